@@ -1,0 +1,141 @@
+//! Terms of the explicit calculus. Parts are evaluated in the order in which they stand here.
+
+use super::{Constructor, Field, Literal, Operation, Pattern, Type, Variable};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub enum Expr {
+    /// `x Ā`. Where `x` is a partial primitive, a failure is reported at `span`.
+    Variable {
+        variable: Variable,
+        instance: Vec<Type>,
+        span: Span,
+    },
+    Literal(Literal),
+    Lambda(Box<Lambda>),
+    /// `effect` is that of the function's arrow.
+    Apply {
+        function: Box<Expr>,
+        argument: Box<Expr>,
+        effect: Type,
+    },
+    Let(Box<Binding>, Box<Expr>),
+    LetRec(Box<RecursiveBindings>, Box<Expr>),
+    /// Evaluates the first and discards its value.
+    Sequence(Box<Expr>, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// Exhaustive. Every mutable field that a pattern looks at is read before any guard runs.
+    Match(Box<Expr>, Vec<Case>),
+    /// Makes or takes apart data; `ty` is the type of the result.
+    Data {
+        form: DataForm,
+        operands: Vec<Expr>,
+        ty: Type,
+    },
+    While(Box<Expr>, Box<Expr>),
+    For(Box<ForLoop>),
+    /// `assert false`, which has any type. `assert c` is `if c then () else assert false`.
+    AssertionFailure(Span, Type),
+    /// `#op(Ā, e)`
+    Perform {
+        operation: Operation,
+        instance: Vec<Type>,
+        argument: Box<Expr>,
+    },
+    Handle(Box<Expr>, Box<Handler>),
+    Resume(Box<Resume>),
+}
+
+#[derive(Clone, Debug)]
+pub enum DataForm {
+    Tuple,
+    /// No operand, or one.
+    Construct(Constructor),
+    /// `[a; b; …]`, possibly empty.
+    List,
+    Array,
+    /// An operand for every field, in the order written.
+    Record(Vec<Field>),
+    /// `{ base with … }`: the base, then an operand for each field listed. The other fields are
+    /// read last.
+    Update(Vec<Field>),
+    Field(Field),
+    /// The record, then the new value.
+    SetField(Field),
+}
+
+#[derive(Clone, Debug)]
+pub struct Lambda {
+    /// Exhaustive, and matched as soon as the argument arrives.
+    pub parameter: Pattern,
+    /// The function's own type, an arrow.
+    pub ty: Type,
+    pub body: Expr,
+}
+
+/// `let pattern = Λ generics. value`. Each variable of the pattern takes all the generics.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub pattern: Pattern,
+    pub generics: Vec<Type>,
+    pub ty: Type,
+    pub value: Expr,
+}
+
+/// Inside the group its functions are monomorphic, and have empty instances.
+#[derive(Clone, Debug)]
+pub struct RecursiveBindings {
+    pub generics: Vec<Type>,
+    pub functions: Vec<(Variable, Lambda)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct ForLoop {
+    pub counter: Variable,
+    pub first: Expr,
+    pub last: Expr,
+    pub upward: bool,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub struct Handler {
+    /// `None` is the identity.
+    pub return_clause: Option<(Pattern, Expr)>,
+    pub clauses: Vec<Clause>,
+    /// The type and the effect of the whole `handle`, and so of each `resume`.
+    pub ty: Type,
+    pub effect: Type,
+}
+
+/// `Λ generics. op(parameter) → body`
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub operation: Operation,
+    pub generics: Vec<Type>,
+    pub parameter: Pattern,
+    pub body: Expr,
+}
+
+/// `resume β̄ y. e`, which belongs to the nearest enclosing operation clause.
+#[derive(Clone, Debug)]
+pub struct Resume {
+    pub generics: Vec<Type>,
+    /// The argument's own copies of the variables of the clause's parameter.
+    pub copies: Vec<ParameterCopy>,
+    pub argument: Expr,
+}
+
+/// At run time the copy has the value of the original.
+#[derive(Clone, Copy, Debug)]
+pub struct ParameterCopy {
+    pub original: Variable,
+    pub copy: Variable,
+}

@@ -1,0 +1,56 @@
+//! The paper's explicit calculus (λeff^Λ) with data. Knows nothing of surface syntax.
+//!
+//! Every binder has a `Variable` of its own, so scope is never a matter of names.
+
+mod declarations;
+mod expr;
+mod operation_set;
+mod pattern;
+mod primitive;
+mod table;
+mod types;
+
+pub use declarations::*;
+pub use expr::*;
+pub use operation_set::OperationSet;
+pub use pattern::{Literal, Pattern};
+pub use primitive::{Primitive, Purity};
+pub(crate) use table::index_type;
+pub use table::{Table, TableIndex};
+pub use types::*;
+
+use crate::source::{Name, Origin};
+
+index_type!(Variable);
+
+#[derive(Clone, Debug)]
+pub struct VariableInfo {
+    pub name: Name,
+    /// For a top-level name of the library, its module: `List` for `List.map`, `Stdlib` for `max`.
+    pub module: Option<Name>,
+}
+
+pub type Variables = Table<Variable, VariableInfo>;
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub declarations: Declarations,
+    pub variables: Variables,
+    pub types: Types,
+    /// The library's items come first.
+    pub items: Vec<(Origin, Item)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    Primitive {
+        variable: Variable,
+        primitive: Primitive,
+        generics: Vec<Type>,
+        ty: Type,
+    },
+    Let(Binding),
+    LetRec(RecursiveBindings),
+    /// Prints the value and a newline, unless the type is `unit`.
+    Expression(Expr, Type),
+}

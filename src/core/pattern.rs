@@ -1,0 +1,91 @@
+//! Constants and patterns, which core and the untyped IR share.
+
+use super::{Constructor, Declarations, Field, Variable};
+use std::rc::Rc;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Unit,
+    Bool(bool),
+    /// Always within OCaml's 63 bits.
+    Int(i64),
+    Float(f64),
+    Char(u8),
+    String(Rc<[u8]>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Pattern {
+    Wildcard,
+    Variable(Variable),
+    Literal(Literal),
+    /// Characters, both ends included.
+    Range(u8, u8),
+    /// In core a constructor has at most one argument. In the IR a flat one has its tuple's parts.
+    Construct(Constructor, Vec<Pattern>),
+    Tuple(Vec<Pattern>),
+    Array(Vec<Pattern>),
+    /// Some of the fields, at least one.
+    Record(Vec<(Field, Pattern)>),
+    /// Every alternative binds the same `Variable`s.
+    Or(Vec<Pattern>),
+    Alias(Box<Pattern>, Variable),
+}
+
+impl Pattern {
+    /// Visits this pattern and every pattern inside it, outermost first.
+    pub fn walk(&self, visit: &mut impl FnMut(&Pattern)) {
+        visit(self);
+        match self {
+            Pattern::Construct(_, parts)
+            | Pattern::Tuple(parts)
+            | Pattern::Array(parts)
+            | Pattern::Or(parts) => parts.iter().for_each(|part| part.walk(visit)),
+            Pattern::Record(fields) => fields.iter().for_each(|(_, part)| part.walk(visit)),
+            Pattern::Alias(inner, _) => inner.walk(visit),
+            Pattern::Wildcard | Pattern::Variable(_) | Pattern::Literal(_) | Pattern::Range(..) => {
+            }
+        }
+    }
+
+    /// As `walk`, visiting the parts that `visit` leaves in place.
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Pattern)) {
+        visit(self);
+        match self {
+            Pattern::Construct(_, parts)
+            | Pattern::Tuple(parts)
+            | Pattern::Array(parts)
+            | Pattern::Or(parts) => parts.iter_mut().for_each(|part| part.walk_mut(visit)),
+            Pattern::Record(fields) => fields.iter_mut().for_each(|(_, part)| part.walk_mut(visit)),
+            Pattern::Alias(inner, _) => inner.walk_mut(visit),
+            Pattern::Wildcard | Pattern::Variable(_) | Pattern::Literal(_) | Pattern::Range(..) => {
+            }
+        }
+    }
+
+    /// The variables that it binds, each once.
+    pub fn variables(&self) -> Vec<Variable> {
+        let mut variables = Vec::new();
+        self.walk(&mut |pattern| {
+            if let Pattern::Variable(variable) | Pattern::Alias(_, variable) = pattern {
+                variables.push(*variable);
+            }
+        });
+        variables.sort_unstable();
+        variables.dedup();
+        variables
+    }
+
+    /// Whether matching reads mutable state, so that it matters when it happens.
+    pub fn reads_mutable_state(&self, declarations: &Declarations) -> bool {
+        let mut reads = false;
+        self.walk(&mut |pattern| match pattern {
+            Pattern::Array(items) => reads |= !items.is_empty(),
+            Pattern::Record(fields) => {
+                reads |= fields.iter().any(|(field, _)| declarations.field(*field).mutable);
+            }
+            _ => {}
+        });
+        reads
+    }
+}

@@ -1,0 +1,182 @@
+//! The one table of primitives. `stdlib/` gives each its name and type with `external`.
+//!
+//! Primitives are first-order: none calls a function or performs an operation.
+
+/// What evaluating a primitive can do, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Purity {
+    /// Total, and a function of its operands alone.
+    Pure,
+    /// Total, and makes fresh mutable storage.
+    Allocates,
+    /// Total, and reads mutable state.
+    Reads,
+    /// Can write, fail, or do input or output.
+    Acts,
+}
+
+macro_rules! primitives {
+    ($($variant:ident = $name:literal, $arity:literal, $purity:ident $(, $located:ident)?;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Primitive {
+            $($variant,)*
+        }
+
+        impl Primitive {
+            pub fn named(name: &str) -> Option<Primitive> {
+                match name {
+                    $($name => Some(Primitive::$variant),)*
+                    _ => None,
+                }
+            }
+
+            /// The name of the same function in OCaml's `Stdlib`, operators without parentheses.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Primitive::$variant => $name,)*
+                }
+            }
+
+            /// Zero for a constant.
+            pub fn arity(self) -> usize {
+                match self {
+                    $(Primitive::$variant => $arity,)*
+                }
+            }
+
+            pub fn purity(self) -> Purity {
+                match self {
+                    $(Primitive::$variant => Purity::$purity,)*
+                }
+            }
+
+            /// Whether a failure reports the position of the use.
+            pub fn is_located(self) -> bool {
+                match self {
+                    $(Primitive::$variant => primitives!(@flag $($located)?),)*
+                }
+            }
+        }
+    };
+    (@flag) => { false };
+    (@flag located) => { true };
+}
+
+primitives! {
+    Add = "+", 2, Pure;
+    Subtract = "-", 2, Pure;
+    Multiply = "*", 2, Pure;
+    Divide = "/", 2, Acts, located;
+    Modulo = "mod", 2, Acts, located;
+    Negate = "~-", 1, Pure;
+    Abs = "abs", 1, Pure;
+    BitAnd = "land", 2, Pure;
+    BitOr = "lor", 2, Pure;
+    BitXor = "lxor", 2, Pure;
+    BitNot = "lnot", 1, Pure;
+    ShiftLeft = "lsl", 2, Pure;
+    ShiftRight = "lsr", 2, Pure;
+    ShiftRightSigned = "asr", 2, Pure;
+    MaxInt = "max_int", 0, Pure;
+    MinInt = "min_int", 0, Pure;
+
+    FloatAdd = "+.", 2, Pure;
+    FloatSubtract = "-.", 2, Pure;
+    FloatMultiply = "*.", 2, Pure;
+    FloatDivide = "/.", 2, Pure;
+    FloatNegate = "~-.", 1, Pure;
+    Power = "**", 2, Pure;
+    FloatAbs = "abs_float", 1, Pure;
+    FloatModulo = "mod_float", 2, Pure;
+    Sqrt = "sqrt", 1, Pure;
+    Exp = "exp", 1, Pure;
+    Log = "log", 1, Pure;
+    Log10 = "log10", 1, Pure;
+    Sin = "sin", 1, Pure;
+    Cos = "cos", 1, Pure;
+    Tan = "tan", 1, Pure;
+    Asin = "asin", 1, Pure;
+    Acos = "acos", 1, Pure;
+    Atan = "atan", 1, Pure;
+    Atan2 = "atan2", 2, Pure;
+    Floor = "floor", 1, Pure;
+    Ceil = "ceil", 1, Pure;
+    Infinity = "infinity", 0, Pure;
+    NegInfinity = "neg_infinity", 0, Pure;
+    Nan = "nan", 0, Pure;
+    MaxFloat = "max_float", 0, Pure;
+    MinFloat = "min_float", 0, Pure;
+    EpsilonFloat = "epsilon_float", 0, Pure;
+    // The one primitive that OCaml lacks.
+    Rand = "rand", 1, Acts;
+
+    // Structural comparison reads mutable state and fails on functions, unless the type is scalar.
+    Equal = "=", 2, Acts;
+    NotEqual = "<>", 2, Acts;
+    Less = "<", 2, Acts;
+    LessOrEqual = "<=", 2, Acts;
+    Greater = ">", 2, Acts;
+    GreaterOrEqual = ">=", 2, Acts;
+    Compare = "compare", 2, Acts;
+    Min = "min", 2, Acts;
+    Max = "max", 2, Acts;
+    Same = "==", 2, Pure;
+    NotSame = "!=", 2, Pure;
+
+    Not = "not", 1, Pure;
+    First = "fst", 1, Pure;
+    Second = "snd", 1, Pure;
+    Ignore = "ignore", 1, Pure;
+
+    Ref = "ref", 1, Allocates;
+    Dereference = "!", 1, Reads;
+    Assign = ":=", 2, Acts;
+    Increment = "incr", 1, Acts;
+    Decrement = "decr", 1, Acts;
+
+    FloatOfInt = "float_of_int", 1, Pure;
+    IntOfFloat = "int_of_float", 1, Pure;
+    StringOfInt = "string_of_int", 1, Pure;
+    StringOfFloat = "string_of_float", 1, Pure;
+    IntOfStringOpt = "int_of_string_opt", 1, Pure;
+    FloatOfStringOpt = "float_of_string_opt", 1, Pure;
+    CharCode = "Char.code", 1, Pure;
+    CharChr = "Char.chr", 1, Acts;
+
+    Concatenate = "^", 2, Pure;
+    StringLength = "String.length", 1, Pure;
+    StringGet = "String.get", 2, Acts, located;
+    StringSub = "String.sub", 3, Acts, located;
+    StringMake = "String.make", 2, Acts;
+    StringConcat = "String.concat", 2, Pure;
+
+    ArrayLength = "Array.length", 1, Pure;
+    ArrayGet = "Array.get", 2, Acts, located;
+    ArraySet = "Array.set", 3, Acts, located;
+    ArrayMake = "Array.make", 2, Acts;
+    ArraySub = "Array.sub", 3, Acts, located;
+    ArrayFill = "Array.fill", 4, Acts, located;
+    ArrayBlit = "Array.blit", 5, Acts, located;
+    ArrayOfList = "Array.of_list", 1, Allocates;
+
+    PrintString = "print_string", 1, Acts;
+    PrerrString = "prerr_string", 1, Acts;
+    PrintNewline = "print_newline", 1, Acts;
+    PrerrNewline = "prerr_newline", 1, Acts;
+    ReadLine = "read_line", 1, Acts;
+    Argv = "Sys.argv", 0, Pure;
+    Exit = "exit", 1, Acts;
+    Failwith = "failwith", 1, Acts, located;
+    InvalidArg = "invalid_arg", 1, Acts, located;
+}
+
+impl Primitive {
+    /// Whether it compares structurally, and so is total and pure at a scalar type.
+    pub fn is_comparison(self) -> bool {
+        use Primitive::*;
+        matches!(
+            self,
+            Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | Compare | Min | Max
+        )
+    }
+}

@@ -1,0 +1,88 @@
+//! Errors and warnings about a program, as data. The driver renders them.
+
+use crate::source::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    Syntax,
+    /// A part of OCaml that Reprise does not have.
+    Unsupported,
+    /// The program is past a limit of the compiler.
+    TooLarge,
+    Unbound,
+    DuplicateDefinition,
+    NonExhaustive,
+    TypeMismatch,
+    ResumeInterference,
+    WeakNotAllowed,
+    EscapingType,
+    ResumeOutsideClause,
+    DuplicateClause,
+    UnhandledOperation,
+    EffectNotAllowed,
+    /// A warning: the left side of `;` is a function.
+    DiscardedFunction,
+}
+
+impl Code {
+    pub fn name(self) -> &'static str {
+        match self {
+            Code::Syntax => "syntax",
+            Code::Unsupported => "unsupported",
+            Code::TooLarge => "too-large",
+            Code::Unbound => "unbound",
+            Code::DuplicateDefinition => "duplicate-definition",
+            Code::NonExhaustive => "non-exhaustive",
+            Code::TypeMismatch => "type-mismatch",
+            Code::ResumeInterference => "resume-interference",
+            Code::WeakNotAllowed => "weak-not-allowed",
+            Code::EscapingType => "escaping-type",
+            Code::ResumeOutsideClause => "resume-outside-clause",
+            Code::DuplicateClause => "duplicate-clause",
+            Code::UnhandledOperation => "unhandled-operation",
+            Code::EffectNotAllowed => "effect-not-allowed",
+            Code::DiscardedFunction => "discarded-function",
+        }
+    }
+
+    pub fn is_warning(self) -> bool {
+        self == Code::DiscardedFunction
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Label {
+    pub span: Span,
+    pub text: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub code: Code,
+    pub message: String,
+    /// The first label is the primary one.
+    pub labels: Vec<Label>,
+    pub notes: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Diagnostic { code, message: message.into(), labels: Vec::new(), notes: Vec::new() }
+    }
+
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push(Label { span, text: text.into() });
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+}
+
+/// How to do the job of `try`, `exception` and `raise`, for the errors that refuse them.
+pub const EXCEPTIONS_AS_EFFECTS: &str = "\
+an effect does the same job:
+    effect fail : forall 'a. string ~> 'a
+    handle #fail \"reason\" with fail reason -> ...";

@@ -1,0 +1,56 @@
+//! Core with its types erased: what the optimiser rewrites and the back end translates.
+//!
+//! Three things hold of every program here, and every pass keeps them:
+//! - each `Variable` is bound once;
+//! - it is typable by OCaml's rules, value restriction included, with `Cast` as the only escape;
+//! - the operations on a `Call` are an upper bound on what it performs.
+
+mod term;
+
+pub use term::*;
+
+use crate::core::{
+    Constructor, Declarations, Pattern, Type, Types, Variable, VariableInfo, Variables,
+};
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub declarations: Declarations,
+    /// Constructors declared with a tuple that every use spells out. They take its parts as
+    /// operands, and OCaml stores them flat. `::` is one.
+    pub flat_constructors: FxHashSet<Constructor>,
+    pub variables: Variables,
+    /// For the few types that remain: in `Show` and on top-level bindings.
+    pub types: Types,
+    /// The parts of the library that the program uses, then the program's own items.
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Item {
+    Let {
+        pattern: Pattern,
+        value: Term,
+        /// Given where OCaml would not generalise the value, since it refuses a module whose
+        /// types it cannot finish. The optimiser drops it.
+        annotation: Option<Annotation>,
+    },
+    LetRec(Vec<(Variable, Function)>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Annotation {
+    pub ty: Type,
+    /// The variables of `ty` that uses are cast over. Nothing constrains any other.
+    pub generics: Vec<Type>,
+}
+
+/// A new local variable. The back end makes names distinct where they would clash.
+pub fn fresh_variable(variables: &mut Variables, name: &str) -> Variable {
+    variables.push(VariableInfo { name: name.into(), module: None })
+}
+
+pub fn lower(_program: crate::core::Program) -> Program {
+    todo!()
+}

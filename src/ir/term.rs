@@ -1,0 +1,252 @@
+//! Terms of the IR, and the ways to walk them.
+
+use crate::core::{
+    Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern, Primitive, Purity,
+    Type, Variable,
+};
+use crate::source::Span;
+
+#[derive(Clone, Debug)]
+pub enum Term {
+    Variable(Variable),
+    Literal(Literal),
+    Function(Box<Function>),
+    /// Evaluates the operands left to right, then does what the operator says.
+    Strict(Operator, Vec<Term>),
+    /// The pattern is exhaustive. `a; b` has the pattern `()` where `a` is a unit, and `_` otherwise.
+    Let(Pattern, Box<Term>, Box<Term>),
+    LetRec(Vec<(Variable, Function)>, Box<Term>),
+    If(Box<Term>, Box<Term>, Box<Term>),
+    /// Exhaustive. A guard performs no operation and calls no resumption, and no pattern of a match
+    /// that has a guard reads mutable state.
+    Match(Box<Term>, Vec<Case>),
+    While(Box<Term>, Box<Term>),
+    For(Box<ForLoop>),
+    Handle(Box<Term>, Box<Handler>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Operator {
+    /// The function, then at least one argument, applied one after another. Only the last
+    /// application can perform operations, and only these.
+    Call(OperationSet),
+    /// Has exactly as many operands as its arity.
+    Primitive(PrimitiveUse),
+    Tuple,
+    /// A flat constructor has an operand for each part of its tuple.
+    Construct(Constructor),
+    /// `[a; b; …]`, never empty.
+    List,
+    Array,
+    /// An operand for every field, in this order.
+    Record(Vec<Field>),
+    /// The base, then an operand for each field listed. The other fields are read last.
+    Update(Vec<Field>),
+    Field(Field),
+    SetField(Field),
+    Perform(Operation),
+    /// A use of a generalised variable that OCaml's value restriction leaves monomorphic.
+    Cast,
+    /// Prints its operand, which has this type, and a newline.
+    Show(Type),
+    AssertionFailure(Span),
+    /// Closes a match that is exhaustive for a reason that OCaml cannot see.
+    Unreachable,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PrimitiveUse {
+    pub primitive: Primitive,
+    pub span: Span,
+    /// The type at which a polymorphic primitive is used, if it is a scalar: that of the operands
+    /// of a comparison, or of the elements of an array.
+    pub scalar: Option<Scalar>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scalar {
+    Int,
+    Float,
+    Char,
+    String,
+    Bool,
+}
+
+/// A curried function. Only the last parameter can read mutable state.
+#[derive(Clone, Debug)]
+pub struct Function {
+    pub parameters: Vec<Pattern>,
+    pub body: Term,
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub pattern: Pattern,
+    pub guard: Option<Term>,
+    pub body: Term,
+}
+
+#[derive(Clone, Debug)]
+pub struct ForLoop {
+    pub counter: Variable,
+    pub first: Term,
+    pub last: Term,
+    pub upward: bool,
+    pub body: Term,
+}
+
+#[derive(Clone, Debug)]
+pub struct Handler {
+    /// `None` is the identity.
+    pub return_clause: Option<(Pattern, Term)>,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub operation: Operation,
+    pub parameter: Pattern,
+    /// A function of one argument: `resume e` is a `Call` of it.
+    pub resumption: Variable,
+    pub body: Term,
+}
+
+impl Handler {
+    pub fn operations(&self) -> OperationSet {
+        self.clauses.iter().map(|clause| clause.operation).collect()
+    }
+}
+
+impl Operator {
+    /// What the operator itself can do, once its operands are evaluated.
+    pub fn purity(&self, operands: &[Term], declarations: &Declarations) -> Purity {
+        let if_mutable = |fields: &[Field], purity| match fields.first() {
+            Some(field) if declarations.has_mutable_field(field.record) => purity,
+            _ => Purity::Pure,
+        };
+        match self {
+            Operator::Primitive(used) => used.purity(operands),
+            Operator::Tuple | Operator::Construct(_) | Operator::List | Operator::Cast => {
+                Purity::Pure
+            }
+            Operator::Array => Purity::Allocates,
+            Operator::Record(fields) => if_mutable(fields, Purity::Allocates),
+            Operator::Update(fields) => if_mutable(fields, Purity::Reads),
+            Operator::Field(field) if declarations.field(*field).mutable => Purity::Reads,
+            Operator::Field(_) => Purity::Pure,
+            Operator::Call(_)
+            | Operator::SetField(_)
+            | Operator::Perform(_)
+            | Operator::Show(_)
+            | Operator::AssertionFailure(_)
+            | Operator::Unreachable => Purity::Acts,
+        }
+    }
+}
+
+impl PrimitiveUse {
+    fn purity(&self, operands: &[Term]) -> Purity {
+        match (self.primitive, operands) {
+            (Primitive::Divide | Primitive::Modulo, [_, Term::Literal(Literal::Int(divisor))])
+                if *divisor != 0 =>
+            {
+                Purity::Pure
+            }
+            (primitive, _) if primitive.is_comparison() && self.scalar.is_some() => Purity::Pure,
+            (primitive, _) => primitive.purity(),
+        }
+    }
+}
+
+/// Calls `$visit` on each direct part of `$term`, borrowed as `$term` is.
+macro_rules! visit_parts {
+    ($term:expr, $visit:ident, $($borrow:tt)+) => {
+        match $term {
+            Term::Variable(_) | Term::Literal(_) => {}
+            Term::Function(function) => $visit($($borrow)+ function.body),
+            Term::Strict(_, operands) => {
+                for operand in operands {
+                    $visit(operand);
+                }
+            }
+            Term::Let(_, first, second) | Term::While(first, second) => {
+                $visit(first);
+                $visit(second);
+            }
+            Term::LetRec(functions, body) => {
+                for (_, function) in functions {
+                    $visit($($borrow)+ function.body);
+                }
+                $visit(body);
+            }
+            Term::If(condition, then, otherwise) => {
+                $visit(condition);
+                $visit(then);
+                $visit(otherwise);
+            }
+            Term::Match(scrutinee, cases) => {
+                $visit(scrutinee);
+                for case in cases {
+                    if let Some(guard) = $($borrow)+ case.guard {
+                        $visit(guard);
+                    }
+                    $visit($($borrow)+ case.body);
+                }
+            }
+            Term::For(for_loop) => {
+                $visit($($borrow)+ for_loop.first);
+                $visit($($borrow)+ for_loop.last);
+                $visit($($borrow)+ for_loop.body);
+            }
+            Term::Handle(body, handler) => {
+                $visit(body);
+                if let Some((_, body)) = $($borrow)+ handler.return_clause {
+                    $visit(body);
+                }
+                for clause in $($borrow)+ handler.clauses {
+                    $visit($($borrow)+ clause.body);
+                }
+            }
+        }
+    };
+}
+
+impl Term {
+    pub const UNIT: Term = Term::Literal(Literal::Unit);
+
+    pub fn function(parameters: Vec<Pattern>, body: Term) -> Term {
+        Term::Function(Box::new(Function { parameters, body }))
+    }
+
+    pub fn call(
+        function: Term,
+        arguments: impl IntoIterator<Item = Term>,
+        performs: OperationSet,
+    ) -> Term {
+        Term::Strict(Operator::Call(performs), std::iter::once(function).chain(arguments).collect())
+    }
+
+    pub fn bind(variable: Variable, value: Term, body: Term) -> Term {
+        Term::Let(Pattern::Variable(variable), Box::new(value), Box::new(body))
+    }
+
+    /// Moves the term out, leaving `()`.
+    pub fn take(&mut self) -> Term {
+        std::mem::replace(self, Term::UNIT)
+    }
+
+    /// Visits the terms directly inside this one, function bodies included, in source order.
+    pub fn for_each_part<'t>(&'t self, mut visit: impl FnMut(&'t Term)) {
+        visit_parts!(self, visit, &)
+    }
+
+    pub fn for_each_part_mut(&mut self, mut visit: impl FnMut(&mut Term)) {
+        visit_parts!(self, visit, &mut)
+    }
+
+    /// Visits this term and every term inside it, outermost first.
+    pub fn walk<'t>(&'t self, visit: &mut impl FnMut(&'t Term)) {
+        visit(self);
+        self.for_each_part(|part| part.walk(visit));
+    }
+}

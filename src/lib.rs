@@ -1,0 +1,16 @@
+//! The Reprise compiler. `docs/architecture.md` describes the pipeline.
+
+mod core;
+mod diagnostic;
+mod driver;
+mod eval;
+mod ir;
+mod library;
+mod ocaml;
+mod optimise;
+mod pipeline;
+mod source;
+mod syntax;
+mod types;
+
+pub use driver::run_command_line;

@@ -1,0 +1,74 @@
+//! Source files, and places in them.
+
+/// An identifier as the program spells it.
+pub type Name = smol_str::SmolStr;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct FileId(u32);
+
+/// A range of bytes in one file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// From the start of `self` to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Program,
+    Library,
+}
+
+#[derive(Debug)]
+pub struct SourceFile {
+    /// The path as the user gave it.
+    pub path: String,
+    pub text: String,
+    pub origin: Origin,
+    /// The offset at which each line starts.
+    pub line_starts: Vec<usize>,
+}
+
+#[derive(Debug, Default)]
+pub struct Sources {
+    files: Vec<SourceFile>,
+}
+
+impl Sources {
+    pub fn add(&mut self, path: String, text: String, origin: Origin) -> FileId {
+        let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
+        let line_starts = std::iter::once(0).chain(breaks).collect();
+        self.files.push(SourceFile { path, text, origin, line_starts });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn file(&self, id: FileId) -> &SourceFile {
+        &self.files[id.0 as usize]
+    }
+
+    /// `name.rep:line:column`, for the message of a run-time failure; the library has no positions.
+    /// The directory is left out so that generated code is the same wherever it is compiled from.
+    pub fn position(&self, span: Span) -> Option<String> {
+        let file = self.file(span.file);
+        if file.origin == Origin::Library {
+            return None;
+        }
+        let offset = span.start as usize;
+        let line = file.line_starts.partition_point(|&start| start <= offset);
+        let column = file.text[file.line_starts[line - 1]..offset].chars().count() + 1;
+        let name = file.path.rsplit(std::path::is_separator).next().unwrap_or(&file.path);
+        Some(format!("{name}:{line}:{column}"))
+    }
+}

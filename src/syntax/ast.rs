@@ -1,0 +1,201 @@
+//! The surface syntax, with spans. Parentheses and `begin … end` leave no trace.
+
+use crate::core::Literal;
+use crate::source::{Name, Span};
+
+#[derive(Clone, Debug)]
+pub struct Identifier {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// `x` or `List.map`. An operator's name is its bare symbol, such as `+` or `mod`.
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub modules: Vec<Identifier>,
+    pub name: Name,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum Item {
+    Effect(EffectDeclaration),
+    /// Declarations joined by `and`.
+    Types(Vec<TypeDeclaration>),
+    Let(Bindings),
+    /// `external name : type = "primitive"`
+    External {
+        name: Identifier,
+        ty: Type,
+        primitive: Identifier,
+    },
+    Expression(Expr),
+}
+
+/// `effect name : forall quantified. parameter ~> result`
+#[derive(Debug)]
+pub struct EffectDeclaration {
+    pub name: Identifier,
+    pub quantified: Vec<Identifier>,
+    pub parameter: Type,
+    pub result: Type,
+}
+
+#[derive(Debug)]
+pub struct TypeDeclaration {
+    pub name: Identifier,
+    pub parameters: Vec<Identifier>,
+    pub definition: TypeDefinition,
+}
+
+#[derive(Debug)]
+pub enum TypeDefinition {
+    Abstract,
+    Alias(Type),
+    /// `C of a * b` has one argument, a tuple.
+    Variant(Vec<(Identifier, Option<Type>)>),
+    Record(Vec<FieldDeclaration>),
+}
+
+#[derive(Debug)]
+pub struct FieldDeclaration {
+    pub name: Identifier,
+    pub mutable: bool,
+    pub ty: Type,
+}
+
+#[derive(Debug)]
+pub struct Type {
+    pub kind: TypeKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum TypeKind {
+    /// Named without its quote: `a` for `'a`, `_a` for `'_a`, `α` for `α`.
+    Variable(Name),
+    Wildcard,
+    Named(Path, Vec<Type>),
+    Tuple(Vec<Type>),
+    /// The effect is a `Variable` or an `Effects`.
+    Arrow {
+        parameter: Box<Type>,
+        result: Box<Type>,
+        effect: Option<Box<Type>>,
+    },
+    /// `{op, … | 'e}`, after `!` or as the argument of a named type.
+    Effects {
+        operations: Vec<Path>,
+        tail: Option<Identifier>,
+    },
+}
+
+/// `let [rec] … and …`
+#[derive(Debug)]
+pub struct Bindings {
+    pub recursive: bool,
+    pub bindings: Vec<Binding>,
+}
+
+/// `let f x : t = e` binds `f` to `fun x -> (e : t)`, and `let x : t = e` has the pattern `(x : t)`.
+#[derive(Debug)]
+pub struct Binding {
+    pub pattern: Pattern,
+    pub value: Expr,
+}
+
+#[derive(Debug)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ExprKind {
+    Variable(Path),
+    /// A minus sign directly applied to a number is part of the literal, as in OCaml.
+    Literal(Literal),
+    /// `a :: b` is the constructor `::` applied to a pair.
+    Construct(Path, Option<Box<Expr>>),
+    Tuple(Vec<Expr>),
+    /// `[a; b]` and `[]`
+    List(Vec<Expr>),
+    Array(Vec<Expr>),
+    Record {
+        base: Option<Box<Expr>>,
+        fields: Vec<(Path, Expr)>,
+    },
+    Field(Box<Expr>, Path),
+    SetField(Box<Expr>, Path, Box<Expr>),
+    /// Operators too: `a + b` applies the variable `+`, `-a` applies `~-`, `!r` applies `!`, and
+    /// `a.(i)`, `a.(i) <- v` and `s.[i]` apply `Array.get`, `Array.set` and `String.get`.
+    Apply(Box<Expr>, Vec<Expr>),
+    /// `fun p q -> e`, with at least one parameter.
+    Lambda(Vec<Pattern>, Box<Expr>),
+    Function(Vec<Case>),
+    Let(Bindings, Box<Expr>),
+    If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
+    Match(Box<Expr>, Vec<Case>),
+    /// `a; b; c`, with at least two parts.
+    Sequence(Vec<Expr>),
+    While(Box<Expr>, Box<Expr>),
+    For {
+        counter: Pattern,
+        first: Box<Expr>,
+        last: Box<Expr>,
+        upward: bool,
+        body: Box<Expr>,
+    },
+    Assert(Box<Expr>),
+    Annotated(Box<Expr>, Box<Type>),
+    Perform(Path, Box<Expr>),
+    /// `resume x s` is an `Apply` of `resume x`.
+    Resume(Box<Expr>),
+    Handle(Box<Expr>, Vec<Clause>),
+}
+
+#[derive(Debug)]
+pub struct Case {
+    pub pattern: Pattern,
+    pub guard: Option<Expr>,
+    pub body: Expr,
+}
+
+#[derive(Debug)]
+pub struct Clause {
+    pub head: ClauseHead,
+    pub pattern: Pattern,
+    pub body: Expr,
+}
+
+#[derive(Debug)]
+pub enum ClauseHead {
+    Return(Span),
+    Operation(Path),
+}
+
+#[derive(Debug)]
+pub struct Pattern {
+    pub kind: PatternKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum PatternKind {
+    Wildcard,
+    Variable(Name),
+    Literal(Literal),
+    /// `'a' .. 'z'`, lower bound first.
+    Range(u8, u8),
+    /// `a :: b` is the constructor `::` applied to a pair.
+    Construct(Path, Option<Box<Pattern>>),
+    Tuple(Vec<Pattern>),
+    List(Vec<Pattern>),
+    Array(Vec<Pattern>),
+    /// `{ x }` is `{ x = x }`; a closing `; _` leaves no trace.
+    Record(Vec<(Path, Pattern)>),
+    /// At least two alternatives.
+    Or(Vec<Pattern>),
+    Alias(Box<Pattern>, Identifier),
+    Annotated(Box<Pattern>, Box<Type>),
+}
