@@ -1,9 +1,61 @@
 //! The library's source, embedded.
 
 /// Each module's name and text, in order of dependency. `Stdlib` is open everywhere.
-pub const MODULES: &[(&str, &str)] = &[];
+pub const MODULES: &[(&str, &str)] = &[
+    ("Stdlib", include_str!("../stdlib/stdlib.rep")),
+    ("List", include_str!("../stdlib/list.rep")),
+    ("Array", include_str!("../stdlib/array.rep")),
+    ("Char", include_str!("../stdlib/char.rep")),
+    ("String", include_str!("../stdlib/string.rep")),
+    ("Option", include_str!("../stdlib/option.rep")),
+    ("Result", include_str!("../stdlib/result.rep")),
+    ("Int", include_str!("../stdlib/int.rep")),
+    ("Float", include_str!("../stdlib/float.rep")),
+    ("Fun", include_str!("../stdlib/fun.rep")),
+    ("Sys", include_str!("../stdlib/sys.rep")),
+];
+
+/// Functions whose results, order of calls and failure messages are those of OCaml's own.
+///
+/// Left out are those that in OCaml raise `Not_found`, have labels, are newer than 5.1, or call
+/// their argument in another order (the sorts, `List.map2`), and the operators that are syntax
+/// when fully applied.
+const SAME_IN_OCAML: &[(&str, &str)] = &[
+    (
+        "Stdlib",
+        "@ succ pred string_of_bool bool_of_string bool_of_string_opt int_of_string \
+         float_of_string print_endline print_int print_float prerr_endline prerr_int prerr_float",
+    ),
+    (
+        "List",
+        "length compare_lengths is_empty cons hd tl nth nth_opt rev rev_append append concat \
+         flatten init iter iteri map mapi rev_map fold_left fold_right concat_map fold_left_map \
+         filter find_all filteri filter_map partition for_all exists mem memq find_opt find_index \
+         find_map assoc_opt mem_assoc remove_assoc split combine iter2 fold_left2 fold_right2 \
+         for_all2 exists2 merge equal compare",
+    ),
+    (
+        "Array",
+        "init iter iteri map mapi map_inplace fold_left fold_right iter2 map2 exists for_all mem \
+         memq find_index find_map find_opt split combine",
+    ),
+    ("Char", "compare lowercase_ascii uppercase_ascii"),
+    (
+        "String",
+        "init map mapi iter iteri fold_left fold_right exists for_all index_opt index_from_opt \
+         rindex_opt contains split_on_char trim uppercase_ascii lowercase_ascii capitalize_ascii \
+         uncapitalize_ascii",
+    ),
+    ("Option", "some is_none is_some get join bind map iter to_list equal compare"),
+    ("Result", "ok error is_ok is_error get_ok get_error bind join map map_error iter to_option"),
+    ("Int", "succ pred"),
+    ("Float", "of_string equal is_nan is_finite is_integer"),
+    ("Fun", "id const flip negate"),
+];
 
 /// Whether OCaml's function of this name behaves as ours does wherever no continuation runs twice.
-pub fn is_same_in_ocaml(_module: &str, _name: &str) -> bool {
-    todo!()
+pub fn is_same_in_ocaml(module: &str, name: &str) -> bool {
+    SAME_IN_OCAML
+        .iter()
+        .any(|&(owner, names)| owner == module && names.split(' ').any(|same| same == name))
 }

@@ -92,6 +92,7 @@ primitives! {
     Exp = "exp", 1, Pure;
     Log = "log", 1, Pure;
     Log10 = "log10", 1, Pure;
+    Log2 = "Float.log2", 1, Pure;
     Sin = "sin", 1, Pure;
     Cos = "cos", 1, Pure;
     Tan = "tan", 1, Pure;
@@ -99,8 +100,16 @@ primitives! {
     Acos = "acos", 1, Pure;
     Atan = "atan", 1, Pure;
     Atan2 = "atan2", 2, Pure;
+    Sinh = "sinh", 1, Pure;
+    Cosh = "cosh", 1, Pure;
+    Tanh = "tanh", 1, Pure;
+    Hypot = "hypot", 2, Pure;
     Floor = "floor", 1, Pure;
     Ceil = "ceil", 1, Pure;
+    Round = "Float.round", 1, Pure;
+    Trunc = "Float.trunc", 1, Pure;
+    FloatMin = "Float.min", 2, Pure;
+    FloatMax = "Float.max", 2, Pure;
     Infinity = "infinity", 0, Pure;
     NegInfinity = "neg_infinity", 0, Pure;
     Nan = "nan", 0, Pure;
@@ -142,6 +151,8 @@ primitives! {
     FloatOfStringOpt = "float_of_string_opt", 1, Pure;
     CharCode = "Char.code", 1, Pure;
     CharChr = "Char.chr", 1, Acts;
+    CharOfInt = "char_of_int", 1, Acts;
+    CharEscaped = "Char.escaped", 1, Pure;
 
     Concatenate = "^", 2, Pure;
     StringLength = "String.length", 1, Pure;
@@ -149,6 +160,7 @@ primitives! {
     StringSub = "String.sub", 3, Acts, located;
     StringMake = "String.make", 2, Acts;
     StringConcat = "String.concat", 2, Pure;
+    StringEscaped = "String.escaped", 1, Pure;
 
     ArrayLength = "Array.length", 1, Pure;
     ArrayGet = "Array.get", 2, Acts, located;
@@ -158,9 +170,16 @@ primitives! {
     ArrayFill = "Array.fill", 4, Acts, located;
     ArrayBlit = "Array.blit", 5, Acts, located;
     ArrayOfList = "Array.of_list", 1, Allocates;
+    ArrayToList = "Array.to_list", 1, Reads;
+    // These both read and allocate, so they can be neither moved nor shared.
+    ArrayCopy = "Array.copy", 1, Acts;
+    ArrayAppend = "Array.append", 2, Acts;
+    ArrayConcat = "Array.concat", 1, Acts;
 
     PrintString = "print_string", 1, Acts;
     PrerrString = "prerr_string", 1, Acts;
+    PrintChar = "print_char", 1, Acts;
+    PrerrChar = "prerr_char", 1, Acts;
     PrintNewline = "print_newline", 1, Acts;
     PrerrNewline = "prerr_newline", 1, Acts;
     ReadLine = "read_line", 1, Acts;
