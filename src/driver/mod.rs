@@ -1,6 +1,26 @@
 //! Files, processes and the command line. Knows nothing of the passes' insides.
 
+mod arguments;
+mod commands;
+mod failure;
+mod input;
+mod native;
+mod output;
+mod project;
+mod report;
+mod setup;
+mod terminal;
+mod toolchain;
+
+use anyhow::Context;
+use clap::Parser;
+use std::process::ExitCode;
+
 /// Runs the `reprise` command on this process's arguments.
-pub fn run_command_line() -> std::process::ExitCode {
-    todo!()
+pub fn run_command_line() -> ExitCode {
+    let command = arguments::Command::parse();
+    let outcome = crate::pipeline::on_deep_stack(|| commands::execute(command))
+        .context("cannot reserve the compiler's stack")
+        .unwrap_or_else(|error| Err(error.into()));
+    ExitCode::from(outcome.unwrap_or_else(failure::Failure::report))
 }

@@ -1,0 +1,107 @@
+//! The command line. The doc comments here are the text of `--help`.
+
+use crate::pipeline::Style;
+use clap::{Args, Parser};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+/// OCaml's core language with checked, polymorphic, many-shot effect handlers
+#[derive(Parser)]
+#[command(name = "reprise", version)]
+#[command(after_help = "Status: 0 success, 1 program rejected, 2 usage or I/O error, \
+                        3 toolchain missing or too old.")]
+pub enum Command {
+    /// Check a program; silent on success
+    #[command(after_help = "Example: reprise check --types queens.rep")]
+    Check(Check),
+    /// Translate a program to one self-contained OCaml file
+    #[command(after_help = "Example: reprise emit queens.rep > queens.ml")]
+    Emit(Emit),
+    /// Compile a program to a native executable
+    #[command(after_help = "Example: reprise build queens.rep -o queens")]
+    Build(Build),
+    /// Run a program: natively, or in the interpreter where there is no toolchain
+    #[command(override_usage = "reprise run [OPTIONS] <FILE> [ARG]...")]
+    #[command(after_help = "Example: reprise run --native queens.rep 8")]
+    Run(Run),
+    /// Make sure of OCaml 5.3 and dune 3, and print where they are
+    #[command(after_help = "Example: reprise setup")]
+    Setup(Setup),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The program
+    pub file: PathBuf,
+    /// Print each top-level name with its type and effects
+    #[arg(long)]
+    pub types: bool,
+}
+
+#[derive(Args)]
+pub struct Emit {
+    /// The program
+    pub file: PathBuf,
+    /// Write a dune project to DIR instead of printing
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// Emit the optimised form instead of the direct translation
+    #[arg(short = 'O', long)]
+    optimise: bool,
+}
+
+impl Emit {
+    pub fn style(&self) -> Style {
+        if self.optimise { Style::Optimised } else { Style::Direct }
+    }
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The program
+    pub file: PathBuf,
+    /// Where to write the executable [default: FILE's name without its extension, here]
+    #[arg(short, long, value_name = "EXE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub compilation: Compilation,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// The program, then its arguments: every word after FILE is passed on
+    // One list, so that clap stops reading options as soon as it has the file.
+    #[arg(required = true, trailing_var_arg = true, value_name = "FILE")]
+    pub argv: Vec<OsString>,
+    /// Fail if there is no toolchain, instead of interpreting
+    #[arg(long)]
+    pub native: bool,
+    /// Use the interpreter, even if there is a toolchain
+    #[arg(long, conflicts_with_all = ["native", "setup"])]
+    pub interpret: bool,
+    #[command(flatten)]
+    pub compilation: Compilation,
+}
+
+#[derive(Args)]
+pub struct Compilation {
+    /// Compile the direct translation, without the optimiser
+    #[arg(long)]
+    no_opt: bool,
+    /// Install the toolchain first if it is missing, as `reprise setup` does
+    #[arg(long)]
+    pub setup: bool,
+}
+
+impl Compilation {
+    pub fn style(&self) -> Style {
+        if self.no_opt { Style::Direct } else { Style::Optimised }
+    }
+}
+
+#[derive(Args)]
+pub struct Setup {
+    /// Only look for the toolchain; install nothing
+    #[arg(long)]
+    pub check: bool,
+}

@@ -1,0 +1,91 @@
+//! Showing diagnostics, with excerpts of the source.
+
+use super::terminal;
+use crate::diagnostic::{Diagnostic, Label};
+use crate::source::{FileId, Sources};
+use codespan_reporting::diagnostic::{self as codespan, LabelStyle, Severity};
+use codespan_reporting::files::{self, Files};
+use codespan_reporting::term;
+use std::ops::Range;
+
+/// An excerpt of a longer line would bury the message.
+const MAX_QUOTED_LINE_BYTES: usize = 500;
+
+pub fn show(sources: &Sources, diagnostics: &[Diagnostic]) {
+    let config = term::Config::default();
+    for diagnostic in diagnostics {
+        let diagnostic = convert(sources, diagnostic);
+        terminal::to_stderr(|buffer| {
+            term::emit_to_write_style(buffer, &config, sources, &diagnostic)
+                .map_err(std::io::Error::other)
+        });
+    }
+}
+
+fn convert(sources: &Sources, diagnostic: &Diagnostic) -> codespan::Diagnostic<FileId> {
+    let severity = if diagnostic.code.is_warning() { Severity::Warning } else { Severity::Error };
+    let mut shown = codespan::Diagnostic::new(severity)
+        .with_code(diagnostic.code.name())
+        .with_message(&diagnostic.message);
+    for (index, label) in diagnostic.labels.iter().enumerate() {
+        if can_quote(sources, label) {
+            let style = if index == 0 { LabelStyle::Primary } else { LabelStyle::Secondary };
+            let excerpt = codespan::Label::new(style, label.span.file, label.span.range());
+            shown.labels.push(excerpt.with_message(&label.text));
+        } else {
+            shown.notes.push(without_excerpt(sources, label));
+        }
+    }
+    shown.notes.extend_from_slice(&diagnostic.notes);
+    shown
+}
+
+/// Whether the label's lines are short, and free of characters that would drive the terminal.
+fn can_quote(sources: &Sources, label: &Label) -> bool {
+    let text = &sources.file(label.span.file).text;
+    let Range { start, end } = label.span.range();
+    let (Some(before), Some(after)) = (text.get(..start), text.get(end..)) else {
+        return false;
+    };
+    let first = before.rfind('\n').map_or(0, |offset| offset + 1);
+    let last = end + after.find('\n').unwrap_or(after.len());
+    let is_plain = |c: char| !c.is_control() || c == '\t' || c == '\r';
+    start <= end
+        && text[first..last]
+            .lines()
+            .all(|line| line.len() <= MAX_QUOTED_LINE_BYTES && line.chars().all(is_plain))
+}
+
+fn without_excerpt(sources: &Sources, label: &Label) -> String {
+    let path = &sources.file(label.span.file).path;
+    let place = match sources.location(label.span.file, label.span.range().start) {
+        Ok(at) => format!("{path}:{}:{}", at.line_number, at.column_number),
+        Err(_) => path.clone(),
+    };
+    if label.text.is_empty() { format!("at {place}") } else { format!("{place}: {}", label.text) }
+}
+
+impl<'a> Files<'a> for Sources {
+    type FileId = FileId;
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, id: FileId) -> Result<&'a str, files::Error> {
+        Ok(&self.file(id).path)
+    }
+
+    fn source(&'a self, id: FileId) -> Result<&'a str, files::Error> {
+        Ok(&self.file(id).text)
+    }
+
+    fn line_index(&'a self, id: FileId, offset: usize) -> Result<usize, files::Error> {
+        Ok(self.file(id).line_starts.partition_point(|&start| start <= offset) - 1)
+    }
+
+    fn line_range(&'a self, id: FileId, line: usize) -> Result<Range<usize>, files::Error> {
+        let file = self.file(id);
+        let too_large = files::Error::LineTooLarge { given: line, max: file.line_starts.len() - 1 };
+        let start = *file.line_starts.get(line).ok_or(too_large)?;
+        Ok(start..file.line_starts.get(line + 1).copied().unwrap_or(file.text.len()))
+    }
+}
