@@ -6,7 +6,7 @@
 use super::project::{MARK, Project};
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File, Permissions};
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
@@ -38,9 +38,9 @@ fn is_absent_or_generated(path: &Path) -> io::Result<bool> {
         Err(error) => Err(error),
         Ok(metadata) if !metadata.is_file() => Ok(false),
         Ok(_) => {
-            let mut first_line = Vec::new();
-            BufReader::new(File::open(path)?.take(256)).read_until(b'\n', &mut first_line)?;
-            Ok(String::from_utf8_lossy(&first_line).contains(MARK))
+            let mut head = Vec::new();
+            File::open(path)?.take(128).read_to_end(&mut head)?;
+            Ok(String::from_utf8_lossy(&head).contains(MARK))
         }
     }
 }
