@@ -16,7 +16,7 @@ use tempfile::TempDir;
 const SIGNS_OF_A_BROKEN_TOOLCHAIN: [&str; 5] = [
     "Assembler error",
     "Error during linking",
-    "Unbound module Stdlib",
+    "Unbound module \"Stdlib\"",
     "not found in the tree or in PATH",
     "No space left on device",
 ];

@@ -79,7 +79,7 @@ fn answer_of(program: &Path, arguments: &[&str]) -> Option<String> {
 }
 
 impl Requirement {
-    /// Tries each file once, however many of the directories lead to it.
+    /// Tries each directory once, under however many names it is listed.
     fn search(
         &self,
         directories: &[PathBuf],
@@ -88,11 +88,11 @@ impl Requirement {
     ) -> Option<Tool> {
         directories.iter().find_map(|directory| {
             let path = which::which(std::path::absolute(directory.join(self.name)).ok()?).ok()?;
-            let file = path.canonicalize().ok()?;
-            if seen.contains(&file) {
+            let real_directory = directory.canonicalize().ok()?;
+            if seen.contains(&real_directory) {
                 return None;
             }
-            seen.push(file);
+            seen.push(real_directory);
             let version = answer_of(&path, &[self.version_flag]).unwrap_or_default();
             let is_new_enough = major_and_minor(&version).map(|found| found >= self.oldest);
             findings.push(match is_new_enough {
@@ -131,7 +131,14 @@ pub fn isolated(program: impl AsRef<OsStr>, bin: Option<&Path>) -> Command {
 impl Toolchain {
     /// Dune, set to use our OCaml even where an older one comes first on PATH.
     pub fn dune(&self) -> Command {
-        isolated(&self.dune.path, self.ocamlopt.path.parent())
+        let mut dune = isolated(&self.dune.path, self.ocamlopt.path.parent());
+        // A relocated OCaml needs OCAMLLIB, but the variable speaks only for the first on PATH.
+        if let Some(library) = env::var_os("OCAMLLIB")
+            && which::which(OCAMLOPT.name).is_ok_and(|first| first == self.ocamlopt.path)
+        {
+            dune.env("OCAMLLIB", library);
+        }
+        dune
     }
 }
 
