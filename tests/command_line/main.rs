@@ -1,0 +1,10 @@
+//! The `reprise` command, as a user meets it.
+
+mod checking;
+mod discovery;
+mod outputs;
+mod running;
+mod sandbox;
+mod setup;
+#[path = "../support/toolchain.rs"]
+mod toolchain;
