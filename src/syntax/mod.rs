@@ -1,10 +1,26 @@
 //! Text to an AST with spans. The only user of tree-sitter; knows nothing of types.
 
 pub mod ast;
+mod convert;
+mod error;
+mod literal;
+mod tree;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::FileId;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{FileId, Span};
 
-pub fn parse(_file: FileId, _text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
-    todo!()
+/// Keeps the parser's time and memory in bounds, and every offset within 32 bits.
+const MAX_FILE_BYTES: usize = 16 << 20;
+
+/// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
+pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
+    if text.len() > MAX_FILE_BYTES {
+        let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
+        let start = Span { file, start: 0, end: 0 };
+        return Err(vec![Diagnostic::new(Code::TooLarge, message).label(start, "")]);
+    }
+    match tree::Tree::parse(text) {
+        Some(tree) => convert::items(file, text, &tree),
+        None => Err(vec![error::explain(file, text)]),
+    }
 }

@@ -1,0 +1,482 @@
+// The grammar of Reprise. It is LR(1) with no declared conflicts: the parser never forks, and
+// src/syntax relies on that to explain errors.
+
+// From loosest to tightest. Whatever is not listed has level 0 and extends as far right as it can.
+const LEVEL = Object.fromEntries(
+  [
+    'if', 'assign', 'alias', 'alternative', 'tuple', 'or', 'and', 'compare', 'append', 'cons',
+    'add', 'multiply', 'power', 'sign', 'construct', 'perform', 'hash', 'dot', 'prefix',
+  ].map((name, index) => [name, index + 1]),
+);
+
+// Words that start a part of OCaml which Reprise does not have.
+const REFUSED = ['exception', 'module', 'open', 'struct', 'try'];
+
+// The scanner has the same list.
+const KEYWORDS = [
+  'and', 'as', 'asr', 'assert', 'begin', 'do', 'done', 'downto', 'effect', 'else', 'end',
+  'external', 'false', 'for', 'forall', 'fun', 'function', 'handle', 'if', 'in', 'land', 'let',
+  'lor', 'lsl', 'lsr', 'lxor', 'match', 'mod', 'mutable', 'of', 'rec', 'resume', 'return', 'then',
+  'to', 'true', 'type', 'when', 'while', 'with', ...REFUSED,
+];
+
+const SYMBOLS = '!$%&*+-./:<=>?@^|~';
+const oneOf = characters => new RegExp(`[${characters.replace(/[-^]/g, '\\$&')}]`);
+const symbol = oneOf(SYMBOLS);
+const symbolOrHash = oneOf(SYMBOLS + '#');
+
+// Operators that start with `first` and go on, except for `first` + `second` alone.
+const longerThan = (first, second, rest = symbol) =>
+  choice(
+    seq(first, oneOf(SYMBOLS.replace(second, '')), repeat(rest)),
+    seq(first, second, repeat1(rest)),
+  );
+
+// Each level of infix operators, with its associativity.
+const infixOperators = $ => [
+  [prec.right, LEVEL.assign, ':='],
+  [prec.right, LEVEL.or, '||'],
+  [prec.right, LEVEL.and, $._and_operator],
+  [prec.left, LEVEL.compare, choice('=', $._compare_operator)],
+  [prec.right, LEVEL.append, $._append_operator],
+  [prec.right, LEVEL.cons, '::'],
+  [prec.left, LEVEL.add, choice('+', '-', '+.', '-.', $._add_operator)],
+  [prec.left, LEVEL.multiply, choice(times, 'mod', 'land', 'lor', 'lxor', $._multiply_operator)],
+  [prec.right, LEVEL.power, choice('lsl', 'lsr', 'asr', $._power_operator)],
+];
+
+const arrow = choice('->', '→');
+const times = choice('*', '×');
+
+const separated = (separator, rule) => seq(rule, repeat(seq(separator, rule)));
+const elements = rule => seq(separated(';', rule), optional(';'));
+
+// `a, b, c` as one node. The repetition has level 0 so that it beats closing the node early.
+const flat = (level, separator, rule) =>
+  prec(level, seq(rule, prec.right(0, repeat1(prec.left(level, seq(separator, rule))))));
+
+const bindings = $ => seq('let', optional('rec'), separated('and', $._binding));
+const cases = $ => seq(optional('|'), separated('|', $.case));
+const name = $ => choice($.identifier, $.qualified_name);
+const valueName = $ => choice($.identifier, $.operator_name);
+const constructor = $ => choice($.constructor, $.qualified_constructor);
+const constant = $ =>
+  choice($.number, $.character, $.string, $.quoted_string, $.boolean, $.unit);
+
+module.exports = grammar({
+  name: 'reprise',
+
+  // The first two follow an opening token, so the scanner is not called before every token.
+  externals: $ => [$._comment_text, $.quoted_text, $._clause_start, $._never],
+
+  extras: $ => [/[ \t\r\n\f\u00a0]/, $.comment],
+
+  word: $ => $.identifier,
+
+  reserved: { global: _ => KEYWORDS },
+
+  rules: {
+    source_file: $ =>
+      seq(
+        // Only a word that some rule mentions can be reserved.
+        optional(choice($.shebang, seq($._never, choice(...REFUSED)))),
+        repeat(choice($._item, ';;')),
+      ),
+
+    shebang: _ => /#![^\n]*/,
+
+    comment: $ => seq('(*', $._comment_text, '*)'),
+
+    // Items
+
+    _item: $ => choice($.effect_item, $.type_item, $.let_item, $.external_item, $._body),
+
+    effect_item: $ =>
+      prec.right(
+        seq('effect', $.identifier, ':', optional($.forall), $._type, choice('~>', '↪'), $._type),
+      ),
+
+    forall: $ => seq(choice('forall', '∀'), repeat1($.type_variable), '.'),
+
+    external_item: $ => seq('external', valueName($), ':', $._type, '=', $.string),
+
+    let_item: $ => bindings($),
+
+    _binding: $ => choice($.value_binding, $.function_binding),
+
+    value_binding: $ => seq($._pattern, optional($.annotation), '=', $._body),
+
+    function_binding: $ =>
+      seq(valueName($), repeat1($._atomic_pattern), optional($.annotation), '=', $._body),
+
+    annotation: $ => seq(':', $._type),
+
+    type_item: $ => seq('type', separated('and', $.type_declaration)),
+
+    type_declaration: $ =>
+      seq(
+        optional($.type_parameters),
+        $.identifier,
+        optional(seq('=', choice($._type, $.variant_declaration, $.record_declaration))),
+      ),
+
+    type_parameters: $ => {
+      const parameter = seq(optional(choice('+', '-')), choice($.type_variable, $.wildcard));
+      return choice(parameter, seq('(', separated(',', parameter), ')'));
+    },
+
+    variant_declaration: $ =>
+      prec.right(choice('|', seq(optional('|'), separated('|', $.constructor_declaration)))),
+
+    constructor_declaration: $ => seq($.constructor, optional(seq('of', $._product_type))),
+
+    record_declaration: $ => seq('{', elements($.field_declaration), '}'),
+
+    field_declaration: $ => seq(optional('mutable'), $.identifier, ':', $._type),
+
+    // Types
+
+    _type: $ => choice($._product_type, $.arrow_type),
+
+    arrow_type: $ =>
+      prec.right(
+        seq(
+          $._product_type,
+          arrow,
+          choice(
+            $.arrow_type,
+            seq($._product_type, optional(seq('!', choice($.type_variable, $.effect_set)))),
+          ),
+        ),
+      ),
+
+    _product_type: $ => prec.right(choice($._atomic_type, $.tuple_type)),
+
+    tuple_type: $ => seq($._atomic_type, repeat1(prec.right(seq(times, $._atomic_type)))),
+
+    _atomic_type: $ =>
+      choice(
+        $.type_variable,
+        $.wildcard,
+        $.identifier,
+        $.qualified_name,
+        $.applied_type,
+        $.parenthesized_type,
+      ),
+
+    parenthesized_type: $ => seq('(', $._type, ')'),
+
+    applied_type: $ => {
+      const argument = choice($._type, $.effect_set);
+      return seq(
+        choice(
+          $._atomic_type,
+          $.effect_set,
+          seq('(', $.effect_set, ')'),
+          seq('(', argument, repeat1(seq(',', argument)), ')'),
+        ),
+        name($),
+      );
+    },
+
+    effect_set: $ =>
+      seq('{', optional(seq(separated(',', name($)), optional(seq('|', $.type_variable)))), '}'),
+
+    // Expressions
+
+    _body: $ => prec.right(choice($._expression, $.sequence)),
+
+    sequence: $ =>
+      prec.right(
+        seq($._expression, choice(';', seq(repeat1(seq(';', $._expression)), optional(';')))),
+      ),
+
+    _expression: $ =>
+      prec.right(
+        choice(
+          $._atom,
+          $.application,
+          $.resume,
+          $.assert,
+          $.signed,
+          $.infix,
+          $.tuple,
+          $.assignment,
+          $.if,
+          $.let,
+          $.match,
+          $.handle,
+          $.fun,
+          $.function,
+          $.while,
+          $.for,
+        ),
+      ),
+
+    // Also `Some x`.
+    application: $ => prec.right(seq($._atom, repeat1($._atom))),
+
+    resume: $ => prec.right(seq('resume', repeat1($._atom))),
+
+    assert: $ => seq('assert', $._atom),
+
+    signed: $ =>
+      prec(LEVEL.sign, seq(alias(choice('-', '-.', '+', '+.'), $.operator), $._expression)),
+
+    infix: $ =>
+      choice(
+        ...infixOperators($).map(([associate, level, operator]) =>
+          associate(level, seq($._expression, alias(operator, $.operator), $._expression)),
+        ),
+      ),
+
+    tuple: $ => flat(LEVEL.tuple, ',', $._expression),
+
+    assignment: $ =>
+      prec.right(
+        LEVEL.assign,
+        seq(choice($.field_access, $.array_index, $.string_index), '<-', $._expression),
+      ),
+
+    if: $ =>
+      prec.right(
+        LEVEL.if,
+        seq('if', $._body, 'then', $._expression, optional(seq('else', $._expression))),
+      ),
+
+    let: $ => seq(bindings($), 'in', $._body),
+
+    match: $ => prec.right(seq('match', $._body, 'with', cases($))),
+
+    function: $ => prec.right(seq('function', cases($))),
+
+    case: $ => seq($._pattern, optional(seq('when', $._body)), arrow, $._body),
+
+    handle: $ =>
+      prec.right(
+        seq(
+          'handle',
+          $._body,
+          'with',
+          optional('|'),
+          separated(choice('|', $._clause_start), $.clause),
+        ),
+      ),
+
+    clause: $ => seq(choice('return', name($)), $._pattern, arrow, $._body),
+
+    fun: $ => {
+      const parameters = seq(
+        repeat1($._atomic_pattern),
+        optional(alias($._result_annotation, $.annotation)),
+      );
+      return choice(
+        seq('fun', parameters, arrow, $._body),
+        seq('λ', parameters, choice('.', arrow), $._body),
+      );
+    },
+
+    _result_annotation: $ => seq(':', $._atomic_type),
+
+    while: $ => seq('while', $._body, 'do', $._body, 'done'),
+
+    for: $ =>
+      seq(
+        'for',
+        choice($.identifier, $.wildcard),
+        '=',
+        $._body,
+        choice('to', 'downto'),
+        $._body,
+        'do',
+        $._body,
+        'done',
+      ),
+
+    _atom: $ =>
+      choice(
+        $.identifier,
+        $.operator_name,
+        $.qualified_name,
+        $.qualified_operator,
+        constructor($),
+        constant($),
+        $.parenthesized,
+        $.list,
+        $.array,
+        $.record,
+        $.field_access,
+        $.array_index,
+        $.string_index,
+        $.prefix,
+        $.perform,
+        alias($.hash_infix, $.infix),
+      ),
+
+    parenthesized: $ =>
+      choice(seq('(', $._body, optional($.annotation), ')'), seq('begin', $._body, 'end')),
+
+    list: $ => seq('[', optional(elements($._expression)), ']'),
+
+    array: $ => seq('[|', optional(elements($._expression)), '|]'),
+
+    record: $ => seq('{', optional(seq($._atom, 'with')), elements($.field), '}'),
+
+    field: $ => seq(name($), optional($.annotation), optional(seq('=', $._expression))),
+
+    field_access: $ => prec(LEVEL.dot, seq($._atom, '.', name($))),
+
+    array_index: $ => prec(LEVEL.dot, seq($._atom, '.', '(', $._body, ')')),
+
+    string_index: $ => prec(LEVEL.dot, seq($._atom, '.', '[', $._body, ']')),
+
+    prefix: $ =>
+      prec(LEVEL.prefix, seq(alias(choice('!', $._prefix_operator), $.operator), $._atom)),
+
+    perform: $ => prec(LEVEL.perform, seq('#', name($), $._atom)),
+
+    hash_infix: $ =>
+      prec.left(LEVEL.hash, seq($._atom, alias($._hash_operator, $.operator), $._atom)),
+
+    // Patterns
+
+    _pattern: $ =>
+      choice(
+        $._atomic_pattern,
+        $.constructor_pattern,
+        $.cons_pattern,
+        $.tuple_pattern,
+        $.or_pattern,
+        $.alias_pattern,
+      ),
+
+    constructor_pattern: $ => prec(LEVEL.construct, seq(constructor($), $._pattern)),
+
+    cons_pattern: $ =>
+      prec.right(LEVEL.cons, seq($._pattern, alias('::', $.operator), $._pattern)),
+
+    tuple_pattern: $ => flat(LEVEL.tuple, ',', $._pattern),
+
+    or_pattern: $ => flat(LEVEL.alternative, '|', $._pattern),
+
+    alias_pattern: $ => prec(LEVEL.alias, seq($._pattern, 'as', valueName($))),
+
+    _atomic_pattern: $ =>
+      choice(
+        $.wildcard,
+        valueName($),
+        constructor($),
+        constant($),
+        $.signed_number,
+        $.range_pattern,
+        $.parenthesized_pattern,
+        $.list_pattern,
+        $.array_pattern,
+        $.record_pattern,
+      ),
+
+    signed_number: $ => seq(alias(choice('-', '+'), $.operator), $.number),
+
+    range_pattern: $ => seq($.character, '..', $.character),
+
+    parenthesized_pattern: $ => seq('(', $._pattern, optional($.annotation), ')'),
+
+    list_pattern: $ => seq('[', optional(elements($._pattern)), ']'),
+
+    array_pattern: $ => seq('[|', optional(elements($._pattern)), '|]'),
+
+    record_pattern: $ =>
+      seq('{', separated(';', $.field_pattern), optional(seq(';', '_')), optional(';'), '}'),
+
+    field_pattern: $ => seq(name($), optional($.annotation), optional(seq('=', $._pattern))),
+
+    wildcard: _ => '_',
+
+    // Names
+
+    identifier: _ => /[a-z][a-zA-Z0-9_']*|_[a-zA-Z0-9_']+/,
+
+    constructor: _ => /[A-Z][a-zA-Z0-9_']*/,
+
+    // With its dot, so that one token tells `List.t` from a constructor that starts the next item.
+    module_prefix: _ => /[A-Z][a-zA-Z0-9_']*[ \t\r\n]*\./,
+
+    qualified_name: $ => seq(repeat1($.module_prefix), $.identifier),
+
+    qualified_constructor: $ => seq(repeat1($.module_prefix), $.constructor),
+
+    qualified_operator: $ => seq(repeat1($.module_prefix), $.operator_name),
+
+    operator_name: $ => {
+      const infix = infixOperators($).map(([, , operator]) => operator);
+      const operator = choice(...infix, '!', $._prefix_operator, $._hash_operator);
+      return seq('(', alias(operator, $.operator), ')');
+    },
+
+    type_variable: _ => /'[a-zA-Z_][a-zA-Z0-9_']*|[α-κμ-ω][0-9']*/,
+
+    _and_operator: _ => /&&?/,
+
+    _compare_operator: _ =>
+      token(
+        choice(
+          '!=',
+          '<',
+          seq('=', repeat1(symbol)),
+          seq(oneOf('>$'), repeat(symbol)),
+          longerThan('<', '-'),
+          longerThan('|', '|'),
+          longerThan('&', '&'),
+        ),
+      ),
+
+    _append_operator: _ => token(seq(oneOf('@^'), repeat(symbol))),
+
+    _add_operator: _ =>
+      token(
+        choice(
+          longerThan('+', '.'),
+          seq('-', oneOf(SYMBOLS.replace(/[.>]/g, '')), repeat(symbol)),
+          seq('-', oneOf('.>'), repeat1(symbol)),
+        ),
+      ),
+
+    _multiply_operator: _ =>
+      token(
+        choice(
+          seq('*', oneOf(SYMBOLS.replace('*', '')), repeat(symbol)),
+          seq(oneOf('/%'), repeat(symbol)),
+        ),
+      ),
+
+    _power_operator: _ => token(seq('**', repeat(symbol))),
+
+    _prefix_operator: _ =>
+      token(choice(longerThan('!', '=', symbolOrHash), seq(oneOf('~?'), repeat1(symbolOrHash)))),
+
+    _hash_operator: _ => token(seq('#', repeat1(symbolOrHash))),
+
+    // Constants. The tokens are generous, so that src/syntax can say what is wrong with one.
+
+    number: _ =>
+      token(
+        seq(
+          choice(
+            /[0-9][0-9_]*(\.[0-9_]*)?([eE][+-]?[0-9][0-9_]*)?/,
+            /0[xX][0-9a-fA-F][0-9a-fA-F_]*(\.[0-9a-fA-F_]*)?([pP][+-]?[0-9][0-9_]*)?/,
+          ),
+          /[a-zA-Z0-9_']*/,
+        ),
+      ),
+
+    character: _ => /'([^\\']|\r\n|\\[^\n][a-zA-Z0-9]*)'/,
+
+    string: _ => /"([^"\\]|\\[^\n]|\\\n)*"/,
+
+    quoted_string: $ => seq('{', $.quoted_text, '}'),
+
+    boolean: _ => choice('true', 'false'),
+
+    unit: _ => choice(seq('(', ')'), seq('begin', 'end')),
+  },
+});

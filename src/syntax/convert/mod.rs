@@ -1,0 +1,180 @@
+//! The tree to the AST. The tree has no syntax error, so each node has the children that
+//! grammar.js gives it, less punctuation.
+
+mod expression;
+mod item;
+mod pattern;
+mod types;
+
+use super::ast::{Identifier, Item, Path};
+use super::literal;
+use super::tree::{Kind, Node, Tree};
+use crate::core::Literal;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{FileId, Name, Span};
+
+/// Later passes recurse on the AST, and their stack is sized for this.
+pub const MAX_DEPTH: usize = 20_000;
+
+/// Boxed, so that results stay small on a deep stack.
+type Converted<T> = Result<T, Box<Diagnostic>>;
+
+/// Gives the first error of each item that has one.
+pub fn items(file: FileId, text: &str, tree: &Tree) -> Result<Vec<Item>, Vec<Diagnostic>> {
+    let mut converter = Converter { file, text, tree, depth: 0 };
+    let mut items = Vec::with_capacity(tree.items().len());
+    let mut errors = Vec::new();
+    for node in tree.items() {
+        match converter.item(node) {
+            Ok(item) => items.push(item),
+            Err(error) => errors.push(*error),
+        }
+    }
+    if errors.is_empty() { Ok(items) } else { Err(errors) }
+}
+
+struct Converter<'a> {
+    file: FileId,
+    text: &'a str,
+    tree: &'a Tree,
+    depth: usize,
+}
+
+/// Splits off the first node if it is of this kind.
+fn take_first(nodes: &[Node], kind: Kind) -> (Option<&Node>, &[Node]) {
+    match nodes {
+        [first, rest @ ..] if first.kind == kind => (Some(first), rest),
+        _ => (None, nodes),
+    }
+}
+
+/// Splits off the last node if it is of this kind.
+fn take_last(nodes: &[Node], kind: Kind) -> (&[Node], Option<&Node>) {
+    match nodes {
+        [rest @ .., last] if last.kind == kind => (rest, Some(last)),
+        _ => (nodes, None),
+    }
+}
+
+fn misshapen(node: &Node) -> ! {
+    unreachable!("the grammar and the converter disagree about {node:?}")
+}
+
+impl<'a> Converter<'a> {
+    fn children(&self, node: &Node) -> &'a [Node] {
+        self.tree.children(node)
+    }
+
+    fn span(&self, node: &Node) -> Span {
+        Span { file: self.file, start: node.start, end: node.end }
+    }
+
+    fn source(&self, node: &Node) -> &'a str {
+        &self.text[node.start as usize..node.end as usize]
+    }
+
+    fn each<T>(
+        &mut self,
+        nodes: &[Node],
+        convert: fn(&mut Self, &Node) -> Converted<T>,
+    ) -> Converted<Vec<T>> {
+        let mut results = Vec::with_capacity(nodes.len());
+        for node in nodes {
+            results.push(convert(self, node)?);
+        }
+        Ok(results)
+    }
+
+    /// Converts `node`, `levels` further down.
+    fn nested<T>(
+        &mut self,
+        levels: usize,
+        node: &Node,
+        convert: impl FnOnce(&mut Self) -> Converted<T>,
+    ) -> Converted<T> {
+        if self.depth + levels > MAX_DEPTH {
+            let start = Span { end: node.start, ..self.span(node) };
+            let error = Diagnostic::new(Code::TooLarge, "this is nested too deeply")
+                .label(start, format!("more than {MAX_DEPTH} levels"))
+                .note("move some of it to top-level definitions");
+            return Err(error.into());
+        }
+        self.depth += levels;
+        let result = convert(self);
+        self.depth -= levels;
+        result
+    }
+
+    fn identifier(&self, node: &Node) -> Identifier {
+        let text = self.source(node);
+        let name = match node.kind {
+            Kind::OperatorName => self.identifier(&self.children(node)[0]).name,
+            Kind::Operator if text == "×" => Name::new_static("*"),
+            Kind::TypeVariable => text.strip_prefix('\'').unwrap_or(text).into(),
+            Kind::ModulePrefix => text.trim_end_matches('.').trim_end().into(),
+            _ => text.into(),
+        };
+        let mut span = self.span(node);
+        if node.kind == Kind::ModulePrefix {
+            span.end = span.start + name.len() as u32;
+        }
+        Identifier { name, span }
+    }
+
+    fn identifiers(&self, nodes: &[Node]) -> Vec<Identifier> {
+        nodes.iter().map(|node| self.identifier(node)).collect()
+    }
+
+    /// A name that is being defined.
+    fn binder(&self, node: &Node) -> Converted<Identifier> {
+        let identifier = self.identifier(node);
+        if identifier.name == "::" {
+            let error = Diagnostic::new(Code::Syntax, "`::` cannot be defined")
+                .label(identifier.span, "this is the constructor of lists");
+            return Err(error.into());
+        }
+        Ok(identifier)
+    }
+
+    fn path(&self, node: &Node) -> Path {
+        let (modules, name) = match (node.kind, self.children(node)) {
+            (
+                Kind::QualifiedName | Kind::QualifiedConstructor | Kind::QualifiedOperator,
+                [modules @ .., name],
+            ) => (self.identifiers(modules), name),
+            _ => (Vec::new(), node),
+        };
+        Path { modules, name: self.identifier(name).name, span: self.span(node) }
+    }
+
+    fn literal(&self, node: &Node) -> Converted<Literal> {
+        let token = self.source(node);
+        let literal = match node.kind {
+            Kind::Unit => Ok(Literal::Unit),
+            Kind::Boolean => Ok(Literal::Bool(token == "true")),
+            Kind::Number => literal::number(token),
+            Kind::Character => literal::character(token).map(Literal::Char),
+            Kind::String => literal::string(token).map(|bytes| Literal::String(bytes.into())),
+            Kind::QuotedString => {
+                let inside = self.source(&self.children(node)[0]);
+                Ok(Literal::String(literal::quoted_string(inside).into()))
+            }
+            _ => misshapen(node),
+        };
+        literal.map_err(|fault| {
+            let start = node.start + fault.range.start as u32;
+            let span = Span { file: self.file, start, end: start + fault.range.len() as u32 };
+            Diagnostic::new(fault.code, fault.message).label(span, fault.hint).into()
+        })
+    }
+}
+
+/// The constant that a sign makes of a number, where it makes one.
+fn signed_literal(sign: &str, literal: &Literal) -> Option<Literal> {
+    match (sign, literal) {
+        ("-", Literal::Int(value)) => Some(Literal::Int(literal::negate_int(*value))),
+        ("-" | "-.", Literal::Float(value)) => Some(Literal::Float(-value)),
+        ("+", Literal::Int(_)) | ("+" | "+.", Literal::Float(_)) => Some(literal.clone()),
+        _ => None,
+    }
+}

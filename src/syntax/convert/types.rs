@@ -1,0 +1,43 @@
+//! Types and effect sets.
+
+use super::{Converted, Converter, misshapen, take_last};
+use crate::syntax::ast::{Type, TypeKind};
+use crate::syntax::tree::{Kind, Node};
+
+impl Converter<'_> {
+    pub(super) fn ty(&mut self, node: &Node) -> Converted<Type> {
+        let mut node = node;
+        while matches!(node.kind, Kind::ParenthesizedType | Kind::Annotation) {
+            node = &self.children(node)[0];
+        }
+        let kind = self.nested(1, node, |this| this.type_kind(node))?;
+        Ok(Type { kind, span: self.span(node) })
+    }
+
+    fn type_kind(&mut self, node: &Node) -> Converted<TypeKind> {
+        Ok(match (node.kind, self.children(node)) {
+            (Kind::TypeVariable, _) => TypeKind::Variable(self.identifier(node).name),
+            (Kind::Wildcard, _) => TypeKind::Wildcard,
+            (Kind::Identifier | Kind::QualifiedName, _) => {
+                TypeKind::Named(self.path(node), Vec::new())
+            }
+            (Kind::AppliedType, [arguments @ .., name]) => {
+                TypeKind::Named(self.path(name), self.each(arguments, Self::ty)?)
+            }
+            (Kind::TupleType, parts) => TypeKind::Tuple(self.each(parts, Self::ty)?),
+            (Kind::ArrowType, [parameter, result, effect @ ..]) => TypeKind::Arrow {
+                parameter: self.ty(parameter)?.into(),
+                result: self.ty(result)?.into(),
+                effect: effect.first().map(|effect| self.ty(effect)).transpose()?.map(Box::new),
+            },
+            (Kind::EffectSet, members) => {
+                let (operations, tail) = take_last(members, Kind::TypeVariable);
+                TypeKind::Effects {
+                    operations: operations.iter().map(|operation| self.path(operation)).collect(),
+                    tail: tail.map(|tail| self.identifier(tail)),
+                }
+            }
+            _ => misshapen(node),
+        })
+    }
+}

@@ -1,0 +1,223 @@
+//! What the parser wanted in place of the token that it found.
+
+use super::Failure;
+use super::trace::Symbol;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Name;
+
+/// Each token that leaves something open, and the tokens that move it on, the usual one first.
+const OPENERS: &[(&str, &[&str])] = &[
+    ("(", &[")"]),
+    ("[", &["]"]),
+    ("[|", &["|]"]),
+    ("{", &["}"]),
+    ("begin", &["end"]),
+    ("do", &["done"]),
+    ("if", &["then"]),
+    ("match", &["with"]),
+    ("handle", &["with"]),
+    ("while", &["do"]),
+    ("for", &["to", "downto"]),
+    ("to", &["do"]),
+    ("downto", &["do"]),
+    ("when", &["->", "→"]),
+    ("let", &["in"]),
+];
+
+/// A rule that stands for a whole class of tokens, and how to speak of it. The first match wins.
+const CLASSES: &[(&str, &str)] = &[
+    ("_expression", "an expression"),
+    ("_atom", "an argument"),
+    ("clause", "a clause"),
+    ("_pattern", "a pattern"),
+    ("_atomic_type", "a type"),
+    ("field_declaration", "a field"),
+    ("constructor_declaration", "a constructor"),
+];
+
+/// The tokens worth naming, in the order to name them.
+const TOKENS: &[(&str, &str)] = &[
+    ("identifier", "a name"),
+    ("type_variable", "a type variable"),
+    ("number", "a number"),
+    ("character", "a character"),
+    ("string", "a string"),
+    (":", "`:`"),
+    ("=", "`=`"),
+    ("{", "`{`"),
+    (".", "`.`"),
+];
+
+const LONGEST_QUOTE: usize = 40;
+
+impl Failure<'_> {
+    pub(super) fn unexpected_token(&self) -> Diagnostic {
+        let found = self.describe_found();
+        let acceptable = self.trace.acceptable();
+        let (expected, opener) = match self.missing_piece(&acceptable) {
+            Some(piece) => (Some(piece), None),
+            None => match self.innermost_open() {
+                Some((opener, closer)) => (Some(format!("`{closer}`")), Some(opener)),
+                None => (None, None),
+            },
+        };
+        let mut error = match &expected {
+            Some(expected) => {
+                Diagnostic::new(Code::Syntax, format!("expected {expected}, found {found}"))
+                    .label(self.found_span(), format!("expected {expected}"))
+            }
+            None => Diagnostic::new(Code::Syntax, format!("unexpected {found}"))
+                .label(self.found_span(), self.why_stray()),
+        };
+        if let Some(opener) = opener {
+            error = error.label(self.span_of(opener), format!("to go with this `{}`", opener.name));
+        }
+        match self.advice(&acceptable) {
+            Some(advice) => error.note(advice),
+            None => error,
+        }
+    }
+
+    fn describe_found(&self) -> String {
+        match self.found() {
+            "" => "the end of the file".to_owned(),
+            "\"" => "a string".to_owned(),
+            long if long.len() > LONGEST_QUOTE => format!("`{}…`", &long[..LONGEST_QUOTE]),
+            token => format!("`{token}`"),
+        }
+    }
+
+    /// What must come next, unless the text so far ends in a whole expression, type or item.
+    fn missing_piece(&self, acceptable: &[Name]) -> Option<String> {
+        let accepts = |symbol: &str| acceptable.iter().any(|name| name == symbol);
+        let closer = self.innermost_open().map(|(_, closer)| closer);
+        if accepts("end") && closer.is_none() {
+            return None;
+        }
+        // After `;` or an opening bracket, both an element and the closer would do.
+        let can_close = closer.is_some_and(accepts);
+        if can_close && !self.follows("(") {
+            return None;
+        }
+        if let Some((_, class)) = CLASSES.iter().find(|(rule, _)| accepts(rule))
+            && !self.ends_a_pattern()
+        {
+            return Some((*class).to_owned());
+        }
+        if let Some(token) = self.awaited_in_head(&accepts) {
+            return Some(token.to_owned());
+        }
+        let tokens = TOKENS.iter().filter(|(token, _)| accepts(token)).map(|&(_, words)| words);
+        let tokens: Vec<&str> = tokens.collect();
+        (!tokens.is_empty() && !can_close).then(|| tokens.join(" or "))
+    }
+
+    /// A constructor may take an argument, but is not waiting for one.
+    fn ends_a_pattern(&self) -> bool {
+        self.follows("constructor")
+    }
+
+    /// The token that ends the head of a binding, a case or a signature, if it could come now.
+    fn awaited_in_head(&self, accepts: &impl Fn(&str) -> bool) -> Option<&'static str> {
+        let keyword = self.trace.stack.iter().rev().find(|symbol| {
+            [
+                "let",
+                "and",
+                "external",
+                "fun",
+                "λ",
+                "function",
+                "with",
+                "|",
+                "_clause_start",
+                "effect",
+            ]
+            .iter()
+            .any(|keyword| symbol.is(keyword))
+        })?;
+        let (token, words) = match keyword.name.as_str() {
+            "let" | "and" | "external" => ("=", "`=`"),
+            "effect" => ("~>", "`~>`"),
+            "λ" => (".", "`.`"),
+            _ => ("->", "`->`"),
+        };
+        accepts(token).then_some(words)
+    }
+
+    /// The innermost token that still waits for its partner, and that partner.
+    fn innermost_open(&self) -> Option<(&Symbol, &'static str)> {
+        let stack = &self.trace.stack;
+        // A `let` with only items below it is an item, and needs no `in`.
+        let item_start = stack.iter().position(|symbol| symbol.is_token && symbol.name != ";;");
+        let mut open: Vec<(&Symbol, &[&str])> = Vec::new();
+        for (index, symbol) in stack.iter().enumerate().filter(|(_, symbol)| symbol.is_token) {
+            if open.last().is_some_and(|(_, closers)| closers.contains(&symbol.name.as_str())) {
+                open.pop();
+            }
+            if let Some((opener, closers)) = OPENERS.iter().find(|(opener, _)| symbol.is(opener))
+                && !(*opener == "let" && Some(index) == item_start)
+            {
+                open.push((symbol, closers));
+            }
+        }
+        open.pop().map(|(opener, closers)| (opener, closers[0]))
+    }
+
+    /// Why a token cannot be at the top level, where nothing is open.
+    fn why_stray(&self) -> String {
+        let found = self.found();
+        let opener = match found {
+            "*)" => Some("(*"),
+            "else" => Some("if"),
+            "with" => Some("match` or `handle"),
+            _ => OPENERS
+                .iter()
+                .find(|(opener, closers)| closers.contains(&found) && *opener != "when")
+                .map(|(opener, _)| *opener),
+        };
+        match opener {
+            Some(opener) => format!("no `{opener}` is open here"),
+            None => "this neither continues an item nor starts one".to_owned(),
+        }
+    }
+
+    /// A guess at the slip behind the error.
+    fn advice(&self, acceptable: &[Name]) -> Option<String> {
+        let accepts = |symbol: &str| acceptable.iter().any(|name| name == symbol);
+        let is_open = |token: &str| self.trace.stack.iter().any(|symbol| symbol.is(token));
+        let found = self.found();
+        let inner_let = self.innermost_open().filter(|(opener, _)| opener.is("let"));
+        let after_semicolon = inner_let.is_some_and(|(opener, _)| {
+            let before = self.trace.stack.iter().rfind(|s| s.range.end <= opener.range.start);
+            before.is_some_and(|symbol| symbol.is(";"))
+        });
+        let advice = match found {
+            "effect" if accepts("_pattern") && (is_open("match") || is_open("handle")) => {
+                "a handler is written `handle e with op p -> … resume v …`"
+            }
+            "effect" | "forall" | "handle" | "resume" | "return"
+                if accepts("identifier") && !accepts("_atom") =>
+            {
+                return Some(format!("`{found}` is a keyword in Reprise, so it cannot be a name"));
+            }
+            "resume" => "`resume v` is an application: as an argument it needs parentheses",
+            "else" => "a `;` ends an `if`: put a sequence after `then` in parentheses",
+            "<-" => "`<-` assigns to `r.field` and `a.(i)`; a `ref` is assigned with `:=`",
+            "->" | "→" if accepts("_clause_start") => {
+                "a clause needs its `|`, unless it starts a line and its pattern is atomic"
+            }
+            "when" if is_open("handle") && accepts("->") && !accepts("when") => {
+                "a handler's clause cannot have a guard"
+            }
+            _ if after_semicolon && accepts("in") => {
+                "the `;` before that `let` makes it part of an expression: remove it to start an item"
+            }
+            _ if self.follows("resume") => "`resume` takes an argument: write `fun v -> resume v`",
+            _ if self.recent(1).is_some_and(|symbol| symbol.is("#")) => {
+                "an operation takes an argument, as in `#op ()`"
+            }
+            _ => return None,
+        };
+        Some(advice.to_owned())
+    }
+}

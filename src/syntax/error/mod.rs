@@ -1,0 +1,154 @@
+//! Says what is wrong with a text that does not parse.
+
+mod expected;
+mod trace;
+mod unsupported;
+
+use std::ops::Range;
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{FileId, Span};
+use trace::{Symbol, Trace};
+
+/// Explains the first syntax error in `text`.
+pub fn explain(file: FileId, text: &str) -> Diagnostic {
+    let trace = Trace::of(text);
+    let found = token_at(text, trace.lookahead.range.start);
+    let failure = Failure { file, text, trace, found };
+    (failure.unclosed_text())
+        .or_else(|| failure.unsupported())
+        .or_else(|| failure.stray_character())
+        .unwrap_or_else(|| failure.unexpected_token())
+}
+
+struct Failure<'a> {
+    file: FileId,
+    text: &'a str,
+    trace: Trace,
+    /// The token that the parser could not take; empty at the end of the file.
+    found: Range<usize>,
+}
+
+fn is_space(c: char) -> bool {
+    matches!(c, ' ' | '\t' | '\r' | '\n' | '\x0c' | '\u{a0}')
+}
+
+fn is_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_' || c == '\''
+}
+
+fn is_operator(c: char) -> bool {
+    "!$%&*+-./:<=>?@^|~".contains(c)
+}
+
+fn skip_space(text: &str, offset: usize) -> usize {
+    let rest = if offset == 0 { text.trim_start_matches('\u{feff}') } else { &text[offset..] };
+    text.len() - rest.trim_start_matches(is_space).len()
+}
+
+/// The next token as a reader sees it. The lexer's own idea depends on what it hoped to find.
+fn token_at(text: &str, offset: usize) -> Range<usize> {
+    let start = skip_space(text, offset);
+    let rest = &text[start..];
+    let run = |member: fn(char) -> bool| rest.find(|c| !member(c)).unwrap_or(rest.len());
+    let length = match rest.chars().next() {
+        None => 0,
+        Some(_) if ["[|", "|]", ";;", "*)"].iter().any(|token| rest.starts_with(token)) => 2,
+        Some(c) if is_word(c) => run(is_word),
+        Some(c) if is_operator(c) => run(is_operator),
+        Some(c) => c.len_utf8(),
+    };
+    start..start + length
+}
+
+impl Failure<'_> {
+    fn span(&self, range: Range<usize>) -> Span {
+        Span { file: self.file, start: range.start as u32, end: range.end as u32 }
+    }
+
+    fn range_of(&self, symbol: &Symbol) -> Range<usize> {
+        skip_space(self.text, symbol.range.start).min(symbol.range.end)..symbol.range.end
+    }
+
+    fn span_of(&self, symbol: &Symbol) -> Span {
+        self.span(self.range_of(symbol))
+    }
+
+    fn source_of(&self, symbol: &Symbol) -> &str {
+        &self.text[self.range_of(symbol)]
+    }
+
+    fn found(&self) -> &str {
+        &self.text[self.found.clone()]
+    }
+
+    /// The end of the file is shown just after the last token, where something is missing.
+    fn found_span(&self) -> Span {
+        let end = self.trace.last_end;
+        self.span(if self.found.is_empty() { end..end } else { self.found.clone() })
+    }
+
+    /// The symbol that is `depth` below the top of the stack.
+    fn recent(&self, depth: usize) -> Option<&Symbol> {
+        self.trace.stack.iter().rev().nth(depth)
+    }
+
+    fn follows(&self, token: &str) -> bool {
+        self.recent(0).is_some_and(|symbol| symbol.is(token))
+    }
+
+    /// A comment or a string that runs to the end of the file.
+    fn unclosed_text(&self) -> Option<Diagnostic> {
+        let unclosed = |what: &str, span: Span, closer: &str| {
+            Diagnostic::new(Code::Syntax, format!("this {what} is never closed"))
+                .label(span, format!("expected a matching `{closer}`"))
+        };
+        if self.follows("_comment_text") {
+            let error = unclosed("comment", self.span_of(self.recent(1)?), "*)");
+            let inside = self.source_of(self.recent(0)?);
+            return Some(if inside.starts_with(')') {
+                error.note("`(*)` opens a comment: write `( * )` for the operator")
+            } else if inside.contains("*)") {
+                error.note("comments nest, and a `\"` inside one starts a string")
+            } else {
+                error
+            });
+        }
+        if self.follows("quoted_text") {
+            let (brace, inside) = (self.span_of(self.recent(1)?), self.source_of(self.recent(0)?));
+            let tag = inside.split('|').next()?;
+            let opener = Span { end: brace.end + tag.len() as u32 + 1, ..brace };
+            return Some(unclosed("string", opener, &format!("|{tag}}}")));
+        }
+        (self.found() == "\"" && !self.trace.lookahead.is("string"))
+            .then(|| unclosed("string", self.found_span(), "\""))
+    }
+
+    /// A character that starts no token.
+    fn stray_character(&self) -> Option<Diagnostic> {
+        let character = self.found().chars().next()?;
+        let hint = match character {
+            '\'' if !["character", "type_variable"].contains(&&*self.trace.lookahead.name) => {
+                "a character is written `'c'`, and a string `\"text\"`"
+            }
+            '“' | '”' | '‘' | '’' => "a curly quote: write a straight one",
+            '\\' => "a function is written `fun x -> …`",
+            'α'..='ω' | '→' | '↪' | '×' | '∀' => return None,
+            _ if character.is_ascii_graphic() => return None,
+            _ if character.is_alphabetic() => {
+                "a name is made of ASCII letters, digits, `_` and `'`"
+            }
+            _ => "this can only be in a string or a comment",
+        };
+        let shown = match character {
+            '\'' | '\\' => format!("`{character}`"),
+            _ if character.escape_debug().len() == 1 => format!("`{character}`"),
+            _ => format!("U+{:04X}", u32::from(character)),
+        };
+        let span = self.span(self.found.start..self.found.start + character.len_utf8());
+        Some(
+            Diagnostic::new(Code::Syntax, format!("unexpected character {shown}"))
+                .label(span, hint),
+        )
+    }
+}

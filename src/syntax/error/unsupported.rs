@@ -1,0 +1,150 @@
+//! Recognises the parts of OCaml that Reprise does not have, by where the parser stops in them.
+
+use std::ops::Range;
+
+use super::{Failure, is_word};
+use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS};
+
+struct Feature {
+    name: &'static str,
+    instead: Option<&'static str>,
+}
+
+const fn feature(name: &'static str, instead: &'static str) -> Feature {
+    Feature { name, instead: Some(instead) }
+}
+
+const fn bare(name: &'static str) -> Feature {
+    Feature { name, instead: None }
+}
+
+const EXCEPTIONS: Feature = feature("exceptions", EXCEPTIONS_AS_EFFECTS);
+const MODULES: Feature = bare("module definitions or functors");
+const OPEN: Feature = feature("`open`", "write each name with its module, as in `List.map`");
+const OBJECTS: Feature = feature("objects or classes", "use a record of functions");
+const LABELS: Feature =
+    feature("labelled or optional arguments", "pass arguments by position, or in a record");
+const POLYMORPHIC_VARIANTS: Feature =
+    feature("polymorphic variants", "declare a variant, as in `type t = A | B of int`");
+const GADTS: Feature = feature("GADTs", "a constructor is declared as `C` or `C of type`");
+const ABSTRACT_TYPES: Feature =
+    feature("locally abstract types", "use a type variable, such as `'a`");
+const POLYMORPHIC_ANNOTATIONS: Feature = feature(
+    "explicitly polymorphic annotations",
+    "every `let` generalises, so leave out the variables and their dot",
+);
+const INLINE_RECORDS: Feature =
+    feature("inline records", "declare the record as a type of its own");
+const EXTENSIBLE_VARIANTS: Feature = bare("extensible variants");
+const COERCIONS: Feature = feature("coercions", "there is no subtyping");
+const BINDING_OPERATORS: Feature = bare("binding operators");
+const ATTRIBUTES: Feature = bare("attributes or extension nodes");
+const NONREC: Feature = feature("`nonrec`", "give the new type another name");
+
+impl Failure<'_> {
+    pub(super) fn unsupported(&self) -> Option<Diagnostic> {
+        let (feature, range) = self.feature_at_failure().or_else(|| self.object())?;
+        let error =
+            Diagnostic::new(Code::Unsupported, format!("Reprise does not have {}", feature.name))
+                .label(self.span(range), "not part of Reprise");
+        Some(feature.instead.into_iter().fold(error, Diagnostic::note))
+    }
+
+    fn feature_at_failure(&self) -> Option<(Feature, Range<usize>)> {
+        let (found, here) = (self.found(), self.found.clone());
+        let (before, after) = (&self.text[..here.start], &self.text[here.end..]);
+        let acceptable = self.trace.acceptable();
+        let accepts = |symbol: &str| acceptable.iter().any(|name| name == symbol);
+        let is_open = |token: &str| self.trace.stack.iter().any(|symbol| symbol.is(token));
+        let below = |depth, token: &str| self.recent(depth).is_some_and(|symbol| symbol.is(token));
+        let previous = self.recent(0).map_or("", |symbol| self.source_of(symbol));
+        let with_previous = self.recent(0).map_or(here.start, |s| self.range_of(s).start)..here.end;
+        let with_word = here.start..here.end + after.find(|c| !is_word(c)).unwrap_or(after.len());
+        let wants_type = accepts("_atomic_type");
+        let ends_type = accepts("×") && !accepts("_expression") && !accepts("::") && !wants_type;
+        let in_type_item = is_open("type");
+
+        Some(match found {
+            "try" | "exception" => (EXCEPTIONS, here),
+            "module" | "struct" => (MODULES, here),
+            "open" => (OPEN, here),
+            "`" => (POLYMORPHIC_VARIANTS, with_word),
+            "~" | "?"
+                if after.starts_with(|c: char| c.is_ascii_lowercase() || "(_".contains(c)) =>
+            {
+                (LABELS, with_word)
+            }
+            "[" if after.starts_with(['@', '%']) => (ATTRIBUTES, here.start..here.end + 1),
+            _ if self.follows("[") && before.ends_with('[') && found.starts_with(['@', '%']) => {
+                (ATTRIBUTES, with_previous)
+            }
+            "[" if wants_type => (POLYMORPHIC_VARIANTS, here),
+            "<" if wants_type => (OBJECTS, here),
+            "type" if wants_type || self.follows("(") => (ABSTRACT_TYPES, here),
+            "." if ends_type && previous.starts_with('\'') => {
+                (POLYMORPHIC_ANNOTATIONS, with_previous)
+            }
+            _ if ends_type && previous.starts_with('\'') && found.starts_with('\'') => {
+                let rest = after.trim_start_matches(|c| is_word(c) || c == ' ');
+                return rest.starts_with('.').then_some((POLYMORPHIC_ANNOTATIONS, with_previous));
+            }
+            ":" if in_type_item && previous.starts_with(|c: char| c.is_ascii_uppercase()) => {
+                (GADTS, with_previous)
+            }
+            ":" if below(1, "{") && below(2, "of") => (INLINE_RECORDS, with_previous),
+            "mutable" if below(0, "{") && below(1, "of") => (INLINE_RECORDS, here),
+            ":" if ends_type && previous.chars().all(is_word) && !below(1, "{") => {
+                (LABELS, with_previous)
+            }
+            ".." | "+=" if in_type_item => (EXTENSIBLE_VARIANTS, here),
+            ":>" => (COERCIONS, here),
+            ">" if before.ends_with(':') => (COERCIONS, here.start - 1..here.end),
+            _ if in_type_item && previous == "nonrec" => (NONREC, with_previous),
+            _ if self.follows("let") && before.ends_with("let") && found.starts_with(BINDING) => {
+                (BINDING_OPERATORS, with_previous)
+            }
+            // `let+ x` reads as the start of `let +1`.
+            _ if previous == "+" && before.trim_end().ends_with("let+") => {
+                (BINDING_OPERATORS, with_previous.start - 3..with_previous.start + 1)
+            }
+            "[" | "[|" | "{" if self.follows("module_prefix") => (OPEN, with_previous),
+            _ if self.after_local_open() => (OPEN, self.found.clone()),
+            _ => return None,
+        })
+    }
+
+    /// Inside `M.(…)`, which is only allowed around an operator.
+    fn after_local_open(&self) -> bool {
+        (0..2).any(|depth| {
+            self.recent(depth).is_some_and(|symbol| symbol.is("("))
+                && self.recent(depth + 1).is_some_and(|symbol| {
+                    !symbol.is("(*")
+                        && self.source_of(symbol).ends_with('.')
+                        && self.source_of(symbol).starts_with(|c: char| c.is_ascii_uppercase())
+                })
+        })
+    }
+
+    /// `object` is an ordinary name, so an object reads as an application until it goes wrong.
+    fn object(&self) -> Option<(Feature, Range<usize>)> {
+        if !["end", "mutable", "<-", ":"].contains(&self.found()) {
+            return None;
+        }
+        let before = &self.text[..self.found.end];
+        let (start, _) = before.rmatch_indices("object").find(|&(start, word)| {
+            !before[..start].ends_with(is_word)
+                && !before[start + word.len()..].starts_with(is_word)
+        })?;
+        let end = start + "object".len();
+        let mut words = before[end..].split(|c| !is_word(c)).filter(|word| !word.is_empty());
+        // The first word may be the object's name for itself.
+        let has_member = words
+            .by_ref()
+            .take(2)
+            .any(|word| ["method", "val", "inherit", "initializer", "end"].contains(&word));
+        has_member.then_some((OBJECTS, start..end))
+    }
+}
+
+/// The characters that can follow `let` in a binding operator.
+const BINDING: [char; 11] = ['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '^'];

@@ -1,0 +1,215 @@
+//! tree-sitter's tree, copied in one walk to an array that is cheap to read.
+
+use std::ops::ControlFlow;
+use std::sync::LazyLock;
+
+use tree_sitter::{Language, ParseOptions, ParseState, Parser};
+use tree_sitter_language::LanguageFn;
+
+unsafe extern "C" {
+    fn tree_sitter_reprise() -> *const ();
+}
+
+pub fn language() -> Language {
+    // SAFETY: the function comes from the generated parser, and returns its static tables.
+    unsafe { LanguageFn::from_raw(tree_sitter_reprise) }.into()
+}
+
+pub fn parser() -> Parser {
+    let mut parser = Parser::new();
+    parser.set_language(&language()).expect("the generated parser suits the tree-sitter crate");
+    parser
+}
+
+/// Runs `parser` over `text`, unless `stop`, which is asked now and then, ends it early.
+pub fn parse_until(
+    parser: &mut Parser,
+    text: &str,
+    mut stop: impl FnMut(&ParseState) -> bool,
+) -> Option<tree_sitter::Tree> {
+    let mut progress = |state: &ParseState| {
+        if stop(state) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let options = ParseOptions::new().progress_callback(&mut progress);
+    let mut read = |offset, _| text.as_bytes().get(offset..).unwrap_or_default();
+    parser.parse_with_options(&mut read, None, Some(options))
+}
+
+macro_rules! kinds {
+    (rules { $($rule:ident = $name:literal,)* } keywords { $($keyword:ident = $word:literal,)* }) => {
+        /// The nodes that carry meaning. Punctuation and comments are not copied.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Kind {
+            $($rule,)*
+            $($keyword,)*
+        }
+
+        fn kind_named(name: &str, is_rule: bool) -> Option<Kind> {
+            match (name, is_rule) {
+                $(($name, true) => Some(Kind::$rule),)*
+                $(($word, false) => Some(Kind::$keyword),)*
+                _ => None,
+            }
+        }
+    };
+}
+
+kinds! {
+    rules {
+        SourceFile = "source_file",
+        EffectItem = "effect_item",
+        Forall = "forall",
+        ExternalItem = "external_item",
+        LetItem = "let_item",
+        ValueBinding = "value_binding",
+        FunctionBinding = "function_binding",
+        Annotation = "annotation",
+        TypeItem = "type_item",
+        TypeDeclaration = "type_declaration",
+        TypeParameters = "type_parameters",
+        VariantDeclaration = "variant_declaration",
+        ConstructorDeclaration = "constructor_declaration",
+        RecordDeclaration = "record_declaration",
+        FieldDeclaration = "field_declaration",
+
+        ArrowType = "arrow_type",
+        TupleType = "tuple_type",
+        ParenthesizedType = "parenthesized_type",
+        AppliedType = "applied_type",
+        EffectSet = "effect_set",
+
+        Sequence = "sequence",
+        Application = "application",
+        Resume = "resume",
+        Assert = "assert",
+        Signed = "signed",
+        Infix = "infix",
+        Tuple = "tuple",
+        Assignment = "assignment",
+        If = "if",
+        Let = "let",
+        Match = "match",
+        Function = "function",
+        Case = "case",
+        Handle = "handle",
+        Clause = "clause",
+        Fun = "fun",
+        While = "while",
+        For = "for",
+        Parenthesized = "parenthesized",
+        List = "list",
+        Array = "array",
+        Record = "record",
+        Field = "field",
+        FieldAccess = "field_access",
+        ArrayIndex = "array_index",
+        StringIndex = "string_index",
+        Prefix = "prefix",
+        Perform = "perform",
+
+        ConstructorPattern = "constructor_pattern",
+        ConsPattern = "cons_pattern",
+        TuplePattern = "tuple_pattern",
+        OrPattern = "or_pattern",
+        AliasPattern = "alias_pattern",
+        SignedNumber = "signed_number",
+        RangePattern = "range_pattern",
+        ParenthesizedPattern = "parenthesized_pattern",
+        ListPattern = "list_pattern",
+        ArrayPattern = "array_pattern",
+        RecordPattern = "record_pattern",
+        FieldPattern = "field_pattern",
+        Wildcard = "wildcard",
+
+        Identifier = "identifier",
+        Constructor = "constructor",
+        ModulePrefix = "module_prefix",
+        QualifiedName = "qualified_name",
+        QualifiedConstructor = "qualified_constructor",
+        QualifiedOperator = "qualified_operator",
+        OperatorName = "operator_name",
+        Operator = "operator",
+        TypeVariable = "type_variable",
+
+        Number = "number",
+        Character = "character",
+        String = "string",
+        QuotedString = "quoted_string",
+        QuotedText = "quoted_text",
+        Boolean = "boolean",
+        Unit = "unit",
+    }
+    keywords {
+        Downto = "downto",
+        Mutable = "mutable",
+        Rec = "rec",
+        Return = "return",
+    }
+}
+
+/// Indexed by tree-sitter's number for a kind.
+static KINDS: LazyLock<Vec<Option<Kind>>> = LazyLock::new(|| {
+    let language = language();
+    (0..language.node_kind_count() as u16)
+        .map(|id| kind_named(language.node_kind_for_id(id)?, language.node_kind_is_named(id)))
+        .collect()
+});
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    pub start: u32,
+    pub end: u32,
+    first_child: u32,
+    child_count: u32,
+}
+
+/// A file with no syntax error. The children of a node lie side by side, and the root is last.
+pub struct Tree {
+    nodes: Vec<Node>,
+}
+
+impl Tree {
+    pub fn parse(text: &str) -> Option<Tree> {
+        let tree = parse_until(&mut parser(), text, ParseState::has_error)?;
+        (!tree.root_node().has_error()).then(|| Tree::copy(&tree))
+    }
+
+    fn copy(tree: &tree_sitter::Tree) -> Tree {
+        let kinds = &*KINDS;
+        let mut nodes = Vec::new();
+        // The nodes whose parents are unfinished, and the places of those parents among them.
+        let mut pending: Vec<Node> = Vec::new();
+        let mut parents = Vec::new();
+        let mut cursor = tree.walk();
+        loop {
+            let node = cursor.node();
+            if let Some(kind) = kinds[usize::from(node.kind_id())] {
+                let (start, end) = (node.start_byte() as u32, node.end_byte() as u32);
+                pending.push(Node { kind, start, end, first_child: 0, child_count: 0 });
+                if cursor.goto_first_child() {
+                    parents.push(pending.len() - 1);
+                    continue;
+                }
+            }
+            while !cursor.goto_next_sibling() {
+                let Some(parent) = parents.pop() else {
+                    nodes.append(&mut pending);
+                    return Tree { nodes };
+                };
+                pending[parent].first_child = nodes.len() as u32;
+                pending[parent].child_count = (pending.len() - parent - 1) as u32;
+                nodes.extend(pending.drain(parent + 1..));
+                cursor.goto_parent();
+            }
+        }
+    }
+
+    pub fn items(&self) -> &[Node] {
+        self.nodes.last().map_or(&[], |root| self.children(root))
+    }
+
+    pub fn children(&self, node: &Node) -> &[Node] {
+        &self.nodes[node.first_child as usize..][..node.child_count as usize]
+    }
+}
