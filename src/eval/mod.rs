@@ -1,4 +1,22 @@
-//! Running core. Knows nothing of OCaml.
+//! Running core. Knows nothing of OCaml's toolchain, but computes what OCaml computes.
+//!
+//! `compile` turns core into `code`, which `machine` runs on a `stack`. What the primitives mean
+//! (`primitives`, `compare`, `number`, `text`) and how values `print` do not depend on the machine.
+
+mod code;
+mod compare;
+mod compile;
+mod machine;
+mod matching;
+mod number;
+mod primitives;
+mod print;
+mod release;
+mod stack;
+mod stop;
+mod text;
+mod value;
+mod world;
 
 use crate::core::Program;
 use crate::source::Sources;
@@ -14,6 +32,9 @@ pub struct Host<'a> {
 }
 
 /// Runs the program to its end, and gives its exit status.
-pub fn interpret(_program: &Program, _sources: &Sources, _host: Host) -> u8 {
-    todo!()
+pub fn interpret(program: &Program, sources: &Sources, host: Host) -> u8 {
+    let code = compile::compile(program);
+    let mut world = world::World::new(host);
+    let outcome = machine::run(&code, &program.declarations, &mut world);
+    world.finish(outcome, sources)
 }

@@ -1,0 +1,106 @@
+//! OCaml's polymorphic comparison and physical equality.
+
+use super::stop::{Outcome, Stop};
+use super::value::{Block, Value, ill_typed};
+use smallvec::SmallVec;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+/// Where OCaml too gives up, on data that is cyclic or nested so deep in fields other than the last.
+const MOST_PENDING: usize = 1 << 19;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// `=`, `<` and their kin: a NaN is unordered.
+    Partial,
+    /// `compare`: a NaN is the least float, and a value equals itself without being looked at.
+    Total,
+}
+
+/// `==`. OCaml specifies it only on immediate and mutable values.
+pub fn is_same(left: &Value, right: &Value) -> bool {
+    use Value::*;
+    match (left, right) {
+        (Unit, Unit) => true,
+        (Bool(left), Bool(right)) => left == right,
+        (Int(left), Int(right)) => left == right,
+        (Float(left), Float(right)) => left.to_bits() == right.to_bits(),
+        (Char(left), Char(right)) => left == right,
+        (String(left), String(right)) => Rc::ptr_eq(left, right),
+        (Constant(left), Constant(right)) => left == right,
+        // There is only one empty array.
+        (Array(left), Array(right)) if left.len() == 0 => right.len() == 0,
+        (Variant(_, left), Variant(_, right))
+        | (Tuple(left), Tuple(right))
+        | (Record(_, left), Record(_, right))
+        | (Array(left), Array(right))
+        | (Partial(left), Partial(right)) => left.address() == right.address(),
+        (Closure(left, left_captured), Closure(right, right_captured)) => {
+            let address = |captured: &Option<Block>| captured.as_ref().map(Block::address);
+            left == right && address(left_captured) == address(right_captured)
+        }
+        _ => false,
+    }
+}
+
+/// Pairs of blocks of one length, each with the index of the first field still to compare.
+type Pending = SmallVec<[(Block, Block, usize); 4]>;
+
+/// `None` where a NaN leaves the values unordered.
+pub fn compare(left: &Value, right: &Value, order: Order) -> Outcome<Option<Ordering>> {
+    let mut pending = Pending::new();
+    let mut ordering = compare_heads(left, right, order, &mut pending)?;
+    while ordering == Some(Ordering::Equal)
+        && let Some((left, right, index)) = pending.pop()
+    {
+        let fields = (left.get(index), right.get(index));
+        if index + 1 < left.len() {
+            pending.push((left, right, index + 1));
+        }
+        if pending.len() >= MOST_PENDING {
+            return Err(Stop::out_of_memory());
+        }
+        ordering = compare_heads(&fields.0, &fields.1, order, &mut pending)?;
+    }
+    Ok(ordering)
+}
+
+/// Compares all but the fields, which it adds to `pending`.
+fn compare_heads(
+    left: &Value,
+    right: &Value,
+    order: Order,
+    pending: &mut Pending,
+) -> Outcome<Option<Ordering>> {
+    use Value::*;
+    if order == Order::Total && is_same(left, right) {
+        return Ok(Some(Ordering::Equal));
+    }
+    Ok(Some(match (left, right) {
+        (Unit, Unit) => Ordering::Equal,
+        (Bool(left), Bool(right)) => left.cmp(right),
+        (Int(left), Int(right)) => left.cmp(right),
+        (Char(left), Char(right)) => left.cmp(right),
+        (String(left), String(right)) => left.cmp(right),
+        (Float(left), Float(right)) => match left.partial_cmp(right) {
+            None if order == Order::Total => right.is_nan().cmp(&left.is_nan()),
+            ordering => return Ok(ordering),
+        },
+        // The constructors of a type are numbered in the order of their declaration.
+        (Constant(left), Constant(right)) => left.cmp(right),
+        (Variant(left, _), Variant(right, _)) if left != right => left.cmp(right),
+        (Constant(_), Variant(..)) => Ordering::Less,
+        (Variant(..), Constant(_)) => Ordering::Greater,
+        (Variant(_, left), Variant(_, right))
+        | (Tuple(left), Tuple(right))
+        | (Record(_, left), Record(_, right))
+        | (Array(left), Array(right)) => {
+            if left.len() == right.len() && left.len() > 0 {
+                pending.push((left.clone(), right.clone(), 0));
+            }
+            left.len().cmp(&right.len())
+        }
+        (Closure(..) | Partial(_), _) => return Err(Stop::failure("compare: functional value")),
+        _ => ill_typed(),
+    }))
+}

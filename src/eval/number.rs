@@ -1,0 +1,115 @@
+//! OCaml's 63-bit integers and its floats, and their conversions to and from text.
+
+pub const MAX_INT: i64 = i64::MAX >> 1;
+pub const MIN_INT: i64 = i64::MIN >> 1;
+
+/// Keeps the low 63 bits.
+pub fn wrap(number: i64) -> i64 {
+    (number << 1) >> 1
+}
+
+// OCaml leaves a count outside 0..=63 to the processor, which takes it modulo 64.
+pub fn shift_left(number: i64, count: i64) -> i64 {
+    wrap(number.wrapping_shl(count as u32))
+}
+
+pub fn shift_right(number: i64, count: i64) -> i64 {
+    wrap((number & i64::MAX).wrapping_shr(count as u32))
+}
+
+pub fn shift_right_signed(number: i64, count: i64) -> i64 {
+    number.wrapping_shr(count as u32)
+}
+
+/// OCaml leaves a float beyond 64 bits to the processor; this is what x86-64 gives.
+pub fn int_of_float(number: f64) -> i64 {
+    if number.abs() < -(i64::MIN as f64) { wrap(number as i64) } else { 0 }
+}
+
+/// `Float.min` and `Float.max`: a NaN wins, and `-0.` is below `0.`.
+pub fn float_extreme(left: f64, right: f64, wanted: std::cmp::Ordering) -> f64 {
+    let is_left = left.is_nan() || (!right.is_nan() && left.total_cmp(&right) == wanted);
+    if is_left { left } else { right }
+}
+
+/// Whether the text starts with a minus, and what follows its sign.
+fn split_sign(text: &[u8]) -> (bool, &[u8]) {
+    match text {
+        [b'-', rest @ ..] => (true, rest),
+        [b'+', rest @ ..] => (false, rest),
+        _ => (false, text),
+    }
+}
+
+pub fn int_of_string(text: &[u8]) -> Option<i64> {
+    let (negative, text) = split_sign(text);
+    // With a prefix the digits may fill all 63 bits, and so wrap around.
+    let (base, digits, largest) = match text {
+        [b'0', b'x' | b'X', digits @ ..] => (16, digits, i64::MAX),
+        [b'0', b'o' | b'O', digits @ ..] => (8, digits, i64::MAX),
+        [b'0', b'b' | b'B', digits @ ..] => (2, digits, i64::MAX),
+        [b'0', b'u' | b'U', digits @ ..] => (10, digits, i64::MAX),
+        digits => (10, digits, MAX_INT + i64::from(negative)),
+    };
+    if *digits.first()? == b'_' {
+        return None;
+    }
+    let magnitude = digits.iter().filter(|&&byte| byte != b'_').try_fold(0_i64, |sum, &byte| {
+        sum.checked_mul(base.into())?.checked_add(char::from(byte).to_digit(base)?.into())
+    })?;
+    (magnitude <= largest).then(|| wrap(if negative { -magnitude } else { magnitude }))
+}
+
+pub fn float_of_string(text: &[u8]) -> Option<f64> {
+    let text: Vec<u8> = text.iter().copied().filter(|&byte| byte != b'_').collect();
+    let blanks = text.iter().take_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r')).count();
+    let (negative, text) = split_sign(&text[blanks..]);
+    let text = str::from_utf8(text).ok()?.to_ascii_lowercase();
+    let magnitude = match text.strip_prefix("0x") {
+        Some(digits) => hexadecimal_float(digits)?,
+        None if text.starts_with(['+', '-']) => return None,
+        None => text.parse().ok()?,
+    };
+    Some(if negative { -magnitude } else { magnitude })
+}
+
+/// `1.8p3`, in lower case and without its `0x`.
+fn hexadecimal_float(text: &str) -> Option<f64> {
+    let (digits, exponent) = text.split_once('p').unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    if whole.is_empty() && fraction.is_empty() {
+        return None;
+    }
+    let mut exponent = exponent.parse::<i64>().ok()?.saturating_sub(4 * fraction.len() as i64);
+    let mut mantissa = 0_u64;
+    for digit in whole.chars().chain(fraction.chars()) {
+        let digit = u64::from(digit.to_digit(16)?);
+        if mantissa >> 60 == 0 {
+            mantissa = mantissa << 4 | digit;
+        } else {
+            // A digit that does not fit still breaks a tie in rounding.
+            mantissa |= u64::from(digit != 0);
+            exponent = exponent.saturating_add(4);
+        }
+    }
+    // In two steps, because the power alone may be out of range where the product is not.
+    let exponent = exponent.clamp(-2000, 2000) as i32;
+    Some(mantissa as f64 * 2_f64.powi(exponent / 2) * 2_f64.powi(exponent - exponent / 2))
+}
+
+/// C's `%.12g`, with a point after what would otherwise read as an integer.
+pub fn string_of_float(number: f64) -> String {
+    const DIGITS: i32 = 12;
+    if !number.is_finite() {
+        let sign = if number.is_sign_negative() { "-" } else { "" };
+        return format!("{sign}{}", if number.is_nan() { "nan" } else { "inf" });
+    }
+    let scientific = format!("{number:.*e}", DIGITS as usize - 1);
+    let (mantissa, exponent) = scientific.split_once('e').expect("the format has an exponent");
+    let exponent: i32 = exponent.parse().expect("an exponent is an integer");
+    if !(-4..DIGITS).contains(&exponent) {
+        return format!("{}e{exponent:+03}", mantissa.trim_end_matches('0').trim_end_matches('.'));
+    }
+    let fixed = format!("{number:.*}", (DIGITS - 1 - exponent) as usize);
+    if fixed.contains('.') { fixed.trim_end_matches('0').to_owned() } else { fixed + "." }
+}

@@ -1,0 +1,230 @@
+//! The machine's stack, which lives on the heap and from which continuations are cut.
+//!
+//! The newest frames are *live*: they lie in one vector and change in place. The rest are *frozen*
+//! in immutable linked lists, one between each handler and the next, which any number of
+//! continuations can share. A return into a frozen frame makes a live copy of that frame alone.
+//! Few frames are ever live, so neither capturing nor resuming depends on the depth of calls.
+
+use super::code::{Address, Handler, Position, Slot};
+use super::release::release;
+use super::stop::{Outcome, Stop};
+use super::value::{Block, Value};
+use smallvec::SmallVec;
+use std::rc::Rc;
+
+const MOST_LIVE_FRAMES: usize = 256;
+
+// The stack's size is its weight, roughly in slots. No frame counts for more than
+// `HEAVIEST_FRAME`, so a million fit whatever their size, even with a handler around each.
+const HEAVIEST_STACK: u32 = 48_000_000;
+const HEAVIEST_FRAME: usize = 32;
+const FRAME_OVERHEAD: usize = 4;
+const HANDLER_WEIGHT: u32 = 4;
+
+type Frames = Option<Rc<Frame>>;
+
+/// A frozen call, waiting for a value.
+struct Frame {
+    slots: Box<[Value]>,
+    next: Address,
+    /// Of this frame and its callers.
+    weight: u32,
+    caller: Frames,
+}
+
+impl Drop for Frame {
+    fn drop(&mut self) {
+        if self.caller.is_some() || !self.slots.is_empty() {
+            release((std::mem::take(&mut self.slots), self.caller.take()));
+        }
+    }
+}
+
+fn weight(frames: &Frames) -> u32 {
+    frames.as_ref().map_or(0, |frame| frame.weight)
+}
+
+/// A handler at run time.
+#[derive(Clone)]
+pub struct Installed {
+    pub handler: Handler,
+    pub captured: Option<Block>,
+}
+
+/// A handler, and the frames that wait for its answer as far as the next handler out.
+struct Delimiter {
+    installed: Installed,
+    outside: Frames,
+    /// Of the whole stack from this handler outward.
+    weight: u32,
+}
+
+/// The stack between an operation and its handler: each handler on the way, innermost first, with
+/// the frames directly inside it.
+pub struct Resumption(SmallVec<[(Installed, Frames); 1]>);
+
+/// A live call that waits for a value.
+struct Caller {
+    base: usize,
+    next: Address,
+}
+
+/// Who gets the value of a frame that has ended.
+pub enum Receiver {
+    /// The caller's frame is current again.
+    Caller(Address),
+    /// This handler is removed, and the current frame is new and empty.
+    Handler(Installed),
+}
+
+#[derive(Default)]
+pub struct Stack {
+    /// The slots of the live frames.
+    pub values: Vec<Value>,
+    /// Where the current frame starts in `values`.
+    base: usize,
+    callers: Vec<Caller>,
+    /// The frames between the live ones and the innermost handler.
+    frozen: Frames,
+    delimiters: Vec<Delimiter>,
+}
+
+impl Stack {
+    #[inline]
+    pub fn frame(&mut self) -> &mut [Value] {
+        &mut self.values[self.base..]
+    }
+
+    #[inline]
+    pub fn slot(&self, slot: Slot) -> &Value {
+        &self.values[self.base + slot as usize]
+    }
+
+    #[inline]
+    pub fn push(&mut self, value: Value) {
+        self.values.push(value);
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Value {
+        self.values.pop().expect("code pops only what it has pushed")
+    }
+
+    /// The top `count` values, in the order in which they were pushed.
+    #[inline]
+    pub fn pop_many(&mut self, count: usize) -> std::vec::Drain<'_, Value> {
+        self.values.drain(self.values.len() - count..)
+    }
+
+    #[inline]
+    pub fn resize_frame(&mut self, height: Slot) {
+        self.values.resize_with(self.base + height as usize, || Value::Unit);
+    }
+
+    /// Puts the contents of a partial application in the place of the current frame's first slot.
+    pub fn unpack_callee(&mut self, partial: &Block) {
+        self.values.splice(self.base..=self.base, partial.fields().iter().cloned());
+    }
+
+    /// Makes the top `count` values a new frame. The old one ends if this is its tail, and
+    /// otherwise waits to go on at `next`.
+    #[inline]
+    pub fn open_frame(&mut self, count: usize, position: Position, next: Address) -> Outcome<()> {
+        let start = self.values.len() - count;
+        if position == Position::Tail {
+            self.values.drain(self.base..start);
+            return Ok(());
+        }
+        self.callers.push(Caller { base: self.base, next });
+        self.base = start;
+        if self.callers.len() > MOST_LIVE_FRAMES { self.freeze_callers() } else { Ok(()) }
+    }
+
+    #[inline]
+    pub fn close_frame(&mut self) -> Receiver {
+        self.values.truncate(self.base);
+        match self.callers.pop() {
+            Some(caller) => {
+                self.base = caller.base;
+                Receiver::Caller(caller.next)
+            }
+            None => self.thaw(),
+        }
+    }
+
+    fn thaw(&mut self) -> Receiver {
+        let Some(mut frame) = self.frozen.take() else {
+            let delimiter = self.delimiters.pop().expect("the top level halts, and never returns");
+            self.frozen = delimiter.outside;
+            return Receiver::Handler(delimiter.installed);
+        };
+        if let Some(unshared) = Rc::get_mut(&mut frame) {
+            self.values.extend(std::mem::take(&mut unshared.slots));
+            self.frozen = unshared.caller.take();
+        } else {
+            self.values.extend_from_slice(&frame.slots);
+            self.frozen = frame.caller.clone();
+        }
+        Receiver::Caller(frame.next)
+    }
+
+    /// Leaves only the current frame live.
+    fn freeze_callers(&mut self) -> Outcome<()> {
+        let mut values = self.values.drain(..self.base);
+        for (index, caller) in self.callers.iter().enumerate() {
+            let end = self.callers.get(index + 1).map_or(self.base, |callee| callee.base);
+            let slots: Box<[Value]> = values.by_ref().take(end - caller.base).collect();
+            let own_weight = (slots.len() + FRAME_OVERHEAD).min(HEAVIEST_FRAME) as u32;
+            let weight = weight(&self.frozen) + own_weight;
+            let frame = Frame { slots, next: caller.next, weight, caller: self.frozen.take() };
+            self.frozen = Some(Rc::new(frame));
+        }
+        drop(values);
+        self.callers.clear();
+        self.base = 0;
+        self.checked_weight().map(drop)
+    }
+
+    fn checked_weight(&self) -> Outcome<u32> {
+        let total = self.delimiters.last().map_or(0, |last| last.weight) + weight(&self.frozen);
+        if total > HEAVIEST_STACK { Err(Stop::failure("stack overflow")) } else { Ok(total) }
+    }
+
+    /// Puts a handler around the current frame.
+    pub fn install(&mut self, installed: Installed) -> Outcome<()> {
+        if !self.callers.is_empty() {
+            self.freeze_callers()?;
+        }
+        let weight = self.checked_weight()? + HANDLER_WEIGHT;
+        self.delimiters.push(Delimiter { installed, outside: self.frozen.take(), weight });
+        Ok(())
+    }
+
+    /// Cuts out all between the current frame and the nearest handler in which `find` finds
+    /// something, that handler included. Also gives what the handler has captured.
+    pub fn capture<T>(
+        &mut self,
+        find: impl Fn(Handler) -> Option<T>,
+    ) -> Outcome<(T, Option<Block>, Resumption)> {
+        self.freeze_callers()?;
+        let mut segments = SmallVec::new();
+        loop {
+            let Delimiter { installed, outside, .. } =
+                self.delimiters.pop().expect("a checked program handles every operation");
+            let found = find(installed.handler).map(|found| (found, installed.captured.clone()));
+            segments.push((installed, std::mem::replace(&mut self.frozen, outside)));
+            if let Some((found, captured)) = found {
+                return Ok((found, captured, Resumption(segments)));
+            }
+        }
+    }
+
+    /// Puts what `capture` cut out back, under the current frame.
+    pub fn reinstate(&mut self, resumption: &Resumption) -> Outcome<()> {
+        for (installed, inside) in resumption.0.iter().rev() {
+            self.install(installed.clone())?;
+            self.frozen = inside.clone();
+        }
+        Ok(())
+    }
+}
