@@ -36,7 +36,7 @@ pub fn check(sources: &mut Sources, file: FileId) -> Result<Checked, Vec<Diagnos
 
 impl Checked {
     pub fn warnings(&self) -> &[Diagnostic] {
-        &self.0.warnings
+        self.0.warnings()
     }
 
     /// Each top-level name with its type, a line each.

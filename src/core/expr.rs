@@ -1,6 +1,6 @@
 //! Terms of the explicit calculus. Parts are evaluated in the order in which they stand here.
 
-use super::{Constructor, Field, Literal, Operation, Pattern, Type, Variable};
+use super::{Constructor, Declarations, Field, Literal, Operation, Pattern, Type, Variable};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ pub enum Expr {
     },
     Let(Box<Binding>, Box<Expr>),
     LetRec(Box<RecursiveBindings>, Box<Expr>),
-    /// Evaluates the first and discards its value.
+    /// The first has type `unit`.
     Sequence(Box<Expr>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Box<Expr>),
     /// Exhaustive. Every mutable field that a pattern looks at is read before any guard runs.
@@ -138,4 +138,29 @@ pub struct Resume {
 pub struct ParameterCopy {
     pub original: Variable,
     pub copy: Variable,
+}
+
+impl Expr {
+    /// A name, a constant, a function, or immutable data or a `let` made of values.
+    pub fn is_value(&self, declarations: &Declarations) -> bool {
+        match self {
+            Expr::Variable { .. } | Expr::Literal(_) | Expr::Lambda(_) => true,
+            Expr::Let(binding, body) => {
+                binding.value.is_value(declarations) && body.is_value(declarations)
+            }
+            Expr::LetRec(_, body) => body.is_value(declarations),
+            Expr::Data { form, operands, .. } => {
+                let is_immutable = match form {
+                    DataForm::Tuple | DataForm::Construct(_) | DataForm::List => true,
+                    DataForm::Array => operands.is_empty(),
+                    DataForm::Record(fields) | DataForm::Update(fields) => {
+                        !declarations.has_mutable_field(fields[0].record)
+                    }
+                    DataForm::Field(_) | DataForm::SetField(_) => false,
+                };
+                is_immutable && operands.iter().all(|operand| operand.is_value(declarations))
+            }
+            _ => false,
+        }
+    }
 }

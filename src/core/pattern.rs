@@ -1,6 +1,6 @@
 //! Constants and patterns, which core and the untyped IR share.
 
-use super::{Constructor, Declarations, Field, Variable};
+use super::{Constructor, Declarations, Field, TypeName, Variable};
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -12,6 +12,33 @@ pub enum Literal {
     Float(f64),
     Char(u8),
     String(Rc<[u8]>),
+}
+
+impl Literal {
+    pub fn type_name(&self) -> TypeName {
+        match self {
+            Literal::Unit => TypeName::UNIT,
+            Literal::Bool(_) => TypeName::BOOL,
+            Literal::Int(_) => TypeName::INT,
+            Literal::Float(_) => TypeName::FLOAT,
+            Literal::Char(_) => TypeName::CHAR,
+            Literal::String(_) => TypeName::STRING,
+        }
+    }
+}
+
+/// Source syntax.
+impl std::fmt::Display for Literal {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Literal::Unit => write!(out, "()"),
+            Literal::Bool(value) => write!(out, "{value}"),
+            Literal::Int(value) => write!(out, "{value}"),
+            Literal::Float(value) => write!(out, "{value:?}"),
+            Literal::Char(value) => write!(out, "'{}'", value.escape_ascii()),
+            Literal::String(bytes) => write!(out, "\"{}\"", bytes.escape_ascii()),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -33,6 +60,22 @@ pub enum Pattern {
 }
 
 impl Pattern {
+    /// `()`, the one part, or a tuple.
+    pub fn tuple(mut parts: Vec<Pattern>) -> Pattern {
+        if parts.len() > 1 {
+            return Pattern::Tuple(parts);
+        }
+        parts.pop().unwrap_or(Pattern::Literal(Literal::Unit))
+    }
+
+    pub fn rename(&mut self, mut renaming: impl FnMut(Variable) -> Variable) {
+        self.walk_mut(&mut |pattern| {
+            if let Pattern::Variable(variable) | Pattern::Alias(_, variable) = pattern {
+                *variable = renaming(*variable);
+            }
+        });
+    }
+
     /// Visits this pattern and every pattern inside it, outermost first.
     pub fn walk(&self, visit: &mut impl FnMut(&Pattern)) {
         visit(self);

@@ -23,7 +23,7 @@ pub enum TypeNode {
 }
 
 /// What a call can do, over every instance of the enclosing definitions in the whole program.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Effect {
     pub reach: OperationSet,
     /// False where every function of this arrow only returns another function.

@@ -5,8 +5,13 @@
 //! - it is typable by OCaml's rules, value restriction included, with `Cast` as the only escape;
 //! - the operations on a `Call` are an upper bound on what it performs.
 
+mod facts;
+mod flatten;
+mod guards;
+mod lower;
 mod term;
 
+pub use lower::lower;
 pub use term::*;
 
 use crate::core::{
@@ -51,6 +56,42 @@ pub fn fresh_variable(variables: &mut Variables, name: &str) -> Variable {
     variables.push(VariableInfo { name: name.into(), module: None })
 }
 
-pub fn lower(_program: crate::core::Program) -> Program {
-    todo!()
+impl Item {
+    pub fn variables(&self) -> Vec<Variable> {
+        match self {
+            Item::Let { pattern, .. } => pattern.variables(),
+            Item::LetRec(functions) => functions.iter().map(|(name, _)| *name).collect(),
+        }
+    }
+
+    /// Visits the value, or the body of each function.
+    pub fn for_each_term<'t>(&'t self, mut visit: impl FnMut(&'t Term)) {
+        match self {
+            Item::Let { value, .. } => visit(value),
+            Item::LetRec(functions) => functions.iter().for_each(|(_, one)| visit(&one.body)),
+        }
+    }
+
+    pub fn for_each_term_mut(&mut self, mut visit: impl FnMut(&mut Term)) {
+        match self {
+            Item::Let { value, .. } => visit(value),
+            Item::LetRec(functions) => {
+                functions.iter_mut().for_each(|(_, one)| visit(&mut one.body));
+            }
+        }
+    }
+
+    /// Visits every pattern in the item, and every pattern inside those.
+    fn walk_patterns_mut(&mut self, visit: &mut impl FnMut(&mut Pattern)) {
+        match self {
+            Item::Let { pattern, .. } => pattern.walk_mut(visit),
+            Item::LetRec(functions) => {
+                let parameters = functions.iter_mut().flat_map(|(_, one)| &mut one.parameters);
+                parameters.for_each(|parameter| parameter.walk_mut(visit));
+            }
+        }
+        self.for_each_term_mut(|term| {
+            term.walk_mut(&mut |part| part.for_each_pattern_mut(|pattern| pattern.walk_mut(visit)));
+        });
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::core::{
     Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern, Primitive, Purity,
-    Type, Variable,
+    Type, TypeName, Variable,
 };
 use crate::source::Span;
 
@@ -111,7 +111,26 @@ pub struct Clause {
     pub body: Term,
 }
 
+impl Scalar {
+    pub fn of(name: TypeName) -> Option<Scalar> {
+        match name {
+            TypeName::INT => Some(Scalar::Int),
+            TypeName::FLOAT => Some(Scalar::Float),
+            TypeName::CHAR => Some(Scalar::Char),
+            TypeName::STRING => Some(Scalar::String),
+            TypeName::BOOL => Some(Scalar::Bool),
+            _ => None,
+        }
+    }
+}
+
 impl Handler {
+    /// The bodies of the return clause and the operation clauses.
+    pub fn bodies(&self) -> impl Iterator<Item = &Term> {
+        let returned = self.return_clause.iter().map(|(_, body)| body);
+        returned.chain(self.clauses.iter().map(|clause| &clause.body))
+    }
+
     pub fn operations(&self) -> OperationSet {
         self.clauses.iter().map(|clause| clause.operation).collect()
     }
@@ -230,6 +249,15 @@ impl Term {
         Term::Let(Pattern::Variable(variable), Box::new(value), Box::new(body))
     }
 
+    /// `()`, the one part, or a tuple.
+    pub fn tuple(mut parts: Vec<Term>) -> Term {
+        if parts.len() > 1 {
+            Term::Strict(Operator::Tuple, parts)
+        } else {
+            parts.pop().unwrap_or(Term::UNIT)
+        }
+    }
+
     /// Moves the term out, leaving `()`.
     pub fn take(&mut self) -> Term {
         std::mem::replace(self, Term::UNIT)
@@ -248,5 +276,28 @@ impl Term {
     pub fn walk<'t>(&'t self, visit: &mut impl FnMut(&'t Term)) {
         visit(self);
         self.for_each_part(|part| part.walk(visit));
+    }
+
+    /// As `walk`, visiting the parts that `visit` leaves in place.
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Term)) {
+        visit(self);
+        self.for_each_part_mut(|part| part.walk_mut(visit));
+    }
+
+    /// Visits the patterns of this term itself, not those of its parts.
+    pub fn for_each_pattern_mut(&mut self, mut visit: impl FnMut(&mut Pattern)) {
+        match self {
+            Term::Function(function) => function.parameters.iter_mut().for_each(visit),
+            Term::Let(pattern, ..) => visit(pattern),
+            Term::LetRec(functions, _) => {
+                functions.iter_mut().flat_map(|(_, one)| &mut one.parameters).for_each(visit);
+            }
+            Term::Match(_, cases) => cases.iter_mut().for_each(|case| visit(&mut case.pattern)),
+            Term::Handle(_, handler) => {
+                handler.return_clause.iter_mut().for_each(|(pattern, _)| visit(pattern));
+                handler.clauses.iter_mut().for_each(|clause| visit(&mut clause.parameter));
+            }
+            _ => {}
+        }
     }
 }

@@ -1,23 +1,151 @@
 //! Names, inference, the resumption discipline, exhaustiveness and elaboration.
+//!
+//! Inference is Hindley-Milner with levels, plus inclusions between effect variables. One pass over
+//! the AST checks each expression against the type expected of it and builds its core term.
 
-use crate::core::Program;
+mod bindings;
+mod data;
+mod declarations;
+mod effects;
+mod errors;
+mod exhaustive;
+mod export;
+mod expressions;
+mod handlers;
+mod items;
+mod patterns;
+mod print;
+mod scheme;
+mod scope;
+mod store;
+mod templates;
+mod unify;
+
+use crate::core::{
+    self, Declarations, Kind, OperationSet, Program, Table, Type, TypeName, Variable, VariableInfo,
+    Variables,
+};
 use crate::diagnostic::Diagnostic;
+use crate::source::{Name, Origin, Span};
 use crate::syntax::ast::Item;
+use effects::Limit;
+use handlers::EnclosingClause;
+use scheme::Quantifier;
+use scope::Scope;
+use std::rc::Rc;
+use store::{Level, Store};
 
-pub struct Inferred {
-    pub warnings: Vec<Diagnostic>,
+type Checked<T> = Result<T, Box<Diagnostic>>;
+
+struct Scheme {
+    quantifier: Option<Rc<Quantifier>>,
+    ty: Type,
 }
 
-pub fn infer(_library: &[(&str, Vec<Item>)], _items: &[Item]) -> Result<Inferred, Vec<Diagnostic>> {
-    todo!()
+/// The state of inference: the paper's Γ, R and ε, and everything built so far.
+struct Inference {
+    store: Store,
+    declarations: Declarations,
+    variables: Variables,
+    schemes: Table<Variable, Scheme>,
+    scope: Scope,
+    level: Level,
+    /// The effect of the expression being checked.
+    ambient: Type,
+    clauses: Vec<EnclosingClause>,
+    /// The variables that annotations have named, and the level at which a new one starts.
+    annotation_variables: Vec<(Name, Kind, Type)>,
+    annotation_level: Level,
+    /// The one node of each built-in type that takes no argument.
+    base_types: Table<TypeName, Type>,
+    items: Vec<(Origin, core::Item)>,
+    /// The program's own top-level names, in order.
+    top_level: Vec<Variable>,
+    warnings: Vec<Diagnostic>,
+}
+
+pub struct Inferred(Inference);
+
+/// Checks the library's modules and then the program. Each item that is wrong gives one error.
+pub fn infer(library: &[(&str, Vec<Item>)], items: &[Item]) -> Result<Inferred, Vec<Diagnostic>> {
+    let mut inference = Inference::new();
+    for (name, items) in library {
+        inference.check_library_module(name, items)?;
+    }
+    inference.top_level = inference.check_items(items, Origin::Program)?;
+    Ok(Inferred(inference))
 }
 
 impl Inferred {
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// `name : type` for each top-level name, a line each.
     pub fn signatures(&self) -> String {
-        todo!()
+        self.0.top_level.iter().map(|&variable| self.0.signature(variable) + "\n").collect()
     }
 
     pub fn into_core(self) -> Program {
-        todo!()
+        let Inference { store, declarations, variables, items, .. } = self.0;
+        Program { declarations, variables, types: export::core_types(&store), items }
+    }
+}
+
+impl Inference {
+    fn new() -> Self {
+        let declarations = Declarations::built_in();
+        let mut store = Store::default();
+        let mut scope = Scope::default();
+        for name in declarations.types.indices() {
+            scope.visible.add_type(name, &declarations);
+        }
+        let base_names = declarations.types.indices().take_while(|&name| name <= TypeName::UNIT);
+        Inference {
+            base_types: base_names.map(|name| store.named(name, &[])).collect(),
+            ambient: store.constant_effect(&OperationSet::default(), Limit::TopLevel),
+            store,
+            declarations,
+            variables: Variables::default(),
+            schemes: Table::default(),
+            scope,
+            level: 0,
+            clauses: Vec::new(),
+            annotation_variables: Vec::new(),
+            annotation_level: 1,
+            items: Vec::new(),
+            top_level: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    fn fresh(&mut self) -> Type {
+        self.store.variable(self.level)
+    }
+
+    fn fresh_of(&mut self, kind: Kind, level: Level) -> Type {
+        match kind {
+            Kind::Type => self.store.variable(level),
+            Kind::Effect => self.store.effect_variable(level),
+        }
+    }
+
+    /// A new variable of type `ty`, not yet in scope.
+    fn declare(&mut self, name: Name, ty: Type) -> Variable {
+        self.schemes.push(Scheme { quantifier: None, ty });
+        self.variables.push(VariableInfo { name, module: None })
+    }
+
+    fn bring_into_scope(&mut self, variables: &[Variable]) {
+        for &variable in variables {
+            self.scope.bind(self.variables[variable].name.clone(), variable);
+        }
+    }
+
+    /// Requires that what stands at `span`, which has type `found`, has type `expected`.
+    fn expect(&mut self, span: Span, found: Type, expected: Type) -> Checked<()> {
+        self.store
+            .unify(found, expected)
+            .map_err(|conflict| self.conflict_error(conflict, span, found, expected))
     }
 }

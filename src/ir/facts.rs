@@ -1,0 +1,87 @@
+//! Questions about a whole term.
+
+use super::{Operator, Term};
+use crate::core::{Declarations, Literal, OperationSet, Purity, Variable};
+
+impl Term {
+    pub fn is_atom(&self) -> bool {
+        matches!(self, Term::Variable(_) | Term::Literal(_))
+    }
+
+    pub fn is_unit(&self) -> bool {
+        matches!(self, Term::Literal(Literal::Unit))
+    }
+
+    pub fn mentions(&self, variable: Variable) -> bool {
+        let mut found = matches!(self, Term::Variable(used) if *used == variable);
+        self.for_each_part(|part| found = found || part.mentions(variable));
+        found
+    }
+
+    /// The operations that evaluating it can send to the handlers around it.
+    pub fn performs(&self) -> OperationSet {
+        let mut operations = match self {
+            Term::Function(_) => return OperationSet::default(),
+            Term::LetRec(_, body) => return body.performs(),
+            Term::Handle(body, handler) => {
+                let mut operations = body.performs().without(&handler.operations());
+                for body in handler.bodies() {
+                    operations.insert_all(&body.performs());
+                }
+                return operations;
+            }
+            Term::Strict(Operator::Call(operations), _) => operations.clone(),
+            Term::Strict(Operator::Perform(operation), _) => OperationSet::from_iter([*operation]),
+            _ => OperationSet::default(),
+        };
+        self.for_each_part(|part| {
+            operations.insert_all(&part.performs());
+        });
+        operations
+    }
+
+    /// The most that evaluating it can do.
+    pub fn purity(&self, declarations: &Declarations) -> Purity {
+        let reads = |is_reading| if is_reading { Purity::Reads } else { Purity::Pure };
+        let mut purity = match self {
+            Term::Variable(_) | Term::Literal(_) | Term::Function(_) => return Purity::Pure,
+            Term::LetRec(_, body) => return body.purity(declarations),
+            Term::While(..) | Term::For(_) | Term::Handle(..) => return Purity::Acts,
+            Term::Strict(operator, operands) => operator.purity(operands, declarations),
+            Term::Let(pattern, ..) => reads(pattern.reads_mutable_state(declarations)),
+            Term::Match(_, cases) => {
+                reads(cases.iter().any(|case| case.pattern.reads_mutable_state(declarations)))
+            }
+            Term::If(..) => Purity::Pure,
+        };
+        self.for_each_part(|part| {
+            if purity < Purity::Acts {
+                purity = purity.max(part.purity(declarations));
+            }
+        });
+        purity
+    }
+
+    /// Whether OCaml's value restriction is sure to let a `let` generalise it.
+    pub fn is_generalisable(&self, declarations: &Declarations) -> bool {
+        match self {
+            Term::Variable(_) | Term::Literal(_) | Term::Function(_) => true,
+            Term::Let(_, value, body) => {
+                value.is_generalisable(declarations) && body.is_generalisable(declarations)
+            }
+            Term::LetRec(_, body) => body.is_generalisable(declarations),
+            Term::Strict(operator, operands) => {
+                let only_builds = match operator {
+                    Operator::Tuple | Operator::Construct(_) | Operator::List => true,
+                    Operator::Array | Operator::Primitive(_) => operands.is_empty(),
+                    Operator::Record(fields) | Operator::Update(fields) => {
+                        !declarations.has_mutable_field(fields[0].record)
+                    }
+                    _ => false,
+                };
+                only_builds && operands.iter().all(|part| part.is_generalisable(declarations))
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,310 @@
+//! Core to the IR: erases types, after taking from them what later passes need.
+
+use super::guards::guarded_match;
+use super::{
+    Annotation, Case, Clause, ForLoop, Function, Handler, Item, Operator, PrimitiveUse, Program,
+    Scalar, Term, fresh_variable,
+};
+use crate::core::{
+    self, Constructor, DataForm, Declarations, Effect, Expr, Literal, OperationSet, Pattern,
+    Primitive, Purity, Type, TypeName, TypeNode, Types, Variable, Variables,
+};
+use crate::source::{Origin, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub fn lower(program: core::Program) -> Program {
+    let core::Program { declarations, mut variables, types, items } = program;
+    let mut lowering = Lowering {
+        declarations: &declarations,
+        types: &types,
+        variables: &mut variables,
+        primitives: FxHashMap::default(),
+        cast: FxHashSet::default(),
+        originals: FxHashMap::default(),
+        resumptions: Vec::new(),
+    };
+    let items = items.into_iter().filter_map(|(origin, item)| Some((origin, lowering.item(item)?)));
+    let mut items = without_unused_library(items.collect());
+    let flat_constructors = super::flatten::flatten_constructors(&mut items, &declarations);
+    Program { declarations, flat_constructors, variables, types, items }
+}
+
+fn without_unused_library(items: Vec<(Origin, Item)>) -> Vec<Item> {
+    let mut used = FxHashSet::default();
+    let mut kept = Vec::new();
+    for (origin, item) in items.into_iter().rev() {
+        if origin == Origin::Library && !item.variables().iter().any(|name| used.contains(name)) {
+            continue;
+        }
+        item.for_each_term(|term| {
+            term.walk(&mut |part| {
+                if let Term::Variable(variable) = part {
+                    used.insert(*variable);
+                }
+            });
+        });
+        kept.push(item);
+    }
+    kept.reverse();
+    kept
+}
+
+struct Lowering<'a> {
+    declarations: &'a Declarations,
+    types: &'a Types,
+    variables: &'a mut Variables,
+    primitives: FxHashMap<Variable, Primitive>,
+    /// The polymorphic variables that OCaml will not generalise.
+    cast: FxHashSet<Variable>,
+    /// What each `resume`'s copy of a parameter stands for.
+    originals: FxHashMap<Variable, Variable>,
+    /// For each enclosing clause, its resumption and what calling that can perform.
+    resumptions: Vec<(Variable, OperationSet)>,
+}
+
+impl<'a> Lowering<'a> {
+    fn item(&mut self, item: core::Item) -> Option<Item> {
+        Some(match item {
+            core::Item::Primitive { variable, primitive, .. } => {
+                self.primitives.insert(variable, primitive);
+                return None;
+            }
+            core::Item::Let(binding) => {
+                let (ty, generics) = (binding.ty, binding.generics.clone());
+                let (pattern, value) = self.binding(binding);
+                let may_stay_weak = !value.is_generalisable(self.declarations)
+                    && !pattern.variables().is_empty()
+                    && !self.is_covariant(ty);
+                let annotation = may_stay_weak.then_some(Annotation { ty, generics });
+                Item::Let { pattern, value, annotation }
+            }
+            core::Item::LetRec(group) => Item::LetRec(self.functions(group)),
+            core::Item::Expression(expr, ty) => {
+                let mut value = self.term(expr);
+                if !self.is_unit(ty) {
+                    value = Term::Strict(Operator::Show(ty), vec![value]);
+                }
+                Item::Let { pattern: Pattern::Literal(Literal::Unit), value, annotation: None }
+            }
+        })
+    }
+
+    fn is_unit(&self, ty: Type) -> bool {
+        matches!(self.types[ty], TypeNode::Named(TypeName::UNIT, _))
+    }
+
+    /// Whether OCaml is sure to generalise whatever it leaves open in this type.
+    fn is_covariant(&self, ty: Type) -> bool {
+        match &self.types[ty] {
+            TypeNode::Named(TypeName::LIST | TypeName::OPTION | TypeName::RESULT, parts)
+            | TypeNode::Tuple(parts) => parts.iter().all(|&part| self.is_covariant(part)),
+            TypeNode::Named(_, arguments) => arguments.is_empty(),
+            TypeNode::Variable(_) | TypeNode::Arrow { .. } | TypeNode::Effect(_) => false,
+        }
+    }
+
+    fn effect(&self, effect: Type) -> &'a Effect {
+        match &self.types[effect] {
+            TypeNode::Effect(effect) => effect,
+            _ => unreachable!("kinds keep types out of an effect's place"),
+        }
+    }
+
+    fn binding(&mut self, binding: core::Binding) -> (Pattern, Term) {
+        let core::Binding { mut pattern, generics, ty, value } = binding;
+        let value = self.term(value);
+        let is_type = |&generic: &Type| !matches!(self.types[generic], TypeNode::Effect(_));
+        if generics.iter().any(is_type) && !value.is_generalisable(self.declarations) {
+            self.cast.extend(pattern.variables());
+        }
+        if matches!(pattern, Pattern::Wildcard) && self.is_unit(ty) {
+            pattern = Pattern::Literal(Literal::Unit);
+        }
+        (pattern, value)
+    }
+
+    fn functions(&mut self, group: core::RecursiveBindings) -> Vec<(Variable, Function)> {
+        group.functions.into_iter().map(|(name, lambda)| (name, self.function(lambda))).collect()
+    }
+
+    fn function(&mut self, mut lambda: core::Lambda) -> Function {
+        let mut parameters = Vec::new();
+        loop {
+            let must_match_now = lambda.parameter.reads_mutable_state(self.declarations);
+            parameters.push(lambda.parameter);
+            match lambda.body {
+                Expr::Lambda(inner) if !must_match_now => lambda = *inner,
+                body => return Function { parameters, body: self.term(body) },
+            }
+        }
+    }
+
+    fn boxed(&mut self, expr: Expr) -> Box<Term> {
+        Box::new(self.term(expr))
+    }
+
+    fn term(&mut self, expr: Expr) -> Term {
+        match expr {
+            Expr::Variable { .. } | Expr::Apply { .. } => self.application(expr),
+            Expr::Literal(literal) => Term::Literal(literal),
+            Expr::Lambda(lambda) => Term::Function(Box::new(self.function(*lambda))),
+            Expr::Let(binding, body) => {
+                let (pattern, value) = self.binding(*binding);
+                match (pattern, self.term(*body)) {
+                    (Pattern::Literal(Literal::Unit), Term::Literal(Literal::Unit)) => value,
+                    (pattern, body) => Term::Let(pattern, Box::new(value), Box::new(body)),
+                }
+            }
+            Expr::LetRec(group, body) => Term::LetRec(self.functions(*group), self.boxed(*body)),
+            Expr::Sequence(first, rest) => match (self.term(*first), self.boxed(*rest)) {
+                (Term::Let(pattern, value, unit), rest) if unit.is_unit() => {
+                    Term::Let(pattern, value, rest)
+                }
+                (first, rest) => Term::Let(Pattern::Literal(Literal::Unit), Box::new(first), rest),
+            },
+            Expr::If(condition, then, otherwise) => {
+                Term::If(self.boxed(*condition), self.boxed(*then), self.boxed(*otherwise))
+            }
+            Expr::Match(scrutinee, cases) => self.match_(*scrutinee, cases),
+            Expr::Data { form, operands, .. } => {
+                let operator = match form {
+                    DataForm::Tuple => Operator::Tuple,
+                    DataForm::Construct(constructor) => Operator::Construct(constructor),
+                    DataForm::List if operands.is_empty() => Operator::Construct(Constructor::NIL),
+                    DataForm::List => Operator::List,
+                    DataForm::Array => Operator::Array,
+                    DataForm::Record(fields) => Operator::Record(fields),
+                    DataForm::Update(fields) => Operator::Update(fields),
+                    DataForm::Field(field) => Operator::Field(field),
+                    DataForm::SetField(field) => Operator::SetField(field),
+                };
+                Term::Strict(operator, operands.into_iter().map(|part| self.term(part)).collect())
+            }
+            Expr::While(condition, body) => Term::While(self.boxed(*condition), self.boxed(*body)),
+            Expr::For(for_loop) => {
+                let core::ForLoop { counter, first, last, upward, body } = *for_loop;
+                let [first, last, body] = [first, last, body].map(|part| self.term(part));
+                Term::For(Box::new(ForLoop { counter, first, last, upward, body }))
+            }
+            Expr::AssertionFailure(span, _) => {
+                Term::Strict(Operator::AssertionFailure(span), Vec::new())
+            }
+            Expr::Perform { operation, argument, .. } => {
+                Term::Strict(Operator::Perform(operation), vec![self.term(*argument)])
+            }
+            Expr::Handle(body, handler) => {
+                Term::Handle(self.boxed(*body), Box::new(self.handler(*handler)))
+            }
+            Expr::Resume(resume) => {
+                self.originals.extend(resume.copies.iter().map(|one| (one.copy, one.original)));
+                let (resumption, performs) = self.resumptions[self.resumptions.len() - 1].clone();
+                Term::call(Term::Variable(resumption), [self.term(resume.argument)], performs)
+            }
+        }
+    }
+
+    fn match_(&mut self, scrutinee: Expr, cases: Vec<core::Case>) -> Term {
+        let scrutinee = self.term(scrutinee);
+        let case = |case: core::Case| Case {
+            pattern: case.pattern,
+            guard: case.guard.map(|guard| self.term(guard)),
+            body: self.term(case.body),
+        };
+        let cases = cases.into_iter().map(case).collect();
+        let resumption = self.resumptions.last().map(|&(resumption, _)| resumption);
+        guarded_match(scrutinee, cases, resumption, self.declarations, self.variables)
+    }
+
+    fn handler(&mut self, handler: core::Handler) -> Handler {
+        let return_clause = handler.return_clause.map(|(pattern, body)| (pattern, self.term(body)));
+        let performs = &self.effect(handler.effect).reach;
+        let clause = |clause: core::Clause| {
+            let resumption = fresh_variable(self.variables, "k");
+            self.resumptions.push((resumption, performs.clone()));
+            let body = self.term(clause.body);
+            self.resumptions.pop();
+            Clause { operation: clause.operation, parameter: clause.parameter, resumption, body }
+        };
+        Handler { return_clause, clauses: handler.clauses.into_iter().map(clause).collect() }
+    }
+
+    /// Gives a function as many arguments at once as cannot change what is observed.
+    fn application(&mut self, mut head: Expr) -> Term {
+        let mut arguments = Vec::new();
+        while let Expr::Apply { function, argument, effect } = head {
+            arguments.push((*argument, self.effect(effect)));
+            head = *function;
+        }
+        let mut term = match head {
+            Expr::Variable { variable, instance, span } => match self.primitives.get(&variable) {
+                Some(&primitive) => {
+                    let given =
+                        arguments.split_off(arguments.len().saturating_sub(primitive.arity()));
+                    let operands = given.into_iter().rev().map(|(argument, _)| self.term(argument));
+                    let operands = operands.collect();
+                    self.primitive(primitive, &instance, span, operands)
+                }
+                None => self.variable(variable),
+            },
+            other => self.term(other),
+        };
+        let mut previous: Option<&Effect> = None;
+        for (argument, effect) in arguments.into_iter().rev() {
+            let argument = self.term(argument);
+            let can_wait = previous.is_some_and(|previous| {
+                !previous.does_work
+                    || previous.reach.is_empty()
+                        && argument.purity(self.declarations) <= Purity::Allocates
+            });
+            let performs = if effect.does_work { effect.reach.clone() } else { Default::default() };
+            match &mut term {
+                Term::Strict(Operator::Call(operations), operands) if can_wait => {
+                    *operations = performs;
+                    operands.push(argument);
+                }
+                _ => term = Term::call(term, [argument], performs),
+            }
+            previous = Some(effect);
+        }
+        term
+    }
+
+    fn variable(&self, variable: Variable) -> Term {
+        let term = Term::Variable(*self.originals.get(&variable).unwrap_or(&variable));
+        if self.cast.contains(&variable) { Term::Strict(Operator::Cast, vec![term]) } else { term }
+    }
+
+    /// A primitive that lacks operands becomes a function that waits for them.
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        instance: &[Type],
+        span: Span,
+        mut operands: Vec<Term>,
+    ) -> Term {
+        let scalar = match instance
+            .iter()
+            .map(|&ty| &self.types[ty])
+            .find(|ty| !matches!(ty, TypeNode::Effect(_)))
+        {
+            Some(TypeNode::Named(name, _)) => Scalar::of(*name),
+            _ => None,
+        };
+        let operator = Operator::Primitive(PrimitiveUse { primitive, span, scalar });
+        if operands.len() == primitive.arity() {
+            return Term::Strict(operator, operands);
+        }
+        let mut given = Vec::new();
+        for operand in operands.iter_mut().filter(|operand| !operand.is_atom()) {
+            let variable = fresh_variable(self.variables, "operand");
+            given.push((variable, std::mem::replace(operand, Term::Variable(variable))));
+        }
+        let names = ["x", "y", "z"].into_iter().cycle().take(primitive.arity() - operands.len());
+        let missing: Vec<Variable> =
+            names.map(|name| fresh_variable(self.variables, name)).collect();
+        operands.extend(missing.iter().copied().map(Term::Variable));
+        let parameters = missing.into_iter().map(Pattern::Variable).collect();
+        let function = Term::function(parameters, Term::Strict(operator, operands));
+        given.into_iter().rev().fold(function, |body, (name, value)| Term::bind(name, value, body))
+    }
+}

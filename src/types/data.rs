@@ -1,0 +1,251 @@
+//! Making and taking apart tuples, variants, lists, arrays and records.
+
+use super::errors::require_distinct;
+use super::store::{Head, Node, Parts};
+use super::{Checked, Inference};
+use crate::core::{Constructor, DataForm, Expr, Field, Type, TypeName};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{self, Path};
+
+impl Inference {
+    /// The parts of `expected`, which what stands at `span` needs to have this head.
+    pub(super) fn expect_compound(
+        &mut self,
+        head: Head,
+        width: usize,
+        expected: Type,
+        span: Span,
+    ) -> Checked<Parts> {
+        if let Some((found, parts)) = self.store.compound(expected)
+            && (found, parts.len()) == (head, width)
+        {
+            return Ok(parts.clone());
+        }
+        let parts: Parts = match head {
+            Head::Named(name) => (0..width)
+                .map(|i| self.fresh_of(self.declarations.types[name].parameters[i].1, self.level))
+                .collect(),
+            Head::Tuple | Head::Arrow => (0..width).map(|_| self.fresh()).collect(),
+        };
+        let ty = self.store.add(Node::Compound(head, parts.clone()));
+        self.expect(span, ty, expected).map(|()| parts)
+    }
+
+    pub(super) fn expect_named(&mut self, name: TypeName, ty: Type, span: Span) -> Checked<Parts> {
+        let width = self.declarations.types[name].parameters.len();
+        self.expect_compound(Head::Named(name), width, ty, span)
+    }
+
+    pub(super) fn weaken(&mut self, stored: Type, span: Span) -> Checked<()> {
+        self.store
+            .weaken(stored, span)
+            .map_err(|conflict| self.conflict_error(conflict, span, stored, stored))
+    }
+
+    fn known_name(&self, ty: Type) -> Option<TypeName> {
+        match self.store.compound(ty) {
+            Some((Head::Named(name), _)) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The constructor that `path` means at type `expected`, and the type of its argument.
+    pub(super) fn resolve_constructor(
+        &mut self,
+        path: &Path,
+        has_argument: bool,
+        expected: Type,
+        span: Span,
+    ) -> Checked<(Constructor, Option<Type>)> {
+        let candidates = self.scope.visible.constructors(path)?;
+        let owner = |constructor: Constructor| self.declarations.constructors[constructor].owner;
+        let known = self.known_name(expected);
+        let selected = candidates.iter().rfind(|&&candidate| Some(owner(candidate)) == known);
+        let constructor = *selected.unwrap_or(&candidates[candidates.len() - 1]);
+        let arguments = self.expect_named(owner(constructor), expected, span)?;
+        let template = self.declarations.constructors[constructor].argument.as_ref();
+        if template.is_some() != has_argument {
+            let needs = if has_argument { "takes no argument" } else { "needs an argument" };
+            let message = format!("the constructor `{}` {needs}", path.name);
+            let given = if has_argument { "here it has one" } else { "here it has none" };
+            return Err(Diagnostic::new(Code::TypeMismatch, message).label(span, given).into());
+        }
+        Ok((constructor, self.constructor_argument(constructor, &arguments, span)?))
+    }
+
+    pub(super) fn constructor_argument(
+        &mut self,
+        constructor: Constructor,
+        arguments: &[Type],
+        span: Span,
+    ) -> Checked<Option<Type>> {
+        let mut expansion =
+            super::templates::Expansion::new(&mut self.store, &self.declarations, self.level, span);
+        let template = self.declarations.constructors[constructor].argument.as_ref();
+        template.map(|template| expansion.expand(template, arguments)).transpose()
+    }
+
+    /// The fields that `paths` mean. Their record is the first that fits of: the one that `hints`
+    /// already are, the latest with exactly these fields if `complete`, the latest with them all.
+    pub(super) fn resolve_fields(
+        &self,
+        paths: &[&Path],
+        hints: &[Type],
+        complete: bool,
+    ) -> Checked<Vec<Field>> {
+        require_distinct("field", paths.iter().map(|path| (&path.name, path.span)))?;
+        let qualified = paths.iter().find(|path| !path.modules.is_empty());
+        let candidates = self.scope.visible.fields(qualified.unwrap_or(&paths[0]))?;
+        let records = || candidates.iter().rev().map(|field| field.record);
+        let fields = |record| self.declarations.fields(record);
+        let index = |record, path: &Path| fields(record).iter().position(|f| f.name == path.name);
+        let has_all = |&record: &TypeName| paths.iter().all(|path| index(record, path).is_some());
+        let record = hints
+            .iter()
+            .filter_map(|&hint| self.known_name(hint))
+            .find(|&known| records().any(|record| record == known))
+            .or_else(|| {
+                records().find(|r| complete && fields(*r).len() == paths.len() && has_all(r))
+            })
+            .or_else(|| records().find(has_all))
+            .unwrap_or(candidates[candidates.len() - 1].record);
+        let resolve = |path: &&Path| match index(record, path) {
+            Some(index) => Ok(Field { record, index }),
+            None => {
+                self.scope.visible.fields(path)?;
+                let record = &self.declarations.types[record].name;
+                let message = format!("the record `{record}` has no field `{}`", path.name);
+                let error = Diagnostic::new(Code::TypeMismatch, message);
+                Err(error.label(path.span, "this is a field of another type").into())
+            }
+        };
+        paths.iter().map(resolve).collect()
+    }
+
+    pub(super) fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Checked<Type> {
+        self.expand(|all| &all.field(field).ty, of, span)
+    }
+
+    pub(super) fn check_construction(
+        &mut self,
+        path: &Path,
+        argument: Option<&ast::Expr>,
+        ty: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        let (constructor, parameter) =
+            self.resolve_constructor(path, argument.is_some(), ty, span)?;
+        let operand = argument.zip(parameter).map(|(argument, ty)| self.check(argument, ty));
+        let operands = Vec::from_iter(operand.transpose()?);
+        Ok(Expr::Data { form: DataForm::Construct(constructor), operands, ty })
+    }
+
+    pub(super) fn check_tuple(
+        &mut self,
+        parts: &[ast::Expr],
+        ty: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        let types = self.expect_compound(Head::Tuple, parts.len(), ty, span)?;
+        let operands = parts.iter().zip(types).map(|(part, ty)| self.check(part, ty));
+        Ok(Expr::Data { form: DataForm::Tuple, operands: operands.collect::<Checked<_>>()?, ty })
+    }
+
+    /// A list or an array.
+    pub(super) fn check_collection(
+        &mut self,
+        name: TypeName,
+        items: &[ast::Expr],
+        ty: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        let element = self.expect_named(name, ty, span)?[0];
+        let operands =
+            items.iter().map(|item| self.check(item, element)).collect::<Checked<_>>()?;
+        if name == TypeName::LIST {
+            return Ok(Expr::Data { form: DataForm::List, operands, ty });
+        }
+        if !items.is_empty() {
+            self.weaken(element, span)?;
+        }
+        Ok(Expr::Data { form: DataForm::Array, operands, ty })
+    }
+
+    pub(super) fn check_record(
+        &mut self,
+        base: Option<&ast::Expr>,
+        written: &[(Path, ast::Expr)],
+        ty: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        let base = base.map(|base| self.infer(base).map(|typed| (typed, base.span))).transpose()?;
+        let paths: Vec<&Path> = written.iter().map(|(path, _)| path).collect();
+        let hints = [ty, base.as_ref().map_or(ty, |((_, base_type), _)| *base_type)];
+        let fields = self.resolve_fields(&paths, &hints, base.is_none())?;
+        let record = fields[0].record;
+        let arguments = self.expect_named(record, ty, span)?;
+        let all = (0..self.declarations.fields(record).len()).map(|index| Field { record, index });
+        let mut others = all.clone().filter(|field| !fields.contains(field));
+        let mut operands = Vec::new();
+        let is_update = base.is_some();
+        if let Some(((term, base_type), base_span)) = base {
+            // As in OCaml, an update may change the parameters that only its own fields mention.
+            let old_arguments = self.expect_named(record, base_type, base_span)?;
+            for kept in others {
+                let old = self.field_type(kept, &old_arguments, span)?;
+                let new = self.field_type(kept, &arguments, span)?;
+                self.expect(base_span, old, new)?;
+            }
+            operands.push(term);
+        } else if let Some(missing) = others.next() {
+            let name = &self.declarations.field(missing).name;
+            let error =
+                Diagnostic::new(Code::TypeMismatch, format!("the field `{name}` is missing"));
+            return Err(error.label(span, "a record needs a value for every field").into());
+        }
+        for (&field, (_, value)) in fields.iter().zip(written) {
+            let field_type = self.field_type(field, &arguments, span)?;
+            operands.push(self.check(value, field_type)?);
+        }
+        for field in all {
+            if self.declarations.field(field).mutable {
+                let stored = self.field_type(field, &arguments, span)?;
+                self.weaken(stored, span)?;
+            }
+        }
+        let form = if is_update { DataForm::Update(fields) } else { DataForm::Record(fields) };
+        Ok(Expr::Data { form, operands, ty })
+    }
+
+    /// `record.path`, or `record.path <- new_value`.
+    pub(super) fn check_field(
+        &mut self,
+        record: &ast::Expr,
+        path: &Path,
+        new_value: Option<&ast::Expr>,
+        ty: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        let (term, record_type) = self.infer(record)?;
+        let field = self.resolve_fields(&[path], &[record_type], false)?[0];
+        let owner = self.fresh();
+        let arguments = self.expect_named(field.record, owner, record.span)?;
+        self.expect(record.span, record_type, owner)?;
+        let field_type = self.field_type(field, &arguments, span)?;
+        let Some(new_value) = new_value else {
+            self.expect(span, field_type, ty)?;
+            return Ok(Expr::Data { form: DataForm::Field(field), operands: vec![term], ty });
+        };
+        if !self.declarations.field(field).mutable {
+            let message = format!("the field `{}` is not mutable", path.name);
+            return Err(Diagnostic::new(Code::TypeMismatch, message)
+                .label(path.span, "this field cannot be assigned")
+                .note("declare it `mutable`, or make a changed copy with `{ record with … }`")
+                .into());
+        }
+        let operands = vec![term, self.check(new_value, field_type)?];
+        self.expect_unit(span, ty)?;
+        Ok(Expr::Data { form: DataForm::SetField(field), operands, ty })
+    }
+}

@@ -1,0 +1,246 @@
+//! Effect variables and the inclusions between them. Operations follow the edges as they arrive.
+
+use super::store::{Level, Node, Store};
+use crate::core::{Operation, OperationSet, Type};
+use crate::source::Span;
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use std::collections::hash_map::Entry;
+
+#[derive(Debug, Default)]
+pub struct EffectVariable {
+    pub level: Level,
+    pub weak: Option<Span>,
+    /// Set if this is a constant, which refuses every operation that it does not already hold.
+    /// A constant has level 0, and keeps no edges.
+    pub limit: Option<Limit>,
+    pub members: SmallVec<[(Operation, Cause); 2]>,
+    pub supersets: SmallVec<[Edge; 1]>,
+    pub subsets: Vec<Edge>,
+    /// See `core::Effect`.
+    pub does_work: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    TopLevel,
+    /// An annotation, or the use of a declaration.
+    Declared(Span),
+}
+
+/// One end of `subset \ except ⊆ superset`.
+#[derive(Clone, Debug)]
+pub struct Edge {
+    pub other: Type,
+    pub except: OperationSet,
+    pub call: Option<Span>,
+}
+
+/// The last step by which an operation entered a set.
+#[derive(Clone, Copy, Debug)]
+pub struct Cause(u32);
+
+pub struct Step {
+    span: Span,
+    previous: Option<Cause>,
+}
+
+/// An operation that a constant set refused.
+pub struct Violation {
+    pub operation: Operation,
+    pub cause: Cause,
+    pub limit: Limit,
+}
+
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Up,
+    Down,
+}
+
+impl EffectVariable {
+    pub fn operations(&self) -> OperationSet {
+        self.members.iter().map(|&(operation, _)| operation).collect()
+    }
+
+    pub fn edges(&self, direction: Direction) -> &[Edge] {
+        match direction {
+            Direction::Up => &self.supersets,
+            Direction::Down => &self.subsets,
+        }
+    }
+}
+
+impl Store {
+    pub fn effect_variable(&mut self, level: Level) -> Type {
+        self.add(Node::Effect(Box::new(EffectVariable { level, ..EffectVariable::default() })))
+    }
+
+    pub fn constant_effect(&mut self, operations: &OperationSet, limit: Limit) -> Type {
+        let mut members = SmallVec::new();
+        if let Limit::Declared(span) = limit {
+            members.extend(operations.iter().map(|operation| (operation, self.step(span, None))));
+        }
+        let limit = Some(limit);
+        let constant = EffectVariable { limit, members, does_work: true, ..Default::default() };
+        self.add(Node::Effect(Box::new(constant)))
+    }
+
+    pub fn effect(&self, effect: Type) -> &EffectVariable {
+        match &self.nodes[self.resolve(effect)] {
+            Node::Effect(variable) => variable,
+            _ => unreachable!("kinds keep types out of an effect's place"),
+        }
+    }
+
+    pub fn effect_mut(&mut self, effect: Type) -> &mut EffectVariable {
+        let effect = self.find(effect);
+        match &mut self.nodes[effect] {
+            Node::Effect(variable) => variable,
+            _ => unreachable!("kinds keep types out of an effect's place"),
+        }
+    }
+
+    pub fn step(&mut self, span: Span, previous: Option<Cause>) -> Cause {
+        self.steps.push(Step { span, previous });
+        Cause(self.steps.len() as u32 - 1)
+    }
+
+    /// The places that an operation passed, latest first.
+    pub fn path(&self, cause: Cause) -> impl Iterator<Item = Span> {
+        let step = |cause: Cause| &self.steps[cause.0 as usize];
+        std::iter::successors(Some(step(cause)), move |last| last.previous.map(step))
+            .map(|step| step.span)
+    }
+
+    /// `operation ∈ effect`
+    pub fn add_operation(&mut self, effect: Type, operation: Operation, cause: Cause) {
+        self.propagate(operation, smallvec![(effect, cause, None)]);
+    }
+
+    fn propagate(
+        &mut self,
+        operation: Operation,
+        mut pending: SmallVec<[(Type, Cause, Option<Span>); 4]>,
+    ) {
+        while let Some((effect, cause, call)) = pending.pop() {
+            if self.effect_mut(effect).members.iter().any(|member| member.0 == operation) {
+                continue;
+            }
+            let cause = call.map_or(cause, |span| self.step(span, Some(cause)));
+            let variable = self.effect_mut(effect);
+            if let Some(limit) = variable.limit {
+                self.violations.push(Violation { operation, cause, limit });
+                continue;
+            }
+            variable.members.push((operation, cause));
+            let open = variable.supersets.iter().filter(|edge| !edge.except.contains(operation));
+            pending.extend(open.map(|edge| (edge.other, cause, edge.call)));
+        }
+    }
+
+    /// `subset \ except ⊆ superset`
+    pub fn include(
+        &mut self,
+        subset: Type,
+        except: &OperationSet,
+        superset: Type,
+        call: Option<Span>,
+    ) {
+        let (subset, superset) = (self.find(subset), self.find(superset));
+        if subset == superset {
+            return;
+        }
+        if self.effect(subset).limit.is_none() {
+            let edge = |other| Edge { other, except: except.clone(), call };
+            self.effect_mut(subset).supersets.push(edge(superset));
+            let upper = self.effect_mut(superset);
+            if upper.limit.is_none() {
+                upper.subsets.push(edge(subset));
+                if let Some(origin) = upper.weak {
+                    self.weaken_effect(subset, origin);
+                }
+            }
+        }
+        for (operation, cause) in self.effect(subset).members.clone() {
+            if !except.contains(operation) {
+                self.propagate(operation, smallvec![(superset, cause, call)]);
+            }
+        }
+    }
+
+    /// Weakness flows backwards: a cell's functions may do whatever is included in its effect.
+    pub fn weaken_effect(&mut self, effect: Type, origin: Span) {
+        let mut pending = vec![effect];
+        while let Some(effect) = pending.pop() {
+            let variable = self.effect_mut(effect);
+            if variable.weak.is_none() && variable.limit.is_none() {
+                variable.weak = Some(origin);
+                pending.extend(variable.subsets.iter().map(|edge| edge.other));
+            }
+        }
+    }
+
+    /// Makes two distinct roots one variable.
+    pub fn merge_effects(&mut self, first: Type, second: Type) {
+        for (from, to) in [(first, second), (second, first)] {
+            for (operation, cause) in self.effect(from).members.clone() {
+                self.add_operation(to, operation, cause);
+            }
+            if let Some(origin) = self.effect(from).weak {
+                self.weaken_effect(to, origin);
+            }
+        }
+        let weight = |variable: &EffectVariable| {
+            (variable.limit.is_some(), variable.subsets.len() + variable.supersets.len())
+        };
+        let first_stays = weight(self.effect(first)) >= weight(self.effect(second));
+        let (root, other) = if first_stays { (first, second) } else { (second, first) };
+        let absorbed = std::mem::take(self.effect_mut(other));
+        self.nodes[other] = Node::Link(root);
+        let root = self.effect_mut(root);
+        if root.limit.is_none() {
+            root.level = root.level.min(absorbed.level);
+            root.does_work |= absorbed.does_work;
+            root.supersets.extend(absorbed.supersets);
+            root.subsets.extend(absorbed.subsets);
+        }
+    }
+
+    /// The variables that `start` is joined to by paths through `is_inner` ones, each with the
+    /// operations that cannot get there: along a path they add up, and across paths they intersect.
+    pub fn joined(
+        &self,
+        start: Type,
+        direction: Direction,
+        is_inner: impl Fn(Type) -> bool,
+    ) -> Vec<(Type, OperationSet)> {
+        if self.effect(start).edges(direction).is_empty() {
+            return Vec::new();
+        }
+        let mut blocked: FxHashMap<Type, OperationSet> = FxHashMap::default();
+        let mut pending = vec![(start, OperationSet::default())];
+        while let Some((effect, so_far)) = pending.pop() {
+            for edge in self.effect(effect).edges(direction) {
+                let next = self.resolve(edge.other);
+                let except = so_far.union(&edge.except);
+                let narrowed = match blocked.entry(next) {
+                    Entry::Vacant(entry) => entry.insert(except),
+                    Entry::Occupied(entry) if entry.get().is_subset(&except) => continue,
+                    Entry::Occupied(entry) => {
+                        let known = entry.into_mut();
+                        *known = known.intersection(&except);
+                        known
+                    }
+                };
+                if next != start && is_inner(next) {
+                    pending.push((next, narrowed.clone()));
+                }
+            }
+        }
+        let mut ends: Vec<_> =
+            blocked.into_iter().filter(|&(end, _)| end != start && !is_inner(end)).collect();
+        ends.sort_unstable_by_key(|&(end, _)| end);
+        ends
+    }
+}

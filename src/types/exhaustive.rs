@@ -1,0 +1,225 @@
+//! Whether patterns cover every value, by Maranget's method ("Warnings for pattern matching", 2007).
+
+use super::{Checked, Inference};
+use crate::core::{Constructor, Declarations, Literal, Pattern, TypeName};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+
+/// The problem is NP-hard, so the search gives up after looking at this many patterns.
+const WORK_LIMIT: usize = 100_000_000;
+
+/// The patterns still to match in one case, next last. `None` matches anything.
+type Row<'p> = Vec<Option<&'p Pattern>>;
+
+/// The outermost layer of a value.
+#[derive(Clone, PartialEq)]
+enum Shape {
+    Literal(Literal),
+    Construct(Constructor),
+    Tuple(usize),
+    Array(usize),
+    Record(TypeName),
+}
+
+/// A value that no case matches; `None` is any value.
+#[derive(Clone)]
+struct Witness(Option<(Shape, Vec<Witness>)>);
+
+struct OutOfFuel;
+
+struct Search<'d> {
+    declarations: &'d Declarations,
+    fuel: usize,
+}
+
+impl Inference {
+    pub(super) fn require_exhaustive<'p>(
+        &self,
+        patterns: impl IntoIterator<Item = &'p Pattern>,
+        span: Span,
+    ) -> Checked<()> {
+        let mut rows = Vec::new();
+        for pattern in patterns {
+            match simplify(pattern) {
+                None => return Ok(()),
+                refutable => rows.push(vec![refutable]),
+            }
+        }
+        let mut search = Search { declarations: &self.declarations, fuel: WORK_LIMIT };
+        let error = match search.unmatched(rows, 1) {
+            Ok(None) => return Ok(()),
+            Ok(Some(values)) => Diagnostic::new(Code::NonExhaustive, "not every value is matched")
+                .label(span, format!("`{}` is not matched", search.show(&values[0], false))),
+            Err(OutOfFuel) => {
+                Diagnostic::new(Code::TooLarge, "this match is too intricate to check")
+                    .label(span, "split it, or end it with a case for `_`")
+            }
+        };
+        Err(error.into())
+    }
+}
+
+fn simplify(pattern: &Pattern) -> Option<&Pattern> {
+    match pattern {
+        Pattern::Wildcard | Pattern::Variable(_) => None,
+        Pattern::Alias(inner, _) => simplify(inner),
+        _ => Some(pattern),
+    }
+}
+
+impl Search<'_> {
+    /// Values for the `width` columns, next last, that no row matches.
+    fn unmatched(
+        &mut self,
+        rows: Vec<Row>,
+        width: usize,
+    ) -> Result<Option<Vec<Witness>>, OutOfFuel> {
+        self.fuel = self.fuel.checked_sub(rows.len() * (width + 1) + 1).ok_or(OutOfFuel)?;
+        if rows.is_empty() {
+            return Ok(Some(vec![Witness(None); width]));
+        }
+        if rows.iter().any(|row| row.iter().all(Option::is_none)) {
+            return Ok(None);
+        }
+        let rows = split_alternatives(rows);
+        let heads: Vec<&Pattern> = rows.iter().filter_map(|row| row[width - 1]).collect();
+        let shapes = self.candidate_shapes(&heads);
+        self.fuel = self.fuel.checked_sub(shapes.len() * rows.len() / 8).ok_or(OutOfFuel)?;
+        let absent = shapes.iter().find(|shape| !heads.iter().any(|head| admits(head, shape)));
+        if heads.is_empty() || absent.is_some() {
+            let open = rows.into_iter().filter_map(|mut row| row.pop()?.is_none().then_some(row));
+            let any_parts = |shape: &Shape| (shape.clone(), vec![Witness(None); self.arity(shape)]);
+            let value = Witness(absent.map(any_parts));
+            let values = self.unmatched(open.collect(), width - 1)?;
+            return Ok(values.map(|values| values.into_iter().chain([value]).collect()));
+        }
+        for shape in shapes {
+            let arity = self.arity(&shape);
+            let rows = rows.iter().filter_map(|row| specialise(row, &shape, arity)).collect();
+            if let Some(mut values) = self.unmatched(rows, width - 1 + arity)? {
+                let parts = values.drain(width - 1..).rev().collect();
+                values.push(Witness(Some((shape, parts))));
+                return Ok(Some(values));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Every shape of the column's type, or for an endless type one that no head has.
+    fn candidate_shapes(&self, heads: &[&Pattern]) -> Vec<Shape> {
+        let first_absent = |shape: &dyn Fn(usize) -> Shape| {
+            let is_absent = |shape: &Shape| !heads.iter().any(|head| admits(head, shape));
+            Vec::from_iter((0..=heads.len()).map(shape).find(is_absent))
+        };
+        match heads.first() {
+            Some(Pattern::Construct(constructor, _)) => {
+                let owner = self.declarations.constructors[*constructor].owner;
+                self.declarations
+                    .constructors_of(owner)
+                    .iter()
+                    .map(|&c| Shape::Construct(c))
+                    .collect()
+            }
+            Some(Pattern::Tuple(parts)) => vec![Shape::Tuple(parts.len())],
+            Some(Pattern::Record(fields)) => vec![Shape::Record(fields[0].0.record)],
+            Some(Pattern::Array(_)) => first_absent(&Shape::Array),
+            Some(Pattern::Range(..) | Pattern::Literal(Literal::Char(_))) => {
+                // Starting from a letter makes for a readable example.
+                (0..=255u8).map(|n| Shape::Literal(Literal::Char(n.wrapping_add(b'a')))).collect()
+            }
+            Some(Pattern::Literal(Literal::Unit)) => vec![Shape::Literal(Literal::Unit)],
+            Some(Pattern::Literal(Literal::Bool(_))) => {
+                [true, false].map(|value| Shape::Literal(Literal::Bool(value))).to_vec()
+            }
+            Some(Pattern::Literal(Literal::Int(_))) => {
+                first_absent(&|n| Shape::Literal(Literal::Int(n as i64)))
+            }
+            Some(Pattern::Literal(Literal::Float(_))) => {
+                first_absent(&|n| Shape::Literal(Literal::Float(n as f64)))
+            }
+            Some(Pattern::Literal(Literal::String(_))) => {
+                first_absent(&|n| Shape::Literal(Literal::String(vec![b'*'; n].into())))
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn arity(&self, shape: &Shape) -> usize {
+        match shape {
+            Shape::Literal(_) => 0,
+            Shape::Construct(c) => self.declarations.constructors[*c].argument.iter().len(),
+            Shape::Tuple(width) | Shape::Array(width) => *width,
+            Shape::Record(record) => self.declarations.fields(*record).len(),
+        }
+    }
+
+    fn show(&self, witness: &Witness, as_argument: bool) -> String {
+        let Some((shape, parts)) = &witness.0 else { return "_".to_owned() };
+        let shown = || parts.iter().map(|part| self.show(part, false));
+        let application = match (shape, parts.as_slice()) {
+            (Shape::Construct(Constructor::CONS), [Witness(pair)]) => match pair {
+                Some((_, pair)) => {
+                    format!("{} :: {}", self.show(&pair[0], true), self.show(&pair[1], false))
+                }
+                None => "_ :: _".to_owned(),
+            },
+            (Shape::Construct(c), [argument]) => {
+                format!("{} {}", self.declarations.constructors[*c].name, self.show(argument, true))
+            }
+            (Shape::Construct(c), _) => return self.declarations.constructors[*c].name.to_string(),
+            (Shape::Literal(literal), _) => return literal.to_string(),
+            (Shape::Tuple(_), _) => return format!("({})", Vec::from_iter(shown()).join(", ")),
+            (Shape::Array(_), _) => return format!("[|{}|]", Vec::from_iter(shown()).join("; ")),
+            (Shape::Record(record), _) => {
+                let fields = self.declarations.fields(*record).iter().zip(shown());
+                let fields = fields.map(|(field, value)| format!("{} = {value}", field.name));
+                return format!("{{{}}}", Vec::from_iter(fields).join("; "));
+            }
+        };
+        if as_argument { format!("({application})") } else { application }
+    }
+}
+
+/// Replaces each row that starts with an or-pattern by a row for each alternative.
+fn split_alternatives(mut pending: Vec<Row>) -> Vec<Row> {
+    let mut rows = Vec::with_capacity(pending.len());
+    while let Some(row) = pending.pop() {
+        match row.split_last() {
+            Some((Some(Pattern::Or(alternatives)), rest)) => {
+                pending.extend(alternatives.iter().map(|one| [rest, &[simplify(one)]].concat()));
+            }
+            _ => rows.push(row),
+        }
+    }
+    rows.reverse();
+    rows
+}
+
+fn admits(head: &Pattern, shape: &Shape) -> bool {
+    match (head, shape) {
+        (Pattern::Literal(literal), Shape::Literal(value)) => literal == value,
+        (Pattern::Range(low, high), Shape::Literal(Literal::Char(c))) => (low..=high).contains(&c),
+        (Pattern::Construct(constructor, _), Shape::Construct(value)) => constructor == value,
+        (Pattern::Array(items), Shape::Array(length)) => items.len() == *length,
+        _ => matches!(shape, Shape::Tuple(_) | Shape::Record(_)),
+    }
+}
+
+/// What is left of `row` to match, once its next value is known to have this shape.
+fn specialise<'p>(row: &Row<'p>, shape: &Shape, arity: usize) -> Option<Row<'p>> {
+    let (head, rest) = row.split_last()?;
+    if head.is_some_and(|head| !admits(head, shape)) {
+        return None;
+    }
+    let mut parts = vec![None; arity];
+    match head {
+        Some(Pattern::Construct(_, inner) | Pattern::Tuple(inner) | Pattern::Array(inner)) => {
+            parts = inner.iter().map(simplify).collect();
+        }
+        Some(Pattern::Record(fields)) => {
+            fields.iter().for_each(|(field, part)| parts[field.index] = simplify(part));
+        }
+        _ => {}
+    }
+    Some(rest.iter().copied().chain(parts.into_iter().rev()).collect())
+}

@@ -1,0 +1,61 @@
+//! The finished graph of types, as core's table.
+
+use super::store::{Head, Node, Store};
+use crate::core::{Effect, Table, Type, TypeNode, Types};
+
+/// Each `Type` keeps its index, so the terms already built need no change.
+pub fn core_types(store: &Store) -> Types {
+    let effects = effects_over_all_instances(store);
+    let node = |ty| {
+        let root = store.resolve(ty);
+        match &store.nodes[root] {
+            Node::Compound(Head::Named(name), parts) => TypeNode::Named(*name, parts.to_vec()),
+            Node::Compound(Head::Tuple, parts) => TypeNode::Tuple(parts.to_vec()),
+            Node::Compound(Head::Arrow, parts) => {
+                TypeNode::Arrow { parameter: parts[0], effect: parts[1], result: parts[2] }
+            }
+            Node::Effect(_) => TypeNode::Effect(effects[root].clone()),
+            Node::Variable { .. } | Node::Rigid(_) | Node::Link(_) => TypeNode::Variable(root),
+        }
+    };
+    store.nodes.indices().map(node).collect()
+}
+
+/// One body serves every instance of a definition, so what an instance holds flows to its generic.
+fn effects_over_all_instances(store: &Store) -> Table<Type, Effect> {
+    let mut pending = Vec::new();
+    let own_effect = |(ty, node): (Type, &Node)| match node {
+        Node::Effect(variable) => {
+            pending.push(ty);
+            Effect { reach: variable.operations(), does_work: variable.does_work }
+        }
+        _ => Effect::default(),
+    };
+    let mut effects: Table<Type, Effect> = store.nodes.iter().map(own_effect).collect();
+    let mut generics: Table<Type, Vec<Type>> = store.nodes.indices().map(|_| Vec::new()).collect();
+    for &(instance, generic) in &store.instances {
+        generics[store.resolve(instance)].push(generic);
+    }
+    while let Some(ty) = pending.pop() {
+        let Effect { reach, does_work } = effects[ty].clone();
+        for &generic in &generics[ty] {
+            let target = &mut effects[generic];
+            if target.reach.insert_all(&reach) | (does_work && !target.does_work) {
+                target.does_work |= does_work;
+                pending.push(generic);
+            }
+        }
+        if reach.is_empty() {
+            continue;
+        }
+        for edge in &store.effect(ty).supersets {
+            let superset = store.resolve(edge.other);
+            if store.effect(superset).limit.is_none()
+                && effects[superset].reach.insert_all(&reach.without(&edge.except))
+            {
+                pending.push(superset);
+            }
+        }
+    }
+    effects
+}

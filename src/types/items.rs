@@ -1,0 +1,171 @@
+//! Top-level items and modules, and carrying on after an item that is wrong.
+
+use super::bindings::Group;
+use super::scope::Namespace;
+use super::store::Head;
+use super::{Checked, Inference};
+use crate::core::{self, Primitive, Variable};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Name, Origin};
+use crate::syntax::ast::{self, Identifier, Item, PatternKind};
+use std::rc::Rc;
+
+/// The module whose names need no prefix.
+const OPEN_MODULE: &str = "Stdlib";
+
+impl Inference {
+    pub(super) fn check_library_module(
+        &mut self,
+        name: &str,
+        items: &[Item],
+    ) -> Result<(), Vec<Diagnostic>> {
+        let start = self.scope.mark();
+        let first_type = self.declarations.types.len();
+        let mut module = Namespace::default();
+        for variable in self.check_items(items, Origin::Library)? {
+            self.variables[variable].module = Some(name.into());
+            module.values.insert(self.variables[variable].name.clone(), variable);
+        }
+        for ty in self.declarations.types.indices().skip(first_type) {
+            module.add_type(ty, &self.declarations);
+            if name != OPEN_MODULE {
+                self.scope.visible.types.remove(&self.declarations.types[ty].name);
+            }
+        }
+        if name != OPEN_MODULE {
+            self.scope.unwind(start);
+        }
+        self.scope.visible.modules.insert(name.into(), Rc::new(module));
+        Ok(())
+    }
+
+    /// Gives the variables that the items define.
+    pub(super) fn check_items(
+        &mut self,
+        items: &[Item],
+        origin: Origin,
+    ) -> Result<Vec<Variable>, Vec<Diagnostic>> {
+        let top_level_effect = self.ambient;
+        let (mut defined, mut errors) = (Vec::new(), Vec::new());
+        for item in items {
+            let start = self.scope.mark();
+            self.annotation_variables.clear();
+            match self.check_item(item, origin) {
+                Ok(variables) => {
+                    defined.extend(variables);
+                    errors.extend(self.refused_operation());
+                }
+                Err(error) => {
+                    errors.push(*error);
+                    (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
+                    self.clauses.clear();
+                    self.scope.unwind(start);
+                    match item {
+                        Item::Let(group) => {
+                            group.bindings.iter().for_each(|one| self.excuse_names(&one.pattern));
+                        }
+                        Item::Expression(_) => {}
+                        // Every later use of what it declares would be an error too.
+                        Item::Effect(_) | Item::Types(_) | Item::External { .. } => break,
+                    }
+                }
+            }
+            self.store.violations.clear();
+        }
+        if errors.is_empty() { Ok(defined) } else { Err(errors) }
+    }
+
+    fn check_item(&mut self, item: &Item, origin: Origin) -> Checked<Vec<Variable>> {
+        match item {
+            Item::Effect(declaration) => self.declare_operation(declaration)?,
+            Item::Types(group) => self.declare_types(group)?,
+            Item::External { name, ty, primitive } => {
+                return Ok(vec![self.declare_primitive(name, ty, primitive, origin)?]);
+            }
+            Item::Let(bindings) => {
+                let (group, variables) = self.check_bindings(bindings)?;
+                match group {
+                    Group::Plain(bindings) => {
+                        let items = bindings.into_iter().map(core::Item::Let);
+                        self.items.extend(items.map(|item| (origin, item)));
+                    }
+                    Group::Recursive(group) => self.items.push((origin, core::Item::LetRec(group))),
+                }
+                return Ok(variables);
+            }
+            Item::Expression(expr) => {
+                self.level += 1;
+                let (term, ty) = self.infer(expr)?;
+                self.level -= 1;
+                self.require_small(ty, expr.span)?;
+                self.items.push((origin, core::Item::Expression(term, ty)));
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    fn declare_primitive(
+        &mut self,
+        name: &Identifier,
+        ty: &ast::Type,
+        primitive: &Identifier,
+        origin: Origin,
+    ) -> Checked<Variable> {
+        if origin != Origin::Library {
+            let error = Diagnostic::new(Code::Unsupported, "only the library can use `external`");
+            return Err(error.label(name.span, "a program cannot bind an OCaml name").into());
+        }
+        let primitive = Primitive::named(&primitive.name).ok_or_else(|| {
+            Diagnostic::new(Code::Unbound, format!("unbound primitive `{}`", primitive.name))
+                .label(primitive.span, "not in the table of primitives")
+        })?;
+        self.level += 1;
+        let ty = self.annotation(ty)?;
+        self.level -= 1;
+        let mut rest = ty;
+        for remaining in (0..primitive.arity()).rev() {
+            if let Some((Head::Arrow, parts)) = self.store.compound(rest) {
+                let effect = parts[1];
+                rest = parts[2];
+                self.store.effect_mut(effect).does_work = remaining == 0;
+            }
+        }
+        let variable = self.declare(name.name.clone(), ty);
+        let generics = self.generalise(ty, &[variable], true);
+        self.bring_into_scope(&[variable]);
+        self.items.push((origin, core::Item::Primitive { variable, primitive, generics, ty }));
+        Ok(variable)
+    }
+
+    /// Gives the names of a binding that failed every type, so that their uses cause no more errors.
+    fn excuse_names(&mut self, pattern: &ast::Pattern) {
+        match &pattern.kind {
+            PatternKind::Variable(name) => self.excuse(name),
+            PatternKind::Alias(inner, alias) => {
+                self.excuse(&alias.name);
+                self.excuse_names(inner);
+            }
+            PatternKind::Construct(_, Some(inner)) | PatternKind::Annotated(inner, _) => {
+                self.excuse_names(inner);
+            }
+            PatternKind::Tuple(parts)
+            | PatternKind::List(parts)
+            | PatternKind::Array(parts)
+            | PatternKind::Or(parts) => parts.iter().for_each(|part| self.excuse_names(part)),
+            PatternKind::Record(fields) => {
+                fields.iter().for_each(|(_, part)| self.excuse_names(part));
+            }
+            PatternKind::Wildcard
+            | PatternKind::Literal(_)
+            | PatternKind::Range(..)
+            | PatternKind::Construct(_, None) => {}
+        }
+    }
+
+    fn excuse(&mut self, name: &Name) {
+        let anything = self.store.variable(1);
+        let variable = self.declare(name.clone(), anything);
+        self.generalise(anything, &[variable], true);
+        self.bring_into_scope(&[variable]);
+    }
+}

@@ -1,0 +1,247 @@
+//! Types as a person would write them.
+//!
+//! Inclusions have no syntax, so effect variables that flow into one another share a name, and one
+//! that ties nothing together is left out.
+
+use super::Inference;
+use super::effects::Direction;
+use super::store::{Head, Node, Store};
+use crate::core::{Declarations, OperationSet, Type, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// An error cuts a type short after this many parts.
+const PARTS_IN_AN_ERROR: usize = 200;
+
+impl Inference {
+    pub(super) fn signature(&self, variable: Variable) -> String {
+        let ty = self.schemes[variable].ty;
+        let mut printer = Printer::new(self, &[ty], usize::MAX);
+        printer.marks_weak = true;
+        let name = &self.variables[variable].name;
+        let is_operator = !name.starts_with(|c: char| c.is_alphabetic() || c == '_');
+        let name = if is_operator { format!("( {name} )") } else { name.to_string() };
+        format!("{name} : {}", printer.show(ty, Place::Anywhere))
+    }
+
+    /// The types, with one name for each variable that they share.
+    pub(super) fn show_types<const N: usize>(&self, types: [Type; N]) -> [String; N] {
+        let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
+        types.map(|ty| {
+            printer.fuel = PARTS_IN_AN_ERROR;
+            printer.show(ty, Place::Anywhere)
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Place {
+    Anywhere,
+    LeftOfArrow,
+    Operand,
+}
+
+/// Where an effect variable occurs: an input is chosen by the user of the type.
+#[derive(Default)]
+struct Occurrences {
+    count: usize,
+    is_input: bool,
+}
+
+/// How an effect variable is written: `{operations | tail}`.
+#[derive(Clone, Default)]
+struct Written {
+    operations: OperationSet,
+    tail: Option<Type>,
+}
+
+struct Printer<'a> {
+    store: &'a Store,
+    declarations: &'a Declarations,
+    effects: FxHashMap<Type, Written>,
+    names: FxHashMap<Type, String>,
+    taken: FxHashSet<String>,
+    marks_weak: bool,
+    fuel: usize,
+}
+
+impl<'a> Printer<'a> {
+    fn new(inference: &'a Inference, types: &[Type], fuel: usize) -> Self {
+        let store = &inference.store;
+        let mut printer = Printer {
+            store,
+            declarations: &inference.declarations,
+            effects: FxHashMap::default(),
+            names: FxHashMap::default(),
+            taken: FxHashSet::default(),
+            marks_weak: false,
+            fuel,
+        };
+        let mut occurrences = FxHashMap::default();
+        for &ty in types {
+            printer.fuel = fuel;
+            printer.survey(ty, Some(false), &mut occurrences);
+        }
+        printer.fuel = fuel;
+        printer.effects = choose_spellings(store, &occurrences);
+        printer
+    }
+
+    /// Finds the effect variables and names the rigid ones. `is_input` is `None` for both ways.
+    fn survey(
+        &mut self,
+        ty: Type,
+        is_input: Option<bool>,
+        seen: &mut FxHashMap<Type, Occurrences>,
+    ) {
+        let Some(fuel) = self.fuel.checked_sub(1) else { return };
+        self.fuel = fuel;
+        let ty = self.store.resolve(ty);
+        match &self.store.nodes[ty] {
+            Node::Effect(_) => {
+                let occurrences = seen.entry(ty).or_default();
+                occurrences.count += 1;
+                occurrences.is_input |= is_input != Some(false);
+            }
+            Node::Rigid(rigid) => {
+                self.name(ty, |attempt| format!("{}{}", rigid.name, "'".repeat(attempt)));
+            }
+            Node::Compound(head, parts) => {
+                for (index, &part) in parts.iter().enumerate() {
+                    let is_input = match head {
+                        Head::Arrow if index == 0 => is_input.map(|is_input| !is_input),
+                        Head::Arrow | Head::Tuple => is_input,
+                        Head::Named(_) => None,
+                    };
+                    self.survey(part, is_input, seen);
+                }
+            }
+            Node::Variable { .. } | Node::Link(_) => {}
+        }
+    }
+
+    fn name(&mut self, variable: Type, candidate: impl Fn(usize) -> String) -> String {
+        if !self.names.contains_key(&variable) {
+            let first = if self.taken.len() > 26 { self.taken.len() } else { 0 };
+            let mut candidates = (first..).map(candidate);
+            let name = candidates.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            self.names.insert(variable, name);
+        }
+        let is_weak = match &self.store.nodes[variable] {
+            Node::Variable { weak, .. } => weak.is_some(),
+            Node::Effect(effect) => effect.weak.is_some(),
+            _ => false,
+        };
+        format!("'{}{}", if is_weak && self.marks_weak { "_" } else { "" }, self.names[&variable])
+    }
+
+    fn show(&mut self, ty: Type, place: Place) -> String {
+        let Some(fuel) = self.fuel.checked_sub(1) else { return "…".to_owned() };
+        self.fuel = fuel;
+        let ty = self.store.resolve(ty);
+        let (text, fits) = match &self.store.nodes[ty] {
+            Node::Effect(_) => return self.show_effect(ty).unwrap_or_else(|| "{}".to_owned()),
+            Node::Compound(Head::Named(name), arguments) => {
+                let name = &self.declarations.types[*name].name;
+                return match arguments.as_slice() {
+                    [] => name.to_string(),
+                    [argument] => format!("{} {name}", self.show(*argument, Place::Operand)),
+                    _ => format!("({}) {name}", self.show_all(arguments, Place::Anywhere, ", ")),
+                };
+            }
+            Node::Compound(Head::Tuple, parts) => {
+                (self.show_all(parts, Place::Operand, " * "), Place::LeftOfArrow)
+            }
+            Node::Compound(Head::Arrow, parts) => {
+                let parameter = self.show(parts[0], Place::LeftOfArrow);
+                let text = match self.show_effect(parts[1]) {
+                    // `!` belongs to the last arrow, so an arrow in the result needs parentheses.
+                    Some(effect) => {
+                        let result = self.show(parts[2], Place::LeftOfArrow);
+                        format!("{parameter} -> {result} ! {effect}")
+                    }
+                    None => format!("{parameter} -> {}", self.show(parts[2], Place::Anywhere)),
+                };
+                (text, Place::Anywhere)
+            }
+            _ => return self.name(ty, type_variable_name),
+        };
+        if place <= fits { text } else { format!("({text})") }
+    }
+
+    fn show_all(&mut self, types: &[Type], place: Place, separator: &str) -> String {
+        let shown = &types[..types.len().min(self.fuel.saturating_add(1))];
+        shown.iter().map(|&ty| self.show(ty, place)).collect::<Vec<_>>().join(separator)
+    }
+
+    /// `None` for a pure arrow.
+    fn show_effect(&mut self, effect: Type) -> Option<String> {
+        let Written { operations, tail } = self.effects.get(&self.store.resolve(effect))?.clone();
+        let tail = tail.map(|tail| self.name(tail, effect_variable_name));
+        if operations.is_empty() {
+            return tail;
+        }
+        let names = operations.iter().map(|op| self.declarations.operations[op].name.as_str());
+        let names = names.collect::<Vec<_>>().join(", ");
+        Some(tail.map_or_else(|| format!("{{{names}}}"), |tail| format!("{{{names} | {tail}}}")))
+    }
+}
+
+/// `a` to `z` without `e`, which is kept for effects, and then `a1` and so on.
+fn type_variable_name(index: usize) -> String {
+    const LETTERS: &[u8] = b"abcdfghijklmnopqrstuvwxyz";
+    let letter = char::from(LETTERS[index % LETTERS.len()]);
+    match index / LETTERS.len() {
+        0 => letter.to_string(),
+        round => format!("{letter}{round}"),
+    }
+}
+
+fn effect_variable_name(index: usize) -> String {
+    if index == 0 { "e".to_owned() } else { format!("e{}", index + 1) }
+}
+
+fn choose_spellings(
+    store: &Store,
+    occurrences: &FxHashMap<Type, Occurrences>,
+) -> FxHashMap<Type, Written> {
+    let own =
+        |&effect| (effect, Written { operations: store.effect(effect).operations(), tail: None });
+    let mut written: FxHashMap<Type, Written> = occurrences.keys().map(own).collect();
+    let is_open_input =
+        |effect: &Type| occurrences[effect].is_input && store.effect(*effect).limit.is_none();
+    let mut inputs: Vec<Type> = occurrences.keys().copied().filter(is_open_input).collect();
+    inputs.sort_unstable();
+    let is_inner = |effect| !occurrences.contains_key(&effect) && store.effect(effect).level > 0;
+    for input in inputs {
+        let supersets = store.joined(input, Direction::Up, is_inner);
+        let constants = supersets.iter().filter(|(upper, _)| store.effect(*upper).limit.is_some());
+        let bounds =
+            constants.map(|(upper, except)| except.union(&store.effect(*upper).operations()));
+        if let Some(allowed) = bounds.reduce(|first, second| first.intersection(&second)) {
+            written.insert(input, Written { operations: allowed, tail: None });
+            continue;
+        }
+        let shown: Vec<_> =
+            supersets.iter().filter(|(upper, _)| written.contains_key(upper)).collect();
+        if shown.is_empty() && occurrences[&input].count == 1 && store.effect(input).weak.is_none()
+        {
+            continue;
+        }
+        let group: Vec<Type> = shown.iter().map(|(upper, _)| *upper).chain([input]).collect();
+        let old_tails: Vec<Type> = group.iter().filter_map(|member| written[member].tail).collect();
+        let handled =
+            shown.iter().map(|(_, except)| except.clone()).reduce(|a, b| a.intersection(&b));
+        for (member, spelling) in &mut written {
+            if group.contains(member) || spelling.tail.is_some_and(|tail| old_tails.contains(&tail))
+            {
+                spelling.tail = Some(input);
+            }
+            if *member == input {
+                spelling
+                    .operations
+                    .insert_all(handled.as_ref().unwrap_or(&OperationSet::default()));
+            }
+        }
+    }
+    written
+}

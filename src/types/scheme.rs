@@ -1,0 +1,116 @@
+//! Generalisation (TS_Let) and instantiation (TS_Var).
+
+use super::effects::{Direction, EffectVariable};
+use super::store::{Level, Node, Store};
+use crate::core::{OperationSet, Type};
+use crate::source::Span;
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+/// What a `let` quantifies over. Its variables share one.
+#[derive(Debug, Default)]
+pub struct Quantifier {
+    pub generics: Vec<Type>,
+    /// The inclusions that tie a generic to another, or to a variable outside the `let`.
+    inclusions: Vec<Inclusion>,
+}
+
+/// `subset \ except ⊆ superset`
+#[derive(Debug)]
+struct Inclusion {
+    subset: Type,
+    except: OperationSet,
+    superset: Type,
+}
+
+impl Store {
+    /// Quantifies over the variables of `types` that belong to a `let` at level `outer`. The weak
+    /// ones are handed to the enclosing level instead, unless `including_weak`.
+    pub fn generalise(&mut self, types: &[Type], outer: Level, including_weak: bool) -> Quantifier {
+        let mut generics = Vec::new();
+        for leaf in self.leaves(types) {
+            let (level, weak) = match &mut self.nodes[leaf] {
+                Node::Variable { level, weak } => (level, *weak),
+                Node::Effect(effect) => (&mut effect.level, effect.weak),
+                _ => continue,
+            };
+            if *level > outer {
+                if weak.is_none() || including_weak {
+                    generics.push(leaf);
+                } else {
+                    *level = outer;
+                }
+            }
+        }
+        let inclusions = self.close_over_inner_effects(&generics, outer);
+        Quantifier { generics, inclusions }
+    }
+
+    fn close_over_inner_effects(&self, generics: &[Type], outer: Level) -> Vec<Inclusion> {
+        let effects =
+            generics.iter().copied().filter(|&g| matches!(self.nodes[g], Node::Effect(_)));
+        let is_generic: FxHashSet<Type> = effects.clone().collect();
+        let is_inner = |effect| self.effect(effect).level > outer && !is_generic.contains(&effect);
+        let mut inclusions = Vec::new();
+        for generic in effects {
+            // Constants pile up along a chain of calls, so only those that tighten the bound stay.
+            let mut allowed: Option<OperationSet> = None;
+            for (superset, except) in self.joined(generic, Direction::Up, is_inner) {
+                let upper = self.effect(superset);
+                if upper.limit.is_some() {
+                    let bound = except.union(&upper.operations());
+                    if allowed.as_ref().is_some_and(|allowed| allowed.is_subset(&bound)) {
+                        continue;
+                    }
+                    allowed = Some(allowed.map_or(bound.clone(), |old| old.intersection(&bound)));
+                }
+                inclusions.push(Inclusion { subset: generic, except, superset });
+            }
+            for (subset, except) in self.joined(generic, Direction::Down, is_inner) {
+                if !is_generic.contains(&subset) && self.effect(subset).limit.is_none() {
+                    inclusions.push(Inclusion { subset, except, superset: generic });
+                }
+            }
+        }
+        inclusions
+    }
+
+    /// A fresh instance of `ty` for the use at `span`, and what each generic became.
+    pub fn instantiate(
+        &mut self,
+        quantifier: &Quantifier,
+        ty: Type,
+        level: Level,
+        span: Span,
+    ) -> (Type, Vec<Type>) {
+        let instance: Vec<Type> =
+            quantifier.generics.iter().map(|&g| self.fresh_instance(g, level, span)).collect();
+        let mut roots: SmallVec<[Type; 16]> = SmallVec::from_slice(&[ty]);
+        roots.extend(quantifier.inclusions.iter().flat_map(|edge| [edge.subset, edge.superset]));
+        self.substitute(&quantifier.generics, &instance, &mut roots);
+        for (edge, ends) in quantifier.inclusions.iter().zip(roots[1..].chunks(2)) {
+            self.include(ends[0], &edge.except, ends[1], None);
+        }
+        (roots[0], instance)
+    }
+
+    fn fresh_instance(&mut self, generic: Type, level: Level, span: Span) -> Type {
+        match &self.nodes[generic] {
+            Node::Effect(effect) => {
+                let fresh = self.add(Node::Effect(Box::new(EffectVariable {
+                    level,
+                    weak: effect.weak.map(|_| span),
+                    members: effect.members.clone(),
+                    does_work: effect.does_work,
+                    ..EffectVariable::default()
+                })));
+                self.instances.push((fresh, generic));
+                fresh
+            }
+            &Node::Variable { weak, .. } => {
+                self.add(Node::Variable { level, weak: weak.map(|_| span) })
+            }
+            _ => unreachable!("nothing unifies with a generic"),
+        }
+    }
+}

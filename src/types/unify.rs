@@ -1,0 +1,94 @@
+//! Unification, with the checks that ride on it: occurrence, escape and weakness.
+
+use super::store::{Level, Node, Store};
+use crate::core::Type;
+use crate::source::Span;
+
+pub enum Conflict {
+    /// The innermost parts that differ.
+    Different(Type, Type),
+    Infinite,
+    /// This rigid variable would be known outside its scope.
+    Escape(Type),
+    /// A `resume`'s variable would be stored by the state made at this place.
+    Weak(Type, Span),
+}
+
+impl Store {
+    pub fn unify(&mut self, first: Type, second: Type) -> Result<(), Conflict> {
+        let (first, second) = (self.find(first), self.find(second));
+        if first == second {
+            return Ok(());
+        }
+        match (&self.nodes[first], &self.nodes[second]) {
+            (&Node::Variable { level, weak }, _) => self.bind(first, level, weak, second),
+            (_, &Node::Variable { level, weak }) => self.bind(second, level, weak, first),
+            (Node::Effect(_), Node::Effect(_)) => {
+                self.merge_effects(first, second);
+                Ok(())
+            }
+            (Node::Compound(head, parts), Node::Compound(other_head, other_parts))
+                if head == other_head && parts.len() == other_parts.len() =>
+            {
+                for (part, other) in parts.clone().into_iter().zip(other_parts.clone()) {
+                    self.unify(part, other)?;
+                }
+                // Shared parts are then compared once, however often they occur.
+                let (first, second) = (self.find(first), self.find(second));
+                if first != second {
+                    self.nodes[first.max(second)] = Node::Link(first.min(second));
+                }
+                Ok(())
+            }
+            _ => Err(Conflict::Different(first, second)),
+        }
+    }
+
+    fn bind(
+        &mut self,
+        variable: Type,
+        level: Level,
+        weak: Option<Span>,
+        ty: Type,
+    ) -> Result<(), Conflict> {
+        let leaves = self.leaves(&[ty]);
+        if leaves.contains(&variable) {
+            return Err(Conflict::Infinite);
+        }
+        for &leaf in &leaves {
+            self.lower(leaf, level)?;
+        }
+        if let Some(origin) = weak {
+            leaves.iter().try_for_each(|&leaf| self.weaken_leaf(leaf, origin))?;
+        }
+        self.nodes[variable] = Node::Link(ty);
+        Ok(())
+    }
+
+    fn lower(&mut self, leaf: Type, to: Level) -> Result<(), Conflict> {
+        match &mut self.nodes[leaf] {
+            Node::Variable { level, .. } => *level = to.min(*level),
+            Node::Effect(effect) => effect.level = to.min(effect.level),
+            Node::Rigid(rigid) if rigid.level > to => return Err(Conflict::Escape(leaf)),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Records that `origin` makes mutable state that holds a `ty`.
+    pub fn weaken(&mut self, ty: Type, origin: Span) -> Result<(), Conflict> {
+        self.leaves(&[ty]).into_iter().try_for_each(|leaf| self.weaken_leaf(leaf, origin))
+    }
+
+    fn weaken_leaf(&mut self, leaf: Type, origin: Span) -> Result<(), Conflict> {
+        match &mut self.nodes[leaf] {
+            Node::Variable { weak, .. } => *weak = weak.or(Some(origin)),
+            Node::Effect(_) => self.weaken_effect(leaf, origin),
+            Node::Rigid(rigid) if rigid.renames.is_some() => {
+                return Err(Conflict::Weak(leaf, origin));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
