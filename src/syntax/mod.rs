@@ -4,6 +4,8 @@ pub mod ast;
 mod convert;
 mod error;
 mod literal;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use crate::diagnostic::{Code, Diagnostic};

@@ -4,6 +4,7 @@ use super::{Converted, Converter, misshapen, signed_literal, take_first, take_la
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Name;
 use crate::syntax::ast::{Case, Clause, ClauseHead, Expr, ExprKind, Identifier, Path};
+use crate::syntax::error;
 use crate::syntax::tree::{Kind, Node};
 
 fn variable(path: Path) -> Expr {
@@ -175,6 +176,13 @@ impl Converter<'_> {
         right: &Node,
     ) -> Converted<ExprKind> {
         let operator = self.path(operator);
+        // Where `<-` is no use, the lexer may settle for `<` and `-`.
+        if operator.name == "<" && self.text[operator.span.end as usize..].starts_with('-') {
+            let error = Diagnostic::new(Code::Syntax, "unexpected `<-`")
+                .label(self.span(left), "this cannot be assigned")
+                .note(error::MISPLACED_ASSIGNMENT);
+            return Err(error.into());
+        }
         if operator.name != "::" {
             return self.apply(variable(operator), [left, right]);
         }

@@ -1,10 +1,13 @@
 //! Top-level items, and the bindings of `let`.
 
 use super::{Converted, Converter, misshapen, take_first, take_last};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
 use crate::syntax::ast::{
     Binding, Bindings, EffectDeclaration, Expr, FieldDeclaration, Identifier, Item, Pattern,
     PatternKind, Type, TypeDeclaration, TypeDefinition,
 };
+use crate::syntax::error;
 use crate::syntax::tree::{Kind, Node};
 
 impl Converter<'_> {
@@ -33,6 +36,38 @@ impl Converter<'_> {
             }
             _ => Item::Expression(self.expression(node)?),
         })
+    }
+
+    /// Refuses the slips that read as two items on one line.
+    pub(super) fn boundary(&self, previous: &Node, next: &Node) -> Converted<()> {
+        let gap = &self.text[previous.end as usize..next.start as usize];
+        if !gap.bytes().all(|byte| byte == b' ' || byte == b'\t') {
+            return Ok(());
+        }
+        let mut first = next;
+        while let Some(child) = self.children(first).first().filter(|n| n.start == next.start) {
+            first = child;
+        }
+        let last_declaration = self.children(previous).last().map(|last| self.children(last));
+        let error = match (previous.kind, last_declaration, first.kind) {
+            (_, _, Kind::Resume) => {
+                let keyword = Span { end: first.start + "resume".len() as u32, ..self.span(first) };
+                Diagnostic::new(Code::Syntax, "unexpected `resume`")
+                    .label(keyword, "this cannot be an argument")
+                    .note(error::RESUME_AS_ARGUMENT)
+            }
+            (Kind::TypeItem, Some([name]), _) if self.source(name) == "nonrec" => {
+                error::nonrec(self.span(name))
+            }
+            (Kind::TypeItem, Some([name]), Kind::Identifier) => Diagnostic::new(
+                Code::Syntax,
+                format!("expected `=`, found `{}`", self.source(first)),
+            )
+            .label(self.span(first), "expected `=`")
+            .note(format!("a parameter has a quote: `'{}`", self.source(name))),
+            _ => return Ok(()),
+        };
+        Err(error.into())
     }
 
     fn type_declaration(&mut self, node: &Node) -> Converted<TypeDeclaration> {

@@ -24,8 +24,10 @@ pub fn items(file: FileId, text: &str, tree: &Tree) -> Result<Vec<Item>, Vec<Dia
     let mut converter = Converter { file, text, tree, depth: 0 };
     let mut items = Vec::with_capacity(tree.items().len());
     let mut errors = Vec::new();
+    let mut previous = None;
     for node in tree.items() {
-        match converter.item(node) {
+        let boundary = previous.replace(node).map_or(Ok(()), |last| converter.boundary(last, node));
+        match boundary.and_then(|()| converter.item(node)) {
             Ok(item) => items.push(item),
             Err(error) => errors.push(*error),
         }

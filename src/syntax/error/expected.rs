@@ -1,9 +1,8 @@
 //! What the parser wanted in place of the token that it found.
 
-use super::Failure;
 use super::trace::Symbol;
+use super::{Failure, MISPLACED_ASSIGNMENT, RESUME_AS_ARGUMENT};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::Name;
 
 /// Each token that leaves something open, and the tokens that move it on, the usual one first.
 const OPENERS: &[(&str, &[&str])] = &[
@@ -27,6 +26,7 @@ const OPENERS: &[(&str, &[&str])] = &[
 /// A rule that stands for a whole class of tokens, and how to speak of it. The first match wins.
 const CLASSES: &[(&str, &str)] = &[
     ("_expression", "an expression"),
+    ("field", "a field"),
     ("_atom", "an argument"),
     ("clause", "a clause"),
     ("_pattern", "a pattern"),
@@ -53,8 +53,7 @@ const LONGEST_QUOTE: usize = 40;
 impl Failure<'_> {
     pub(super) fn unexpected_token(&self) -> Diagnostic {
         let found = self.describe_found();
-        let acceptable = self.trace.acceptable();
-        let (expected, opener) = match self.missing_piece(&acceptable) {
+        let (expected, opener) = match self.missing_piece() {
             Some(piece) => (Some(piece), None),
             None => match self.innermost_open() {
                 Some((opener, closer)) => (Some(format!("`{closer}`")), Some(opener)),
@@ -72,7 +71,7 @@ impl Failure<'_> {
         if let Some(opener) = opener {
             error = error.label(self.span_of(opener), format!("to go with this `{}`", opener.name));
         }
-        match self.advice(&acceptable) {
+        match self.advice() {
             Some(advice) => error.note(advice),
             None => error,
         }
@@ -88,26 +87,30 @@ impl Failure<'_> {
     }
 
     /// What must come next, unless the text so far ends in a whole expression, type or item.
-    fn missing_piece(&self, acceptable: &[Name]) -> Option<String> {
-        let accepts = |symbol: &str| acceptable.iter().any(|name| name == symbol);
+    fn missing_piece(&self) -> Option<String> {
         let closer = self.innermost_open().map(|(_, closer)| closer);
-        if accepts("end") && closer.is_none() {
+        // tree-sitter calls the end of the file `end` too, but `begin` would have a closer.
+        if self.accepts("end") && closer.is_none() {
             return None;
         }
         // After `;` or an opening bracket, both an element and the closer would do.
-        let can_close = closer.is_some_and(accepts);
+        let can_close = closer.is_some_and(|closer| self.accepts(closer));
         if can_close && !self.follows("(") {
             return None;
         }
-        if let Some((_, class)) = CLASSES.iter().find(|(rule, _)| accepts(rule))
+        if let Some((_, class)) = CLASSES.iter().find(|(rule, _)| self.accepts(rule))
             && !self.ends_a_pattern()
         {
             return Some((*class).to_owned());
         }
-        if let Some(token) = self.awaited_in_head(&accepts) {
+        if let Some(token) = self.awaited_in_head() {
             return Some(token.to_owned());
         }
-        let tokens = TOKENS.iter().filter(|(token, _)| accepts(token)).map(|&(_, words)| words);
+        if self.accepts("_atomic_pattern") && !can_close {
+            return Some("a parameter".to_owned());
+        }
+        let tokens =
+            TOKENS.iter().filter(|(token, _)| self.accepts(token)).map(|&(_, words)| words);
         let tokens: Vec<&str> = tokens.collect();
         (!tokens.is_empty() && !can_close).then(|| tokens.join(" or "))
     }
@@ -118,7 +121,7 @@ impl Failure<'_> {
     }
 
     /// The token that ends the head of a binding, a case or a signature, if it could come now.
-    fn awaited_in_head(&self, accepts: &impl Fn(&str) -> bool) -> Option<&'static str> {
+    fn awaited_in_head(&self) -> Option<&'static str> {
         let keyword = self.trace.stack.iter().rev().find(|symbol| {
             [
                 "let",
@@ -141,7 +144,7 @@ impl Failure<'_> {
             "λ" => (".", "`.`"),
             _ => ("->", "`->`"),
         };
-        accepts(token).then_some(words)
+        self.accepts(token).then_some(words)
     }
 
     /// The innermost token that still waits for its partner, and that partner.
@@ -182,9 +185,7 @@ impl Failure<'_> {
     }
 
     /// A guess at the slip behind the error.
-    fn advice(&self, acceptable: &[Name]) -> Option<String> {
-        let accepts = |symbol: &str| acceptable.iter().any(|name| name == symbol);
-        let is_open = |token: &str| self.trace.stack.iter().any(|symbol| symbol.is(token));
+    fn advice(&self) -> Option<String> {
         let found = self.found();
         let inner_let = self.innermost_open().filter(|(opener, _)| opener.is("let"));
         let after_semicolon = inner_let.is_some_and(|(opener, _)| {
@@ -192,24 +193,29 @@ impl Failure<'_> {
             before.is_some_and(|symbol| symbol.is(";"))
         });
         let advice = match found {
-            "effect" if accepts("_pattern") && (is_open("match") || is_open("handle")) => {
+            "effect"
+                if self.accepts("_pattern")
+                    && (self.is_open("match") || self.is_open("handle")) =>
+            {
                 "a handler is written `handle e with op p -> … resume v …`"
             }
             "effect" | "forall" | "handle" | "resume" | "return"
-                if accepts("identifier") && !accepts("_atom") =>
+                if self.accepts("identifier") && (!self.accepts("#") || found == "return") =>
             {
                 return Some(format!("`{found}` is a keyword in Reprise, so it cannot be a name"));
             }
-            "resume" => "`resume v` is an application: as an argument it needs parentheses",
-            "else" => "a `;` ends an `if`: put a sequence after `then` in parentheses",
-            "<-" => "`<-` assigns to `r.field` and `a.(i)`; a `ref` is assigned with `:=`",
-            "->" | "→" if accepts("_clause_start") => {
+            "resume" => RESUME_AS_ARGUMENT,
+            "else" if self.is_open(";") => {
+                "a `;` ends an `if`: put a sequence after `then` in parentheses"
+            }
+            "<-" => MISPLACED_ASSIGNMENT,
+            "->" | "→" if self.accepts("_clause_start") => {
                 "a clause needs its `|`, unless it starts a line and its pattern is atomic"
             }
-            "when" if is_open("handle") && accepts("->") && !accepts("when") => {
+            "when" if self.is_open("handle") && self.accepts("->") => {
                 "a handler's clause cannot have a guard"
             }
-            _ if after_semicolon && accepts("in") => {
+            _ if after_semicolon && self.accepts("in") => {
                 "the `;` before that `let` makes it part of an expression: remove it to start an item"
             }
             _ if self.follows("resume") => "`resume` takes an argument: write `fun v -> resume v`",

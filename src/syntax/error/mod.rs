@@ -7,14 +7,29 @@ mod unsupported;
 use std::ops::Range;
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, Name, Span};
 use trace::{Symbol, Trace};
+pub use unsupported::nonrec;
+
+pub const RESUME_AS_ARGUMENT: &str =
+    "as an argument, write `(resume v)` for its result, or `(fun v -> resume v)` for the function";
+
+pub const MISPLACED_ASSIGNMENT: &str =
+    "`<-` assigns to `r.field` and `a.(i)`; a `ref` is assigned with `:=`";
 
 /// Explains the first syntax error in `text`.
 pub fn explain(file: FileId, text: &str) -> Diagnostic {
-    let trace = Trace::of(text);
+    let mut trace = Trace::of(text);
+    // Where `->` is no use, the lexer settles for `-`. The whole token is the one at fault.
+    if let Some(piece) = trace.stack.pop_if(|last| {
+        let token = token_at(text, last.range.start);
+        let is_symbolic = text[token.clone()].starts_with(|c| is_operator(c) || c == ';');
+        is_symbolic && token.end > last.range.end && !last.name.ends_with("_text")
+    }) {
+        trace.lookahead = piece;
+    }
     let found = token_at(text, trace.lookahead.range.start);
-    let failure = Failure { file, text, trace, found };
+    let failure = Failure { file, text, acceptable: trace.acceptable(), trace, found };
     (failure.unclosed_text())
         .or_else(|| failure.unsupported())
         .or_else(|| failure.stray_character())
@@ -25,6 +40,7 @@ struct Failure<'a> {
     file: FileId,
     text: &'a str,
     trace: Trace,
+    acceptable: Vec<Name>,
     /// The token that the parser could not take; empty at the end of the file.
     found: Range<usize>,
 }
@@ -84,7 +100,7 @@ impl Failure<'_> {
 
     /// The end of the file is shown just after the last token, where something is missing.
     fn found_span(&self) -> Span {
-        let end = self.trace.last_end;
+        let end = self.recent(0).map_or(0, |last| last.range.end);
         self.span(if self.found.is_empty() { end..end } else { self.found.clone() })
     }
 
@@ -95,6 +111,16 @@ impl Failure<'_> {
 
     fn follows(&self, token: &str) -> bool {
         self.recent(0).is_some_and(|symbol| symbol.is(token))
+    }
+
+    /// Whether this token is part of something unfinished.
+    fn is_open(&self, token: &str) -> bool {
+        self.trace.stack.iter().any(|symbol| symbol.is(token))
+    }
+
+    /// Whether this token or rule could have come next.
+    fn accepts(&self, symbol: &str) -> bool {
+        self.acceptable.iter().any(|name| name == symbol)
     }
 
     /// A comment or a string that runs to the end of the file.

@@ -20,6 +20,8 @@ pub struct Symbol {
     pub is_token: bool,
     /// Includes the space before the symbol.
     pub range: Range<usize>,
+    /// The parser's state when it read the token.
+    state: u16,
 }
 
 impl Symbol {
@@ -30,14 +32,13 @@ impl Symbol {
 
 #[derive(Default)]
 pub struct Trace {
-    /// What the parser had read and not yet finished, outermost first.
+    /// What the parser had read and not yet finished, outermost first. The last is a token.
     pub stack: Vec<Symbol>,
     /// The token that it could not take.
     pub lookahead: Symbol,
-    /// Where the last token that it took ends, not counting comments.
-    pub last_end: usize,
-    /// The parser's state after that token.
     state: u16,
+    /// Reductions wait for the next shift, as the parser may make some for a token it then refuses.
+    reductions: Vec<(Name, usize)>,
     offset: usize,
     failed: bool,
 }
@@ -61,7 +62,7 @@ impl Trace {
 
     /// The names of the tokens and rules that could have come next.
     pub fn acceptable(&self) -> Vec<Name> {
-        let symbols = tree::language().lookahead_iterator(self.state);
+        let symbols = tree::language().lookahead_iterator(self.lookahead.state);
         symbols.map_or(Vec::new(), |mut symbols| symbols.iter_names().map(Name::from).collect())
     }
 
@@ -77,34 +78,36 @@ impl Trace {
             "lexed_lookahead" => {
                 let (name, size) = details.strip_prefix("sym:")?.rsplit_once(", size:")?;
                 let range = self.offset..self.offset + size.parse::<usize>().ok()?;
-                self.lookahead = Symbol { name: name.into(), is_token: true, range };
+                self.lookahead =
+                    Symbol { name: name.into(), is_token: true, range, state: self.state };
             }
             "shift" => {
+                for (name, count) in std::mem::take(&mut self.reductions) {
+                    self.reduce(name, count);
+                }
                 self.offset = self.lookahead.range.end;
                 self.stack.push(self.lookahead.clone());
             }
             "reduce" => {
                 let (name, count) = details.strip_prefix("sym:")?.rsplit_once(", child_count:")?;
-                self.reduce(name, count.parse().ok()?);
+                let count = count.parse().ok()?;
+                match name {
+                    "comment" => self.stack.truncate(self.stack.len().saturating_sub(count)),
+                    _ => self.reductions.push((name.into(), count)),
+                }
             }
-            "detect_error" => {
-                self.failed = true;
-                self.last_end = self.stack.last().map_or(0, |symbol| symbol.range.end);
-            }
+            "detect_error" => self.failed = true,
             _ => {}
         }
         None
     }
 
-    fn reduce(&mut self, name: &str, count: usize) {
+    fn reduce(&mut self, name: Name, count: usize) {
         let kept = self.stack.len().saturating_sub(count);
-        let children = &self.stack[kept..];
-        let range = children.first().zip(children.last()).map(|(a, z)| a.range.start..z.range.end);
-        self.stack.truncate(kept);
-        if let Some(range) = range
-            && name != "comment"
-        {
-            self.stack.push(Symbol { name: name.into(), is_token: false, range });
+        if let (Some(first), Some(last)) = (self.stack.get(kept), self.stack.last()) {
+            let range = first.range.start..last.range.end;
+            self.stack.truncate(kept);
+            self.stack.push(Symbol { name, is_token: false, range, state: 0 });
         }
     }
 }

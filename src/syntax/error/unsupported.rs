@@ -4,10 +4,19 @@ use std::ops::Range;
 
 use super::{Failure, is_word};
 use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS};
+use crate::source::Span;
 
 struct Feature {
     name: &'static str,
     instead: Option<&'static str>,
+}
+
+impl Feature {
+    fn refuse(&self, span: Span) -> Diagnostic {
+        let message = format!("Reprise does not have {}", self.name);
+        let error = Diagnostic::new(Code::Unsupported, message).label(span, "not part of Reprise");
+        self.instead.into_iter().fold(error, Diagnostic::note)
+    }
 }
 
 const fn feature(name: &'static str, instead: &'static str) -> Feature {
@@ -41,28 +50,36 @@ const BINDING_OPERATORS: Feature = bare("binding operators");
 const ATTRIBUTES: Feature = bare("attributes or extension nodes");
 const NONREC: Feature = feature("`nonrec`", "give the new type another name");
 
+/// The error for `type nonrec t`, which reads as an abstract type and then an expression.
+pub fn nonrec(span: Span) -> Diagnostic {
+    NONREC.refuse(span)
+}
+
 impl Failure<'_> {
     pub(super) fn unsupported(&self) -> Option<Diagnostic> {
-        let (feature, range) = self.feature_at_failure().or_else(|| self.object())?;
-        let error =
-            Diagnostic::new(Code::Unsupported, format!("Reprise does not have {}", feature.name))
-                .label(self.span(range), "not part of Reprise");
-        Some(feature.instead.into_iter().fold(error, Diagnostic::note))
+        let (feature, range) =
+            self.nonrec().or_else(|| self.feature_at_failure()).or_else(|| self.object())?;
+        Some(feature.refuse(self.span(range)))
+    }
+
+    fn nonrec(&self) -> Option<(Feature, Range<usize>)> {
+        // The finished items are at the bottom of the stack.
+        let mut items = self.trace.stack.iter().take(2);
+        let end = items.find(|item| self.source_of(item).ends_with("type nonrec"))?.range.end;
+        Some((NONREC, end - "nonrec".len()..end))
     }
 
     fn feature_at_failure(&self) -> Option<(Feature, Range<usize>)> {
         let (found, here) = (self.found(), self.found.clone());
         let (before, after) = (&self.text[..here.start], &self.text[here.end..]);
-        let acceptable = self.trace.acceptable();
-        let accepts = |symbol: &str| acceptable.iter().any(|name| name == symbol);
-        let is_open = |token: &str| self.trace.stack.iter().any(|symbol| symbol.is(token));
         let below = |depth, token: &str| self.recent(depth).is_some_and(|symbol| symbol.is(token));
         let previous = self.recent(0).map_or("", |symbol| self.source_of(symbol));
         let with_previous = self.recent(0).map_or(here.start, |s| self.range_of(s).start)..here.end;
         let with_word = here.start..here.end + after.find(|c| !is_word(c)).unwrap_or(after.len());
-        let wants_type = accepts("_atomic_type");
-        let ends_type = accepts("×") && !accepts("_expression") && !accepts("::") && !wants_type;
-        let in_type_item = is_open("type");
+        let wants_type = self.accepts("_atomic_type");
+        let ends_type =
+            self.accepts("×") && !self.accepts("_expression") && !self.accepts("::") && !wants_type;
+        let in_type_item = self.is_open("type");
 
         Some(match found {
             "try" | "exception" => (EXCEPTIONS, here),
@@ -96,12 +113,21 @@ impl Failure<'_> {
             ":" if ends_type && previous.chars().all(is_word) && !below(1, "{") => {
                 (LABELS, with_previous)
             }
-            ".." | "+=" if in_type_item => (EXTENSIBLE_VARIANTS, here),
+            ".." if in_type_item => (EXTENSIBLE_VARIANTS, here),
+            "+=" if self.accepts("=") && !self.accepts("::") => (EXTENSIBLE_VARIANTS, here),
             ":>" => (COERCIONS, here),
-            ">" if before.ends_with(':') => (COERCIONS, here.start - 1..here.end),
-            _ if in_type_item && previous == "nonrec" => (NONREC, with_previous),
+            _ if previous == "nonrec" && below(1, "type") => {
+                (NONREC, self.range_of(self.recent(0)?))
+            }
+            _ if below(1, "#") && self.recent(1)?.range.len() == 1 => {
+                let method = self.recent(1)?.range.start..self.recent(0)?.range.end;
+                return self.text[..method.start].ends_with(is_word).then_some((OBJECTS, method));
+            }
             _ if self.follows("let") && before.ends_with("let") && found.starts_with(BINDING) => {
                 (BINDING_OPERATORS, with_previous)
+            }
+            "let" | "and" if self.follows("(") && after.starts_with(BINDING) => {
+                (BINDING_OPERATORS, here.start..here.end + 1)
             }
             // `let+ x` reads as the start of `let +1`.
             _ if previous == "+" && before.trim_end().ends_with("let+") => {

@@ -1,0 +1,182 @@
+//! Snapshots of errors, each under its source.
+
+use std::fmt::Write;
+
+use crate::source::FileId;
+use crate::syntax::parse;
+
+fn report(sources: &[&str]) -> String {
+    let mut out = String::new();
+    for source in sources {
+        let Err(errors) = parse(FileId::default(), source) else { panic!("{source:?} parses") };
+        let mut line_start = 0;
+        for line in source.split('\n') {
+            writeln!(out, "| {}", line.replace('\0', "␀")).unwrap();
+            for label in errors.iter().flat_map(|error| &error.labels) {
+                let span = label.span.range();
+                if (line_start..=line_start + line.len()).contains(&span.start) {
+                    let indent = " ".repeat(source[line_start..span.start].chars().count());
+                    let marks = "^".repeat(source[span].chars().count().max(1));
+                    writeln!(out, "  {indent}{marks} {}", label.text).unwrap();
+                }
+            }
+            line_start += line.len() + 1;
+        }
+        for error in &errors {
+            writeln!(out, "error[{}]: {}", error.code.name(), error.message).unwrap();
+            error.notes.iter().for_each(|note| writeln!(out, "note: {note}").unwrap());
+        }
+        out.push('\n');
+    }
+    out
+}
+
+#[test]
+fn something_is_left_open() {
+    let errors = report(&[
+        "let a = (1 + 2\nlet b = 3",
+        "let a = [1; (2, 3]",
+        "let a = [|1; 2 (* c *)\n",
+        "let a = { x = 1; y",
+        "let f (x, y = 1",
+        "type t = (int * int",
+        "type t = { a : int, b : int }",
+        "begin a; b",
+        "let f x =\n  let y = x\n  y + 1\nlet g = 2",
+        "let () = f x;\nlet y = 2",
+        "if a b else c",
+        "match a | B -> c",
+        "handle f () ;;",
+        "while a do b",
+        "for i = 1 do b done",
+        "a (* b (* c *)",
+        "a (* \" *) b",
+        "List.fold_left (*) 1",
+        "f \"abc\nlet x = 1",
+        "f {id|abc|}",
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn something_is_missing() {
+    let errors = report(&[
+        "let x =",
+        "let = 1",
+        "let f x -> 1",
+        "let x",
+        "1 + * 2",
+        "f (",
+        "f _",
+        "fun -> 1",
+        "fun x = 1",
+        "match a with",
+        "match a with A = 1",
+        "function A -> 1 | -> 2",
+        "r.",
+        "List.",
+        "{}",
+        "(a : )",
+        "type = int",
+        "type T = int",
+        "type t = A of",
+        "type t = A | b",
+        "type t = { a }",
+        "type t = a -> b ! c",
+        "effect e : int -> int",
+        "effect E : a ~> b",
+        "effect e : forall 'a 'a ~> 'a",
+        "external f : t = g",
+        "handle a with",
+        "handle a with e -> 1",
+        "#ask + 1",
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn something_is_out_of_place() {
+    let errors = report(&[
+        "f x)",
+        "a *)",
+        "let x = 1 ;; in x",
+        "if a then b; c else d",
+        "x <- 1",
+        "while a do b done <- 1",
+        "let return = 1",
+        "let f handle = 1",
+        "let done = 1",
+        "List.map resume l",
+        "(f resume)",
+        "type a t = a list",
+        "(f (resume))",
+        "handle a with e x -> 1 f y -> 2",
+        "handle a with e x -> 1\n f Some y -> 2",
+        "handle a with e x when x -> 1",
+        "match f () with x -> x | effect E, k -> 1",
+        "Pair 1 2",
+        "let (::) a b = a",
+        "f “a”",
+        "f 'ab c'",
+        "let café = 1",
+        "\\x -> x",
+        "a \0 b",
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn a_constant_is_wrong() {
+    let errors = report(&[
+        "4611686018427387905",
+        "0x8000_0000_0000_0000",
+        "12ab ;; 0b12 ;; 0x ;; 1e",
+        "1L",
+        "'é'",
+        r"'\q'",
+        r"'\256'",
+        r#""a\o400""#,
+        r#""a\u{d800}""#,
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn a_part_of_ocaml_is_absent() {
+    let errors = report(&[
+        "let x = try f () with _ -> 0",
+        "exception Empty",
+        "match f () with exception E -> 0",
+        "module F (X : S) = struct end",
+        "let open List in map",
+        "List.(map f l)",
+        "List.[a]",
+        "let o = object method x = 1 end",
+        "class c = object (self) val mutable x = 0 end",
+        "let f (o : < x : int >) = o",
+        "let f o = o#x",
+        "let f ~x = x",
+        "f ?x:None",
+        "type t = x:int -> int",
+        "let x = `A",
+        "type t = [ `A ]",
+        "type _ t = A : int t",
+        "let f (type a) x = x",
+        "let f : type a. a -> a = g",
+        "let f : 'a. 'a -> 'a = g",
+        "let f : 'a 'b. 'a -> 'b = g",
+        "type t = A of { x : int }",
+        "type t = ..",
+        "type t += A",
+        "type nonrec t = t",
+        "type nonrec 'a t = A of 'a t",
+        "(x :> t)",
+        "let* x = a in x",
+        "let+ x = a in x",
+        "let ( let* ) = bind",
+        "let f x = x [@@inline]",
+        "let[@inline] f x = x",
+        "s.[0] <- 'a'",
+    ]);
+    insta::assert_snapshot!(errors);
+}

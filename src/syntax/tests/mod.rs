@@ -1,0 +1,28 @@
+mod corpus;
+mod errors;
+mod limits;
+mod literals;
+mod shapes;
+mod show;
+
+use crate::source::FileId;
+
+/// The AST of `source`, with its structure spelled out.
+#[track_caller]
+fn shown(source: &str) -> String {
+    match super::parse(FileId::default(), source) {
+        Ok(items) => show::items(&items),
+        Err(errors) => panic!("{source:?} does not parse: {errors:?}"),
+    }
+}
+
+/// Checks each source against its AST, and reports all that differ.
+#[track_caller]
+fn check(cases: &[(&str, &str)]) {
+    let wrong: Vec<String> = (cases.iter())
+        .map(|(source, expected)| (source, expected, shown(source)))
+        .filter(|(_, expected, actual)| actual != *expected)
+        .map(|(source, expected, actual)| format!("{source}\n  is  {actual}\n  not {expected}"))
+        .collect();
+    assert!(wrong.is_empty(), "\n{}", wrong.join("\n"));
+}

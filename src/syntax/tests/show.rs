@@ -1,0 +1,190 @@
+//! The AST as text, with every compound part in parentheses.
+
+use crate::core::Literal;
+use crate::syntax::ast::*;
+
+fn join<T>(parts: &[T], separator: &str, show: impl Fn(&T) -> String) -> String {
+    parts.iter().map(show).collect::<Vec<_>>().join(separator)
+}
+
+/// `prefix` and the part, or nothing.
+fn optional<T>(prefix: &str, part: Option<T>, show: impl Fn(T) -> String) -> String {
+    part.map_or(String::new(), |part| format!("{prefix}{}", show(part)))
+}
+
+fn path(path: &Path) -> String {
+    join(&path.modules, "", |module| format!("{}.", module.name)) + &path.name
+}
+
+fn variables(names: &[Identifier]) -> String {
+    join(names, "", |variable| format!("'{} ", variable.name))
+}
+
+fn literal(literal: &Literal) -> String {
+    match literal {
+        Literal::Unit => "()".to_owned(),
+        Literal::Bool(value) => value.to_string(),
+        Literal::Int(value) => value.to_string(),
+        Literal::Float(value) => format!("{value:?}"),
+        Literal::Char(value) => format!("'{}'", value.escape_ascii()),
+        Literal::String(value) => format!("\"{}\"", value.escape_ascii()),
+    }
+}
+
+pub fn items(items: &[Item]) -> String {
+    join(items, " ;; ", |item| match item {
+        Item::Effect(EffectDeclaration { name, quantified, parameter, result }) => {
+            let (quantified, parameter) = (variables(quantified), ty(parameter));
+            format!("effect {} : {quantified}{parameter} ~> {}", name.name, ty(result))
+        }
+        Item::Types(declarations) => format!("type {}", join(declarations, " and ", declaration)),
+        Item::Let(group) => bindings(group),
+        Item::External { name, ty: declared, primitive } => {
+            format!("external {} : {} = {}", name.name, ty(declared), primitive.name)
+        }
+        Item::Expression(value) => expr(value),
+    })
+}
+
+fn declaration(declaration: &TypeDeclaration) -> String {
+    let definition = match &declaration.definition {
+        TypeDefinition::Abstract => String::new(),
+        TypeDefinition::Alias(alias) => format!(" = {}", ty(alias)),
+        TypeDefinition::Variant(constructors) => {
+            let constructors = join(constructors, "", |(name, argument)| {
+                format!(" | {}{}", name.name, optional(" of ", argument.as_ref(), ty))
+            });
+            format!(" ={constructors}")
+        }
+        TypeDefinition::Record(fields) => {
+            let fields = join(fields, "; ", |field| {
+                let mutable = if field.mutable { "mutable " } else { "" };
+                format!("{mutable}{} : {}", field.name.name, ty(&field.ty))
+            });
+            format!(" = {{{fields}}}")
+        }
+    };
+    format!("{}{}{definition}", variables(&declaration.parameters), declaration.name.name)
+}
+
+fn ty(node: &Type) -> String {
+    match &node.kind {
+        TypeKind::Variable(name) => format!("'{name}"),
+        TypeKind::Wildcard => "_".to_owned(),
+        TypeKind::Named(name, arguments) if arguments.is_empty() => path(name),
+        TypeKind::Named(name, arguments) => {
+            format!("({} {})", join(arguments, ", ", ty), path(name))
+        }
+        TypeKind::Tuple(parts) => format!("({})", join(parts, " * ", ty)),
+        TypeKind::Arrow { parameter, result, effect } => {
+            format!(
+                "({} -> {}{})",
+                ty(parameter),
+                ty(result),
+                optional(" ! ", effect.as_deref(), ty)
+            )
+        }
+        TypeKind::Effects { operations, tail } => {
+            let tail = optional(" | '", tail.as_ref(), |tail| tail.name.to_string());
+            format!("{{{}{tail}}}", join(operations, ", ", path))
+        }
+    }
+}
+
+fn bindings(group: &Bindings) -> String {
+    let each = join(&group.bindings, " and ", |binding| {
+        format!("{} = {}", pattern(&binding.pattern), expr(&binding.value))
+    });
+    format!("let {}{each}", if group.recursive { "rec " } else { "" })
+}
+
+fn cases(cases: &[Case]) -> String {
+    join(cases, " | ", |case| {
+        let guard = optional(" when ", case.guard.as_ref(), expr);
+        format!("{}{guard} -> {}", pattern(&case.pattern), expr(&case.body))
+    })
+}
+
+fn clause(clause: &Clause) -> String {
+    let head = match &clause.head {
+        ClauseHead::Return(_) => "return".to_owned(),
+        ClauseHead::Operation(operation) => path(operation),
+    };
+    format!("{head} {} -> {}", pattern(&clause.pattern), expr(&clause.body))
+}
+
+fn expr(node: &Expr) -> String {
+    let compound = match &node.kind {
+        ExprKind::Variable(name) | ExprKind::Construct(name, None) => return path(name),
+        ExprKind::Literal(value) => return literal(value),
+        ExprKind::List(parts) => return format!("[{}]", join(parts, "; ", expr)),
+        ExprKind::Array(parts) => return format!("[|{}|]", join(parts, "; ", expr)),
+        ExprKind::Record { base, fields } => {
+            let base = optional("", base.as_deref(), |base| expr(base) + " with ");
+            let fields = join(fields, "; ", |(label, value)| path(label) + " = " + &expr(value));
+            return format!("{{{base}{fields}}}");
+        }
+        ExprKind::Construct(name, Some(argument)) => format!("{} {}", path(name), expr(argument)),
+        ExprKind::Tuple(parts) => join(parts, ", ", expr),
+        ExprKind::Field(record, label) => format!("{}.{}", expr(record), path(label)),
+        ExprKind::SetField(record, label, value) => {
+            format!("{}.{} <- {}", expr(record), path(label), expr(value))
+        }
+        ExprKind::Apply(function, arguments) => expr(function) + " " + &join(arguments, " ", expr),
+        ExprKind::Lambda(parameters, body) => {
+            format!("fun {} -> {}", join(parameters, " ", pattern), expr(body))
+        }
+        ExprKind::Function(all) => format!("function {}", cases(all)),
+        ExprKind::Let(group, body) => format!("{} in {}", bindings(group), expr(body)),
+        ExprKind::If(test, yes, no) => {
+            format!(
+                "if {} then {}{}",
+                expr(test),
+                expr(yes),
+                optional(" else ", no.as_deref(), expr)
+            )
+        }
+        ExprKind::Match(subject, all) => format!("match {} with {}", expr(subject), cases(all)),
+        ExprKind::Sequence(parts) => join(parts, "; ", expr),
+        ExprKind::While(test, body) => format!("while {} do {}", expr(test), expr(body)),
+        ExprKind::For { counter, first, last, upward, body } => {
+            let (counter, direction) = (pattern(counter), if *upward { "to" } else { "downto" });
+            format!("for {counter} = {} {direction} {} do {}", expr(first), expr(last), expr(body))
+        }
+        ExprKind::Assert(test) => format!("assert {}", expr(test)),
+        ExprKind::Annotated(inner, annotation) => format!("{} : {}", expr(inner), ty(annotation)),
+        ExprKind::Perform(operation, argument) => {
+            format!("#{} {}", path(operation), expr(argument))
+        }
+        ExprKind::Resume(argument) => format!("resume {}", expr(argument)),
+        ExprKind::Handle(body, clauses) => {
+            format!("handle {} with {}", expr(body), join(clauses, " | ", clause))
+        }
+    };
+    format!("({compound})")
+}
+
+fn pattern(node: &Pattern) -> String {
+    match &node.kind {
+        PatternKind::Wildcard => "_".to_owned(),
+        PatternKind::Variable(name) => name.to_string(),
+        PatternKind::Literal(value) => literal(value),
+        PatternKind::Range(first, last) => format!("{:?}..{:?}", *first as char, *last as char),
+        PatternKind::Construct(name, None) => path(name),
+        PatternKind::Construct(name, Some(inner)) => format!("({} {})", path(name), pattern(inner)),
+        PatternKind::Tuple(parts) => format!("({})", join(parts, ", ", pattern)),
+        PatternKind::List(parts) => format!("[{}]", join(parts, "; ", pattern)),
+        PatternKind::Array(parts) => format!("[|{}|]", join(parts, "; ", pattern)),
+        PatternKind::Record(fields) => {
+            format!(
+                "{{{}}}",
+                join(fields, "; ", |(label, part)| path(label) + " = " + &pattern(part))
+            )
+        }
+        PatternKind::Or(parts) => format!("({})", join(parts, " | ", pattern)),
+        PatternKind::Alias(inner, name) => format!("({} as {})", pattern(inner), name.name),
+        PatternKind::Annotated(inner, annotation) => {
+            format!("({} : {})", pattern(inner), ty(annotation))
+        }
+    }
+}
