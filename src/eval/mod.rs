@@ -14,6 +14,8 @@ mod print;
 mod release;
 mod stack;
 mod stop;
+#[cfg(test)]
+mod tests;
 mod text;
 mod value;
 mod world;
