@@ -1,7 +1,28 @@
 //! The IR to OCaml text. Knows nothing of files.
+//!
+//! The IR is first analysed and rewritten until each of its terms means the same in OCaml. Then it
+//! is translated to a syntax tree, whose variables get their names just before it is printed.
 
-use crate::ir::Program;
+mod ast;
+mod calls;
+mod declarations;
+mod discontinue;
+mod externals;
+mod lexical;
+mod mechanism;
+mod order;
+mod print;
+mod redundancy;
+mod resumptions;
+mod runtime;
+mod scope;
+mod translate;
+mod usage;
+mod warnings;
+
+use crate::ir::{Item, Program, Term};
 use crate::source::Sources;
+use mechanism::Mechanisms;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -12,6 +33,53 @@ pub enum Style {
 }
 
 /// One self-contained OCaml file.
-pub fn emit(_program: Program, _sources: &Sources, _style: Style) -> String {
-    todo!()
+pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
+    let given_variables = program.variables.len();
+    let mut known = calls::refine(&mut program);
+    let mechanisms = Mechanisms::choose(&program);
+    let mut externals = externals::Externals::default();
+    externals.replace_library(&mut program, &mut known, &mechanisms);
+    discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut externals);
+    order::make_explicit(&mut program, &known, &mechanisms);
+
+    let usage = usage::Usage::of(&program);
+    let mut warnings = warnings::expected(&program, &usage, &known);
+    let context =
+        translate::Context { sources, style, mechanisms: &mechanisms, externals: &externals };
+    let (mut items, variables) = translate::program(program, &usage, context);
+    let names = scope::name_variables(&mut items, &variables, given_variables, &mut warnings);
+
+    let header = warnings::attributes(&warnings, style);
+    let runtime = runtime::parts_used_by(&mut items);
+    let items = match style {
+        Style::Direct => items,
+        // Nothing is exported, so a type that stays weak is harmless.
+        Style::Optimised => vec![ast::Item::Hidden(items)],
+    };
+    header + &runtime + &print::items(&items, &names)
+}
+
+/// The terms that are inside no other: top-level values, and the bodies of recursive functions.
+fn roots(items: &[Item]) -> Vec<&Term> {
+    let mut roots = Vec::new();
+    for item in items {
+        match item {
+            Item::Let { value, .. } => roots.push(value),
+            Item::LetRec(group) => roots.extend(group.iter().map(|(_, function)| &function.body)),
+        }
+    }
+    roots
+}
+
+fn roots_mut(items: &mut [Item]) -> Vec<&mut Term> {
+    let mut roots = Vec::new();
+    for item in items {
+        match item {
+            Item::Let { value, .. } => roots.push(value),
+            Item::LetRec(group) => {
+                roots.extend(group.iter_mut().map(|(_, function)| &mut function.body));
+            }
+        }
+    }
+    roots
 }

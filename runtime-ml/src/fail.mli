@@ -1,0 +1,17 @@
+(** Failures: the exceptions that end a program. No handler catches one. *)
+
+exception At of string * string
+(** A source position and a message. *)
+
+val message : exn -> string
+(** What went wrong, without the position. *)
+
+val at : string -> exn -> 'a
+(** [at position error] raises [error] again, as a failure at [position]. *)
+
+val describe : exn -> string
+(** The line that reports a failure. *)
+
+val report_uncaught : unit -> unit
+(** Makes an uncaught exception print its line. OCaml flushes the output first,
+    and exits with status 2. *)

@@ -1,0 +1,11 @@
+exception Dropped
+
+(* Frees the stack of a continuation that will not be resumed. *)
+let drop k = try ignore (Effect.Deep.discontinue k Dropped) with Dropped -> ()
+
+(* Drops [k] if [step] abandons the clause that holds it. *)
+let guard k step =
+  try step ()
+  with error ->
+    drop k;
+    raise error

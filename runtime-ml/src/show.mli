@@ -1,0 +1,36 @@
+(** Values in source syntax, on one line. *)
+
+type t
+
+val to_string : t -> string
+
+val print : ('a -> t) -> 'a -> unit
+(** Prints the value and a newline. *)
+
+(** {1 The built-in types} *)
+
+val unit : unit -> t
+val bool : bool -> t
+val int : int -> t
+val float : float -> t
+val char : char -> t
+val string : string -> t
+val list : ('a -> t) -> 'a list -> t
+val array : ('a -> t) -> 'a array -> t
+val option : ('a -> t) -> 'a option -> t
+val result : ('a -> t) -> ('b -> t) -> ('a, 'b) result -> t
+val ref : ('a -> t) -> 'a ref -> t
+val closure : (_ -> _) -> t
+
+val opaque : _ -> t
+(** For a type whose values are hidden, or that has none. *)
+
+(** {1 Parts of other types} *)
+
+val constant : string -> t
+val applied : string -> t -> t
+val tuple : t list -> t
+val record : (string * t) list -> t
+
+val cell : _ -> (unit -> t) -> t
+(** [cell storage contents] is [contents ()], or [...] inside itself. *)

@@ -1,0 +1,29 @@
+open Reprise_runtime
+
+let line step = match step () with _ -> "no failure" | exception error -> Fail.describe error
+let at = "a.rep:1:2"
+
+let () =
+  assert (Checked.div (-7) 2 ~at = -3 && Checked.rem (-7) 2 ~at = -1);
+  assert (line (fun () -> Checked.div 1 0 ~at) = "a.rep:1:2: failure: division by zero");
+  assert (line (fun () -> Checked.rem 1 0 ~at) = "a.rep:1:2: failure: division by zero");
+  assert (line (fun () -> Checked.ensure false ~at) = "a.rep:1:2: failure: assertion failed");
+  assert (line (fun () -> Checked.ensure true ~at) = "no failure");
+  assert (line (fun () -> List.hd []) = "failure: hd");
+  assert (line (fun () -> Fail.at at (Invalid_argument "sub")) = "a.rep:1:2: failure: sub")
+
+let () =
+  let items = [| 1.5; 2.5 |] and outside = "a.rep:1:2: failure: index out of bounds" in
+  Checked.set items 1 4. ~at;
+  assert (Checked.get items 1 ~at = 4. && Checked.char "ab" 1 ~at = 'b');
+  List.iter
+    (fun index ->
+      assert (line (fun () -> Checked.get items index ~at) = outside);
+      assert (line (fun () -> Checked.set items index 0. ~at) = outside);
+      assert (line (fun () -> Checked.char "ab" index ~at) = outside))
+    [ -1; 2; min_int; max_int ]
+
+let () =
+  let draws = List.init 1000 (fun _ -> Rand.float ()) in
+  assert (List.for_all (fun x -> -1. <= x && x < 1.) draws);
+  assert (List.exists (fun x -> x < -0.5) draws && List.exists (fun x -> x > 0.5) draws)

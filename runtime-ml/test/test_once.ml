@@ -1,0 +1,26 @@
+open Reprise_runtime
+
+type _ Effect.t += Pause : unit Effect.t
+
+let unwound = ref 0
+
+let body () =
+  Fun.protect ~finally:(fun () -> incr unwound) (fun () -> Effect.perform Pause);
+  "finished"
+
+let () =
+  let outcome =
+    try body ()
+    with effect Pause, k ->
+      Once.drop k;
+      "dropped"
+  in
+  assert (outcome = "dropped" && !unwound = 1)
+
+let guarded (step : unit -> unit) =
+  try body () with effect Pause, k -> Effect.Deep.continue k (Once.guard k step)
+
+let () =
+  assert (guarded ignore = "finished" && !unwound = 2);
+  assert ((try guarded (fun () -> raise Exit) with Exit -> "abandoned") = "abandoned");
+  assert (!unwound = 3)

@@ -1,0 +1,174 @@
+//! OCaml's words: keywords, operators and literals.
+
+use crate::core::Literal;
+use crate::source::Name;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::fmt::Write;
+
+const KEYWORDS: &str = "\
+    _ and as asr assert begin class constraint do done downto effect else end exception \
+    external false for fun function functor if in include inherit initializer land lazy let \
+    lor lsl lsr lxor match method mod module mutable new nonrec object of open or private rec \
+    sig struct then to true try type val virtual when while with";
+
+/// How tightly an expression binds, from loosest to tightest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Sequence,
+    If,
+    Assign,
+    Or,
+    And,
+    Compare,
+    Concatenate,
+    Cons,
+    Add,
+    Multiply,
+    Power,
+    Negate,
+    Apply,
+    Project,
+    Atom,
+}
+
+/// The levels of an infix operator's left operand, of itself, and of its right operand.
+pub fn infix_levels(name: &str) -> Option<[Level; 3]> {
+    use Level::*;
+    let levels = match name {
+        ":=" => [Or, Assign, Assign],
+        "||" => [And, Or, Or],
+        "&&" => [Compare, And, And],
+        "!=" => [Compare, Compare, Concatenate],
+        "::" => [Add, Cons, Cons],
+        "mod" | "land" | "lor" | "lxor" => [Multiply, Multiply, Power],
+        "lsl" | "lsr" | "asr" => [Negate, Power, Power],
+        "|" | "&" | "<-" | "->" => return None,
+        _ if !is_symbolic(name) => return None,
+        _ if name.starts_with("**") => [Negate, Power, Power],
+        _ => match name.as_bytes()[0] {
+            b'=' | b'<' | b'>' | b'|' | b'&' | b'$' => [Compare, Compare, Concatenate],
+            b'@' | b'^' => [Cons, Concatenate, Concatenate],
+            b'+' | b'-' => [Add, Add, Multiply],
+            b'*' | b'/' | b'%' => [Multiply, Multiply, Power],
+            _ => return None,
+        },
+    };
+    Some(levels)
+}
+
+pub fn is_prefix_operator(name: &str) -> bool {
+    let is_long = name.len() > 1;
+    is_symbolic(name)
+        && name != "!="
+        && (name.starts_with('!') || is_long && name.starts_with(['~', '?']))
+}
+
+pub fn is_operator(name: &str) -> bool {
+    infix_levels(name).is_some() || is_prefix_operator(name)
+}
+
+fn is_symbolic(name: &str) -> bool {
+    !name.is_empty() && name.bytes().all(|byte| b"!$%&*+-./:<=>?@^|~".contains(&byte))
+}
+
+fn is_word_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_' || character == '\''
+}
+
+/// The nearest thing to `name` that OCaml takes as the name of a value, a field or a type.
+pub fn lowercase_name(name: &str) -> Name {
+    let word: String = name.chars().filter(|&character| is_word_character(character)).collect();
+    if word.is_empty() {
+        if is_symbolic(name) { "operator".into() } else { "x".into() }
+    } else if !word.starts_with(|first: char| first.is_ascii_lowercase() || first == '_') {
+        format!("x{word}").into()
+    } else if KEYWORDS.split(' ').any(|keyword| keyword == word) {
+        format!("{word}_").into()
+    } else {
+        word.into()
+    }
+}
+
+/// The nearest thing to `name` that OCaml takes as a constructor.
+pub fn capitalised_name(name: &str) -> Name {
+    let word: String = name.chars().filter(|&character| is_word_character(character)).collect();
+    if word.starts_with(|first: char| first.is_ascii_alphabetic()) {
+        format!("{}{}", word[..1].to_ascii_uppercase(), &word[1..]).into()
+    } else {
+        format!("C{word}").into()
+    }
+}
+
+/// Hands out names, each once.
+#[derive(Default)]
+pub struct Namespace {
+    taken: FxHashSet<Name>,
+    last_suffix: FxHashMap<Name, usize>,
+}
+
+impl Namespace {
+    /// Says whether the name was free.
+    pub fn reserve(&mut self, name: &Name) -> bool {
+        self.taken.insert(name.clone())
+    }
+
+    /// `name` if it is free, or else `name_2`, `name_3`, …
+    pub fn claim(&mut self, name: Name) -> Name {
+        let mut candidate = name.clone();
+        while !self.reserve(&candidate) {
+            let suffix = self.last_suffix.entry(name.clone()).or_insert(1);
+            *suffix += 1;
+            candidate = format!("{}_{suffix}", name.strip_suffix('_').unwrap_or(&name)).into();
+        }
+        candidate
+    }
+}
+
+pub fn literal(literal: &Literal) -> String {
+    match literal {
+        Literal::Unit => "()".to_owned(),
+        Literal::Bool(value) => value.to_string(),
+        Literal::Int(value) => value.to_string(),
+        // No pattern is a NaN. Its sign shows when it is printed.
+        Literal::Float(value) if value.is_nan() => {
+            format!("(Int64.float_of_bits {:#x}L)", value.to_bits())
+        }
+        Literal::Float(value) => format!("{value:?}").replace("inf", "1e999"),
+        Literal::Char(byte) => character(*byte),
+        Literal::String(bytes) => string(bytes),
+    }
+}
+
+pub fn character(byte: u8) -> String {
+    let mut text = String::from("'");
+    escape(byte, b'\'', &mut text);
+    text + "'"
+}
+
+fn string(bytes: &[u8]) -> String {
+    let mut text = String::from("\"");
+    for chunk in bytes.utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if character.is_ascii() || character.is_control() {
+                let mut encoded = [0; 4];
+                let encoded = character.encode_utf8(&mut encoded);
+                encoded.bytes().for_each(|byte| escape(byte, b'"', &mut text));
+            } else {
+                text.push(character);
+            }
+        }
+        chunk.invalid().iter().for_each(|&byte| escape(byte, b'"', &mut text));
+    }
+    text + "\""
+}
+
+fn escape(byte: u8, quote: u8, text: &mut String) {
+    match byte {
+        b'\n' => text.push_str("\\n"),
+        b'\r' => text.push_str("\\r"),
+        b'\t' => text.push_str("\\t"),
+        _ if byte == quote || byte == b'\\' => text.extend(['\\', byte as char]),
+        b' '..=b'~' => text.push(byte as char),
+        _ => _ = write!(text, "\\{byte:03}"),
+    }
+}

@@ -1,0 +1,104 @@
+//! OCaml's syntax tree as text: the items, and the layouts that all parts share.
+
+mod expressions;
+mod patterns;
+mod types;
+
+use super::ast::Item;
+use super::lexical::is_operator;
+use super::scope::Names;
+use pretty::{Arena, DocAllocator, DocBuilder};
+use std::cell::Cell;
+
+const WIDTH: usize = 100;
+
+/// Deeper code is indented no further, which keeps the text linear in the size of the tree.
+const INDENTED_DEPTH: usize = 40;
+
+type Doc<'a> = DocBuilder<'a, Arena<'a>>;
+
+struct Printer<'a> {
+    arena: &'a Arena<'a>,
+    names: &'a Names,
+    depth: Cell<usize>,
+}
+
+pub fn items(items: &[Item], names: &Names) -> String {
+    let mut texts = Vec::new();
+    for item in items {
+        if let Item::Hidden(inner) = item {
+            texts.push(format!("open struct\n\n{}\nend\n", self::items(inner, names)));
+            continue;
+        }
+        let arena = Arena::new();
+        let printer = Printer { arena: &arena, names, depth: Cell::new(0) };
+        texts.push(format!("{}\n", printer.item(item).pretty(WIDTH)));
+    }
+    texts.join("\n")
+}
+
+impl<'a> Printer<'a> {
+    fn item(&self, item: &Item) -> Doc<'a> {
+        match item {
+            Item::Types(group) => self.type_group(group),
+            Item::Effect(constructor, result) => self.effect(constructor, result),
+            Item::Exception { constructor, existential } => {
+                self.exception(constructor, *existential)
+            }
+            Item::Let(group) => self.top_level(group),
+            Item::BindingOperator(function) => {
+                self.text("let ( let* ) = ") + self.enclosed(function)
+            }
+            Item::Hidden(_) => unreachable!("printed an item at a time"),
+        }
+    }
+
+    fn text(&self, text: impl Into<String>) -> Doc<'a> {
+        self.arena.text(text.into())
+    }
+
+    /// The name of a value, standing alone.
+    fn value_name(&self, name: &str) -> Doc<'a> {
+        self.text(if is_operator(name) { format!("( {name} )") } else { name.to_owned() })
+    }
+
+    fn line(&self) -> Doc<'a> {
+        self.arena.line()
+    }
+
+    fn indent(&self, doc: Doc<'a>, columns: isize) -> Doc<'a> {
+        if self.depth.get() < INDENTED_DEPTH { doc.nest(columns) } else { doc }
+    }
+
+    /// A space, or else an indented line, and then `doc`.
+    fn below(&self, doc: Doc<'a>) -> Doc<'a> {
+        self.indent(self.line() + doc, 2)
+    }
+
+    /// `head body`, with the body on lines of its own unless it fits.
+    fn hang(&self, head: Doc<'a>, body: Doc<'a>) -> Doc<'a> {
+        (head + self.below(body)).group()
+    }
+
+    fn parenthesise(&self, doc: Doc<'a>) -> Doc<'a> {
+        self.text("(") + self.indent(doc, 1) + ")"
+    }
+
+    fn parenthesise_if(&self, is_needed: bool, doc: Doc<'a>) -> Doc<'a> {
+        if is_needed { self.parenthesise(doc) } else { doc }
+    }
+
+    /// With a break after each separator.
+    fn separated(&self, docs: impl IntoIterator<Item = Doc<'a>>, separator: &str) -> Doc<'a> {
+        self.arena.intersperse(docs, self.text(separator) + self.line())
+    }
+
+    fn tuple(&self, parts: impl IntoIterator<Item = Doc<'a>>) -> Doc<'a> {
+        self.parenthesise(self.separated(parts, ",")).group()
+    }
+
+    /// `open items close`, with the items on lines of their own unless they fit.
+    fn bracketed(&self, open: &str, items: Doc<'a>, close: &str) -> Doc<'a> {
+        (self.text(open) + self.below(items) + self.line() + self.text(close)).group()
+    }
+}

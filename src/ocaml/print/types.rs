@@ -1,0 +1,103 @@
+//! Types, and the declarations of types, effects and exceptions.
+
+use super::{Doc, Printer};
+use crate::ocaml::ast::{ConstructorDeclaration, Definition, Type, TypeDeclaration};
+use pretty::DocAllocator;
+
+impl<'a> Printer<'a> {
+    pub(super) fn ty(&self, ty: &Type) -> Doc<'a> {
+        match ty {
+            Type::Any => self.text("_"),
+            Type::Variable(name) => self.text(format!("'{name}")),
+            Type::Named(name, arguments) => self.applied_type(name, arguments),
+            Type::Tuple(parts) => self.product(parts),
+            Type::Arrow(parameter, result) => {
+                let is_arrow = matches!(**parameter, Type::Arrow(..));
+                let parameter = self.parenthesise_if(is_arrow, self.ty(parameter));
+                (parameter + " ->" + self.line() + self.ty(result)).group()
+            }
+            Type::Forall(variables, body) => {
+                self.text(format!("'{}. ", variables.join(" '"))) + self.ty(body)
+            }
+        }
+    }
+
+    fn simple_type(&self, ty: &Type) -> Doc<'a> {
+        self.parenthesise_if(matches!(ty, Type::Arrow(..) | Type::Tuple(_)), self.ty(ty))
+    }
+
+    fn applied_type(&self, name: &str, arguments: &[Type]) -> Doc<'a> {
+        let arguments = match arguments {
+            [] => return self.text(name),
+            [only] => self.simple_type(only),
+            _ => self.tuple(arguments.iter().map(|argument| self.ty(argument))),
+        };
+        arguments + " " + self.text(name)
+    }
+
+    fn product(&self, parts: &[Type]) -> Doc<'a> {
+        self.separated(parts.iter().map(|part| self.simple_type(part)), " *").group()
+    }
+
+    pub(super) fn type_group(&self, group: &[TypeDeclaration]) -> Doc<'a> {
+        let keywords = std::iter::once("type ").chain(std::iter::repeat("and "));
+        let declarations = group.iter().zip(keywords).map(|(it, word)| self.declaration(word, it));
+        self.arena.intersperse(declarations, self.arena.hardline())
+    }
+
+    fn declaration(&self, keyword: &str, declaration: &TypeDeclaration) -> Doc<'a> {
+        let parameters: Vec<_> =
+            declaration.parameters.iter().cloned().map(Type::Variable).collect();
+        let head = self.text(keyword) + self.applied_type(&declaration.name, &parameters);
+        match &declaration.definition {
+            Definition::Abstract => head,
+            Definition::Alias(ty) => self.hang(head + " =", self.ty(ty)),
+            Definition::Variant(constructors) => {
+                let cases = constructors.iter().map(|it| self.indent(self.constructor(it), 4));
+                let cases = self.arena.intersperse(cases, self.line() + "| ");
+                self.hang(head + " =", self.text("| ").flat_alt(self.arena.nil()) + cases)
+            }
+            Definition::Record(fields) => {
+                let fields = fields.iter().map(|field| {
+                    let mutable = if field.mutable { "mutable " } else { "" };
+                    self.hang(self.text(format!("{mutable}{} :", field.name)), self.ty(&field.ty))
+                });
+                head + " = " + self.bracketed("{", self.separated(fields, ";"), "}")
+            }
+        }
+    }
+
+    fn constructor(&self, constructor: &ConstructorDeclaration) -> Doc<'a> {
+        let name = self.text(constructor.name.as_str());
+        match constructor.arguments.as_slice() {
+            [] => name,
+            arguments => name + " of " + self.product(arguments),
+        }
+    }
+
+    /// `C : arguments -> result`
+    fn with_result(&self, constructor: &ConstructorDeclaration, result: Doc<'a>) -> Doc<'a> {
+        let signature = match constructor.arguments.as_slice() {
+            [] => result,
+            arguments => self.product(arguments) + " -> " + result,
+        };
+        self.text(format!("{} : ", constructor.name)) + signature
+    }
+
+    pub(super) fn effect(&self, constructor: &ConstructorDeclaration, result: &Type) -> Doc<'a> {
+        let result = self.simple_type(result) + " Effect.t";
+        self.hang(self.text("type _ Effect.t +="), self.with_result(constructor, result))
+    }
+
+    pub(super) fn exception(
+        &self,
+        constructor: &ConstructorDeclaration,
+        existential: bool,
+    ) -> Doc<'a> {
+        let declaration = match existential {
+            true => self.with_result(constructor, self.text("exn")),
+            false => self.constructor(constructor),
+        };
+        self.hang(self.text("exception"), declaration)
+    }
+}

@@ -1,0 +1,126 @@
+//! How often one run of a clause can call its resumption.
+
+use super::calls::performed_by;
+use crate::core::{OperationSet, Variable};
+use crate::ir::{Clause, Operator, Term};
+
+#[derive(Clone, Debug, Default)]
+pub enum Resumes {
+    #[default]
+    Never,
+    /// At most once, provided that the clause itself is not run again from one of the operations
+    /// that it can perform `before` it resumes.
+    Once {
+        before: OperationSet,
+        on_every_path: bool,
+    },
+    Many,
+}
+
+impl Resumes {
+    pub fn of(clause: &Clause) -> Resumes {
+        flow(&clause.body, clause.resumption).resumes
+    }
+
+    /// One or the other.
+    pub fn or(self, other: Resumes) -> Resumes {
+        use Resumes::*;
+        match (self, other) {
+            (Many, _) | (_, Many) => Many,
+            (Never, Never) => Never,
+            (Never, Once { before, .. }) | (Once { before, .. }, Never) => {
+                Once { before, on_every_path: false }
+            }
+            (
+                Once { before: a, on_every_path: all_a },
+                Once { before: b, on_every_path: all_b },
+            ) => Once { before: a.union(&b), on_every_path: all_a && all_b },
+        }
+    }
+}
+
+/// What evaluating a term does.
+#[derive(Default)]
+struct Flow {
+    resumes: Resumes,
+    performs: OperationSet,
+}
+
+impl Flow {
+    fn then(self, next: Flow) -> Flow {
+        let resumes = match (self.resumes, next.resumes) {
+            (first, Resumes::Never) => first,
+            (Resumes::Never, Resumes::Once { before, on_every_path }) => {
+                Resumes::Once { before: before.union(&self.performs), on_every_path }
+            }
+            _ => Resumes::Many,
+        };
+        Flow { resumes, performs: self.performs.union(&next.performs) }
+    }
+
+    fn or(self, other: Flow) -> Flow {
+        let performs = self.performs.union(&other.performs);
+        Flow { resumes: self.resumes.or(other.resumes), performs }
+    }
+
+    /// Run any number of times.
+    fn repeated(self) -> Flow {
+        match self.resumes {
+            Resumes::Never => self,
+            _ => Flow { resumes: Resumes::Many, ..self },
+        }
+    }
+
+    /// Not run now, but any number of times later.
+    fn delayed(self) -> Flow {
+        Flow { performs: OperationSet::default(), ..self.repeated() }
+    }
+}
+
+fn flow(term: &Term, resumption: Variable) -> Flow {
+    let of = |part: &Term| flow(part, resumption);
+    let in_order = |parts: &[Term]| parts.iter().map(of).fold(Flow::default(), Flow::then);
+    match term {
+        Term::Variable(escaping) if *escaping == resumption => {
+            Flow { resumes: Resumes::Many, ..Flow::default() }
+        }
+        Term::Variable(_) | Term::Literal(_) => Flow::default(),
+        Term::Function(function) => of(&function.body).delayed(),
+        Term::Strict(operator, operands) => {
+            let performs = performed_by(operator);
+            match (operator, operands.as_slice()) {
+                (Operator::Call(_), [Term::Variable(callee), arguments @ ..])
+                    if *callee == resumption =>
+                {
+                    let before = OperationSet::default();
+                    let resumes = Resumes::Once { before, on_every_path: true };
+                    in_order(arguments).then(Flow { resumes, performs })
+                }
+                _ => in_order(operands).then(Flow { resumes: Resumes::Never, performs }),
+            }
+        }
+        Term::Let(_, value, body) => of(value).then(of(body)),
+        Term::LetRec(group, body) => {
+            let functions = group.iter().map(|(_, function)| of(&function.body).delayed());
+            functions.fold(Flow::default(), Flow::then).then(of(body))
+        }
+        Term::If(condition, then, otherwise) => of(condition).then(of(then).or(of(otherwise))),
+        Term::Match(scrutinee, cases) => {
+            let guards = cases.iter().flat_map(|case| &case.guard);
+            let tests = guards.map(|guard| of(guard).repeated()).fold(of(scrutinee), Flow::then);
+            tests.then(cases.iter().map(|case| of(&case.body)).reduce(Flow::or).unwrap_or_default())
+        }
+        Term::While(condition, body) => of(condition).then(of(body)).repeated(),
+        Term::For(for_loop) => {
+            of(&for_loop.first).then(of(&for_loop.last)).then(of(&for_loop.body).repeated())
+        }
+        Term::Handle(body, handler) => {
+            // `before` keeps the operations of this handler, whose clauses may resume twice.
+            let Flow { resumes, performs } = of(body);
+            let body = Flow { resumes, performs: performs.without(&handler.operations()) };
+            let returning = handler.return_clause.iter().map(|(_, body)| body);
+            let clauses = returning.chain(handler.clauses.iter().map(|clause| &clause.body));
+            clauses.map(|clause| of(clause).repeated()).fold(body, Flow::then)
+        }
+    }
+}

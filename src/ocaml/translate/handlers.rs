@@ -1,0 +1,147 @@
+//! Operations and handlers, under each mechanism.
+//!
+//! Matching an operation tells OCaml the type of its result by a local equation, which OCaml lets
+//! no inferred type rely on. So wherever that type meets the program's own, it is written out.
+
+use super::Translator;
+use super::frames::capture_case;
+use crate::core::{Operation, Template, Variable};
+use crate::ir::{Clause, Handler, Operator, Term};
+use crate::ocaml::Style;
+use crate::ocaml::ast::{Bindings, Case, Expr, LetKind, Pattern, Type};
+use crate::ocaml::mechanism::Mechanism;
+
+impl Translator<'_> {
+    pub(super) fn perform(&mut self, operation: Operation, argument: &Term) -> Expr {
+        let arguments = match (argument, self.declared.arity(operation)) {
+            (_, 0) => Vec::new(),
+            (Term::Strict(Operator::Tuple, parts), 2..) => self.terms(parts),
+            _ => vec![self.term(argument)],
+        };
+        let function = match (self.context.mechanisms.of(operation), self.context.style) {
+            (Mechanism::Exception, Style::Direct) => "raise",
+            (Mechanism::Exception, Style::Optimised) => "raise_notrace",
+            (Mechanism::Native, _) => "Effect.perform",
+            (Mechanism::Frames, _) => "Frames.perform",
+        };
+        Expr::call(function, [Expr::Construct(self.declared[operation].clone(), arguments)])
+    }
+
+    pub(super) fn resume_native(&mut self, continuation: Variable, arguments: &[Term]) -> Expr {
+        let mut arguments = self.terms(arguments);
+        if !matches!(arguments[0], Expr::Literal(_))
+            && let Some(ty) = self.result_type(self.continuations[&continuation])
+        {
+            arguments[0] = std::mem::replace(&mut arguments[0], Expr::UNIT).typed(ty);
+        }
+        arguments.insert(0, Expr::Variable(continuation));
+        Expr::call("Effect.Deep.continue", arguments)
+    }
+
+    pub(super) fn handle(&mut self, body: &Term, handler: &Handler) -> Expr {
+        let (body, performs) = self.tracking(|this| this.term(body));
+        self.performs.insert_all(&performs.without(&handler.operations()));
+        let returning = handler
+            .return_clause
+            .as_ref()
+            .map(|(pattern, body)| Case::new(self.monomorphic_pattern(pattern), self.term(body)));
+        let (mut cases, mut requests) = (Vec::new(), Vec::new());
+        for clause in &handler.clauses {
+            match self.context.mechanisms.of(clause.operation) {
+                Mechanism::Exception => cases.push(self.exception_clause(clause)),
+                Mechanism::Native => cases.push(self.native_clause(clause)),
+                Mechanism::Frames => requests.push(self.frames_clause(clause)),
+            }
+        }
+        if requests.is_empty() && !self.context.mechanisms.can_capture(&performs) {
+            return self.install(body, returning, cases);
+        }
+
+        // Frames run under their handler again, so the handler is a function.
+        let [name, thunk, capture] = ["handler", "body", "capture"].map(|name| self.fresh(name));
+        let request = Expr::call("Frames.request", [capture, name].map(Expr::Variable));
+        cases.push(capture_case(capture, self.dispatch(request, requests)));
+        let installed = self.install(Expr::Variable(thunk).apply([Expr::UNIT]), returning, cases);
+        let function = Expr::fun(Pattern::Variable(thunk), installed);
+        let start = Expr::Variable(name).apply([Expr::fun(Pattern::UNIT, body)]);
+        Expr::Let(
+            Bindings::one(LetKind::Recursive, Pattern::Variable(name), function),
+            Box::new(start),
+        )
+    }
+
+    fn install(&mut self, body: Expr, returning: Option<Case>, mut cases: Vec<Case>) -> Expr {
+        let is_exception = |case: &Case| matches!(case.pattern, Pattern::Exception(_));
+        let returning = match returning {
+            Some(case) => case,
+            None if cases.is_empty() => return body,
+            None if cases.iter().all(is_exception) => {
+                for case in &mut cases {
+                    if let Pattern::Exception(caught) = &mut case.pattern {
+                        case.pattern = std::mem::replace(caught, Pattern::Wildcard);
+                    }
+                }
+                return Expr::Try(Box::new(body), cases);
+            }
+            None => {
+                let result = self.fresh("x");
+                Case::new(Pattern::Variable(result), Expr::Variable(result))
+            }
+        };
+        cases.insert(0, returning);
+        Expr::Match(Box::new(body), cases)
+    }
+
+    fn dispatch(&mut self, request: Expr, mut requests: Vec<Case>) -> Expr {
+        if requests.is_empty() {
+            return Expr::call("Frames.forward", [request]);
+        }
+        let other = self.fresh("other");
+        let forward = Expr::call("Frames.forward", [Expr::Variable(other)]);
+        requests.push(Case::new(Pattern::Variable(other), forward));
+        Expr::Match(Box::new(request), requests)
+    }
+
+    fn exception_clause(&mut self, clause: &Clause) -> Case {
+        let pattern = Pattern::Exception(Box::new(self.operation_pattern(clause)));
+        Case::new(pattern, self.term(&clause.body))
+    }
+
+    fn native_clause(&mut self, clause: &Clause) -> Case {
+        self.variables[clause.resumption].name = "k".into();
+        self.continuations.insert(clause.resumption, clause.operation);
+        let pattern = Pattern::Effect(Box::new(self.operation_pattern(clause)), clause.resumption);
+        Case::new(pattern, self.term(&clause.body))
+    }
+
+    fn frames_clause(&mut self, clause: &Clause) -> Case {
+        self.variables[clause.resumption].name = "resume".into();
+        let operation = self.operation_pattern(clause);
+        let resume = self.monomorphic_pattern(&crate::core::Pattern::Variable(clause.resumption));
+        let resume = match self.result_type(clause.operation) {
+            _ if !self.usage.is_used(clause.resumption) => Pattern::Wildcard,
+            Some(result) => resume.typed(Type::arrow(result, Type::Any)),
+            None => resume,
+        };
+        let pattern = Pattern::Construct("Frames.Request".into(), vec![operation, resume]);
+        Case::new(pattern, self.term(&clause.body))
+    }
+
+    fn operation_pattern(&mut self, clause: &Clause) -> Pattern {
+        let arity = self.declared.arity(clause.operation);
+        let arguments = match (self.monomorphic_pattern(&clause.parameter), arity) {
+            (_, 0) => Vec::new(),
+            (Pattern::Tuple(parts), 2..) => parts,
+            (whole, _) => vec![whole],
+        };
+        Pattern::Construct(self.declared[clause.operation].clone(), arguments)
+    }
+
+    /// As much of the operation's result as does not depend on the use, if anything.
+    fn result_type(&self, operation: Operation) -> Option<Type> {
+        match &self.declared.source.operations[operation].result {
+            Template::Parameter(_) => None,
+            result => Some(self.declared.ty(result, &|_| Type::Any)),
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! Primitives: most are OCaml's own, but a partial one must report where it fails.
+
+use super::Translator;
+use crate::core::{Literal, Primitive};
+use crate::ir::{PrimitiveUse, Scalar, Term};
+use crate::ocaml::Style;
+use crate::ocaml::ast::{Case, Expr, Pattern, Type};
+use crate::source::Span;
+
+impl Translator<'_> {
+    pub(super) fn primitive(&mut self, used: &PrimitiveUse, operands: &[Term]) -> Expr {
+        use Primitive::*;
+        let primitive = used.primitive;
+        let is_total = matches!(primitive, Divide | Modulo)
+            && matches!(operands[1], Term::Literal(Literal::Int(divisor)) if divisor != 0);
+        let can_fail = primitive.is_located() && !is_total;
+        let position = can_fail.then(|| self.context.sources.position(used.span)).flatten();
+        let mut operands = self.terms(operands);
+        let scalar = used.scalar.filter(|_| self.context.style == Style::Optimised);
+
+        // Inlining may have left the operands polymorphic, and OCaml specialises by type.
+        if let Some(element) = scalar.map(scalar_type) {
+            match primitive {
+                Min | Max => return self.extremum(primitive, element, operands),
+                ArrayGet | ArraySet | ArrayLength => {
+                    annotate(&mut operands[0], Type::Named("array".into(), vec![element]));
+                }
+                _ if primitive.is_comparison() && !operands.iter().any(is_literal) => {
+                    annotate(&mut operands[0], element);
+                }
+                _ => {}
+            }
+        }
+        match (position, self.context.style) {
+            (None, _) if primitive == Rand => Expr::call("Rand.float", operands),
+            (None, _) => Expr::call(primitive.name(), operands),
+            (Some(position), Style::Direct) => {
+                self.checked_by_runtime(primitive, operands, &position)
+            }
+            (Some(position), Style::Optimised) => {
+                self.checked_inline(primitive, operands, &position)
+            }
+        }
+    }
+
+    pub(super) fn assertion(&mut self, condition: Expr, span: Span) -> Expr {
+        match (self.context.sources.position(span), self.context.style) {
+            (Some(position), Style::Direct) => {
+                Expr::call("Checked.ensure", [condition, at(&position)])
+            }
+            _ => Expr::choice(condition, Expr::UNIT, self.assertion_failure(span)),
+        }
+    }
+
+    pub(super) fn assertion_failure(&mut self, span: Span) -> Expr {
+        let message = Expr::string("assertion failed");
+        match (self.context.sources.position(span), self.context.style) {
+            (None, _) => Expr::call("assert", [Expr::Literal(Literal::Bool(false))]),
+            (Some(position), Style::Direct) => Expr::call("Checked.fail", [message, at(&position)]),
+            (Some(position), Style::Optimised) => fail(&position, message),
+        }
+    }
+
+    fn extremum(&mut self, primitive: Primitive, ty: Type, operands: Vec<Expr>) -> Expr {
+        let keeps_first = if primitive == Primitive::Min { "<=" } else { ">=" };
+        self.with_atoms(operands, |_, atoms| {
+            let (first, second) = (atoms[0].clone(), atoms[1].clone());
+            let test = Expr::call(keeps_first, [first.clone().typed(ty), second.clone()]);
+            Expr::choice(test, first, second)
+        })
+    }
+
+    fn checked_by_runtime(
+        &mut self,
+        primitive: Primitive,
+        mut operands: Vec<Expr>,
+        position: &str,
+    ) -> Expr {
+        let helper = match primitive {
+            Primitive::Divide => "Checked.div",
+            Primitive::Modulo => "Checked.rem",
+            Primitive::ArrayGet => "Checked.get",
+            Primitive::ArraySet => "Checked.set",
+            Primitive::StringGet => "Checked.char",
+            Primitive::Failwith | Primitive::InvalidArg => "Checked.fail",
+            _ => return self.relocated(primitive, operands, position),
+        };
+        operands.push(at(position));
+        Expr::call(helper, operands)
+    }
+
+    /// The failing path raises, so that no register has to be saved for it.
+    fn checked_inline(
+        &mut self,
+        primitive: Primitive,
+        operands: Vec<Expr>,
+        position: &str,
+    ) -> Expr {
+        let zero = || Expr::Literal(Literal::Int(0));
+        let (length, access) = match primitive {
+            Primitive::Divide | Primitive::Modulo => {
+                return self.with_atoms(operands, |_, atoms| {
+                    let is_safe = Expr::call("<>", [atoms[1].clone(), zero()]);
+                    let failure = fail(position, Expr::string("division by zero"));
+                    Expr::choice(is_safe, Expr::call(primitive.name(), atoms), failure)
+                });
+            }
+            Primitive::Failwith | Primitive::InvalidArg => {
+                return self.with_atoms(operands, |_, atoms| fail(position, atoms[0].clone()));
+            }
+            Primitive::ArrayGet => ("Array.length", "Array.unsafe_get"),
+            Primitive::ArraySet => ("Array.length", "Array.unsafe_set"),
+            Primitive::StringGet => ("String.length", "String.unsafe_get"),
+            _ => return self.relocated(primitive, operands, position),
+        };
+        self.with_atoms(operands, |_, atoms| {
+            let index = || atoms[1].clone();
+            let is_below = Expr::call("<", [index(), Expr::call(length, [atoms[0].clone()])]);
+            let is_safe = match index() {
+                Expr::Literal(Literal::Int(0..)) => is_below,
+                _ => Expr::call("&&", [Expr::call(">=", [index(), zero()]), is_below]),
+            };
+            let failure = fail(position, Expr::string("index out of bounds"));
+            Expr::choice(is_safe, Expr::call(access, atoms), failure)
+        })
+    }
+
+    /// Gives a position to whatever OCaml's own function raises.
+    fn relocated(&mut self, primitive: Primitive, operands: Vec<Expr>, position: &str) -> Expr {
+        self.with_atoms(operands, |this, atoms| {
+            let error = this.fresh("error");
+            let again = Expr::call("Fail.at", [Expr::string(position), Expr::Variable(error)]);
+            let attempt = Box::new(Expr::call(primitive.name(), atoms));
+            Expr::Try(attempt, vec![Case::new(Pattern::Variable(error), again)])
+        })
+    }
+
+    /// Evaluates the operands first, so that `body` can use each of them anywhere.
+    fn with_atoms(
+        &mut self,
+        mut operands: Vec<Expr>,
+        body: impl FnOnce(&mut Self, Vec<Expr>) -> Expr,
+    ) -> Expr {
+        let mut named = Vec::new();
+        for operand in &mut operands {
+            if !matches!(operand, Expr::Variable(_) | Expr::Literal(_)) {
+                let name = self.fresh("operand");
+                named.push((name, std::mem::replace(operand, Expr::Variable(name))));
+            }
+        }
+        let body = body(self, operands);
+        let bind = |body, (name, value)| Expr::bind(Pattern::Variable(name), value, body);
+        named.into_iter().rfold(body, bind)
+    }
+}
+
+fn at(position: &str) -> Expr {
+    Expr::Labelled("at", Box::new(Expr::string(position)))
+}
+
+fn fail(position: &str, message: Expr) -> Expr {
+    let failure = Expr::Construct("Fail.At".into(), vec![Expr::string(position), message]);
+    Expr::call("raise_notrace", [failure])
+}
+
+fn is_literal(expr: &Expr) -> bool {
+    matches!(expr, Expr::Literal(_))
+}
+
+fn annotate(operand: &mut Expr, ty: Type) {
+    *operand = std::mem::replace(operand, Expr::UNIT).typed(ty);
+}
+
+fn scalar_type(scalar: Scalar) -> Type {
+    Type::named(match scalar {
+        Scalar::Int => "int",
+        Scalar::Float => "float",
+        Scalar::Char => "char",
+        Scalar::String => "string",
+        Scalar::Bool => "bool",
+    })
+}

@@ -1,0 +1,146 @@
+//! Printing the value of an expression item, by a generated printer for each declared type.
+
+use super::Translator;
+use crate::core::{self, Definition, Field, Template, TypeName, Variable};
+use crate::ir::Term;
+use crate::ocaml::ast::{Bindings, Case, Expr, Item, LetKind, Pattern, Type};
+use crate::ocaml::usage::{as_template, type_arguments};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub struct Printers {
+    names: FxHashMap<TypeName, Variable>,
+    /// In the order in which they were first needed.
+    needed: Vec<TypeName>,
+}
+
+/// The printer for each parameter of the template at hand.
+type Parameters<'p> = &'p [Expr];
+
+impl Translator<'_> {
+    pub(super) fn show(&mut self, ty: core::Type, value: &Term) -> Expr {
+        let no_values = [Expr::global("Show.opaque"), Expr::global("Show.opaque")];
+        let printer = self.printer(&as_template(ty, self.types, &[]), &no_values);
+        Expr::call("Show.print", [printer, self.term(value)])
+    }
+
+    pub(super) fn printer_definitions(&mut self) -> Option<Item> {
+        let mut bindings = Vec::new();
+        while let Some(&name) = self.printers.needed.get(bindings.len()) {
+            bindings.push(self.define_printer(name));
+        }
+        (!bindings.is_empty()).then_some(Item::Let(Bindings { kind: LetKind::Recursive, bindings }))
+    }
+
+    fn printer(&mut self, template: &Template, parameters: Parameters) -> Expr {
+        match template {
+            Template::Parameter(index) => parameters[*index].clone(),
+            Template::Named(name, arguments) => {
+                let function = self.named_printer(*name);
+                let arguments = type_arguments(*name, arguments, self.declared.source);
+                function.apply(arguments.map(|argument| self.printer(argument, parameters)))
+            }
+            Template::Tuple(_) => {
+                let (pattern, shown) = self.take_apart(template, parameters);
+                Expr::fun(pattern, shown)
+            }
+            Template::Arrow { .. } | Template::Effects { .. } => Expr::global("Show.closure"),
+        }
+    }
+
+    fn named_printer(&mut self, name: TypeName) -> Expr {
+        let spelling = &self.declared.source.types[name].name;
+        if name.is_built_in() {
+            return Expr::global(&format!("Show.{spelling}"));
+        }
+        if !self.printers.names.contains_key(&name) {
+            let printer = self.fresh(&format!("show_{spelling}"));
+            self.printers.names.insert(name, printer);
+            self.printers.needed.push(name);
+        }
+        Expr::Variable(self.printers.names[&name])
+    }
+
+    /// A pattern for a value of the type, and what shows the value that it matches.
+    fn take_apart(&mut self, template: &Template, parameters: Parameters) -> (Pattern, Expr) {
+        if let Template::Tuple(parts) = template {
+            let (patterns, shown) = parts.iter().map(|it| self.take_apart(it, parameters)).unzip();
+            return (Pattern::Tuple(patterns), Expr::call("Show.tuple", [Expr::List(shown)]));
+        }
+        let value = self.fresh("x");
+        (Pattern::Variable(value), self.shown(template, parameters, Expr::Variable(value)))
+    }
+
+    fn shown(&mut self, template: &Template, parameters: Parameters, value: Expr) -> Expr {
+        match self.printer(template, parameters) {
+            Expr::Apply(function, printers) => function.apply(printers.into_iter().chain([value])),
+            printer => printer.apply([value]),
+        }
+    }
+
+    fn define_printer(&mut self, name: TypeName) -> (Pattern, Expr) {
+        let source = self.declared.source;
+        let variables = self.declared.parameters(name);
+        let printers: Vec<_> =
+            variables.iter().map(|it| self.fresh(&format!("show_{it}"))).collect();
+        let parameters: Vec<_> = printers.iter().copied().map(Expr::Variable).collect();
+        let function = match &source.types[name].definition {
+            Definition::Abstract => {
+                Expr::fun(Pattern::Wildcard, Expr::call("Show.opaque", [Expr::UNIT]))
+            }
+            Definition::Alias(template) => {
+                let (pattern, shown) = self.take_apart(template, &parameters);
+                Expr::fun(pattern, shown)
+            }
+            Definition::Variant(constructors) => Expr::Function(
+                constructors.iter().map(|&it| self.constructor_case(it, &parameters)).collect(),
+            ),
+            Definition::Record(_) => self.record_printer(name, &parameters),
+        };
+        let printer = Pattern::Variable(self.printers.names[&name]);
+        let variables: Vec<_> = type_arguments(name, &variables, source).cloned().collect();
+        if variables.is_empty() {
+            return (printer, function);
+        }
+        // The type is spelled out, since a type that is not regular recurses polymorphically.
+        let printer_of = |ty| Type::arrow(ty, Type::named("Show.t"));
+        let arguments: Vec<_> = variables.iter().cloned().map(Type::Variable).collect();
+        let own = printer_of(Type::Named(self.declared[name].clone(), arguments.clone()));
+        let ty = arguments.into_iter().rfold(own, |rest, it| Type::arrow(printer_of(it), rest));
+        let printers = type_arguments(name, &printers, source).copied().map(Pattern::Variable);
+        let function = Expr::Fun(printers.collect(), Box::new(function));
+        (printer.typed(Type::Forall(variables, Box::new(ty))), function)
+    }
+
+    fn constructor_case(&mut self, constructor: core::Constructor, parameters: Parameters) -> Case {
+        let info = &self.declared.source.constructors[constructor];
+        let (name, spelling) = (self.declared[constructor].clone(), Expr::string(&info.name));
+        let Some(argument) = &info.argument else {
+            let shown = Expr::call("Show.constant", [spelling]);
+            return Case::new(Pattern::Construct(name, Vec::new()), shown);
+        };
+        // A tuple's pattern is written alike whether or not the constructor is flat.
+        let (pattern, shown) = self.take_apart(argument, parameters);
+        let shown = Expr::call("Show.applied", [spelling, shown]);
+        Case::new(Pattern::Construct(name, vec![pattern]), shown)
+    }
+
+    fn record_printer(&mut self, record: TypeName, parameters: Parameters) -> Expr {
+        let source = self.declared.source;
+        let value = self.fresh("record");
+        let fields = source.fields(record).iter().enumerate().map(|(index, field)| {
+            let name = self.declared[Field { record, index }].clone();
+            let contents = Expr::Field(Box::new(Expr::Variable(value)), name);
+            Expr::Tuple(vec![
+                Expr::string(&field.name),
+                self.shown(&field.ty, parameters, contents),
+            ])
+        });
+        let mut shown = Expr::call("Show.record", [Expr::List(fields.collect())]);
+        if source.has_mutable_field(record) {
+            shown =
+                Expr::call("Show.cell", [Expr::Variable(value), Expr::fun(Pattern::UNIT, shown)]);
+        }
+        Expr::fun(Pattern::Variable(value), shown)
+    }
+}

@@ -1,0 +1,203 @@
+//! The terms and patterns that OCaml has too, with their sugar put back.
+
+use super::Translator;
+use crate::core::{self, Literal, Variable};
+use crate::ir::{self, Function, Operator, Term};
+use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
+use crate::ocaml::calls::performed_by;
+
+impl Translator<'_> {
+    pub(super) fn term(&mut self, term: &Term) -> Expr {
+        self.frames.count_term();
+        match term {
+            Term::Variable(variable) => self.variable(*variable),
+            Term::Literal(literal) => Expr::Literal(literal.clone()),
+            Term::Function(function) => self.function(function),
+            Term::Strict(operator, operands) => {
+                self.performs.insert_all(&performed_by(operator));
+                self.strict(operator, operands)
+            }
+            Term::Let(pattern, value, body) => self.binding(pattern, value, body),
+            Term::LetRec(group, body) => Expr::Let(self.recursive(group), self.boxed(body)),
+            Term::If(condition, then, otherwise) => self.conditional(condition, then, otherwise),
+            Term::Match(scrutinee, cases) => Expr::Match(self.boxed(scrutinee), self.cases(cases)),
+            Term::While(condition, body) => Expr::While(self.boxed(condition), self.boxed(body)),
+            Term::For(for_loop) => Expr::For(Box::new(ForLoop {
+                counter: for_loop.counter,
+                first: self.term(&for_loop.first),
+                last: self.term(&for_loop.last),
+                upward: for_loop.upward,
+                body: self.term(&for_loop.body),
+            })),
+            Term::Handle(body, handler) => self.handle(body, handler),
+        }
+    }
+
+    fn boxed(&mut self, term: &Term) -> Box<Expr> {
+        Box::new(self.term(term))
+    }
+
+    pub(super) fn terms(&mut self, terms: &[Term]) -> Vec<Expr> {
+        terms.iter().map(|term| self.term(term)).collect()
+    }
+
+    fn variable(&mut self, variable: Variable) -> Expr {
+        self.frames.note_use(variable);
+        match self.context.externals.path(variable) {
+            Some(path) => Expr::Global(path.clone()),
+            None => Expr::Variable(variable),
+        }
+    }
+
+    fn function(&mut self, function: &Function) -> Expr {
+        let mut parameters: Vec<_> =
+            function.parameters.iter().map(|it| self.monomorphic_pattern(it)).collect();
+        let (body, _) = self.tracking(|this| match this.as_cases(function) {
+            Some(cases) => {
+                parameters.pop();
+                Expr::Function(this.cases(cases))
+            }
+            None => this.term(&function.body),
+        });
+        if parameters.is_empty() { body } else { Expr::Fun(parameters, Box::new(body)) }
+    }
+
+    /// The cases of a function that only matches on its last parameter.
+    fn as_cases<'f>(&self, function: &'f Function) -> Option<&'f [ir::Case]> {
+        let (Some(core::Pattern::Variable(last)), Term::Match(scrutinee, cases)) =
+            (function.parameters.last(), &function.body)
+        else {
+            return None;
+        };
+        let is_last = matches!(**scrutinee, Term::Variable(matched) if matched == *last);
+        (is_last && self.usage.is_used_once(*last)).then_some(cases)
+    }
+
+    pub(super) fn recursive(&mut self, group: &[(Variable, Function)]) -> Bindings {
+        let bindings = group
+            .iter()
+            .map(|(name, function)| (Pattern::Variable(*name), self.function(function)));
+        Bindings { kind: LetKind::Recursive, bindings: bindings.collect() }
+    }
+
+    fn binding(&mut self, pattern: &core::Pattern, value: &Term, body: &Term) -> Expr {
+        let (bound, performs) = self.tracking(|this| this.term(value));
+        self.performs.insert_all(&performs);
+        if self.context.mechanisms.can_capture(&performs) {
+            return self.capturing_binding(pattern, bound, body);
+        }
+        let is_computed = matches!(
+            value,
+            Term::Strict(Operator::Call(_) | Operator::Perform(_) | Operator::Primitive(_), _)
+        );
+        match if is_computed { self.monomorphic_pattern(pattern) } else { self.pattern(pattern) } {
+            Pattern::Literal(Literal::Unit) => Expr::Sequence(Box::new(bound), self.boxed(body)),
+            pattern => Expr::bind(pattern, bound, self.term(body)),
+        }
+    }
+
+    fn conditional(&mut self, condition: &Term, then: &Term, otherwise: &Term) -> Expr {
+        let condition = self.term(condition);
+        match (then, otherwise) {
+            (Term::Literal(Literal::Unit), Term::Strict(Operator::AssertionFailure(span), _)) => {
+                self.assertion(condition, *span)
+            }
+            (_, Term::Literal(Literal::Unit)) => {
+                Expr::If(Box::new(condition), self.boxed(then), None)
+            }
+            (Term::Literal(Literal::Bool(true)), _) if !is_block(otherwise) => {
+                Expr::call("||", [condition, self.term(otherwise)])
+            }
+            (_, Term::Literal(Literal::Bool(false))) if !is_block(then) => {
+                Expr::call("&&", [condition, self.term(then)])
+            }
+            _ => Expr::choice(condition, self.term(then), self.term(otherwise)),
+        }
+    }
+
+    fn cases(&mut self, cases: &[ir::Case]) -> Vec<Case> {
+        let translate = |case: &ir::Case| Case {
+            pattern: self.monomorphic_pattern(&case.pattern),
+            guard: case.guard.as_ref().map(|guard| self.term(guard)),
+            body: self.term(&case.body),
+        };
+        cases.iter().map(translate).collect()
+    }
+
+    fn strict(&mut self, operator: &Operator, operands: &[Term]) -> Expr {
+        match operator {
+            Operator::Call(_) => match &operands[0] {
+                Term::Variable(callee) if self.continuations.contains_key(callee) => {
+                    self.resume_native(*callee, &operands[1..])
+                }
+                function => self.term(function).apply(self.terms(&operands[1..])),
+            },
+            Operator::Primitive(used) => self.primitive(used, operands),
+            Operator::Tuple => Expr::Tuple(self.terms(operands)),
+            Operator::Construct(constructor) => {
+                Expr::Construct(self.declared[*constructor].clone(), self.terms(operands))
+            }
+            Operator::List => Expr::List(self.terms(operands)),
+            Operator::Array => Expr::Array(self.terms(operands)),
+            Operator::Record(fields) => self.record(None, fields, operands),
+            Operator::Update(fields) => {
+                let base = self.term(&operands[0]);
+                if fields.len() < self.declared.source.fields(fields[0].record).len() {
+                    return self.record(Some(Box::new(base)), fields, &operands[1..]);
+                }
+                // OCaml objects to a `with` that keeps nothing.
+                let record = self.record(None, fields, &operands[1..]);
+                Expr::Sequence(Box::new(Expr::call("ignore", [base])), Box::new(record))
+            }
+            Operator::Field(field) => {
+                Expr::Field(self.boxed(&operands[0]), self.declared[*field].clone())
+            }
+            Operator::SetField(field) => {
+                let name = self.declared[*field].clone();
+                Expr::SetField(self.boxed(&operands[0]), name, self.boxed(&operands[1]))
+            }
+            Operator::Perform(operation) => self.perform(*operation, &operands[0]),
+            Operator::Cast => Expr::call("Obj.magic", self.terms(operands)),
+            Operator::Show(ty) => self.show(*ty, &operands[0]),
+            Operator::AssertionFailure(span) => self.assertion_failure(*span),
+            Operator::Unreachable => Expr::call("assert", [Expr::Literal(Literal::Bool(false))]),
+        }
+    }
+
+    fn record(&mut self, base: Option<Box<Expr>>, fields: &[core::Field], values: &[Term]) -> Expr {
+        let values = self.terms(values);
+        Expr::Record(base, fields.iter().map(|&it| self.declared[it].clone()).zip(values).collect())
+    }
+
+    pub(super) fn pattern(&self, pattern: &core::Pattern) -> Pattern {
+        let all = |parts: &[core::Pattern]| parts.iter().map(|part| self.pattern(part)).collect();
+        match pattern {
+            core::Pattern::Wildcard => Pattern::Wildcard,
+            core::Pattern::Variable(variable) => Pattern::Variable(*variable),
+            core::Pattern::Literal(literal) => Pattern::Literal(literal.clone()),
+            core::Pattern::Range(low, high) => Pattern::Range(*low, *high),
+            core::Pattern::Construct(constructor, parts) => {
+                Pattern::Construct(self.declared[*constructor].clone(), all(parts))
+            }
+            core::Pattern::Tuple(parts) => Pattern::Tuple(all(parts)),
+            core::Pattern::Array(items) => Pattern::Array(all(items)),
+            core::Pattern::Record(fields) => Pattern::Record {
+                fields: Vec::from_iter(
+                    fields
+                        .iter()
+                        .map(|(it, part)| (self.declared[*it].clone(), self.pattern(part))),
+                ),
+                complete: fields.len() == self.declared.source.fields(fields[0].0.record).len(),
+            },
+            core::Pattern::Or(alternatives) => Pattern::Or(all(alternatives)),
+            core::Pattern::Alias(inner, name) => {
+                Pattern::Alias(Box::new(self.pattern(inner)), *name)
+            }
+        }
+    }
+}
+
+/// Whether it reads better as a branch than as an operand of `&&` or `||`.
+fn is_block(term: &Term) -> bool {
+    matches!(term, Term::Let(..) | Term::LetRec(..) | Term::Match(..) | Term::Handle(..))
+}
