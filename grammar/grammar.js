@@ -71,6 +71,9 @@ module.exports = grammar({
 
   extras: $ => [/[ \t\r\n\f\u00a0]/, $.comment],
 
+  // Saves a reduction for most tokens.
+  inline: $ => [$._item, $._binding, $._body, $._atom, $._atomic_pattern],
+
   word: $ => $.identifier,
 
   reserved: { global: _ => KEYWORDS },
@@ -266,12 +269,10 @@ module.exports = grammar({
     clause: $ => seq(choice('return', name($)), $._pattern, arrow, $._body),
 
     fun: $ => {
-      const parameters = seq(
-        repeat1($._atomic_pattern),
-        optional(alias($._result_annotation, $.annotation)),
-      );
+      const parameters = repeat1($._atomic_pattern);
+      const result = optional(alias($._result_annotation, $.annotation));
       return choice(
-        seq('fun', parameters, arrow, $._body),
+        seq('fun', parameters, result, arrow, $._body),
         seq('λ', parameters, choice('.', arrow), $._body),
       );
     },

@@ -12,7 +12,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
 /// Keeps the parser's time and memory in bounds, and every offset within 32 bits.
-const MAX_FILE_BYTES: usize = 16 << 20;
+const MAX_FILE_BYTES: usize = 8 << 20;
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
 pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {

@@ -16,6 +16,8 @@ use crate::source::{FileId, Name, Span};
 /// Later passes recurse on the AST, and their stack is sized for this.
 pub const MAX_DEPTH: usize = 20_000;
 
+const MAX_ERRORS: usize = 20;
+
 /// Boxed, so that results stay small on a deep stack.
 type Converted<T> = Result<T, Box<Diagnostic>>;
 
@@ -30,6 +32,9 @@ pub fn items(file: FileId, text: &str, tree: &Tree) -> Result<Vec<Item>, Vec<Dia
         match boundary.and_then(|()| converter.item(node)) {
             Ok(item) => items.push(item),
             Err(error) => errors.push(*error),
+        }
+        if errors.len() == MAX_ERRORS {
+            break;
         }
     }
     if errors.is_empty() { Ok(items) } else { Err(errors) }

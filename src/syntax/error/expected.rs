@@ -23,11 +23,11 @@ const OPENERS: &[(&str, &[&str])] = &[
     ("let", &["in"]),
 ];
 
-/// A rule that stands for a whole class of tokens, and how to speak of it. The first match wins.
+/// A rule that can start wherever a whole class can, and the name of that class. The first match wins.
 const CLASSES: &[(&str, &str)] = &[
     ("_expression", "an expression"),
     ("field", "a field"),
-    ("_atom", "an argument"),
+    ("perform", "an argument"),
     ("clause", "a clause"),
     ("_pattern", "a pattern"),
     ("_atomic_type", "a type"),
@@ -106,7 +106,10 @@ impl Failure<'_> {
         if let Some(token) = self.awaited_in_head() {
             return Some(token.to_owned());
         }
-        if self.accepts("_atomic_pattern") && !can_close {
+        if closer == Some("}") && self.accepts("with") && !can_close {
+            return Some("`with`".to_owned());
+        }
+        if self.accepts("range_pattern") && !can_close {
             return Some("a parameter".to_owned());
         }
         let tokens =

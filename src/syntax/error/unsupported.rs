@@ -50,6 +50,9 @@ const BINDING_OPERATORS: Feature = bare("binding operators");
 const ATTRIBUTES: Feature = bare("attributes or extension nodes");
 const NONREC: Feature = feature("`nonrec`", "give the new type another name");
 
+/// The characters that can follow `let` in a binding operator.
+const BINDING: [char; 11] = ['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '^'];
+
 /// The error for `type nonrec t`, which reads as an abstract type and then an expression.
 pub fn nonrec(span: Span) -> Diagnostic {
     NONREC.refuse(span)
@@ -77,8 +80,8 @@ impl Failure<'_> {
         let with_previous = self.recent(0).map_or(here.start, |s| self.range_of(s).start)..here.end;
         let with_word = here.start..here.end + after.find(|c| !is_word(c)).unwrap_or(after.len());
         let wants_type = self.accepts("_atomic_type");
-        let ends_type =
-            self.accepts("×") && !self.accepts("_expression") && !self.accepts("::") && !wants_type;
+        // A name can be followed by `×` in a type or an expression, but by `.` only in an expression.
+        let ends_type = self.accepts("×") && !self.accepts(".") && !self.accepts("_expression");
         let in_type_item = self.is_open("type");
 
         Some(match found {
@@ -110,11 +113,11 @@ impl Failure<'_> {
             }
             ":" if below(1, "{") && below(2, "of") => (INLINE_RECORDS, with_previous),
             "mutable" if below(0, "{") && below(1, "of") => (INLINE_RECORDS, here),
-            ":" if ends_type && previous.chars().all(is_word) && !below(1, "{") => {
+            ":" if ends_type && [":", "=", "->", "("].iter().any(|start| below(1, start)) => {
                 (LABELS, with_previous)
             }
             ".." if in_type_item => (EXTENSIBLE_VARIANTS, here),
-            "+=" if self.accepts("=") && !self.accepts("::") => (EXTENSIBLE_VARIANTS, here),
+            "+=" if self.accepts("=") && self.accepts("type") => (EXTENSIBLE_VARIANTS, here),
             ":>" => (COERCIONS, here),
             _ if previous == "nonrec" && below(1, "type") => {
                 (NONREC, self.range_of(self.recent(0)?))
@@ -144,9 +147,8 @@ impl Failure<'_> {
         (0..2).any(|depth| {
             self.recent(depth).is_some_and(|symbol| symbol.is("("))
                 && self.recent(depth + 1).is_some_and(|symbol| {
-                    !symbol.is("(*")
-                        && self.source_of(symbol).ends_with('.')
-                        && self.source_of(symbol).starts_with(|c: char| c.is_ascii_uppercase())
+                    let modules = self.source_of(symbol);
+                    modules.ends_with('.') && modules.starts_with(|c: char| c.is_ascii_uppercase())
                 })
         })
     }
@@ -162,15 +164,11 @@ impl Failure<'_> {
                 && !before[start + word.len()..].starts_with(is_word)
         })?;
         let end = start + "object".len();
-        let mut words = before[end..].split(|c| !is_word(c)).filter(|word| !word.is_empty());
+        let words = before[end..].split(|c| !is_word(c)).filter(|word| !word.is_empty());
         // The first word may be the object's name for itself.
         let has_member = words
-            .by_ref()
             .take(2)
             .any(|word| ["method", "val", "inherit", "initializer", "end"].contains(&word));
         has_member.then_some((OBJECTS, start..end))
     }
 }
-
-/// The characters that can follow `let` in a binding operator.
-const BINDING: [char; 11] = ['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '^'];

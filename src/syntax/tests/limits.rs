@@ -50,7 +50,7 @@ fn damaged_text_gets_an_error_inside_it() {
     let source = "\u{feff}effect e : ∀α. α ↪ {e | 'e} t (* \"é\" *) type 'a t = { x : 'a }\n\
         let f { x; _ } = handle #e [|'\\n'; \"\\u{e9}\"|].(0x1p1) with\n\
         return x → λy. M.( + ) {a|é|a}\n e (1 | -2) -> if x then resume !y.z";
-    assert_eq!(first_error(&source), None);
+    assert_eq!(first_error(source), None);
     let mut rejected = 0;
     for (offset, character) in source.char_indices() {
         let (before, after) = (&source[..offset], &source[offset + character.len_utf8()..]);
