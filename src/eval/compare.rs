@@ -28,7 +28,7 @@ pub fn is_same(left: &Value, right: &Value) -> bool {
         (Char(left), Char(right)) => left == right,
         (String(left), String(right)) => Rc::ptr_eq(left, right),
         (Constant(left), Constant(right)) => left == right,
-        // There is only one empty array.
+        // OCaml never allocates an empty array.
         (Array(left), Array(right)) if left.len() == 0 => right.len() == 0,
         (Variant(_, left), Variant(_, right))
         | (Tuple(left), Tuple(right))
