@@ -96,7 +96,7 @@ impl Batch {
         Ok(Built { executable, warnings: output.stderr })
     }
 
-    /// Builds the named programs, and halves the list to find the ones that OCaml refuses.
+    /// Builds the named programs, and gives those that OCaml refuses.
     fn failures(&self, dune: &Toolchain, names: &[&str]) -> Result<Vec<(String, Failed)>, Failed> {
         if names.is_empty() {
             return Ok(Vec::new());
@@ -110,13 +110,24 @@ impl Batch {
         if output.status.success() {
             return Ok(Vec::new());
         }
-        if let [name] = names {
-            let log = String::from_utf8_lossy(&output.stderr);
-            let message = format!("dune failed in {}\n{log}", self.root.display());
-            return Ok(vec![(name.to_string(), message.into())]);
+        let log = String::from_utf8_lossy(&output.stderr);
+        let mut failures = Vec::new();
+        let mut others = Vec::new();
+        for &name in names {
+            let is_about_it = |report: &&str| report.starts_with(&format!("{name}/"));
+            let reports = log.split("File \"").filter(is_about_it);
+            let full_path = |report| format!("File \"{}/{report}", self.root.display());
+            match reports.map(full_path).collect::<String>() {
+                reports if reports.is_empty() => others.push(name),
+                reports => failures.push((name.to_owned(), reports.into())),
+            }
         }
-        let (first, second) = names.split_at(names.len() / 2);
-        Ok([self.failures(dune, first)?, self.failures(dune, second)?].concat())
+        if failures.is_empty() {
+            return Err(format!("dune failed in {}\n{log}", self.root.display()).into());
+        }
+        // Only a build that succeeds shows that no executable is left over from an earlier run.
+        failures.extend(self.failures(dune, &others)?);
+        Ok(failures)
     }
 }
 
