@@ -6,7 +6,7 @@ use super::{Checked, Inference};
 use crate::core::{Binding, Expr, Pattern, RecursiveBindings, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::ast;
+use crate::syntax::ast::{self, PatternKind};
 use std::rc::Rc;
 
 pub enum Group {
@@ -36,23 +36,41 @@ impl Inference {
         if group.recursive {
             return self.check_recursive_bindings(&group.bindings);
         }
+        self.level += 1;
+        let checked = group.bindings.iter().map(|binding| self.check_binding(binding));
+        let mut checked: Vec<_> = checked.collect::<Checked<_>>()?;
+        self.level -= 1;
+        // Annotations can share a variable between bindings, so none generalises until all are
+        // checked, and a value cannot take a weak variable that another binding has to leave.
+        for is_value in [false, true] {
+            for (binding, bound) in &mut checked {
+                if binding.value.is_value(&self.declarations) == is_value {
+                    binding.generics = self.generalise(binding.ty, &bound.variables, is_value);
+                }
+            }
+        }
         let mut all = Bound::default();
         let mut bindings = Vec::new();
-        for binding in &group.bindings {
-            self.level += 1;
-            let ty = self.fresh();
-            let (pattern, bound) = self.check_irrefutable(&binding.pattern, ty)?;
-            let value = self.check(&binding.value, ty)?;
-            self.level -= 1;
-            self.require_small(ty, binding.pattern.span)?;
-            let is_value = value.is_value(&self.declarations);
-            let generics = self.generalise(ty, &bound.variables, is_value);
-            bindings.push(Binding { pattern, generics, ty, value });
+        for (binding, bound) in checked {
+            bindings.push(binding);
             all.append(bound);
         }
         self.require_distinct_variables(&all)?;
         self.bring_into_scope(&all.variables);
         Ok((Group::Plain(bindings), all.variables))
+    }
+
+    fn check_binding(&mut self, binding: &ast::Binding) -> Checked<(Binding, Bound)> {
+        let ty = self.fresh();
+        // As in OCaml, the value's type can choose between constructors of one name.
+        let ((pattern, bound), value) = if let PatternKind::Construct(..) = binding.pattern.kind {
+            let value = self.check(&binding.value, ty)?;
+            (self.check_irrefutable(&binding.pattern, ty)?, value)
+        } else {
+            (self.check_irrefutable(&binding.pattern, ty)?, self.check(&binding.value, ty)?)
+        };
+        self.require_small(ty, binding.pattern.span)?;
+        Ok((Binding { pattern, generics: Vec::new(), ty, value }, bound))
     }
 
     fn check_recursive_bindings(
@@ -67,6 +85,7 @@ impl Inference {
             else {
                 return Err(not_a_function(binding.pattern.span, "this is not a name"));
             };
+            self.apply_annotations(&binding.value, ty)?;
             all.append(bound);
         }
         self.require_distinct_variables(&all)?;
@@ -91,6 +110,29 @@ impl Inference {
         self.level -= 1;
         let generics = self.generalise(self.schemes[all.variables[0]].ty, &all.variables, true);
         Ok((Group::Recursive(RecursiveBindings { generics, functions }), all.variables))
+    }
+
+    /// Gives `ty` what the head of a function declares, so that a recursive call that comes before
+    /// the end of its body can already choose between fields or constructors of one name.
+    fn apply_annotations(&mut self, value: &ast::Expr, mut ty: Type) -> Checked<()> {
+        match &value.kind {
+            ast::ExprKind::Annotated(_, annotation) => {
+                let annotated = self.annotation(annotation)?;
+                self.expect(value.span, annotated, ty)
+            }
+            ast::ExprKind::Lambda(parameters, body) => {
+                for parameter in parameters {
+                    let [parameter_type, _, result] = self.expect_arrow(value.span, ty)?;
+                    if let PatternKind::Annotated(_, annotation) = &parameter.kind {
+                        let annotated = self.annotation(annotation)?;
+                        self.expect(parameter.span, annotated, parameter_type)?;
+                    }
+                    ty = result;
+                }
+                self.apply_annotations(body, ty)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Makes `variables`, which a value of type `ty` binds, polymorphic. Gives their generics.

@@ -48,7 +48,8 @@ impl Inference {
         let mut declared = Vec::new();
         for declaration in group {
             let parameters = &declaration.parameters;
-            require_distinct("type variable", parameters.iter().map(|p| (&p.name, p.span)))?;
+            let named: Vec<_> = parameters.iter().filter(|p| p.name != "_").collect();
+            require_distinct("type variable", named.iter().map(|p| (&p.name, p.span)))?;
             let name = self.declarations.types.push(TypeInfo {
                 name: declaration.name.name.clone(),
                 parameters: as_type_parameters(parameters),

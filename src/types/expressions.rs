@@ -124,7 +124,7 @@ impl Inference {
         self.store.unify(arrow, ty).map(|()| parts).map_err(|_| arrow)
     }
 
-    fn expect_arrow(&mut self, span: Span, expected: Type) -> Checked<[Type; 3]> {
+    pub(super) fn expect_arrow(&mut self, span: Span, expected: Type) -> Checked<[Type; 3]> {
         self.as_arrow(expected).map_err(|arrow| self.mismatch_error(span, arrow, expected))
     }
 
