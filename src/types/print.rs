@@ -12,13 +12,16 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// An error cuts a type short after this many parts.
 const PARTS_IN_AN_ERROR: usize = 200;
 
+const WORD_OPERATORS: [&str; 7] = ["mod", "land", "lor", "lxor", "lsl", "lsr", "asr"];
+
 impl Inference {
     pub(super) fn signature(&self, variable: Variable) -> String {
         let ty = self.schemes[variable].ty;
         let mut printer = Printer::new(self, &[ty], usize::MAX);
         printer.marks_weak = true;
         let name = &self.variables[variable].name;
-        let is_operator = !name.starts_with(|c: char| c.is_alphabetic() || c == '_');
+        let is_operator = !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            || WORD_OPERATORS.contains(&name.as_str());
         let name = if is_operator { format!("( {name} )") } else { name.to_string() };
         format!("{name} : {}", printer.show(ty, Place::Anywhere))
     }
@@ -48,7 +51,7 @@ struct Occurrences {
 }
 
 /// How an effect variable is written: `{operations | tail}`.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 struct Written {
     operations: OperationSet,
     tail: Option<Type>,
@@ -57,6 +60,7 @@ struct Written {
 struct Printer<'a> {
     store: &'a Store,
     declarations: &'a Declarations,
+    occurrences: FxHashMap<Type, Occurrences>,
     effects: FxHashMap<Type, Written>,
     names: FxHashMap<Type, String>,
     taken: FxHashSet<String>,
@@ -70,6 +74,7 @@ impl<'a> Printer<'a> {
         let mut printer = Printer {
             store,
             declarations: &inference.declarations,
+            occurrences: FxHashMap::default(),
             effects: FxHashMap::default(),
             names: FxHashMap::default(),
             taken: FxHashSet::default(),
@@ -83,6 +88,7 @@ impl<'a> Printer<'a> {
         }
         printer.fuel = fuel;
         printer.effects = choose_spellings(store, &occurrences);
+        printer.occurrences = occurrences;
         printer
     }
 
@@ -153,7 +159,8 @@ impl<'a> Printer<'a> {
             }
             Node::Compound(Head::Arrow, parts) => {
                 let parameter = self.show(parts[0], Place::LeftOfArrow);
-                let text = match self.show_effect(parts[1]) {
+                let is_implied = self.is_implied(parts[1], parts[2]);
+                let text = match if is_implied { None } else { self.show_effect(parts[1]) } {
                     // `!` belongs to the last arrow, so an arrow in the result needs parentheses.
                     Some(effect) => {
                         let result = self.show(parts[2], Place::LeftOfArrow);
@@ -171,6 +178,18 @@ impl<'a> Printer<'a> {
     fn show_all(&mut self, types: &[Type], place: Place, separator: &str) -> String {
         let shown = &types[..types.len().min(self.fuel.saturating_add(1))];
         shown.iter().map(|&ty| self.show(ty, place)).collect::<Vec<_>>().join(separator)
+    }
+
+    /// Whether an input arrow's `effect` only repeats that of the arrow which is its `result`. A
+    /// curried parameter then has one `!`, at its end, as in `('a -> 'b -> 'a ! 'e) -> …`.
+    fn is_implied(&self, effect: Type, result: Type) -> bool {
+        let Some((Head::Arrow, next)) = self.store.compound(result) else { return false };
+        let [own, next] = [effect, next[1]].map(|effect| self.store.resolve(effect));
+        let variable = self.store.effect(own);
+        self.occurrences.get(&own).is_some_and(|occurrences| occurrences.is_input)
+            && variable.limit.is_none()
+            && variable.members.is_empty()
+            && self.effects.get(&own) == self.effects.get(&next)
     }
 
     /// `None` for a pure arrow.
