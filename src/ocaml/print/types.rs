@@ -52,6 +52,7 @@ impl<'a> Printer<'a> {
         match &declaration.definition {
             Definition::Abstract => head,
             Definition::Alias(ty) => self.hang(head + " =", self.ty(ty)),
+            Definition::Variant(constructors) if constructors.is_empty() => head + " = |",
             Definition::Variant(constructors) => {
                 let cases = constructors.iter().map(|it| self.indent(self.constructor(it), 4));
                 let cases = self.arena.intersperse(cases, self.line() + "| ");
