@@ -84,10 +84,10 @@ impl Translator<'_> {
         let printers: Vec<_> =
             variables.iter().map(|it| self.fresh(&format!("show_{it}"))).collect();
         let parameters: Vec<_> = printers.iter().copied().map(Expr::Variable).collect();
+        let opaque = || Expr::fun(Pattern::Wildcard, Expr::call("Show.opaque", [Expr::UNIT]));
         let function = match &source.types[name].definition {
-            Definition::Abstract => {
-                Expr::fun(Pattern::Wildcard, Expr::call("Show.opaque", [Expr::UNIT]))
-            }
+            Definition::Abstract => opaque(),
+            Definition::Variant(constructors) if constructors.is_empty() => opaque(),
             Definition::Alias(template) => {
                 let (pattern, shown) = self.take_apart(template, &parameters);
                 Expr::fun(pattern, shown)
