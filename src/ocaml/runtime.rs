@@ -59,7 +59,7 @@ fn cut_down(module: &str, text: &str, needed: &mut BTreeSet<String>) -> String {
     }
     kept.reverse();
     // A part of a module may leave some of its constructors and definitions unused.
-    let attributes = "[@@warning \"-32-37\"]";
+    let attributes = "[@@warning \"-32-37-38\"]";
     format!("module {module} = struct\n{}end\n{attributes}\n\n", kept.join("\n"))
 }
 
