@@ -84,7 +84,10 @@ impl Translator<'_> {
         let printers: Vec<_> =
             variables.iter().map(|it| self.fresh(&format!("show_{it}"))).collect();
         let parameters: Vec<_> = printers.iter().copied().map(Expr::Variable).collect();
-        let opaque = || Expr::fun(Pattern::Wildcard, Expr::call("Show.opaque", [Expr::UNIT]));
+        // Nothing else need mention a type that has no values, and OCaml would call it unused.
+        let any = type_arguments(name, &variables, source).map(|_| Type::Any).collect();
+        let value = Pattern::Wildcard.typed(Type::Named(self.declared[name].clone(), any));
+        let opaque = || Expr::fun(value, Expr::call("Show.opaque", [Expr::UNIT]));
         let function = match &source.types[name].definition {
             Definition::Abstract => opaque(),
             Definition::Variant(constructors) if constructors.is_empty() => opaque(),
