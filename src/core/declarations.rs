@@ -60,6 +60,21 @@ pub enum Template {
     },
 }
 
+impl Template {
+    pub fn mentions(&self, index: usize) -> bool {
+        match self {
+            Template::Parameter(parameter) => *parameter == index,
+            Template::Named(_, parts) | Template::Tuple(parts) => {
+                parts.iter().any(|part| part.mentions(index))
+            }
+            Template::Arrow { parameter, effect, result } => {
+                [parameter, effect, result].iter().any(|part| part.mentions(index))
+            }
+            Template::Effects { tail, .. } => *tail == Some(index),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Type,

@@ -12,6 +12,35 @@ impl Term {
         matches!(self, Term::Literal(Literal::Unit))
     }
 
+    pub fn as_variable(&self) -> Option<Variable> {
+        match self {
+            Term::Variable(variable) => Some(*variable),
+            _ => None,
+        }
+    }
+
+    /// For a call of a variable: that, the arguments, and what the call can perform.
+    pub fn as_call(&self) -> Option<(Variable, &[Term], &OperationSet)> {
+        let Term::Strict(Operator::Call(performs), operands) = self else { return None };
+        Some((operands[0].as_variable()?, &operands[1..], performs))
+    }
+
+    /// How many operations, branches and functions it has, or `limit` if that is less.
+    pub fn size_up_to(&self, limit: usize) -> usize {
+        let mut size = match self {
+            Term::Variable(_) | Term::Literal(_) | Term::Let(..) => 0,
+            Term::Match(_, cases) => cases.len(),
+            Term::Strict(_, operands) => 1 + operands.len() / 4,
+            _ => 1,
+        };
+        self.for_each_part(|part| {
+            if size < limit {
+                size += part.size_up_to(limit - size);
+            }
+        });
+        size.min(limit)
+    }
+
     pub fn mentions(&self, variable: Variable) -> bool {
         let mut found = matches!(self, Term::Variable(used) if *used == variable);
         self.for_each_part(|part| found = found || part.mentions(variable));

@@ -5,13 +5,17 @@
 //! - it is typable by OCaml's rules, value restriction included, with `Cast` as the only escape;
 //! - the operations on a `Call` are an upper bound on what it performs.
 
+mod build;
+pub mod calls;
 mod facts;
 mod flatten;
 mod guards;
 mod lower;
+mod resumptions;
 mod term;
 
 pub use lower::lower;
+pub use resumptions::Resumptions;
 pub use term::*;
 
 use crate::core::{
@@ -72,7 +76,7 @@ impl Item {
         }
     }
 
-    pub fn for_each_term_mut(&mut self, mut visit: impl FnMut(&mut Term)) {
+    pub fn for_each_term_mut<'t>(&'t mut self, mut visit: impl FnMut(&'t mut Term)) {
         match self {
             Item::Let { value, .. } => visit(value),
             Item::LetRec(functions) => {
@@ -94,4 +98,17 @@ impl Item {
             term.walk_mut(&mut |part| part.for_each_pattern_mut(|pattern| pattern.walk_mut(visit)));
         });
     }
+}
+
+/// The terms that are inside no other: top-level values, and the bodies of recursive functions.
+pub fn roots(items: &[Item]) -> Vec<&Term> {
+    let mut roots = Vec::new();
+    items.iter().for_each(|item| item.for_each_term(|term| roots.push(term)));
+    roots
+}
+
+pub fn roots_mut(items: &mut [Item]) -> Vec<&mut Term> {
+    let mut roots = Vec::new();
+    items.iter_mut().for_each(|item| item.for_each_term_mut(|term| roots.push(term)));
+    roots
 }

@@ -231,33 +231,6 @@ macro_rules! visit_parts {
 }
 
 impl Term {
-    pub const UNIT: Term = Term::Literal(Literal::Unit);
-
-    pub fn function(parameters: Vec<Pattern>, body: Term) -> Term {
-        Term::Function(Box::new(Function { parameters, body }))
-    }
-
-    pub fn call(
-        function: Term,
-        arguments: impl IntoIterator<Item = Term>,
-        performs: OperationSet,
-    ) -> Term {
-        Term::Strict(Operator::Call(performs), std::iter::once(function).chain(arguments).collect())
-    }
-
-    pub fn bind(variable: Variable, value: Term, body: Term) -> Term {
-        Term::Let(Pattern::Variable(variable), Box::new(value), Box::new(body))
-    }
-
-    /// `()`, the one part, or a tuple.
-    pub fn tuple(mut parts: Vec<Term>) -> Term {
-        if parts.len() > 1 {
-            Term::Strict(Operator::Tuple, parts)
-        } else {
-            parts.pop().unwrap_or(Term::UNIT)
-        }
-    }
-
     /// Moves the term out, leaving `()`.
     pub fn take(&mut self) -> Term {
         std::mem::replace(self, Term::UNIT)

@@ -1,9 +1,7 @@
 //! The cheapest mechanism for each operation that is right for all of its handlers.
 
-use super::resumptions::Resumes;
-use super::roots;
-use crate::core::{Operation, OperationSet, Table};
-use crate::ir::{Program, Term};
+use crate::core::{Operation, OperationSet};
+use crate::ir::{Program, Resumptions};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mechanism {
@@ -24,19 +22,7 @@ pub struct Mechanisms {
 
 impl Mechanisms {
     pub fn choose(program: &Program) -> Mechanisms {
-        let clauses = summarise_clauses(program);
-        let exceptions = least_set(&clauses, |resumes, _| matches!(resumes, Resumes::Never));
-        // Frames captured before a `resume` hold it, and can run it again.
-        let frames = least_set(&clauses, |resumes, frames| match resumes {
-            Resumes::Never => false,
-            Resumes::Once { before, .. } => before.meets(frames),
-            Resumes::Many => true,
-        });
-        let abandoning = least_set(&clauses, |resumes, abandoning| match resumes {
-            Resumes::Never => true,
-            Resumes::Once { before, on_every_path } => !on_every_path || before.meets(abandoning),
-            Resumes::Many => false,
-        });
+        let Resumptions { never: exceptions, many: frames, abandoning } = Resumptions::of(program);
         Mechanisms { exceptions, frames, abandoning }
     }
 
@@ -62,38 +48,5 @@ impl Mechanisms {
     /// Whether code that performs these can be left by an exception.
     pub fn can_abandon(&self, performs: &OperationSet) -> bool {
         performs.meets(&self.abandoning)
-    }
-}
-
-/// How the clauses of each operation resume, taken together; `None` where it has no clause.
-type Clauses = Table<Operation, Option<Resumes>>;
-
-fn summarise_clauses(program: &Program) -> Clauses {
-    let mut clauses: Clauses = program.declarations.operations.indices().map(|_| None).collect();
-    for root in roots(&program.items) {
-        root.walk(&mut |term| {
-            let Term::Handle(_, handler) = term else { return };
-            for clause in &handler.clauses {
-                let summary = &mut clauses[clause.operation];
-                *summary = Some(summary.take().into_iter().fold(Resumes::of(clause), Resumes::or));
-            }
-        });
-    }
-    clauses
-}
-
-/// The least set that holds each operation that `belongs` to it.
-fn least_set(clauses: &Clauses, belongs: impl Fn(&Resumes, &OperationSet) -> bool) -> OperationSet {
-    let mut set = OperationSet::default();
-    loop {
-        let mut grew = false;
-        for (operation, resumes) in clauses.iter() {
-            if resumes.as_ref().is_some_and(|resumes| belongs(resumes, &set)) {
-                grew |= set.insert(operation);
-            }
-        }
-        if !grew {
-            return set;
-        }
     }
 }

@@ -4,7 +4,6 @@
 //! is translated to a syntax tree, whose variables get their names just before it is printed.
 
 mod ast;
-mod calls;
 mod declarations;
 mod discontinue;
 mod externals;
@@ -13,14 +12,13 @@ mod mechanism;
 mod order;
 mod print;
 mod redundancy;
-mod resumptions;
 mod runtime;
 mod scope;
 mod translate;
 mod usage;
 mod warnings;
 
-use crate::ir::{Item, Program, Term};
+use crate::ir::{Program, calls, roots, roots_mut};
 use crate::source::Sources;
 use mechanism::Mechanisms;
 
@@ -57,29 +55,4 @@ pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
         Style::Optimised => vec![ast::Item::Hidden(items)],
     };
     header + &runtime + &print::items(&items, &names)
-}
-
-/// The terms that are inside no other: top-level values, and the bodies of recursive functions.
-fn roots(items: &[Item]) -> Vec<&Term> {
-    let mut roots = Vec::new();
-    for item in items {
-        match item {
-            Item::Let { value, .. } => roots.push(value),
-            Item::LetRec(group) => roots.extend(group.iter().map(|(_, function)| &function.body)),
-        }
-    }
-    roots
-}
-
-fn roots_mut(items: &mut [Item]) -> Vec<&mut Term> {
-    let mut roots = Vec::new();
-    for item in items {
-        match item {
-            Item::Let { value, .. } => roots.push(value),
-            Item::LetRec(group) => {
-                roots.extend(group.iter_mut().map(|(_, function)| &mut function.body));
-            }
-        }
-    }
-    roots
 }

@@ -1,7 +1,62 @@
 //! IR to IR, a pass a file. Knows nothing of OCaml's syntax.
+//!
+//! The simplifier brings each handler together with the functions that run under it. Handlers are
+//! then eliminated, the cheap ways first, until none that is left can be. A pass that is not sure
+//! leaves the code alone, and the back end's general mechanisms run it.
 
-use crate::ir::Program;
+mod clauses;
+mod copy;
+mod dead;
+mod eliminate;
+mod nest;
+mod simplify;
+mod spine;
+mod state;
+mod uses;
 
-pub fn optimise(program: Program) -> Program {
+use crate::ir::{Program, calls};
+use eliminate::Method;
+
+/// How many layers of handlers are peeled off before the rest is left as it is.
+const ROUNDS: usize = 64;
+
+/// How often the simplifier runs in a row, since each run can show the next more to do.
+const SIMPLIFICATIONS: usize = 8;
+
+/// Keeps time and output near linear: everything is in proportion to the program's size.
+struct Budget {
+    /// How many more nodes the simplifier may copy.
+    copying: usize,
+    /// The size past which no more handlers are eliminated.
+    size: usize,
+}
+
+pub fn optimise(mut program: Program) -> Program {
+    let size = spine::size(&program.items);
+    let mut budget = Budget { copying: 50_000 + 8 * size, size: 10_000 + 4 * size };
+    settle(&mut program, &mut budget);
+    for _ in 0..ROUNDS {
+        let changed = state::keep_state_in_cells(&mut program)
+            || eliminate::eliminate_handlers(&mut program, Method::Direct, budget.size)
+            || eliminate::eliminate_handlers(&mut program, Method::Continuations, budget.size);
+        if !changed {
+            break;
+        }
+        settle(&mut program, &mut budget);
+    }
+    nest::nest_expressions(&mut program);
     program
+}
+
+/// Leaves the program in A-normal form, with no dead code, and the operations of its calls narrowed.
+fn settle(program: &mut Program, budget: &mut Budget) {
+    dead::remove_dead_code(program);
+    for _ in 0..SIMPLIFICATIONS {
+        calls::refine(program);
+        let changed = simplify::simplify(program, &mut budget.copying);
+        if !(dead::remove_dead_code(program) | changed) {
+            break;
+        }
+    }
+    calls::refine(program);
 }

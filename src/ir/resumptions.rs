@@ -1,11 +1,72 @@
 //! How often one run of a clause can call its resumption.
 
 use super::calls::performed_by;
-use crate::core::{OperationSet, Variable};
-use crate::ir::{Clause, Operator, Term};
+use super::{Clause, Operator, Program, Term, roots};
+use crate::core::{Operation, OperationSet, Table, Variable};
+
+/// How operations are resumed, over all their clauses in the program.
+pub struct Resumptions {
+    pub never: OperationSet,
+    /// Those that may be resumed more than once.
+    pub many: OperationSet,
+    /// Those after which the code that performed them may be unwound, not resumed.
+    pub abandoning: OperationSet,
+}
+
+impl Resumptions {
+    pub fn of(program: &Program) -> Resumptions {
+        let clauses = summarise_clauses(program);
+        let never = least_set(&clauses, |resumes, _| matches!(resumes, Resumes::Never));
+        // A continuation captured before a `resume` holds it, and can run it again.
+        let many = least_set(&clauses, |resumes, many| match resumes {
+            Resumes::Never => false,
+            Resumes::Once { before, .. } => before.meets(many),
+            Resumes::Many => true,
+        });
+        let abandoning = least_set(&clauses, |resumes, abandoning| match resumes {
+            Resumes::Never => true,
+            Resumes::Once { before, on_every_path } => !on_every_path || before.meets(abandoning),
+            Resumes::Many => false,
+        });
+        Resumptions { never, many, abandoning }
+    }
+}
+
+/// How the clauses of each operation resume, taken together; `None` where it has no clause.
+type Clauses = Table<Operation, Option<Resumes>>;
+
+fn summarise_clauses(program: &Program) -> Clauses {
+    let mut clauses: Clauses = program.declarations.operations.indices().map(|_| None).collect();
+    for root in roots(&program.items) {
+        root.walk(&mut |term| {
+            let Term::Handle(_, handler) = term else { return };
+            for clause in &handler.clauses {
+                let summary = &mut clauses[clause.operation];
+                *summary = Some(summary.take().into_iter().fold(Resumes::of(clause), Resumes::or));
+            }
+        });
+    }
+    clauses
+}
+
+/// The least set that holds each operation that `belongs` to it.
+fn least_set(clauses: &Clauses, belongs: impl Fn(&Resumes, &OperationSet) -> bool) -> OperationSet {
+    let mut set = OperationSet::default();
+    loop {
+        let mut grew = false;
+        for (operation, resumes) in clauses.iter() {
+            if resumes.as_ref().is_some_and(|resumes| belongs(resumes, &set)) {
+                grew |= set.insert(operation);
+            }
+        }
+        if !grew {
+            return set;
+        }
+    }
+}
 
 #[derive(Clone, Debug, Default)]
-pub enum Resumes {
+enum Resumes {
     #[default]
     Never,
     /// At most once, provided that the clause itself is not run again from one of the operations
@@ -18,12 +79,12 @@ pub enum Resumes {
 }
 
 impl Resumes {
-    pub fn of(clause: &Clause) -> Resumes {
+    fn of(clause: &Clause) -> Resumes {
         flow(&clause.body, clause.resumption).resumes
     }
 
     /// One or the other.
-    pub fn or(self, other: Resumes) -> Resumes {
+    fn or(self, other: Resumes) -> Resumes {
         use Resumes::*;
         match (self, other) {
             (Many, _) | (_, Many) => Many,

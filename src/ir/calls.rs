@@ -3,9 +3,8 @@
 //! Types bound a call's operations over every instance of the code around it. Where the function
 //! is known, its body often gives a smaller bound.
 
-use super::roots_mut;
+use super::{Function, Item, Operator, Program, Term, roots_mut};
 use crate::core::{Declarations, OperationSet, Pattern, Purity, Variable};
-use crate::ir::{Function, Item, Operator, Program, Term};
 use rustc_hash::FxHashMap;
 
 /// A function that `let` binds, or a resumption, with what a call with all its arguments can do.

@@ -1,0 +1,84 @@
+//! The shapes of clauses that need no continuation of their own.
+
+use crate::core::{Declarations, OperationSet, Primitive, Template, Variable};
+use crate::ir::{Clause, Operator, Term};
+
+/// How the paths of a clause end, where each either resumes as its last act or never does.
+#[derive(Default)]
+pub struct Endings {
+    pub resumes: bool,
+    /// Whether some path gives the handler's result itself.
+    pub aborts: bool,
+    /// What the paths perform up to their endings.
+    pub performs: OperationSet,
+}
+
+impl Endings {
+    /// `None` if the clause does anything else with its resumption.
+    pub fn of(clause: &Clause, declarations: &Declarations) -> Option<Endings> {
+        let mut endings = Endings::default();
+        endings.add(&clause.body, clause.resumption, declarations)?;
+        Some(endings)
+    }
+
+    fn add(
+        &mut self,
+        term: &Term,
+        resumption: Variable,
+        declarations: &Declarations,
+    ) -> Option<()> {
+        let (before, tails): (Vec<&Term>, Vec<&Term>) = match term {
+            Term::Let(_, value, body) => (vec![value], vec![body]),
+            Term::LetRec(group, body) => {
+                let is_captured = group.iter().any(|(_, f)| f.body.mentions(resumption));
+                (!is_captured).then(|| (Vec::new(), vec![&**body]))?
+            }
+            Term::If(condition, then, otherwise) => (vec![condition], vec![then, otherwise]),
+            Term::Match(scrutinee, cases) => {
+                let guards = cases.iter().flat_map(|case| &case.guard);
+                (guards.chain([&**scrutinee]).collect(), cases.iter().map(|c| &c.body).collect())
+            }
+            _ => match resumed_value(term, resumption) {
+                Some(value) => {
+                    self.resumes = true;
+                    (vec![value], Vec::new())
+                }
+                None if never_returns(term, declarations) => (vec![term], Vec::new()),
+                None => {
+                    self.aborts = true;
+                    return (!term.mentions(resumption)).then_some(());
+                }
+            },
+        };
+        for part in before {
+            if part.mentions(resumption) {
+                return None;
+            }
+            self.performs.insert_all(&part.performs());
+        }
+        tails.into_iter().try_for_each(|tail| self.add(tail, resumption, declarations))
+    }
+}
+
+pub fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {
+    match term.as_call() {
+        Some((callee, [value], _)) if callee == resumption => Some(value),
+        _ => None,
+    }
+}
+
+/// Whether the term has every type, and so can have no value.
+pub fn never_returns(term: &Term, declarations: &Declarations) -> bool {
+    let Term::Strict(operator, _) = term else { return false };
+    match operator {
+        Operator::AssertionFailure(_) | Operator::Unreachable => true,
+        Operator::Primitive(used) => {
+            matches!(used.primitive, Primitive::Failwith | Primitive::InvalidArg | Primitive::Exit)
+        }
+        Operator::Perform(operation) => {
+            let info = &declarations.operations[*operation];
+            matches!(info.result, Template::Parameter(result) if !info.parameter.mentions(result))
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,126 @@
+//! Continuation-passing style for the active terms under a handler: a resumption is then a closure.
+//!
+//! Every continuation gets a name here. The simplifier inlines those that are called once.
+
+use super::twins::Twinning;
+use super::{Elimination, Method};
+use crate::core::{Literal, OperationSet, Pattern, Primitive, Variable};
+use crate::ir::{ForLoop, Function, Handler, Term};
+use crate::optimise::copy::{Position, Rebuild};
+
+const UNIT: Pattern = Pattern::Literal(Literal::Unit);
+
+impl Elimination<'_, '_> {
+    /// `performs` is what the whole `handle` can perform, and so what any continuation can.
+    pub(super) fn pass_continuations(
+        &mut self,
+        body: &Term,
+        handler: &Handler,
+        performs: OperationSet,
+    ) -> Option<Term> {
+        let plan = self.plan(body, handler.operations(), &OperationSet::default())?;
+        // An exception beats closures, unless its handler keeps one further out from being removed.
+        if plan.handled.is_subset(&self.never_resumed)
+            && plan.needs_stack
+            && !body.performs().without(&plan.handled).meets(&self.capturing)
+        {
+            return None;
+        }
+        let mut twinning = Twinning::new(
+            &plan,
+            &self.definitions,
+            Method::Continuations,
+            performs,
+            self.variables,
+        );
+        let finish = twinning.copier.fresh("finish");
+        let (result, returned) = match &handler.return_clause {
+            Some((pattern, body)) => twinning.rebuild_arm(pattern, |this| this.copy(body)),
+            None => {
+                let result = twinning.copier.fresh("result");
+                (Pattern::Variable(result), Term::Variable(result))
+            }
+        };
+        let mut functions = vec![(finish, Term::function(vec![result], returned))];
+        for clause in &handler.clauses {
+            let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
+            twinning.clauses.insert(clause.operation, name);
+            let copy = twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
+            let parameters = vec![Pattern::Variable(copy.resumption), copy.parameter];
+            functions.push((name, Term::function(parameters, copy.body)));
+        }
+        let body = twinning.convert_body(body, Some(finish))?;
+        self.room = self.room.saturating_sub(plan.size);
+        Some(functions.into_iter().rfold(body, |body, (name, value)| Term::bind(name, value, body)))
+    }
+}
+
+impl Twinning<'_, '_> {
+    pub(super) fn convert_with_continuation(&mut self, term: &Term, k: Variable) -> Term {
+        match term {
+            Term::Let(pattern, value, body) if self.is_active(value) => {
+                let rest = self.rebuild_arm(pattern, |this| this.convert(body, Some(k)));
+                self.convert_before(value, rest)
+            }
+            Term::If(..) | Term::Match(..) | Term::While(..) | Term::For(_)
+                if !self.is_active(term) =>
+            {
+                let value = self.copy(term);
+                self.jump(k, value)
+            }
+            Term::Let(..) | Term::LetRec(..) | Term::If(..) | Term::Match(..) => {
+                self.rebuild(term, |this, part, position| match position {
+                    Position::Tail => this.convert(part, Some(k)),
+                    Position::Inner | Position::Apart => this.copy(part),
+                })
+            }
+            Term::While(condition, body) => self.convert_while(condition, body, k),
+            Term::For(for_loop) => self.convert_for(for_loop, k),
+            _ => {
+                let value = self.copy(term);
+                self.jump(k, value)
+            }
+        }
+    }
+
+    fn is_active(&self, term: &Term) -> bool {
+        term.performs().meets(&self.plan.handled)
+    }
+
+    fn jump(&self, function: Variable, argument: Term) -> Term {
+        Term::call(Term::Variable(function), [argument], self.added.clone())
+    }
+
+    /// Runs `term`, and then `rest` with its value.
+    fn convert_before(&mut self, term: &Term, (pattern, rest): (Pattern, Term)) -> Term {
+        let k = self.copier.fresh("k");
+        Term::bind(k, Term::function(vec![pattern], rest), self.convert(term, Some(k)))
+    }
+
+    fn convert_while(&mut self, condition: &Term, body: &Term, k: Variable) -> Term {
+        let (again, holds) = (self.copier.fresh("again"), self.copier.fresh("holds"));
+        let round = self.convert_before(body, (UNIT, self.jump(again, Term::UNIT)));
+        let test = Term::choice(Term::Variable(holds), round, self.jump(k, Term::UNIT));
+        let body = self.convert_before(condition, (Pattern::Variable(holds), test));
+        let function = Function { parameters: vec![UNIT], body };
+        Term::LetRec(vec![(again, function)], Box::new(self.jump(again, Term::UNIT)))
+    }
+
+    /// Tests for the last round before it steps, since the step could wrap around.
+    fn convert_for(&mut self, for_loop: &ForLoop, k: Variable) -> Term {
+        let (first, last) = (self.copy(&for_loop.first), self.copy(&for_loop.last));
+        let (again, counter) = (self.copier.fresh("again"), self.copier.bind(for_loop.counter));
+        let (step, is_empty) = match for_loop.upward {
+            true => (Primitive::Add, Primitive::Greater),
+            false => (Primitive::Subtract, Primitive::Less),
+        };
+        let next = Term::on_ints(step, Term::Variable(counter), Term::Literal(Literal::Int(1)));
+        let is_last = Term::on_ints(Primitive::Equal, Term::Variable(counter), last.clone());
+        let rest = Term::choice(is_last, self.jump(k, Term::UNIT), self.jump(again, next));
+        let body = self.convert_before(&for_loop.body, (UNIT, rest));
+        let function = Function { parameters: vec![Pattern::Variable(counter)], body };
+        let is_empty = Term::on_ints(is_empty, first.clone(), last);
+        let start = Term::choice(is_empty, self.jump(k, Term::UNIT), self.jump(again, first));
+        Term::LetRec(vec![(again, function)], Box::new(start))
+    }
+}

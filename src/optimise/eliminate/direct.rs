@@ -1,0 +1,155 @@
+//! Clauses that resume as their last act become plain functions, and aborts become jumps.
+//!
+//! A jump is an operation that nothing resumes, which the back end makes an exception. Where a
+//! clause both resumes and aborts, the aborting path leaves its rest in a cell and then jumps.
+
+use super::twins::Twinning;
+use super::{Elimination, Method};
+use crate::core::{
+    Declarations, Literal, Operation, OperationInfo, OperationSet, Pattern, Primitive, Template,
+    TypeName, Variable,
+};
+use crate::ir::{Clause, Handler, Operator, Term};
+use crate::optimise::clauses::{Endings, never_returns, resumed_value};
+use crate::optimise::copy::{Position, Rebuild};
+
+/// How an aborting path leaves the handler's body.
+#[derive(Clone, Copy)]
+struct Exit {
+    jump: Operation,
+    /// Holds what the path has left to do, as a function.
+    cell: Variable,
+}
+
+impl Elimination<'_, '_> {
+    pub(super) fn eliminate_directly(&mut self, body: &Term, handler: &Handler) -> Option<Term> {
+        let shapes = handler.clauses.iter().map(|c| Some((c, Endings::of(c, self.declarations)?)));
+        let (mut kept, mut removed): (Vec<_>, Vec<_>) = shapes
+            .collect::<Option<Vec<_>>>()?
+            .into_iter()
+            .partition(|(clause, _)| self.never_resumed.contains(clause.operation));
+        let performed = |clauses: &[(&Clause, Endings)]| -> OperationSet {
+            clauses.iter().flat_map(|(_, endings)| endings.performs.iter()).collect()
+        };
+        // A clause runs outside its handler, so what stays of the handler must not catch its operations.
+        if kept.iter().any(|(clause, _)| performed(&removed).contains(clause.operation)) {
+            removed.append(&mut kept);
+        }
+        if removed.is_empty() {
+            return None;
+        }
+        let mut added = performed(&removed);
+        let plan = self.plan(body, removed.iter().map(|(c, _)| c.operation).collect(), &added)?;
+        let aborts = removed.iter().any(|(_, endings)| endings.aborts);
+        let jump = aborts.then(|| declare_jump(self.declarations));
+        added.insert_all(&jump.into_iter().collect());
+
+        let mut twinning =
+            Twinning::new(&plan, &self.definitions, Method::Direct, added, self.variables);
+        let exit = jump.map(|jump| Exit { jump, cell: twinning.copier.fresh("rest") });
+        let mut functions = Vec::new();
+        for (clause, _) in removed {
+            let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
+            twinning.clauses.insert(clause.operation, name);
+            let (parameter, body) = twinning.rebuild_arm(&clause.parameter, |this| {
+                this.without_resume(&clause.body, clause.resumption, exit, self.declarations)
+            });
+            functions.push((name, Term::function(vec![parameter], body)));
+        }
+        let body = twinning.convert_body(body, None)?;
+        self.room = self.room.saturating_sub(plan.size);
+
+        let returned = handler.return_clause.as_ref();
+        let return_clause =
+            returned.map(|(p, body)| twinning.rebuild_arm(p, |this| this.copy(body)));
+        let kept = kept.iter().map(|(c, _)| twinning.rebuild_clause(c, |this| this.copy(&c.body)));
+        let mut clauses: Vec<Clause> = kept.collect();
+        if let Some(Exit { jump, cell }) = exit {
+            let rest = Term::primitive(Primitive::Dereference, vec![Term::Variable(cell)]);
+            let performs = handler.bodies().flat_map(|body| Vec::from_iter(body.performs().iter()));
+            clauses.push(Clause {
+                operation: jump,
+                parameter: Pattern::Wildcard,
+                resumption: twinning.copier.fresh("k"),
+                body: Term::call(rest, [Term::UNIT], performs.collect()),
+            });
+            let unset = delay(Term::Strict(Operator::Unreachable, Vec::new()));
+            functions.insert(0, (cell, Term::primitive(Primitive::Ref, vec![unset])));
+        }
+        let residue = Term::Handle(Box::new(body), Box::new(Handler { return_clause, clauses }));
+        Some(
+            functions
+                .into_iter()
+                .rfold(residue, |body, (name, value)| Term::bind(name, value, body)),
+        )
+    }
+}
+
+/// `effect abort : forall 'a. unit ~> 'a`
+fn declare_jump(declarations: &mut Declarations) -> Operation {
+    declarations.operations.push(OperationInfo {
+        name: "abort".into(),
+        quantified: vec!["a".into()],
+        parameter: Template::Named(TypeName::UNIT, Vec::new()),
+        result: Template::Parameter(0),
+    })
+}
+
+fn delay(term: Term) -> Term {
+    Term::function(vec![Pattern::Literal(Literal::Unit)], term)
+}
+
+impl Twinning<'_, '_> {
+    /// The body of a clause, giving the value that it would have resumed with.
+    fn without_resume(
+        &mut self,
+        term: &Term,
+        resumption: Variable,
+        exit: Option<Exit>,
+        declarations: &Declarations,
+    ) -> Term {
+        if let Term::Let(..) | Term::LetRec(..) | Term::If(..) | Term::Match(..) = term {
+            return self.rebuild(term, |this, part, position| match position {
+                Position::Tail => this.without_resume(part, resumption, exit, declarations),
+                Position::Inner | Position::Apart => this.copy(part),
+            });
+        }
+        match (resumed_value(term, resumption), exit) {
+            (Some(value), _) => self.copy(value),
+            (None, Some(Exit { jump, cell })) if !never_returns(term, declarations) => {
+                let operands = vec![Term::Variable(cell), delay(self.copy(term))];
+                let jump = Term::Strict(Operator::Perform(jump), vec![Term::UNIT]);
+                Term::sequence(Term::primitive(Primitive::Assign, operands), jump)
+            }
+            (None, _) => self.copy(term),
+        }
+    }
+
+    pub(super) fn convert_directly(&mut self, term: &Term) -> Term {
+        match term {
+            Term::Handle(..) if !term.performs().meets(&self.plan.handled) => self.copy(term),
+            Term::Handle(body, handler) => self.convert_inner_handler(body, handler),
+            _ => self.rebuild(term, |this, part, position| match position {
+                Position::Tail | Position::Inner => this.convert(part, None),
+                Position::Apart => this.copy(part),
+            }),
+        }
+    }
+
+    /// Its resumptions now hold twins, so they must not run anywhere but in live code.
+    fn convert_inner_handler(&mut self, body: &Term, handler: &Handler) -> Term {
+        let is_live = self.plan.passes_through(body, handler);
+        let body = if is_live { self.convert(body, None) } else { self.copy(body) };
+        let returned = handler.return_clause.as_ref();
+        let return_clause =
+            returned.map(|(p, body)| self.rebuild_arm(p, |this| this.convert(body, None)));
+        let clause = |clause: &Clause| {
+            let resumption = self.bind_twin_only(clause.resumption);
+            let (parameter, body) =
+                self.rebuild_arm(&clause.parameter, |this| this.convert(&clause.body, None));
+            Clause { operation: clause.operation, parameter, resumption, body }
+        };
+        let clauses = handler.clauses.iter().map(clause).collect();
+        Term::Handle(Box::new(body), Box::new(Handler { return_clause, clauses }))
+    }
+}

@@ -1,0 +1,186 @@
+//! Finds what has to change for a handler to go, or that it cannot.
+//!
+//! *Live* code is the handler's body and the body of each function that gets a twin. A term there is
+//! *active* if it can perform one of the operations being removed.
+
+use super::{Elimination, Method, defined_functions};
+use crate::core::{OperationSet, Pattern, Variable};
+use crate::ir::{Handler, Operator, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+#[derive(Default)]
+pub struct Plan {
+    pub handled: OperationSet,
+    pub twinned: FxHashSet<Variable>,
+    /// The twinned functions that live code does not define, in order of definition.
+    pub outer: Vec<Variable>,
+    /// The parameters at which a twin receives a twin, with how many arguments it gives them.
+    pub converted: FxHashMap<Variable, usize>,
+    /// The resumptions of handlers in live code. What they resume is live too.
+    pub resumptions: FxHashSet<Variable>,
+    /// Whether a twin has work left after an active call.
+    pub needs_stack: bool,
+    pub size: usize,
+}
+
+impl Elimination<'_, '_> {
+    /// `forwarded` is what the clauses perform, which must still reach the handlers outside.
+    pub(super) fn plan(
+        &mut self,
+        body: &Term,
+        handled: OperationSet,
+        forwarded: &OperationSet,
+    ) -> Option<Plan> {
+        let mut planner = Planner {
+            context: self,
+            forwarded,
+            plan: Plan { handled, ..Plan::default() },
+            pending: Vec::new(),
+            local: FxHashSet::default(),
+            arguments: FxHashMap::default(),
+            passed: Vec::new(),
+        };
+        let outcome = planner.run(body);
+        let plan = planner.plan;
+        self.search = self.search.saturating_sub(plan.size);
+        outcome.map(|()| plan)
+    }
+}
+
+struct Planner<'a, 't, 'p> {
+    context: &'a Elimination<'t, 'p>,
+    forwarded: &'a OperationSet,
+    plan: Plan,
+    pending: Vec<&'t Term>,
+    local: FxHashSet<Variable>,
+    /// For each parameter of a twinned function, what active calls give for it.
+    arguments: FxHashMap<Variable, Vec<Option<Variable>>>,
+    /// What is given for converted parameters.
+    passed: Vec<Variable>,
+}
+
+impl Planner<'_, '_, '_> {
+    fn run(&mut self, body: &Term) -> Option<()> {
+        self.scan(body, true)?;
+        self.plan.needs_stack = false;
+        while let Some(body) = self.pending.pop() {
+            self.scan(body, true)?;
+        }
+        let Planner { context, plan, .. } = self;
+        // A call of a converted parameter passes its arguments as they are.
+        let passed = self.passed.iter().filter_map(|name| context.definitions.get(name));
+        let mut parameters = passed.flat_map(|definition| &definition.function.parameters);
+        if parameters.any(|p| matches!(p, Pattern::Variable(p) if plan.converted.contains_key(p))) {
+            return None;
+        }
+        plan.outer = plan.twinned.difference(&self.local).copied().collect();
+        plan.outer.sort_by_key(|name| (context.definitions[name].order, *name));
+        Some(())
+    }
+
+    fn scan(&mut self, term: &Term, is_tail: bool) -> Option<()> {
+        self.plan.size += usize::from(!term.is_atom() && !matches!(term, Term::Let(..)));
+        if self.plan.size > self.context.search.min(self.context.room) {
+            return None;
+        }
+        self.local.extend(defined_functions(term).map(|(name, _)| name));
+        match term {
+            Term::Variable(_) | Term::Literal(_) | Term::Function(_) => Some(()),
+            Term::Strict(operator, operands) => {
+                if matches!(operator, Operator::Call(bound) if bound.meets(&self.plan.handled)) {
+                    self.plan.needs_stack |= !is_tail;
+                    self.call(operands[0].as_variable()?, &operands[1..])?;
+                }
+                operands.iter().try_for_each(|operand| self.scan(operand, false))
+            }
+            Term::Let(_, value, body) => {
+                self.scan(value, false)?;
+                self.scan(body, is_tail)
+            }
+            Term::LetRec(_, body) => self.scan(body, is_tail),
+            Term::If(_, then, otherwise) => {
+                self.scan(then, is_tail)?;
+                self.scan(otherwise, is_tail)
+            }
+            Term::Match(_, cases) => {
+                cases.iter().try_for_each(|case| self.scan(&case.body, is_tail))
+            }
+            Term::While(condition, body) => {
+                self.scan(condition, false)?;
+                self.scan(body, false)
+            }
+            Term::For(for_loop) => self.scan(&for_loop.body, false),
+            Term::Handle(..) if !term.performs().meets(&self.plan.handled) => Some(()),
+            Term::Handle(body, handler) => self.inner_handler(body, handler),
+        }
+    }
+
+    fn inner_handler(&mut self, body: &Term, handler: &Handler) -> Option<()> {
+        if self.context.method == Method::Continuations {
+            return None;
+        }
+        let caught = handler.operations();
+        if self.plan.passes_through(body, handler) {
+            // A twin serves all the operations at once, and runs their clauses inside this handler.
+            if caught.meets(&self.plan.handled) || caught.meets(self.forwarded) {
+                return None;
+            }
+            self.scan(body, false)?;
+        }
+        self.plan.resumptions.extend(handler.clauses.iter().map(|clause| clause.resumption));
+        handler.bodies().try_for_each(|body| self.scan(body, false))
+    }
+
+    fn call(&mut self, callee: Variable, arguments: &[Term]) -> Option<()> {
+        if self.plan.resumptions.contains(&callee) {
+            return (arguments.len() == 1).then_some(());
+        }
+        self.demand_twin(callee, arguments.len())?;
+        let Some(definition) = self.context.definitions.get(&callee) else { return Some(()) };
+        for (parameter, argument) in definition.function.parameters.iter().zip(arguments) {
+            let Pattern::Variable(parameter) = parameter else { continue };
+            match self.plan.converted.get(parameter) {
+                Some(&arity) => self.pass_twin(argument.as_variable(), arity)?,
+                None => self.arguments.entry(*parameter).or_default().push(argument.as_variable()),
+            }
+        }
+        Some(())
+    }
+
+    fn pass_twin(&mut self, argument: Option<Variable>, arity: usize) -> Option<()> {
+        self.passed.push(argument?);
+        self.demand_twin(argument?, arity)
+    }
+
+    /// `name` must be a known function, or a parameter of a twin.
+    fn demand_twin(&mut self, name: Variable, arity: usize) -> Option<()> {
+        let Some(definition) = self.context.definitions.get(&name) else {
+            let arguments = std::mem::take(self.arguments.get_mut(&name)?);
+            if *self.plan.converted.entry(name).or_insert(arity) != arity {
+                return None;
+            }
+            return arguments.into_iter().try_for_each(|argument| self.pass_twin(argument, arity));
+        };
+        let function = definition.function;
+        // The twin of a function around this handler would hold the handler again, without end.
+        if function.parameters.len() != arity || self.context.enclosing.contains(&name) {
+            return None;
+        }
+        if self.plan.twinned.insert(name) {
+            for parameter in &function.parameters {
+                if let Pattern::Variable(parameter) = parameter {
+                    self.arguments.entry(*parameter).or_default();
+                }
+            }
+            self.pending.push(&function.body);
+        }
+        Some(())
+    }
+}
+
+impl Plan {
+    /// Whether any of the operations can pass from `body` out through its `handler`.
+    pub fn passes_through(&self, body: &Term, handler: &Handler) -> bool {
+        body.performs().without(&handler.operations()).meets(&self.handled)
+    }
+}
