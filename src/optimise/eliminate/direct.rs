@@ -138,8 +138,7 @@ impl Twinning<'_, '_> {
 
     /// Its resumptions now hold twins, so they must not run anywhere but in live code.
     fn convert_inner_handler(&mut self, body: &Term, handler: &Handler) -> Term {
-        let is_live = self.plan.passes_through(body, handler);
-        let body = if is_live { self.convert(body, None) } else { self.copy(body) };
+        let body = self.convert(body, None);
         let returned = handler.return_clause.as_ref();
         let return_clause =
             returned.map(|(p, body)| self.rebuild_arm(p, |this| this.convert(body, None)));

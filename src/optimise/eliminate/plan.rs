@@ -110,6 +110,8 @@ impl Planner<'_, '_, '_> {
                 self.scan(body, false)
             }
             Term::For(for_loop) => self.scan(&for_loop.body, false),
+            // That one goes first. If it cannot, it may nest without bound, and so would the twins.
+            Term::Handle(_, handler) if handler.operations().meets(&self.plan.handled) => None,
             Term::Handle(..) if !term.performs().meets(&self.plan.handled) => Some(()),
             Term::Handle(body, handler) => self.inner_handler(body, handler),
         }
@@ -119,14 +121,11 @@ impl Planner<'_, '_, '_> {
         if self.context.method == Method::Continuations {
             return None;
         }
-        let caught = handler.operations();
-        if self.plan.passes_through(body, handler) {
-            // A twin serves all the operations at once, and runs their clauses inside this handler.
-            if caught.meets(&self.plan.handled) || caught.meets(self.forwarded) {
-                return None;
-            }
-            self.scan(body, false)?;
+        // The clauses will run inside this handler, which must not catch what they perform.
+        if body.performs().meets(&self.plan.handled) && handler.operations().meets(self.forwarded) {
+            return None;
         }
+        self.scan(body, false)?;
         self.plan.resumptions.extend(handler.clauses.iter().map(|clause| clause.resumption));
         handler.bodies().try_for_each(|body| self.scan(body, false))
     }
@@ -175,12 +174,5 @@ impl Planner<'_, '_, '_> {
             self.pending.push(&function.body);
         }
         Some(())
-    }
-}
-
-impl Plan {
-    /// Whether any of the operations can pass from `body` out through its `handler`.
-    pub fn passes_through(&self, body: &Term, handler: &Handler) -> bool {
-        body.performs().without(&handler.operations()).meets(&self.handled)
     }
 }
