@@ -6,6 +6,22 @@ use crate::source::Span;
 
 impl Term {
     pub const UNIT: Term = Term::Literal(Literal::Unit);
+    pub const UNREACHABLE: Term = Term::Strict(Operator::Unreachable, Vec::new());
+
+    /// `fun () -> term`
+    pub fn delay(term: Term) -> Term {
+        Term::function(vec![Pattern::Literal(Literal::Unit)], term)
+    }
+
+    /// `!cell`
+    pub fn read(cell: Variable) -> Term {
+        Term::primitive(Primitive::Dereference, vec![Term::Variable(cell)])
+    }
+
+    /// `cell := value; rest`
+    pub fn write(cell: Variable, value: Term, rest: Term) -> Term {
+        Term::sequence(Term::primitive(Primitive::Assign, vec![Term::Variable(cell), value]), rest)
+    }
 
     pub fn function(parameters: Vec<Pattern>, body: Term) -> Term {
         Term::Function(Box::new(Function { parameters, body }))

@@ -2,7 +2,7 @@
 //! those that could write to a field between two reads of it.
 
 use super::{Case, Operator, Term, fresh_variable};
-use crate::core::{Constructor, Declarations, Literal, Pattern, Variable, Variables};
+use crate::core::{Constructor, Declarations, Pattern, Variable, Variables};
 
 /// A match that keeps the promises of `Term::Match`. `resumption` is the enclosing clause's.
 pub fn guarded_match(
@@ -28,7 +28,7 @@ pub fn guarded_match(
     // The cases are cut after each active guard, and a run that fails calls the next.
     let subject = fresh_variable(variables, "subject");
     let mut later_runs = Vec::new();
-    let mut fallthrough = unreachable();
+    let mut fallthrough = Term::UNREACHABLE;
     loop {
         let last = cases.len() - 1;
         let mut run =
@@ -51,12 +51,8 @@ pub fn guarded_match(
         }
         let name = fresh_variable(variables, "other_cases");
         fallthrough = Term::call(Term::Variable(name), [Term::UNIT], attempt.performs());
-        later_runs.push((name, Term::function(vec![Pattern::Literal(Literal::Unit)], attempt)));
+        later_runs.push((name, Term::delay(attempt)));
     }
-}
-
-fn unreachable() -> Term {
-    Term::Strict(Operator::Unreachable, Vec::new())
 }
 
 /// Tries every pattern that reads mutable state at once, and makes the cases look at the outcomes.
@@ -84,7 +80,7 @@ fn snapshot(
         }
         case.pattern = Pattern::Tuple(row);
     }
-    cases.push(Case { pattern: Pattern::Wildcard, guard: None, body: unreachable() });
+    cases.push(Case { pattern: Pattern::Wildcard, guard: None, body: Term::UNREACHABLE });
     Term::bind(subject, scrutinee, Term::Strict(Operator::Tuple, columns))
 }
 

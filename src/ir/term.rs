@@ -257,6 +257,34 @@ impl Term {
         self.for_each_part_mut(|part| part.walk_mut(visit));
     }
 
+    /// The terms in tail position that are neither bindings nor branches. One of them runs last.
+    pub fn endings(&self) -> Vec<&Term> {
+        let (mut endings, mut pending) = (Vec::new(), vec![self]);
+        while let Some(term) = pending.pop() {
+            match term {
+                Term::Let(_, _, body) | Term::LetRec(_, body) => pending.push(body),
+                Term::If(_, then, otherwise) => pending.extend([&**then, otherwise]),
+                Term::Match(_, cases) => pending.extend(cases.iter().map(|case| &case.body)),
+                last => endings.push(last),
+            }
+        }
+        endings
+    }
+
+    pub fn for_each_ending_mut(&mut self, visit: &mut impl FnMut(&mut Term)) {
+        match self {
+            Term::Let(_, _, body) | Term::LetRec(_, body) => body.for_each_ending_mut(visit),
+            Term::If(_, then, otherwise) => {
+                then.for_each_ending_mut(visit);
+                otherwise.for_each_ending_mut(visit);
+            }
+            Term::Match(_, cases) => {
+                cases.iter_mut().for_each(|case| case.body.for_each_ending_mut(visit));
+            }
+            last => visit(last),
+        }
+    }
+
     /// Visits the patterns of this term itself, not those of its parts.
     pub fn for_each_pattern_mut(&mut self, mut visit: impl FnMut(&mut Pattern)) {
         match self {

@@ -1,6 +1,8 @@
 //! The shapes of clauses that need no continuation of their own.
 
-use crate::core::{Declarations, OperationSet, Primitive, Template, Variable};
+use crate::core::{
+    Declarations, Operation, OperationInfo, OperationSet, Primitive, Template, TypeName, Variable,
+};
 use crate::ir::{Clause, Operator, Term};
 
 /// How the paths of a clause end, where each either resumes as its last act or never does.
@@ -60,7 +62,36 @@ impl Endings {
     }
 }
 
-pub fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {
+/// Makes the body of a clause that has `Endings` give the value that it would have resumed with.
+/// `leave` makes what replaces an ending that aborts.
+pub fn remove_resume(
+    body: &mut Term,
+    resumption: Variable,
+    declarations: &Declarations,
+    leave: &impl Fn(Term) -> Term,
+) {
+    body.for_each_ending_mut(&mut |last| match resumed_value(last, resumption) {
+        Some(value) => *last = value.clone(),
+        None if never_returns(last, declarations) => {}
+        None => *last = leave(last.take()),
+    });
+}
+
+/// `effect abort : forall 'a. unit ~> 'a`. Nothing resumes it, so the back end makes it an exception.
+pub fn declare_jump(declarations: &mut Declarations) -> Operation {
+    declarations.operations.push(OperationInfo {
+        name: "abort".into(),
+        quantified: vec!["a".into()],
+        parameter: Template::Named(TypeName::UNIT, Vec::new()),
+        result: Template::Parameter(0),
+    })
+}
+
+pub fn perform_jump(jump: Operation) -> Term {
+    Term::Strict(Operator::Perform(jump), vec![Term::UNIT])
+}
+
+fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {
     match term.as_call() {
         Some((callee, [value], _)) if callee == resumption => Some(value),
         _ => None,
@@ -68,7 +99,7 @@ pub fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {
 }
 
 /// Whether the term has every type, and so can have no value.
-pub fn never_returns(term: &Term, declarations: &Declarations) -> bool {
+fn never_returns(term: &Term, declarations: &Declarations) -> bool {
     let Term::Strict(operator, _) = term else { return false };
     match operator {
         Operator::AssertionFailure(_) | Operator::Unreachable => true,

@@ -9,9 +9,12 @@ mod copy;
 mod dead;
 mod eliminate;
 mod nest;
+mod registers;
 mod simplify;
+mod slots;
 mod spine;
 mod state;
+mod unroll;
 mod uses;
 
 use crate::ir::{Program, calls};
@@ -44,6 +47,10 @@ pub fn optimise(mut program: Program) -> Program {
         }
         settle(&mut program, &mut budget);
     }
+    slots::bind_clauses_dynamically(&mut program);
+    unroll::unroll_recursion(&mut program);
+    settle(&mut program, &mut budget);
+    registers::keep_cells_in_registers(&mut program);
     nest::nest_expressions(&mut program);
     program
 }

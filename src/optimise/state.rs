@@ -147,13 +147,10 @@ impl Conversion<'_> {
     fn read(&mut self, cells: &[Variable], make: impl FnOnce(&mut Self, &[Term]) -> Term) -> Term {
         let names: Vec<Variable> = cells.iter().map(|_| self.fresh("s")).collect();
         let body = make(self, &names.iter().copied().map(Term::Variable).collect::<Vec<_>>());
-        names.into_iter().zip(cells).rfold(body, |body, (name, &cell)| {
-            Term::bind(
-                name,
-                Term::primitive(Primitive::Dereference, vec![Term::Variable(cell)]),
-                body,
-            )
-        })
+        names
+            .into_iter()
+            .zip(cells)
+            .rfold(body, |body, (name, &cell)| Term::bind(name, Term::read(cell), body))
     }
 
     fn apply_to_cells(
@@ -163,21 +160,13 @@ impl Conversion<'_> {
         performs: &OperationSet,
     ) -> Term {
         self.read(cells, |this, state| {
-            this.apply(&mut term, state, performs);
+            term.for_each_ending_mut(&mut |last| this.apply(last, state, performs));
             term
         })
     }
 
     fn apply(&mut self, term: &mut Term, state: &[Term], performs: &OperationSet) {
         match term {
-            Term::Let(_, _, body) | Term::LetRec(_, body) => self.apply(body, state, performs),
-            Term::If(_, then, otherwise) => {
-                self.apply(then, state, performs);
-                self.apply(otherwise, state, performs);
-            }
-            Term::Match(_, cases) => {
-                cases.iter_mut().for_each(|case| self.apply(&mut case.body, state, performs));
-            }
             Term::Function(function) if function.parameters.len() == state.len() => {
                 let parameters = std::mem::take(&mut function.parameters).into_iter();
                 let bindings =
@@ -252,10 +241,10 @@ fn write(cells: &[Variable], values: &[Term], rest: Term) -> Option<Term> {
 }
 
 fn write_all(cells: &[Variable], values: &[Term], rest: Term) -> Term {
-    cells.iter().zip(values).rfold(rest, |rest, (&cell, value)| {
-        let operands = vec![Term::Variable(cell), value.clone()];
-        Term::sequence(Term::primitive(Primitive::Assign, operands), rest)
-    })
+    cells
+        .iter()
+        .zip(values)
+        .rfold(rest, |rest, (&cell, value)| Term::write(cell, value.clone(), rest))
 }
 
 /// The operations whose continuation can become a value, by their own clause or one further out.

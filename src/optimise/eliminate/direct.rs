@@ -1,16 +1,12 @@
 //! Clauses that resume as their last act become plain functions, and aborts become jumps.
 //!
-//! A jump is an operation that nothing resumes, which the back end makes an exception. Where a
-//! clause both resumes and aborts, the aborting path leaves its rest in a cell and then jumps.
+//! Where a clause both resumes and aborts, the aborting path leaves its rest in a cell and then jumps.
 
 use super::twins::Twinning;
 use super::{Elimination, Method};
-use crate::core::{
-    Declarations, Literal, Operation, OperationInfo, OperationSet, Pattern, Primitive, Template,
-    TypeName, Variable,
-};
-use crate::ir::{Clause, Handler, Operator, Term};
-use crate::optimise::clauses::{Endings, never_returns, resumed_value};
+use crate::core::{Operation, OperationSet, Pattern, Primitive, Variable};
+use crate::ir::{Clause, Handler, Term};
+use crate::optimise::clauses::{Endings, declare_jump, perform_jump, remove_resume};
 use crate::optimise::copy::{Position, Rebuild};
 
 /// How an aborting path leaves the handler's body.
@@ -51,8 +47,13 @@ impl Elimination<'_, '_> {
         for (clause, _) in removed {
             let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
             twinning.clauses.insert(clause.operation, name);
-            let (parameter, body) = twinning.rebuild_arm(&clause.parameter, |this| {
-                this.without_resume(&clause.body, clause.resumption, exit, self.declarations)
+            let Clause { parameter, resumption, mut body, .. } =
+                twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
+            remove_resume(&mut body, resumption, self.declarations, &|rest| match exit {
+                Some(Exit { jump, cell }) => {
+                    Term::write(cell, Term::delay(rest), perform_jump(jump))
+                }
+                None => rest,
             });
             functions.push((name, Term::function(vec![parameter], body)));
         }
@@ -65,7 +66,7 @@ impl Elimination<'_, '_> {
         let kept = kept.iter().map(|(c, _)| twinning.rebuild_clause(c, |this| this.copy(&c.body)));
         let mut clauses: Vec<Clause> = kept.collect();
         if let Some(Exit { jump, cell }) = exit {
-            let rest = Term::primitive(Primitive::Dereference, vec![Term::Variable(cell)]);
+            let rest = Term::read(cell);
             let performs = handler.bodies().flat_map(|body| Vec::from_iter(body.performs().iter()));
             clauses.push(Clause {
                 operation: jump,
@@ -73,7 +74,7 @@ impl Elimination<'_, '_> {
                 resumption: twinning.copier.fresh("k"),
                 body: Term::call(rest, [Term::UNIT], performs.collect()),
             });
-            let unset = delay(Term::Strict(Operator::Unreachable, Vec::new()));
+            let unset = Term::delay(Term::UNREACHABLE);
             functions.insert(0, (cell, Term::primitive(Primitive::Ref, vec![unset])));
         }
         let residue = Term::Handle(Box::new(body), Box::new(Handler { return_clause, clauses }));
@@ -85,46 +86,7 @@ impl Elimination<'_, '_> {
     }
 }
 
-/// `effect abort : forall 'a. unit ~> 'a`
-fn declare_jump(declarations: &mut Declarations) -> Operation {
-    declarations.operations.push(OperationInfo {
-        name: "abort".into(),
-        quantified: vec!["a".into()],
-        parameter: Template::Named(TypeName::UNIT, Vec::new()),
-        result: Template::Parameter(0),
-    })
-}
-
-fn delay(term: Term) -> Term {
-    Term::function(vec![Pattern::Literal(Literal::Unit)], term)
-}
-
 impl Twinning<'_, '_> {
-    /// The body of a clause, giving the value that it would have resumed with.
-    fn without_resume(
-        &mut self,
-        term: &Term,
-        resumption: Variable,
-        exit: Option<Exit>,
-        declarations: &Declarations,
-    ) -> Term {
-        if let Term::Let(..) | Term::LetRec(..) | Term::If(..) | Term::Match(..) = term {
-            return self.rebuild(term, |this, part, position| match position {
-                Position::Tail => this.without_resume(part, resumption, exit, declarations),
-                Position::Inner | Position::Apart => this.copy(part),
-            });
-        }
-        match (resumed_value(term, resumption), exit) {
-            (Some(value), _) => self.copy(value),
-            (None, Some(Exit { jump, cell })) if !never_returns(term, declarations) => {
-                let operands = vec![Term::Variable(cell), delay(self.copy(term))];
-                let jump = Term::Strict(Operator::Perform(jump), vec![Term::UNIT]);
-                Term::sequence(Term::primitive(Primitive::Assign, operands), jump)
-            }
-            (None, _) => self.copy(term),
-        }
-    }
-
     pub(super) fn convert_directly(&mut self, term: &Term) -> Term {
         match term {
             Term::Handle(..) if !term.performs().meets(&self.plan.handled) => self.copy(term),
