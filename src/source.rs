@@ -41,6 +41,13 @@ pub struct SourceFile {
     pub line_starts: Vec<usize>,
 }
 
+impl SourceFile {
+    /// The path without its directory, which is all of it that reaches generated code.
+    pub fn name(&self) -> &str {
+        self.path.rsplit(std::path::is_separator).next().unwrap_or(&self.path)
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Sources {
     files: Vec<SourceFile>,
@@ -58,6 +65,10 @@ impl Sources {
         &self.files[id.0 as usize]
     }
 
+    pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.files.iter()
+    }
+
     /// `name.rep:line:column`, for the message of a run-time failure; the library has no positions.
     /// The directory is left out so that generated code is the same wherever it is compiled from.
     pub fn position(&self, span: Span) -> Option<String> {
@@ -68,7 +79,6 @@ impl Sources {
         let offset = span.start as usize;
         let line = file.line_starts.partition_point(|&start| start <= offset);
         let column = file.text[file.line_starts[line - 1]..offset].chars().count() + 1;
-        let name = file.path.rsplit(std::path::is_separator).next().unwrap_or(&file.path);
-        Some(format!("{name}:{line}:{column}"))
+        Some(format!("{}:{line}:{column}", file.name()))
     }
 }

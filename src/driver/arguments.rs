@@ -27,6 +27,9 @@ pub enum Command {
     /// Make sure of OCaml 5.3 and dune 3, and print where they are
     #[command(after_help = "Example: reprise setup")]
     Setup(Setup),
+    /// Empty the cache of executables; the toolchain stays
+    #[command(after_help = "Example: reprise clean")]
+    Clean,
 }
 
 #[derive(Args)]

@@ -1,7 +1,9 @@
 //! What each command does. Each checks the program before it writes or installs anything.
 
 use super::arguments::{Build, Check, Command, Emit, Run, Setup};
+use super::cache::{self, Entry};
 use super::failure::{Failure, Outcome};
+use super::native::Executable;
 use super::project::Project;
 use super::toolchain::{self, Toolchain};
 use super::{input, native, output, report, setup, terminal};
@@ -19,6 +21,7 @@ pub fn execute(command: Command) -> Outcome<u8> {
         Command::Build(options) => build(options)?,
         Command::Run(options) => return run(options),
         Command::Setup(Setup { check }) => terminal::print(&get_toolchain(!check)?.to_string())?,
+        Command::Clean => cache::clean()?,
     }
     Ok(0)
 }
@@ -43,17 +46,25 @@ fn emit(options: Emit) -> Outcome<()> {
 fn build(options: Build) -> Outcome<()> {
     let program = Program::load(&options.file)?;
     let destination = output::executable_path(options.output, &options.file)?;
-    let toolchain = get_toolchain(options.compilation.setup)?;
-    let project = Project::new(&program.emit(options.compilation.style()));
-    let executable = native::build(&toolchain, &project)?;
-    Ok(output::write_executable(&executable.path(), &destination)?)
+    let style = options.compilation.style();
+    let executable = match program.cached(style) {
+        Some(executable) => executable,
+        None => program.compile(style, &get_toolchain(options.compilation.setup)?)?,
+    };
+    Ok(output::write_executable(&executable, &destination)?)
 }
 
 fn run(options: Run) -> Outcome<u8> {
     let program = Program::load(Path::new(&options.argv[0]))?;
-    let toolchain = if options.interpret {
-        None
-    } else if options.native || options.compilation.setup {
+    if options.interpret {
+        return Ok(program.interpret(options.argv));
+    }
+    let style = options.compilation.style();
+    // One that will not start, as on a file system mounted `noexec`, is built again.
+    if let Some(Ok(status)) = program.cached(style).map(|cached| cached.run(&options.argv)) {
+        return Ok(status);
+    }
+    let toolchain = if options.native || options.compilation.setup {
         Some(get_toolchain(options.compilation.setup)?)
     } else {
         let note = "note: using the interpreter, because OCaml 5.3 and dune 3 were not found; \
@@ -63,8 +74,7 @@ fn run(options: Run) -> Outcome<u8> {
     let Some(toolchain) = toolchain else {
         return Ok(program.interpret(options.argv));
     };
-    let project = Project::new(&program.emit(options.compilation.style()));
-    Ok(native::build(&toolchain, &project)?.run(&options.argv)?)
+    Ok(program.compile(style, &toolchain)?.run(&options.argv)?)
 }
 
 fn get_toolchain(may_install: bool) -> Outcome<Toolchain> {
@@ -94,6 +104,21 @@ impl Program {
 
     fn emit(self, style: Style) -> String {
         self.checked.emit(&self.sources, style)
+    }
+
+    fn cached(&self, style: Style) -> Option<Executable> {
+        Entry::of(&self.sources, style)?.fetch()
+    }
+
+    /// Builds the executable, and leaves a copy in the cache.
+    fn compile(self, style: Style, toolchain: &Toolchain) -> Outcome<Executable> {
+        // Keyed anew, because the toolchain may have just been installed.
+        let entry = Entry::of(&self.sources, style);
+        let executable = native::build(toolchain, &Project::new(&self.emit(style)))?;
+        if let Some(entry) = entry {
+            entry.store(&executable, toolchain);
+        }
+        Ok(executable)
     }
 
     fn interpret(self, argv: Vec<OsString>) -> u8 {

@@ -1,8 +1,10 @@
 //! Files, processes and the command line. Knows nothing of the passes' insides.
 
 mod arguments;
+mod cache;
 mod commands;
 mod failure;
+mod fingerprint;
 mod input;
 mod native;
 mod output;

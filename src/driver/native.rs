@@ -6,6 +6,7 @@ use super::toolchain::Toolchain;
 use anyhow::{Context, anyhow};
 use std::ffi::OsString;
 use std::fs::{self, File};
+use std::io::{self, Seek};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
@@ -21,9 +22,12 @@ const SIGNS_OF_A_BROKEN_TOOLCHAIN: [&str; 5] = [
     "No space left on device",
 ];
 
-/// A built program, which is deleted when this is dropped.
+/// A built program. It is held open, so that it outlasts its removal from the cache.
 pub struct Executable {
-    project: TempDir,
+    file: File,
+    path: PathBuf,
+    /// Where it has just been built, which is deleted when this is dropped.
+    project: Option<TempDir>,
 }
 
 pub fn build(toolchain: &Toolchain, project: &Project) -> Outcome<Executable> {
@@ -42,7 +46,9 @@ pub fn build(toolchain: &Toolchain, project: &Project) -> Outcome<Executable> {
         .output()
         .map_err(|error| Failure::Toolchain(format!("cannot run dune: {error}\n{toolchain}")))?;
     if output.status.success() {
-        Ok(Executable { project: directory })
+        let path = directory.path().join("_build/default").join(EXECUTABLE);
+        let built = Executable::open(path).context("dune made no executable")?;
+        Ok(Executable { project: Some(directory), ..built })
     } else {
         Err(blame(toolchain, &output, &directory.keep()))
     }
@@ -70,11 +76,21 @@ fn blame(toolchain: &Toolchain, output: &Output, kept: &Path) -> Failure {
 }
 
 impl Executable {
-    pub fn path(&self) -> PathBuf {
-        self.project.path().join("_build/default").join(EXECUTABLE)
+    pub fn open(path: PathBuf) -> io::Result<Executable> {
+        Ok(Executable { file: File::open(&path)?, path, project: None })
     }
 
-    /// Runs the program on our standard streams, and gives its status.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The open file, from its start.
+    pub fn contents(&self) -> io::Result<&File> {
+        (&self.file).rewind()?;
+        Ok(&self.file)
+    }
+
+    /// Runs the program on our standard streams, and gives its status. Fails only if it cannot start.
     ///
     /// Where an open file can be run after it is deleted, the program takes over this process: it
     /// then gets our signals, and nothing is left behind however it ends.
@@ -84,13 +100,12 @@ impl Executable {
             command.arg0(&argv[0]).args(&argv[1..]);
             command
         };
-        let file = File::open(self.path()).context("dune made no executable")?;
-        let open_path = PathBuf::from(format!("/proc/self/fd/{}", file.as_raw_fd()));
+        let open_path = PathBuf::from(format!("/proc/self/fd/{}", self.file.as_raw_fd()));
         if open_path.exists() {
-            drop(self);
+            drop(self.project);
             return Err(command(&open_path).exec()).context("cannot run the program");
         }
-        let status = command(&self.path()).status().context("cannot run the program")?;
+        let status = command(&self.path).status().context("cannot run the program")?;
         Ok(status.code().unwrap_or_else(|| 128 + status.signal().unwrap_or(0)) as u8)
     }
 }

@@ -3,6 +3,7 @@
 //! Each file is written beside its place and renamed into it, so that it is never seen half-written
 //! and other hard links to the old file keep their contents.
 
+use super::native::Executable;
 use super::project::{MARK, Project};
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File, Permissions};
@@ -72,9 +73,10 @@ fn is_native_executable(path: &Path) -> bool {
         && matches!(magic, ELF | MACH_O)
 }
 
-pub fn write_executable(built: &Path, destination: &Path) -> Result<()> {
-    let built = File::open(built).with_context(|| format!("cannot read {}", built.display()))?;
-    replace(destination, built, 0o777)
+pub fn write_executable(built: &Executable, destination: &Path) -> Result<()> {
+    let contents =
+        built.contents().with_context(|| format!("cannot read {}", built.path().display()))?;
+    replace(destination, contents, 0o777)
 }
 
 fn ensure_not_input(path: &Path, input: &Path) -> Result<()> {

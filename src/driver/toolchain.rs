@@ -1,6 +1,7 @@
 //! Finding `ocamlopt` and `dune`.
 
-use std::cell::LazyCell;
+use super::fingerprint::Fingerprint;
+use std::cell::OnceCell;
 use std::env;
 use std::ffi::OsStr;
 use std::fmt;
@@ -28,6 +29,7 @@ struct Tool {
 pub struct Toolchain {
     ocamlopt: Tool,
     dune: Tool,
+    opam_switch: Option<PathBuf>,
 }
 
 /// What a search that failed did find, a line each.
@@ -35,17 +37,16 @@ pub struct Missing(Vec<String>);
 
 /// Takes the first of each tool that is new enough: on PATH, in opam's switch, then in the cache.
 pub fn find() -> Result<Toolchain, Missing> {
-    let path: Vec<_> = env::var_os("PATH").iter().flat_map(env::split_paths).collect();
+    let path = search_path();
     // Asking opam is slow, so it waits until PATH has failed.
-    let elsewhere = LazyCell::new(|| -> Vec<PathBuf> {
-        let cached = cache_directory().map(|cache| cache.join(CACHED_TOOLCHAIN).join("bin"));
-        opam_bin().into_iter().chain(cached).collect()
-    });
+    let switch = OnceCell::new();
+    let elsewhere =
+        || -> Vec<_> { switch.get_or_init(opam_bin).iter().cloned().chain(cached_bin()).collect() };
     let mut findings = Vec::new();
     let [ocamlopt, dune] = [OCAMLOPT, DUNE].map(|wanted| {
         let mut seen = Vec::new();
         let tool = (wanted.search(&path, &mut seen, &mut findings))
-            .or_else(|| wanted.search(&elsewhere, &mut seen, &mut findings));
+            .or_else(|| wanted.search(&elsewhere(), &mut seen, &mut findings));
         if seen.is_empty() {
             let places = "on PATH, in opam's current switch, or in the cache";
             findings.push(format!("there is no {} {places}", wanted.name));
@@ -53,9 +54,44 @@ pub fn find() -> Result<Toolchain, Missing> {
         tool
     });
     match (ocamlopt, dune) {
-        (Some(ocamlopt), Some(dune)) => Ok(Toolchain { ocamlopt, dune }),
+        (Some(ocamlopt), Some(dune)) => {
+            Ok(Toolchain { ocamlopt, dune, opam_switch: switch.into_inner().flatten() })
+        }
         _ => Err(Missing(findings)),
     }
+}
+
+/// Adds all that steers [`find`], short of what opam's switch holds, and starts no program.
+pub fn describe_surroundings(fingerprint: &mut Fingerprint) {
+    for directory in search_path().into_iter().chain(cached_bin()) {
+        describe_tools_in(&directory, fingerprint);
+    }
+    for variable in ["OCAMLLIB", "OPAMROOT", "OPAMSWITCH", "OPAM_SWITCH_PREFIX"] {
+        fingerprint.add(env::var_os(variable).unwrap_or_default().as_encoded_bytes());
+    }
+    // Opam's current switch is the nearest local one, or else the one in its configuration.
+    let Ok(opam) = which::which("opam") else { return };
+    let here = env::current_dir().unwrap_or_default();
+    let local = here.ancestors().map(|above| above.join("_opam")).find(|switch| switch.exists());
+    let root = env::var_os("OPAMROOT").map(PathBuf::from);
+    let root = root.or_else(|| Some(env::home_dir()?.join(".opam")));
+    for path in [Some(opam), local, root.map(|root| root.join("config"))].into_iter().flatten() {
+        fingerprint.add_file(&path);
+    }
+}
+
+pub fn describe_tools_in(directory: &Path, fingerprint: &mut Fingerprint) {
+    for tool in [OCAMLOPT, DUNE] {
+        fingerprint.add_file(&directory.join(tool.name));
+    }
+}
+
+fn search_path() -> Vec<PathBuf> {
+    env::var_os("PATH").iter().flat_map(env::split_paths).collect()
+}
+
+fn cached_bin() -> Option<PathBuf> {
+    Some(cache_directory()?.join(CACHED_TOOLCHAIN).join("bin"))
 }
 
 /// `${XDG_CACHE_HOME:-~/.cache}/reprise`
@@ -129,6 +165,11 @@ pub fn isolated(program: impl AsRef<OsStr>, bin: Option<&Path>) -> Command {
 }
 
 impl Toolchain {
+    /// Where opam's switch keeps its programs, if the search went that far.
+    pub fn opam_switch(&self) -> Option<&Path> {
+        self.opam_switch.as_deref()
+    }
+
     /// Dune, set to use our OCaml even where an older one comes first on PATH.
     pub fn dune(&self) -> Command {
         let mut dune = isolated(&self.dune.path, self.ocamlopt.path.parent());

@@ -1,5 +1,6 @@
 //! The `reprise` command, as a user meets it.
 
+mod cache;
 mod checking;
 mod discovery;
 mod outputs;
