@@ -40,6 +40,7 @@ impl Workshop<'_> {
         let place = self.directory.join(format!("{}-{}", benchmark.name, contender.name));
         let reprise = |command: &str, options: &[&str]| {
             let mut reprise = Command::new(self.reprise);
+            reprise.env("XDG_CACHE_HOME", self.directory).env("PATH", &self.toolchain.search_path);
             succeed(
                 reprise
                     .arg(command)
