@@ -44,8 +44,12 @@ impl Checked {
         self.0.signatures()
     }
 
+    pub fn lower(self) -> ir::Program {
+        ir::lower(self.0.into_core())
+    }
+
     pub fn emit(self, sources: &Sources, style: Style) -> String {
-        let program = ir::lower(self.0.into_core());
+        let program = self.lower();
         let program = match style {
             Style::Direct => program,
             Style::Optimised => optimise::optimise(program),

@@ -10,14 +10,15 @@ exception Capture of capture
 
 type 'r request = Request : 'a Effect.t * ('a -> 'r) -> 'r request
 
-let[@inline] perform (operation : 'a Effect.t) : 'a = raise_notrace (Capture (Performed operation))
+let[@inline] perform (operation : 'a Effect.t) : 'a =
+  raise_notrace (Capture (Performed operation))
 
 let[@inline] push capture (rest : _ -> 'b) : 'b =
   raise_notrace (Capture (Pushed (Obj.magic rest, capture)))
 
 let[@inline] suspend (operation : 'a Effect.t) (rest : 'a -> _) = push (Performed operation) rest
 
-let bind step rest =
+let[@inline never] bind step rest =
   match step () with
   | value -> rest value
   | exception Capture capture -> push capture rest

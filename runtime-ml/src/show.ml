@@ -72,7 +72,8 @@ let string text =
   let rec from index =
     if index < String.length text then (
       let decoded = String.get_utf_8_uchar text index in
-      let length = if Uchar.utf_decode_is_valid decoded then Uchar.utf_decode_length decoded else 1 in
+      let is_valid = Uchar.utf_decode_is_valid decoded in
+      let length = if is_valid then Uchar.utf_decode_length decoded else 1 in
       let bytes = String.sub text index length in
       Buffer.add_string out (if length = 1 then String.escaped bytes else bytes);
       from (index + length))

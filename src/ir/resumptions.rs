@@ -179,9 +179,7 @@ fn flow(term: &Term, resumption: Variable) -> Flow {
             // `before` keeps the operations of this handler, whose clauses may resume twice.
             let Flow { resumes, performs } = of(body);
             let body = Flow { resumes, performs: performs.without(&handler.operations()) };
-            let returning = handler.return_clause.iter().map(|(_, body)| body);
-            let clauses = returning.chain(handler.clauses.iter().map(|clause| &clause.body));
-            clauses.map(|clause| of(clause).repeated()).fold(body, Flow::then)
+            handler.bodies().map(|clause| of(clause).repeated()).fold(body, Flow::then)
         }
     }
 }

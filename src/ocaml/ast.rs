@@ -142,6 +142,14 @@ impl Type {
     pub fn arrow(parameter: Type, result: Type) -> Type {
         Type::Arrow(Box::new(parameter), Box::new(result))
     }
+
+    pub fn has_variable(&self) -> bool {
+        match self {
+            Type::Any | Type::Variable(_) | Type::Forall(..) => true,
+            Type::Named(_, parts) | Type::Tuple(parts) => parts.iter().any(Type::has_variable),
+            Type::Arrow(parameter, result) => parameter.has_variable() || result.has_variable(),
+        }
+    }
 }
 
 impl Pattern {

@@ -143,7 +143,7 @@ impl<'p> Declared<'p> {
             (Template::Tuple(parts), 2..) => parts.iter().map(convert).collect(),
             (whole, _) => vec![convert(whole)],
         };
-        let existential = !quantified.is_empty() && !arguments.is_empty();
+        let existential = arguments.iter().any(Type::has_variable);
         let constructor = ConstructorDeclaration { name: self[operation].clone(), arguments };
         match mechanism {
             Mechanism::Exception => Item::Exception { constructor, existential },

@@ -22,6 +22,10 @@ impl Externals {
         variable
     }
 
+    pub fn variables(&self) -> impl Iterator<Item = Variable> {
+        self.paths.keys().copied()
+    }
+
     pub fn path(&self, variable: Variable) -> Option<&Name> {
         self.paths.get(&variable)
     }

@@ -14,6 +14,9 @@ mod print;
 mod redundancy;
 mod runtime;
 mod scope;
+mod split;
+#[cfg(test)]
+mod tests;
 mod translate;
 mod usage;
 mod warnings;
@@ -35,13 +38,18 @@ pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
     let given_variables = program.variables.len();
     let mut known = calls::refine(&mut program);
     let mechanisms = Mechanisms::choose(&program);
+    let mut warnings = match style {
+        Style::Direct => warnings::about_terms(&program, &known, &mechanisms),
+        Style::Optimised => Default::default(),
+    };
     let mut externals = externals::Externals::default();
     externals.replace_library(&mut program, &mut known, &mechanisms);
     discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut externals);
+    split::split_long_terms(&mut program, &mechanisms, &mut externals);
     order::make_explicit(&mut program, &known, &mechanisms);
 
     let usage = usage::Usage::of(&program);
-    let mut warnings = warnings::expected(&program, &usage, &known);
+    warnings.extend(warnings::about_declarations(&program, &usage));
     let context =
         translate::Context { sources, style, mechanisms: &mechanisms, externals: &externals };
     let (mut items, variables) = translate::program(program, &usage, context);

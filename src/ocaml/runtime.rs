@@ -59,8 +59,8 @@ fn cut_down(module: &str, text: &str, needed: &mut BTreeSet<String>) -> String {
     }
     kept.reverse();
     // A part of a module may leave some of its constructors and definitions unused.
-    let attributes = "[@@warning \"-32-37-38\"]";
-    format!("module {module} = struct\n{}end\n{attributes}\n\n", kept.join("\n"))
+    let attribute = "[@@warning \"-32-37-38\"]";
+    format!("module {module} = struct\n{}end {attribute}\n\n", kept.join("\n"))
 }
 
 fn without_comments_and_strings(definition: &str) -> String {
@@ -75,7 +75,7 @@ fn words(code: &str) -> impl Iterator<Item = &str> {
 
 /// The name of a definition, and for a type its constructors too.
 fn defined_names(code: &str) -> Vec<&str> {
-    let mut words = words(code).filter(|&word| word != "rec");
+    let mut words = words(code).filter(|word| !["rec", "never"].contains(word));
     let is_type = words.next() == Some("type");
     let name = words.next();
     let is_constructor = |word: &&str| word.starts_with(char::is_uppercase) && !word.contains('.');

@@ -1,11 +1,13 @@
 //! The warnings that OCaml could give about the source itself, which the output turns off by name.
 
+use super::Style;
 use super::calls::{KnownFunctions, callee};
+use super::mechanism::{Mechanism, Mechanisms};
 use super::redundancy::may_have_unused_case;
 use super::usage::Usage;
-use super::{Style, roots};
-use crate::core::{Field, Literal, Pattern, Primitive};
-use crate::ir::{Item, Operator, Program, Term};
+use crate::core::{Field, Literal, Pattern, Primitive, Template, Variable};
+use crate::ir::{Case, Function, Item, Operator, Program, Term};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,23 +59,7 @@ pub fn attributes(warnings: &Warnings, style: Style) -> String {
     if lines.is_empty() { lines } else { lines + "\n" }
 }
 
-/// All but those about variables. Where it would take types to tell, a warning is expected.
-pub fn expected(program: &Program, usage: &Usage, known: &KnownFunctions) -> Warnings {
-    let mut warnings = unused_declarations(program, usage);
-    for item in &program.items {
-        if let Item::Let { pattern: Pattern::Wildcard, value, .. } = item
-            && ends_in_call(value)
-        {
-            warnings.insert(Warning::IgnoredFunction);
-        }
-    }
-    for root in roots(&program.items) {
-        root.walk(&mut |term| warnings.extend(caused_by(term, program, known)));
-    }
-    warnings
-}
-
-fn unused_declarations(program: &Program, usage: &Usage) -> Warnings {
+pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
     let declarations = &program.declarations;
     let mut warnings = Warnings::new();
     for &name in usage.types.iter().filter(|name| !name.is_built_in()) {
@@ -93,42 +79,136 @@ fn unused_declarations(program: &Program, usage: &Usage) -> Warnings {
     warnings
 }
 
-fn caused_by(term: &Term, program: &Program, known: &KnownFunctions) -> Vec<Warning> {
-    let mut warnings = Vec::new();
-    match term {
-        Term::Match(_, cases) => {
-            if may_have_unused_case(cases, &program.declarations) {
-                warnings.extend([Warning::UnusedCase, Warning::UnusedAlternative]);
-            }
-            if cases.iter().any(|case| case.guard.is_some() && binds_in_alternatives(&case.pattern))
-            {
-                warnings.push(Warning::AmbiguousGuard);
-            }
+/// Where it would take OCaml's types to tell, a warning is expected.
+pub fn about_terms(program: &Program, known: &KnownFunctions, mechanisms: &Mechanisms) -> Warnings {
+    let (warnings, typed) = Default::default();
+    let mut inspector = Inspector { program, known, mechanisms, warnings, typed };
+    for item in &program.items {
+        match item {
+            Item::Let { pattern, value, .. } => inspector.binding(pattern, value),
+            Item::LetRec(group) => inspector.group(group),
         }
-        Term::Let(Pattern::Wildcard, value, _) if ends_in_call(value) => {
-            warnings.push(Warning::IgnoredFunction);
-        }
-        Term::Strict(Operator::Primitive(used), operands)
-            if used.primitive == Primitive::Ignore && ends_in_call(&operands[0]) =>
-        {
-            warnings.push(Warning::IgnoredFunction);
-        }
-        Term::Strict(Operator::Call(_), operands)
-            if callee(known, operands).is_none_or(|it| operands.len() > it.arity + 1) =>
-        {
-            warnings.push(Warning::ArgumentOfDeadEnd);
-        }
-        Term::Let(Pattern::Literal(Literal::Unit), statement, _) | Term::While(_, statement)
-            if may_have_any_type(statement) =>
-        {
-            warnings.push(Warning::StatementIsDeadEnd);
-        }
-        Term::For(for_loop) if may_have_any_type(&for_loop.body) => {
-            warnings.push(Warning::StatementIsDeadEnd);
-        }
-        _ => {}
     }
-    warnings
+    inspector.warnings
+}
+
+/// OCaml objects to using a term that has every type, a dead end, as a statement or a function.
+/// With annotations erased, and `raise` for an operation, a term can become one.
+struct Inspector<'p> {
+    program: &'p Program,
+    known: &'p KnownFunctions,
+    mechanisms: &'p Mechanisms,
+    warnings: Warnings,
+    /// The variables whose calls are no dead ends: parameters, and functions seen to return.
+    typed: FxHashSet<Variable>,
+}
+
+impl Inspector<'_> {
+    fn expect_if(&mut self, holds: bool, warning: Warning) {
+        self.warnings.extend(holds.then_some(warning));
+    }
+
+    fn binding(&mut self, pattern: &Pattern, value: &Term) {
+        self.term(value);
+        match (pattern, value) {
+            (Pattern::Wildcard, _) => self.expect_if(ends_in_call(value), Warning::IgnoredFunction),
+            (Pattern::Variable(name), Term::Function(function)) => {
+                self.note_result(*name, function)
+            }
+            _ => {}
+        }
+    }
+
+    fn group(&mut self, group: &[(Variable, Function)]) {
+        group.iter().for_each(|(name, function)| self.note_result(*name, function));
+        group.iter().for_each(|(_, function)| self.function(function));
+    }
+
+    /// A parameter has one type inside its function, but outside it can pass a dead end on.
+    fn note_result(&mut self, name: Variable, function: &Function) {
+        let is_fixed =
+            |callee: &Variable| self.known.contains_key(callee) && self.typed.contains(callee);
+        if self.returns(&function.body, &is_fixed) {
+            self.typed.insert(name);
+        }
+    }
+
+    fn function(&mut self, function: &Function) {
+        self.typed.extend(function.parameters.iter().flat_map(Pattern::variables));
+        self.term(&function.body);
+    }
+
+    fn statement(&mut self, statement: &Term) {
+        let returns = self.returns(statement, &|callee| self.typed.contains(callee));
+        self.expect_if(!returns, Warning::StatementIsDeadEnd);
+    }
+
+    fn term(&mut self, term: &Term) {
+        match term {
+            Term::Function(function) => return self.function(function),
+            Term::LetRec(group, body) => {
+                self.group(group);
+                return self.term(body);
+            }
+            Term::Let(pattern, value, body) => {
+                self.binding(pattern, value);
+                if matches!(pattern, Pattern::Literal(Literal::Unit)) {
+                    self.statement(value);
+                }
+                return self.term(body);
+            }
+            Term::Handle(_, handler) => {
+                self.typed.extend(handler.clauses.iter().map(|clause| clause.resumption));
+            }
+            _ => {}
+        }
+        term.for_each_part(|part| self.term(part));
+        match term {
+            Term::Match(_, cases) => self.cases(cases),
+            Term::While(_, body) => self.statement(body),
+            Term::For(for_loop) => self.statement(&for_loop.body),
+            Term::Strict(Operator::Primitive(used), operands) => {
+                let is_ignored = used.primitive == Primitive::Ignore && ends_in_call(&operands[0]);
+                self.expect_if(is_ignored, Warning::IgnoredFunction);
+            }
+            Term::Strict(Operator::Call(_), operands) => {
+                let is_function = match (&operands[0], callee(self.known, operands)) {
+                    (_, Some(function)) if operands.len() <= function.arity + 1 => true,
+                    (Term::Variable(name), _) => self.typed.contains(name),
+                    (other, _) => matches!(other, Term::Strict(Operator::Cast, _)),
+                };
+                self.expect_if(!is_function, Warning::ArgumentOfDeadEnd);
+            }
+            _ => {}
+        }
+    }
+
+    fn cases(&mut self, cases: &[Case]) {
+        if may_have_unused_case(cases, &self.program.declarations) {
+            self.warnings.extend([Warning::UnusedCase, Warning::UnusedAlternative]);
+        }
+        let is_ambiguous = |it: &Case| it.guard.is_some() && binds_in_alternatives(&it.pattern);
+        self.expect_if(cases.iter().any(is_ambiguous), Warning::AmbiguousGuard);
+    }
+
+    /// Whether the term is sure to be no dead end.
+    fn returns(&self, term: &Term, is_typed: &dyn Fn(&Variable) -> bool) -> bool {
+        any_ending(term, &|ending| match ending {
+            Term::Strict(Operator::Primitive(used), _) => has_fixed_result(used.primitive),
+            Term::Strict(Operator::Call(_), operands) => {
+                let arity = callee(self.known, operands).map(|function| function.arity);
+                matches!(&operands[0], Term::Variable(name) if is_typed(name))
+                    && arity.is_none_or(|arity| operands.len() <= arity + 1)
+            }
+            Term::Strict(Operator::Perform(operation), _) => {
+                let result = &self.program.declarations.operations[*operation].result;
+                self.mechanisms.of(*operation) != Mechanism::Exception
+                    && !matches!(result, Template::Parameter(_))
+            }
+            Term::Strict(operator, _) => matches!(operator, Operator::SetField(_)),
+            _ => matches!(ending, Term::Literal(_) | Term::For(_)),
+        })
+    }
 }
 
 fn binds_in_alternatives(pattern: &Pattern) -> bool {
@@ -154,14 +234,6 @@ fn ends_in_call(term: &Term) -> bool {
             matches!(operator, Operator::Call(_) | Operator::Perform(_) | Operator::Cast)
         }
         _ => matches!(ending, Term::Handle(..)),
-    })
-}
-
-fn may_have_any_type(term: &Term) -> bool {
-    !any_ending(term, &|ending| match ending {
-        Term::Strict(Operator::Primitive(used), _) => has_fixed_result(used.primitive),
-        Term::Strict(operator, _) => matches!(operator, Operator::SetField(_) | Operator::Show(_)),
-        _ => matches!(ending, Term::Literal(_) | Term::For(_)),
     })
 }
 

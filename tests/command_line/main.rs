@@ -3,6 +3,8 @@
 mod cache;
 mod checking;
 mod discovery;
+mod large_programs;
+mod memory;
 mod outputs;
 mod running;
 mod sandbox;

@@ -6,6 +6,9 @@ use crate::ir::{self, Function, Operator, Term};
 use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
 use crate::ocaml::calls::performed_by;
 
+/// What elaboration calls the parameter of a `function`.
+const FUNCTION_PARAMETER: &str = "argument";
+
 impl Translator<'_> {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
         self.frames.count_term();
@@ -70,7 +73,8 @@ impl Translator<'_> {
             return None;
         };
         let is_last = matches!(**scrutinee, Term::Variable(matched) if matched == *last);
-        (is_last && self.usage.is_used_once(*last)).then_some(cases)
+        let is_unnamed = self.variables[*last].name == FUNCTION_PARAMETER;
+        (is_last && is_unnamed && self.usage.is_used_once(*last)).then_some(cases)
     }
 
     pub(super) fn recursive(&mut self, group: &[(Variable, Function)]) -> Bindings {
@@ -86,11 +90,11 @@ impl Translator<'_> {
         if self.context.mechanisms.can_capture(&performs) {
             return self.capturing_binding(pattern, bound, body);
         }
-        let is_computed = matches!(
-            value,
-            Term::Strict(Operator::Call(_) | Operator::Perform(_) | Operator::Primitive(_), _)
-        );
-        match if is_computed { self.monomorphic_pattern(pattern) } else { self.pattern(pattern) } {
+        let pattern = match value.is_generalisable(self.declared.source) {
+            true => self.pattern(pattern),
+            false => self.monomorphic_pattern(pattern),
+        };
+        match pattern {
             Pattern::Literal(Literal::Unit) => Expr::Sequence(Box::new(bound), self.boxed(body)),
             pattern => Expr::bind(pattern, bound, self.term(body)),
         }
@@ -130,7 +134,18 @@ impl Translator<'_> {
                 Term::Variable(callee) if self.continuations.contains_key(callee) => {
                     self.resume_native(*callee, &operands[1..])
                 }
-                function => self.term(function).apply(self.terms(&operands[1..])),
+                // OCaml does not warn of extra arguments when `Obj.magic` takes them directly.
+                Term::Strict(Operator::Cast, function) => {
+                    let function = self.term(&function[0]);
+                    Expr::call(
+                        "Obj.magic",
+                        [function].into_iter().chain(self.terms(&operands[1..])),
+                    )
+                }
+                function => {
+                    let function = self.term(function);
+                    function.apply(operands[1..].iter().map(|argument| self.argument(argument)))
+                }
             },
             Operator::Primitive(used) => self.primitive(used, operands),
             Operator::Tuple => Expr::Tuple(self.terms(operands)),
@@ -162,6 +177,22 @@ impl Translator<'_> {
             Operator::AssertionFailure(span) => self.assertion_failure(*span),
             Operator::Unreachable => Expr::call("assert", [Expr::Literal(Literal::Bool(false))]),
         }
+    }
+
+    /// A primitive that is passed as a value goes by its own name.
+    fn argument(&mut self, argument: &Term) -> Expr {
+        let is_primitive = matches!(argument, Term::Function(function)
+            if matches!(function.body, Term::Strict(Operator::Primitive(_), _)));
+        let is_same = |pair| matches!(pair, (&Pattern::Variable(a), &Expr::Variable(b)) if a == b);
+        let translated = self.term(argument);
+        if let (true, Expr::Fun(parameters, body)) = (is_primitive, &translated)
+            && let Expr::Apply(primitive, operands) = &**body
+            && parameters.len() == operands.len()
+            && parameters.iter().zip(operands).all(is_same)
+        {
+            return (**primitive).clone();
+        }
+        translated
     }
 
     fn record(&mut self, base: Option<Box<Expr>>, fields: &[core::Field], values: &[Term]) -> Expr {

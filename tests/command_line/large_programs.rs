@@ -1,0 +1,52 @@
+//! Programs far longer than people write still get through OCaml, and keep their meaning.
+
+use crate::sandbox::Sandbox;
+
+fn prints_natively(source: &str, expected: &str) {
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.write("large.rep", source);
+    for flags in [&["--native"][..], &["--native", "--no-opt"]] {
+        let arguments = [&["run"], flags, &["large.rep"]].concat();
+        sandbox.reprise(&arguments).success().stdout(expected.to_owned());
+    }
+}
+
+fn each(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect()
+}
+
+#[test]
+fn long_collections_are_evaluated_in_order() {
+    let ticks = "tick ();".repeat(4000);
+    let source = format!(
+        "let clock = ref (-1)\nlet tick () = incr clock; !clock\n\
+         ;; [{ticks}] = List.init 4000 (fun i -> i)\n\
+         ;; [|{ticks}|] = Array.init 4000 (fun i -> 4000 + i)\n\
+         ;; List.length [{}]\n\
+         let id x = x\nlet ids = [{}]\n;; (List.hd ids 1, List.hd ids true)",
+        each(50_000, |n| format!("{n};")),
+        "id;".repeat(200)
+    );
+    prints_natively(&source, "true\ntrue\n50000\n(1, true)\n");
+}
+
+#[test]
+fn a_long_run_of_captures_is_resumed_twice() {
+    let steps = each(1500, |n| format!("let x{} = x{n} + step {n} in\n", n + 1));
+    let source = format!(
+        "effect step : int ~> int\nlet step n = #step n\n\
+         let run x0 =\nlet id x = x in\n{steps}(id x1500, id (x700 - x1), id true)\n\
+         ;; handle [run 0] with step n -> if n = 600 then resume 1 @ resume 2 else resume 1"
+    );
+    prints_natively(&source, "[(1500, 699, true); (1501, 700, true)]\n");
+}
+
+#[test]
+fn many_lets_and_cases() {
+    let source = format!(
+        "let name = function\n{}| _ -> \"\"\nlet count x0 =\n{}x5000\n;; name (count (-3001))",
+        each(2000, |n| format!("| {n} -> \"n{n}\"\n")),
+        each(5000, |n| format!("let x{} = x{n} + 1 in\n", n + 1))
+    );
+    prints_natively(&source, "\"n1999\"\n");
+}
