@@ -31,7 +31,8 @@ let rec run frames value =
   | frame :: later -> (
     match frame value with
     | value -> run later value
-    | exception Capture capture -> raise_notrace (Capture (Shared (later, capture))))
+    | exception Capture capture -> raise_notrace (Capture (Shared (later, capture)))
+    | exception other -> raise_notrace other)
 
 (* Only a handler calls [run], so shared frames are always the outermost. *)
 let rec gather frames capture handler =

@@ -5,7 +5,8 @@ let drop k = try ignore (Effect.Deep.discontinue k Dropped) with Dropped -> ()
 
 (* Drops [k] if [step] abandons the clause that holds it. *)
 let guard k step =
-  try step ()
-  with error ->
+  try step () with
+  | Invalid_argument _ as failure -> raise_notrace failure
+  | error ->
     drop k;
-    raise error
+    raise_notrace error

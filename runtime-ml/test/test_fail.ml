@@ -27,3 +27,16 @@ let () =
   let draws = List.init 1000 (fun _ -> Rand.float ()) in
   assert (List.for_all (fun x -> -1. <= x && x < 1.) draws);
   assert (List.exists (fun x -> x < -0.5) draws && List.exists (fun x -> x > 0.5) draws)
+
+let () =
+  Printexc.record_backtrace true;
+  let line_after table =
+    let origin = __LINE__ in
+    match (Sys.opaque_identity [| 1 |]).(1) with
+    | _ -> "no failure"
+    | exception error ->
+      let backtrace = Printexc.get_raw_backtrace () in
+      Fail.describe (Sites.locate ~file:__FILE__ ~origin table error backtrace)
+  in
+  assert (line_after [ (0, "other"); (1, at) ] = "a.rep:1:2: failure: index out of bounds");
+  assert (line_after [ (2, at) ] = "failure: index out of bounds")

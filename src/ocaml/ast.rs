@@ -15,8 +15,6 @@ pub enum Item {
     Let(Bindings),
     /// Defines `let*` as this function.
     BindingOperator(Expr),
-    /// `open struct … end`
-    Hidden(Vec<Item>),
 }
 
 pub struct TypeDeclaration {
@@ -84,6 +82,12 @@ pub enum Expr {
     Apply(Box<Expr>, Vec<Expr>),
     /// `~label:argument`
     Labelled(&'static str, Box<Expr>),
+    /// An access whose bounds OCaml checks, with its position; see `sites`.
+    Site {
+        position: String,
+        function: &'static str,
+        operands: Vec<Expr>,
+    },
     Construct(Name, Vec<Expr>),
     Tuple(Vec<Expr>),
     List(Vec<Expr>),
@@ -253,6 +257,7 @@ impl Expr {
             | Expr::Typed(inner, _)
             | Expr::Fun(_, inner) => visit(inner),
             Expr::Construct(_, parts)
+            | Expr::Site { operands: parts, .. }
             | Expr::Tuple(parts)
             | Expr::List(parts)
             | Expr::Array(parts) => parts.iter_mut().for_each(visit),

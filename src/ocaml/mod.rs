@@ -14,6 +14,7 @@ mod print;
 mod redundancy;
 mod runtime;
 mod scope;
+mod sites;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -55,12 +56,13 @@ pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
     let (mut items, variables) = translate::program(program, &usage, context);
     let names = scope::name_variables(&mut items, &variables, given_variables, &mut warnings);
 
-    let header = warnings::attributes(&warnings, style);
-    let runtime = runtime::parts_used_by(&mut items);
-    let items = match style {
-        Style::Direct => items,
+    let mut needed = runtime::paths_in(&mut items);
+    let text = match style {
+        Style::Direct => print::items(&items, &names),
         // Nothing is exported, so a type that stays weak is harmless.
-        Style::Optimised => vec![ast::Item::Hidden(items)],
+        Style::Optimised => format!("open struct\n\n{}\nend\n", print::items(&items, &names)),
     };
-    header + &runtime + &print::items(&items, &names)
+    let (reporting, reporter) = sites::reporting(&text);
+    needed.insert(reporter.to_owned());
+    [warnings::attributes(&warnings, style), runtime::parts(needed), reporting, text].concat()
 }

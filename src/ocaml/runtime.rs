@@ -4,17 +4,18 @@ use super::ast::{Expr, Item};
 use std::collections::BTreeSet;
 
 /// In order of dependency.
-const MODULES: [(&str, &str); 6] = [
+const MODULES: [(&str, &str); 7] = [
     ("Fail", include_str!("../../runtime-ml/src/fail.ml")),
     ("Checked", include_str!("../../runtime-ml/src/checked.ml")),
+    ("Sites", include_str!("../../runtime-ml/src/sites.ml")),
     ("Once", include_str!("../../runtime-ml/src/once.ml")),
     ("Frames", include_str!("../../runtime-ml/src/frames.ml")),
     ("Rand", include_str!("../../runtime-ml/src/rand.ml")),
     ("Show", include_str!("../../runtime-ml/src/show.ml")),
 ];
 
-/// The runtime's modules, cut down to what `items` reach.
-pub fn parts_used_by(items: &mut [Item]) -> String {
+/// The paths that the items mention.
+pub fn paths_in(items: &mut [Item]) -> BTreeSet<String> {
     let mut needed = BTreeSet::new();
     for item in items {
         match item {
@@ -25,6 +26,11 @@ pub fn parts_used_by(items: &mut [Item]) -> String {
             _ => {}
         }
     }
+    needed
+}
+
+/// The runtime's modules, cut down to what the `needed` paths reach.
+pub fn parts(mut needed: BTreeSet<String>) -> String {
     // A definition refers only to earlier ones, so one pass backwards finds them all.
     let mut modules: Vec<_> =
         MODULES.iter().rev().map(|(name, text)| cut_down(name, text, &mut needed)).collect();
@@ -37,6 +43,9 @@ fn collect_paths(expr: &mut Expr, paths: &mut BTreeSet<String>) {
         && !paths.contains(path.as_str())
     {
         paths.insert(path.to_string());
+    }
+    if matches!(expr, Expr::Site { .. }) {
+        paths.insert("Sites.mark".to_owned());
     }
     expr.for_each_part_mut(|part| collect_paths(part, paths));
 }

@@ -15,7 +15,7 @@ fn translate(source: &str, style: Style) -> String {
 /// The source, and beside it the translation without the runtime.
 fn shape(source: &str, style: Style) -> String {
     let text = translate(source, style);
-    let (_, own) = text.split_once("Fail.report_uncaught ()\n").unwrap();
+    let (_, own) = text.rsplit_once("-32-37-38\"]\n").unwrap();
     format!("{}\n\n-----\n{own}", source.trim())
 }
 
@@ -65,7 +65,7 @@ let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)
 let next counter = incr counter; !counter
 let mixed counter = (fib 3, !counter, next counter, 1 + 2)";
 
-    checks_inline, Optimised, "
+    checks_in_optimised_code, Optimised, "
 let larger_half items i = max items.(i) 0 / 2 + 100 mod i";
 }
 

@@ -4,6 +4,7 @@ use super::{Doc, Printer};
 use crate::core::Literal;
 use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
 use crate::ocaml::lexical::{self, Level, infix_levels, is_prefix_operator};
+use crate::ocaml::sites;
 use crate::source::Name;
 use pretty::DocAllocator;
 
@@ -81,6 +82,12 @@ impl<'a> Printer<'a> {
             Expr::Apply(function, arguments) => self.application(function, arguments),
             Expr::Labelled(label, argument) => {
                 self.text(format!("~{label}:")) + self.operand(argument, Level::Atom)
+            }
+            Expr::Site { position, function, operands } => {
+                let position = lexical::literal(&Literal::String(position.as_bytes().into()));
+                let start = self.text(format!("{}{position}; {function}", sites::MARK));
+                let operands = operands.iter().map(|it| self.operand(it, Level::Project));
+                self.arena.hardline() + self.hang(start, self.separated(operands, "")) + ")"
             }
             Expr::Construct(name, arguments) => {
                 let name = self.text(name.as_str());

@@ -26,10 +26,6 @@ struct Printer<'a> {
 pub fn items(items: &[Item], names: &Names) -> String {
     let mut texts = Vec::new();
     for item in items {
-        if let Item::Hidden(inner) = item {
-            texts.push(format!("open struct\n\n{}\nend\n", self::items(inner, names)));
-            continue;
-        }
         let arena = Arena::new();
         let printer = Printer { arena: &arena, names, depth: Cell::new(0) };
         texts.push(format!("{}\n", printer.item(item).pretty(WIDTH)));
@@ -49,7 +45,6 @@ impl<'a> Printer<'a> {
             Item::BindingOperator(function) => {
                 self.text("let ( let* ) = ") + self.enclosed(function)
             }
-            Item::Hidden(_) => unreachable!("printed an item at a time"),
         }
     }
 

@@ -111,7 +111,9 @@ impl Translator<'_> {
     fn catching(&mut self, value: Expr, returning: Case, frame: Expr) -> Expr {
         let capture = self.fresh("capture");
         let push = Expr::call("Frames.push", [Expr::Variable(capture), frame]);
-        Expr::Match(Box::new(value), vec![returning, capture_case(capture, push)])
+        let mut cases = vec![returning, capture_case(capture, push)];
+        cases.extend(self.passing_other_exceptions());
+        Expr::Match(Box::new(value), cases)
     }
 }
 

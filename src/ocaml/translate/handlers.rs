@@ -71,6 +71,9 @@ impl Translator<'_> {
     }
 
     fn install(&mut self, body: Expr, returning: Option<Case>, mut cases: Vec<Case>) -> Expr {
+        if !cases.is_empty() {
+            cases.extend(self.passing_other_exceptions());
+        }
         let is_exception = |case: &Case| matches!(case.pattern, Pattern::Exception(_));
         let returning = match returning {
             Some(case) => case,
@@ -90,6 +93,15 @@ impl Translator<'_> {
         };
         cases.insert(0, returning);
         Expr::Match(Box::new(body), cases)
+    }
+
+    /// Left to itself, OCaml would add to the backtrace of an exception that passes.
+    pub(super) fn passing_other_exceptions(&mut self) -> Option<Case> {
+        (self.context.style == Style::Optimised).then(|| {
+            let other = self.fresh("other");
+            let again = Expr::call("raise_notrace", [Expr::Variable(other)]);
+            Case::new(Pattern::Exception(Box::new(Pattern::Variable(other))), again)
+        })
     }
 
     fn dispatch(&mut self, request: Expr, mut requests: Vec<Case>) -> Expr {

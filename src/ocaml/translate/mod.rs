@@ -7,7 +7,7 @@ mod show;
 mod terms;
 
 use super::Style;
-use super::ast::{Bindings, Expr, Item, LetKind, Pattern, Type};
+use super::ast::{Bindings, Item, LetKind, Type};
 use super::declarations::Declared;
 use super::externals::Externals;
 use super::mechanism::Mechanisms;
@@ -34,6 +34,8 @@ struct Translator<'t> {
     continuations: FxHashMap<Variable, Operation>,
     /// What the code translated so far can perform; see `tracking`.
     performs: OperationSet,
+    /// Whether the code at hand is in a function, a loop or a handler, and so may run often.
+    may_repeat: bool,
     frames: frames::State,
     printers: show::Printers,
 }
@@ -48,14 +50,13 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> (Vec<It
         variables: program.variables,
         continuations: FxHashMap::default(),
         performs: OperationSet::default(),
+        may_repeat: false,
         frames: frames::State::default(),
         printers: show::Printers::default(),
     };
     let own: Vec<_> = program.items.iter().map(|item| Item::Let(translator.item(item))).collect();
 
-    let report = Expr::call("Fail.report_uncaught", [Expr::UNIT]);
-    let mut items = vec![Item::Let(Bindings::one(LetKind::Plain, Pattern::UNIT, report))];
-    items.extend(translator.frames.binding_operator());
+    let mut items = Vec::from_iter(translator.frames.binding_operator());
     items.extend(translator.declared.items(translator.context.mechanisms));
     items.extend(translator.printer_definitions());
     items.extend(own);

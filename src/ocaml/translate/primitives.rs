@@ -31,7 +31,12 @@ impl Translator<'_> {
                 _ => {}
             }
         }
+        let is_access = matches!(primitive, ArrayGet | ArraySet | StringGet);
         match (position, self.context.style) {
+            (position, Style::Optimised) if is_access && self.may_repeat => {
+                let position = position.unwrap_or_default();
+                Expr::Site { position, function: primitive.name(), operands }
+            }
             (None, _) if primitive == Rand => Expr::call("Rand.float", operands),
             (None, _) => Expr::call(primitive.name(), operands),
             (Some(position), Style::Direct) => {
@@ -96,33 +101,17 @@ impl Translator<'_> {
         operands: Vec<Expr>,
         position: &str,
     ) -> Expr {
-        let zero = || Expr::Literal(Literal::Int(0));
-        let (length, access) = match primitive {
-            Primitive::Divide | Primitive::Modulo => {
-                return self.with_atoms(operands, |_, atoms| {
-                    let is_safe = Expr::call("<>", [atoms[1].clone(), zero()]);
-                    let failure = fail(position, Expr::string("division by zero"));
-                    Expr::choice(is_safe, Expr::call(primitive.name(), atoms), failure)
-                });
-            }
+        match primitive {
+            Primitive::Divide | Primitive::Modulo => self.with_atoms(operands, |_, atoms| {
+                let is_safe = Expr::call("<>", [atoms[1].clone(), Expr::Literal(Literal::Int(0))]);
+                let failure = fail(position, Expr::string("division by zero"));
+                Expr::choice(is_safe, Expr::call(primitive.name(), atoms), failure)
+            }),
             Primitive::Failwith | Primitive::InvalidArg => {
-                return self.with_atoms(operands, |_, atoms| fail(position, atoms[0].clone()));
+                self.with_atoms(operands, |_, atoms| fail(position, atoms[0].clone()))
             }
-            Primitive::ArrayGet => ("Array.length", "Array.unsafe_get"),
-            Primitive::ArraySet => ("Array.length", "Array.unsafe_set"),
-            Primitive::StringGet => ("String.length", "String.unsafe_get"),
-            _ => return self.relocated(primitive, operands, position),
-        };
-        self.with_atoms(operands, |_, atoms| {
-            let index = || atoms[1].clone();
-            let is_below = Expr::call("<", [index(), Expr::call(length, [atoms[0].clone()])]);
-            let is_safe = match index() {
-                Expr::Literal(Literal::Int(0..)) => is_below,
-                _ => Expr::call("&&", [Expr::call(">=", [index(), zero()]), is_below]),
-            };
-            let failure = fail(position, Expr::string("index out of bounds"));
-            Expr::choice(is_safe, Expr::call(access, atoms), failure)
-        })
+            _ => self.checked_by_runtime(primitive, operands, position),
+        }
     }
 
     /// Gives a position to whatever OCaml's own function raises.

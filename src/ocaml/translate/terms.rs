@@ -12,6 +12,19 @@ const FUNCTION_PARAMETER: &str = "argument";
 impl Translator<'_> {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
         self.frames.count_term();
+        let repeats = matches!(term, Term::While(..) | Term::For(_) | Term::Handle(..));
+        self.repeating_if(repeats, |this| this.form(term))
+    }
+
+    fn repeating_if(&mut self, repeats: bool, translate: impl FnOnce(&mut Self) -> Expr) -> Expr {
+        let outer = self.may_repeat;
+        self.may_repeat |= repeats;
+        let translated = translate(self);
+        self.may_repeat = outer;
+        translated
+    }
+
+    fn form(&mut self, term: &Term) -> Expr {
         match term {
             Term::Variable(variable) => self.variable(*variable),
             Term::Literal(literal) => Expr::Literal(literal.clone()),
@@ -53,6 +66,10 @@ impl Translator<'_> {
     }
 
     fn function(&mut self, function: &Function) -> Expr {
+        self.repeating_if(true, |this| this.parameters_and_body(function))
+    }
+
+    fn parameters_and_body(&mut self, function: &Function) -> Expr {
         let mut parameters: Vec<_> =
             function.parameters.iter().map(|it| self.monomorphic_pattern(it)).collect();
         let (body, _) = self.tracking(|this| match this.as_cases(function) {

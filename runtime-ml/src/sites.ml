@@ -1,0 +1,17 @@
+external mark : string -> unit = "%ignore"
+
+let locate ~file ~origin table error backtrace =
+  let slots = Option.value (Printexc.backtrace_slots backtrace) ~default:[||] in
+  let place = if Array.length slots = 0 then None else Printexc.Slot.location slots.(0) in
+  match (error, place) with
+  | Invalid_argument text, Some { Printexc.filename; line_number; _ }
+    when text = "index out of bounds" && filename = file -> (
+    match List.assoc_opt (line_number - origin) table with
+    | Some position -> Fail.At (position, text)
+    | None -> error)
+  | _ -> error
+
+let report_uncaught table ~file ~origin =
+  Printexc.record_backtrace true;
+  Printexc.set_uncaught_exception_handler (fun error backtrace ->
+    prerr_endline (Fail.describe (locate ~file ~origin table error backtrace)))
