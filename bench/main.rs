@@ -2,33 +2,38 @@
 
 mod contenders;
 mod measure;
+mod report;
 mod table;
 #[path = "../tests/support/toolchain.rs"]
 mod toolchain;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use clap::Parser;
-use contenders::{CONTENDERS, Contender, FLOOR, Workshop};
+use contenders::{Contender, PEERS, Workshop};
+use report::{Report, Times};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use table::{Benchmark, Size};
+use table::{Benchmark, GROUPS, Group, Size};
 use toolchain::Toolchain;
 
 /// Checks each benchmark's output, and prints its CPU time as a ratio to its floor's
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Options {
-    /// The programs to measure [default: all of inputs.tsv]
-    programs: Vec<String>,
+    /// The programs, or groups (suite, styles, effect-free), to measure [default: all]
+    names: Vec<String>,
     /// How many times to run each executable
     #[arg(long, default_value = "5")]
     runs: NonZeroUsize,
     /// Which input to give
     #[arg(long, default_value = "large")]
     size: Size,
-    /// What to compare with the floor, separated by commas: reprise, no-opt
+    /// What to compare with the floor, separated by commas
     #[arg(long, default_value = "reprise", value_delimiter = ',')]
-    contenders: Vec<String>,
+    contenders: Vec<Contender>,
+    /// Adds every peer that is installed to the contenders
+    #[arg(long)]
+    peers: bool,
     /// The compiler to use [default: the one that cargo has just built]
     #[arg(long, value_name = "PATH")]
     reprise: Option<PathBuf>,
@@ -39,63 +44,87 @@ struct Options {
 
 fn main() -> Result<()> {
     let options = Options::parse();
-    let all = table::all();
-    let benchmarks = if options.programs.is_empty() {
-        all.iter().collect()
-    } else {
-        choose(&all, |benchmark| &benchmark.name, &options.programs)?
-    };
-    let contenders = choose(&CONTENDERS, |contender| contender.name, &options.contenders)?;
+    let benchmarks = chosen_benchmarks(&options.names)?;
+    let contenders = installed_contenders(&options);
 
     let reprise = options.reprise.as_deref().unwrap_or(env!("CARGO_BIN_EXE_reprise").as_ref());
     let toolchain = Toolchain::locate(reprise).map_err(|reason| anyhow!(reason))?;
     let directory = tempfile::tempdir()?;
     let workshop = Workshop { reprise, toolchain, directory: directory.path() };
 
-    let headings = contenders.iter().map(|each| (format!("{} s", each.name), "ratio".to_owned()));
-    print_row("program", "floor s", headings);
-    let mut ratios = vec![Vec::new(); contenders.len()];
-    for benchmark in benchmarks {
-        let times = median_times(&workshop, benchmark, &contenders, &options)
-            .with_context(|| format!("in the benchmark {}", benchmark.name))?;
-        let floor = times[0];
-        let cells = times[1..].iter().zip(&mut ratios).map(|(time, ratios)| {
-            ratios.push(time / floor);
-            (format!("{time:.3}"), format!("{:.2}", time / floor))
-        });
-        print_row(&benchmark.name, &format!("{floor:.3}"), cells);
+    for group in GROUPS {
+        let members: Vec<_> = benchmarks.iter().filter(|each| each.group == group).collect();
+        let takes_part = |contender: &Contender| {
+            members.iter().any(|benchmark| contender.source(benchmark).is_some())
+        };
+        let contenders: Vec<_> = contenders.iter().copied().filter(takes_part).collect();
+        if contenders.is_empty() {
+            continue;
+        }
+        let mut report = Report::begin(title(group), &contenders);
+        for benchmark in members {
+            let times = median_times(&workshop, benchmark, &contenders, &options)
+                .with_context(|| format!("in the benchmark {}", benchmark.name))?;
+            report.add(&benchmark.name, &times);
+        }
+        report.finish();
     }
-    let means = ratios.iter().map(|ratios| measure::geometric_mean(ratios));
-    print_row("geometric mean", "", means.map(|mean| (String::new(), format!("{mean:.2}"))));
     Ok(())
 }
 
-/// The floor's time, and then each contender's.
+fn title(group: Group) -> &'static str {
+    match group {
+        Group::Suite => "suite",
+        Group::Styles => "styles",
+        Group::EffectFree => "effect-free",
+    }
+}
+
+fn chosen_benchmarks(names: &[String]) -> Result<Vec<Benchmark>> {
+    let mut benchmarks = table::all();
+    let mut known = Vec::from(GROUPS.map(title));
+    known.extend(benchmarks.iter().map(|benchmark| benchmark.name.as_str()));
+    for name in names {
+        ensure!(known.contains(&name.as_str()), "`{name}` is not one of {}", known.join(", "));
+    }
+    if !names.is_empty() {
+        benchmarks.retain(|each| {
+            names.iter().any(|name| *name == each.name || name == title(each.group))
+        });
+    }
+    Ok(benchmarks)
+}
+
+/// Reports those that are asked for but absent.
+fn installed_contenders(options: &Options) -> Vec<Contender> {
+    let mut contenders = options.contenders.clone();
+    if options.peers {
+        contenders.extend(PEERS.iter().filter(|peer| !options.contenders.contains(peer)));
+    }
+    contenders.retain(|contender| {
+        let missing = contender.missing_tool();
+        if let Some(tool) = missing {
+            println!("{} is absent: `{tool}` is not on the PATH.\n", contender.name());
+        }
+        missing.is_none()
+    });
+    contenders
+}
+
 fn median_times(
     workshop: &Workshop,
     benchmark: &Benchmark,
-    contenders: &[&Contender],
+    contenders: &[Contender],
     options: &Options,
-) -> Result<Vec<f64>> {
-    let sides = [&FLOOR].into_iter().chain(contenders.iter().copied());
-    let executables: Vec<_> =
-        sides.map(|&side| workshop.build(benchmark, side)).collect::<Result<_>>()?;
-    measure::median_times(&executables, benchmark.workload(options.size), options.runs.get())
-}
+) -> Result<Times> {
+    let built = contenders.iter().map(|&contender| workshop.build(benchmark, contender));
+    let built: Vec<_> = built.collect::<Result<_>>()?;
+    let mut executables = vec![workshop.build_floor(benchmark)?];
+    executables.extend(built.iter().flatten().cloned());
 
-fn choose<'a, T>(all: &'a [T], name: impl Fn(&T) -> &str, wanted: &[String]) -> Result<Vec<&'a T>> {
-    let find = |wanted: &String| {
-        all.iter().find(|item| name(item) == wanted).with_context(|| {
-            format!(
-                "`{wanted}` is not one of {}",
-                all.iter().map(&name).collect::<Vec<_>>().join(", ")
-            )
-        })
-    };
-    wanted.iter().map(find).collect()
-}
-
-fn print_row(name: &str, floor: &str, cells: impl Iterator<Item = (String, String)>) {
-    let cells: String = cells.map(|(time, ratio)| format!("{time:>12}{ratio:>8}")).collect();
-    println!("{name:<22}{floor:>8}{cells}");
+    let workload = benchmark.workload(options.size);
+    let times = measure::median_times(&executables, workload, options.runs.get())?;
+    let mut others = times[1..].iter().copied();
+    let contenders = built.iter().map(|executable| executable.as_ref().and_then(|_| others.next()));
+    Ok(Times { floor: times[0], contenders: contenders.collect() })
 }

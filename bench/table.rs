@@ -1,9 +1,20 @@
-//! The benchmarks, as `inputs.tsv` lists them. Shared with the tests.
+//! The benchmarks, as each group's `inputs.tsv` lists them. Shared with the tests.
 
 use std::path::{Path, PathBuf};
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Group {
+    Suite,
+    Styles,
+    /// These programs are OCaml too, and so their own floors.
+    EffectFree,
+}
+
+pub const GROUPS: [Group; 3] = [Group::Suite, Group::Styles, Group::EffectFree];
+
 pub struct Benchmark {
     pub name: String,
+    pub group: Group,
     small: Workload,
     large: Workload,
 }
@@ -22,24 +33,44 @@ pub enum Size {
 }
 
 pub fn all() -> Vec<Benchmark> {
-    let workload =
-        |input: &str, output: &str| Workload { input: input.into(), output: format!("{output}\n") };
-    let rows = include_str!("inputs.tsv").lines().skip(1);
-    rows.map(|row| match row.split('\t').collect::<Vec<_>>()[..] {
-        [name, small, small_output, large, large_output] => Benchmark {
-            name: name.into(),
-            small: workload(small, small_output),
-            large: workload(large, large_output),
-        },
-        _ => panic!("a row of inputs.tsv needs five columns: {row}"),
-    })
-    .collect()
+    GROUPS.into_iter().flat_map(Group::benchmarks).collect()
+}
+
+impl Group {
+    /// Its directory, and its table of inputs.
+    fn files(self) -> (&'static str, &'static str) {
+        match self {
+            Group::Suite => ("bench", include_str!("inputs.tsv")),
+            Group::Styles => ("bench/styles", include_str!("styles/inputs.tsv")),
+            Group::EffectFree => ("bench/effect_free", include_str!("effect_free/inputs.tsv")),
+        }
+    }
+
+    fn benchmarks(self) -> impl Iterator<Item = Benchmark> {
+        let workload = |input: &str, output: &str| Workload {
+            input: input.into(),
+            output: format!("{output}\n"),
+        };
+        let (directory, inputs) = self.files();
+        inputs.lines().skip(1).map(move |row| match row.split('\t').collect::<Vec<_>>()[..] {
+            [name, small, small_output, large, large_output] => Benchmark {
+                name: name.into(),
+                group: self,
+                small: workload(small, small_output),
+                large: workload(large, large_output),
+            },
+            _ => panic!("a row of {directory}/inputs.tsv needs five columns: {row}"),
+        })
+    }
 }
 
 impl Benchmark {
     pub fn source(&self, extension: &str) -> PathBuf {
-        let directory = Path::new(env!("CARGO_MANIFEST_DIR")).join("bench");
-        directory.join(&self.name).with_extension(extension)
+        let (directory, _) = self.group.files();
+        Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join(directory)
+            .join(&self.name)
+            .with_extension(extension)
     }
 
     pub fn workload(&self, size: Size) -> &Workload {
