@@ -47,7 +47,8 @@ impl Contender {
 
     /// A program that it needs and that is not on the PATH.
     pub fn missing_tool(self) -> Option<&'static str> {
-        let tools: &[_] = if self == Contender::Effekt { &["effekt", "java"] } else { &[] };
+        let tools: &[_] =
+            if self == Contender::Effekt { &["effekt", "java", "clang-19"] } else { &[] };
         tools.iter().copied().find(|tool| which::which(tool).is_err())
     }
 }
@@ -104,7 +105,7 @@ fn build_effekt(benchmark: &Benchmark, source: &Path, place: &Path) -> Result<Pa
     let file = Path::new(&benchmark.name).with_extension("effekt");
     fs::create_dir_all(place)?;
     fs::copy(source, place.join(&file))?;
-    let options = ["--backend", "llvm", "--build", "--out", "out"];
+    let options = ["--backend", "llvm", "--llvm-version", "19", "--build", "--out", "out"];
     succeed(Command::new("effekt").args(options).arg(file).current_dir(place))?;
     Ok(place.join("out").join(&benchmark.name))
 }
