@@ -8,6 +8,7 @@ mod declarations;
 mod discontinue;
 mod externals;
 mod lexical;
+mod local_cells;
 mod mechanism;
 mod order;
 mod print;

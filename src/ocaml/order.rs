@@ -4,21 +4,30 @@
 //! either the value of a `let` or in tail position, so a loop around one is a recursive function.
 
 use super::calls::{KnownFunctions, callee, performed_by};
+use super::local_cells::{Binders, Cells, allocates};
 use super::mechanism::Mechanisms;
-use super::roots_mut;
 use crate::core::{
     Constructor, Declarations, Literal, OperationSet, Pattern, Primitive, Purity, Variable,
     Variables,
 };
-use crate::ir::{ForLoop, Function, Operator, PrimitiveUse, Program, Scalar, Term, fresh_variable};
+use crate::ir::{
+    ForLoop, Function, Item, Operator, PrimitiveUse, Program, Scalar, Term, fresh_variable,
+};
 use crate::source::{Name, Span};
 use std::collections::LinkedList;
 
 pub fn make_explicit(program: &mut Program, known: &KnownFunctions, mechanisms: &Mechanisms) {
     let Program { declarations, variables, items, .. } = program;
-    let mut orderer = Orderer { declarations, variables, known, mechanisms };
-    for root in roots_mut(items) {
-        orderer.block(root);
+    let mut orderer =
+        Orderer { declarations, variables, known, mechanisms, binders: Binders::default() };
+    for item in items {
+        match item {
+            Item::Let { pattern, value, .. } => {
+                let cells = orderer.block(value).cells;
+                orderer.binders.note(pattern, value, cells);
+            }
+            Item::LetRec(group) => orderer.group(group),
+        }
     }
 }
 
@@ -27,22 +36,25 @@ struct Orderer<'p> {
     variables: &'p mut Variables,
     known: &'p KnownFunctions,
     mechanisms: &'p Mechanisms,
+    binders: Binders,
 }
 
 #[derive(Clone)]
 struct Facts {
     purity: Purity,
     performs: OperationSet,
+    cells: Cells,
 }
 
 impl Facts {
     fn new(purity: Purity) -> Facts {
-        Facts { purity, performs: OperationSet::default() }
+        Facts { purity, performs: OperationSet::default(), cells: Cells::None }
     }
 
     fn add(&mut self, other: &Facts) {
         self.purity = self.purity.max(other.purity);
         self.performs.insert_all(&other.performs);
+        self.cells = self.cells.max(other.cells);
     }
 }
 
@@ -70,24 +82,35 @@ impl Orderer<'_> {
         of_named
     }
 
+    fn group(&mut self, group: &mut [(Variable, Function)]) {
+        for (name, function) in group {
+            let cells = self.block(&mut function.body).cells;
+            self.binders.note_function(*name, cells);
+        }
+    }
+
     fn split(&mut self, term: &mut Term) -> Split {
         match term {
-            Term::Variable(_) | Term::Literal(_) => Split::whole(Facts::new(Purity::Pure)),
+            Term::Literal(_) => Split::whole(Facts::new(Purity::Pure)),
+            Term::Variable(variable) => Split::whole(Facts {
+                cells: self.binders.cells(*variable),
+                ..Facts::new(Purity::Pure)
+            }),
             Term::Function(function) => {
-                self.block(&mut function.body);
-                Split::whole(Facts::new(Purity::Pure))
+                let cells = self.block(&mut function.body).cells;
+                Split::whole(Facts { cells, ..Facts::new(Purity::Pure) })
             }
             Term::Strict(operator, operands) => self.strict(operator, operands),
             Term::Let(pattern, value, body) => {
                 let mut split = self.split(value);
+                self.binders.note(pattern, value, split.of_rest.cells);
+                split.of_rest.cells = split.of_rest.cells.bound();
                 split.of_rest.add(&self.matching(pattern));
                 split.of_rest.add(&self.block(body));
                 split
             }
             Term::LetRec(group, body) => {
-                for (_, function) in group {
-                    self.block(&mut function.body);
-                }
+                self.group(group);
                 Split::whole(self.block(body))
             }
             Term::If(condition, then, otherwise) => {
@@ -98,6 +121,7 @@ impl Orderer<'_> {
             }
             Term::Match(scrutinee, cases) => {
                 let mut split = self.tested(scrutinee, "outcome");
+                split.of_rest.cells = split.of_rest.cells.bound();
                 for case in cases {
                     split.of_rest.add(&self.matching(&case.pattern));
                     for part in case.guard.iter_mut().chain([&mut case.body]) {
@@ -120,7 +144,7 @@ impl Orderer<'_> {
             Term::For(for_loop) => {
                 let bounds = vec![&mut for_loop.first, &mut for_loop.last];
                 let hint = |_: &Self, index: usize| ["first", "last"][index].into();
-                let mut split = self.operands(bounds, Facts::new(Purity::Pure), hint);
+                let mut split = self.operands(bounds, None, hint);
                 let of_body = self.block(&mut for_loop.body);
                 split.of_rest.add(&of_body);
                 if self.captures(&of_body) {
@@ -153,27 +177,31 @@ impl Orderer<'_> {
             }
             _ => operator.purity(operands, self.declarations),
         };
-        // OCaml copies the fields that `with` keeps in among the operands, not after them.
-        let among = if matches!(operator, Operator::Update(_)) { purity } else { Purity::Pure };
         let count = operands.len();
         let hint = |this: &Self, index| this.hint(operator, index, count);
-        let mut split = self.operands(operands.iter_mut().collect(), Facts::new(among), hint);
-        split.of_rest.add(&Facts { purity, performs: performed_by(operator) });
+        let mut split = self.operands(operands.iter_mut().collect(), Some(operator), hint);
+        let cells = Cells::made_by(operator, self.declarations);
+        split.of_rest.add(&Facts { purity, performs: performed_by(operator), cells });
         split
     }
 
     fn tested(&mut self, term: &mut Term, hint: &str) -> Split {
-        self.operands(vec![term], Facts::new(Purity::Pure), |_, _| hint.into())
+        self.operands(vec![term], None, |_, _| hint.into())
     }
 
-    /// Names each operand that captures, or that must run before something `later`.
+    /// Names each operand that captures, or that must run before a later one.
     fn operands(
         &mut self,
         operands: Vec<&mut Term>,
-        mut later: Facts,
+        operator: Option<&Operator>,
         hint: impl Fn(&Self, usize) -> Name,
     ) -> Split {
         let splits: Vec<_> = operands.into_iter().map(|term| (self.split(term), term)).collect();
+        // OCaml copies the fields that `with` keeps in among the operands, not after them.
+        let mut later = Facts::new(match operator {
+            Some(update @ Operator::Update(_)) => update.purity(&[], self.declarations),
+            _ => Purity::Pure,
+        });
         let mut all = Split::whole(Facts::new(Purity::Pure));
         for (index, (mut split, term)) in splits.into_iter().enumerate().rev() {
             let is_observable = match split.of_rest.purity {
@@ -183,12 +211,16 @@ impl Orderer<'_> {
                 Purity::Reads => later.purity == Purity::Acts,
                 Purity::Acts => later.purity >= Purity::Reads,
             };
-            if is_observable || self.captures(&split.of_rest) {
+            let may_crash_ocaml = split.of_rest.cells == Cells::Binds
+                && operator.is_some_and(allocates)
+                && !matches!(term, Term::Variable(_) | Term::Function(_));
+            if is_observable || may_crash_ocaml || self.captures(&split.of_rest) {
                 let name = hint(self, index);
                 let variable = fresh_variable(self.variables, &name);
                 let value = std::mem::replace(term, Term::Variable(variable));
                 split.named.push_back((variable, value));
-                all.of_named.add(&split.of_rest);
+                all.of_named
+                    .add(&Facts { cells: split.of_rest.cells.bound(), ..split.of_rest.clone() });
             } else {
                 all.of_rest.add(&split.of_rest);
             }
