@@ -31,6 +31,8 @@ fn check(options: Check) -> Outcome<()> {
     if options.types {
         terminal::print(&program.checked.signatures())?;
     }
+    // The process is about to end, which frees it all at once.
+    std::mem::forget(program);
     Ok(())
 }
 

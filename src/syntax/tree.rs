@@ -1,6 +1,6 @@
 //! tree-sitter's tree, copied in one walk to an array that is cheap to read.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::LazyLock;
 
 use tree_sitter::{Language, ParseOptions, ParseState, Parser};
@@ -11,13 +11,15 @@ unsafe extern "C" {
 }
 
 pub fn language() -> Language {
+    super::allocator::install();
     // SAFETY: the function comes from the generated parser, and returns its static tables.
     unsafe { LanguageFn::from_raw(tree_sitter_reprise) }.into()
 }
 
 pub fn parser() -> Parser {
+    let language = language();
     let mut parser = Parser::new();
-    parser.set_language(&language()).expect("the generated parser suits the tree-sitter crate");
+    parser.set_language(&language).expect("the generated parser suits the tree-sitter crate");
     parser
 }
 
@@ -170,12 +172,14 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn parse(text: &str) -> Option<Tree> {
-        let tree = parse_until(&mut parser(), text, ParseState::has_error)?;
-        (!tree.root_node().has_error()).then(|| Tree::copy(&tree))
+    /// Parses that part of `text` as if it were a file.
+    pub fn parse(text: &str, part: Range<usize>) -> Option<Tree> {
+        let offset = part.start as u32;
+        let tree = parse_until(&mut parser(), &text[part], ParseState::has_error)?;
+        (!tree.root_node().has_error()).then(|| Tree::copy(&tree, offset))
     }
 
-    fn copy(tree: &tree_sitter::Tree) -> Tree {
+    fn copy(tree: &tree_sitter::Tree, offset: u32) -> Tree {
         let kinds = &*KINDS;
         let mut nodes = Vec::new();
         // The nodes whose parents are unfinished, and the places of those parents among them.
@@ -185,7 +189,8 @@ impl Tree {
         loop {
             let node = cursor.node();
             if let Some(kind) = kinds[usize::from(node.kind_id())] {
-                let (start, end) = (node.start_byte() as u32, node.end_byte() as u32);
+                let (start, end) =
+                    (offset + node.start_byte() as u32, offset + node.end_byte() as u32);
                 pending.push(Node { kind, start, end, first_child: 0, child_count: 0 });
                 if cursor.goto_first_child() {
                     parents.push(pending.len() - 1);

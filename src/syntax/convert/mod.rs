@@ -22,19 +22,22 @@ const MAX_ERRORS: usize = 20;
 type Converted<T> = Result<T, Box<Diagnostic>>;
 
 /// Gives the first error of each item that has one.
-pub fn items(file: FileId, text: &str, tree: &Tree) -> Result<Vec<Item>, Vec<Diagnostic>> {
-    let mut converter = Converter { file, text, tree, depth: 0 };
-    let mut items = Vec::with_capacity(tree.items().len());
+pub fn items(file: FileId, text: &str, pieces: Vec<Tree>) -> Result<Vec<Item>, Vec<Diagnostic>> {
+    let mut items = Vec::with_capacity(pieces.iter().map(|tree| tree.items().len()).sum());
     let mut errors = Vec::new();
-    let mut previous = None;
-    for node in tree.items() {
-        let boundary = previous.replace(node).map_or(Ok(()), |last| converter.boundary(last, node));
-        match boundary.and_then(|()| converter.item(node)) {
-            Ok(item) => items.push(item),
-            Err(error) => errors.push(*error),
-        }
-        if errors.len() == MAX_ERRORS {
-            break;
+    for tree in pieces {
+        let mut converter = Converter { file, text, tree: &tree, depth: 0 };
+        let mut previous = None;
+        for node in tree.items() {
+            let boundary =
+                previous.replace(node).map_or(Ok(()), |last| converter.boundary(last, node));
+            match boundary.and_then(|()| converter.item(node)) {
+                Ok(item) => items.push(item),
+                Err(error) => errors.push(*error),
+            }
+            if errors.len() == MAX_ERRORS {
+                return Err(errors);
+            }
         }
     }
     if errors.is_empty() { Ok(items) } else { Err(errors) }

@@ -2,6 +2,7 @@ mod corpus;
 mod errors;
 mod limits;
 mod literals;
+mod pieces;
 mod shapes;
 mod show;
 
