@@ -31,7 +31,7 @@ pub fn check(sources: &mut Sources, file: FileId) -> Result<Checked, Vec<Diagnos
         let file = sources.add(path, text.to_owned(), Origin::Library);
         modules.push((name, syntax::parse(file, text)?));
     }
-    types::infer(&modules, &items).map(Checked)
+    types::infer(modules, items).map(Checked)
 }
 
 impl Checked {

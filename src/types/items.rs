@@ -17,7 +17,7 @@ impl Inference {
     pub(super) fn check_library_module(
         &mut self,
         name: &str,
-        items: &[Item],
+        items: Vec<Item>,
     ) -> Result<(), Vec<Diagnostic>> {
         let start = self.scope.mark();
         let first_type = self.declarations.types.len();
@@ -39,10 +39,10 @@ impl Inference {
         Ok(())
     }
 
-    /// Gives the variables that the items define.
+    /// Gives the variables that the items define. Each item's memory serves the core of the next.
     pub(super) fn check_items(
         &mut self,
-        items: &[Item],
+        items: Vec<Item>,
         origin: Origin,
     ) -> Result<Vec<Variable>, Vec<Diagnostic>> {
         let top_level_effect = self.ambient;
@@ -50,7 +50,7 @@ impl Inference {
         for item in items {
             let start = self.scope.mark();
             self.annotation_variables.clear();
-            match self.check_item(item, origin) {
+            match self.check_item(&item, origin) {
                 Ok(variables) => {
                     defined.extend(variables);
                     errors.extend(self.refused_operation());

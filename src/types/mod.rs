@@ -67,7 +67,10 @@ struct Inference {
 pub struct Inferred(Inference);
 
 /// Checks the library's modules and then the program. Each item that is wrong gives one error.
-pub fn infer(library: &[(&str, Vec<Item>)], items: &[Item]) -> Result<Inferred, Vec<Diagnostic>> {
+pub fn infer(
+    library: Vec<(&str, Vec<Item>)>,
+    items: Vec<Item>,
+) -> Result<Inferred, Vec<Diagnostic>> {
     let mut inference = Inference::new();
     for (name, items) in library {
         inference.check_library_module(name, items)?;
