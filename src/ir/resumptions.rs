@@ -15,15 +15,41 @@ pub struct Resumptions {
 
 impl Resumptions {
     pub fn of(program: &Program) -> Resumptions {
-        let clauses = summarise_clauses(program);
-        let never = least_set(&clauses, |resumes, _| matches!(resumes, Resumes::Never));
+        Resumptions::from_clauses(&summarise_clauses(program))
+    }
+
+    /// As `of`, but an operation that is resumed counts as many-shot if it shares a handler with one.
+    pub fn by_handler(program: &Program) -> Resumptions {
+        let mut handlers = Vec::new();
+        for root in roots(&program.items) {
+            root.walk(&mut |term| {
+                if let Term::Handle(_, handler) = term {
+                    handlers.push(handler.operations());
+                }
+            });
+        }
+        let mut clauses = summarise_clauses(program);
+        loop {
+            let known = Resumptions::from_clauses(&clauses);
+            let beside = handlers.iter().filter(|handled| handled.meets(&known.many));
+            let beside: OperationSet = beside.flat_map(OperationSet::iter).collect();
+            let added = beside.without(&known.many).without(&known.never);
+            if added.is_empty() {
+                return known;
+            }
+            added.iter().for_each(|operation| clauses[operation] = Some(Resumes::Many));
+        }
+    }
+
+    fn from_clauses(clauses: &Clauses) -> Resumptions {
+        let never = least_set(clauses, |resumes, _| matches!(resumes, Resumes::Never));
         // A continuation captured before a `resume` holds it, and can run it again.
-        let many = least_set(&clauses, |resumes, many| match resumes {
+        let many = least_set(clauses, |resumes, many| match resumes {
             Resumes::Never => false,
             Resumes::Once { before, .. } => before.meets(many),
             Resumes::Many => true,
         });
-        let abandoning = least_set(&clauses, |resumes, abandoning| match resumes {
+        let abandoning = least_set(clauses, |resumes, abandoning| match resumes {
             Resumes::Never => true,
             Resumes::Once { before, on_every_path } => !on_every_path || before.meets(abandoning),
             Resumes::Many => false,

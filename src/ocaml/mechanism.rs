@@ -1,5 +1,6 @@
 //! The cheapest mechanism for each operation that is right for all of its handlers.
 
+use super::Style;
 use crate::core::{Operation, OperationSet};
 use crate::ir::{Program, Resumptions};
 
@@ -21,8 +22,12 @@ pub struct Mechanisms {
 }
 
 impl Mechanisms {
-    pub fn choose(program: &Program) -> Mechanisms {
-        let Resumptions { never: exceptions, many: frames, abandoning } = Resumptions::of(program);
+    pub fn choose(program: &Program, style: Style) -> Mechanisms {
+        let Resumptions { never: exceptions, many: frames, abandoning } = match style {
+            Style::Direct => Resumptions::of(program),
+            // A handler with both would make a new fiber each time that frames are resumed.
+            Style::Optimised => Resumptions::by_handler(program),
+        };
         Mechanisms { exceptions, frames, abandoning }
     }
 

@@ -39,7 +39,7 @@ pub enum Style {
 pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
     let given_variables = program.variables.len();
     let mut known = calls::refine(&mut program);
-    let mechanisms = Mechanisms::choose(&program);
+    let mechanisms = Mechanisms::choose(&program, style);
     let mut warnings = match style {
         Style::Direct => warnings::about_terms(&program, &known, &mechanisms),
         Style::Optimised => Default::default(),

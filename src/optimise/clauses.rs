@@ -2,8 +2,9 @@
 
 use crate::core::{
     Declarations, Operation, OperationInfo, OperationSet, Primitive, Template, TypeName, Variable,
+    Variables,
 };
-use crate::ir::{Clause, Operator, Term};
+use crate::ir::{Clause, Operator, Term, fresh_variable};
 
 /// How the paths of a clause end, where each either resumes as its last act or never does.
 #[derive(Default)]
@@ -13,6 +14,8 @@ pub struct Endings {
     pub aborts: bool,
     /// What the paths perform up to their endings.
     pub performs: OperationSet,
+    /// What the endings that abort perform.
+    pub performs_last: OperationSet,
 }
 
 impl Endings {
@@ -46,8 +49,13 @@ impl Endings {
                     (vec![value], Vec::new())
                 }
                 None if never_returns(term, declarations) => (vec![term], Vec::new()),
+                None if is_operation(term) => {
+                    self.aborts = true;
+                    (vec![term], Vec::new())
+                }
                 None => {
                     self.aborts = true;
+                    self.performs_last.insert_all(&term.performs());
                     return (!term.mentions(resumption)).then_some(());
                 }
             },
@@ -68,11 +76,16 @@ pub fn remove_resume(
     body: &mut Term,
     resumption: Variable,
     declarations: &Declarations,
+    variables: &mut Variables,
     leave: &impl Fn(Term) -> Term,
 ) {
     body.for_each_ending_mut(&mut |last| match resumed_value(last, resumption) {
         Some(value) => *last = value.clone(),
         None if never_returns(last, declarations) => {}
+        None if is_operation(last) => {
+            let result = fresh_variable(variables, "result");
+            *last = Term::bind(result, last.take(), leave(Term::Variable(result)));
+        }
         None => *last = leave(last.take()),
     });
 }
@@ -89,6 +102,12 @@ pub fn declare_jump(declarations: &mut Declarations) -> Operation {
 
 pub fn perform_jump(jump: Operation) -> Term {
     Term::Strict(Operator::Perform(jump), vec![Term::UNIT])
+}
+
+/// A last operation runs before the abort, where it stays in sight. A last call runs after it, since
+/// it may be a tail call that loops.
+fn is_operation(term: &Term) -> bool {
+    matches!(term, Term::Strict(Operator::Perform(_), _))
 }
 
 fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {

@@ -4,6 +4,7 @@
 //! then eliminated, the cheap ways first, until none that is left can be. A pass that is not sure
 //! leaves the code alone, and the back end's general mechanisms run it.
 
+mod cells;
 mod clauses;
 mod copy;
 mod dead;
@@ -48,6 +49,8 @@ pub fn optimise(mut program: Program) -> Program {
         settle(&mut program, &mut budget);
     }
     slots::bind_clauses_dynamically(&mut program);
+    settle(&mut program, &mut budget);
+    cells::forward_stores(&mut program);
     unroll::unroll_recursion(&mut program);
     settle(&mut program, &mut budget);
     registers::keep_cells_in_registers(&mut program);

@@ -218,7 +218,7 @@ impl Slots<'_> {
                 Term::Strict(Operator::Construct(Constructor::SOME), vec![Term::delay(rest)]);
             Term::write(frame.cell, rest, clauses::perform_jump(jump))
         };
-        clauses::remove_resume(&mut body, resumption, self.declarations, &leave);
+        clauses::remove_resume(&mut body, resumption, self.declarations, self.variables, &leave);
         self.call_outer_clauses(&mut body, frame);
         let hidden = body.performs().intersection(&self.operations);
         self.rewrite(&mut body);

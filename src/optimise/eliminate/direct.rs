@@ -37,6 +37,7 @@ impl Elimination<'_, '_> {
         let mut added = performed(&removed);
         let plan = self.plan(body, removed.iter().map(|(c, _)| c.operation).collect(), &added)?;
         let aborts = removed.iter().any(|(_, endings)| endings.aborts);
+        let performs_last = removed.iter().flat_map(|(_, one)| one.performs_last.iter()).collect();
         let jump = aborts.then(|| declare_jump(self.declarations));
         added.insert_all(&jump.into_iter().collect());
 
@@ -49,12 +50,18 @@ impl Elimination<'_, '_> {
             twinning.clauses.insert(clause.operation, name);
             let Clause { parameter, resumption, mut body, .. } =
                 twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
-            remove_resume(&mut body, resumption, self.declarations, &|rest| match exit {
-                Some(Exit { jump, cell }) => {
-                    Term::write(cell, Term::delay(rest), perform_jump(jump))
-                }
-                None => rest,
-            });
+            remove_resume(
+                &mut body,
+                resumption,
+                self.declarations,
+                twinning.copier.variables,
+                &|rest| match exit {
+                    Some(Exit { jump, cell }) => {
+                        Term::write(cell, Term::delay(rest), perform_jump(jump))
+                    }
+                    None => rest,
+                },
+            );
             functions.push((name, Term::function(vec![parameter], body)));
         }
         let body = twinning.convert_body(body, None)?;
@@ -67,12 +74,11 @@ impl Elimination<'_, '_> {
         let mut clauses: Vec<Clause> = kept.collect();
         if let Some(Exit { jump, cell }) = exit {
             let rest = Term::read(cell);
-            let performs = handler.bodies().flat_map(|body| Vec::from_iter(body.performs().iter()));
             clauses.push(Clause {
                 operation: jump,
                 parameter: Pattern::Wildcard,
                 resumption: twinning.copier.fresh("k"),
-                body: Term::call(rest, [Term::UNIT], performs.collect()),
+                body: Term::call(rest, [Term::UNIT], performs_last),
             });
             let unset = Term::delay(Term::UNREACHABLE);
             functions.insert(0, (cell, Term::primitive(Primitive::Ref, vec![unset])));

@@ -18,7 +18,7 @@ pub struct Plan {
     pub converted: FxHashMap<Variable, usize>,
     /// The resumptions of handlers in live code. What they resume is live too.
     pub resumptions: FxHashSet<Variable>,
-    /// Whether a twin has work left after an active call.
+    /// Whether a twin has work left after an active call, or an active loop would become a closure.
     pub needs_stack: bool,
     pub size: usize,
 }
@@ -39,6 +39,7 @@ impl Elimination<'_, '_> {
             local: FxHashSet::default(),
             arguments: FxHashMap::default(),
             passed: Vec::new(),
+            has_active_loop: false,
         };
         let outcome = planner.run(body);
         let plan = planner.plan;
@@ -57,6 +58,7 @@ struct Planner<'a, 't, 'p> {
     arguments: FxHashMap<Variable, Vec<Option<Variable>>>,
     /// What is given for converted parameters.
     passed: Vec<Variable>,
+    has_active_loop: bool,
 }
 
 impl Planner<'_, '_, '_> {
@@ -66,6 +68,7 @@ impl Planner<'_, '_, '_> {
         while let Some(body) = self.pending.pop() {
             self.scan(body, true)?;
         }
+        self.plan.needs_stack |= self.has_active_loop;
         let Planner { context, plan, .. } = self;
         // A call of a converted parameter passes its arguments as they are.
         let passed = self.passed.iter().filter_map(|name| context.definitions.get(name));
@@ -84,6 +87,8 @@ impl Planner<'_, '_, '_> {
             return None;
         }
         self.local.extend(defined_functions(term).map(|(name, _)| name));
+        self.has_active_loop |= matches!(term, Term::While(..) | Term::For(_))
+            && term.performs().meets(&self.plan.handled);
         match term {
             Term::Variable(_) | Term::Literal(_) | Term::Function(_) => Some(()),
             Term::Strict(operator, operands) => {
