@@ -9,6 +9,8 @@ mod library;
 mod ocaml;
 mod optimise;
 mod pipeline;
+#[cfg(test)]
+mod random;
 mod source;
 mod syntax;
 mod types;

@@ -12,7 +12,7 @@ mod project;
 mod report;
 mod setup;
 mod terminal;
-mod toolchain;
+pub mod toolchain;
 
 use anyhow::Context;
 use clap::Parser;

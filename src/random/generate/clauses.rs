@@ -1,0 +1,253 @@
+//! THS_Op and TS_Resume.
+
+use super::scope::{Resumption, Scope, variable};
+use super::types::{Substitution, Type, TypeVariable, arrow, curried};
+use super::{Feature, Generator};
+use crate::random::tree::{Kind, Node, atom, form};
+
+/// What a clause does with its resumption.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Style {
+    Tail,
+    Abort,
+    /// Resumes as its last act on one path, and aborts on another.
+    Mixed,
+    /// Performs an operation, its own if it can, and resumes.
+    Forward,
+    WorkAfter,
+    Twice,
+    /// Resumes inside the argument of a `resume`.
+    Nested,
+    /// Makes a function of it.
+    Escaping,
+    /// Any subterm may resume.
+    Free,
+}
+
+pub const STYLES: &[(Style, [usize; 2])] = &[
+    (Style::Tail, [2, 6]),
+    (Style::Abort, [1, 1]),
+    (Style::Mixed, [1, 3]),
+    (Style::Forward, [2, 2]),
+    (Style::WorkAfter, [2, 3]),
+    (Style::Twice, [4, 4]),
+    (Style::Nested, [2, 1]),
+    (Style::Escaping, [3, 1]),
+    (Style::Free, [2, 1]),
+];
+
+fn renaming(from: &[TypeVariable], to: &[TypeVariable]) -> Substitution {
+    from.iter().zip(to).map(|(&from, &to)| (from, Type::Variable(to))).collect()
+}
+
+impl Generator {
+    /// THS_Op: the clause's head, and the scope of its body.
+    pub(super) fn enter_clause(
+        &mut self,
+        at: &Scope,
+        answer: &Type,
+        number: usize,
+    ) -> (String, Scope) {
+        let operation = self.operations[number].clone();
+        let variables: Vec<_> =
+            operation.variables.iter().map(|_| self.type_variable(true)).collect();
+        let rigid = renaming(&operation.variables, &variables);
+        let (pattern, parameters) = self.irrefutable(&operation.parameter.substitute(&rigid));
+        let mut inner = at.quantify(&variables).bind_all(&parameters);
+        inner.resumes_freely = false;
+        inner.resumption = Some(Resumption {
+            operation: number,
+            variables,
+            parameters,
+            argument: operation.result.substitute(&rigid),
+            effects: at.effects,
+            answer: answer.clone(),
+            is_in_argument: false,
+            is_in_function: false,
+        });
+        (format!("\n| op{number} {pattern} -> "), inner)
+    }
+
+    pub(super) fn clause(&mut self, at: &Scope, answer: &Type, number: usize) -> Option<Node> {
+        let (head, inner) = self.enter_clause(at, answer, number);
+        let usual = self.operations[number].style;
+        let chosen = if self.chance(80) { usual } else { self.weighted(STYLES) };
+        [chosen, Style::Tail, Style::Abort].into_iter().find_map(|style| {
+            let body = self.clause_body(&inner, answer, style)?;
+            let body = self.judged(&inner, answer, body);
+            let can_repeat =
+                matches!(style, Style::Twice | Style::Nested | Style::Escaping | Style::Free);
+            let trace = if can_repeat { self.trace() + "; " } else { String::new() };
+            Some(form(format!("{head}{trace}$"), [body]).of_kind(Kind::Clause))
+        })
+    }
+
+    fn clause_body(&mut self, at: &Scope, answer: &Type, style: Style) -> Option<Node> {
+        let half = at.share(2);
+        Some(match style {
+            Style::Tail => {
+                let resumed = self.resume(&half)?;
+                self.after_statement(&half, resumed)?.with(Feature::TailResume)
+            }
+            Style::Abort => self.term(at, answer)?.with(Feature::AbortingClause),
+            Style::Mixed => {
+                let resumed = self.resume(&half)?;
+                self.or_abort(&half, answer, resumed)?
+            }
+            Style::Forward => self.forward(at)?.with(Feature::ForwardingClause),
+            Style::WorkAfter => {
+                let resumed = self.resume(&half)?;
+                let rest =
+                    self.consume(&half.sized(half.size + 2), answer, (resumed, answer.clone()))?;
+                self.after_statement(&half, rest)?.with(Feature::WorkAfterResume)
+            }
+            Style::Twice => {
+                let (name, first) = (self.name("r"), self.resume(&half)?);
+                let inner = half.bind(&name, answer);
+                let shown = self.observe(&inner, (atom(&name), answer.clone()));
+                let second = self.resume(&inner)?;
+                let rest = self.consume(&inner, answer, (second, answer.clone()))?;
+                form(format!("(let {name} = $ in $;\n$)"), [first, shown, rest])
+                    .with(Feature::RepeatedResume)
+            }
+            Style::Nested => self.resume_with(at, Generator::resuming_argument)?,
+            Style::Escaping => self.escape(at, answer)?,
+            Style::Free => {
+                let free = Scope { resumes_freely: true, ..at.sized(at.size + 3) };
+                self.resume_then(&free, answer)?
+            }
+        })
+    }
+
+    /// A clause of a handler whose result is a function of the state.
+    pub(super) fn state_clause(
+        &mut self,
+        at: &Scope,
+        goal: &Type,
+        number: usize,
+        state: &[Type],
+    ) -> Option<Node> {
+        let answer = curried(state, at.effects, goal);
+        if self.chance(8) {
+            return self.clause(at, &answer, number);
+        }
+        let (head, inner) = self.enter_clause(at, &answer, number);
+        let (function, inner) = self.take_state(&inner.share(2), state);
+        let mut body = match self.resume(&inner) {
+            Some(resumed) => {
+                let next = self.terms(&inner.sized(inner.size + 2), state)?;
+                let call = form(
+                    format!("(${})", " $".repeat(state.len())),
+                    [vec![resumed], next].concat(),
+                );
+                match self.random.usize(..8) {
+                    0 => self.or_abort(&inner, goal, call)?,
+                    1 => self.consume(&inner, goal, (call, goal.clone()))?,
+                    _ => self.after_statement(&inner, call)?,
+                }
+            }
+            None => self.term(&inner, goal)?,
+        };
+        if let Some(current) = inner.variables.last()
+            && self.chance(60)
+        {
+            let shown = self.observe(&inner, (atom(&current.spelling), current.scheme.ty.clone()));
+            body = form("($; $)", [shown, body]);
+        }
+        let body = self.judged(&inner, goal, body);
+        Some(form(format!("{head}{function}$"), [body]).of_kind(Kind::Clause))
+    }
+
+    /// Often puts a statement before `last`.
+    fn after_statement(&mut self, at: &Scope, last: Node) -> Option<Node> {
+        let statement = match self.random.usize(..5) {
+            0 | 1 => return Some(last),
+            2 => self.effectful(at, &Type::Unit)?,
+            _ => self.term(&at.sized(at.size + 1), &Type::Unit)?,
+        };
+        Some(form("($; $)", [statement, last]))
+    }
+
+    fn or_abort(&mut self, at: &Scope, goal: &Type, resumed: Node) -> Option<Node> {
+        let condition = self.term(&at.sized(at.size + 1), &Type::Bool)?;
+        let mut parts = [condition, resumed, self.term(at, goal)?];
+        self.random.shuffle(&mut parts[1..]);
+        Some(form("(if $ then $ else $)", parts).with(Feature::MixedClause))
+    }
+
+    fn forward(&mut self, at: &Scope) -> Option<Node> {
+        let own = at.resumption.as_ref()?.operation;
+        let available = at.effects.operations();
+        let operation = if available.contains(&own) { own } else { self.pick(&available)? };
+        self.resume_with(at, |generator, at, ty| {
+            if let Some((performed, _)) = generator.perform(at, operation, Some(ty)) {
+                return Some(performed);
+            }
+            let performed = generator.perform(at, operation, None)?;
+            generator.consume(at, ty, performed)
+        })
+    }
+
+    fn escape(&mut self, at: &Scope, answer: &Type) -> Option<Node> {
+        let argument = &at.resumption.as_ref()?.argument;
+        let parameter = if argument.has_variable() { &Type::Int } else { argument };
+        let [function, name] = ["k", "x"].map(|stem| self.name(stem));
+        let resumed = self.resume(&at.share(3).bind(&name, parameter).delayed(at.effects))?;
+        let resumption = variable(&function, arrow(parameter, at.effects, answer));
+        let rest = self.use_then(&at.add(&resumption).sized(at.size + 2), answer, &resumption)?;
+        let term = form(format!("(let {function} {name} = $ in\n$)"), [resumed, rest]);
+        Some(term.with(Feature::EscapingResume))
+    }
+
+    /// An argument that resumes too: when it is called, if it is a function that may.
+    fn resuming_argument(&mut self, at: &Scope, ty: &Type) -> Option<Node> {
+        let Resumption { effects: needed, answer, .. } = at.resumption.clone()?;
+        if let Type::Arrow(parameter, effects, result) = ty
+            && effects.includes(needed)
+        {
+            let name = self.name("z");
+            let inner = at.bind(&name, parameter).delayed(*effects).share(2);
+            let parts = [self.resume(&inner)?, self.term(&inner, result)?];
+            let trace = self.trace();
+            return Some(form(format!("(fun {name} -> {trace}; ignore $; $)"), parts));
+        }
+        let resumed = self.resume(&at.share(2))?;
+        self.consume(&at.share(2), ty, (resumed, answer))
+    }
+
+    pub(super) fn resume_then(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        let resumption = at.resumption.as_ref().filter(|_| at.resumes_freely)?;
+        let resumed = self.resume(&at.share(2))?;
+        let resumed = resumed.with_if(resumption.is_in_function, Feature::EscapingResume);
+        self.consume(&at.share(2), goal, (resumed, resumption.answer.clone()))
+    }
+
+    pub(super) fn resume(&mut self, at: &Scope) -> Option<Node> {
+        self.resume_with(at, Generator::term)
+    }
+
+    /// TS_Resume: the argument sees the clause's parameters at fresh type variables.
+    fn resume_with(
+        &mut self,
+        at: &Scope,
+        argument: impl FnOnce(&mut Generator, &Scope, &Type) -> Option<Node>,
+    ) -> Option<Node> {
+        let clause = at.resumption.as_ref().filter(|it| at.effects.includes(it.effects))?;
+        let copy =
+            |old: &TypeVariable| TypeVariable { original: old.number, ..self.type_variable(false) };
+        let fresh: Vec<_> = clause.variables.iter().map(copy).collect();
+        let renaming = renaming(&clause.variables, &fresh);
+        let retype = |(name, ty): &(String, Type)| (name.clone(), ty.substitute(&renaming));
+        let retyped: Vec<_> = clause.parameters.iter().map(retype).collect();
+        let mut inner = at.quantify(&fresh).bind_all(&retyped);
+        inner.resumption = Some(Resumption { is_in_argument: true, ..clause.clone() });
+        let ty = clause.argument.substitute(&renaming);
+        let argument = argument(self, &inner, &ty)?;
+        let term = form("(resume $)", [self.judged(&inner, &ty, argument)]);
+        Some(self.judged(
+            at,
+            &clause.answer,
+            term.with_if(clause.is_in_argument, Feature::NestedResume),
+        ))
+    }
+}

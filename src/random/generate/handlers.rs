@@ -1,0 +1,131 @@
+//! TS_Handle and THS_Return, and the ways in which programs commonly use a handler.
+
+use super::clauses::Style;
+use super::scope::Scope;
+use super::types::{Effects, Type, curried};
+use super::{Feature, Generator};
+use crate::random::tree::{Kind, Node, concatenate, form};
+
+/// Makes the term that a handler handles.
+pub type Body<'b> = &'b dyn Fn(&mut Generator, &Scope, &Type) -> Option<Node>;
+
+/// The parts of a handler that its user chooses.
+pub struct Plan<'b> {
+    pub handled: Effects,
+    /// The types of the arguments that the handler's result takes, and each `resume` passes on.
+    pub state: Vec<Type>,
+    /// If not given, it is chosen.
+    pub body_type: Option<Type>,
+    pub body: Body<'b>,
+}
+
+impl Generator {
+    pub(super) fn handle(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        let handled = self.operations_to_handle(at);
+        let body = &Generator::handled_body;
+        self.handler(at, goal, Plan { handled, state: Vec::new(), body_type: None, body })
+    }
+
+    pub(super) fn handle_with_state(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        let (handled, state) = (self.operations_to_handle(at), self.state_types(at));
+        let crossing = at.effects.without(handled).operations();
+        let many_shot = crossing.into_iter().find(|&it| self.operations[it].style == Style::Twice);
+        let body = &|generator: &mut Generator, at: &Scope, ty: &Type| {
+            let Some(operation) = many_shot else { return generator.handled_body(at, ty) };
+            let first = generator.effectful(&at.share(4), &Type::Unit)?;
+            let (crossing, _) = generator.perform(&at.sized(0), operation, None)?;
+            let rest = generator.handled_body(&at.most(), ty)?;
+            let term = form("($; ignore $;\n$)", [first, crossing, rest]);
+            Some(term.with(Feature::StateCrossedByManyShots))
+        };
+        self.handler(at, goal, Plan { handled, state, body_type: None, body })
+    }
+
+    pub(super) fn state_types(&mut self, at: &Scope) -> Vec<Type> {
+        match self.random.usize(..6) {
+            0 => vec![Type::Int, self.small_type(at)],
+            1 => vec![self.small_type(at)],
+            _ => vec![Type::Int],
+        }
+    }
+
+    /// Mostly ones that no handler around takes.
+    pub(super) fn operations_to_handle(&mut self, at: &Scope) -> Effects {
+        let all = self.all_operations();
+        let unhandled = all.without(at.effects);
+        let among = if unhandled != Effects::PURE && self.chance(75) { unhandled } else { all };
+        let count = self.one_of([1, 1, 2]);
+        (0..count).filter_map(|_| self.pick(&among.operations())).collect()
+    }
+
+    pub(super) fn handled_body(&mut self, at: &Scope, ty: &Type) -> Option<Node> {
+        let special = match self.random.usize(..self.by_mode([10, 16])) {
+            0..=2 => self.polymorphic_let(at, ty),
+            3 | 4 if at.size > 6 => self.handle(at, ty),
+            5 if at.size > 6 => self.handle_with_state(at, ty),
+            10 => self.looping(at, ty),
+            11 => self.library_call(at, ty),
+            12 | 13 => self.local_function(at, ty),
+            _ => None,
+        };
+        special.or_else(|| self.effectful(at, ty))
+    }
+
+    /// TS_Handle, applied to its initial state if it has any.
+    pub(super) fn handler(&mut self, at: &Scope, goal: &Type, plan: Plan) -> Option<Node> {
+        let Plan { handled, state, body_type, body } = plan;
+        let body_type = match body_type {
+            Some(ty) => ty,
+            None if self.chance(60) => goal.clone(),
+            None => self.small_type(at),
+        };
+        let inside = Scope { nearest: handled, ..at.most().under(at.effects.union(handled)) };
+        let body = body(self, &inside, &body_type)?;
+        let body = self.judged(&inside, &body_type, body);
+        let operations = handled.operations();
+        let each = at.share(2 + operations.len());
+        let answer = curried(&state, at.effects, goal);
+        let mut clauses = Vec::new();
+        for operation in operations {
+            clauses.push(match state.is_empty() {
+                true => self.clause(&each, goal, operation)?,
+                false => self.state_clause(&each, goal, operation, &state)?,
+            });
+        }
+        if body_type != answer || self.chance(30) {
+            let clause = self.return_clause(&each.share(2), goal, &body_type, &state)?;
+            clauses.insert(self.random.usize(..=clauses.len()), clause);
+        }
+        let handler = form("(handle $ with$)", [body, concatenate(clauses)]);
+        if state.is_empty() {
+            return Some(handler);
+        }
+        let parts = [vec![handler], self.terms(&at.share(8), &state)?].concat();
+        Some(form(format!("(${})", " $".repeat(state.len())), parts).with(Feature::StatePassing))
+    }
+
+    /// THS_Return
+    fn return_clause(
+        &mut self,
+        at: &Scope,
+        goal: &Type,
+        body_type: &Type,
+        state: &[Type],
+    ) -> Option<Node> {
+        let name = self.name("x");
+        let (head, inner) = self.take_state(&at.bind(&name, body_type), state);
+        let body = self.consume(&inner, goal, (form(&name, []), body_type.clone()))?;
+        let body = self.judged(&inner, goal, body);
+        Some(form(format!("\n| return {name} -> {head}$"), [body]).of_kind(Kind::Clause))
+    }
+
+    /// `fun s -> `, and the scope after it.
+    pub(super) fn take_state(&mut self, at: &Scope, state: &[Type]) -> (String, Scope) {
+        if state.is_empty() {
+            return (String::new(), at.clone());
+        }
+        let bound: Vec<_> = state.iter().map(|ty| (self.name("s"), ty.clone())).collect();
+        let names: Vec<_> = bound.iter().map(|(name, _)| name.as_str()).collect();
+        (format!("fun {} -> ", names.join(" ")), at.bind_all(&bound).delayed(at.effects))
+    }
+}

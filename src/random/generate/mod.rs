@@ -1,0 +1,219 @@
+//! Builds typing derivations from the conclusion up, so that each program is well typed.
+//!
+//! A *rule* takes a scope and a goal type, and gives a term, or `None` if it does not apply. To add
+//! a construct, write its rule, list it in `RULES`, and give it a `Feature` with a quota.
+//!
+//! Every program ends, or prints without end: whatever can repeat without a bound leaves a trace.
+
+mod calculus;
+mod clauses;
+mod data;
+mod features;
+mod functions;
+mod handlers;
+mod imperative;
+mod library;
+mod scope;
+mod signatures;
+mod simplest;
+mod types;
+mod uses;
+
+pub use features::{Feature, QUOTAS};
+pub use types::Type;
+
+use super::tree::{Judgement, Kind, Node, atom, concatenate, form};
+use fastrand::Rng;
+use scope::{Scope, Variable};
+use signatures::Operation;
+use std::rc::Rc;
+use types::TypeVariable;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// The paper's calculus, with pairs, `if` and printing.
+    Calculus,
+    /// Also recursion, data, references, loops and the library.
+    Language,
+}
+
+type Rule = fn(&mut Generator, &Scope, &Type) -> Option<Node>;
+
+/// Each rule with its weight in each mode.
+const RULES: &[(Rule, [usize; 2])] = &[
+    (Generator::introduction, [14, 14]),
+    (Generator::variable_at_goal, [14, 14]),
+    (Generator::call_then, [8, 10]),
+    (Generator::redex, [3, 1]),
+    (Generator::plain_let, [4, 4]),
+    (Generator::polymorphic_let, [7, 3]),
+    (Generator::conditional, [4, 4]),
+    (Generator::traced, [4, 3]),
+    (Generator::perform_at_goal, [8, 8]),
+    (Generator::perform_then, [8, 8]),
+    (Generator::handle, [6, 4]),
+    (Generator::handle_with_state, [1, 2]),
+    (Generator::resume_then, [16, 16]),
+    (Generator::local_function, [2, 4]),
+    (Generator::matching, [0, 5]),
+    (Generator::new_cell, [0, 2]),
+    (Generator::assignment, [0, 6]),
+    (Generator::looping, [0, 3]),
+    (Generator::library_call, [0, 5]),
+    (Generator::stored_resumptions, [0, 1]),
+    (Generator::partial_primitive, [0, 1]),
+];
+
+struct Generator {
+    random: Rng,
+    mode: Mode,
+    operations: Vec<Operation>,
+    library: Vec<Rc<Variable>>,
+    /// The last number given to a name or a type variable.
+    counter: usize,
+}
+
+/// The same seed gives the same program.
+pub fn program(mode: Mode, seed: u64) -> Node {
+    let random = Rng::with_seed(seed);
+    let mut generator =
+        Generator { random, mode, operations: Vec::new(), library: Vec::new(), counter: 0 };
+    generator.program()
+}
+
+impl Generator {
+    fn program(&mut self) -> Node {
+        let mut items = Vec::new();
+        if self.mode == Mode::Language {
+            items.extend(data::DECLARATIONS.map(atom));
+            self.library = self.library_functions();
+        }
+        for _ in 0..self.random.usize(1..=4) {
+            items.push(self.declare_operation());
+        }
+        let mut at = Scope::default();
+        let mut last = None;
+        for _ in 0..self.random.usize(0..=self.by_mode([1, 3])) {
+            let size = self.random.usize(4..16);
+            if let Some(definition) = self.top_level_definition(&at.sized(size)) {
+                items.push(definition.text);
+                at = at.add(&definition.variable);
+                last = Some(definition.variable);
+            }
+        }
+        let main = loop {
+            let at = at.sized(self.random.usize(12..48));
+            let goal = self.printable_type();
+            let main = match &last {
+                Some(last) if self.chance(60) => self.exercise(&at, &goal, last),
+                _ if self.chance(15) => self.handle_with_state(&at, &goal),
+                _ => self.handle(&at, &goal),
+            };
+            if let Some(main) = main {
+                break self.judged(&at, &goal, main);
+            }
+        };
+        items.push(main);
+        let item = |text| form("$ ;;\n", [text]).of_kind(Kind::Item);
+        concatenate(items.into_iter().map(item).collect())
+    }
+
+    /// A term of type `goal`, unless none can be found: a type variable may have no value in scope.
+    fn term(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        let simplest = self.simplest(at, goal)?;
+        let inner = at.sized(at.size.saturating_sub(1));
+        let found = (0..6).find_map(|_| {
+            let rule: Rule = match at.size {
+                0 if self.chance(65) => Generator::variable_at_goal,
+                0 => Generator::introduction,
+                _ => self.weighted(RULES),
+            };
+            rule(self, &inner, goal)
+        });
+        let term = found.unwrap_or_else(|| atom(&simplest));
+        Some(conclude(at, goal, term, simplest))
+    }
+
+    /// Records the type of a term that a rule was asked for directly.
+    fn judged(&mut self, at: &Scope, ty: &Type, term: Node) -> Node {
+        match self.simplest(at, ty) {
+            Some(simplest) => conclude(at, ty, term, simplest),
+            None => term,
+        }
+    }
+
+    fn terms(&mut self, at: &Scope, goals: &[Type]) -> Option<Vec<Node>> {
+        let each = at.share(goals.len());
+        goals.iter().map(|goal| self.term(&each, goal)).collect()
+    }
+
+    fn chance(&mut self, percent: usize) -> bool {
+        self.random.usize(..100) < percent
+    }
+
+    fn pick<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
+        self.random.choice(choices).cloned()
+    }
+
+    fn one_of<T: Clone, const N: usize>(&mut self, choices: [T; N]) -> T {
+        choices[self.random.usize(..N)].clone()
+    }
+
+    /// Favours the later choices.
+    fn pick_recent<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
+        let skipped = if self.chance(60) { choices.len().saturating_sub(2) } else { 0 };
+        self.pick(&choices[skipped..])
+    }
+
+    fn by_mode(&self, [calculus, language]: [usize; 2]) -> usize {
+        if self.mode == Mode::Calculus { calculus } else { language }
+    }
+
+    fn weighted<T: Copy>(&mut self, choices: &[(T, [usize; 2])]) -> T {
+        let total: usize = choices.iter().map(|&(_, weights)| self.by_mode(weights)).sum();
+        let mut rest = self.random.usize(..total);
+        for &(choice, weights) in choices {
+            match rest.checked_sub(self.by_mode(weights)) {
+                Some(less) => rest = less,
+                None => return choice,
+            }
+        }
+        unreachable!("the weights add up to the total")
+    }
+
+    fn number(&mut self) -> usize {
+        self.counter += 1;
+        self.counter
+    }
+
+    fn name(&mut self, stem: &str) -> String {
+        format!("{stem}{}", self.number())
+    }
+
+    /// Now and then one that is in scope. Only names made here are ever shadowed.
+    fn binder(&mut self, at: &Scope) -> String {
+        match self.pick(&at.variables) {
+            Some(old) if old.spelling.starts_with('x') && self.chance(8) => old.spelling.clone(),
+            _ => self.name("x"),
+        }
+    }
+
+    fn type_variable(&mut self, is_weak: bool) -> TypeVariable {
+        let number = self.number();
+        TypeVariable { number, original: number, is_weak }
+    }
+
+    /// A statement that prints what no other does.
+    fn trace(&mut self) -> String {
+        format!("print_string \" {}:\"", self.name("t"))
+    }
+}
+
+fn conclude(at: &Scope, ty: &Type, term: Node, simplest: String) -> Node {
+    let is_alike = |variable: &&Rc<Variable>| match (&variable.scheme.ty, ty) {
+        (Type::Variable(a), Type::Variable(b)) => a != b && a.original == b.original,
+        _ => false,
+    };
+    let look_alikes = at.variables.iter().filter(is_alike).map(|it| it.spelling.clone()).collect();
+    term.of_kind(Kind::Term(Judgement { ty: ty.clone(), simplest, look_alikes }))
+}

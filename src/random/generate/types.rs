@@ -1,0 +1,234 @@
+//! The generator's own types and effects, which share nothing with the checker's.
+
+use std::sync::Arc;
+
+/// A set of operations, by their numbers, and of effect variables, which are numbered after them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Effects(u64);
+
+const MOST_OPERATIONS: usize = 8;
+
+impl Effects {
+    pub const PURE: Effects = Effects(0);
+
+    pub fn only(member: usize) -> Effects {
+        Effects(1 << member)
+    }
+
+    pub fn union(self, other: Effects) -> Effects {
+        Effects(self.0 | other.0)
+    }
+
+    pub fn without(self, other: Effects) -> Effects {
+        Effects(self.0 & !other.0)
+    }
+
+    pub fn includes(self, other: Effects) -> bool {
+        other.without(self) == Effects::PURE
+    }
+
+    pub fn operations(self) -> Vec<usize> {
+        (0..MOST_OPERATIONS).filter(|&member| self.includes(Effects::only(member))).collect()
+    }
+
+    pub fn has_variables(self) -> bool {
+        self.0 >> MOST_OPERATIONS != 0
+    }
+
+    /// An effect variable that is not in this set.
+    pub fn fresh_variable(self) -> Effects {
+        Effects::only(MOST_OPERATIONS + (self.0 >> MOST_OPERATIONS).trailing_ones() as usize)
+    }
+}
+
+impl FromIterator<usize> for Effects {
+    fn from_iter<I: IntoIterator<Item = usize>>(members: I) -> Effects {
+        members.into_iter().map(Effects::only).fold(Effects::PURE, Effects::union)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TypeVariable {
+    pub number: usize,
+    /// The number of the clause's variable that this one renames, or else its own.
+    pub original: usize,
+    /// Whether mutable state may be made at this type.
+    pub is_weak: bool,
+}
+
+/// The types of one argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Container {
+    List,
+    Option,
+    Tree,
+    Record,
+    Ref,
+    Array,
+    MutableRecord,
+}
+
+impl Container {
+    pub fn is_mutable(self) -> bool {
+        matches!(self, Container::Ref | Container::Array | Container::MutableRecord)
+    }
+
+    pub fn of(self, element: &Type) -> Type {
+        Type::Data(self, Arc::new(element.clone()))
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Container::List => "list",
+            Container::Option => "option",
+            Container::Tree => "tree",
+            Container::Record => "record",
+            Container::Ref => "ref",
+            Container::Array => "array",
+            Container::MutableRecord => "cell",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Type {
+    Unit,
+    Bool,
+    Int,
+    Float,
+    String,
+    Variable(TypeVariable),
+    Pair(Arc<Type>, Arc<Type>),
+    Data(Container, Arc<Type>),
+    Arrow(Arc<Type>, Effects, Arc<Type>),
+}
+
+pub fn pair(first: &Type, second: &Type) -> Type {
+    Type::Pair(Arc::new(first.clone()), Arc::new(second.clone()))
+}
+
+pub fn arrow(parameter: &Type, effects: Effects, result: &Type) -> Type {
+    Type::Arrow(Arc::new(parameter.clone()), effects, Arc::new(result.clone()))
+}
+
+/// A function that does nothing until it has its last argument.
+pub fn curried(parameters: &[Type], effects: Effects, result: &Type) -> Type {
+    match parameters {
+        [] => result.clone(),
+        [last] => arrow(last, effects, result),
+        [first, rest @ ..] => arrow(first, Effects::PURE, &curried(rest, effects, result)),
+    }
+}
+
+pub type Substitution = Vec<(TypeVariable, Type)>;
+
+impl Type {
+    /// Whether this type or one inside it passes the test.
+    pub fn any(&self, test: &impl Fn(&Type) -> bool) -> bool {
+        test(self)
+            || match self {
+                Type::Pair(a, b) | Type::Arrow(a, _, b) => a.any(test) || b.any(test),
+                Type::Data(_, element) => element.any(test),
+                _ => false,
+            }
+    }
+
+    pub fn has_arrow(&self) -> bool {
+        self.any(&|part| matches!(part, Type::Arrow(..)))
+    }
+
+    pub fn has_variable(&self) -> bool {
+        self.any(&|part| matches!(part, Type::Variable(_)))
+    }
+
+    /// Whether mutable state may be made at this type.
+    pub fn is_storable(&self) -> bool {
+        !self.any(&|part| match part {
+            Type::Variable(variable) => !variable.is_weak,
+            Type::Arrow(_, effects, _) => effects.has_variables(),
+            _ => false,
+        })
+    }
+
+    fn map(&self, ty: &impl Fn(TypeVariable) -> Type, set: &impl Fn(Effects) -> Effects) -> Type {
+        match self {
+            Type::Variable(variable) => ty(*variable),
+            Type::Pair(a, b) => pair(&a.map(ty, set), &b.map(ty, set)),
+            Type::Data(container, element) => container.of(&element.map(ty, set)),
+            Type::Arrow(a, effects, b) => arrow(&a.map(ty, set), set(*effects), &b.map(ty, set)),
+            base => base.clone(),
+        }
+    }
+
+    pub fn substitute(&self, substitution: &Substitution) -> Type {
+        let image = |variable| match substitution.iter().find(|(from, _)| *from == variable) {
+            Some((_, to)) => to.clone(),
+            None => Type::Variable(variable),
+        };
+        self.map(&image, &|effects| effects)
+    }
+
+    pub fn substitute_effects(&self, variable: Effects, by: Effects) -> Type {
+        let image = |set: Effects| match set.includes(variable) {
+            true => set.without(variable).union(by),
+            false => set,
+        };
+        self.map(&Type::Variable, &image)
+    }
+
+    /// Extends `found`, for the `open` variables, so that it makes this type `goal`.
+    pub fn matches(&self, goal: &Type, open: &[TypeVariable], found: &mut Substitution) -> bool {
+        match (self, goal) {
+            (Type::Variable(variable), _) if open.contains(variable) => {
+                if let Some((_, earlier)) = found.iter().find(|(from, _)| from == variable) {
+                    return earlier == goal;
+                }
+                found.push((*variable, goal.clone()));
+                !variable.is_weak || goal.is_storable()
+            }
+            (Type::Pair(a, b), Type::Pair(c, d)) => {
+                a.matches(c, open, found) && b.matches(d, open, found)
+            }
+            (Type::Arrow(a, ours, b), Type::Arrow(c, theirs, d)) => {
+                ours == theirs && a.matches(c, open, found) && b.matches(d, open, found)
+            }
+            (Type::Data(ours, a), Type::Data(theirs, b)) => {
+                ours == theirs && a.matches(b, open, found)
+            }
+            _ => self == goal,
+        }
+    }
+
+    /// As an operation's signature spells it.
+    pub fn source(&self) -> String {
+        match self {
+            Type::Unit => "unit".into(),
+            Type::Bool => "bool".into(),
+            Type::Int => "int".into(),
+            Type::Float => "float".into(),
+            Type::String => "string".into(),
+            Type::Variable(variable) => format!("'a{}", variable.number),
+            Type::Pair(a, b) => format!("({} * {})", a.source(), b.source()),
+            Type::Data(container, element) => format!("{} {}", element.source(), container.name()),
+            Type::Arrow(a, Effects::PURE, b) => format!("({} -> {})", a.source(), b.source()),
+            Type::Arrow(a, effects, b) => {
+                let names: Vec<_> = effects.operations().iter().map(|n| format!("op{n}")).collect();
+                format!("({} -> {} ! {{{}}})", a.source(), b.source(), names.join(", "))
+            }
+        }
+    }
+}
+
+/// The paper's σ, with one effect variable at most.
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    pub variables: Vec<TypeVariable>,
+    pub effect: Option<Effects>,
+    pub ty: Type,
+}
+
+impl From<Type> for Scheme {
+    fn from(ty: Type) -> Scheme {
+        Scheme { variables: Vec::new(), effect: None, ty }
+    }
+}

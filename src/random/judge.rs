@@ -1,0 +1,100 @@
+//! What can be wrong with one program, short of compiling it with OCaml.
+
+use super::shrink::Steps;
+use super::tree::Node;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::pipeline::{self, Checked, Host, Style};
+use crate::source::{Origin, Sources};
+use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// A program that prints this much may never end, so it is stopped and compared with nothing.
+const OUTPUT_LIMIT: usize = 4096;
+
+/// Shrinking keeps to one kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FaultKind {
+    Panic,
+    Rejected(Code),
+    OcamlRefuses(Style),
+    NativeDiffers(Style),
+}
+
+impl FaultKind {
+    pub fn shrinking(self) -> Steps {
+        if matches!(self, FaultKind::Rejected(_)) { Steps::WellTyped } else { Steps::Any }
+    }
+
+    pub fn because(self, details: impl Into<String>) -> Fault {
+        Fault { kind: self, details: details.into() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: FaultKind,
+    pub details: String,
+}
+
+/// All that a run lets one see.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Behaviour {
+    pub output: String,
+    pub errors: String,
+    pub status: Option<i32>,
+}
+
+impl fmt::Display for Behaviour {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{:?}, errors {:?}, status {:?}", self.output, self.errors, self.status)
+    }
+}
+
+pub fn catching_panics<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        let message = message.or_else(|| panic.downcast_ref::<&str>().copied());
+        Err(FaultKind::Panic.because(message.unwrap_or_default()))
+    })
+}
+
+/// Completeness: inference accepts what the rules derive.
+pub fn check(program: &Node) -> Result<(Checked, Sources), Fault> {
+    let mut sources = Sources::default();
+    let file = sources.add("random.rep".to_owned(), program.to_string(), Origin::Program);
+    match pipeline::check(&mut sources, file) {
+        Ok(checked) => Ok((checked, sources)),
+        Err(errors) => Err(rejection(&errors, &sources)),
+    }
+}
+
+fn rejection(errors: &[Diagnostic], sources: &Sources) -> Fault {
+    let Diagnostic { code, message, labels, .. } = &errors[0];
+    let labels = labels.iter().map(|label| {
+        format!("\n{}: {}", sources.position(label.span).unwrap_or_default(), label.text)
+    });
+    FaultKind::Rejected(*code).because(message.clone() + &labels.collect::<String>())
+}
+
+/// Captures what `run` prints. `None` if that is too much.
+fn capture(run: impl FnOnce(Host) -> u8) -> Option<Behaviour> {
+    let (mut buffer, mut errors) = ([0; OUTPUT_LIMIT], Vec::new());
+    let (mut free, input) = (&mut buffer[..], &mut std::io::empty());
+    let status = run(Host { arguments: Vec::new(), input, output: &mut free, errors: &mut errors });
+    let length = OUTPUT_LIMIT - free.len();
+    (length < OUTPUT_LIMIT).then(|| Behaviour {
+        output: String::from_utf8_lossy(&buffer[..length]).into(),
+        errors: String::from_utf8_lossy(&errors).into(),
+        status: Some(status.into()),
+    })
+}
+
+pub fn interpret(program: &Node) -> Result<Option<Behaviour>, Fault> {
+    let (checked, sources) = check(program)?;
+    Ok(capture(|host| checked.interpret(&sources, host)))
+}
+
+pub fn emit(program: &Node, style: Style) -> Result<String, Fault> {
+    let (checked, sources) = check(program)?;
+    Ok(checked.emit(&sources, style))
+}
