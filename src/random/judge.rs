@@ -9,7 +9,7 @@ use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// A program that prints this much may never end, so it is stopped and compared with nothing.
-const OUTPUT_LIMIT: usize = 4096;
+const OUTPUT_LIMIT: usize = 32_000;
 
 /// Shrinking keeps to one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -23,7 +23,7 @@ const DUNE: &str = "\
 
 /// Miscompiled code may never end: this bounds its time, and the files that it writes.
 const RUN_WITH_LIMITS: &str =
-    "ulimit -c 0; ulimit -t 10; ulimit -f 64; exec _build/default/main.exe $0 >output 2>errors";
+    "ulimit -c 0; ulimit -t 10; ulimit -f 256; exec _build/default/main.exe $0 >output 2>errors";
 
 static TOOLCHAIN: LazyLock<Toolchain> = LazyLock::new(|| {
     toolchain::find().unwrap_or_else(|missing| panic!("{missing}\nscripts/test sets them up"))

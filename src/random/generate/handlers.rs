@@ -59,13 +59,17 @@ impl Generator {
     }
 
     pub(super) fn handled_body(&mut self, at: &Scope, ty: &Type) -> Option<Node> {
+        let is_many_shot = |&it: &usize| self.operations[it].style == Style::Twice;
+        let can_cross = at.nearest.operations().iter().any(is_many_shot) && at.size > 4;
         let special = match self.random.usize(..self.by_mode([10, 16])) {
+            _ if can_cross && self.chance(35) => self.handle_with_state(at, ty),
             0..=2 => self.polymorphic_let(at, ty),
             3 | 4 if at.size > 6 => self.handle(at, ty),
             5 if at.size > 6 => self.handle_with_state(at, ty),
             10 => self.looping(at, ty),
             11 => self.library_call(at, ty),
             12 | 13 => self.local_function(at, ty),
+            14 => self.stored_resumptions(at, ty),
             _ => None,
         };
         special.or_else(|| self.effectful(at, ty))

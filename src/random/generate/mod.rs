@@ -106,6 +106,7 @@ impl Generator {
             let goal = self.printable_type();
             let main = match &last {
                 Some(last) if self.chance(60) => self.exercise(&at, &goal, last),
+                _ if self.chance(self.by_mode([0, 15])) => self.stored_resumptions(&at, &goal),
                 _ if self.chance(15) => self.handle_with_state(&at, &goal),
                 _ => self.handle(&at, &goal),
             };

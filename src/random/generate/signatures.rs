@@ -27,7 +27,7 @@ impl Generator {
             let [parameter, result] = [(); 2].map(|()| self.small_type(&earlier));
             (Vec::new(), parameter, result)
         };
-        if matches!(result, Type::Arrow(..)) && self.chance(50) {
+        if matches!(result, Type::Arrow(..)) && self.chance(self.by_mode([60, 15])) {
             style = Style::Nested;
         }
         let names: Vec<_> = variables.iter().map(|&it| Type::Variable(it).source()).collect();
