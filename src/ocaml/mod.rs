@@ -7,7 +7,6 @@ mod ast;
 mod declarations;
 mod discontinue;
 mod externals;
-mod idle_cells;
 mod lexical;
 mod local_cells;
 mod mechanism;
@@ -50,7 +49,6 @@ pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
     discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut externals);
     split::split_long_terms(&mut program, &mechanisms, &mut externals);
     order::make_explicit(&mut program, &known, &mechanisms);
-    idle_cells::hide_first_values(&mut program, &mut externals);
 
     let usage = usage::Usage::of(&program);
     warnings.extend(warnings::about_declarations(&program, &usage));
