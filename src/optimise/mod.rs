@@ -9,6 +9,7 @@ mod clauses;
 mod copy;
 mod dead;
 mod eliminate;
+mod escape;
 mod nest;
 mod registers;
 mod simplify;

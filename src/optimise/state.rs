@@ -5,13 +5,13 @@
 //! Where an operation of a handler further out can resume twice, a new clause forwards it and
 //! restores the cell each time.
 
+use super::escape::escaping_operations;
 use super::spine::{self, Binding};
 use super::uses::Uses;
 use crate::core::{
     Declarations, Operation, OperationSet, Pattern, Primitive, Purity, Variable, Variables,
 };
 use crate::ir::{Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
-use rustc_hash::FxHashSet;
 
 /// Says whether anything changed.
 pub fn keep_state_in_cells(program: &mut Program) -> bool {
@@ -26,7 +26,10 @@ pub fn keep_state_in_cells(program: &mut Program) -> bool {
     };
     let mut changed = false;
     for_each_below_items(&mut term, &mut |part| {
-        if let Some(converted) = conversion.convert(part) {
+        if let Some(converted) = conversion
+            .convert(part, Timing::Early)
+            .or_else(|| conversion.convert(part, Timing::Late))
+        {
             (*part, changed) = (converted, true);
         }
     });
@@ -59,9 +62,25 @@ struct Conversion<'p> {
     variables: &'p mut Variables,
 }
 
+/// When the next state is computed.
+#[derive(Clone, Copy, PartialEq)]
+enum Timing {
+    /// Before the `resume`, with a cell for each argument. Right only if computing it is pure.
+    Early,
+    /// When the next clause starts, as in the source. The one cell holds a function that does it.
+    Late,
+}
+
+struct State {
+    timing: Timing,
+    width: usize,
+    cells: Vec<Variable>,
+    /// What applying the handler's result can perform.
+    performs: OperationSet,
+}
+
 /// `let f = … in setup…; f arguments`, seen from just after the `in`.
 struct Application<'t> {
-    /// Pure, so that it can run before `f` is computed.
     setup: Vec<(&'t Pattern, &'t Term)>,
     arguments: &'t [Term],
     performs: &'t OperationSet,
@@ -69,24 +88,10 @@ struct Application<'t> {
     rest: Option<(&'t Pattern, &'t Term)>,
 }
 
-impl Application<'_> {
-    /// The same code, with `replacement` for the call.
-    fn with(&self, replacement: Term) -> Term {
-        let last = match self.rest {
-            Some((pattern, rest)) => {
-                Binding::Let(pattern.clone(), replacement).around(rest.clone())
-            }
-            None => replacement,
-        };
-        let setup = self.setup.iter().map(|&(p, value)| Binding::Let(p.clone(), value.clone()));
-        spine::enclose(setup, last)
-    }
-}
-
 impl Conversion<'_> {
     fn application<'t>(&self, function: Variable, mut term: &'t Term) -> Option<Application<'t>> {
         let mut setup = Vec::new();
-        loop {
+        while self.uses.get(function).count <= 1 {
             let (value, rest) = match term {
                 Term::Let(pattern, value, rest) => (&**value, Some((pattern, &**rest))),
                 last => (last, None),
@@ -94,21 +99,51 @@ impl Conversion<'_> {
             if let Some((callee, arguments, performs)) = value.as_call()
                 && callee == function
             {
-                let is_only_use = self.uses.get(function).count <= 1;
-                return is_only_use.then_some(Application { setup, arguments, performs, rest });
+                return Some(Application { setup, arguments, performs, rest });
             }
             let (pattern, rest) = rest?;
-            if value.purity(self.declarations) > Purity::Pure
-                || pattern.reads_mutable_state(self.declarations)
-            {
-                return None;
-            }
             setup.push((pattern, value));
             term = rest;
         }
+        None
     }
 
-    fn convert(&mut self, term: &Term) -> Option<Term> {
+    /// The application's code, with `make` for the call. That gets what the cells should hold.
+    fn replace(
+        &self,
+        application: &Application,
+        state: &State,
+        make: impl FnOnce(&[Term]) -> Term,
+    ) -> Option<Term> {
+        let Application { setup, arguments, rest, .. } = application;
+        let can_move = |&(pattern, value): &(&Pattern, &Term)| match state.timing {
+            Timing::Early => {
+                value.purity(self.declarations) == Purity::Pure
+                    && !pattern.reads_mutable_state(self.declarations)
+            }
+            Timing::Late => {
+                let is_used_later = |&name| rest.is_some_and(|(_, rest)| rest.mentions(name));
+                value.performs().is_empty() && !pattern.variables().iter().any(is_used_later)
+            }
+        };
+        if arguments.len() != state.width || !setup.iter().all(can_move) {
+            return None;
+        }
+        let setup = setup.iter().map(|&(p, value)| Binding::Let(p.clone(), value.clone()));
+        let with_rest = |call| match rest {
+            Some((p, rest)) => Binding::Let((*p).clone(), call).around((*rest).clone()),
+            None => call,
+        };
+        Some(match state.timing {
+            Timing::Early => spine::enclose(setup, with_rest(make(arguments))),
+            Timing::Late => {
+                let computation = spine::enclose(setup, Term::tuple(arguments.to_vec()));
+                with_rest(make(&[Term::delay(computation)]))
+            }
+        })
+    }
+
+    fn convert(&mut self, term: &Term, timing: Timing) -> Option<Term> {
         let Term::Let(Pattern::Variable(answer), value, rest) = term else { return None };
         let Term::Handle(body, handler) = &**value else { return None };
         let start = self.application(*answer, rest)?;
@@ -117,26 +152,30 @@ impl Conversion<'_> {
         if crossing.meets(&self.escaping) {
             return None;
         }
-        let cells: Vec<Variable> = start.arguments.iter().map(|_| self.fresh("state")).collect();
+        let width = start.arguments.len();
+        let cells =
+            (0..if timing == Timing::Early { width } else { 1 }).map(|_| self.fresh("state"));
+        let state =
+            State { timing, width, cells: cells.collect(), performs: start.performs.clone() };
         let mut clauses = Vec::new();
         for clause in &handler.clauses {
-            let mut body = self.apply_to_cells(clause.body.clone(), &cells, start.performs);
-            self.store_before_resuming(&mut body, clause.resumption, &cells)?;
+            let mut body = self.apply_to_state(clause.body.clone(), &state);
+            self.store_before_resuming(&mut body, clause.resumption, &state)?;
             clauses.push(Clause { body, parameter: clause.parameter.clone(), ..*clause });
         }
         let performs = value.performs().union(start.performs);
-        clauses.extend(crossing.iter().map(|operation| self.forward(operation, &cells, &performs)));
+        clauses.extend(crossing.iter().map(|operation| self.forward(operation, &state, &performs)));
         let (pattern, returned) = handler.return_clause.clone().unwrap_or_else(|| {
             let result = self.fresh("result");
             (Pattern::Variable(result), Term::Variable(result))
         });
-        let return_clause = Some((pattern, self.apply_to_cells(returned, &cells, start.performs)));
+        let return_clause = Some((pattern, self.apply_to_state(returned, &state)));
         let handle = Term::Handle(body.clone(), Box::new(Handler { return_clause, clauses }));
-        let with_cells =
-            cells.iter().zip(start.arguments).rfold(handle, |body, (&cell, initial)| {
+        self.replace(&start, &state, |contents| {
+            state.cells.iter().zip(contents).rfold(handle, |body, (&cell, initial)| {
                 Term::bind(cell, Term::primitive(Primitive::Ref, vec![initial.clone()]), body)
-            });
-        Some(start.with(with_cells))
+            })
+        })
     }
 
     fn fresh(&mut self, name: &str) -> Variable {
@@ -144,66 +183,61 @@ impl Conversion<'_> {
     }
 
     /// Gives `make` the contents of the cells.
-    fn read(&mut self, cells: &[Variable], make: impl FnOnce(&mut Self, &[Term]) -> Term) -> Term {
-        let names: Vec<Variable> = cells.iter().map(|_| self.fresh("s")).collect();
+    fn read(&mut self, state: &State, make: impl FnOnce(&mut Self, &[Term]) -> Term) -> Term {
+        let names: Vec<Variable> = state.cells.iter().map(|_| self.fresh("s")).collect();
         let body = make(self, &names.iter().copied().map(Term::Variable).collect::<Vec<_>>());
-        names
-            .into_iter()
-            .zip(cells)
-            .rfold(body, |body, (name, &cell)| Term::bind(name, Term::read(cell), body))
+        let reads = names.into_iter().zip(&state.cells);
+        reads.rfold(body, |body, (name, &cell)| Term::bind(name, Term::read(cell), body))
     }
 
-    fn apply_to_cells(
-        &mut self,
-        mut term: Term,
-        cells: &[Variable],
-        performs: &OperationSet,
-    ) -> Term {
-        self.read(cells, |this, state| {
-            term.for_each_ending_mut(&mut |last| this.apply(last, state, performs));
+    fn apply_to_state(&mut self, mut term: Term, state: &State) -> Term {
+        self.read(state, |this, contents| {
+            term.for_each_ending_mut(&mut |last| *last = this.apply(last.take(), contents, state));
             term
         })
     }
 
-    fn apply(&mut self, term: &mut Term, state: &[Term], performs: &OperationSet) {
-        match term {
-            Term::Function(function) if function.parameters.len() == state.len() => {
-                let parameters = std::mem::take(&mut function.parameters).into_iter();
-                let bindings =
-                    parameters.zip(state).map(|(p, value)| Binding::Let(p, value.clone()));
-                *term = spine::enclose(bindings, function.body.take());
-            }
-            _ => {
-                let function = self.fresh("f");
-                let call = Term::call(Term::Variable(function), state.to_vec(), performs.clone());
-                *term = Term::bind(function, term.take(), call);
-            }
+    fn apply(&mut self, function: Term, contents: &[Term], state: &State) -> Term {
+        let mut bindings = Vec::new();
+        let mut arguments = contents.to_vec();
+        if state.timing == Timing::Late {
+            let names: Vec<Variable> = (0..state.width).map(|_| self.fresh("s")).collect();
+            let force = Term::call(contents[0].clone(), [Term::UNIT], OperationSet::default());
+            arguments = names.iter().copied().map(Term::Variable).collect();
+            let pattern = Pattern::tuple(names.into_iter().map(Pattern::Variable).collect());
+            bindings.push(Binding::Let(pattern, force));
         }
+        let last = match function {
+            Term::Function(function) if function.parameters.len() == state.width => {
+                let given = function.parameters.into_iter().zip(arguments);
+                bindings
+                    .extend(given.map(|(parameter, argument)| Binding::Let(parameter, argument)));
+                function.body
+            }
+            computation => {
+                let name = self.fresh("f");
+                bindings.insert(0, Binding::Let(Pattern::Variable(name), computation));
+                Term::call(Term::Variable(name), arguments, state.performs.clone())
+            }
+        };
+        spine::enclose(bindings.into_iter(), last)
     }
 
-    /// Turns each `resume v state` into `cells := state; resume v`. Fails on any other use.
-    fn store_before_resuming(
-        &self,
-        term: &mut Term,
-        k: Variable,
-        cells: &[Variable],
-    ) -> Option<()> {
-        if let Some((callee, [value, state @ ..], performs)) = term.as_call()
-            && callee == k
-        {
-            let resume = Term::call(Term::Variable(k), [value.clone()], performs.clone());
-            *term = write(cells, state, resume)?;
-            return Some(());
-        }
+    /// Turns each `resume v next` into `cells := next; resume v`. Fails on any other use.
+    fn store_before_resuming(&self, term: &mut Term, k: Variable, state: &State) -> Option<()> {
         if let Term::Let(Pattern::Variable(answer), value, rest) = term
             && let Some((callee, [value], performs)) = value.as_call()
             && callee == k
         {
+            self.store_before_resuming(rest, k, state)?;
             let next = self.application(*answer, rest)?;
-            let arguments = [value].into_iter().chain(next.arguments).cloned();
-            *term =
-                next.with(Term::call(Term::Variable(k), arguments, performs.union(next.performs)));
-            return self.store_before_resuming(term, k, cells);
+            if next.setup.iter().any(|(_, value)| value.mentions(k)) {
+                return None;
+            }
+            let resume =
+                Term::call(Term::Variable(k), [value.clone()], performs.union(next.performs));
+            *term = self.replace(&next, state, |contents| write(state, contents, resume))?;
+            return Some(());
         }
         let is_lost = match term {
             Term::Variable(_) | Term::Function(_) | Term::Handle(..) => term.mentions(k),
@@ -212,84 +246,24 @@ impl Conversion<'_> {
         };
         let mut outcome = (!is_lost).then_some(());
         term.for_each_part_mut(|part| {
-            outcome = outcome.and_then(|()| self.store_before_resuming(part, k, cells));
+            outcome = outcome.and_then(|()| self.store_before_resuming(part, k, state));
         });
         outcome
     }
 
     /// `op x -> let saved = !cell in let y = #op x in cell := saved; resume y`
-    fn forward(
-        &mut self,
-        operation: Operation,
-        cells: &[Variable],
-        performs: &OperationSet,
-    ) -> Clause {
+    fn forward(&mut self, operation: Operation, state: &State, performs: &OperationSet) -> Clause {
         let [parameter, result, resumption] = ["x", "y", "k"].map(|name| self.fresh(name));
-        let body = self.read(cells, |_, saved| {
-            let resume =
-                Term::call(Term::Variable(resumption), [Term::Variable(result)], performs.clone());
-            let perform =
-                Term::Strict(Operator::Perform(operation), vec![Term::Variable(parameter)]);
-            Term::bind(result, perform, write_all(cells, saved, resume))
-        });
+        let resume =
+            Term::call(Term::Variable(resumption), [Term::Variable(result)], performs.clone());
+        let perform = Term::Strict(Operator::Perform(operation), vec![Term::Variable(parameter)]);
+        let body =
+            self.read(state, |_, saved| Term::bind(result, perform, write(state, saved, resume)));
         Clause { operation, parameter: Pattern::Variable(parameter), resumption, body }
     }
 }
 
-fn write(cells: &[Variable], values: &[Term], rest: Term) -> Option<Term> {
-    (cells.len() == values.len()).then(|| write_all(cells, values, rest))
-}
-
-fn write_all(cells: &[Variable], values: &[Term], rest: Term) -> Term {
-    cells
-        .iter()
-        .zip(values)
-        .rfold(rest, |rest, (&cell, value)| Term::write(cell, value.clone(), rest))
-}
-
-/// The operations whose continuation can become a value, by their own clause or one further out.
-fn escaping_operations(program: &Term) -> OperationSet {
-    let mut escaping = OperationSet::default();
-    let mut contained = Vec::new();
-    program.walk(&mut |term| {
-        let Term::Handle(_, handler) = term else { return };
-        for clause in &handler.clauses {
-            if escapes(&clause.body, &mut FxHashSet::from_iter([clause.resumption])) {
-                escaping.insert(clause.operation);
-            } else {
-                contained.push((clause.operation, clause.body.performs()));
-            }
-        }
-    });
-    while contained
-        .iter()
-        .any(|(operation, performs)| performs.meets(&escaping) && escaping.insert(*operation))
-    {}
-    escaping
-}
-
-/// Whether any of `holders`, or a local function that holds one, is used other than by a call.
-/// In A-normal form no call of a known function lacks arguments.
-fn escapes(term: &Term, holders: &mut FxHashSet<Variable>) -> bool {
-    let holds =
-        |term: &Term, holders: &FxHashSet<Variable>| holders.iter().any(|&h| term.mentions(h));
-    match term {
-        Term::Variable(_) | Term::Function(_) | Term::Handle(..) => return holds(term, holders),
-        Term::Strict(Operator::Call(_), operands) if operands[0].is_atom() => {
-            return operands[1..].iter().any(|argument| escapes(argument, holders));
-        }
-        Term::Let(Pattern::Variable(name), value, body) => {
-            if let Term::Function(function) = &**value {
-                holders.extend(holds(value, holders).then_some(*name));
-                return escapes(&function.body, holders) || escapes(body, holders);
-            }
-        }
-        Term::LetRec(group, _) if group.iter().any(|(_, f)| holds(&f.body, holders)) => {
-            holders.extend(group.iter().map(|(name, _)| *name));
-        }
-        _ => {}
-    }
-    let mut found = false;
-    term.for_each_part(|part| found = found || escapes(part, holders));
-    found
+fn write(state: &State, contents: &[Term], rest: Term) -> Term {
+    let writes = state.cells.iter().zip(contents);
+    writes.rfold(rest, |rest, (&cell, value)| Term::write(cell, value.clone(), rest))
 }

@@ -5,6 +5,7 @@
 //! After Karachalias et al. (OOPSLA 2021) and Schuster et al. (ICFP 2020).
 
 mod continuations;
+mod conventions;
 mod direct;
 mod plan;
 mod twins;

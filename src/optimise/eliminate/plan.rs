@@ -3,8 +3,9 @@
 //! *Live* code is the handler's body and the body of each function that gets a twin. A term there is
 //! *active* if it can perform one of the operations being removed.
 
+use super::conventions::{Conventions, Place};
 use super::{Elimination, Method, defined_functions};
-use crate::core::{OperationSet, Pattern, Variable};
+use crate::core::{OperationSet, Variable};
 use crate::ir::{Handler, Operator, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -14,8 +15,9 @@ pub struct Plan {
     pub twinned: FxHashSet<Variable>,
     /// The twinned functions that live code does not define, in order of definition.
     pub outer: Vec<Variable>,
-    /// The parameters at which a twin receives a twin, with how many arguments it gives them.
-    pub converted: FxHashMap<Variable, usize>,
+    /// Each twinned function, and each parameter at which a twin receives a twin, with whether each
+    /// of its own arguments is a twin.
+    pub converted: FxHashMap<Variable, Vec<bool>>,
     /// The resumptions of handlers in live code. What they resume is live too.
     pub resumptions: FxHashSet<Variable>,
     /// Whether a twin has work left after an active call, or an active loop would become a closure.
@@ -37,8 +39,7 @@ impl Elimination<'_, '_> {
             plan: Plan { handled, ..Plan::default() },
             pending: Vec::new(),
             local: FxHashSet::default(),
-            arguments: FxHashMap::default(),
-            passed: Vec::new(),
+            conventions: Conventions::default(),
             has_active_loop: false,
         };
         let outcome = planner.run(body);
@@ -54,10 +55,7 @@ struct Planner<'a, 't, 'p> {
     plan: Plan,
     pending: Vec<&'t Term>,
     local: FxHashSet<Variable>,
-    /// For each parameter of a twinned function, what active calls give for it.
-    arguments: FxHashMap<Variable, Vec<Option<Variable>>>,
-    /// What is given for converted parameters.
-    passed: Vec<Variable>,
+    conventions: Conventions,
     has_active_loop: bool,
 }
 
@@ -70,12 +68,7 @@ impl Planner<'_, '_, '_> {
         }
         self.plan.needs_stack |= self.has_active_loop;
         let Planner { context, plan, .. } = self;
-        // A call of a converted parameter passes its arguments as they are.
-        let passed = self.passed.iter().filter_map(|name| context.definitions.get(name));
-        let mut parameters = passed.flat_map(|definition| &definition.function.parameters);
-        if parameters.any(|p| matches!(p, Pattern::Variable(p) if plan.converted.contains_key(p))) {
-            return None;
-        }
+        plan.converted = self.conventions.converted();
         plan.outer = plan.twinned.difference(&self.local).copied().collect();
         plan.outer.sort_by_key(|name| (context.definitions[name].order, *name));
         Some(())
@@ -139,45 +132,27 @@ impl Planner<'_, '_, '_> {
         if self.plan.resumptions.contains(&callee) {
             return (arguments.len() == 1).then_some(());
         }
-        self.demand_twin(callee, arguments.len())?;
-        let Some(definition) = self.context.definitions.get(&callee) else { return Some(()) };
-        for (parameter, argument) in definition.function.parameters.iter().zip(arguments) {
-            let Pattern::Variable(parameter) = parameter else { continue };
-            match self.plan.converted.get(parameter) {
-                Some(&arity) => self.pass_twin(argument.as_variable(), arity)?,
-                None => self.arguments.entry(*parameter).or_default().push(argument.as_variable()),
-            }
+        let place = self.demand_twin(callee)?;
+        self.conventions.call(place, arguments)?;
+        while let Some((argument, place)) = self.conventions.next_twin_passed() {
+            let own = self.demand_twin(argument?)?;
+            self.conventions.unify(own, place)?;
         }
         Some(())
-    }
-
-    fn pass_twin(&mut self, argument: Option<Variable>, arity: usize) -> Option<()> {
-        self.passed.push(argument?);
-        self.demand_twin(argument?, arity)
     }
 
     /// `name` must be a known function, or a parameter of a twin.
-    fn demand_twin(&mut self, name: Variable, arity: usize) -> Option<()> {
-        let Some(definition) = self.context.definitions.get(&name) else {
-            let arguments = std::mem::take(self.arguments.get_mut(&name)?);
-            if *self.plan.converted.entry(name).or_insert(arity) != arity {
-                return None;
-            }
-            return arguments.into_iter().try_for_each(|argument| self.pass_twin(argument, arity));
-        };
-        let function = definition.function;
+    fn demand_twin(&mut self, name: Variable) -> Option<Place> {
+        if let Some(place) = self.conventions.place_of(name) {
+            return Some(place);
+        }
+        let function = self.context.definitions.get(&name)?.function;
         // The twin of a function around this handler would hold the handler again, without end.
-        if function.parameters.len() != arity || self.context.enclosing.contains(&name) {
+        if self.context.enclosing.contains(&name) {
             return None;
         }
-        if self.plan.twinned.insert(name) {
-            for parameter in &function.parameters {
-                if let Pattern::Variable(parameter) = parameter {
-                    self.arguments.entry(*parameter).or_default();
-                }
-            }
-            self.pending.push(&function.body);
-        }
-        Some(())
+        self.plan.twinned.insert(name);
+        self.pending.push(&function.body);
+        Some(self.conventions.add_function(name, &function.parameters))
     }
 }

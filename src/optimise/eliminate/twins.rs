@@ -138,12 +138,10 @@ impl<'a, 'v> Twinning<'a, 'v> {
                 Some(Term::call(clause, arguments, self.added.clone()))
             }
             Operator::Call(performs) if performs.meets(&self.plan.handled) => {
-                let callee = operands[0].as_variable().and_then(|name| self.definitions.get(&name));
+                let callee =
+                    operands[0].as_variable().and_then(|name| self.plan.converted.get(&name));
                 for (place, argument) in operands[1..].iter().enumerate() {
-                    let is_converted = callee.is_some_and(|callee| {
-                        matches!(callee.function.parameters.get(place),
-                            Some(Pattern::Variable(name)) if self.plan.converted.contains_key(name))
-                    });
+                    let is_converted = callee.is_some_and(|twins| twins[place]);
                     arguments.push(if is_converted {
                         self.twin_of(argument)
                     } else {
