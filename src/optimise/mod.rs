@@ -16,6 +16,8 @@ mod simplify;
 mod slots;
 mod spine;
 mod state;
+#[cfg(test)]
+mod tests;
 mod unroll;
 mod uses;
 

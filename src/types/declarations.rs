@@ -12,6 +12,9 @@ use crate::source::Name;
 use crate::syntax::ast::{self, EffectDeclaration, TypeDeclaration, TypeDefinition, TypeKind};
 use rustc_hash::FxHashSet;
 
+/// OCaml tells them apart by a tag, and has no more tags than this.
+const MOST_CONSTRUCTORS_WITH_ARGUMENT: usize = 246;
+
 impl Inference {
     pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Checked<()> {
         let EffectDeclaration { name, quantified, parameter, result } = declaration;
@@ -93,6 +96,14 @@ impl Inference {
             }
             TypeDefinition::Variant(cases) => {
                 require_distinct("constructor", cases.iter().map(|(c, _)| (&c.name, c.span)))?;
+                let mut with_argument = cases.iter().filter(|(_, argument)| argument.is_some());
+                if let Some((name, _)) = with_argument.nth(MOST_CONSTRUCTORS_WITH_ARGUMENT) {
+                    let message = format!(
+                        "a type has at most {MOST_CONSTRUCTORS_WITH_ARGUMENT} constructors with an argument"
+                    );
+                    let error = Diagnostic::new(Code::TooLarge, message);
+                    return Err(error.label(name.span, "this is one too many").into());
+                }
                 let infos = cases.iter().map(|(name, argument)| {
                     let argument = argument.as_ref().map(|ty| reader.read(ty, Kind::Type));
                     let argument = argument.transpose()?;

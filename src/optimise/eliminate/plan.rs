@@ -9,6 +9,10 @@ use crate::core::{OperationSet, Variable};
 use crate::ir::{Handler, Operator, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Each layer of continuations adds a parameter to every function, so a deep stack of them would
+/// take quadratic space.
+const MOST_PARAMETERS: usize = 14;
+
 #[derive(Default)]
 pub struct Plan {
     pub handled: OperationSet,
@@ -149,6 +153,11 @@ impl Planner<'_, '_, '_> {
         let function = self.context.definitions.get(&name)?.function;
         // The twin of a function around this handler would hold the handler again, without end.
         if self.context.enclosing.contains(&name) {
+            return None;
+        }
+        if self.context.method == Method::Continuations
+            && function.parameters.len() >= MOST_PARAMETERS
+        {
             return None;
         }
         self.plan.twinned.insert(name);
