@@ -1,11 +1,14 @@
 //! The passes, joined up: text in, and text or a status out. Touches no file.
 
+use crate::core::explicit::{Explicit, Fault};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Origin, Sources};
 use crate::{eval, ir, library, ocaml, optimise, syntax, types};
 
 pub use crate::eval::Host;
+pub use crate::eval::steps::{Ending, StepOptions};
 pub use crate::ocaml::Style;
+pub use crate::types::Rules;
 
 /// The passes recurse on the program's nesting, which the parser bounds. Only touched pages count.
 const STACK_BYTES: usize = 1 << 30;
@@ -24,6 +27,18 @@ pub struct Checked(types::Inferred);
 
 /// Checks `file` against the library, whose text it adds to `sources`.
 pub fn check(sources: &mut Sources, file: FileId) -> Result<Checked, Vec<Diagnostic>> {
+    check_under(sources, file, Rules::default()).map(|Studied(inferred)| Checked(inferred))
+}
+
+/// A program that some `Rules` accept. They may be unsound, so it cannot become native code.
+pub struct Studied(types::Inferred);
+
+/// As `check`, by `rules`.
+pub fn check_under(
+    sources: &mut Sources,
+    file: FileId,
+    rules: Rules,
+) -> Result<Studied, Vec<Diagnostic>> {
     let items = syntax::parse(file, &sources.file(file).text)?;
     let mut modules = Vec::new();
     for &(name, text) in library::MODULES {
@@ -31,10 +46,10 @@ pub fn check(sources: &mut Sources, file: FileId) -> Result<Checked, Vec<Diagnos
         let file = sources.add(path, text.to_owned(), Origin::Library);
         modules.push((name, syntax::parse(file, text)?));
     }
-    types::infer(modules, items).map(Checked)
+    types::infer(modules, items, rules).map(Studied)
 }
 
-impl Checked {
+impl Studied {
     pub fn warnings(&self) -> &[Diagnostic] {
         self.0.warnings()
     }
@@ -42,6 +57,41 @@ impl Checked {
     /// Each top-level name with its type, a line each.
     pub fn signatures(&self) -> String {
         self.0.signatures()
+    }
+
+    pub fn elaborate(self) -> Elaborated {
+        Elaborated(self.0.into_explicit())
+    }
+}
+
+/// A program in the paper's explicit calculus. The library is spelled out only as far as it is used.
+pub struct Elaborated(Explicit);
+
+impl Elaborated {
+    /// Holds the items of the program, or those of the library, against the typing rules.
+    pub fn check(&self, origin: Origin) -> Result<(), Box<Fault>> {
+        self.0.items_from(origin).try_for_each(|index| self.0.check_item(index))
+    }
+
+    /// The program's own items.
+    pub fn print(&self) -> String {
+        self.0.print()
+    }
+
+    /// Runs the program by small steps.
+    pub fn run(&self, sources: &Sources, host: Host, options: StepOptions) -> Ending {
+        eval::steps::run(&self.0, sources, host, options)
+    }
+
+    /// As `run`, and writes the steps to the host's output.
+    pub fn trace(&self, sources: &Sources, host: Host, options: StepOptions) -> Ending {
+        eval::steps::trace(&self.0, sources, host, options)
+    }
+}
+
+impl Checked {
+    pub fn warnings(&self) -> &[Diagnostic] {
+        self.0.warnings()
     }
 
     pub fn lower(self) -> ir::Program {

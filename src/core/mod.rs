@@ -2,7 +2,9 @@
 //!
 //! Every binder has a `Variable` of its own, so scope is never a matter of names.
 
+mod annotations;
 mod declarations;
+pub mod explicit;
 mod expr;
 mod operation_set;
 mod pattern;
@@ -10,6 +12,7 @@ mod primitive;
 mod table;
 mod types;
 
+pub use annotations::{Annotations, EffectNode};
 pub use declarations::*;
 pub use expr::*;
 pub use operation_set::OperationSet;

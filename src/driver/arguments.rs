@@ -1,6 +1,6 @@
 //! The command line. The doc comments here are the text of `--help`.
 
-use crate::pipeline::Style;
+use crate::pipeline::{Rules, Style};
 use clap::{Args, Parser};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -24,6 +24,12 @@ pub enum Command {
     #[command(override_usage = "reprise run [OPTIONS] <FILE> [ARG]...")]
     #[command(after_help = "Example: reprise run --native queens.rep 8")]
     Run(Run),
+    /// Print a program in the explicit calculus, with its type abstractions and arguments
+    #[command(after_help = "Example: reprise core choose.rep")]
+    Core(Core),
+    /// Run a program by the small steps of the calculus, and print each with its rule
+    #[command(after_help = "Example: reprise trace --steps 50 choose.rep")]
+    Trace(Trace),
     /// Make sure of OCaml 5.3 and dune 3, and print where they are
     #[command(after_help = "Example: reprise setup")]
     Setup(Setup),
@@ -39,6 +45,21 @@ pub struct Check {
     /// Print each top-level name with its type and effects
     #[arg(long)]
     pub types: bool,
+    #[command(flatten)]
+    pub discipline: Discipline,
+}
+
+#[derive(Args)]
+pub struct Discipline {
+    /// Do not rename type variables at `resume`; this is unsound, and only for study
+    #[arg(long)]
+    naive: bool,
+}
+
+impl Discipline {
+    pub fn rules(&self) -> Rules {
+        Rules { renaming: !self.naive, ..Rules::default() }
+    }
 }
 
 #[derive(Args)]
@@ -100,6 +121,32 @@ impl Compilation {
     pub fn style(&self) -> Style {
         if self.no_opt { Style::Direct } else { Style::Optimised }
     }
+}
+
+#[derive(Args)]
+pub struct Core {
+    /// The program
+    pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    /// The program
+    pub file: PathBuf,
+    /// The program's arguments
+    #[arg(last = true, value_name = "ARG")]
+    pub arguments: Vec<OsString>,
+    /// Stop after this many steps
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    pub steps: usize,
+    /// Check after every step that the term still has its type
+    #[arg(long)]
+    pub verify: bool,
+    /// Print no steps, only what the program prints; the library's steps then count too
+    #[arg(long)]
+    pub quiet: bool,
+    #[command(flatten)]
+    pub discipline: Discipline,
 }
 
 #[derive(Args)]

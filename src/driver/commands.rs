@@ -1,14 +1,16 @@
 //! What each command does. Each checks the program before it writes or installs anything.
 
-use super::arguments::{Build, Check, Command, Emit, Run, Setup};
+use super::arguments::{Build, Check, Command, Core, Emit, Run, Setup, Trace};
 use super::cache::{self, Entry};
 use super::failure::{Failure, Outcome};
 use super::native::Executable;
 use super::project::Project;
 use super::toolchain::{self, Toolchain};
 use super::{input, native, output, report, setup, terminal};
-use crate::pipeline::{self, Checked, Host, Style};
-use crate::source::Sources;
+use crate::diagnostic::Diagnostic;
+use crate::pipeline::{self, Checked, Ending, Host, Rules, StepOptions, Studied, Style};
+use crate::source::{Origin, Sources};
+use anyhow::anyhow;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -20,6 +22,8 @@ pub fn execute(command: Command) -> Outcome<u8> {
         Command::Emit(options) => emit(options)?,
         Command::Build(options) => build(options)?,
         Command::Run(options) => return run(options),
+        Command::Core(options) => core(options)?,
+        Command::Trace(options) => return trace(options),
         Command::Setup(Setup { check }) => terminal::print(&get_toolchain(!check)?.to_string())?,
         Command::Clean => cache::clean()?,
     }
@@ -27,9 +31,9 @@ pub fn execute(command: Command) -> Outcome<u8> {
 }
 
 fn check(options: Check) -> Outcome<()> {
-    let program = Program::load(&options.file)?;
+    let (_, program) = study(&options.file, options.discipline.rules())?;
     if options.types {
-        terminal::print(&program.checked.signatures())?;
+        terminal::print(&program.signatures())?;
     }
     // The process is about to end, which frees it all at once.
     std::mem::forget(program);
@@ -79,10 +83,68 @@ fn run(options: Run) -> Outcome<u8> {
     Ok(program.compile(style, &toolchain)?.run(&options.argv)?)
 }
 
+fn core(options: Core) -> Outcome<()> {
+    let program = study(&options.file, Rules::default())?.1.elaborate();
+    terminal::print(&program.print())?;
+    let bug = |fault| anyhow!("compiler bug: the elaborated program is ill typed: {fault}");
+    Ok(program.check(Origin::Program).map_err(bug)?)
+}
+
+fn trace(options: Trace) -> Outcome<u8> {
+    let (sources, program) = study(&options.file, options.discipline.rules())?;
+    let program = program.elaborate();
+    let steps = StepOptions { limit: options.steps, verify: options.verify };
+    let argv = std::iter::once(options.file.into()).chain(options.arguments).collect();
+    let ending = on_standard_streams(argv, |host| match options.quiet {
+        true => program.run(&sources, host, steps),
+        false => program.trace(&sources, host, steps),
+    });
+    let complaint = match ending {
+        Ending::Finished(status) | Ending::Failed(status) => return Ok(status),
+        Ending::OutOfSteps => {
+            let limit = steps.limit;
+            terminal::tell(&format!("note: stopped at the limit, which is --steps {limit}"));
+            return Ok(0);
+        }
+        Ending::Stuck(redex) => anyhow!("the program is stuck: no rule applies to {redex}"),
+        Ending::IllTyped(fault) => anyhow!("the term is ill typed {fault}"),
+        Ending::TooLarge => anyhow!("the term is too large to trace; use `reprise run`"),
+    };
+    Err(complaint.into())
+}
+
+fn on_standard_streams<T>(argv: Vec<OsString>, run: impl FnOnce(Host) -> T) -> T {
+    let mut output = BufWriter::new(io::stdout().lock());
+    let outcome = run(Host {
+        arguments: argv.into_iter().map(OsString::into_encoded_bytes).collect(),
+        input: &mut io::stdin().lock(),
+        output: &mut output,
+        errors: &mut io::stderr(),
+    });
+    // As OCaml does at exit, so that the two agree.
+    let _ = output.flush();
+    outcome
+}
+
 fn get_toolchain(may_install: bool) -> Outcome<Toolchain> {
     toolchain::find().or_else(|missing| {
         if may_install { setup::install(missing) } else { Err(setup::explain(missing)) }
     })
+}
+
+/// As `Program::load`, for the commands that make no native code.
+fn study(path: &Path, rules: Rules) -> Outcome<(Sources, Studied)> {
+    let mut sources = Sources::default();
+    let file = input::read(&mut sources, path)?;
+    let studied = pipeline::check_under(&mut sources, file, rules);
+    let studied = studied.map_err(|errors| reject(&sources, &errors))?;
+    report::show(&sources, studied.warnings());
+    Ok((sources, studied))
+}
+
+fn reject(sources: &Sources, errors: &[Diagnostic]) -> Failure {
+    report::show(sources, errors);
+    Failure::Rejected
 }
 
 /// An accepted program, with its text.
@@ -96,10 +158,8 @@ impl Program {
     fn load(path: &Path) -> Outcome<Program> {
         let mut sources = Sources::default();
         let file = input::read(&mut sources, path)?;
-        let checked = pipeline::check(&mut sources, file).map_err(|errors| {
-            report::show(&sources, &errors);
-            Failure::Rejected
-        })?;
+        let checked =
+            pipeline::check(&mut sources, file).map_err(|errors| reject(&sources, &errors))?;
         report::show(&sources, checked.warnings());
         Ok(Program { sources, checked })
     }
@@ -124,16 +184,6 @@ impl Program {
     }
 
     fn interpret(self, argv: Vec<OsString>) -> u8 {
-        let mut output = BufWriter::new(io::stdout().lock());
-        let host = Host {
-            arguments: argv.into_iter().map(OsString::into_encoded_bytes).collect(),
-            input: &mut io::stdin().lock(),
-            output: &mut output,
-            errors: &mut io::stderr(),
-        };
-        let status = self.checked.interpret(&self.sources, host);
-        // As OCaml does at exit, so that the two agree.
-        let _ = output.flush();
-        status
+        on_standard_streams(argv, |host| self.checked.interpret(&self.sources, host))
     }
 }

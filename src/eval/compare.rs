@@ -1,7 +1,7 @@
 //! OCaml's polymorphic comparison and physical equality.
 
 use super::stop::{Outcome, Stop};
-use super::value::{Block, Value, ill_typed};
+use super::value::{Block, Value};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -101,6 +101,6 @@ fn compare_heads(
             left.len().cmp(&right.len())
         }
         (Closure(..) | Partial(_), _) => return Err(Stop::failure("compare: functional value")),
-        _ => ill_typed(),
+        _ => return Err(Box::new(Stop::Stuck)),
     }))
 }

@@ -13,6 +13,7 @@ mod primitives;
 mod print;
 mod release;
 mod stack;
+pub mod steps;
 mod stop;
 #[cfg(test)]
 mod tests;

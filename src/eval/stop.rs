@@ -7,7 +7,12 @@ pub type Outcome<T> = Result<T, Box<Stop>>;
 
 pub enum Stop {
     Exit(u8),
-    Failure { message: Vec<u8>, span: Option<Span> },
+    /// Values of different types have met, which only unsound rules let happen.
+    Stuck,
+    Failure {
+        message: Vec<u8>,
+        span: Option<Span>,
+    },
 }
 
 impl Stop {

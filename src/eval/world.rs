@@ -2,7 +2,7 @@
 
 use super::Host;
 use super::stop::{Outcome, Stop};
-use super::value::Value;
+use super::value::{Value, ill_typed};
 use crate::source::Sources;
 use std::io::{BufRead, BufWriter, Write};
 
@@ -48,6 +48,7 @@ impl<'a> World<'a> {
         let status = match outcome.and(flushed).map_err(|stop| *stop) {
             Ok(()) => 0,
             Err(Stop::Exit(status)) => status,
+            Err(Stop::Stuck) => ill_typed(),
             Err(Stop::Failure { message, span }) => {
                 let position = span.and_then(|span| sources.position(span));
                 let place = position.map(|position| position + ": ").unwrap_or_default();

@@ -38,6 +38,9 @@ impl Inference {
     }
 
     pub(super) fn weaken(&mut self, stored: Type, span: Span) -> Checked<()> {
+        if !self.rules.weak_variables {
+            return Ok(());
+        }
         self.store
             .weaken(stored, span)
             .map_err(|conflict| self.conflict_error(conflict, span, stored, stored))

@@ -1,7 +1,7 @@
 //! The finished graph of types, as core's table.
 
 use super::store::{Head, Node, Store};
-use crate::core::{Effect, Table, Type, TypeNode, Types};
+use crate::core::{Annotations, Effect, EffectNode, Table, Type, TypeNode, Types, Variable};
 
 /// Each `Type` keeps its index, so the terms already built need no change.
 pub fn core_types(store: &Store) -> Types {
@@ -19,6 +19,22 @@ pub fn core_types(store: &Store) -> Types {
         }
     };
     store.nodes.indices().map(node).collect()
+}
+
+pub fn annotations(store: &Store, variable_types: Table<Variable, Type>) -> Annotations {
+    let effects = store.nodes.iter().filter_map(|(ty, node)| {
+        let Node::Effect(effect) = node else { return None };
+        let edges = effect.supersets.iter();
+        let supersets =
+            edges.map(|edge| (store.resolve(edge.other), edge.except.clone())).collect();
+        Some((ty, EffectNode { level: effect.level, operations: effect.operations(), supersets }))
+    });
+    Annotations {
+        variable_types,
+        weak: store.weak_generics.iter().copied().collect(),
+        representatives: store.nodes.indices().map(|ty| store.resolve(ty)).collect(),
+        effects: effects.collect(),
+    }
 }
 
 /// One body serves every instance of a definition, so what an instance holds flows to its generic.

@@ -156,19 +156,13 @@ impl Inference {
         })?;
         let EnclosingClause { operation, result, effect, .. } = clause;
         let outside = self.enter_rigid_scope();
-        let generics = self.rigid_variables(operation, Some(&clause.generics), span);
-        let mut copies = Vec::new();
-        for parameter in &mut clause.parameters {
-            let name = self.variables[parameter.original].name.clone();
-            if self.scope.visible.values.get(&name) == Some(&parameter.copy) {
-                let mut ty = [self.schemes[parameter.original].ty];
-                self.store.substitute(&clause.generics, &generics, &mut ty);
-                parameter.copy = self.declare(name, ty[0]);
-                self.bring_into_scope(&[parameter.copy]);
-                copies.push(*parameter);
-            }
+        let (mut generics, mut copies) = (Vec::new(), Vec::new());
+        if self.rules.renaming {
+            generics = self.rigid_variables(operation, Some(&clause.generics), span);
+            copies = self.copy_parameters(&mut clause, &generics);
         }
-        let ty = self.expand(|all| &all.operations[operation].result, &generics, span)?;
+        let instance = if self.rules.renaming { &generics } else { &clause.generics };
+        let ty = self.expand(|all| &all.operations[operation].result, instance, span)?;
         self.clauses.push(clause);
         let argument = self.check(argument, ty)?;
         self.clauses.pop();
@@ -176,6 +170,26 @@ impl Inference {
         self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
         self.expect(span, result, expected)?;
         Ok(Expr::Resume(Box::new(Resume { generics, copies, argument })))
+    }
+
+    /// Retypes at `generics` each variable of the clause's parameter that is not shadowed.
+    fn copy_parameters(
+        &mut self,
+        clause: &mut EnclosingClause,
+        generics: &[Type],
+    ) -> Vec<ParameterCopy> {
+        let mut copies = Vec::new();
+        for parameter in &mut clause.parameters {
+            let name = self.variables[parameter.original].name.clone();
+            if self.scope.visible.values.get(&name) == Some(&parameter.copy) {
+                let mut ty = [self.schemes[parameter.original].ty];
+                self.store.substitute(&clause.generics, generics, &mut ty);
+                parameter.copy = self.declare(name, ty[0]);
+                self.bring_into_scope(&[parameter.copy]);
+                copies.push(*parameter);
+            }
+        }
+        copies
     }
 
     fn rigid_variables(

@@ -21,6 +21,7 @@ mod store;
 mod templates;
 mod unify;
 
+use crate::core::explicit::Explicit;
 use crate::core::{
     self, Declarations, Kind, OperationSet, Program, Table, Type, TypeName, Variable, VariableInfo,
     Variables,
@@ -37,6 +38,22 @@ use store::{Level, Store};
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
 
+/// The two rules that make it sound for every `let` to generalise. Each can be turned off, to show
+/// what it prevents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rules {
+    /// TS_Resume renames the operation's type variables.
+    pub renaming: bool,
+    /// Making mutable state marks the stored type weak.
+    pub weak_variables: bool,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Rules { renaming: true, weak_variables: true }
+    }
+}
+
 struct Scheme {
     quantifier: Option<Rc<Quantifier>>,
     ty: Type,
@@ -44,6 +61,7 @@ struct Scheme {
 
 /// The state of inference: the paper's Γ, R and ε, and everything built so far.
 struct Inference {
+    rules: Rules,
     store: Store,
     declarations: Declarations,
     variables: Variables,
@@ -70,8 +88,9 @@ pub struct Inferred(Inference);
 pub fn infer(
     library: Vec<(&str, Vec<Item>)>,
     items: Vec<Item>,
+    rules: Rules,
 ) -> Result<Inferred, Vec<Diagnostic>> {
-    let mut inference = Inference::new();
+    let mut inference = Inference::new(rules);
     for (name, items) in library {
         inference.check_library_module(name, items)?;
     }
@@ -89,6 +108,12 @@ impl Inferred {
         self.0.top_level.iter().map(|&variable| self.0.signature(variable) + "\n").collect()
     }
 
+    pub fn into_explicit(self) -> Explicit {
+        let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
+        let annotations = export::annotations(&self.0.store, variable_types);
+        Explicit::new(self.into_core(), annotations)
+    }
+
     pub fn into_core(self) -> Program {
         let Inference { store, declarations, variables, items, .. } = self.0;
         Program { declarations, variables, types: export::core_types(&store), items }
@@ -96,7 +121,7 @@ impl Inferred {
 }
 
 impl Inference {
-    fn new() -> Self {
+    fn new(rules: Rules) -> Self {
         let declarations = Declarations::built_in();
         let mut store = Store::default();
         let mut scope = Scope::default();
@@ -105,6 +130,7 @@ impl Inference {
         }
         let base_names = declarations.types.indices().take_while(|&name| name <= TypeName::UNIT);
         Inference {
+            rules,
             base_types: base_names.map(|name| store.named(name, &[])).collect(),
             ambient: store.constant_effect(&OperationSet::default(), Limit::TopLevel),
             store,

@@ -37,6 +37,7 @@ impl Store {
             if *level > outer {
                 if weak.is_none() || including_weak {
                     generics.push(leaf);
+                    self.weak_generics.extend(weak.map(|_| leaf));
                 } else {
                     *level = outer;
                 }

@@ -53,6 +53,8 @@ pub struct Store {
     pub violations: Vec<Violation>,
     /// Each effect variable that was made as an instance, with its generic.
     pub instances: Vec<(Type, Type)>,
+    /// The generics that were weak when they were bound, and the rigid variables that are stored.
+    pub weak_generics: Vec<Type>,
     /// For each node, the last traversal that met it and what that made of it.
     visits: Vec<(u32, Type)>,
     traversal: u32,

@@ -87,6 +87,7 @@ impl Store {
             Node::Rigid(rigid) if rigid.renames.is_some() => {
                 return Err(Conflict::Weak(leaf, origin));
             }
+            Node::Rigid(_) => self.weak_generics.push(leaf),
             _ => {}
         }
         Ok(())

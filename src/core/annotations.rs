@@ -1,0 +1,23 @@
+//! What inference knows beyond `Program`, and only the explicit calculus needs.
+
+use super::{OperationSet, Table, Type, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Annotations {
+    pub variable_types: Table<Variable, Type>,
+    /// The generics of a `let` or a clause that may occur in the type of something stored.
+    pub weak: FxHashSet<Type>,
+    /// For each effect, the one among its equals that `effects` describes.
+    pub representatives: Table<Type, Type>,
+    pub effects: FxHashMap<Type, EffectNode>,
+}
+
+/// A vertex in the graph of inclusions between effects.
+pub struct EffectNode {
+    /// A generic's level is that of its `let`'s right-hand side. What is lower lies outside the `let`.
+    pub level: u32,
+    /// The operations that it holds in every instance.
+    pub operations: OperationSet,
+    /// Each `(superset, except)` says that `self \ except ⊆ superset`.
+    pub supersets: Vec<(Type, OperationSet)>,
+}

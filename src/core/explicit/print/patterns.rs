@@ -1,0 +1,118 @@
+//! Names, constants and patterns as text, and how tightly each form binds.
+
+use super::Printer;
+use crate::core::explicit::RESUMED;
+use crate::core::{Constructor, Literal, Pattern, Variable};
+
+/// From loosest to tightest, as in OCaml.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Level {
+    /// What extends as far to the right as it can.
+    Open,
+    Sequence,
+    If,
+    Assign,
+    Or,
+    And,
+    Compare,
+    Append,
+    Cons,
+    Sum,
+    Product,
+    Power,
+    Negation,
+    Apply,
+    Atom,
+}
+
+/// The levels of an infix operator's left operand, of the whole, and of its right operand.
+pub fn infix_levels(name: &str) -> Option<[Level; 3]> {
+    use Level::*;
+    Some(match (name, name.as_bytes().first()?) {
+        (":=", _) => [Or, Assign, Assign],
+        ("||" | "or", _) => [And, Or, Or],
+        ("&&" | "&", _) => [Compare, And, And],
+        ("::", _) => [Sum, Cons, Cons],
+        ("lsl" | "lsr" | "asr", _) => [Negation, Power, Power],
+        _ if name.starts_with("**") => [Negation, Power, Power],
+        ("mod" | "land" | "lor" | "lxor", _) | (_, b'*' | b'/' | b'%') => [Product, Product, Power],
+        (_, b'+' | b'-') => [Sum, Sum, Product],
+        (_, b'@' | b'^') => [Cons, Append, Append],
+        ("!=", _) | (_, b'=' | b'<' | b'>' | b'|' | b'&' | b'$') => [Compare, Compare, Append],
+        _ => return None,
+    })
+}
+
+pub fn literal(literal: &Literal) -> (String, Level) {
+    let text = literal.to_string();
+    let level = if text.starts_with('-') { Level::Negation } else { Level::Atom };
+    (text, level)
+}
+
+impl Printer<'_> {
+    /// With no parentheses around an operator.
+    pub(super) fn bare_name(&self, variable: Variable) -> String {
+        if variable == RESUMED {
+            return "y′".into();
+        }
+        let info = &self.explicit.program.variables[variable];
+        match (&info.module, self.copies.get(&variable)) {
+            (Some(module), _) if module != "Stdlib" => format!("{module}.{}", info.name),
+            (_, Some(&depth)) => format!("{}{}", info.name, super::types::subscript(depth)),
+            _ => info.name.to_string(),
+        }
+    }
+
+    pub(super) fn name(&self, variable: Variable) -> String {
+        let name = self.bare_name(variable);
+        let is_operator = infix_levels(&name).is_some() || name.starts_with(['!', '~', '?']);
+        if is_operator { format!("( {name} )") } else { name }
+    }
+
+    pub(super) fn pattern(&self, pattern: &Pattern, needed: Level) -> String {
+        let declarations = self.explicit.declarations();
+        let row = |parts: &[Pattern], separator| {
+            let parts: Vec<_> = parts.iter().map(|part| self.pattern(part, Level::Cons)).collect();
+            parts.join(separator)
+        };
+        let (text, level) = match pattern {
+            Pattern::Wildcard => ("_".into(), Level::Atom),
+            Pattern::Variable(variable) => (self.name(*variable), Level::Atom),
+            Pattern::Literal(constant) => literal(constant),
+            &Pattern::Range(low, high) => {
+                (format!("{} .. {}", Literal::Char(low), Literal::Char(high)), Level::Apply)
+            }
+            Pattern::Construct(constructor, arguments) => {
+                let name = &declarations.constructors[*constructor].name;
+                match &arguments[..] {
+                    [Pattern::Tuple(cell)] if *constructor == Constructor::CONS => {
+                        let first = self.pattern(&cell[0], Level::Sum);
+                        (format!("{first} :: {}", self.pattern(&cell[1], Level::Cons)), Level::Cons)
+                    }
+                    [argument] => {
+                        (format!("{name} {}", self.pattern(argument, Level::Atom)), Level::Apply)
+                    }
+                    _ => (name.to_string(), Level::Atom),
+                }
+            }
+            Pattern::Tuple(parts) => (format!("({})", row(parts, ", ")), Level::Atom),
+            Pattern::Array(items) => (format!("[|{}|]", row(items, "; ")), Level::Atom),
+            Pattern::Record(fields) => {
+                let fields = fields.iter().map(|(field, part)| {
+                    format!(
+                        "{} = {}",
+                        declarations.field(*field).name,
+                        self.pattern(part, Level::Cons)
+                    )
+                });
+                (format!("{{{}}}", fields.collect::<Vec<_>>().join("; ")), Level::Atom)
+            }
+            Pattern::Or(alternatives) => (row(alternatives, " | "), Level::Or),
+            Pattern::Alias(inner, variable) => (
+                format!("{} as {}", self.pattern(inner, Level::Open), self.name(*variable)),
+                Level::Open,
+            ),
+        };
+        if level < needed { format!("({text})") } else { text }
+    }
+}

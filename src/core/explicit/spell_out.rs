@@ -1,0 +1,287 @@
+//! From core's items to explicit terms.
+//!
+//! Inference describes an effect by inclusions. Here each gets the least set that satisfies them,
+//! where every generic in scope also stands for an unknown part of its own. That part flows to the
+//! effects inside its `let`; an inclusion that leads out of the `let` becomes a bound of its `Λ`.
+
+use super::{Binder, Body, Effects, Explicit, Form, Generic, Head, Item, Term, Ty, TypeVariable};
+use crate::core::{self, Constructor, DataForm, Expr, Lambda, OperationSet, Pattern};
+use crate::core::{RecursiveBindings, Type, TypeNode, Variable};
+use crate::source::Origin;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+struct Speller<'a> {
+    explicit: &'a Explicit,
+    item: usize,
+    home: Option<Variable>,
+    /// The type variables that some `Λ` has bound. Nothing constrains any other, so it can be ⊥.
+    bound: FxHashSet<Type>,
+    /// The unknown parts that have flowed to each effect.
+    unknowns: FxHashMap<Type, Effects>,
+    types: FxHashMap<Type, Ty>,
+    /// The parameter of each enclosing operation clause.
+    parameters: Vec<&'a Pattern>,
+}
+
+pub fn item(explicit: &Explicit, index: usize) -> Item {
+    let (origin, item) = &explicit.program.items[index];
+    let mut speller = Speller {
+        explicit,
+        item: index,
+        home: None,
+        bound: FxHashSet::default(),
+        unknowns: FxHashMap::default(),
+        types: FxHashMap::default(),
+        parameters: Vec::new(),
+    };
+    let binder = match item {
+        core::Item::Primitive { variable, generics, .. } => {
+            speller.binder(generics, &Pattern::Variable(*variable))
+        }
+        core::Item::Let(binding) => speller.binder(&binding.generics, &binding.pattern),
+        core::Item::LetRec(group) => speller.group(group),
+        core::Item::Expression(..) => speller.binder(&[], &Pattern::Wildcard),
+    };
+    let binder = Rc::unwrap_or_clone(binder);
+    let home =
+        |variable: Option<&Variable>| variable.copied().filter(|_| *origin == Origin::Library);
+    speller.home = home(binder.variables.first());
+    let mut types: Vec<Ty> = binder.variables.iter().map(|&v| speller.type_of(v)).collect();
+    let body = match item {
+        core::Item::Primitive { primitive, ty, .. } => {
+            types = vec![speller.ty(*ty)];
+            Body::Primitive(*primitive)
+        }
+        core::Item::Let(binding) => {
+            Body::Value(speller.term(&binding.value), speller.ty(binding.ty))
+        }
+        core::Item::LetRec(group) => {
+            let functions = group.functions.iter().map(|(variable, lambda)| {
+                speller.home = home(Some(variable));
+                speller.lambda(lambda)
+            });
+            Body::Functions(functions.collect())
+        }
+        core::Item::Expression(expr, ty) => Body::Expression(speller.term(expr), speller.ty(*ty)),
+    };
+    Item { binder, types, body }
+}
+
+impl<'a> Speller<'a> {
+    fn ty(&mut self, ty: Type) -> Ty {
+        let ty = self.explicit.annotations.representatives[ty];
+        if let Some(known) = self.types.get(&ty) {
+            return known.clone();
+        }
+        let spelled = match &self.explicit.program.types[ty] {
+            TypeNode::Variable(variable) if self.bound.contains(variable) => {
+                TypeVariable { id: variable.0.into(), is_effect: false }.into()
+            }
+            TypeNode::Variable(_) => Ty::bottom(),
+            TypeNode::Named(name, parts) => Ty::new(Head::Named(*name), self.all(parts)),
+            TypeNode::Tuple(parts) => Ty::new(Head::Tuple, self.all(parts)),
+            &TypeNode::Arrow { parameter, effect, result } => {
+                Ty::new(Head::Arrow, self.all(&[parameter, effect, result]))
+            }
+            TypeNode::Effect(_) => self.effects(ty).into(),
+        };
+        self.types.insert(ty, spelled.clone());
+        spelled
+    }
+
+    fn all(&mut self, types: &[Type]) -> Vec<Ty> {
+        types.iter().map(|&ty| self.ty(ty)).collect()
+    }
+
+    fn type_of(&mut self, variable: Variable) -> Ty {
+        self.ty(self.explicit.annotations.variable_types[variable])
+    }
+
+    fn effects(&self, effect: Type) -> Effects {
+        let operations = self.explicit.annotations.effects[&effect].operations.clone();
+        Effects { operations, ..self.unknowns.get(&effect).cloned().unwrap_or_default() }
+    }
+
+    fn generic(&mut self, generic: Type) -> Generic {
+        let annotations = &self.explicit.annotations;
+        let is_effect = annotations.effects.contains_key(&generic);
+        let variable = TypeVariable { id: generic.0.into(), is_effect };
+        self.bound.insert(generic);
+        let bounds = if is_effect { self.spread(generic, variable) } else { Vec::new() };
+        Generic { variable, is_weak: annotations.weak.contains(&generic), bounds }
+    }
+
+    /// Lets the unknown part of `generic` flow through its `let`, and gives its bounds.
+    fn spread(&mut self, generic: Type, unknown: TypeVariable) -> Vec<Ty> {
+        let graph = &self.explicit.annotations.effects;
+        let mut outside: BTreeMap<Type, OperationSet> = BTreeMap::new();
+        let mut pending = vec![(generic, OperationSet::default())];
+        while let Some((effect, except)) = pending.pop() {
+            if graph[&effect].level < graph[&generic].level {
+                let known = outside.entry(effect).or_insert_with(|| except.clone());
+                *known = known.intersection(&except);
+            } else if self.unknowns.entry(effect).or_default().add_variable(unknown, except.clone())
+            {
+                let edges = graph[&effect].supersets.iter();
+                pending.extend(edges.map(|(superset, more)| (*superset, except.union(more))));
+            }
+        }
+        let mut bounds: Vec<Ty> = Vec::new();
+        for (superset, except) in outside {
+            let mut bound = self.effects(superset);
+            bound.operations.insert_all(&except);
+            if bounds.iter().all(|known| known.effects() != Some(&bound)) {
+                bounds.push(bound.into());
+            }
+        }
+        bounds
+    }
+
+    fn binder(&mut self, generics: &[Type], pattern: &Pattern) -> Rc<Binder> {
+        let generics = generics.iter().map(|&generic| self.generic(generic)).collect();
+        let mut binder = Binder::new(generics, pattern.clone());
+        pattern.walk(&mut |part| {
+            if let Pattern::Alias(_, variable) = part {
+                binder.aliases.push((*variable, self.type_of(*variable)));
+            }
+        });
+        Rc::new(binder)
+    }
+
+    fn group(&mut self, group: &RecursiveBindings) -> Rc<Binder> {
+        let mut binder = self.binder(&group.generics, &Pattern::Wildcard);
+        Rc::make_mut(&mut binder).variables = group.functions.iter().map(|pair| pair.0).collect();
+        binder
+    }
+
+    fn node(&mut self, form: Form, parts: impl IntoIterator<Item = &'a Expr>) -> Term {
+        let parts = parts.into_iter().map(|part| self.term(part)).collect();
+        Term::new(form, parts, self.home)
+    }
+
+    fn lambda(&mut self, lambda: &'a Lambda) -> Term {
+        let form = Form::Lambda(self.binder(&[], &lambda.parameter), self.ty(lambda.ty));
+        self.node(form, [&lambda.body])
+    }
+
+    fn term(&mut self, expr: &'a Expr) -> Term {
+        let (form, parts): (Form, Vec<&Expr>) = match expr {
+            &Expr::Variable { variable, ref instance, span } => {
+                let instance = self.all(instance);
+                let definer = self.explicit.definers.get(&variable);
+                if definer.is_some_and(|&definer| definer != self.item) {
+                    let arity = self.explicit.arity(variable);
+                    (Form::Global { variable, instance, arity, span }, vec![])
+                } else {
+                    (Form::Variable(variable, instance), vec![])
+                }
+            }
+            Expr::Literal(literal) => (Form::Literal(literal.clone()), vec![]),
+            Expr::Lambda(lambda) => return self.lambda(lambda),
+            Expr::Apply { function, argument, .. } => (Form::Apply, vec![function, argument]),
+            Expr::Let(binding, body) => {
+                let binder = self.binder(&binding.generics, &binding.pattern);
+                (Form::Let(binder), vec![&binding.value, body])
+            }
+            Expr::LetRec(group, body) => {
+                let form = Form::LetRec(self.group(group));
+                let mut parts: Vec<_> = group.functions.iter().map(|f| self.lambda(&f.1)).collect();
+                parts.push(self.term(body));
+                return Term::new(form, parts, self.home);
+            }
+            Expr::Sequence(first, second) => (Form::Sequence, vec![first, second]),
+            Expr::If(condition, then, otherwise) => (Form::If, vec![condition, then, otherwise]),
+            Expr::Match(subject, cases) => {
+                let mut parts = vec![self.term(subject)];
+                for case in cases {
+                    let form = Form::Case(self.binder(&[], &case.pattern));
+                    parts.push(self.node(form, case.guard.iter().chain([&case.body])));
+                }
+                return Term::new(Form::Match, parts, self.home);
+            }
+            Expr::Data { form: DataForm::List, operands, ty } => return self.list(operands, *ty),
+            Expr::Data { form, operands, ty } => {
+                let allocates = self.explicit.allocates(form, operands.len());
+                let form = Form::Data { form: form.clone(), ty: self.ty(*ty), allocates };
+                (form, operands.iter().collect())
+            }
+            Expr::While(condition, body) => (Form::While, vec![condition, body]),
+            Expr::For(for_loop) => {
+                let counter = self.binder(&[], &Pattern::Variable(for_loop.counter));
+                let form = Form::For { counter, upward: for_loop.upward };
+                (form, vec![&for_loop.first, &for_loop.last, &for_loop.body])
+            }
+            Expr::AssertionFailure(span, ty) => {
+                (Form::AssertionFailure(*span, self.ty(*ty)), vec![])
+            }
+            Expr::Perform { operation, instance, argument } => {
+                (Form::Perform(*operation, self.all(instance)), vec![argument])
+            }
+            Expr::Handle(body, handler) => return self.handle(body, handler),
+            Expr::Resume(resume) => {
+                let parameter = self.own_parameter(&resume.copies);
+                (Form::Resume(self.binder(&resume.generics, &parameter)), vec![&resume.argument])
+            }
+        };
+        self.node(form, parts)
+    }
+
+    fn list(&mut self, items: &'a [Expr], ty: Type) -> Term {
+        let items: Vec<Term> = items.iter().map(|item| self.term(item)).collect();
+        let ty = self.ty(ty);
+        self.explicit.list(items, &ty, self.home)
+    }
+
+    fn handle(&mut self, body: &'a Expr, handler: &'a core::Handler) -> Term {
+        let form = Form::Handle { ty: self.ty(handler.ty), effect: self.ty(handler.effect) };
+        let mut parts = vec![self.term(body)];
+        if let Some((pattern, body)) = &handler.return_clause {
+            let form = Form::Case(self.binder(&[], pattern));
+            parts.push(self.node(form, [body]));
+        }
+        for clause in &handler.clauses {
+            let binder = self.binder(&clause.generics, &clause.parameter);
+            self.parameters.push(&clause.parameter);
+            parts.push(self.node(Form::Clause(clause.operation, binder), [&clause.body]));
+            self.parameters.pop();
+        }
+        Term::new(form, parts, self.home)
+    }
+
+    /// The clause's parameter as one `resume` has it: with copies for variables, or else `_`.
+    fn own_parameter(&self, copies: &[core::ParameterCopy]) -> Pattern {
+        let copy_of = |original| copies.iter().find(|c| c.original == original).map(|c| c.copy);
+        let mut pattern = self.parameters.last().map_or(Pattern::Wildcard, |&last| last.clone());
+        pattern.walk_mut(&mut |part| {
+            while let Pattern::Alias(inner, variable) = part
+                && copy_of(*variable).is_none()
+            {
+                *part = std::mem::replace(inner, Pattern::Wildcard);
+            }
+            if let Pattern::Variable(variable) | Pattern::Alias(_, variable) = part {
+                match copy_of(*variable) {
+                    Some(copy) => *variable = copy,
+                    None => *part = Pattern::Wildcard,
+                }
+            }
+        });
+        pattern
+    }
+}
+
+impl Explicit {
+    /// `[a; b; …]` of type `ty`, written with constructors.
+    pub fn list(&self, items: Vec<Term>, ty: &Ty, home: Option<Variable>) -> Term {
+        let data = |form, ty: &Ty, parts| {
+            Term::new(Form::Data { form, ty: ty.clone(), allocates: false }, parts, home)
+        };
+        let cell = self.argument_type(Constructor::CONS, ty).unwrap_or_else(Ty::bottom);
+        let nil = data(DataForm::Construct(Constructor::NIL), ty, Vec::new());
+        items.into_iter().rfold(nil, |rest, item| {
+            let pair = data(DataForm::Tuple, &cell, vec![item, rest]);
+            data(DataForm::Construct(Constructor::CONS), ty, vec![pair])
+        })
+    }
+}

@@ -1,0 +1,207 @@
+//! Types and effects as values of their own, which can be substituted and compared.
+
+use crate::core::{Declarations, Definition, OperationSet, Template, TypeName};
+use std::rc::Rc;
+
+/// The paper's α, or a variable that stands for a set of operations.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TypeVariable {
+    pub id: u64,
+    pub is_effect: bool,
+}
+
+impl TypeVariable {
+    /// A set of variables is summarised by the union of these.
+    pub fn bit(self) -> u64 {
+        1 << (self.id % 64)
+    }
+}
+
+/// `operations ∪ (ε₁ \ S₁) ∪ (ε₂ \ S₂) ∪ …`
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Effects {
+    pub operations: OperationSet,
+    /// Each variable at most once.
+    pub variables: Vec<(TypeVariable, OperationSet)>,
+}
+
+impl Effects {
+    pub fn of(operations: OperationSet) -> Effects {
+        Effects { operations, variables: Vec::new() }
+    }
+
+    /// Adds `variable \ except`, and says whether that is anything new.
+    pub fn add_variable(&mut self, variable: TypeVariable, except: OperationSet) -> bool {
+        match self.variables.iter_mut().find(|(known, _)| *known == variable) {
+            Some((_, known)) if known.is_subset(&except) => return false,
+            Some((_, known)) => *known = known.intersection(&except),
+            None => self.variables.push((variable, except)),
+        }
+        true
+    }
+
+    /// Adds `other \ except`.
+    pub fn add(&mut self, other: &Effects, except: &OperationSet) {
+        self.operations.insert_all(&other.operations.without(except));
+        for (variable, already) in &other.variables {
+            self.add_variable(*variable, already.union(except));
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Head {
+    /// The paper's ⊥: a base type with no values.
+    Bottom,
+    Variable(TypeVariable),
+    Named(TypeName),
+    Tuple,
+    /// Its parts are the parameter, the effect and the result.
+    Arrow,
+    Effects(Effects),
+}
+
+/// A type or an effect. `==` compares how they are written; the checker compares what they mean.
+#[derive(Clone, Debug)]
+pub struct Ty(Rc<TyNode>);
+
+#[derive(Debug)]
+pub struct TyNode {
+    pub head: Head,
+    pub parts: Vec<Ty>,
+    /// Sorted, and each once.
+    pub variables: Vec<TypeVariable>,
+    /// How many nodes it has when written out.
+    pub size: usize,
+}
+
+impl std::ops::Deref for Ty {
+    type Target = TyNode;
+
+    fn deref(&self) -> &TyNode {
+        &self.0
+    }
+}
+
+impl PartialEq for Ty {
+    fn eq(&self, other: &Ty) -> bool {
+        self.is_same(other) || (self.head == other.head && self.parts == other.parts)
+    }
+}
+
+impl From<Effects> for Ty {
+    fn from(effects: Effects) -> Ty {
+        Ty::new(Head::Effects(effects), Vec::new())
+    }
+}
+
+impl From<TypeName> for Ty {
+    fn from(name: TypeName) -> Ty {
+        Ty::new(Head::Named(name), Vec::new())
+    }
+}
+
+impl From<TypeVariable> for Ty {
+    fn from(variable: TypeVariable) -> Ty {
+        if !variable.is_effect {
+            return Ty::new(Head::Variable(variable), Vec::new());
+        }
+        let variables = vec![(variable, OperationSet::default())];
+        Effects { operations: OperationSet::default(), variables }.into()
+    }
+}
+
+impl Ty {
+    pub fn new(head: Head, parts: Vec<Ty>) -> Ty {
+        let mut variables: Vec<_> = match &head {
+            Head::Variable(variable) => vec![*variable],
+            Head::Effects(effects) => effects.variables.iter().map(|part| part.0).collect(),
+            _ => parts.iter().flat_map(|part| &part.variables).copied().collect(),
+        };
+        variables.sort_unstable();
+        variables.dedup();
+        let size = parts.iter().fold(1_usize, |size, part| size.saturating_add(part.size));
+        Ty(Rc::new(TyNode { head, parts, variables, size }))
+    }
+
+    pub fn bottom() -> Ty {
+        Ty::new(Head::Bottom, Vec::new())
+    }
+
+    /// What erasure puts for a variable: ⊥, or no operations.
+    pub fn least(variable: TypeVariable) -> Ty {
+        if variable.is_effect { Effects::default().into() } else { Ty::bottom() }
+    }
+
+    pub fn is_same(&self, other: &Ty) -> bool {
+        Rc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub fn effects(&self) -> Option<&Effects> {
+        if let Head::Effects(effects) = &self.head { Some(effects) } else { None }
+    }
+
+    /// The parameter, the effect and the result.
+    pub fn arrow(&self) -> Option<(&Ty, &Effects, &Ty)> {
+        let (Head::Arrow, [parameter, effect, result]) = (&self.head, &self.parts[..]) else {
+            return None;
+        };
+        Some((parameter, effect.effects()?, result))
+    }
+
+    /// The arguments, if this is an instance of `name`.
+    pub fn arguments_of(&self, name: TypeName) -> Option<&[Ty]> {
+        (self.head == Head::Named(name)).then_some(&self.parts)
+    }
+
+    /// Replaces the variables all at once.
+    pub fn substitute(&self, pairs: &[(TypeVariable, Ty)]) -> Ty {
+        let replacement = |wanted| pairs.iter().find(|pair| pair.0 == wanted).map(|pair| &pair.1);
+        if self.variables.iter().all(|&variable| replacement(variable).is_none()) {
+            return self.clone();
+        }
+        match &self.head {
+            Head::Variable(variable) => replacement(*variable).unwrap_or(self).clone(),
+            Head::Effects(effects) => {
+                let mut result = Effects::of(effects.operations.clone());
+                for (variable, except) in &effects.variables {
+                    match replacement(*variable).and_then(Ty::effects) {
+                        Some(instance) => result.add(instance, except),
+                        None => _ = result.add_variable(*variable, except.clone()),
+                    }
+                }
+                result.into()
+            }
+            head => {
+                let parts = self.parts.iter().map(|part| part.substitute(pairs));
+                Ty::new(head.clone(), parts.collect())
+            }
+        }
+    }
+
+    /// The type that a declaration's `template` is at `arguments`. One that is missing is ⊥.
+    pub fn expand(template: &Template, arguments: &[Ty], declarations: &Declarations) -> Ty {
+        let expand = |template: &Template| Ty::expand(template, arguments, declarations);
+        match template {
+            Template::Parameter(index) => arguments.get(*index).cloned().unwrap_or_else(Ty::bottom),
+            Template::Named(name, parts) => {
+                let parts: Vec<Ty> = parts.iter().map(expand).collect();
+                match &declarations.types[*name].definition {
+                    Definition::Alias(body) => Ty::expand(body, &parts, declarations),
+                    _ => Ty::new(Head::Named(*name), parts),
+                }
+            }
+            Template::Tuple(parts) => Ty::new(Head::Tuple, parts.iter().map(expand).collect()),
+            Template::Arrow { parameter, effect, result } => {
+                Ty::new(Head::Arrow, vec![expand(parameter), expand(effect), expand(result)])
+            }
+            Template::Effects { operations, tail } => {
+                let mut effects = Effects::of(operations.clone());
+                if let Some(tail) = tail.and_then(|index| arguments.get(index)?.effects()) {
+                    effects.add(tail, &OperationSet::default());
+                }
+                effects.into()
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! An operation on its way out: the R_Op* rules, R_Handle, and continuation substitution.
+
+use super::machine::Machine;
+use super::reduce::Reduction;
+use super::{Halt, Stepped};
+use crate::core::Pattern;
+use crate::core::explicit::{Binder, Form, Generic, RESUMED, Term, Ty, TypeVariable};
+use crate::core::explicit::{erasure_of, instance_of, variables_of};
+use std::rc::Rc;
+
+/// `#op(∀β̄. Ā, Λβ̄. v, E)`, with the handler put back around `E`.
+struct Captured<'a> {
+    generics: &'a [Generic],
+    instance: &'a [Ty],
+    argument: &'a Term,
+    /// `handle E[y β̄] with h`
+    resumed: Term,
+}
+
+impl Machine<'_, '_> {
+    /// Takes the innermost frame into the continuation of `capture`, unless it is its handler.
+    pub fn pass_frame(&mut self, capture: &Term) -> Stepped<Reduction> {
+        let Form::Capture(operation, binder, instance) = &capture.form else {
+            return Err(Halt::Stuck);
+        };
+        let frame = self.pop_frame().ok_or(Halt::Stuck)?;
+        let (argument, context) = (&capture.parts[0], frame.around(capture.parts[1].clone()));
+        let handles = |part: &&Term| matches!(part.form, Form::Clause(own, _) if own == *operation);
+        if let Some(clause) = frame.term.parts.iter().find(handles) {
+            let generics = &binder.generics;
+            let result =
+                Term::new(Form::Variable(RESUMED, variables_of(generics)), Vec::new(), None);
+            let captured =
+                Captured { generics, instance, argument, resumed: context.fill_hole(result) };
+            return Ok(("R_Handle", self.handle(clause, &captured)?));
+        }
+        let rule = match (&frame.term.form, frame.index) {
+            (Form::Apply, 0) => "R_OpApp1",
+            (Form::Apply, _) => "R_OpApp2",
+            (Form::Perform(..), _) => "R_OpOp",
+            (Form::Handle { .. }, _) => "R_OpHandle",
+            (Form::Let(_), _) => "R_OpLet",
+            (Form::Sequence, _) => "R_OpSeq",
+            (Form::If, _) => "R_OpIf",
+            (Form::Match, _) => "R_OpMatch",
+            (Form::For { .. }, _) => "R_OpFor",
+            _ => "R_OpData",
+        };
+        let binder = Binder::new([frame.generics(), &binder.generics].concat(), Pattern::Wildcard);
+        let form = Form::Capture(*operation, Rc::new(binder), instance.clone());
+        Ok((rule, Term::new(form, vec![argument.clone(), context], None)))
+    }
+
+    /// R_Handle: `e[handle E with h / resume][Ā[⊥/β̄] / ᾱ][v[⊥/β̄] / x]`
+    fn handle(&mut self, clause: &Term, captured: &Captured) -> Stepped<Term> {
+        let binder = clause.form.binder().ok_or(Halt::Stuck)?;
+        let body = self.substitute_continuation(&clause.parts[0], captured)?;
+        let mut erasure = erasure_of(captured.generics);
+        // A clause that stores its argument needs a closed type for it. It cannot tell ⊥ from the
+        // variables that are bound outside the handler any more than from β̄.
+        if binder.generics.iter().any(|generic| generic.is_weak) {
+            erasure.extend(erasure_of(&self.generics));
+        }
+        self.instantiate(binder, &body, captured, &erasure)
+    }
+
+    /// `body[Ā'/ᾱ][v'/x]`, where `binder` is `ᾱ` and `x`, and `change` makes `Ā'` and `v'` of the
+    /// operation's own.
+    fn instantiate(
+        &mut self,
+        binder: &Binder,
+        body: &Term,
+        captured: &Captured,
+        change: &[(TypeVariable, Ty)],
+    ) -> Stepped<Term> {
+        let substituter = &self.explicit.substituter;
+        let instance: Vec<Ty> = captured.instance.iter().map(|ty| ty.substitute(change)).collect();
+        let types = instance_of(&binder.generics, &instance);
+        let argument = substituter.types(captured.argument, change);
+        let values = self.bind(&binder.substitute_aliases(&types), &[], &argument)?;
+        Ok(substituter.apply(body, &types, &values))
+    }
+
+    /// Turns each `resume γ̄ z. e` of the clause into `let y = Λβ̄. e[Ā/γ̄][v/z] in E[y β̄]`. Those in
+    /// the operation clauses of an inner handler are not this clause's.
+    fn substitute_continuation(&mut self, term: &Term, captured: &Captured) -> Stepped<Term> {
+        if term.is_closed() || matches!(term.form, Form::Clause(..)) {
+            return Ok(term.clone());
+        }
+        let parts = term.parts.iter().map(|part| self.substitute_continuation(part, captured));
+        let parts: Vec<Term> = parts.collect::<Stepped<_>>()?;
+        let Form::Resume(binder) = &term.form else {
+            return Ok(term.beside(term.form.clone(), parts));
+        };
+        // New names, since an inner `resume` has put a `Λβ̄` of its own into the argument.
+        let (generics, renaming) = self.explicit.substituter.fresh_generics(captured.generics);
+        let argument = self.instantiate(binder, &parts[0], captured, &renaming)?;
+        let result = Rc::new(Binder::new(generics, Pattern::Variable(RESUMED)));
+        Ok(term.beside(Form::Let(result), vec![argument, captured.resumed.clone()]))
+    }
+}
