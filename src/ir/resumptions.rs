@@ -46,6 +46,8 @@ impl Resumptions {
         // A continuation captured before a `resume` holds it, and can run it again.
         let many = least_set(clauses, |resumes, many| match resumes {
             Resumes::Never => false,
+            #[cfg(test)]
+            Resumes::Once { .. } if crate::random::IS_ANALYSIS_OPTIMISTIC.get() => false,
             Resumes::Once { before, .. } => before.meets(many),
             Resumes::Many => true,
         });

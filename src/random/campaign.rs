@@ -25,12 +25,16 @@ pub fn seeds(variable: &str, default: u64) -> Range<u64> {
     first..first.saturating_add(setting(variable, default))
 }
 
-pub fn mode(seed: u64) -> Mode {
+fn mode(seed: u64) -> Mode {
     if seed.is_multiple_of(4) { Mode::Calculus } else { Mode::Language }
 }
 
-pub fn program(seed: u64) -> Node {
+fn program(seed: u64) -> Node {
     generate::program(mode(seed), seed)
+}
+
+pub fn generated(seed: u64) -> Vec<Node> {
+    vec![program(seed)]
 }
 
 pub struct Counterexample {

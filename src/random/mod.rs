@@ -4,6 +4,12 @@ mod campaign;
 mod generate;
 mod judge;
 mod native;
-mod properties;
+mod sensitivity;
 mod shrink;
+mod theorems;
 mod tree;
+
+thread_local! {
+    /// Makes "resumes at most once" forget that an outer handler can run a clause twice.
+    pub static IS_ANALYSIS_OPTIMISTIC: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
