@@ -8,7 +8,7 @@ mod fingerprint;
 mod input;
 mod native;
 mod output;
-mod project;
+pub mod project;
 mod report;
 mod setup;
 mod terminal;

@@ -5,6 +5,7 @@
 
 use super::judge::{self, Behaviour, Fault, FaultKind, catching_panics};
 use super::tree::Node;
+use crate::driver::project::Project;
 use crate::driver::toolchain::{self, Toolchain};
 use crate::pipeline::Style;
 use std::fmt::Write;
@@ -14,12 +15,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 /// Direct code must raise no warning under dune's default profile.
-const DUNE: &str = "\
-(executable (name main))
-(env
- (dev (flags (:standard -warn-error +a)) (ocamlopt_flags ()))
- (release (ocamlopt_flags (-inline 100))))
-";
+const WORKSPACE: &str = "(lang dune 3.0)\n(env (dev (flags (:standard -warn-error +a))))\n";
 
 /// Miscompiled code may never end: this bounds its time, and the files that it writes.
 const RUN_WITH_LIMITS: &str =
@@ -83,8 +79,8 @@ fn build(project: &Path, members: &[Member], style: Style) -> Result<(), (usize,
         let call = format!("let module _ = Program{index} () in ()");
         writeln!(main, "let () = if Sys.argv.(1) = \"{index}\" then {call}").unwrap();
     }
-    for (name, text) in [("dune-project", "(lang dune 3.0)\n"), ("dune", DUNE), ("main.ml", &main)]
-    {
+    let workspace = ("dune-workspace", WORKSPACE.to_owned());
+    for (name, text) in Project::new(&main).files.into_iter().chain([workspace]) {
         fs::write(project.join(name), text).unwrap();
     }
     let profile = if style == Style::Direct { "dev" } else { "release" };
