@@ -29,6 +29,12 @@ fn long_programs_are_not_deep() {
 }
 
 #[test]
+fn a_hundred_thousand_full_lines_fit() {
+    let line = format!("let x = \"{}\"\n", "-".repeat(110));
+    assert_eq!(first_error(&line.repeat(100_000)), None);
+}
+
+#[test]
 fn nesting_is_bounded() {
     let deep = |part: &str| part.repeat(MAX_DEPTH + 1);
     for source in [
