@@ -10,14 +10,14 @@ const LEVEL = Object.fromEntries(
 );
 
 // Words that start a part of OCaml which Reprise does not have.
-const REFUSED = ['exception', 'module', 'open', 'struct', 'try'];
+const REFUSED = ['exception', 'try'];
 
 // The scanner has the same list.
 const KEYWORDS = [
   'and', 'as', 'asr', 'assert', 'begin', 'do', 'done', 'downto', 'effect', 'else', 'end',
   'external', 'false', 'for', 'forall', 'fun', 'function', 'handle', 'if', 'in', 'land', 'let',
-  'lor', 'lsl', 'lsr', 'lxor', 'match', 'mod', 'mutable', 'of', 'rec', 'resume', 'return', 'then',
-  'to', 'true', 'type', 'when', 'while', 'with', ...REFUSED,
+  'lor', 'lsl', 'lsr', 'lxor', 'match', 'mod', 'module', 'mutable', 'of', 'open', 'rec', 'resume',
+  'return', 'struct', 'then', 'to', 'true', 'type', 'when', 'while', 'with', ...REFUSED,
 ];
 
 const SYMBOLS = '!$%&*+-./:<=>?@^|~';
@@ -92,14 +92,49 @@ module.exports = grammar({
 
     // Items
 
-    _item: $ => choice($.effect_item, $.type_item, $.let_item, $.external_item, $._body),
+    _item: $ =>
+      choice(
+        $.effect_item,
+        $.type_item,
+        $.let_item,
+        $.external_item,
+        $.external_type_item,
+        $.module_item,
+        $.open_item,
+        $._body,
+      ),
+
+    module_item: $ => seq('module', $.constructor, '=', choice($.module_path, $.structure)),
+
+    open_item: $ => seq('open', optional('!'), choice($.module_path, $.structure)),
+
+    structure: $ => seq('struct', repeat(choice($._item, ';;')), 'end'),
+
+    module_path: $ => seq(repeat($.module_prefix), $.constructor),
 
     effect_item: $ =>
       prec.right(
-        seq('effect', $.identifier, ':', optional($.forall), $._type, choice('~>', '↪'), $._type),
+        seq(
+          'effect',
+          optional($.type_parameters),
+          $.identifier,
+          ':',
+          optional($.forall),
+          $._type,
+          choice('~>', '↪'),
+          $._type,
+          optional($.attribute),
+        ),
       ),
 
-    forall: $ => seq(choice('forall', '∀'), repeat1($.type_variable), '.'),
+    forall: $ => seq(choice('forall', '∀'), repeat1(choice($.type_variable, $.covariant)), '.'),
+
+    covariant: $ => seq('+', $.type_variable),
+
+    attribute: $ => seq('[@@', $.identifier, ']'),
+
+    external_type_item: $ =>
+      seq('external', 'type', optional($.type_parameters), $.identifier, '=', $.string),
 
     external_item: $ => seq('external', valueName($), ':', $._type, '=', $.string),
 
@@ -182,8 +217,11 @@ module.exports = grammar({
       );
     },
 
-    effect_set: $ =>
-      seq('{', optional(seq(separated(',', name($)), optional(seq('|', $.type_variable)))), '}'),
+    // An operation takes its arguments as a type does: `{int get}`.
+    effect_set: $ => {
+      const operations = separated(',', choice(name($), $.applied_type));
+      return seq('{', optional(seq(operations, optional(seq('|', $.type_variable)))), '}');
+    },
 
     // Expressions
 
@@ -207,6 +245,7 @@ module.exports = grammar({
           $.assignment,
           $.if,
           $.let,
+          $.let_open,
           $.match,
           $.handle,
           $.fun,
@@ -248,6 +287,8 @@ module.exports = grammar({
       ),
 
     let: $ => seq(bindings($), 'in', $._body),
+
+    let_open: $ => seq('let', 'open', optional('!'), $.module_path, 'in', $._body),
 
     match: $ => prec.right(seq('match', $._body, 'with', cases($))),
 
@@ -306,6 +347,7 @@ module.exports = grammar({
         $.list,
         $.array,
         $.record,
+        $.local_open,
         $.field_access,
         $.array_index,
         $.string_index,
@@ -316,6 +358,9 @@ module.exports = grammar({
 
     parenthesized: $ =>
       choice(seq('(', $._body, optional($.annotation), ')'), seq('begin', $._body, 'end')),
+
+    local_open: $ =>
+      seq(repeat1($.module_prefix), choice($.parenthesized, $.list, $.array, $.record)),
 
     list: $ => seq('[', optional(elements($._expression)), ']'),
 

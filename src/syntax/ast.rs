@@ -29,16 +29,47 @@ pub enum Item {
         ty: Type,
         primitive: Identifier,
     },
+    /// `external type 'a name = "Target.t"`
+    ExternalType {
+        name: Identifier,
+        parameters: Vec<Identifier>,
+        target: Identifier,
+    },
+    /// `module Name = …`
+    Module(Identifier, Module),
+    Open(Module),
     Expression(Expr),
 }
 
-/// `effect name : forall quantified. parameter ~> result`
+#[derive(Debug)]
+pub enum Module {
+    /// `M.N`, never empty.
+    Path(Vec<Identifier>),
+    /// `struct … end`
+    Structure(Vec<Item>),
+}
+
+/// What every variable of one `forall` carries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Plain,
+    /// `+'a`
+    Covariant,
+    /// `'_a`
+    Weak,
+}
+
+/// `effect parameters name : forall quantified. parameter ~> result [@@once]`
 #[derive(Debug)]
 pub struct EffectDeclaration {
     pub name: Identifier,
+    pub parameters: Vec<Identifier>,
     pub quantified: Vec<Identifier>,
+    pub mark: Mark,
     pub parameter: Type,
     pub result: Type,
+    /// The place of `[@@once]`.
+    pub once: Option<Span>,
 }
 
 #[derive(Debug)]
@@ -85,7 +116,8 @@ pub enum TypeKind {
     },
     /// `{op, … | 'e}`, after `!` or as the argument of a named type.
     Effects {
-        operations: Vec<Path>,
+        /// Each with its arguments, as in `int get`.
+        operations: Vec<(Path, Vec<Type>)>,
         tail: Option<Identifier>,
     },
 }
@@ -134,6 +166,8 @@ pub enum ExprKind {
     Lambda(Vec<Pattern>, Box<Expr>),
     Function(Vec<Case>),
     Let(Bindings, Box<Expr>),
+    /// `let open M.N in e` and `M.N.(e)`
+    Open(Vec<Identifier>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
     Match(Box<Expr>, Vec<Case>),
     /// `a; b; c`, with at least two parts.

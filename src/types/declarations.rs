@@ -1,6 +1,6 @@
 //! `type` and `effect` declarations.
 
-use super::errors::require_distinct;
+use super::errors::{require_distinct, unsupported};
 use super::templates::Reader;
 use super::{Checked, Inference};
 use crate::core::{
@@ -17,7 +17,17 @@ const MOST_CONSTRUCTORS_WITH_ARGUMENT: usize = 246;
 
 impl Inference {
     pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Checked<()> {
-        let EffectDeclaration { name, quantified, parameter, result } = declaration;
+        let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
+            declaration;
+        if let Some(first) = parameters.first() {
+            return Err(unsupported("an operation's parameters", first.span));
+        }
+        if *mark == ast::Mark::Covariant {
+            return Err(unsupported("the mark `+`", quantified[0].span));
+        }
+        if let Some(span) = once {
+            return Err(unsupported("`[@@once]`", *span));
+        }
         if self.scope.visible.operations.contains_key(&name.name) {
             let message = format!("the operation `{}` is declared twice", name.name);
             let error = Diagnostic::new(Code::DuplicateDefinition, message);

@@ -1,6 +1,7 @@
 //! Top-level items and modules, and carrying on after an item that is wrong.
 
 use super::bindings::Group;
+use super::errors::unsupported;
 use super::scope::Namespace;
 use super::store::Head;
 use super::{Checked, Inference};
@@ -66,7 +67,7 @@ impl Inference {
                         }
                         Item::Expression(_) => {}
                         // Every later use of what it declares would be an error too.
-                        Item::Effect(_) | Item::Types(_) | Item::External { .. } => break,
+                        _ => break,
                     }
                 }
             }
@@ -82,6 +83,11 @@ impl Inference {
             Item::External { name, ty, primitive } => {
                 return Ok(vec![self.declare_primitive(name, ty, primitive, origin)?]);
             }
+            Item::ExternalType { name, .. } => {
+                return Err(unsupported("external types", name.span));
+            }
+            Item::Module(name, _) => return Err(unsupported("module definitions", name.span)),
+            Item::Open(_) => return Err(unsupported("`open`", Default::default())),
             Item::Let(bindings) => {
                 let (group, variables) = self.check_bindings(bindings)?;
                 match group {

@@ -1,7 +1,7 @@
 //! Types as written: from the AST to templates, and from templates to types.
 
 use super::effects::Limit;
-use super::errors::too_large;
+use super::errors::{too_large, unsupported};
 use super::scope::Namespace;
 use super::store::{Head, Level, Node, Parts, Store, TYPE_SIZE_LIMIT};
 use super::{Checked, Inference};
@@ -34,7 +34,10 @@ impl Reader<'_> {
             (TypeKind::Effects { operations, tail }, Kind::Effect) => Template::Effects {
                 operations: operations
                     .iter()
-                    .map(|path| self.names.operation(path))
+                    .map(|(path, arguments)| match arguments.first() {
+                        None => self.names.operation(path),
+                        Some(first) => Err(unsupported("an operation's arguments", first.span)),
+                    })
                     .collect::<Checked<_>>()?,
                 tail: tail.as_ref().map(|t| self.named(&t.name, kind, t.span)).transpose()?,
             },

@@ -63,6 +63,12 @@ impl Converter<'_> {
             (Kind::Let, [bindings @ .., body]) => {
                 ExprKind::Let(self.bindings(bindings)?, self.boxed(body)?)
             }
+            (Kind::LetOpen, [path, body]) => {
+                ExprKind::Open(self.identifiers(self.children(path)), self.boxed(body)?)
+            }
+            (Kind::LocalOpen, [path @ .., body]) => {
+                ExprKind::Open(self.identifiers(path), self.boxed(body)?)
+            }
             (Kind::If, [test, yes, no @ ..]) => ExprKind::If(
                 self.boxed(test)?,
                 self.boxed(yes)?,

@@ -4,8 +4,8 @@ use super::{Converted, Converter, misshapen, take_first, take_last};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{
-    Binding, Bindings, EffectDeclaration, Expr, FieldDeclaration, Identifier, Item, Pattern,
-    PatternKind, Type, TypeDeclaration, TypeDefinition,
+    Binding, Bindings, EffectDeclaration, Expr, FieldDeclaration, Identifier, Item, Mark, Module,
+    Pattern, PatternKind, Type, TypeDeclaration, TypeDefinition,
 };
 use crate::syntax::error;
 use crate::syntax::tree::{Kind, Node};
@@ -13,29 +13,84 @@ use crate::syntax::tree::{Kind, Node};
 impl Converter<'_> {
     pub(super) fn item(&mut self, node: &Node) -> Converted<Item> {
         Ok(match (node.kind, self.children(node)) {
-            (Kind::EffectItem, [name, forall @ .., parameter, result]) => {
-                let quantified = forall.first().map_or(&[][..], |forall| self.children(forall));
-                Item::Effect(EffectDeclaration {
-                    name: self.identifier(name),
-                    quantified: self.identifiers(quantified),
-                    parameter: self.ty(parameter)?,
-                    result: self.ty(result)?,
-                })
-            }
+            (Kind::EffectItem, _) => Item::Effect(self.effect_declaration(node)?),
             (Kind::TypeItem, declarations) => {
                 Item::Types(self.each(declarations, Self::type_declaration)?)
             }
             (Kind::LetItem, bindings) => Item::Let(self.bindings(bindings)?),
             (Kind::ExternalItem, [name, ty, primitive]) => {
-                let quoted = self.source(primitive);
-                let primitive = Identifier {
-                    name: quoted[1..quoted.len() - 1].into(),
-                    span: self.span(primitive),
-                };
+                let primitive = self.unquoted(primitive);
                 Item::External { name: self.binder(name)?, ty: self.ty(ty)?, primitive }
             }
+            (Kind::ExternalTypeItem, parts) => {
+                let (parameters, [name, target]) = self.parameters(parts) else { misshapen(node) };
+                let (name, target) = (self.identifier(name), self.unquoted(target));
+                Item::ExternalType { name, parameters, target }
+            }
+            (Kind::ModuleItem, [name, module]) => {
+                Item::Module(self.identifier(name), self.module(module)?)
+            }
+            (Kind::OpenItem, [module]) => Item::Open(self.module(module)?),
             _ => Item::Expression(self.expression(node)?),
         })
+    }
+
+    fn unquoted(&self, string: &Node) -> Identifier {
+        let quoted = self.source(string);
+        Identifier { name: quoted[1..quoted.len() - 1].into(), span: self.span(string) }
+    }
+
+    /// Splits off the parameters that start a declaration.
+    fn parameters<'n>(&self, parts: &'n [Node]) -> (Vec<Identifier>, &'n [Node]) {
+        let (parameters, rest) = take_first(parts, Kind::TypeParameters);
+        (self.identifiers(parameters.map_or(&[], |list| self.children(list))), rest)
+    }
+
+    fn module(&mut self, node: &Node) -> Converted<Module> {
+        let parts = self.children(node);
+        if node.kind == Kind::ModulePath {
+            return Ok(Module::Path(self.identifiers(parts)));
+        }
+        parts.windows(2).try_for_each(|pair| self.boundary(&pair[0], &pair[1]))?;
+        self.nested(1, node, |this| this.each(parts, Self::item)).map(Module::Structure)
+    }
+
+    fn effect_declaration(&mut self, node: &Node) -> Converted<EffectDeclaration> {
+        let (parameters, rest) = self.parameters(self.children(node));
+        let (rest, attribute) = take_last(rest, Kind::Attribute);
+        let [name, forall @ .., parameter, result] = rest else { misshapen(node) };
+        let variables = forall.first().map_or(&[][..], |forall| self.children(forall));
+        let (quantified, mark) = self.quantified(variables)?;
+        let (name, parameter) = (self.identifier(name), self.ty(parameter)?);
+        let (result, once) = (self.ty(result)?, attribute.map(|node| self.span(node)));
+        if let Some(other) = attribute.filter(|a| self.source(&self.children(a)[0]) != "once") {
+            return Err(error::attribute(self.span(other)).into());
+        }
+        Ok(EffectDeclaration { name, parameters, quantified, mark, parameter, result, once })
+    }
+
+    fn quantified(&self, nodes: &[Node]) -> Converted<(Vec<Identifier>, Mark)> {
+        let (mut variables, mut common) = (Vec::new(), None);
+        for node in nodes {
+            let variable = self.identifier(self.children(node).first().unwrap_or(node));
+            let refuse = |message, label| {
+                Err(Diagnostic::new(Code::Syntax, message).label(self.span(node), label).into())
+            };
+            let mark = match (node.kind, variable.name.starts_with('_')) {
+                (Kind::Covariant, true) => {
+                    return refuse("a variable takes one mark", "leave out the `+` or the `_`");
+                }
+                (Kind::Covariant, false) => Mark::Covariant,
+                (_, true) => Mark::Weak,
+                (_, false) => Mark::Plain,
+            };
+            if *common.get_or_insert(mark) != mark {
+                let message = "the variables of a `forall` must all have the same mark";
+                return refuse(message, "this differs from the first");
+            }
+            variables.push(variable);
+        }
+        Ok((variables, common.unwrap_or(Mark::Plain)))
     }
 
     /// Refuses the slips that read as two items on one line.
@@ -56,6 +111,9 @@ impl Converter<'_> {
                     .label(keyword, "this cannot be an argument")
                     .note(error::RESUME_AS_ARGUMENT)
             }
+            (Kind::ModuleItem | Kind::OpenItem, _, _) if self.source(next).starts_with('(') => {
+                error::functor(self.span(first))
+            }
             (Kind::TypeItem, Some([name]), _) if self.source(name) == "nonrec" => {
                 error::nonrec(self.span(name))
             }
@@ -71,8 +129,7 @@ impl Converter<'_> {
     }
 
     fn type_declaration(&mut self, node: &Node) -> Converted<TypeDeclaration> {
-        let (parameters, rest) = take_first(self.children(node), Kind::TypeParameters);
-        let parameters = self.identifiers(parameters.map_or(&[], |list| self.children(list)));
+        let (parameters, rest) = self.parameters(self.children(node));
         let definition = match rest.get(1) {
             None => TypeDefinition::Abstract,
             Some(body) if body.kind == Kind::VariantDeclaration => TypeDefinition::Variant(

@@ -1,7 +1,7 @@
 //! Types and effect sets.
 
 use super::{Converted, Converter, misshapen, take_last};
-use crate::syntax::ast::{Type, TypeKind};
+use crate::syntax::ast::{Path, Type, TypeKind};
 use crate::syntax::tree::{Kind, Node};
 
 impl Converter<'_> {
@@ -12,6 +12,15 @@ impl Converter<'_> {
         }
         let kind = self.nested(1, node, |this| this.type_kind(node))?;
         Ok(Type { kind, span: self.span(node) })
+    }
+
+    fn set_member(&mut self, node: &Node) -> Converted<(Path, Vec<Type>)> {
+        Ok(match (node.kind, self.children(node)) {
+            (Kind::AppliedType, [arguments @ .., name]) => {
+                (self.path(name), self.each(arguments, Self::ty)?)
+            }
+            _ => (self.path(node), Vec::new()),
+        })
     }
 
     fn type_kind(&mut self, node: &Node) -> Converted<TypeKind> {
@@ -33,7 +42,7 @@ impl Converter<'_> {
             (Kind::EffectSet, members) => {
                 let (operations, tail) = take_last(members, Kind::TypeVariable);
                 TypeKind::Effects {
-                    operations: operations.iter().map(|operation| self.path(operation)).collect(),
+                    operations: self.each(operations, Self::set_member)?,
                     tail: tail.map(|tail| self.identifier(tail)),
                 }
             }

@@ -11,6 +11,7 @@ const OPENERS: &[(&str, &[&str])] = &[
     ("[|", &["|]"]),
     ("{", &["}"]),
     ("begin", &["end"]),
+    ("struct", &["end"]),
     ("do", &["done"]),
     ("if", &["then"]),
     ("match", &["with"]),
@@ -29,6 +30,7 @@ const CLASSES: &[(&str, &str)] = &[
     ("field", "a field"),
     ("perform", "an argument"),
     ("clause", "a clause"),
+    ("module_path", "a module"),
     ("_pattern", "a pattern"),
     ("_atomic_type", "a type"),
     ("field_declaration", "a field"),
@@ -93,6 +95,9 @@ impl Failure<'_> {
         if self.accepts("end") && closer.is_none() {
             return None;
         }
+        if self.follows("module") {
+            return Some("a name that starts with a capital".to_owned());
+        }
         // After `;` or an opening bracket, both an element and the closer would do.
         let can_close = closer.is_some_and(|closer| self.accepts(closer));
         if can_close && !self.follows("(") {
@@ -154,17 +159,18 @@ impl Failure<'_> {
     fn innermost_open(&self) -> Option<(&Symbol, &'static str)> {
         let stack = &self.trace.stack;
         // A `let` with only items below it is an item, and needs no `in`.
-        let item_start = stack.iter().position(|symbol| symbol.is_token && symbol.name != ";;");
+        let mut at_item_start = true;
         let mut open: Vec<(&Symbol, &[&str])> = Vec::new();
-        for (index, symbol) in stack.iter().enumerate().filter(|(_, symbol)| symbol.is_token) {
+        for symbol in stack.iter().filter(|symbol| symbol.is_token) {
             if open.last().is_some_and(|(_, closers)| closers.contains(&symbol.name.as_str())) {
                 open.pop();
             }
             if let Some((opener, closers)) = OPENERS.iter().find(|(opener, _)| symbol.is(opener))
-                && !(*opener == "let" && Some(index) == item_start)
+                && !(*opener == "let" && at_item_start)
             {
                 open.push((symbol, closers));
             }
+            at_item_start = symbol.is("struct") || (at_item_start && symbol.is(";;"));
         }
         open.pop().map(|(opener, closers)| (opener, closers[0]))
     }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span};
 use trace::{Symbol, Trace};
-pub use unsupported::nonrec;
+pub use unsupported::{attribute, functor, nonrec};
 
 pub const RESUME_AS_ARGUMENT: &str =
     "as an argument, write `(resume v)` for its result, or `(fun v -> resume v)` for the function";

@@ -28,8 +28,14 @@ const fn bare(name: &'static str) -> Feature {
 }
 
 const EXCEPTIONS: Feature = feature("exceptions", EXCEPTIONS_AS_EFFECTS);
-const MODULES: Feature = bare("module definitions or functors");
-const OPEN: Feature = feature("`open`", "write each name with its module, as in `List.map`");
+const FUNCTORS: Feature = feature("functors", "pass a function, or a record of functions");
+const SIGNATURES: Feature =
+    feature("module types", "to keep a definition private, put it in `open struct … end`");
+const RECURSIVE_MODULES: Feature = bare("recursive modules");
+const LOCAL_MODULES: Feature =
+    feature("local or first-class modules", "define the module as an item");
+const OPEN_IN_PATTERN: Feature =
+    feature("`open` in a pattern", "write each name with its module, as in `M.C`");
 const OBJECTS: Feature = feature("objects or classes", "use a record of functions");
 const LABELS: Feature =
     feature("labelled or optional arguments", "pass arguments by position, or in a record");
@@ -56,6 +62,16 @@ const BINDING: [char; 11] = ['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '
 /// The error for `type nonrec t`, which reads as an abstract type and then an expression.
 pub fn nonrec(span: Span) -> Diagnostic {
     NONREC.refuse(span)
+}
+
+/// The error for `module M = F (X)`, which reads as an alias and then an expression.
+pub fn functor(span: Span) -> Diagnostic {
+    FUNCTORS.refuse(span)
+}
+
+pub fn attribute(span: Span) -> Diagnostic {
+    Diagnostic::new(Code::Unsupported, "Reprise does not have this attribute")
+        .label(span, "an operation can only be marked `[@@once]`")
 }
 
 impl Failure<'_> {
@@ -86,8 +102,13 @@ impl Failure<'_> {
 
         Some(match found {
             "try" | "exception" => (EXCEPTIONS, here),
-            "module" | "struct" => (MODULES, here),
-            "open" => (OPEN, here),
+            "module" if self.follows("let") || self.follows("(") => (LOCAL_MODULES, here),
+            "struct" if self.follows("open") => (LOCAL_MODULES, here),
+            "type" if self.follows("module") => (SIGNATURES, with_previous),
+            "rec" if self.follows("module") => (RECURSIVE_MODULES, with_previous),
+            ":" if below(1, "module") => (SIGNATURES, here),
+            "(" if below(1, "module") => (FUNCTORS, here),
+            "functor" if below(2, "module") => (FUNCTORS, here),
             "`" => (POLYMORPHIC_VARIANTS, with_word),
             "~" | "?"
                 if after.starts_with(|c: char| c.is_ascii_lowercase() || "(_".contains(c)) =>
@@ -136,20 +157,12 @@ impl Failure<'_> {
             _ if previous == "+" && before.trim_end().ends_with("let+") => {
                 (BINDING_OPERATORS, with_previous.start - 3..with_previous.start + 1)
             }
-            "[" | "[|" | "{" if self.follows("module_prefix") => (OPEN, with_previous),
-            _ if self.after_local_open() => (OPEN, self.found.clone()),
+            "(" | "[" | "[|" | "{"
+                if self.follows("module_prefix") && !self.accepts("identifier") =>
+            {
+                (OPEN_IN_PATTERN, with_previous)
+            }
             _ => return None,
-        })
-    }
-
-    /// Inside `M.(…)`, which is only allowed around an operator.
-    fn after_local_open(&self) -> bool {
-        (0..2).any(|depth| {
-            self.recent(depth).is_some_and(|symbol| symbol.is("("))
-                && self.recent(depth + 1).is_some_and(|symbol| {
-                    let modules = self.source_of(symbol);
-                    modules.ends_with('.') && modules.starts_with(|c: char| c.is_ascii_uppercase())
-                })
         })
     }
 

@@ -218,3 +218,35 @@ fn comments_and_file_shapes() {
         ("((* a *)) [(* b *)] M.(* c *)x", "(() [] M.x)"),
     ]);
 }
+
+#[test]
+fn operations_take_marks_parameters_and_an_attribute() {
+    check(&[
+        ("effect e : forall +'a +'b. 'a ~> 'b", "effect e : Covariant 'a 'b 'a ~> 'b"),
+        ("effect e : forall '_a. t ~> '_a", "effect e : Weak '_a t ~> '_a"),
+        ("effect 's get : unit ~> 's", "effect 's get : unit ~> 's"),
+        ("effect ('a, 'b) e : 'a ~> 'b [@@once] [1]", "effect 'a 'b e : 'a ~> 'b once ;; [1]"),
+        (
+            "type t = {int list M.get, 'e fork | 'e} u",
+            "type t = ({((int list) M.get), ('e fork) | 'e} u)",
+        ),
+        ("type t = {(a, {b}) c, {d | 'e} f, g} u", "type t = ({(a, {b} c), ({d | 'e} f), g} u)"),
+        ("external type 'a queue = \"Queue.t\"", "external type 'a queue = Queue.t"),
+    ]);
+}
+
+#[test]
+fn modules_are_defined_and_opened() {
+    check(&[
+        ("open M open! M.N module A = M.N", "open M ;; open M.N ;; module A = M.N"),
+        ("module M = struct let a = 1;; f a end", "module M = struct let a = 1 ;; (f a) end"),
+        ("open struct module N = struct end end", "open struct module N = struct  end end"),
+        ("let open M.N in a; b", "(open M.N in (a; b))"),
+        ("f M.N.(a + b) M.(+) M.(- a)", "(f (open M.N in (+ a b)) M.+ (open M in (~- a)))"),
+        ("M.[a], M.{x}.x", "((open M in [a]), ((open M in {x = x}).x))"),
+        (
+            "handle #M.e a with\nM.e x -> x\nM.N.f y -> y",
+            "(handle (#M.e a) with M.e x -> x | M.N.f y -> y)",
+        ),
+    ]);
+}

@@ -33,10 +33,12 @@ fn literal(literal: &Literal) -> String {
 
 pub fn items(items: &[Item]) -> String {
     join(items, " ;; ", |item| match item {
-        Item::Effect(EffectDeclaration { name, quantified, parameter, result }) => {
-            let (quantified, parameter) = (variables(quantified), ty(parameter));
-            format!("effect {} : {quantified}{parameter} ~> {}", name.name, ty(result))
+        Item::Effect(declaration) => effect(declaration),
+        Item::ExternalType { name, parameters, target } => {
+            format!("external type {}{} = {}", variables(parameters), name.name, target.name)
         }
+        Item::Module(name, definition) => format!("module {} = {}", name.name, module(definition)),
+        Item::Open(opened) => format!("open {}", module(opened)),
         Item::Types(declarations) => format!("type {}", join(declarations, " and ", declaration)),
         Item::Let(group) => bindings(group),
         Item::External { name, ty: declared, primitive } => {
@@ -44,6 +46,33 @@ pub fn items(items: &[Item]) -> String {
         }
         Item::Expression(value) => expr(value),
     })
+}
+
+fn module_path(path: &[Identifier]) -> String {
+    join(path, ".", |module| module.name.to_string())
+}
+
+fn module(module: &Module) -> String {
+    match module {
+        Module::Path(path) => module_path(path),
+        Module::Structure(inside) => format!("struct {} end", items(inside)),
+    }
+}
+
+fn effect(declaration: &EffectDeclaration) -> String {
+    let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
+        declaration;
+    let mark = if *mark == Mark::Plain { String::new() } else { format!("{mark:?} ") };
+    let head = format!("{}{} : {mark}{}", variables(parameters), name.name, variables(quantified));
+    let once = if once.is_some() { " once" } else { "" };
+    format!("effect {head}{} ~> {}{once}", ty(parameter), ty(result))
+}
+
+fn applied(name: &Path, arguments: &[Type]) -> String {
+    match arguments {
+        [] => path(name),
+        _ => format!("({} {})", join(arguments, ", ", ty), path(name)),
+    }
 }
 
 fn declaration(declaration: &TypeDeclaration) -> String {
@@ -71,10 +100,7 @@ fn ty(node: &Type) -> String {
     match &node.kind {
         TypeKind::Variable(name) => format!("'{name}"),
         TypeKind::Wildcard => "_".to_owned(),
-        TypeKind::Named(name, arguments) if arguments.is_empty() => path(name),
-        TypeKind::Named(name, arguments) => {
-            format!("({} {})", join(arguments, ", ", ty), path(name))
-        }
+        TypeKind::Named(name, arguments) => applied(name, arguments),
         TypeKind::Tuple(parts) => format!("({})", join(parts, " * ", ty)),
         TypeKind::Arrow { parameter, result, effect } => {
             format!(
@@ -86,7 +112,7 @@ fn ty(node: &Type) -> String {
         }
         TypeKind::Effects { operations, tail } => {
             let tail = optional(" | '", tail.as_ref(), |tail| tail.name.to_string());
-            format!("{{{}{tail}}}", join(operations, ", ", path))
+            format!("{{{}{tail}}}", join(operations, ", ", |(name, with)| applied(name, with)))
         }
     }
 }
@@ -136,6 +162,7 @@ fn expr(node: &Expr) -> String {
         }
         ExprKind::Function(all) => format!("function {}", cases(all)),
         ExprKind::Let(group, body) => format!("{} in {}", bindings(group), expr(body)),
+        ExprKind::Open(path, body) => format!("open {} in {}", module_path(path), expr(body)),
         ExprKind::If(test, yes, no) => {
             format!(
                 "if {} then {}{}",
