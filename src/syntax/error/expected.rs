@@ -95,6 +95,9 @@ impl Failure<'_> {
         if self.accepts("end") && closer.is_none() {
             return None;
         }
+        if self.follows("module_prefix") {
+            return Some("a name".to_owned());
+        }
         if self.follows("module") {
             return Some("a name that starts with a capital".to_owned());
         }

@@ -157,9 +157,7 @@ impl Failure<'_> {
             _ if previous == "+" && before.trim_end().ends_with("let+") => {
                 (BINDING_OPERATORS, with_previous.start - 3..with_previous.start + 1)
             }
-            "(" | "[" | "[|" | "{"
-                if self.follows("module_prefix") && !self.accepts("identifier") =>
-            {
+            "(" | "[" | "[|" | "{" if self.follows("module_prefix") && !self.accepts("list") => {
                 (OPEN_IN_PATTERN, with_previous)
             }
             _ => return None,
