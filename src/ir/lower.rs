@@ -248,23 +248,27 @@ impl<'a> Lowering<'a> {
             },
             other => self.term(other),
         };
-        let mut previous: Option<&Effect> = None;
+        // Whether any application in the call being built does work, once there is such a call.
+        let mut has_worked = None;
         for (argument, effect) in arguments.into_iter().rev() {
             let argument = self.term(argument);
-            let can_wait = previous.is_some_and(|previous| {
-                !previous.does_work
-                    || previous.reach.is_empty()
-                        && argument.purity(self.declarations) <= Purity::Allocates
+            let can_wait = has_worked.is_some_and(|has_worked: bool| {
+                !has_worked || argument.purity(self.declarations) <= Purity::Allocates
             });
             let performs = if effect.does_work { effect.reach.clone() } else { Default::default() };
             match &mut term {
-                Term::Strict(Operator::Call(operations), operands) if can_wait => {
+                Term::Strict(Operator::Call(operations), operands)
+                    if can_wait && operations.is_empty() =>
+                {
                     *operations = performs;
                     operands.push(argument);
+                    has_worked = has_worked.map(|earlier| earlier || effect.does_work);
                 }
-                _ => term = Term::call(term, [argument], performs),
+                _ => {
+                    term = Term::call(term, [argument], performs);
+                    has_worked = Some(effect.does_work);
+                }
             }
-            previous = Some(effect);
         }
         term
     }
