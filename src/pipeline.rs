@@ -65,7 +65,7 @@ impl Studied {
 }
 
 /// A program in the paper's explicit calculus. The library is spelled out only as far as it is used.
-pub struct Elaborated(Explicit);
+pub struct Elaborated(pub Explicit);
 
 impl Elaborated {
     /// Holds the items of the program, or those of the library, against the typing rules.

@@ -1,6 +1,7 @@
 //! The `reprise` command, as a user meets it.
 
 mod cache;
+mod calculus;
 mod checking;
 mod discovery;
 mod large_programs;

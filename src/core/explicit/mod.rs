@@ -91,6 +91,13 @@ impl Explicit {
         Some((item, &item.types[position]))
     }
 
+    pub fn primitive(&self, variable: Variable) -> Option<Primitive> {
+        match self.program.items[*self.definers.get(&variable)?].1 {
+            core::Item::Primitive { primitive, .. } => Some(primitive),
+            _ => None,
+        }
+    }
+
     /// Whether the item only names functions or a primitive, and so has no steps to take.
     pub fn is_inert(&self, index: usize) -> bool {
         match &self.program.items[index].1 {

@@ -3,7 +3,7 @@
 use super::Stepped;
 use super::store::Store;
 use crate::core::Variable;
-use crate::core::explicit::{Body, Explicit, Form, Generic, Polymorphic, Term};
+use crate::core::explicit::{Explicit, Form, Generic, Polymorphic, Term};
 use crate::eval::world::World;
 use rustc_hash::FxHashMap;
 
@@ -121,9 +121,8 @@ impl<'a, 'host> Machine<'a, 'host> {
         let (function, _) = redex.call();
         let enters_library = match function.form {
             Form::Global { variable, .. } => {
-                let definition = self.explicit.definition(variable);
                 !self.explicit.is_own_function(function)
-                    && definition.is_some_and(|(item, _)| !matches!(item.body, Body::Primitive(_)))
+                    && self.explicit.primitive(variable).is_none()
             }
             Form::Lambda(..) | Form::Recursive(..) => !self.explicit.is_own_function(function),
             _ => false,

@@ -6,7 +6,9 @@
 use super::machine::Machine;
 use super::{Ending, Halt, LARGEST_TERM, Stepped};
 use crate::core::explicit::{Form, Term, Ty, erasure_of};
-use crate::core::{Constructor, DataForm, Declarations, Field, Literal, TypeName};
+use crate::core::{
+    Constructor, DataForm, Declarations, Field, Literal, Primitive, TypeName, Variable,
+};
 use crate::eval::code::Function;
 use crate::eval::matching::is_flat;
 use crate::eval::print::print;
@@ -25,6 +27,7 @@ pub struct Store {
     /// By the value's address. A record whose fixed fields are polymorphic has several.
     terms: FxHashMap<usize, Vec<Term>>,
     functions: Vec<Term>,
+    named_functions: FxHashMap<Variable, Vec<Function>>,
     /// The location that was made or assigned last.
     changed: Option<usize>,
 }
@@ -101,13 +104,29 @@ impl Machine<'_, '_> {
                 let parts = parts.collect::<Stepped<_>>()?;
                 self.build(form, parts)?
             }
-            _ => {
-                self.store.functions.push(term.clone());
-                Value::Closure(Function(self.store.functions.len() as u32 - 1), None)
-            }
+            _ => Value::Closure(self.function_for(term), None),
         };
         self.store.remember(term, &value);
         Ok(value)
+    }
+
+    /// The uses of one top-level function are physically equal, which `compare` can tell.
+    fn function_for(&mut self, term: &Term) -> Function {
+        let Store { functions, named_functions, .. } = &mut self.store;
+        let function = Function(functions.len() as u32);
+        if let Form::Global { variable, .. } = term.form
+            && !self.explicit.primitive(variable).is_some_and(Primitive::is_located)
+        {
+            let instances = named_functions.entry(variable).or_default();
+            let is_this =
+                |known: &&Function| functions[known.0 as usize].form.types().eq(term.form.types());
+            if let Some(&known) = instances.iter().find(is_this) {
+                return known;
+            }
+            instances.push(function);
+        }
+        functions.push(term.clone());
+        function
     }
 
     fn build(&self, form: &DataForm, parts: Vec<Value>) -> Stepped<Value> {

@@ -5,7 +5,7 @@ mod patterns;
 mod types;
 
 use super::{Binder, Body, Explicit, Form, Generic, Term, TypeVariable};
-use crate::core::{Operation, Variable};
+use crate::core::{Operation, Pattern, Variable};
 use crate::source::Origin;
 use patterns::{Level, infix_levels, literal};
 use pretty::RcDoc;
@@ -230,9 +230,9 @@ impl<'a> Printer<'a> {
         let mut rows = Vec::new();
         while let (None, Some((rest, first))) = (term.home, term.parts.split_last()) {
             rows.push(match &term.form {
-                Form::Let(binder) => self.binding(binder, &first[0]).append(" in"),
-                Form::LetRec(group) => self.functions(group, first).append(" in"),
-                Form::Sequence => self.term(&first[0], Level::If).append(";"),
+                Form::Let(binder) => lines([self.binding(binder, &first[0]), text("in")]),
+                Form::LetRec(group) => lines([self.functions(group, first), text("in")]),
+                Form::Sequence => self.term(statement(&first[0]), Level::If).append(";"),
                 _ => break,
             });
             term = rest;
@@ -328,6 +328,22 @@ impl<'a> Printer<'a> {
         });
         self.resumes -= 1;
         doc
+    }
+}
+
+/// `e` for `let _ = e in ()`, which is how a statement that is not of type `unit` is elaborated.
+fn statement(term: &Term) -> &Term {
+    match (&term.form, &term.parts[..]) {
+        (Form::Let(binder), [value, rest])
+            if binder.generics.is_empty()
+                && matches!(
+                    (&*binder.pattern, &rest.form),
+                    (Pattern::Wildcard, Form::Literal(_))
+                ) =>
+        {
+            value
+        }
+        _ => term,
     }
 }
 
