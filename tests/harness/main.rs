@@ -36,6 +36,10 @@ fn main() -> ExitCode {
             continue;
         }
         trials.push(trial("interpret", Box::new(|case| case.verify(interpreted(case)?))));
+        trials.push(trial("core", Box::new(elaborates)));
+        trials.push(trial("steps", Box::new(|case| steps(case, &["--steps", "30000"]))));
+        let verified = &["--steps", "500", "--verify"];
+        trials.push(trial("preservation", Box::new(|case| steps(case, verified))));
         for batch in &batches {
             let own = batch.clone();
             let trial = trial(batch.style.mode(), Box::new(move |case| runs_natively(case, &own)));
@@ -68,6 +72,31 @@ fn interpreted(case: &Case) -> Result<&Output, Failed> {
         finish(command, &case.stdin)
     });
     output.as_ref().map_err(Failed::clone)
+}
+
+/// `reprise core` runs the core checker.
+fn elaborates(case: &Case) -> Result<(), Failed> {
+    let output = finish(case.reprise(&["core"]), b"")?;
+    if output.status.success() {
+        Ok(())
+    } else {
+        Err(String::from_utf8_lossy(&output.stderr).into())
+    }
+}
+
+/// A program that is too long for the small steps must be right as far as they get.
+fn steps(case: &Case, options: &[&str]) -> Result<(), Failed> {
+    let mut command = case.reprise(&[&["trace", "--quiet"], options].concat());
+    command.arg("--").args(&case.arguments);
+    let output = finish(command, &case.stdin)?;
+    let whole = interpreted(case)?;
+    let errors = String::from_utf8_lossy(&output.stderr);
+    if ["note: stopped at the limit", "too large to trace"].iter().any(|end| errors.contains(end)) {
+        let start = &whole.stdout[..output.stdout.len().min(whole.stdout.len())];
+        return cases::compare("stdout", start, &output.stdout);
+    }
+    case.verify(&output)?;
+    cases::compare("stderr, against the interpreter's,", &whole.stderr, &output.stderr)
 }
 
 fn runs_natively(case: &Case, batch: &Batch) -> Result<(), Failed> {
