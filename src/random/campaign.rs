@@ -1,7 +1,8 @@
 //! Which programs a run tries, and the search through them for a fault.
 
 use super::generate::{self, Mode};
-use super::judge::Fault;
+use super::judge::{Fault, catching_panics};
+use super::mutate::{MUTATIONS, mutants};
 use super::shrink::shrink;
 use super::tree::Node;
 use crate::pipeline::on_deep_stack;
@@ -9,8 +10,30 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Mutex;
 
-/// Gives each program's fault, if it has one. Native code is cheaper by the batch.
-pub type Judge<'j> = &'j (dyn Fn(&[Node]) -> Vec<Option<Fault>> + Sync);
+/// Finds the fault of a program, if it has one.
+#[derive(Clone, Copy)]
+pub enum Judge<'j> {
+    Each(&'j (dyn Fn(&Node) -> Result<(), Fault> + Sync)),
+    /// Native code is cheaper by the batch.
+    Batch(&'j (dyn Fn(&[Node]) -> Vec<Option<Fault>> + Sync)),
+}
+
+impl Judge<'_> {
+    /// The first fault that is `wanted`, with the position of its program.
+    fn first_fault(
+        self,
+        programs: &[Node],
+        wanted: impl Fn(&Fault) -> bool,
+    ) -> Option<(usize, Fault)> {
+        let faults: Box<dyn Iterator<Item = _>> = match self {
+            Judge::Each(judge) => {
+                Box::new(programs.iter().map(|it| catching_panics(|| judge(it)).err()))
+            }
+            Judge::Batch(judge) => Box::new(judge(programs).into_iter()),
+        };
+        faults.enumerate().find_map(|(index, fault)| Some((index, fault.filter(&wanted)?)))
+    }
+}
 
 const BATCH: usize = 25;
 
@@ -37,13 +60,17 @@ pub fn generated(seed: u64) -> Vec<Node> {
     vec![program(seed)]
 }
 
+pub fn mutated(seed: u64) -> Vec<Node> {
+    mutants(program(seed), seed, MUTATIONS)
+}
+
 pub struct Counterexample {
     pub seed: u64,
     pub program: Node,
     pub fault: Fault,
 }
 
-/// The fault with the least seed, shrunk. `make` gives the programs of one seed.
+/// The fault with the least seed. `make` gives the programs of one seed.
 pub fn search(
     seeds: Range<u64>,
     make: &(dyn Fn(u64) -> Vec<Node> + Sync),
@@ -58,11 +85,10 @@ pub fn search(
             }
             let numbered = |seed| make(seed).into_iter().map(move |program| (seed, program));
             let (seeds, programs): (Vec<_>, Vec<_>) = batch.into_iter().flat_map(numbered).unzip();
-            let faults = judge(&programs);
-            let judged = seeds.into_iter().zip(programs).zip(faults);
-            found.lock().unwrap().extend(judged.filter_map(|((seed, program), fault)| {
-                Some(Counterexample { seed, program, fault: fault? })
-            }));
+            if let Some((index, fault)) = judge.first_fault(&programs, |_| true) {
+                let (seed, program) = (seeds[index], programs[index].clone());
+                found.lock().unwrap().push(Counterexample { seed, program, fault });
+            }
         }
     };
     std::thread::scope(|scope| {
@@ -70,20 +96,19 @@ pub fn search(
             scope.spawn(|| on_deep_stack(work).unwrap());
         }
     });
-    let first = found.into_inner().unwrap().into_iter().min_by_key(|it| it.seed)?;
-    Some(on_deep_stack(|| first.shrunk(judge)).unwrap())
+    found.into_inner().unwrap().into_iter().min_by_key(|it| it.seed)
 }
 
 impl Counterexample {
-    fn shrunk(self, judge: Judge) -> Counterexample {
+    pub fn shrunk(self, judge: Judge) -> Counterexample {
         let Counterexample { seed, program, mut fault } = self;
-        let program = shrink(program, fault.kind.shrinking(), |candidates| {
-            let faults = judge(candidates).into_iter().enumerate();
-            let mut alike = faults.filter_map(|(index, it)| Some((index, it?)));
-            let (index, smaller) = alike.find(|(_, it)| it.kind == fault.kind)?;
+        let steps = fault.kind.shrinking();
+        let first_failing = |candidates: &[Node]| {
+            let (index, smaller) = judge.first_fault(candidates, |it| it.kind == fault.kind)?;
             fault = smaller;
             Some(index)
-        });
+        };
+        let program = on_deep_stack(|| shrink(program, steps, first_failing)).unwrap();
         Counterexample { seed, program, fault }
     }
 }

@@ -1,10 +1,10 @@
-//! What can be wrong with one program, short of compiling it with OCaml.
+//! The kinds of fault, and the ways to check, interpret and translate one program.
 
 use super::shrink::Steps;
 use super::tree::Node;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::pipeline::{self, Checked, Host, Style};
-use crate::source::{Origin, Sources};
+use crate::pipeline::{self, Host, Style};
+use crate::source::{FileId, Origin, Sources};
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -16,6 +16,10 @@ const OUTPUT_LIMIT: usize = 32_000;
 pub enum FaultKind {
     Panic,
     Rejected(Code),
+    IllTypedCore,
+    IllTypedStep,
+    Stuck,
+    StepsDiffer,
     OcamlRefuses(Style),
     NativeDiffers(Style),
 }
@@ -58,11 +62,13 @@ pub fn catching_panics<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, 
     })
 }
 
+type Check<'c, T> = &'c dyn Fn(&mut Sources, FileId) -> Result<T, Vec<Diagnostic>>;
+
 /// Completeness: inference accepts what the rules derive.
-pub fn check(program: &Node) -> Result<(Checked, Sources), Fault> {
+pub fn accept<T>(program: &Node, check: Check<T>) -> Result<(T, Sources), Fault> {
     let mut sources = Sources::default();
     let file = sources.add("random.rep".to_owned(), program.to_string(), Origin::Program);
-    match pipeline::check(&mut sources, file) {
+    match check(&mut sources, file) {
         Ok(checked) => Ok((checked, sources)),
         Err(errors) => Err(rejection(&errors, &sources)),
     }
@@ -77,7 +83,7 @@ fn rejection(errors: &[Diagnostic], sources: &Sources) -> Fault {
 }
 
 /// Captures what `run` prints. `None` if that is too much.
-fn capture(run: impl FnOnce(Host) -> u8) -> Option<Behaviour> {
+pub fn capture(run: impl FnOnce(Host) -> u8) -> Option<Behaviour> {
     let (mut buffer, mut errors) = ([0; OUTPUT_LIMIT], Vec::new());
     let (mut free, input) = (&mut buffer[..], &mut std::io::empty());
     let status = run(Host { arguments: Vec::new(), input, output: &mut free, errors: &mut errors });
@@ -90,11 +96,11 @@ fn capture(run: impl FnOnce(Host) -> u8) -> Option<Behaviour> {
 }
 
 pub fn interpret(program: &Node) -> Result<Option<Behaviour>, Fault> {
-    let (checked, sources) = check(program)?;
+    let (checked, sources) = accept(program, &pipeline::check)?;
     Ok(capture(|host| checked.interpret(&sources, host)))
 }
 
 pub fn emit(program: &Node, style: Style) -> Result<String, Fault> {
-    let (checked, sources) = check(program)?;
+    let (checked, sources) = accept(program, &pipeline::check)?;
     Ok(checked.emit(&sources, style))
 }

@@ -3,9 +3,11 @@
 mod campaign;
 mod generate;
 mod judge;
+mod mutate;
 mod native;
 mod sensitivity;
 mod shrink;
+mod steps;
 mod theorems;
 mod tree;
 

@@ -2,13 +2,12 @@
 
 use super::tree::{Kind, Node, Path, atom, form};
 use fastrand::Rng;
+use rustc_hash::FxHashSet;
 
-type Mutation = fn(&mut Mutator) -> Option<Node>;
+pub type Mutation = fn(&mut Mutator) -> Option<Node>;
 
-const MUTATIONS: &[Mutation] = &[
+pub const MUTATIONS: &[Mutation] = &[
     Mutator::swap_for_look_alike,
-    Mutator::swap_for_look_alike,
-    Mutator::change_type,
     Mutator::change_type,
     Mutator::graft,
     Mutator::float_out,
@@ -17,17 +16,21 @@ const MUTATIONS: &[Mutation] = &[
     Mutator::drop_clause,
 ];
 
-struct Mutator {
+const MUTANTS_PER_PROGRAM: usize = 5;
+
+pub struct Mutator {
     random: Rng,
     program: Node,
     paths: Vec<Path>,
 }
 
 /// The same seed gives the same mutants.
-pub fn mutants(program: Node, seed: u64, count: usize) -> Vec<Node> {
+pub fn mutants(program: Node, seed: u64, mutations: &[Mutation]) -> Vec<Node> {
     let mut mutator = Mutator { random: Rng::with_seed(!seed), paths: program.paths(), program };
-    let mut attempt = || MUTATIONS[mutator.random.usize(..MUTATIONS.len())](&mut mutator);
-    (0..8 * count).filter_map(|_| attempt()).take(count).collect()
+    let mut attempt = || mutator.random.choice(mutations)?(&mut mutator);
+    let mut seen = FxHashSet::default();
+    let attempts = (0..2 * MUTANTS_PER_PROGRAM).filter_map(|_| attempt());
+    attempts.filter(|it| seen.insert(it.to_string())).take(MUTANTS_PER_PROGRAM).collect()
 }
 
 impl Mutator {
@@ -45,8 +48,9 @@ impl Mutator {
         let inner = self.any_term()?;
         let reach = self.random.usize(1..10);
         let is_near = |path: &Path| (1..=reach).contains(&(inner.len() - path.len()));
-        let outer = self
-            .place(|path, node| node.judgement().is_some() && inner.starts_with(path) && is_near(path))?;
+        let outer = self.place(|path, node| {
+            node.judgement().is_some() && inner.starts_with(path) && is_near(path)
+        })?;
         Some((inner, outer))
     }
 
@@ -57,8 +61,9 @@ impl Mutator {
     }
 
     /// Lets the value of one `resume` into the argument of another.
-    fn swap_for_look_alike(&mut self) -> Option<Node> {
-        let path = self.place(|_, node| node.judgement().is_some_and(|it| !it.look_alikes.is_empty()))?;
+    pub fn swap_for_look_alike(&mut self) -> Option<Node> {
+        let path =
+            self.place(|_, node| node.judgement().is_some_and(|it| !it.look_alikes.is_empty()))?;
         let old = self.program.at(&path);
         let name = self.random.choice(&old.judgement()?.look_alikes)?;
         Some(self.program.replacing(&path, atom(name).of_kind(old.kind.clone())))
@@ -75,7 +80,8 @@ impl Mutator {
     /// Copies a term to a place nearby, where it may have other handlers and another `resume`.
     fn graft(&mut self) -> Option<Node> {
         let (target, outer) = self.nested_terms()?;
-        let source = self.place(|path, node| node.judgement().is_some() && path.starts_with(&outer))?;
+        let source =
+            self.place(|path, node| node.judgement().is_some() && path.starts_with(&outer))?;
         let (old, new) = (self.program.at(&target), self.program.at(&source).clone());
         let both = || form("(ignore $; $)", [new.clone(), old.clone()]).of_kind(old.kind.clone());
         let is_same_type = old.judgement()?.ty == new.judgement()?.ty;
@@ -88,19 +94,23 @@ impl Mutator {
         let moved = self.program.at(&inner).clone();
         let rest = self.program.replacing(&inner, atom("moved")).at(&outer).clone();
         let kind = rest.kind.clone();
-        Some(self.program.replacing(&outer, form("(let moved = $ in\n$)", [moved, rest]).of_kind(kind)))
+        Some(
+            self.program
+                .replacing(&outer, form("(let moved = $ in\n$)", [moved, rest]).of_kind(kind)),
+        )
     }
 
     /// Makes a term give what it gave first, perhaps at another instance of its type.
-    fn remember(&mut self) -> Option<Node> {
+    pub fn remember(&mut self) -> Option<Node> {
         let (inner, outer) = self.nested_terms()?;
-        let recall = "(let now = $ in match !memory with Some old -> old | None -> memory := Some now; now)";
+        let recall =
+            "(let now = $ in match !memory with Some old -> old | None -> memory := Some now; now)";
         let program = Mutator::wrap(&self.program, &inner, recall);
         Some(Mutator::wrap(&program, &outer, "(let memory = ref None in\n$)"))
     }
 
     /// Runs a term again, perhaps after its handler has returned.
-    fn run_later(&mut self) -> Option<Node> {
+    pub fn run_later(&mut self) -> Option<Node> {
         let (inner, outer) = self.nested_terms()?;
         let store = "(let now () = $ in later := Some (fun () -> ignore (now ())); now ())";
         let run = "(let later = ref None in let result = $ in\n\
@@ -110,7 +120,10 @@ impl Mutator {
 
     /// Of a handler or of a match.
     fn drop_clause(&mut self) -> Option<Node> {
-        let path = self.place(|_, node| matches!(node.kind, Kind::Clause))?;
+        let is_clause = |part: &Node| matches!(part.kind, Kind::Clause);
+        let mut path =
+            self.place(|_, node| node.parts.len() > 1 && node.parts.iter().all(is_clause))?;
+        path.push(self.random.usize(..self.program.at(&path).parts.len()));
         Some(self.program.replacing(&path, Node::default()))
     }
 }

@@ -1,25 +1,20 @@
 //! The random tests can fail: their programs are not trivial, and they catch unsound rules.
 
 use super::IS_ANALYSIS_OPTIMISTIC;
-use super::campaign::{Counterexample, generated, search};
+use super::campaign::{Judge, generated, search};
 use super::generate::{self, Mode, QUOTAS};
 use super::judge::{self, FaultKind};
-use super::native;
+use super::mutate::{Mutation, Mutator, mutants};
 use super::tree::Node;
-use crate::pipeline::Style;
+use super::{native, steps};
+use crate::diagnostic::Code;
+use crate::pipeline::{Rules, Style};
 
 /// A search stops at its first counterexample, which comes long before this.
 const SEEDS: std::ops::Range<u64> = 0..5000;
 
 /// Generated programs average some 3,000 bytes.
 const SHRUNK_BYTES: usize = 1000;
-
-fn expect_small(found: Option<Counterexample>, kind: FaultKind) {
-    let found = found.expect("a counterexample");
-    println!("{found}");
-    assert_eq!(found.fault.kind, kind);
-    assert!(found.program.to_string().len() < SHRUNK_BYTES);
-}
 
 #[test]
 fn each_feature_is_generated_often() {
@@ -58,5 +53,40 @@ fn an_optimistic_count_of_resumptions_is_caught() {
     };
     let judge =
         |programs: &[Node]| native::faults(programs, &[Style::Direct], &emit_optimistically);
-    expect_small(search(SEEDS, &affected, &judge), FaultKind::NativeDiffers(Style::Direct));
+    let found = search(SEEDS, &affected, Judge::Batch(&judge)).expect("a counterexample");
+    assert_eq!(found.fault.kind, FaultKind::NativeDiffers(Style::Direct));
+    assert!(found.fault.details.contains("Continuation_already_resumed"), "{found}");
+}
+
+/// Finds a mutant that `rules` accept and that gets stuck. The true rules must give one of `codes`.
+/// To save time, it tries only the calculus, and the mutations that bear on the rule.
+fn expect_unsound(rules: Rules, mutations: &[Mutation], codes: &[Code]) {
+    let mutated = |seed| mutants(generate::program(Mode::Calculus, seed), seed, mutations);
+    let judge = |mutant: &Node| match steps::progress(mutant, rules) {
+        Err(fault) if matches!(fault.kind, FaultKind::Rejected(_)) => Ok(()),
+        other => other,
+    };
+    let judge = Judge::Each(&judge);
+    let found = search(SEEDS, &mutated, judge).expect("a counterexample").shrunk(judge);
+    println!("{found}");
+    assert_eq!(found.fault.kind, FaultKind::Stuck);
+    assert!(found.program.to_string().len() < SHRUNK_BYTES);
+    let verdict = steps::progress(&found.program, Rules::default()).map_err(|fault| fault.kind);
+    assert!(
+        matches!(verdict, Err(FaultKind::Rejected(code)) if codes.contains(&code)),
+        "{verdict:?}"
+    );
+}
+
+#[test]
+fn checking_without_the_renaming_is_caught() {
+    let rules = Rules { renaming: false, ..Rules::default() };
+    expect_unsound(rules, &[Mutator::swap_for_look_alike], &[Code::ResumeInterference]);
+}
+
+#[test]
+fn checking_without_weak_variables_is_caught() {
+    let codes = [Code::TypeMismatch, Code::WeakNotAllowed, Code::UnhandledOperation];
+    let rules = Rules { weak_variables: false, ..Rules::default() };
+    expect_unsound(rules, &[Mutator::remember, Mutator::run_later], &codes);
 }

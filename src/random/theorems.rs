@@ -1,28 +1,74 @@
-//! The theorems, as tests.
+//! The theorems, as tests. `scripts/long-run` runs these at length.
 
-use super::campaign::{Counterexample, generated, search, seeds};
-use super::judge::{self, catching_panics};
+use super::campaign::{Judge, generated, mutated, search, seeds};
+use super::judge::{self, Fault, FaultKind};
 use super::native;
+use super::steps::{self, Run};
 use super::tree::Node;
+use crate::diagnostic::Code;
 use crate::pipeline::Style;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-fn expect_none(found: Option<Counterexample>) {
-    if let Some(counterexample) = found {
-        panic!("{counterexample}");
+fn expect_no_fault(seeds: Range<u64>, make: fn(u64) -> Vec<Node>, judge: Judge) {
+    if let Some(found) = search(seeds, &make, judge) {
+        eprintln!("shrinking the program of seed {}: {:?}", found.seed, found.fault.kind);
+        panic!("{}", found.shrunk(judge));
+    }
+}
+
+/// How often something held, so that a test cannot pass by skipping its programs.
+#[derive(Default)]
+struct Tally {
+    held: AtomicUsize,
+    total: AtomicUsize,
+}
+
+impl Tally {
+    fn count(&self, holds: bool) {
+        self.held.fetch_add(holds.into(), Relaxed);
+        self.total.fetch_add(1, Relaxed);
+    }
+
+    fn expect(self, percent: Range<usize>, what: &str) {
+        let (held, total) = (self.held.into_inner(), self.total.into_inner());
+        println!("{held} of {total} {what}");
+        assert!(total < 100 || percent.contains(&(100 * held / total)), "expected {percent:?}%");
     }
 }
 
 #[test]
 fn derived_programs_are_accepted_and_keep_their_types() {
-    let judge = |programs: &[Node]| {
-        programs.iter().map(|it| catching_panics(|| judge::interpret(it)).err()).collect()
+    let completed = Tally::default();
+    let judge = |program: &Node| {
+        let run = steps::type_safety(program)?;
+        completed.count(matches!(run, Run::Complete(_)));
+        steps::agreement(program, &run)
     };
-    expect_none(search(seeds("REPRISE_TERMS", 400), &generated, &judge));
+    expect_no_fault(seeds("REPRISE_TERMS", 120), generated, Judge::Each(&judge));
+    completed.expect(60..101, "programs ran to their end by small steps");
+}
+
+#[test]
+fn accepted_near_misses_keep_their_types() {
+    let accepted = Tally::default();
+    let judge = |mutant: &Node| {
+        let outcome = steps::type_safety(mutant);
+        accepted.count(outcome.is_ok());
+        match outcome {
+            Err(Fault { kind: FaultKind::Rejected(code), .. }) if code != Code::Syntax => Ok(()),
+            // A mutant may loop in silence, and nothing would stop the interpreter.
+            Ok(Run::CutShort(_)) => Ok(()),
+            other => steps::agreement(mutant, &other?),
+        }
+    };
+    expect_no_fault(seeds("REPRISE_MUTATED", 25), mutated, Judge::Each(&judge));
+    accepted.expect(15..90, "mutants were accepted");
 }
 
 #[test]
 fn native_code_agrees_with_the_interpreter() {
     let styles = [Style::Direct, Style::Optimised];
     let judge = |programs: &[Node]| native::faults(programs, &styles, &judge::emit);
-    expect_none(search(seeds("REPRISE_NATIVE", 100), &generated, &judge));
+    expect_no_fault(seeds("REPRISE_NATIVE", 100), generated, Judge::Batch(&judge));
 }
