@@ -28,12 +28,18 @@ impl OperationSet {
 
     /// Says whether the set grew.
     pub fn insert_all(&mut self, other: &Self) -> bool {
-        other.iter().fold(false, |grew, operation| self.insert(operation) | grew)
+        let grows = *self != *other && !other.is_subset(self);
+        if grows {
+            *self = self.union(other);
+        }
+        grows
     }
 
     pub fn union(&self, other: &Self) -> Self {
         let mut both = self.clone();
-        both.insert_all(other);
+        both.0.extend_from_slice(&other.0);
+        both.0.sort();
+        both.0.dedup();
         both
     }
 

@@ -69,6 +69,24 @@ impl Term {
         operations
     }
 
+    /// Whether `performs` would meet `wanted`. Quicker, since it stops at the first.
+    pub fn can_perform(&self, wanted: &OperationSet) -> bool {
+        let mut found = match self {
+            Term::Function(_) => return false,
+            Term::LetRec(_, body) => return body.can_perform(wanted),
+            Term::Handle(body, handler) => {
+                let passing = wanted.without(&handler.operations());
+                return handler.bodies().any(|body| body.can_perform(wanted))
+                    || !passing.is_empty() && body.can_perform(&passing);
+            }
+            Term::Strict(Operator::Call(operations), _) => wanted.meets(operations),
+            Term::Strict(Operator::Perform(operation), _) => wanted.contains(*operation),
+            _ => false,
+        };
+        self.for_each_part(|part| found = found || part.can_perform(wanted));
+        found
+    }
+
     /// The most that evaluating it can do.
     pub fn purity(&self, declarations: &Declarations) -> Purity {
         let reads = |is_reading| if is_reading { Purity::Reads } else { Purity::Pure };

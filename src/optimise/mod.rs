@@ -25,7 +25,7 @@ use crate::ir::{Program, calls};
 use eliminate::Method;
 
 /// How many layers of handlers are peeled off before the rest is left as it is.
-const ROUNDS: usize = 64;
+const ROUNDS: usize = 48;
 
 /// How often the simplifier runs in a row, since each run can show the next more to do.
 const SIMPLIFICATIONS: usize = 8;
@@ -40,7 +40,7 @@ struct Budget {
 
 pub fn optimise(mut program: Program) -> Program {
     let size = spine::size(&program.items);
-    let mut budget = Budget { copying: 50_000 + 8 * size, size: 10_000 + 4 * size };
+    let mut budget = Budget { copying: 3_000 + 12 * size, size: 1_000 + 5 * size };
     settle(&mut program, &mut budget);
     for _ in 0..ROUNDS {
         let changed = state::keep_state_in_cells(&mut program)

@@ -16,7 +16,7 @@ pub fn unroll_recursion(program: &mut Program) {
         if let Term::LetRec(group, _) = part
             && let [(name, function)] = &mut group[..]
             && function.body.size_up_to(LARGEST) <= LARGEST / 2
-            && !function.body.performs().meets(&many_shot)
+            && !function.body.can_perform(&many_shot)
             && is_straight(&function.body, *name)
         {
             unroll(*name, function, &mut program.variables);

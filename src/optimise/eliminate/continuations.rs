@@ -84,7 +84,7 @@ impl Twinning<'_, '_> {
     }
 
     fn is_active(&self, term: &Term) -> bool {
-        term.performs().meets(&self.plan.handled)
+        term.can_perform(&self.plan.handled)
     }
 
     fn jump(&self, function: Variable, argument: Term) -> Term {

@@ -95,7 +95,7 @@ impl Elimination<'_, '_> {
 impl Twinning<'_, '_> {
     pub(super) fn convert_directly(&mut self, term: &Term) -> Term {
         match term {
-            Term::Handle(..) if !term.performs().meets(&self.plan.handled) => self.copy(term),
+            Term::Handle(..) if !term.can_perform(&self.plan.handled) => self.copy(term),
             Term::Handle(body, handler) => self.convert_inner_handler(body, handler),
             _ => self.rebuild(term, |this, part, position| match position {
                 Position::Tail | Position::Inner => this.convert(part, None),

@@ -84,8 +84,8 @@ impl Planner<'_, '_, '_> {
             return None;
         }
         self.local.extend(defined_functions(term).map(|(name, _)| name));
-        self.has_active_loop |= matches!(term, Term::While(..) | Term::For(_))
-            && term.performs().meets(&self.plan.handled);
+        self.has_active_loop |=
+            matches!(term, Term::While(..) | Term::For(_)) && term.can_perform(&self.plan.handled);
         match term {
             Term::Variable(_) | Term::Literal(_) | Term::Function(_) => Some(()),
             Term::Strict(operator, operands) => {
@@ -114,7 +114,7 @@ impl Planner<'_, '_, '_> {
             Term::For(for_loop) => self.scan(&for_loop.body, false),
             // That one goes first. If it cannot, it may nest without bound, and so would the twins.
             Term::Handle(_, handler) if handler.operations().meets(&self.plan.handled) => None,
-            Term::Handle(..) if !term.performs().meets(&self.plan.handled) => Some(()),
+            Term::Handle(..) if !term.can_perform(&self.plan.handled) => Some(()),
             Term::Handle(body, handler) => self.inner_handler(body, handler),
         }
     }
@@ -124,7 +124,7 @@ impl Planner<'_, '_, '_> {
             return None;
         }
         // The clauses will run inside this handler, which must not catch what they perform.
-        if body.performs().meets(&self.plan.handled) && handler.operations().meets(self.forwarded) {
+        if handler.operations().meets(self.forwarded) && body.can_perform(&self.plan.handled) {
             return None;
         }
         self.scan(body, false)?;

@@ -10,7 +10,7 @@ mod known_data;
 
 use super::spine::{self, Binding};
 use super::uses::Uses;
-use crate::core::{Declarations, Literal, Pattern, Variable, Variables};
+use crate::core::{Declarations, Literal, OperationSet, Pattern, Variable, Variables};
 use crate::ir::{Case, Function, Handler, Operator, Program, Term, fresh_variable};
 use callee::Callee;
 use rustc_hash::FxHashMap;
@@ -205,14 +205,12 @@ impl Simplifier<'_> {
     fn handle(&mut self, body: Term, mut handler: Handler) -> Term {
         let start = self.bindings.len();
         let last = self.flatten(body);
-        let mut performs = last.performs();
-        for binding in &self.bindings[start..] {
-            if let Binding::Let(_, value) = binding {
-                performs.insert_all(&value.performs());
-            }
-        }
         let before = handler.clauses.len();
-        handler.clauses.retain(|clause| performs.contains(clause.operation));
+        handler.clauses.retain(|clause| {
+            let wanted = OperationSet::from_iter([clause.operation]);
+            let performs = |binding: &Binding| matches!(binding, Binding::Let(_, value) if value.can_perform(&wanted));
+            last.can_perform(&wanted) || self.bindings[start..].iter().any(performs)
+        });
         self.changed |= handler.clauses.len() < before;
         if handler.clauses.is_empty() {
             let Some((pattern, returned)) = handler.return_clause else { return last };
