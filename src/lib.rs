@@ -6,6 +6,7 @@ mod driver;
 mod eval;
 mod ir;
 mod library;
+mod modules;
 mod ocaml;
 mod optimise;
 mod pipeline;

@@ -1,6 +1,11 @@
 //! The library's source, embedded.
 
-/// Each module's name and text, in order of dependency. `Stdlib` is open everywhere.
+/// The module that is open everywhere.
+pub const OPEN_MODULE: &str = "Stdlib";
+
+/// Each module's name and text. A program loads only those that it mentions, and their own.
+///
+/// A module keeps definitions to itself in `open struct … end`, and the fields of its records always.
 pub const MODULES: &[(&str, &str)] = &[
     ("Stdlib", include_str!("../stdlib/stdlib.rep")),
     ("List", include_str!("../stdlib/list.rep")),
@@ -14,6 +19,10 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Fun", include_str!("../stdlib/fun.rep")),
     ("Sys", include_str!("../stdlib/sys.rep")),
 ];
+
+pub fn source(module: &str) -> Option<&'static str> {
+    MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)
+}
 
 /// Functions whose results, order of calls and failure messages are those of OCaml's own.
 ///

@@ -3,10 +3,13 @@
 use crate::core::explicit::{Explicit, Fault};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Origin, Sources};
-use crate::{eval, ir, library, ocaml, optimise, syntax, types};
+use crate::{eval, ir, modules, ocaml, optimise, types};
 
 pub use crate::eval::Host;
 pub use crate::eval::steps::{Ending, StepOptions};
+pub use crate::modules::Finder;
+#[cfg(test)]
+pub use crate::modules::NoModules;
 pub use crate::ocaml::Style;
 pub use crate::types::Rules;
 
@@ -25,28 +28,32 @@ pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Resul
 /// An accepted program.
 pub struct Checked(types::Inferred);
 
-/// Checks `file` against the library, whose text it adds to `sources`.
+/// Checks a program of one file.
+#[cfg(test)]
 pub fn check(sources: &mut Sources, file: FileId) -> Result<Checked, Vec<Diagnostic>> {
-    check_under(sources, file, Rules::default()).map(|Studied(inferred)| Checked(inferred))
+    check_program(sources, file, &mut NoModules)
+}
+
+/// Checks `entry` and the modules that it needs, whose text it adds to `sources`.
+pub fn check_program(
+    sources: &mut Sources,
+    entry: FileId,
+    finder: &mut dyn Finder,
+) -> Result<Checked, Vec<Diagnostic>> {
+    check_under(sources, entry, finder, Rules::default()).map(|Studied(inferred)| Checked(inferred))
 }
 
 /// A program that some `Rules` accept. They may be unsound, so it cannot become native code.
 pub struct Studied(types::Inferred);
 
-/// As `check`, by `rules`.
+/// As `check_program`, by `rules`.
 pub fn check_under(
     sources: &mut Sources,
-    file: FileId,
+    entry: FileId,
+    finder: &mut dyn Finder,
     rules: Rules,
 ) -> Result<Studied, Vec<Diagnostic>> {
-    let items = syntax::parse(file, &sources.file(file).text)?;
-    let mut modules = Vec::new();
-    for &(name, text) in library::MODULES {
-        let path = format!("<library>/{}.rep", name.to_lowercase());
-        let file = sources.add(path, text.to_owned(), Origin::Library);
-        modules.push((name, syntax::parse(file, text)?));
-    }
-    types::infer(modules, items, rules).map(Studied)
+    types::infer(modules::load(sources, entry, finder)?, rules).map(Studied)
 }
 
 impl Studied {

@@ -3,6 +3,17 @@
 /// An identifier as the program spells it.
 pub type Name = smol_str::SmolStr;
 
+/// `name` as it is written from outside its module.
+pub fn qualify(home: &Option<Name>, name: &str) -> Name {
+    home.as_ref().map_or_else(|| name.into(), |home| format!("{home}.{name}").into())
+}
+
+/// `util.rep` for `Util`.
+pub fn file_of_module(module: &str) -> String {
+    let (initial, rest) = module.split_at(1);
+    format!("{}{rest}.rep", initial.to_lowercase())
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
 
@@ -25,7 +36,7 @@ impl Span {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     Program,
     Library,

@@ -84,6 +84,8 @@ pub enum Kind {
 #[derive(Clone, Debug)]
 pub struct TypeInfo {
     pub name: Name,
+    /// As for a variable.
+    pub home: Option<Name>,
     pub parameters: Vec<(Name, Kind)>,
     pub definition: Definition,
     /// The first of the types that are declared together with `and`.
@@ -116,6 +118,8 @@ pub struct FieldInfo {
 #[derive(Clone, Debug)]
 pub struct OperationInfo {
     pub name: Name,
+    /// As for a variable.
+    pub home: Option<Name>,
     pub quantified: Vec<Name>,
     pub parameter: Template,
     pub result: Template,
@@ -155,7 +159,7 @@ impl Declarations {
     fn add_built_in(&mut self, name: &str, parameters: &[&str], definition: Definition) {
         let parameters = parameters.iter().map(|&name| (name.into(), Kind::Type)).collect();
         let group = TypeName(self.types.len() as u32);
-        self.types.push(TypeInfo { name: name.into(), parameters, definition, group });
+        self.types.push(TypeInfo { name: name.into(), home: None, parameters, definition, group });
     }
 
     fn add_variant(

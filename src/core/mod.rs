@@ -29,7 +29,11 @@ index_type!(Variable);
 #[derive(Clone, Debug)]
 pub struct VariableInfo {
     pub name: Name,
-    /// For a top-level name of the library, its module: `List` for `List.map`, `Stdlib` for `max`.
+    /// The path that qualifies a module's member, as `Util.Inner` does `Util.Inner.f`. The names
+    /// at the top of the entry file and of `Stdlib` have none.
+    pub home: Option<Name>,
+    /// For a top-level name of the library, its module: `List` for `List.map`, `Stdlib` for `max`,
+    /// and `List._` for a name that `List` keeps to itself.
     pub module: Option<Name>,
 }
 

@@ -42,11 +42,20 @@ pub enum Command {
 pub struct Check {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub search: Search,
     /// Print each top-level name with its type and effects
     #[arg(long)]
     pub types: bool,
     #[command(flatten)]
     pub discipline: Discipline,
+}
+
+#[derive(Args)]
+pub struct Search {
+    /// Look for modules in DIR too, after the program's own directory; may be repeated
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    pub directories: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -66,6 +75,8 @@ impl Discipline {
 pub struct Emit {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub search: Search,
     /// Write a dune project to DIR instead of printing
     #[arg(short, long, value_name = "DIR")]
     pub output: Option<PathBuf>,
@@ -84,6 +95,8 @@ impl Emit {
 pub struct Build {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub search: Search,
     /// Where to write the executable [default: FILE's name without its extension, here]
     #[arg(short, long, value_name = "EXE")]
     pub output: Option<PathBuf>,
@@ -97,6 +110,8 @@ pub struct Run {
     // One list, so that clap stops reading options as soon as it has the file.
     #[arg(required = true, trailing_var_arg = true, value_name = "FILE")]
     pub argv: Vec<OsString>,
+    #[command(flatten)]
+    pub search: Search,
     /// Fail if there is no toolchain, instead of interpreting
     #[arg(long)]
     pub native: bool,
@@ -127,12 +142,16 @@ impl Compilation {
 pub struct Core {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub search: Search,
 }
 
 #[derive(Args)]
 pub struct Trace {
     /// The program
     pub file: PathBuf,
+    #[command(flatten)]
+    pub search: Search,
     /// The program's arguments
     #[arg(last = true, value_name = "ARG")]
     pub arguments: Vec<OsString>,

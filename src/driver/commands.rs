@@ -1,13 +1,13 @@
 //! What each command does. Each checks the program before it writes or installs anything.
 
-use super::arguments::{Build, Check, Command, Core, Emit, Run, Setup, Trace};
+use super::arguments::{Build, Check, Command, Core, Emit, Run, Search, Setup, Trace};
 use super::cache::{self, Entry};
-use super::failure::{Failure, Outcome};
+use super::failure::Outcome;
+use super::input::Inputs;
 use super::native::Executable;
 use super::project::Project;
 use super::toolchain::{self, Toolchain};
-use super::{input, native, output, report, setup, terminal};
-use crate::diagnostic::Diagnostic;
+use super::{native, output, report, setup, terminal};
 use crate::pipeline::{self, Checked, Ending, Host, Rules, StepOptions, Studied, Style};
 use crate::source::{Origin, Sources};
 use anyhow::anyhow;
@@ -31,7 +31,7 @@ pub fn execute(command: Command) -> Outcome<u8> {
 }
 
 fn check(options: Check) -> Outcome<()> {
-    let (_, program) = study(&options.file, options.discipline.rules())?;
+    let (_, program) = study(&options.file, &options.search, options.discipline.rules())?;
     if options.types {
         terminal::print(&program.signatures())?;
     }
@@ -41,17 +41,18 @@ fn check(options: Check) -> Outcome<()> {
 }
 
 fn emit(options: Emit) -> Outcome<()> {
-    let ocaml = Program::load(&options.file)?.emit(options.style());
+    let Program { sources, inputs, checked } = Program::load(&options.file, &options.search)?;
+    let ocaml = checked.emit(&sources, options.style());
     match &options.output {
-        Some(directory) => output::write_project(&Project::new(&ocaml), directory, &options.file)?,
+        Some(directory) => output::write_project(&Project::new(&ocaml), directory, &inputs)?,
         None => terminal::print(&ocaml)?,
     }
     Ok(())
 }
 
 fn build(options: Build) -> Outcome<()> {
-    let program = Program::load(&options.file)?;
-    let destination = output::executable_path(options.output, &options.file)?;
+    let program = Program::load(&options.file, &options.search)?;
+    let destination = output::executable_path(options.output, &program.inputs)?;
     let style = options.compilation.style();
     let executable = match program.cached(style) {
         Some(executable) => executable,
@@ -61,7 +62,7 @@ fn build(options: Build) -> Outcome<()> {
 }
 
 fn run(options: Run) -> Outcome<u8> {
-    let program = Program::load(Path::new(&options.argv[0]))?;
+    let program = Program::load(Path::new(&options.argv[0]), &options.search)?;
     if options.interpret {
         return Ok(program.interpret(options.argv));
     }
@@ -84,14 +85,14 @@ fn run(options: Run) -> Outcome<u8> {
 }
 
 fn core(options: Core) -> Outcome<()> {
-    let program = study(&options.file, Rules::default())?.1.elaborate();
+    let program = study(&options.file, &options.search, Rules::default())?.1.elaborate();
     terminal::print(&program.print())?;
     let bug = |fault| anyhow!("compiler bug: the elaborated program is ill typed: {fault}");
     Ok(program.check(Origin::Program).map_err(bug)?)
 }
 
 fn trace(options: Trace) -> Outcome<u8> {
-    let (sources, program) = study(&options.file, options.discipline.rules())?;
+    let (sources, program) = study(&options.file, &options.search, options.discipline.rules())?;
     let program = program.elaborate();
     let steps = StepOptions { limit: options.steps, verify: options.verify };
     let argv = std::iter::once(options.file.into()).chain(options.arguments).collect();
@@ -133,35 +134,31 @@ fn get_toolchain(may_install: bool) -> Outcome<Toolchain> {
 }
 
 /// As `Program::load`, for the commands that make no native code.
-fn study(path: &Path, rules: Rules) -> Outcome<(Sources, Studied)> {
+fn study(path: &Path, search: &Search, rules: Rules) -> Outcome<(Sources, Studied)> {
     let mut sources = Sources::default();
-    let file = input::read(&mut sources, path)?;
-    let studied = pipeline::check_under(&mut sources, file, rules);
-    let studied = studied.map_err(|errors| reject(&sources, &errors))?;
+    let mut inputs = Inputs::start(&mut sources, path, search)?;
+    let studied = pipeline::check_under(&mut sources, inputs.entry, &mut inputs, rules);
+    let studied = studied.map_err(|errors| inputs.explain(&sources, &errors))?;
     report::show(&sources, studied.warnings());
     Ok((sources, studied))
-}
-
-fn reject(sources: &Sources, errors: &[Diagnostic]) -> Failure {
-    report::show(sources, errors);
-    Failure::Rejected
 }
 
 /// An accepted program, with its text.
 struct Program {
     sources: Sources,
+    inputs: Inputs,
     checked: Checked,
 }
 
 impl Program {
-    /// Reads and checks a file, and shows its errors or warnings.
-    fn load(path: &Path) -> Outcome<Program> {
+    /// Reads and checks a file and its modules, and shows its errors or warnings.
+    fn load(path: &Path, search: &Search) -> Outcome<Program> {
         let mut sources = Sources::default();
-        let file = input::read(&mut sources, path)?;
-        let checked =
-            pipeline::check(&mut sources, file).map_err(|errors| reject(&sources, &errors))?;
+        let mut inputs = Inputs::start(&mut sources, path, search)?;
+        let checked = pipeline::check_program(&mut sources, inputs.entry, &mut inputs);
+        let checked = checked.map_err(|errors| inputs.explain(&sources, &errors))?;
         report::show(&sources, checked.warnings());
-        Ok(Program { sources, checked })
+        Ok(Program { sources, inputs, checked })
     }
 
     fn emit(self, style: Style) -> String {

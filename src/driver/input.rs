@@ -1,32 +1,100 @@
-//! Reading a source file.
+//! Reading source files.
 
+use super::arguments::Search;
 use super::failure::{Failure, Outcome};
 use super::report;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{FileId, Origin, Sources};
-use anyhow::Context;
-use std::fs::File;
+use crate::pipeline::Finder;
+use crate::source::{FileId, Origin, Sources, file_of_module};
+use anyhow::{Context, anyhow};
+use std::fs::{self, File};
 use std::io::Read;
-use std::path::Path;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
 
 const MAX_MEGABYTES: usize = 32;
 const MAX_BYTES: usize = MAX_MEGABYTES << 20;
 
-/// Adds the program at `path` to `sources`.
-pub fn read(sources: &mut Sources, path: &Path) -> Outcome<FileId> {
-    let name = path.display().to_string();
+/// The files of one program, read as it asks for them.
+pub struct Inputs {
+    /// Where modules are looked for, in order.
+    directories: Vec<PathBuf>,
+    /// Every file read, the entry first.
+    paths: Vec<PathBuf>,
+    pub entry: FileId,
+    /// Why a module could not be read. That is no fault of the program.
+    failure: Option<anyhow::Error>,
+}
+
+impl Inputs {
+    /// Adds the entry file at `path` to `sources`.
+    pub fn start(sources: &mut Sources, path: &Path, search: &Search) -> Outcome<Inputs> {
+        if let Some(wrong) = search.directories.iter().find(|directory| !directory.is_dir()) {
+            return Err(anyhow!("there is no directory {}", wrong.display()).into());
+        }
+        let entry = add(sources, path, read(path)?).map_err(|error| reject(sources, &[error]))?;
+        let beside = path.parent().map(Path::to_owned);
+        let directories = beside.into_iter().chain(search.directories.iter().cloned()).collect();
+        Ok(Inputs { directories, paths: vec![path.to_owned()], entry, failure: None })
+    }
+
+    /// Shows why the program is not accepted.
+    pub fn explain(&mut self, sources: &Sources, errors: &[Diagnostic]) -> Failure {
+        self.failure.take().map_or_else(|| reject(sources, errors), Failure::General)
+    }
+
+    pub fn entry_path(&self) -> &Path {
+        &self.paths[0]
+    }
+
+    /// Whether `path` leads to a file that has been read, by whatever links.
+    pub fn include(&self, path: &Path) -> bool {
+        self.paths.iter().any(|input| is_same_file(path, input))
+    }
+}
+
+impl Finder for Inputs {
+    fn find(&mut self, name: &str, sources: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
+        let names = [file_of_module(name), format!("{name}.rep")];
+        let in_each = self.directories.iter().flat_map(|d| names.iter().map(|name| d.join(name)));
+        let Some(path) = { in_each }.find(|path| path.is_file()) else { return Ok(None) };
+        if is_same_file(&path, self.entry_path()) {
+            return Ok(Some(self.entry));
+        }
+        let bytes = read(&path).map_err(|failure| {
+            let error = Diagnostic::new(Code::Unbound, failure.to_string());
+            self.failure.get_or_insert(failure);
+            error
+        })?;
+        let file = add(sources, &path, bytes)?;
+        self.paths.push(path);
+        Ok(Some(file))
+    }
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    let identity = |path| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();
+    identity(first).is_some_and(|first| Some(first) == identity(second))
+}
+
+fn reject(sources: &Sources, errors: &[Diagnostic]) -> Failure {
+    report::show(sources, errors);
+    Failure::Rejected
+}
+
+fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     // A pipe or a device has no length to ask for, and may have no end.
     File::open(path)
         .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .with_context(|| format!("cannot read {name}"))?;
-    match decode(&name, bytes) {
-        Ok(text) => Ok(sources.add(name, text, Origin::Program)),
-        Err(diagnostic) => {
-            report::show(sources, &[diagnostic]);
-            Err(Failure::Rejected)
-        }
-    }
+        .with_context(|| format!("cannot read {}", path.display()))?;
+    Ok(bytes)
+}
+
+fn add(sources: &mut Sources, path: &Path, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {
+    let name = path.display().to_string();
+    let text = decode(&name, bytes)?;
+    Ok(sources.add(name, text, Origin::Program))
 }
 
 fn decode(name: &str, bytes: Vec<u8>) -> Result<String, Diagnostic> {

@@ -3,22 +3,23 @@
 //! Each file is written beside its place and renamed into it, so that it is never seen half-written
 //! and other hard links to the old file keep their contents.
 
+use super::input::Inputs;
 use super::native::Executable;
 use super::project::{MARK, Project};
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File, Permissions};
 use std::io::{self, ErrorKind, Read};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 /// Writes no file unless all of them may be written.
-pub fn write_project(project: &Project, directory: &Path, input: &Path) -> Result<()> {
+pub fn write_project(project: &Project, directory: &Path, inputs: &Inputs) -> Result<()> {
     // First, because until then a path such as `new/..` hides the files that it leads to.
     fs::create_dir_all(directory)
         .with_context(|| format!("cannot create the directory {}", directory.display()))?;
     for (name, _) in &project.files {
         let path = directory.join(name);
-        ensure_not_input(&path, input)?;
+        ensure_not_input(&path, inputs)?;
         let is_ours = is_absent_or_generated(&path)
             .with_context(|| format!("cannot read {}", path.display()))?;
         ensure!(
@@ -46,11 +47,12 @@ fn is_absent_or_generated(path: &Path) -> io::Result<bool> {
     }
 }
 
-/// Where the executable for `input` goes, if it may go there.
-pub fn executable_path(chosen: Option<PathBuf>, input: &Path) -> Result<PathBuf> {
+/// Where the executable goes, if it may go there.
+pub fn executable_path(chosen: Option<PathBuf>, inputs: &Inputs) -> Result<PathBuf> {
     let was_chosen = chosen.is_some();
-    let path = chosen.unwrap_or_else(|| input.file_stem().unwrap_or("a.out".as_ref()).into());
-    ensure_not_input(&path, input)?;
+    let path = chosen
+        .unwrap_or_else(|| inputs.entry_path().file_stem().unwrap_or("a.out".as_ref()).into());
+    ensure_not_input(&path, inputs)?;
     let Ok(existing) = fs::metadata(&path) else {
         let parent = parent(&path);
         ensure!(parent.is_dir(), "there is no directory {}", parent.display());
@@ -79,10 +81,9 @@ pub fn write_executable(built: &Executable, destination: &Path) -> Result<()> {
     replace(destination, contents, 0o777)
 }
 
-fn ensure_not_input(path: &Path, input: &Path) -> Result<()> {
-    let identity = |path| fs::metadata(path).map(|file| (file.dev(), file.ino())).ok();
+fn ensure_not_input(path: &Path, inputs: &Inputs) -> Result<()> {
     ensure!(
-        identity(path).is_none_or(|output| Some(output) != identity(input)),
+        !inputs.include(path),
         "writing {} would overwrite the input; choose another place with -o",
         path.display()
     );

@@ -1,10 +1,13 @@
 //! Types and operations as OCaml declares them: all at the top, so no two share a name.
 
 use super::ast::{self, ConstructorDeclaration, FieldDeclaration, Item, Type, TypeDeclaration};
-use super::lexical::{Namespace, capitalised_name, lowercase_name};
+use super::lexical::{Namespace, capitalised_name, lowercase_name, with_home};
 use super::mechanism::{Mechanism, Mechanisms};
 use super::usage::{Usage, type_arguments};
-use crate::core::{Constructor, Declarations, Definition, Field, Operation, Template, TypeName};
+use crate::core::{
+    Constructor, Declarations, Definition, Field, Operation, OperationInfo, Template, TypeInfo,
+    TypeName,
+};
 use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Index;
@@ -44,22 +47,34 @@ impl<'p> Declared<'p> {
         let [mut types, mut constructors, mut fields]: [Namespace; 3] = Default::default();
         // Generated annotations mention the types up to `array` whether or not the program does.
         let is_named = |name: &TypeName| *name <= TypeName::ARRAY || usage.types.contains(name);
-        for name in source.types.indices().filter(is_named) {
-            all.types.insert(name, types.claim(lowercase_name(&source.types[name].name)));
-            for &constructor in source.constructors_of(name) {
-                let given = &source.constructors[constructor].name;
+        // The entry file has the first choice of names.
+        for in_module in [false, true] {
+            let has_turn = |home: &Option<Name>| home.is_some() == in_module;
+            for name in source.types.indices().filter(is_named) {
+                let TypeInfo { name: given, home, .. } = &source.types[name];
+                if !has_turn(home) {
+                    continue;
+                }
+                all.types.insert(name, types.claim(lowercase_name(&with_home(home, given))));
                 let legal =
-                    if name.is_built_in() { given.clone() } else { capitalised_name(given) };
-                all.constructors.insert(constructor, constructors.claim(legal));
+                    if name.is_built_in() { |it: &str| it.into() } else { capitalised_name };
+                for &constructor in source.constructors_of(name) {
+                    let given = &source.constructors[constructor].name;
+                    all.constructors
+                        .insert(constructor, constructors.claim_member(home, given, legal));
+                }
+                for (index, field) in source.fields(name).iter().enumerate() {
+                    let claimed = fields.claim_member(home, &field.name, lowercase_name);
+                    all.fields.insert(Field { record: name, index }, claimed);
+                }
             }
-            for (index, field) in source.fields(name).iter().enumerate() {
-                let legal = lowercase_name(&field.name);
-                all.fields.insert(Field { record: name, index }, fields.claim(legal));
+            for &operation in usage.operations.keys() {
+                let OperationInfo { name, home, .. } = &source.operations[operation];
+                if has_turn(home) {
+                    let claimed = constructors.claim_member(home, name, capitalised_name);
+                    all.operations.insert(operation, claimed);
+                }
             }
-        }
-        for &operation in usage.operations.keys() {
-            let legal = capitalised_name(&source.operations[operation].name);
-            all.operations.insert(operation, constructors.claim(legal));
         }
         all
     }

@@ -89,6 +89,14 @@ pub fn lowercase_name(name: &str) -> Name {
     }
 }
 
+/// `util_inner_f` for `Util.Inner.f`.
+pub fn with_home(home: &Option<Name>, name: &str) -> String {
+    match home {
+        Some(home) => format!("{}_{name}", home.to_lowercase().replace('.', "_")),
+        None => name.to_owned(),
+    }
+}
+
 /// The nearest thing to `name` that OCaml takes as a constructor.
 pub fn capitalised_name(name: &str) -> Name {
     let word: String = name.chars().filter(|&character| is_word_character(character)).collect();
@@ -110,6 +118,17 @@ impl Namespace {
     /// Says whether the name was free.
     pub fn reserve(&mut self, name: &Name) -> bool {
         self.taken.insert(name.clone())
+    }
+
+    /// As `claim` of the `legal` form of `name`, but the first resort is its module's prefix.
+    pub fn claim_member(
+        &mut self,
+        home: &Option<Name>,
+        name: &str,
+        legal: fn(&str) -> Name,
+    ) -> Name {
+        let bare = legal(name);
+        if self.reserve(&bare) { bare } else { self.claim(legal(&with_home(home, name))) }
     }
 
     /// `name` if it is free, or else `name_2`, `name_3`, …

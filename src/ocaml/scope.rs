@@ -1,7 +1,7 @@
 //! Gives each variable a name: its own, unless that would hide another where the other is needed.
 
 use super::ast::{Bindings, Case, Expr, Item, LetKind, Pattern};
-use super::lexical::{Namespace, is_operator, lowercase_name};
+use super::lexical::{Namespace, is_operator, lowercase_name, with_home};
 use super::warnings::{Warning, Warnings};
 use crate::core::{Table, Variable, Variables};
 use crate::source::Name;
@@ -19,12 +19,12 @@ pub fn name_variables(
 ) -> Names {
     let states = variables.iter().map(|(variable, info)| {
         let is_generated = variable.0 as usize >= given;
-        let name = match info.module.as_deref() {
-            None | Some("Stdlib") if is_operator(&info.name) => info.name.clone(),
-            None | Some("Stdlib") => lowercase_name(&info.name),
-            Some(module) => lowercase_name(&format!("{}_{}", module.to_lowercase(), info.name)),
+        let name = match is_operator(&info.name) {
+            true => info.name.clone(),
+            false => lowercase_name(&with_home(&info.home, &info.name)),
         };
-        let yields = is_generated || info.module.is_some() || name != info.name;
+        let yields =
+            is_generated || info.module.is_some() || info.home.is_some() || name != info.name;
         State { name, is_generated, yields, ..State::default() }
     });
     let mut scope = Scope { states: states.collect(), ..Scope::default() };

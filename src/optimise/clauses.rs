@@ -94,6 +94,7 @@ pub fn remove_resume(
 pub fn declare_jump(declarations: &mut Declarations) -> Operation {
     declarations.operations.push(OperationInfo {
         name: "abort".into(),
+        home: None,
         quantified: vec!["a".into()],
         parameter: Template::Named(TypeName::UNIT, Vec::new()),
         result: Template::Parameter(0),

@@ -23,7 +23,9 @@ pub enum Run {
 
 impl Subject {
     fn new(program: &Node, rules: Rules) -> Result<Subject, Fault> {
-        let check = |sources: &mut Sources, file| pipeline::check_under(sources, file, rules);
+        let check = |sources: &mut Sources, file| {
+            pipeline::check_under(sources, file, &mut pipeline::NoModules, rules)
+        };
         let (studied, sources) = judge::accept(program, &check)?;
         Ok(Subject { elaborated: studied.elaborate(), sources })
     }

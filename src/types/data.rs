@@ -117,7 +117,7 @@ impl Inference {
             Some(index) => Ok(Field { record, index }),
             None => {
                 self.scope.visible.fields(path)?;
-                let record = &self.declarations.types[record].name;
+                let record = self.scope.visible.spell_type(record, &self.declarations);
                 let message = format!("the record `{record}` has no field `{}`", path.name);
                 let error = Diagnostic::new(Code::TypeMismatch, message);
                 Err(error.label(path.span, "this is a field of another type").into())

@@ -1,6 +1,7 @@
 //! `type` and `effect` declarations.
 
 use super::errors::{require_distinct, unsupported};
+use super::scope::Entry;
 use super::templates::Reader;
 use super::{Checked, Inference};
 use crate::core::{
@@ -28,7 +29,7 @@ impl Inference {
         if let Some(span) = once {
             return Err(unsupported("`[@@once]`", *span));
         }
-        if self.scope.visible.operations.contains_key(&name.name) {
+        if self.scope.exports.has_operation(&name.name) {
             let message = format!("the operation `{}` is declared twice", name.name);
             let error = Diagnostic::new(Code::DuplicateDefinition, message);
             return Err(error.label(name.span, "an earlier `effect` has this name").into());
@@ -43,11 +44,12 @@ impl Inference {
         let unit = Template::Named(TypeName::UNIT, Vec::new());
         let operation = self.declarations.operations.push(OperationInfo {
             name: name.name.clone(),
+            home: self.place.home.clone(),
             quantified: quantified.iter().map(|variable| variable.name.clone()).collect(),
             parameter: unit.clone(),
             result: unit,
         });
-        self.scope.visible.operations.insert(name.name.clone(), operation);
+        self.scope.define(name.name.clone(), Entry::Operation(operation));
         let mut reader = self.reader(as_type_parameters(quantified));
         let signature = (reader.read(parameter, Kind::Type)?, reader.read(result, Kind::Type)?);
         let info = &mut self.declarations.operations[operation];
@@ -65,11 +67,12 @@ impl Inference {
             require_distinct("type variable", named.iter().map(|p| (&p.name, p.span)))?;
             let name = self.declarations.types.push(TypeInfo {
                 name: declaration.name.name.clone(),
+                home: self.place.home.clone(),
                 parameters: as_type_parameters(parameters),
                 definition: Definition::Abstract,
                 group: first,
             });
-            self.scope.visible.types.insert(declaration.name.name.clone(), name);
+            self.scope.add(declaration.name.name.clone(), Entry::Type(name));
             declared.push((name, declaration));
         }
         while declared.iter().fold(false, |changed, &(name, declaration)| {
@@ -81,7 +84,7 @@ impl Inference {
         }
         for &(name, declaration) in &declared {
             self.require_finite_alias(name, declaration)?;
-            self.scope.visible.add_type(name, &self.declarations);
+            self.scope.define_type(name, &self.declarations);
         }
         Ok(())
     }

@@ -117,7 +117,7 @@ impl Inference {
         let violations = &self.store.violations;
         let declared = violations.iter().find(|violation| violation.limit != Limit::TopLevel);
         let violation = declared.or(violations.first())?;
-        let name = &self.declarations.operations[violation.operation].name;
+        let name = self.scope.visible.spell_operation(violation.operation, &self.declarations);
         let mut path: Vec<Span> = self.store.path(violation.cause).collect();
         path.dedup();
         let source = path.pop()?;

@@ -52,7 +52,7 @@ impl Inference {
             }
             ExprKind::Function(cases) => self.check_function(cases, expected, span),
             ExprKind::Let(bindings, body) => self.check_let(bindings, body, expected),
-            ExprKind::Open(..) => Err(super::errors::unsupported("`open`", span)),
+            ExprKind::Open(path, body) => self.check_local_open(path, body, expected),
             ExprKind::If(condition, then, otherwise) => {
                 self.check_if(condition, then, otherwise.as_deref(), expected, span)
             }

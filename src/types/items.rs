@@ -1,79 +1,49 @@
-//! Top-level items and modules, and carrying on after an item that is wrong.
+//! Top-level items, and carrying on after an item that is wrong.
 
 use super::bindings::Group;
 use super::errors::unsupported;
-use super::scope::Namespace;
 use super::store::Head;
 use super::{Checked, Inference};
 use crate::core::{self, Primitive, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Origin};
 use crate::syntax::ast::{self, Identifier, Item, PatternKind};
-use std::rc::Rc;
-
-/// The module whose names need no prefix.
-const OPEN_MODULE: &str = "Stdlib";
 
 impl Inference {
-    pub(super) fn check_library_module(
-        &mut self,
-        name: &str,
-        items: Vec<Item>,
-    ) -> Result<(), Vec<Diagnostic>> {
-        let start = self.scope.mark();
-        let first_type = self.declarations.types.len();
-        let mut module = Namespace::default();
-        for variable in self.check_items(items, Origin::Library)? {
-            self.variables[variable].module = Some(name.into());
-            module.values.insert(self.variables[variable].name.clone(), variable);
-        }
-        for ty in self.declarations.types.indices().skip(first_type) {
-            module.add_type(ty, &self.declarations);
-            if name != OPEN_MODULE {
-                self.scope.visible.types.remove(&self.declarations.types[ty].name);
+    /// Fails if a declaration is wrong, since every later use of it would be an error too. Other
+    /// errors are only recorded. Each item's memory serves the core of the next.
+    pub(super) fn check_items(&mut self, items: Vec<Item>) -> Checked<()> {
+        for item in items {
+            match item {
+                Item::Module(name, module) => self.define_module(name, module)?,
+                Item::Open(module) => self.open_module(module)?,
+                item => self.check_and_recover(&item)?,
             }
         }
-        if name != OPEN_MODULE {
-            self.scope.unwind(start);
-        }
-        self.scope.visible.modules.insert(name.into(), Rc::new(module));
         Ok(())
     }
 
-    /// Gives the variables that the items define. Each item's memory serves the core of the next.
-    pub(super) fn check_items(
-        &mut self,
-        items: Vec<Item>,
-        origin: Origin,
-    ) -> Result<Vec<Variable>, Vec<Diagnostic>> {
-        let top_level_effect = self.ambient;
-        let (mut defined, mut errors) = (Vec::new(), Vec::new());
-        for item in items {
-            let start = self.scope.mark();
-            self.annotation_variables.clear();
-            match self.check_item(&item, origin) {
-                Ok(variables) => {
-                    defined.extend(variables);
-                    errors.extend(self.refused_operation());
-                }
-                Err(error) => {
-                    errors.push(*error);
-                    (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
-                    self.clauses.clear();
-                    self.scope.unwind(start);
-                    match item {
-                        Item::Let(group) => {
-                            group.bindings.iter().for_each(|one| self.excuse_names(&one.pattern));
-                        }
-                        Item::Expression(_) => {}
-                        // Every later use of what it declares would be an error too.
-                        _ => break,
-                    }
+    fn check_and_recover(&mut self, item: &Item) -> Checked<()> {
+        let (start, top_level_effect) = (self.scope.mark(), self.ambient);
+        self.annotation_variables.clear();
+        match self.check_item(item, self.place.origin) {
+            Ok(variables) => {
+                variables.into_iter().for_each(|variable| self.export(variable));
+                self.errors.extend(self.refused_operation());
+            }
+            Err(error) if matches!(item, Item::Let(_) | Item::Expression(_)) => {
+                self.errors.push(*error);
+                (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
+                self.clauses.clear();
+                self.scope.unwind(start);
+                if let Item::Let(group) = item {
+                    group.bindings.iter().for_each(|one| self.excuse_names(&one.pattern));
                 }
             }
-            self.store.violations.clear();
+            Err(error) => return Err(error),
         }
-        if errors.is_empty() { Ok(defined) } else { Err(errors) }
+        self.store.violations.clear();
+        Ok(())
     }
 
     fn check_item(&mut self, item: &Item, origin: Origin) -> Checked<Vec<Variable>> {
@@ -86,8 +56,7 @@ impl Inference {
             Item::ExternalType { name, .. } => {
                 return Err(unsupported("external types", name.span));
             }
-            Item::Module(name, _) => return Err(unsupported("module definitions", name.span)),
-            Item::Open(_) => return Err(unsupported("`open`", Default::default())),
+            Item::Module(..) | Item::Open(_) => unreachable!("`check_items` takes these"),
             Item::Let(bindings) => {
                 let (group, variables) = self.check_bindings(bindings)?;
                 match group {
@@ -173,5 +142,6 @@ impl Inference {
         let variable = self.declare(name.clone(), anything);
         self.generalise(anything, &[variable], true);
         self.bring_into_scope(&[variable]);
+        self.export(variable);
     }
 }

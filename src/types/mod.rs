@@ -13,6 +13,7 @@ mod export;
 mod expressions;
 mod handlers;
 mod items;
+mod modules;
 mod patterns;
 mod print;
 mod scheme;
@@ -27,10 +28,11 @@ use crate::core::{
     Variables,
 };
 use crate::diagnostic::Diagnostic;
+use crate::modules::Unit;
 use crate::source::{Name, Origin, Span};
-use crate::syntax::ast::Item;
 use effects::Limit;
 use handlers::EnclosingClause;
+use modules::Place;
 use scheme::Quantifier;
 use scope::Scope;
 use std::rc::Rc;
@@ -67,6 +69,7 @@ struct Inference {
     variables: Variables,
     schemes: Table<Variable, Scheme>,
     scope: Scope,
+    place: Place,
     level: Level,
     /// The effect of the expression being checked.
     ambient: Type,
@@ -77,25 +80,21 @@ struct Inference {
     /// The one node of each built-in type that takes no argument.
     base_types: Table<TypeName, Type>,
     items: Vec<(Origin, core::Item)>,
-    /// The program's own top-level names, in order.
+    /// The names that the entry file exports, in order.
     top_level: Vec<Variable>,
+    errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
 }
 
 pub struct Inferred(Inference);
 
-/// Checks the library's modules and then the program. Each item that is wrong gives one error.
-pub fn infer(
-    library: Vec<(&str, Vec<Item>)>,
-    items: Vec<Item>,
-    rules: Rules,
-) -> Result<Inferred, Vec<Diagnostic>> {
+/// Checks each file in turn. Each item that is wrong gives one error.
+pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>> {
     let mut inference = Inference::new(rules);
-    for (name, items) in library {
-        inference.check_library_module(name, items)?;
+    if let Err(error) = inference.check_units(units) {
+        inference.errors.push(*error);
     }
-    inference.top_level = inference.check_items(items, Origin::Program)?;
-    Ok(Inferred(inference))
+    if inference.errors.is_empty() { Ok(Inferred(inference)) } else { Err(inference.errors) }
 }
 
 impl Inferred {
@@ -126,7 +125,7 @@ impl Inference {
         let mut store = Store::default();
         let mut scope = Scope::default();
         for name in declarations.types.indices() {
-            scope.visible.add_type(name, &declarations);
+            scope.define_type(name, &declarations);
         }
         let base_names = declarations.types.indices().take_while(|&name| name <= TypeName::UNIT);
         Inference {
@@ -138,12 +137,14 @@ impl Inference {
             variables: Variables::default(),
             schemes: Table::default(),
             scope,
+            place: Place::ENTRY,
             level: 0,
             clauses: Vec::new(),
             annotation_variables: Vec::new(),
             annotation_level: 1,
             items: Vec::new(),
             top_level: Vec::new(),
+            errors: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -162,7 +163,7 @@ impl Inference {
     /// A new variable of type `ty`, not yet in scope.
     fn declare(&mut self, name: Name, ty: Type) -> Variable {
         self.schemes.push(Scheme { quantifier: None, ty });
-        self.variables.push(VariableInfo { name, module: None })
+        self.variables.push(VariableInfo { name, home: None, module: None })
     }
 
     fn bring_into_scope(&mut self, variables: &[Variable]) {

@@ -5,8 +5,10 @@
 
 use super::Inference;
 use super::effects::Direction;
+use super::scope::Namespace;
 use super::store::{Head, Node, Store};
 use crate::core::{Declarations, OperationSet, Type, Variable};
+use crate::source::qualify;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An error cuts a type short after this many parts.
@@ -23,6 +25,7 @@ impl Inference {
         let is_operator = !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
             || WORD_OPERATORS.contains(&name.as_str());
         let name = if is_operator { format!("( {name} )") } else { name.to_string() };
+        let name = qualify(&self.variables[variable].home, &name);
         format!("{name} : {}", printer.show(ty, Place::Anywhere))
     }
 
@@ -60,6 +63,7 @@ struct Written {
 struct Printer<'a> {
     store: &'a Store,
     declarations: &'a Declarations,
+    visible: &'a Namespace,
     occurrences: FxHashMap<Type, Occurrences>,
     effects: FxHashMap<Type, Written>,
     names: FxHashMap<Type, String>,
@@ -74,6 +78,7 @@ impl<'a> Printer<'a> {
         let mut printer = Printer {
             store,
             declarations: &inference.declarations,
+            visible: &inference.scope.visible,
             occurrences: FxHashMap::default(),
             effects: FxHashMap::default(),
             names: FxHashMap::default(),
@@ -147,7 +152,7 @@ impl<'a> Printer<'a> {
         let (text, fits) = match &self.store.nodes[ty] {
             Node::Effect(_) => return self.show_effect(ty).unwrap_or_else(|| "{}".to_owned()),
             Node::Compound(Head::Named(name), arguments) => {
-                let name = &self.declarations.types[*name].name;
+                let name = self.visible.spell_type(*name, self.declarations);
                 return match arguments.as_slice() {
                     [] => name.to_string(),
                     [argument] => format!("{} {name}", self.show(*argument, Place::Operand)),
@@ -199,7 +204,7 @@ impl<'a> Printer<'a> {
         if operations.is_empty() {
             return tail;
         }
-        let names = operations.iter().map(|op| self.declarations.operations[op].name.as_str());
+        let names = operations.iter().map(|op| self.visible.spell_operation(op, self.declarations));
         let names = names.collect::<Vec<_>>().join(", ");
         Some(tail.map_or_else(|| format!("{{{names}}}"), |tail| format!("{{{names} | {tail}}}")))
     }

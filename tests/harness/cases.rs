@@ -54,8 +54,12 @@ pub fn all() -> Vec<Case> {
     cases
 }
 
-/// Names each case by its path from `base`.
+/// Names each case by its path from `base`. The files beside a `main.rep` are its modules.
 fn collect(base: &Path, directory: &Path, cases: &mut Vec<Case>) {
+    let main = directory.join("main.rep");
+    if main.exists() {
+        return cases.push(Case::read(base, main));
+    }
     for entry in fs::read_dir(directory).into_iter().flatten() {
         let path = entry.unwrap().path();
         if path.is_dir() {

@@ -1,13 +1,15 @@
 //! Programs that are awkward for preservation, and the ways in which a run can end.
 
-use crate::pipeline::{Ending, Host, Rules, StepOptions, check_under, on_deep_stack};
+use crate::pipeline::{Ending, Host, NoModules, Rules, StepOptions, check_under, on_deep_stack};
 use crate::source::{Origin, Sources};
 
 fn run(text: &str, rules: Rules, verify: bool) -> (Ending, String) {
     let work = || {
         let mut sources = Sources::default();
         let file = sources.add("test.rep".into(), text.into(), Origin::Program);
-        let program = check_under(&mut sources, file, rules).expect("it is accepted").elaborate();
+        let program = check_under(&mut sources, file, &mut NoModules, rules)
+            .expect("it is accepted")
+            .elaborate();
         let (mut output, input) = (Vec::new(), &mut std::io::empty());
         let host =
             Host { arguments: Vec::new(), input, output: &mut output, errors: &mut Vec::new() };

@@ -2,7 +2,7 @@
 
 use crate::core::explicit::{Binder, Body, Effects, Explicit, Form, Generic, Term, Ty};
 use crate::core::{Literal, Pattern, TypeName};
-use crate::pipeline::{Rules, check_under};
+use crate::pipeline::{NoModules, Rules, check_under};
 use crate::source::{Origin, Sources};
 use std::rc::Rc;
 
@@ -13,7 +13,10 @@ const EFFECTS: &str = "effect ask : unit ~> int
 fn elaborate(text: &str, rules: Rules) -> Explicit {
     let mut sources = Sources::default();
     let file = sources.add("test.rep".into(), EFFECTS.to_owned() + text, Origin::Program);
-    check_under(&mut sources, file, rules).expect("inference accepts it").elaborate().0
+    check_under(&mut sources, file, &mut NoModules, rules)
+        .expect("inference accepts it")
+        .elaborate()
+        .0
 }
 
 fn first_fault(explicit: &Explicit, origin: Origin) -> Option<String> {

@@ -56,8 +56,8 @@ impl Printer<'_> {
             return "y′".into();
         }
         let info = &self.explicit.program.variables[variable];
-        match (&info.module, self.copies.get(&variable)) {
-            (Some(module), _) if module != "Stdlib" => format!("{module}.{}", info.name),
+        match (&info.home, self.copies.get(&variable)) {
+            (Some(module), _) => format!("{module}.{}", info.name),
             (_, Some(&depth)) => format!("{}{}", info.name, super::types::subscript(depth)),
             _ => info.name.to_string(),
         }

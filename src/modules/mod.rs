@@ -1,0 +1,162 @@
+//! Finds the files that a program needs, and puts each after those that it mentions.
+//!
+//! Which modules a module holds is plain from its text, so this needs no types.
+
+mod mentions;
+
+use crate::diagnostic::{Code, Diagnostic};
+use crate::library::{self, OPEN_MODULE};
+use crate::source::{FileId, Name, Origin, Sources, Span, file_of_module};
+use crate::syntax::{self, ast::Identifier, ast::Item};
+use mentions::{Mentions, Shape};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Where a program's modules come from.
+pub trait Finder {
+    /// Adds the text of the module `name` to `sources`, if the program has such a module. For the
+    /// entry file it gives the id that the file already has. Each name is asked for once.
+    fn find(&mut self, name: &str, sources: &mut Sources) -> Result<Option<FileId>, Diagnostic>;
+}
+
+/// For a program of one file.
+#[cfg(test)]
+pub struct NoModules;
+
+#[cfg(test)]
+impl Finder for NoModules {
+    fn find(&mut self, _: &str, _: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
+        Ok(None)
+    }
+}
+
+/// One parsed file.
+pub struct Unit {
+    /// `None` for the entry file.
+    pub name: Option<Name>,
+    pub file: FileId,
+    pub origin: Origin,
+    /// The file behind each module that this one mentions without defining it.
+    pub imports: Vec<(Name, FileId)>,
+    pub items: Vec<Item>,
+}
+
+/// The files in the order in which they run: `Stdlib`, the library, the modules, and `entry`.
+/// A module that cannot be found is left for inference to report.
+pub fn load(
+    sources: &mut Sources,
+    entry: FileId,
+    finder: &mut dyn Finder,
+) -> Result<Vec<Unit>, Vec<Diagnostic>> {
+    let mut loader = Loader {
+        sources,
+        finder,
+        entry,
+        found: FxHashMap::default(),
+        shapes: FxHashMap::default(),
+        prelude: Rc::default(),
+        unfinished: Vec::new(),
+        units: Vec::new(),
+        errors: Vec::new(),
+    };
+    let open = Identifier { name: OPEN_MODULE.into(), span: Span::default() };
+    if let Some((_, shape)) = loader.import(&open, Origin::Library) {
+        loader.prelude = Rc::new(Shape { members: shape.members.clone(), holds_library: false });
+    }
+    loader.read(entry, None);
+    loader.units.sort_by_key(|unit| unit.origin == Origin::Program);
+    if loader.errors.is_empty() { Ok(loader.units) } else { Err(loader.errors) }
+}
+
+struct Loader<'a> {
+    sources: &'a mut Sources,
+    finder: &'a mut dyn Finder,
+    entry: FileId,
+    /// What each search has given.
+    found: FxHashMap<(Name, Origin), Option<FileId>>,
+    /// The files that are finished.
+    shapes: FxHashMap<FileId, Rc<Shape>>,
+    /// The modules that are in scope everywhere.
+    prelude: Rc<Shape>,
+    /// The files being read, outermost first, each with the mention that led to it.
+    unfinished: Vec<(FileId, Option<Identifier>)>,
+    units: Vec<Unit>,
+    errors: Vec<Diagnostic>,
+}
+
+impl Loader<'_> {
+    /// Loads the file that `module` means in a file of this origin.
+    fn import(&mut self, module: &Identifier, origin: Origin) -> Option<(FileId, Rc<Shape>)> {
+        let own = if origin == Origin::Program { self.search(module, origin) } else { None };
+        // A file may be named after a library module that it uses. The entry file hides nothing.
+        let current = self.unfinished.last().map(|(file, _)| *file);
+        let file = match own {
+            Some(file) if file != self.entry && Some(file) != current => file,
+            _ => self.search(module, Origin::Library).or(own)?,
+        };
+        if let Some(shape) = self.shapes.get(&file) {
+            return Some((file, shape.clone()));
+        }
+        if let Some(start) = self.unfinished.iter().position(|(open, _)| *open == file) {
+            self.errors.push(self.cycle(start, module));
+            return None;
+        }
+        Some((file, self.read(file, Some(module))))
+    }
+
+    fn search(&mut self, module: &Identifier, origin: Origin) -> Option<FileId> {
+        let key = (module.name.clone(), origin);
+        if let Some(&known) = self.found.get(&key) {
+            return known;
+        }
+        let file = match origin {
+            Origin::Library => library::source(&module.name).map(|text| {
+                let path = format!("<library>/{}", file_of_module(&module.name));
+                self.sources.add(path, text.to_owned(), origin)
+            }),
+            Origin::Program => {
+                self.finder.find(&module.name, self.sources).unwrap_or_else(|error| {
+                    self.errors.push(error.label(module.span, "the module is needed here"));
+                    None
+                })
+            }
+        };
+        self.found.insert(key, file);
+        file
+    }
+
+    fn read(&mut self, file: FileId, mention: Option<&Identifier>) -> Rc<Shape> {
+        let source = self.sources.file(file);
+        let origin = source.origin;
+        let items = syntax::parse(file, &source.text).unwrap_or_else(|errors| {
+            self.errors.extend(errors);
+            Vec::new()
+        });
+        let name = mention.map(|module| module.name.clone());
+        self.unfinished.push((file, mention.cloned()));
+        let (mut shape, imports) = Mentions::follow(self, origin, &items);
+        self.unfinished.pop();
+        shape.holds_library = origin == Origin::Library && name.as_deref() == Some(OPEN_MODULE);
+        let shape = Rc::new(shape);
+        self.shapes.insert(file, shape.clone());
+        self.units.push(Unit { name, file, origin, imports, items });
+        shape
+    }
+
+    /// The error for `closing`, which mentions the unfinished file at `start`.
+    fn cycle(&self, start: usize, closing: &Identifier) -> Diagnostic {
+        let on_the_way = self.unfinished[start + 1..].iter().flat_map(|(_, mention)| mention);
+        let mentions: Vec<_> = on_the_way.chain([closing]).collect();
+        let names: Vec<_> = [closing].iter().chain(&mentions).map(|m| m.name.as_str()).collect();
+        let message = format!("modules depend on each other: {}", names.join(" -> "));
+        let mut error = Diagnostic::new(Code::ModuleCycle, message);
+        for (mention, user) in mentions.iter().zip(&names) {
+            error = error.label(mention.span, format!("`{user}` uses `{}`", mention.name));
+        }
+        error.note(match names.iter().find(|name| library::source(name).is_some()) {
+            Some(name) => format!("the library's `{name}` is `{OPEN_MODULE}.{name}`"),
+            None if mentions.len() == 1 => "inside a module, its own names need no prefix".into(),
+            None => "move what they share to a module of its own".into(),
+        })
+    }
+}

@@ -1,0 +1,126 @@
+//! Files, `module` and `open`. Modules only organise names: their items join one list in the core.
+
+use super::scope::{Entry, Namespace};
+use super::{Checked, Inference};
+use crate::core::{Expr, Type, Variable};
+use crate::library::{self, OPEN_MODULE};
+use crate::modules::Unit;
+use crate::source::{FileId, Name, Origin, qualify};
+use crate::syntax::ast::{self, Identifier, Item, Module};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The structure whose items are being checked.
+#[derive(Clone)]
+pub struct Place {
+    pub origin: Origin,
+    /// Such as `Util.Inner`. `None` where names need no prefix: in the entry file and `Stdlib`.
+    pub home: Option<Name>,
+    is_in_entry: bool,
+    /// Within `open struct … end`.
+    is_private: bool,
+}
+
+impl Place {
+    pub const ENTRY: Place =
+        Place { origin: Origin::Program, home: None, is_in_entry: true, is_private: false };
+}
+
+impl Inference {
+    /// Stops at the first declaration that is wrong. Leaves the last unit's names in scope.
+    pub(super) fn check_units(&mut self, units: Vec<Unit>) -> Checked<()> {
+        let mut finished: FxHashMap<FileId, Rc<Namespace>> = FxHashMap::default();
+        let mut open_module = None;
+        for Unit { name, file, origin, imports, items } in units {
+            let outside = self.scope.mark();
+            for (name, file) in imports {
+                self.scope.add(name, Entry::Module(finished[&file].clone()));
+            }
+            let Some(name) = name else {
+                self.place = Place::ENTRY;
+                return self.check_items(items);
+            };
+            let is_open = origin == Origin::Library && name == OPEN_MODULE;
+            let home = (!is_open).then(|| name.clone());
+            let place = Place { origin, home, is_in_entry: false, is_private: false };
+            let mut module = self.check_structure(items, place)?;
+            Rc::make_mut(&mut module).hides_library =
+                origin == Origin::Program && library::source(&name).is_some();
+            self.scope.unwind(outside);
+            if is_open {
+                self.scope.open(&module);
+                open_module = Some(file);
+            } else if origin == Origin::Library
+                && let Some(holder) = open_module.and_then(|file| finished.get_mut(&file))
+            {
+                Rc::make_mut(holder).insert(name, Entry::Module(module.clone()));
+            }
+            finished.insert(file, module);
+        }
+        Ok(())
+    }
+
+    fn check_structure(&mut self, items: Vec<Item>, place: Place) -> Checked<Rc<Namespace>> {
+        let hides_fields = place.origin == Origin::Library && !place.is_private;
+        let outer_place = std::mem::replace(&mut self.place, place);
+        let outer_exports = std::mem::take(&mut self.scope.exports);
+        let outside = self.scope.mark();
+        self.check_items(items)?;
+        self.scope.unwind(outside);
+        self.place = outer_place;
+        let mut exports = std::mem::replace(&mut self.scope.exports, outer_exports);
+        // This is what makes a record type of the library abstract.
+        if hides_fields {
+            exports.forget_fields();
+        }
+        Ok(Rc::new(exports))
+    }
+
+    fn check_module(&mut self, module: Module, place: Place) -> Checked<Rc<Namespace>> {
+        match module {
+            Module::Path(path) => self.scope.visible.module(&path),
+            Module::Structure(items) => self.check_structure(items, place),
+        }
+    }
+
+    pub(super) fn define_module(&mut self, name: Identifier, module: Module) -> Checked<()> {
+        let home = Some(qualify(&self.place.home, &name.name));
+        let module = self.check_module(module, Place { home, ..self.place.clone() })?;
+        self.scope.define(name.name, Entry::Module(module));
+        Ok(())
+    }
+
+    pub(super) fn open_module(&mut self, module: Module) -> Checked<()> {
+        let module = self.check_module(module, Place { is_private: true, ..self.place.clone() })?;
+        self.scope.open(&module);
+        Ok(())
+    }
+
+    pub(super) fn check_local_open(
+        &mut self,
+        path: &[Identifier],
+        body: &ast::Expr,
+        expected: Type,
+    ) -> Checked<Expr> {
+        let (outside, module) = (self.scope.mark(), self.scope.visible.module(path)?);
+        self.scope.open(&module);
+        let body = self.check(body, expected)?;
+        self.scope.unwind(outside);
+        Ok(body)
+    }
+
+    /// Makes a variable that an item has bound a member of the current structure.
+    pub(super) fn export(&mut self, variable: Variable) {
+        let Place { origin, home, is_in_entry, is_private } = &self.place;
+        let info = &mut self.variables[variable];
+        self.scope.exports.insert(info.name.clone(), Entry::Value(variable));
+        info.home = home.clone();
+        if *origin == Origin::Library {
+            let module = home.clone().unwrap_or(OPEN_MODULE.into());
+            info.module = Some(if *is_private { format!("{module}._").into() } else { module });
+        }
+        if *is_in_entry && !is_private {
+            self.top_level.push(variable);
+        }
+    }
+}
