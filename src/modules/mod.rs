@@ -3,6 +3,8 @@
 //! Which modules a module holds is plain from its text, so this needs no types.
 
 mod mentions;
+#[cfg(test)]
+mod tests;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::library::{self, OPEN_MODULE};

@@ -266,3 +266,21 @@ fn clean_spares_the_toolchain_and_a_program_that_is_running() {
     assert_eq!(running.wait().unwrap().code(), Some(7));
     assert_builds_once(&sandbox, RUN);
 }
+
+#[test]
+fn a_module_that_changes_or_is_newly_hidden_is_built_again() {
+    const RUN: &[&str] = &["run", "-I", "lib", "main.rep"];
+    let sandbox = machine();
+    sandbox.write("main.rep", "List.length Util.items");
+    for (file, text) in [
+        ("lib/util.rep", "let items = [1]"),
+        ("lib/util.rep", "let items = [2]"),
+        ("util.rep", "let items = [3]"),
+        ("lib/list.rep", "let length _ = 0"),
+    ] {
+        sandbox.write(file, text);
+        assert_builds_once(&sandbox, RUN);
+    }
+    sandbox.write("unused.rep", "let x = 1");
+    assert_cached(&sandbox, RUN);
+}

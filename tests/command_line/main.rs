@@ -6,6 +6,7 @@ mod checking;
 mod discovery;
 mod large_programs;
 mod memory;
+mod modules;
 mod outputs;
 mod running;
 mod sandbox;

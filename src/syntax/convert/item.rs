@@ -1,6 +1,6 @@
 //! Top-level items, and the bindings of `let`.
 
-use super::{Converted, Converter, misshapen, take_first, take_last};
+use super::{Converted, Converter, MAX_MODULE_DEPTH, misshapen, take_first, take_last};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{
@@ -50,6 +50,12 @@ impl Converter<'_> {
         let parts = self.children(node);
         if node.kind == Kind::ModulePath {
             return Ok(Module::Path(self.identifiers(parts)));
+        }
+        // Only other modules can be around a module.
+        if self.depth == MAX_MODULE_DEPTH {
+            let start = Span { end: node.start, ..self.span(node) };
+            let error = Diagnostic::new(Code::TooLarge, "this module is nested too deeply");
+            return Err(error.label(start, format!("more than {MAX_MODULE_DEPTH} levels")).into());
         }
         parts.windows(2).try_for_each(|pair| self.boundary(&pair[0], &pair[1]))?;
         self.nested(1, node, |this| this.each(parts, Self::item)).map(Module::Structure)

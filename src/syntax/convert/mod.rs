@@ -16,6 +16,9 @@ use crate::source::{FileId, Name, Span};
 /// Later passes recurse on the AST, and their stack is sized for this.
 pub const MAX_DEPTH: usize = 20_000;
 
+/// Each module's path repeats those of the modules around it.
+const MAX_MODULE_DEPTH: usize = 100;
+
 const MAX_ERRORS: usize = 20;
 
 /// Boxed, so that results stay small on a deep stack.

@@ -74,7 +74,8 @@ fn weaken(generics: &mut Vec<Generic>) {
 
 #[test]
 fn the_library_is_well_typed() {
-    let explicit = elaborate("", Rules::default());
+    let mentions = crate::library::MODULES.iter().map(|(name, _)| format!("module M = {name}\n"));
+    let explicit = elaborate(&mentions.collect::<String>(), Rules::default());
     assert!(explicit.items_from(Origin::Library).count() > 200);
     assert_eq!(first_fault(&explicit, Origin::Library), None);
 }

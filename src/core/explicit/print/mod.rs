@@ -6,7 +6,7 @@ mod types;
 
 use super::{Binder, Body, Explicit, Form, Generic, Term, TypeVariable};
 use crate::core::{Operation, Pattern, Variable};
-use crate::source::Origin;
+use crate::source::{Name, Origin, qualify};
 use patterns::{Level, infix_levels, literal};
 use pretty::RcDoc;
 use rustc_hash::FxHashMap;
@@ -221,8 +221,9 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn operation(&self, operation: Operation) -> &'a str {
-        &self.explicit.declarations().operations[operation].name
+    fn operation(&self, operation: Operation) -> Name {
+        let info = &self.explicit.declarations().operations[operation];
+        qualify(&info.home, &info.name)
     }
 
     /// A run of `let`s and statements.

@@ -3,6 +3,7 @@
 use super::Printer;
 use crate::core::OperationSet;
 use crate::core::explicit::{Effects, Generic, Head, Ty, TypeVariable};
+use crate::source::qualify;
 
 const LETTERS: [char; 6] = ['α', 'β', 'γ', 'δ', 'ζ', 'θ'];
 
@@ -89,7 +90,8 @@ impl Printer<'_> {
                     1 => all(Place::Component).concat() + " ",
                     _ => format!("({}) ", all(Place::Anywhere).join(", ")),
                 };
-                return arguments + &self.explicit.declarations().types[*name].name;
+                let info = &self.explicit.declarations().types[*name];
+                return arguments + &qualify(&info.home, &info.name);
             }
             Head::Tuple => (all(Place::Component).join(" × "), Place::Parameter),
             Head::Arrow => {
