@@ -21,6 +21,8 @@ pub enum Code {
     DuplicateClause,
     UnhandledOperation,
     EffectNotAllowed,
+    /// A format of `Printf` is not a literal, or not valid.
+    Format,
     /// A warning: the left side of `;` is a function.
     DiscardedFunction,
 }
@@ -43,6 +45,7 @@ impl Code {
             Code::DuplicateClause => "duplicate-clause",
             Code::UnhandledOperation => "unhandled-operation",
             Code::EffectNotAllowed => "effect-not-allowed",
+            Code::Format => "format",
             Code::DiscardedFunction => "discarded-function",
         }
     }

@@ -1,5 +1,8 @@
 //! The library's source, embedded.
 
+#[cfg(test)]
+mod reference;
+
 /// The module that is open everywhere.
 pub const OPEN_MODULE: &str = "Stdlib";
 
@@ -18,6 +21,13 @@ pub const MODULES: &[(&str, &str)] = &[
     ("Float", include_str!("../stdlib/float.rep")),
     ("Fun", include_str!("../stdlib/fun.rep")),
     ("Sys", include_str!("../stdlib/sys.rep")),
+    ("Buffer", include_str!("../stdlib/buffer.rep")),
+    ("Queue", include_str!("../stdlib/queue.rep")),
+    ("Hashtbl", include_str!("../stdlib/hashtbl.rep")),
+    ("Random", include_str!("../stdlib/random.rep")),
+    ("In_channel", include_str!("../stdlib/in_channel.rep")),
+    ("Out_channel", include_str!("../stdlib/out_channel.rep")),
+    ("Printf", include_str!("../stdlib/printf.rep")),
 ];
 
 pub fn source(module: &str) -> Option<&'static str> {
@@ -33,7 +43,8 @@ const SAME_IN_OCAML: &[(&str, &str)] = &[
     (
         "Stdlib",
         "@ succ pred string_of_bool bool_of_string bool_of_string_opt int_of_string \
-         float_of_string print_endline print_int print_float prerr_endline prerr_int prerr_float",
+         float_of_string print_endline print_int print_float prerr_endline prerr_int prerr_float \
+         output_byte input_line input_char input_byte really_input_string",
     ),
     (
         "List",
@@ -41,25 +52,33 @@ const SAME_IN_OCAML: &[(&str, &str)] = &[
          flatten init iter iteri map mapi rev_map fold_left fold_right concat_map fold_left_map \
          filter find_all filteri filter_map partition for_all exists mem memq find_opt find_index \
          find_map assoc_opt mem_assoc remove_assoc split combine iter2 fold_left2 fold_right2 \
-         for_all2 exists2 merge equal compare",
+         for_all2 exists2 merge equal compare compare_length_with assq_opt rev_map2",
     ),
     (
         "Array",
         "init iter iteri map mapi map_inplace fold_left fold_right iter2 map2 exists for_all mem \
-         memq find_index find_map find_opt split combine",
+         memq find_index find_map find_opt split combine mapi_inplace exists2 for_all2",
     ),
     ("Char", "compare lowercase_ascii uppercase_ascii"),
     (
         "String",
         "init map mapi iter iteri fold_left fold_right exists for_all index_opt index_from_opt \
          rindex_opt contains split_on_char trim uppercase_ascii lowercase_ascii capitalize_ascii \
-         uncapitalize_ascii",
+         uncapitalize_ascii rindex_from_opt",
     ),
     ("Option", "some is_none is_some get join bind map iter to_list equal compare"),
-    ("Result", "ok error is_ok is_error get_ok get_error bind join map map_error iter to_option"),
+    (
+        "Result",
+        "ok error is_ok is_error get_ok get_error bind join map map_error iter iter_error \
+         to_option to_list",
+    ),
     ("Int", "succ pred"),
     ("Float", "of_string equal is_nan is_finite is_integer"),
     ("Fun", "id const flip negate"),
+    ("Buffer", "add_buffer output_buffer"),
+    ("Queue", "is_empty"),
+    ("In_channel", "input_byte input_lines fold_lines"),
+    ("Out_channel", "output_byte"),
 ];
 
 /// Whether OCaml's function of this name behaves as ours does wherever no continuation runs twice.

@@ -27,10 +27,20 @@ impl TypeName {
     pub const RESULT: TypeName = TypeName(9);
     /// The record `{ mutable contents : 'a }`.
     pub const REF: TypeName = TypeName(10);
+    pub const IN_CHANNEL: TypeName = TypeName(11);
+    pub const OUT_CHANNEL: TypeName = TypeName(12);
+    pub const BUFFER: TypeName = TypeName(13);
+    pub const QUEUE: TypeName = TypeName(14);
+    pub const HASHTBL: TypeName = TypeName(15);
 
     /// Whether OCaml has this type too, under the same name.
     pub fn is_built_in(self) -> bool {
-        self <= TypeName::REF
+        self <= TypeName::HASHTBL
+    }
+
+    /// Whether it is a built-in type of mutable values that only primitives can look into.
+    pub fn is_opaque(self) -> bool {
+        self.is_built_in() && self > TypeName::REF
     }
 }
 
@@ -153,6 +163,11 @@ impl Declarations {
         all.add_variant("result", &["a", "b"], outcomes);
         let contents = FieldInfo { name: "contents".into(), mutable: true, ty: a() };
         all.add_built_in("ref", &["a"], Definition::Record(vec![contents]));
+        for name in ["in_channel", "out_channel", "Buffer.t"] {
+            all.add_built_in(name, &[], Definition::Abstract);
+        }
+        all.add_built_in("Queue.t", &["a"], Definition::Abstract);
+        all.add_built_in("Hashtbl.t", &["a", "b"], Definition::Abstract);
         all
     }
 

@@ -6,6 +6,7 @@ mod annotations;
 mod declarations;
 pub mod explicit;
 mod expr;
+pub mod format;
 mod operation_set;
 mod pattern;
 mod primitive;

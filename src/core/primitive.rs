@@ -30,11 +30,13 @@ macro_rules! primitives {
                 }
             }
 
-            /// The name of the same function in OCaml's `Stdlib`, operators without parentheses.
+            /// The name of the same function in OCaml's `Stdlib` or in the runtime, operators
+            /// without parentheses. In the table, what follows a space tells namesakes apart.
             pub fn name(self) -> &'static str {
-                match self {
+                let key = match self {
                     $(Primitive::$variant => $name,)*
-                }
+                };
+                key.split_once(' ').map_or(key, |(name, _)| name)
             }
 
             /// Zero for a constant.
@@ -103,6 +105,9 @@ primitives! {
     Sinh = "sinh", 1, Pure;
     Cosh = "cosh", 1, Pure;
     Tanh = "tanh", 1, Pure;
+    Expm1 = "expm1", 1, Pure;
+    Log1p = "log1p", 1, Pure;
+    CopySign = "copysign", 2, Pure;
     Hypot = "hypot", 2, Pure;
     Floor = "floor", 1, Pure;
     Ceil = "ceil", 1, Pure;
@@ -116,7 +121,7 @@ primitives! {
     MaxFloat = "max_float", 0, Pure;
     MinFloat = "min_float", 0, Pure;
     EpsilonFloat = "epsilon_float", 0, Pure;
-    // The one primitive that OCaml lacks.
+    // OCaml lacks this one.
     Rand = "rand", 1, Acts;
 
     // Structural comparison reads mutable state and fails on functions, unless the type is scalar.
@@ -176,6 +181,59 @@ primitives! {
     ArrayAppend = "Array.append", 2, Acts;
     ArrayConcat = "Array.concat", 1, Acts;
 
+    // The first operand is a literal with one conversion; an integer follows for each of its stars.
+    Format = "Printf.sprintf", 2, Pure;
+    FormatStar = "Printf.sprintf *", 3, Acts;
+    FormatStars = "Printf.sprintf **", 4, Acts;
+
+    BufferCreate = "Buffer.create", 1, Allocates;
+    BufferLength = "Buffer.length", 1, Reads;
+    BufferContents = "Buffer.contents", 1, Reads;
+    BufferSub = "Buffer.sub", 3, Acts;
+    BufferNth = "Buffer.nth", 2, Acts;
+    BufferTruncate = "Buffer.truncate", 2, Acts;
+    BufferClear = "Buffer.clear", 1, Acts;
+    BufferReset = "Buffer.reset", 1, Acts;
+    BufferAddChar = "Buffer.add_char", 2, Acts;
+    BufferAddString = "Buffer.add_string", 2, Acts;
+    BufferAddSubstring = "Buffer.add_substring", 4, Acts;
+
+    QueueCreate = "Queue.create", 1, Allocates;
+    QueueCopy = "Queue.copy", 1, Acts;
+    QueueLength = "Queue.length", 1, Reads;
+    QueueAdd = "Queue.add", 2, Acts;
+    QueueTake = "Queue.take", 1, Acts;
+    QueueTakeOpt = "Queue.take_opt", 1, Acts;
+    QueuePeek = "Queue.peek", 1, Acts;
+    QueuePeekOpt = "Queue.peek_opt", 1, Reads;
+    QueueClear = "Queue.clear", 1, Acts;
+    QueueTransfer = "Queue.transfer", 2, Acts;
+    QueueItems = "Snapshot.queue", 1, Acts;
+
+    Hash = "Hashtbl.hash", 1, Reads;
+    HashtblCreate = "Hashtbl.create", 1, Acts;
+    HashtblCopy = "Hashtbl.copy", 1, Acts;
+    HashtblLength = "Hashtbl.length", 1, Reads;
+    HashtblClear = "Hashtbl.clear", 1, Acts;
+    HashtblReset = "Hashtbl.reset", 1, Acts;
+    HashtblAdd = "Hashtbl.add", 3, Acts;
+    HashtblReplace = "Hashtbl.replace", 3, Acts;
+    HashtblRemove = "Hashtbl.remove", 2, Acts;
+    HashtblFind = "Hashtbl.find", 2, Acts;
+    HashtblFindOpt = "Hashtbl.find_opt", 2, Acts;
+    HashtblFindAll = "Hashtbl.find_all", 2, Acts;
+    HashtblMem = "Hashtbl.mem", 2, Acts;
+    HashtblBindings = "Snapshot.table", 1, Acts;
+
+    RandomInit = "Random.init", 1, Acts;
+    RandomFullInit = "Random.full_init", 1, Acts;
+    RandomSelfInit = "Random.self_init", 1, Acts;
+    RandomBits = "Random.bits", 1, Acts;
+    RandomInt = "Random.int", 1, Acts;
+    RandomFullInt = "Random.full_int", 1, Acts;
+    RandomFloat = "Random.float", 1, Acts;
+    RandomBool = "Random.bool", 1, Acts;
+
     PrintString = "print_string", 1, Acts;
     PrerrString = "prerr_string", 1, Acts;
     PrintChar = "print_char", 1, Acts;
@@ -183,6 +241,29 @@ primitives! {
     PrintNewline = "print_newline", 1, Acts;
     PrerrNewline = "prerr_newline", 1, Acts;
     ReadLine = "read_line", 1, Acts;
+    Stdin = "stdin", 0, Pure;
+    Stdout = "stdout", 0, Pure;
+    Stderr = "stderr", 0, Pure;
+    OpenIn = "open_in", 1, Acts, located;
+    OpenOut = "open_out", 1, Acts, located;
+    CloseIn = "close_in", 1, Acts;
+    CloseOut = "close_out", 1, Acts;
+    Flush = "flush", 1, Acts;
+    OutputString = "output_string", 2, Acts;
+    OutputChar = "output_char", 2, Acts;
+    InputLine = "In_channel.input_line", 1, Acts;
+    InputChar = "In_channel.input_char", 1, Acts;
+    InputString = "In_channel.really_input_string", 2, Acts;
+    InputAll = "In_channel.input_all", 1, Acts;
+
+    FileExists = "Sys.file_exists", 1, Acts;
+    IsDirectory = "Sys.is_directory", 1, Acts;
+    RemoveFile = "Sys.remove", 1, Acts;
+    RenameFile = "Sys.rename", 2, Acts;
+    ReadDirectory = "Sys.readdir", 1, Acts;
+    CurrentDirectory = "Sys.getcwd", 1, Acts;
+    Getenv = "Sys.getenv_opt", 1, Acts;
+    ProcessorTime = "Sys.time", 1, Acts;
     Argv = "Sys.argv", 0, Pure;
     Exit = "exit", 1, Acts;
     Failwith = "failwith", 1, Acts, located;

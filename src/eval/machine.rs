@@ -1,10 +1,11 @@
 //! Running instructions.
 
+use super::channels::end_line;
 use super::code::{Address, Code, Function, Handler, Instruction, Place, Position};
 use super::stack::{Installed, Receiver, Stack};
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value, ill_typed};
-use super::world::{World, end_line};
+use super::world::World;
 use super::{primitives, print};
 use crate::core::{Declarations, Operation, Primitive};
 use std::rc::Rc;
@@ -42,8 +43,8 @@ impl Machine<'_> {
                 Instruction::Print => match self.stack.pop() {
                     Value::Unit => {}
                     value => {
-                        print::print(value, declarations, &mut world.output)?;
-                        end_line(&mut world.output)?;
+                        print::print(value, declarations, &mut world.channels.output)?;
+                        end_line(&mut world.channels.output)?;
                     }
                 },
                 Instruction::Halt => return Ok(()),

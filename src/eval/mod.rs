@@ -1,16 +1,22 @@
 //! Running core. Knows nothing of OCaml's toolchain, but computes what OCaml computes.
 //!
 //! `compile` turns core into `code`, which `machine` runs on a `stack`. What the primitives mean
-//! (`primitives`, `compare`, `number`, `text`) and how values `print` do not depend on the machine.
+//! (`primitives`, `library` and their helpers) and how values `print` do not depend on the machine.
 
+mod channels;
 mod code;
 mod compare;
 mod compile;
+mod containers;
+mod format;
+mod hash;
+mod library;
 mod machine;
 mod matching;
 mod number;
 mod primitives;
 mod print;
+mod random;
 mod release;
 mod stack;
 pub mod steps;
@@ -37,7 +43,7 @@ pub struct Host<'a> {
 /// Runs the program to its end, and gives its exit status.
 pub fn interpret(program: &Program, sources: &Sources, host: Host) -> u8 {
     let code = compile::compile(program);
-    let mut world = world::World::new(host);
+    let mut world = world::World::new(host, program);
     let outcome = machine::run(&code, &program.declarations, &mut world);
     world.finish(outcome, sources)
 }

@@ -99,17 +99,9 @@ fn hexadecimal_float(text: &str) -> Option<f64> {
 
 /// C's `%.12g`, with a point after what would otherwise read as an integer.
 pub fn string_of_float(number: f64) -> String {
-    const DIGITS: i32 = 12;
     if !number.is_finite() {
         let sign = if number.is_sign_negative() { "-" } else { "" };
         return format!("{sign}{}", if number.is_nan() { "nan" } else { "inf" });
     }
-    let scientific = format!("{number:.*e}", DIGITS as usize - 1);
-    let (mantissa, exponent) = scientific.split_once('e').expect("the format has an exponent");
-    let exponent: i32 = exponent.parse().expect("an exponent is an integer");
-    if !(-4..DIGITS).contains(&exponent) {
-        return format!("{}e{exponent:+03}", mantissa.trim_end_matches('0').trim_end_matches('.'));
-    }
-    let fixed = format!("{number:.*}", (DIGITS - 1 - exponent) as usize);
-    if fixed.contains('.') { fixed.trim_end_matches('0').to_owned() } else { fixed + "." }
+    super::format::lexeme(number, 12)
 }

@@ -5,10 +5,9 @@ use super::number::{self, wrap};
 use super::stop::{Outcome, Stop};
 use super::text;
 use super::value::{Block, Fields, Value};
-use super::world::{World, end_line};
+use super::world::World;
 use crate::core::{Primitive, TypeName};
 use std::cmp::Ordering;
-use std::io::Write;
 use std::ops::Range;
 
 /// `Sys.max_array_length` and `Sys.max_string_length`
@@ -84,6 +83,9 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         Sinh => Float(float(0).sinh()),
         Cosh => Float(float(0).cosh()),
         Tanh => Float(float(0).tanh()),
+        Expm1 => Float(float(0).exp_m1()),
+        Log1p => Float(float(0).ln_1p()),
+        CopySign => Float(float(0).copysign(float(1))),
         Hypot => Float(float(0).hypot(float(1))),
         Floor => Float(float(0).floor()),
         Ceil => Float(float(0).ceil()),
@@ -188,16 +190,10 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         ArrayCopy | ArrayAppend => join_arrays(operands.iter().cloned()),
         ArrayConcat => join_arrays(operands[0].items()),
 
-        PrintString => world.output.write_all(bytes(0)).map(|()| Unit)?,
-        PrerrString => world.errors.write_all(bytes(0)).map(|()| Unit)?,
-        PrintChar => world.output.write_all(&[operands[0].char()]).map(|()| Unit)?,
-        PrerrChar => world.errors.write_all(&[operands[0].char()]).map(|()| Unit)?,
-        PrintNewline => end_line(&mut world.output).map(|()| Unit)?,
-        PrerrNewline => end_line(&mut world.errors).map(|()| Unit)?,
-        ReadLine => world.read_line()?.into(),
         Argv => world.arguments.clone(),
         Exit => return Err(Box::new(Stop::Exit(int(0) as u8))),
         Failwith | InvalidArg => return Err(Stop::failure(bytes(0))),
+        _ => return super::library::apply(primitive, operands, world),
     })
 }
 
@@ -206,7 +202,7 @@ fn index(index: i64, length: usize) -> Outcome<usize> {
     index.ok_or_else(|| Stop::failure("index out of bounds"))
 }
 
-fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<Range<usize>> {
+pub fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<Range<usize>> {
     if start < 0 || count < 0 || start + count > length as i64 {
         return Err(Stop::failure(complaint));
     }

@@ -81,6 +81,7 @@ impl<'a> Printer<'a> {
             Value::Array(block) => self.unless_open(block, |printer| {
                 printer.row("[|", block.fields().iter().cloned(), "; ", "|]");
             }),
+            Value::Record(name, _) if name.is_opaque() => self.text("<abstr>"),
             Value::Record(record, block) => {
                 let add_fields = |printer: &mut Self| {
                     for (index, field) in declarations.fields(*record).iter().enumerate() {

@@ -26,6 +26,12 @@ impl Stop {
         Stop::failure("out of memory")
     }
 
+    /// The system's own words, as OCaml gives them.
+    pub fn describe(error: &std::io::Error) -> String {
+        let text = error.to_string();
+        text.split(" (os error").next().unwrap_or_default().to_owned()
+    }
+
     #[cold]
     pub fn at(mut self: Box<Self>, place: Option<Span>) -> Box<Stop> {
         if let Stop::Failure { span, .. } = &mut *self {
@@ -37,6 +43,6 @@ impl Stop {
 
 impl From<std::io::Error> for Box<Stop> {
     fn from(error: std::io::Error) -> Self {
-        Stop::failure(error.to_string())
+        Stop::failure(Stop::describe(&error))
     }
 }

@@ -55,7 +55,9 @@ impl<'p> Declared<'p> {
                 if !has_turn(home) {
                     continue;
                 }
-                all.types.insert(name, types.claim(lowercase_name(&with_home(home, given))));
+                let own = || lowercase_name(&with_home(home, given));
+                let legal = if name.is_built_in() { given.clone() } else { own() };
+                all.types.insert(name, types.claim(legal));
                 let legal =
                     if name.is_built_in() { |it: &str| it.into() } else { capitalised_name };
                 for &constructor in source.constructors_of(name) {

@@ -4,13 +4,14 @@ use super::ast::{Expr, Item};
 use std::collections::BTreeSet;
 
 /// In order of dependency.
-const MODULES: [(&str, &str); 7] = [
+const MODULES: [(&str, &str); 8] = [
     ("Fail", include_str!("../../runtime-ml/src/fail.ml")),
     ("Checked", include_str!("../../runtime-ml/src/checked.ml")),
     ("Sites", include_str!("../../runtime-ml/src/sites.ml")),
     ("Once", include_str!("../../runtime-ml/src/once.ml")),
     ("Frames", include_str!("../../runtime-ml/src/frames.ml")),
     ("Rand", include_str!("../../runtime-ml/src/rand.ml")),
+    ("Snapshot", include_str!("../../runtime-ml/src/snapshot.ml")),
     ("Show", include_str!("../../runtime-ml/src/show.ml")),
 ];
 

@@ -13,6 +13,9 @@ const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
     pub(super) fn infer(&mut self, expr: &ast::Expr) -> Checked<(Expr, Type)> {
+        if let Some(formatter) = self.formatter(expr) {
+            return Err(formatter.lacks_format());
+        }
         if let ExprKind::Variable(path) = &expr.kind {
             return Ok(self.use_variable(self.scope.visible.value(path)?, expr.span));
         }
@@ -106,7 +109,7 @@ impl Inference {
     }
 
     /// TS_Var
-    fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
+    pub(super) fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
         let scheme = &self.schemes[variable];
         let (ty, instance) = match &scheme.quantifier {
             Some(quantifier) => self.store.instantiate(quantifier, scheme.ty, self.level, span),
@@ -137,6 +140,9 @@ impl Inference {
         expected: Type,
         span: Span,
     ) -> Checked<Expr> {
+        if let Some(formatter) = self.formatter(function) {
+            return self.check_formatting(formatter, arguments, expected, span);
+        }
         let (mut term, whole_type) = self.infer(function)?;
         if let (Some(is_and), [left, right]) = (self.short_circuit(&term), arguments) {
             let left = Box::new(self.check_base(left, TypeName::BOOL)?);

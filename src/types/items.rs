@@ -2,6 +2,7 @@
 
 use super::bindings::Group;
 use super::errors::unsupported;
+use super::scope::Entry;
 use super::store::Head;
 use super::{Checked, Inference};
 use crate::core::{self, Primitive, Variable};
@@ -53,6 +54,9 @@ impl Inference {
             Item::External { name, ty, primitive } => {
                 return Ok(vec![self.declare_primitive(name, ty, primitive, origin)?]);
             }
+            Item::ExternalType { name, target, .. } if self.place.origin == Origin::Library => {
+                self.name_built_in_type(name, target)?;
+            }
             Item::ExternalType { name, .. } => {
                 return Err(unsupported("external types", name.span));
             }
@@ -77,6 +81,18 @@ impl Inference {
             }
         }
         Ok(Vec::new())
+    }
+
+    /// In the library, an external type is another name for a built-in one.
+    fn name_built_in_type(&mut self, name: &Identifier, target: &Identifier) -> Checked<()> {
+        let types = &self.declarations.types;
+        let found = types.indices().find(|&ty| ty.is_built_in() && types[ty].name == target.name);
+        let ty = found.ok_or_else(|| {
+            Diagnostic::new(Code::Unbound, format!("unbound type `{}`", target.name))
+                .label(target.span, "not a built-in type")
+        })?;
+        self.scope.define(name.name.clone(), Entry::Type(ty));
+        Ok(())
     }
 
     fn declare_primitive(

@@ -11,6 +11,7 @@ mod errors;
 mod exhaustive;
 mod export;
 mod expressions;
+mod formats;
 mod handlers;
 mod items;
 mod modules;

@@ -104,7 +104,7 @@ fn observe(
     verify: bool,
     observer: &mut dyn Observer,
 ) -> Ending {
-    let mut machine = Machine::new(explicit, World::new(host));
+    let mut machine = Machine::new(explicit, World::new(host, &explicit.program));
     let active = |origin| explicit.items_from(origin).filter(|&index| !explicit.is_inert(index));
     let outcome = active(Origin::Library)
         .try_for_each(|index| run_item(&mut machine, index, false, &mut Countdown(usize::MAX)))
@@ -165,10 +165,10 @@ fn run_item(
     match machine.value_of(&result)? {
         Value::Unit => Ok(()),
         value => {
-            let output = &mut machine.world.output;
+            let output = &mut machine.world.channels.output;
             let printed = super::print::print(value, explicit.declarations(), output);
             printed
-                .and_then(|()| super::world::end_line(output))
+                .and_then(|()| super::channels::end_line(output))
                 .map_err(|error| Halt::Stop(error.into()))
         }
     }

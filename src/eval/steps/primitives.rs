@@ -107,6 +107,7 @@ fn has_shape(value: &Value, ty: &Ty) -> bool {
         (TypeName::REF, Value::Record(TypeName::REF, cell)) => {
             has_shape(&cell.get(0), &ty.parts[0])
         }
+        (_, Value::Record(own, _)) if name.is_opaque() => *own == name,
         (TypeName::LIST, _) => {
             is_list(value) && value.items().all(|item| has_shape(&item, &ty.parts[0]))
         }

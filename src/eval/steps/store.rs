@@ -6,9 +6,7 @@
 use super::machine::Machine;
 use super::{Ending, Halt, LARGEST_TERM, Stepped};
 use crate::core::explicit::{Form, Term, Ty, erasure_of};
-use crate::core::{
-    Constructor, DataForm, Declarations, Field, Literal, Primitive, TypeName, Variable,
-};
+use crate::core::{Constructor, DataForm, Declarations, Field, Literal, Primitive, Variable};
 use crate::eval::code::Function;
 use crate::eval::matching::is_flat;
 use crate::eval::print::print;
@@ -193,7 +191,14 @@ impl Machine<'_, '_> {
             Value::Variant(Constructor::SOME, contents) => {
                 construct(Constructor::SOME, vec![self.term_of(&contents.get(0), &element())?])
             }
-            Value::Array(_) | Value::Record(TypeName::REF, _) => {
+            Value::Tuple(parts) => {
+                let typed = parts.fields().to_vec().into_iter().zip(&ty.parts);
+                let parts = typed.map(|(part, ty)| self.term_of(&part, ty));
+                let form = Form::Data { form: DataForm::Tuple, ty: ty.clone(), allocates: false };
+                Term::new(form, parts.collect::<Stepped<_>>()?, None)
+            }
+            Value::Array(_) => return Ok(self.locate(value, ty, Vec::new())),
+            Value::Record(name, _) if name.is_built_in() => {
                 return Ok(self.locate(value, ty, Vec::new()));
             }
             _ => return Err(Halt::Stuck),

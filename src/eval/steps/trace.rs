@@ -82,7 +82,7 @@ impl Tracer<'_> {
     }
 
     fn show_output(&mut self, machine: &mut Machine) -> Stepped<()> {
-        machine.world.output.flush().map_err(|error| Halt::Stop(error.into()))?;
+        machine.world.channels.output.flush().map_err(|error| Halt::Stop(error.into()))?;
         let printed = self.printed.take();
         String::from_utf8_lossy(&printed).lines().try_for_each(|line| self.line("output", line))
     }

@@ -35,6 +35,7 @@ impl Translator<'_> {
     fn printer(&mut self, template: &Template, parameters: Parameters) -> Expr {
         match template {
             Template::Parameter(index) => parameters[*index].clone(),
+            Template::Named(name, _) if name.is_opaque() => Expr::global("Show.opaque"),
             Template::Named(name, arguments) => {
                 let function = self.named_printer(*name);
                 let arguments = type_arguments(*name, arguments, self.declared.source);

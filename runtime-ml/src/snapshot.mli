@@ -1,0 +1,8 @@
+(** What a container holds now. A walk over this can be resumed many times, and
+    is not disturbed by later changes to the container. *)
+
+val queue : 'a Queue.t -> 'a array
+(** Oldest first. *)
+
+val table : ('a, 'b) Hashtbl.t -> 'a array * 'b array
+(** The keys and their values, in the order of [Hashtbl.iter]. *)

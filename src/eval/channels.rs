@@ -1,0 +1,162 @@
+//! The standard streams and open files. As in OCaml, output waits in a buffer until it is flushed.
+
+use super::stop::{Outcome, Stop};
+use super::value::{Block, Value};
+use crate::core::TypeName;
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+/// The size of OCaml's buffers.
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// A channel's number, which is never used again.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Channel(i64);
+
+impl Channel {
+    pub const STDIN: Channel = Channel(0);
+    pub const STDOUT: Channel = Channel(1);
+    pub const STDERR: Channel = Channel(2);
+
+    pub fn of(value: &Value) -> Channel {
+        Channel(value.block().get(0).int())
+    }
+
+    fn value(self, ty: TypeName) -> Value {
+        Value::Record(ty, Block::from_iter([Value::Int(self.0)]))
+    }
+}
+
+pub struct Channels<'a> {
+    pub output: BufWriter<Box<dyn Write + 'a>>,
+    pub errors: BufWriter<Box<dyn Write + 'a>>,
+    input: Option<&'a mut dyn BufRead>,
+    /// The values of `stdin`, `stdout` and `stderr`, which are the same wherever they are named.
+    standard: [Value; 3],
+    readers: BTreeMap<Channel, BufReader<File>>,
+    writers: BTreeMap<Channel, BufWriter<File>>,
+    latest: Channel,
+}
+
+fn closed() -> io::Error {
+    io::Error::from_raw_os_error(libc::EBADF)
+}
+
+/// What a standard stream becomes when the program closes it.
+struct Closed;
+
+impl Write for Closed {
+    fn write(&mut self, _: &[u8]) -> io::Result<usize> {
+        Err(closed())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+pub fn end_line(channel: &mut (impl Write + ?Sized)) -> io::Result<()> {
+    channel.write_all(b"\n")?;
+    channel.flush()
+}
+
+/// Does `action` to the file of that name, which a failure then names.
+pub fn with_path<T>(name: &[u8], action: impl FnOnce(&Path) -> io::Result<T>) -> Outcome<T> {
+    let path = Path::new(OsStr::from_bytes(name));
+    let result = if name.contains(&0) {
+        Err(io::Error::from_raw_os_error(libc::ENOENT))
+    } else {
+        action(path)
+    };
+    result.map_err(|error| Stop::failure([name, b": ", Stop::describe(&error).as_bytes()].concat()))
+}
+
+impl<'a> Channels<'a> {
+    pub fn new(
+        input: &'a mut dyn BufRead,
+        output: &'a mut dyn Write,
+        errors: &'a mut dyn Write,
+    ) -> Self {
+        Channels {
+            output: BufWriter::with_capacity(BUFFER_BYTES, Box::new(output)),
+            errors: BufWriter::with_capacity(BUFFER_BYTES, Box::new(errors)),
+            input: Some(input),
+            standard: [
+                Channel::STDIN.value(TypeName::IN_CHANNEL),
+                Channel::STDOUT.value(TypeName::OUT_CHANNEL),
+                Channel::STDERR.value(TypeName::OUT_CHANNEL),
+            ],
+            readers: BTreeMap::new(),
+            writers: BTreeMap::new(),
+            latest: Channel::STDERR,
+        }
+    }
+
+    pub fn standard(&self, channel: Channel) -> Value {
+        self.standard[channel.0 as usize].clone()
+    }
+
+    pub fn open_in(&mut self, name: &[u8]) -> Outcome<Value> {
+        let file = with_path(name, |path| File::open(path))?;
+        self.latest.0 += 1;
+        self.readers.insert(self.latest, BufReader::with_capacity(BUFFER_BYTES, file));
+        Ok(self.latest.value(TypeName::IN_CHANNEL))
+    }
+
+    pub fn open_out(&mut self, name: &[u8]) -> Outcome<Value> {
+        let file = with_path(name, |path| File::create(path))?;
+        self.latest.0 += 1;
+        self.writers.insert(self.latest, BufWriter::with_capacity(BUFFER_BYTES, file));
+        Ok(self.latest.value(TypeName::OUT_CHANNEL))
+    }
+
+    pub fn writer(&mut self, channel: Channel) -> io::Result<&mut dyn Write> {
+        Ok(match channel {
+            Channel::STDOUT => &mut self.output,
+            Channel::STDERR => &mut self.errors,
+            _ => self.writers.get_mut(&channel).ok_or_else(closed)?,
+        })
+    }
+
+    /// Does nothing to a closed channel.
+    pub fn flush(&mut self, channel: Channel) -> io::Result<()> {
+        self.writer(channel).map_or(Ok(()), Write::flush)
+    }
+
+    pub fn close(&mut self, channel: Channel) -> io::Result<()> {
+        self.flush(channel)?;
+        match channel {
+            Channel::STDIN => self.input = None,
+            Channel::STDOUT => self.output = BufWriter::with_capacity(0, Box::new(Closed)),
+            Channel::STDERR => self.errors = BufWriter::with_capacity(0, Box::new(Closed)),
+            _ => drop((self.readers.remove(&channel), self.writers.remove(&channel))),
+        }
+        Ok(())
+    }
+
+    fn reader(&mut self, channel: Channel) -> io::Result<&mut dyn BufRead> {
+        Ok(match channel {
+            Channel::STDIN => &mut **self.input.as_mut().ok_or_else(closed)?,
+            _ => self.readers.get_mut(&channel).ok_or_else(closed)?,
+        })
+    }
+
+    /// Without its newline; `None` at the end of the input.
+    pub fn read_line(&mut self, channel: Channel) -> io::Result<Option<Vec<u8>>> {
+        let mut line = Vec::new();
+        let count = self.reader(channel)?.read_until(b'\n', &mut line)?;
+        line.pop_if(|last| *last == b'\n');
+        Ok((count > 0).then_some(line))
+    }
+
+    /// Fewer than `most` bytes only at the end of the input.
+    pub fn read(&mut self, channel: Channel, most: u64) -> io::Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.reader(channel)?.take(most).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
