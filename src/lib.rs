@@ -3,7 +3,10 @@
 mod core;
 mod diagnostic;
 mod driver;
+mod encoding;
 mod eval;
+#[cfg(any(test, fuzzing))]
+mod fuzzing;
 mod ir;
 mod library;
 mod modules;
@@ -17,3 +20,5 @@ mod syntax;
 mod types;
 
 pub use driver::run_command_line;
+#[cfg(fuzzing)]
+pub use fuzzing::front_end;

@@ -4,16 +4,14 @@ use super::arguments::Search;
 use super::failure::{Failure, Outcome};
 use super::report;
 use crate::diagnostic::{Code, Diagnostic};
+use crate::encoding::{self, MAX_BYTES};
 use crate::pipeline::Finder;
-use crate::source::{FileId, Origin, Sources, file_of_module};
+use crate::source::{FileId, Sources, file_of_module};
 use anyhow::{Context, anyhow};
 use std::fs::{self, File};
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-
-const MAX_MEGABYTES: usize = 32;
-const MAX_BYTES: usize = MAX_MEGABYTES << 20;
 
 /// The files of one program, read as it asks for them.
 pub struct Inputs {
@@ -92,23 +90,5 @@ fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
 }
 
 fn add(sources: &mut Sources, path: &Path, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {
-    let name = path.display().to_string();
-    let text = decode(&name, bytes)?;
-    Ok(sources.add(name, text, Origin::Program))
-}
-
-fn decode(name: &str, bytes: Vec<u8>) -> Result<String, Diagnostic> {
-    if bytes.len() > MAX_BYTES {
-        let message = format!("{name} is larger than the limit of {MAX_MEGABYTES} MB");
-        return Err(Diagnostic::new(Code::TooLarge, message));
-    }
-    String::from_utf8(bytes).map_err(|error| {
-        let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
-        let valid = String::from_utf8_lossy(valid);
-        let line = valid.matches('\n').count() + 1;
-        let column = valid.chars().rev().take_while(|&c| c != '\n').count() + 1;
-        Diagnostic::new(Code::Syntax, format!("{name} is not UTF-8 text"))
-            .note(format!("{name}:{line}:{column}: the byte {:#04x} is not valid here", rest[0]))
-            .note("if this is a source file in another encoding, such as Latin-1, save it as UTF-8")
-    })
+    encoding::add(sources, path.display().to_string(), bytes)
 }

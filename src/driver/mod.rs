@@ -9,7 +9,7 @@ mod input;
 mod native;
 mod output;
 pub mod project;
-mod report;
+pub mod report;
 mod setup;
 mod terminal;
 pub mod toolchain;

@@ -5,21 +5,23 @@ use crate::diagnostic::{Diagnostic, Label};
 use crate::source::{FileId, Sources};
 use codespan_reporting::diagnostic::{self as codespan, LabelStyle, Severity};
 use codespan_reporting::files::{self, Files};
-use codespan_reporting::term;
+use codespan_reporting::term::{self, termcolor::Buffer};
+use std::io;
 use std::ops::Range;
 
 /// An excerpt of a longer line would bury the message.
 const MAX_QUOTED_LINE_BYTES: usize = 500;
 
 pub fn show(sources: &Sources, diagnostics: &[Diagnostic]) {
-    let config = term::Config::default();
     for diagnostic in diagnostics {
-        let diagnostic = convert(sources, diagnostic);
-        terminal::to_stderr(|buffer| {
-            term::emit_to_write_style(buffer, &config, sources, &diagnostic)
-                .map_err(std::io::Error::other)
-        });
+        terminal::to_stderr(|buffer| render(sources, diagnostic, buffer));
     }
+}
+
+pub fn render(sources: &Sources, diagnostic: &Diagnostic, buffer: &mut Buffer) -> io::Result<()> {
+    let diagnostic = convert(sources, diagnostic);
+    term::emit_to_write_style(buffer, &term::Config::default(), sources, &diagnostic)
+        .map_err(io::Error::other)
 }
 
 fn convert(sources: &Sources, diagnostic: &Diagnostic) -> codespan::Diagnostic<FileId> {

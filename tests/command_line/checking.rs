@@ -47,7 +47,7 @@ fn text_that_is_not_utf8_is_rejected_with_its_place() {
     let sandbox = Sandbox::bare();
     sandbox.write("latin.rep", b"let x = 1\n(* caf\xe9 *)\n");
     let run = sandbox.reprise(&["check", "latin.rep"]).code(1);
-    run.says("error[syntax]: latin.rep is not UTF-8").says("latin.rep:2:7: the byte 0xe9");
+    run.says("error[syntax]: latin.rep is not UTF-8").says("latin.rep:2:7").says("`é` in Latin-1");
 }
 
 #[test]
