@@ -26,7 +26,6 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     let queue = |index: usize| Queue(operands[index].block());
     let World { channels, random, layout, .. } = world;
     let table = || HashTable { block: operands[0].block(), layout };
-    let done = |()| Unit;
     let not_found = || Stop::failure("Not_found");
     let empty = || Stop::failure("Stdlib.Queue.Empty");
     let end_of_input = || Stop::failure("end of input");
@@ -42,38 +41,19 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         BufferNth => buffer().with_bytes(|held| {
             range(int(1), 1, held.len(), "Buffer.nth").map(|it| Char(held[it.start]))
         })?,
-        BufferTruncate => buffer().with_bytes(|held| {
-            range(0, int(1), held.len(), "Buffer.truncate").map(|it| done(held.truncate(it.end)))
-        })?,
-        BufferClear => done(buffer().with_bytes(Vec::clear)),
-        BufferReset => done(buffer().with_bytes(|held| *held = Vec::new())),
-        BufferAddChar => done(buffer().with_bytes(|held| held.push(operands[1].char()))),
-        BufferAddString => done(buffer().with_bytes(|held| held.extend(bytes(1)))),
-        BufferAddSubstring => {
-            let part = range(int(2), int(3), bytes(1).len(), "Buffer.add_substring")?;
-            done(buffer().with_bytes(|held| held.extend(&bytes(1)[part])))
-        }
 
         QueueLength | HashtblLength => Int(containers::length(operands[0].block())),
         QueueCreate => Queue::of([]),
         QueueCopy => Queue::of(queue(0).items()),
-        QueueAdd => done(queue(1).add(operands[0].clone())),
         QueueTake => queue(0).take().ok_or_else(empty)?,
         QueueTakeOpt => Value::option(queue(0).take()),
         QueuePeek => queue(0).items().next().ok_or_else(empty)?,
         QueuePeekOpt => Value::option(queue(0).items().next()),
-        QueueClear => done(queue(0).clear()),
-        QueueTransfer => done(queue(0).transfer_to(&queue(1))),
         QueueItems => Array(queue(0).items().collect()),
 
         Hash => Int(layout.hash(&operands[0])),
         HashtblCreate => HashTable::create(int(0))?,
         HashtblCopy => table().copy(),
-        HashtblClear => done(table().clear()),
-        HashtblReset => done(table().reset()?),
-        HashtblAdd => done(table().add(&operands[1], &operands[2])?),
-        HashtblReplace => done(table().replace(&operands[1], &operands[2])?),
-        HashtblRemove => done(table().remove(&operands[1])?),
         HashtblFind => table().find(&operands[1])?.ok_or_else(not_found)?,
         HashtblFindOpt => Value::option(table().find(&operands[1])?),
         HashtblFindAll => Value::list(table().find_all(&operands[1])?.into_iter()),
@@ -83,11 +63,6 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
             Value::Tuple(columns.into_iter().map(|it| Array(it.into_iter().collect())).collect())
         }
 
-        RandomInit => done(*random = Generator::seeded([int(0)])),
-        RandomFullInit => {
-            done(*random = Generator::seeded(operands[0].block().fields().iter().map(Value::int)))
-        }
-        RandomSelfInit => done(*random = Generator::seeded([fastrand::i64(..)])),
         RandomBits => Int(random.bits()),
         RandomInt if (1..=LARGEST_30_BITS).contains(&int(0)) => Int(random.below(int(0))),
         RandomFullInt if int(0) > 0 => Int(random.below(int(0))),
@@ -95,12 +70,6 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         RandomFloat => Float(random.fraction() * operands[0].float()),
         RandomBool => Bool(random.bool()),
 
-        PrintString => done(channels.output.write_all(bytes(0))?),
-        PrerrString => done(channels.errors.write_all(bytes(0))?),
-        PrintChar => done(channels.output.write_all(&[operands[0].char()])?),
-        PrerrChar => done(channels.errors.write_all(&[operands[0].char()])?),
-        PrintNewline => done(end_line(&mut channels.output)?),
-        PrerrNewline => done(end_line(&mut channels.errors)?),
         ReadLine => {
             channels.output.flush()?;
             channels.read_line(Channel::STDIN)?.ok_or_else(end_of_input)?.into()
@@ -110,10 +79,6 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         Stderr => channels.standard(Channel::STDERR),
         OpenIn => channels.open_in(bytes(0))?,
         OpenOut => channels.open_out(bytes(0))?,
-        CloseIn | CloseOut => done(channels.close(channel())?),
-        Flush => done(channels.flush(channel())?),
-        OutputString => done(channels.writer(channel())?.write_all(bytes(1))?),
-        OutputChar => done(channels.writer(channel())?.write_all(&[operands[1].char()])?),
         InputLine => Value::option(channels.read_line(channel())?.map(Value::from)),
         InputChar => Value::option(channels.read(channel(), 1)?.pop().map(Char)),
         InputAll => channels.read(channel(), u64::MAX)?.into(),
@@ -125,8 +90,6 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
 
         FileExists => Bool(with_path(bytes(0), |path| fs::metadata(path)).is_ok()),
         IsDirectory => Bool(with_path(bytes(0), |path| fs::metadata(path))?.is_dir()),
-        RemoveFile => done(with_path(bytes(0), |path| fs::remove_file(path))?),
-        RenameFile => done(fs::rename(OsStr::from_bytes(bytes(0)), OsStr::from_bytes(bytes(1)))?),
         ReadDirectory => Array(with_path(bytes(0), |path| {
             fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().into_vec().into())).collect()
         })?),
@@ -135,8 +98,60 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
             std::env::var_os(OsStr::from_bytes(bytes(0))).map(|it| it.into_vec().into()),
         ),
         ProcessorTime => Float(processor_seconds()),
-        _ => unreachable!("`primitives::apply` does `{}`", primitive.name()),
+        _ => change(primitive, operands, world).map(|()| Unit)?,
     })
+}
+
+/// The primitives that return `()`.
+fn change(primitive: Primitive, operands: &[Value], world: &mut World) -> Outcome<()> {
+    use Primitive::*;
+    let int = |index: usize| operands[index].int();
+    let bytes = |index: usize| operands[index].bytes();
+    let channel = || Channel::of(&operands[0]);
+    let buffer = || Buffer(operands[0].block());
+    let queue = |index: usize| Queue(operands[index].block());
+    let World { channels, random, layout, .. } = world;
+    let table = || HashTable { block: operands[0].block(), layout };
+    match primitive {
+        BufferTruncate => buffer().with_bytes(|held| {
+            range(0, int(1), held.len(), "Buffer.truncate").map(|it| held.truncate(it.end))
+        })?,
+        BufferClear => buffer().with_bytes(Vec::clear),
+        BufferReset => buffer().with_bytes(|held| *held = Vec::new()),
+        BufferAddChar => buffer().with_bytes(|held| held.push(operands[1].char())),
+        BufferAddString => buffer().with_bytes(|held| held.extend(bytes(1))),
+        BufferAddSubstring => {
+            let part = range(int(2), int(3), bytes(1).len(), "Buffer.add_substring")?;
+            buffer().with_bytes(|held| held.extend(&bytes(1)[part]))
+        }
+        QueueAdd => queue(1).add(operands[0].clone()),
+        QueueClear => queue(0).clear(),
+        QueueTransfer => queue(0).transfer_to(&queue(1)),
+        HashtblClear => table().clear(),
+        HashtblReset => table().reset()?,
+        HashtblAdd => table().add(&operands[1], &operands[2])?,
+        HashtblReplace => table().replace(&operands[1], &operands[2])?,
+        HashtblRemove => table().remove(&operands[1])?,
+        RandomInit => *random = Generator::seeded([int(0)]),
+        RandomFullInit => {
+            *random = Generator::seeded(operands[0].block().fields().iter().map(Value::int))
+        }
+        RandomSelfInit => *random = Generator::seeded([fastrand::i64(..)]),
+        PrintString => channels.output.write_all(bytes(0))?,
+        PrerrString => channels.errors.write_all(bytes(0))?,
+        PrintChar => channels.output.write_all(&[operands[0].char()])?,
+        PrerrChar => channels.errors.write_all(&[operands[0].char()])?,
+        PrintNewline => end_line(&mut channels.output)?,
+        PrerrNewline => end_line(&mut channels.errors)?,
+        CloseIn | CloseOut => channels.close(channel())?,
+        Flush => channels.flush(channel())?,
+        OutputString => channels.writer(channel())?.write_all(bytes(1))?,
+        OutputChar => channels.writer(channel())?.write_all(&[operands[1].char()])?,
+        RemoveFile => with_path(bytes(0), |path| fs::remove_file(path))?,
+        RenameFile => fs::rename(OsStr::from_bytes(bytes(0)), OsStr::from_bytes(bytes(1)))?,
+        _ => unreachable!("`primitives::apply` does `{}`", primitive.name()),
+    }
+    Ok(())
 }
 
 fn processor_seconds() -> f64 {

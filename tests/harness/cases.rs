@@ -13,7 +13,7 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub struct Case {
     /// Such as `control/scheduler` or `examples/queens`.
     pub name: String,
-    source: PathBuf,
+    pub source: PathBuf,
     pub arguments: Vec<String>,
     pub stdin: Vec<u8>,
     pub expectation: Expectation,

@@ -40,6 +40,9 @@ fn main() -> ExitCode {
         trials.push(trial("steps", Box::new(|case| steps(case, &["--steps", "30000"]))));
         let verified = &["--steps", "500", "--verify"];
         trials.push(trial("preservation", Box::new(|case| steps(case, verified))));
+        if case.name.starts_with("library/as_ocaml/") {
+            trials.push(trial("ocaml", Box::new(runs_as_ocaml)));
+        }
         for batch in &batches {
             let own = batch.clone();
             let trial = trial(batch.style.mode(), Box::new(move |case| runs_natively(case, &own)));
@@ -97,6 +100,15 @@ fn steps(case: &Case, options: &[&str]) -> Result<(), Failed> {
     }
     case.verify(&output)?;
     cases::compare("stderr, against the interpreter's,", &whole.stderr, &output.stderr)
+}
+
+/// OCaml's own library is the reference for ours.
+fn runs_as_ocaml(case: &Case) -> Result<(), Failed> {
+    let toolchain = toolchain::Toolchain::locate(REPRISE.as_ref())?;
+    let mut command = Command::new("ocaml");
+    command.env("PATH", toolchain.search_path).args(["-strict-formats", "-w", "-a"]);
+    command.arg(&case.source);
+    case.verify(&finish(command, &case.stdin)?)
 }
 
 fn runs_natively(case: &Case, batch: &Batch) -> Result<(), Failed> {
