@@ -14,6 +14,11 @@ pub fn file_of_module(module: &str) -> String {
     format!("{}{rest}.rep", initial.to_lowercase())
 }
 
+/// How many characters stand before `offset` on its line.
+pub fn column(text: &str, offset: usize) -> usize {
+    text[..offset].chars().rev().take_while(|&c| c != '\n').count()
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct FileId(u32);
 

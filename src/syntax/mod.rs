@@ -6,6 +6,7 @@ mod convert;
 mod error;
 mod literal;
 mod pieces;
+mod recovery;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -18,13 +19,23 @@ const MAX_FILE_BYTES: usize = 32 << 20;
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
 pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
+    let (items, errors) = parse_leniently(file, text);
+    if errors.is_empty() { Ok(items) } else { Err(errors) }
+}
+
+/// The items that are whole, and an error for each of the others, in the order of the text.
+pub fn parse_leniently(file: FileId, text: &str) -> (Vec<ast::Item>, Vec<Diagnostic>) {
     if text.len() > MAX_FILE_BYTES {
         let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
         let start = Span { file, start: 0, end: 0 };
-        return Err(vec![Diagnostic::new(Code::TooLarge, message).label(start, "")]);
+        return (Vec::new(), vec![Diagnostic::new(Code::TooLarge, message).label(start, "")]);
     }
-    match pieces::parse(text, pieces::PIECE_BYTES) {
-        Some(trees) => convert::items(file, text, trees),
-        None => Err(vec![error::explain(file, text)]),
-    }
+    parse_in_pieces(file, text, pieces::PIECE_BYTES)
+}
+
+fn parse_in_pieces(file: FileId, text: &str, bytes: usize) -> (Vec<ast::Item>, Vec<Diagnostic>) {
+    let (trees, mut errors) = recovery::parse(file, text, bytes);
+    let items = convert::items(file, text, trees, &mut errors);
+    errors.sort_by_key(|error| error.labels.first().map(|label| label.span.start));
+    (items, errors)
 }

@@ -14,28 +14,42 @@ pub const PIECE_BYTES: usize = 8 << 10;
 
 const MAX_THREADS: usize = 8;
 
-/// The trees of the pieces, in order; `None` if the text has a syntax error.
-pub fn parse(text: &str, piece_bytes: usize) -> Option<Vec<Tree>> {
-    let pieces = cut(text, piece_bytes);
-    if pieces.len() == 1 {
-        return Some(vec![Tree::parse(text, 0..text.len())?]);
-    }
-    let mut trees = Vec::with_capacity(pieces.len());
-    for (piece, tree) in pieces.iter().zip(parse_each(text, &pieces)) {
-        let Some(tree) = tree.into_inner() else {
-            trees.push(Tree::parse(text, piece.start..text.len())?);
-            break;
+/// Adds the trees of the pieces from `start` on. Fails with the start of one that has a syntax error.
+pub fn parse(
+    text: &str,
+    start: usize,
+    piece_bytes: usize,
+    trees: &mut Vec<Tree>,
+) -> Result<(), usize> {
+    let pieces = cut(text, start, piece_bytes);
+    let mut rest = &pieces[..];
+    while !rest.is_empty() {
+        let before = trees.len();
+        trees.extend(parse_each(text, rest));
+        rest = &rest[trees.len() - before..];
+        let Some(first) = rest.first() else { break };
+        // The cut after it may be wrong, so it takes in more and more of those that follow.
+        let mut count = 1;
+        let tree = loop {
+            if count == rest.len() {
+                return Err(first.start);
+            }
+            count = rest.len().min(count * 2);
+            if let Some(tree) = parse_piece(text, first.start..rest[count - 1].end) {
+                break tree;
+            }
         };
         trees.push(tree);
+        rest = &rest[count..];
     }
-    Some(trees)
+    Ok(())
 }
 
-fn cut(text: &str, piece_bytes: usize) -> Vec<Range<usize>> {
+fn cut(text: &str, from: usize, piece_bytes: usize) -> Vec<Range<usize>> {
     let mut pieces = Vec::new();
-    let mut start = 0;
-    for (newline, _) in text.match_indices('\n') {
-        let line = newline + 1;
+    let mut start = from;
+    for (newline, _) in text[from..].match_indices('\n') {
+        let line = from + newline + 1;
         if line - start >= piece_bytes && seems_to_start_item(&text[..line], &text[line..]) {
             pieces.push(start..line);
             start = line;
@@ -45,23 +59,38 @@ fn cut(text: &str, piece_bytes: usize) -> Vec<Range<usize>> {
     pieces
 }
 
+pub fn may_start_item(before: &str, line: &str) -> bool {
+    const KEYWORDS: [&str; 6] = ["let ", "type ", "effect ", "module ", "open ", "external "];
+    KEYWORDS.iter().any(|keyword| line.starts_with(keyword))
+        || (line.starts_with(|c: char| c.is_ascii_alphabetic() || c == ' ')
+            && before.trim_end_matches(['\r', '\n']).ends_with(";;"))
+}
+
 fn seems_to_start_item(before: &str, line: &str) -> bool {
     const UNFINISHED: [&str; 7] = [" in", "\nin", "=", "->", ";", " then", " else"];
-    ["let ", "type ", "effect "].iter().any(|keyword| line.starts_with(keyword)) && {
+    may_start_item(before, line) && {
         let before = before.trim_end();
         before.ends_with(";;") || !UNFINISHED.iter().any(|end| before.ends_with(end))
     }
 }
 
-/// Has a tree for each piece before the first that does not stand alone, and none for that one.
-fn parse_each(text: &str, pieces: &[Range<usize>]) -> Vec<OnceLock<Tree>> {
+fn parse_piece(text: &str, piece: Range<usize>) -> Option<Tree> {
+    let is_last = piece.end == text.len();
+    Tree::parse(text, piece).filter(|tree| is_last || !ends_in_semicolon(text, tree))
+}
+
+/// The tree of each piece before the first that does not stand alone.
+fn parse_each(text: &str, pieces: &[Range<usize>]) -> Vec<Tree> {
+    if let [only] = pieces {
+        return Vec::from_iter(parse_piece(text, only.clone()));
+    }
     let trees: Vec<_> = pieces.iter().map(|_| OnceLock::new()).collect();
     let next = AtomicUsize::new(0);
     let work = || {
         loop {
             let index = next.fetch_add(1, Ordering::Relaxed);
             let Some(piece) = pieces.get(index) else { return };
-            match Tree::parse(text, piece.clone()).filter(|tree| !ends_in_semicolon(text, tree)) {
+            match parse_piece(text, piece.clone()) {
                 Some(tree) => _ = trees[index].set(tree),
                 None => next.store(pieces.len(), Ordering::Relaxed),
             }
@@ -75,7 +104,7 @@ fn parse_each(text: &str, pieces: &[Range<usize>]) -> Vec<OnceLock<Tree>> {
         }
         work();
     });
-    trees
+    trees.into_iter().map_while(OnceLock::into_inner).collect()
 }
 
 /// The one way in which a complete item can go on with a keyword: `a;` and then `let b = c in d`.

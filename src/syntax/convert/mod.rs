@@ -8,6 +8,7 @@ mod types;
 
 use super::ast::{Identifier, Item, Path};
 use super::literal;
+use super::recovery::MAX_ERRORS;
 use super::tree::{Kind, Node, Tree};
 use crate::core::Literal;
 use crate::diagnostic::{Code, Diagnostic};
@@ -19,15 +20,17 @@ pub const MAX_DEPTH: usize = 20_000;
 /// Each module's path repeats those of the modules around it.
 const MAX_MODULE_DEPTH: usize = 100;
 
-const MAX_ERRORS: usize = 20;
-
 /// Boxed, so that results stay small on a deep stack.
 type Converted<T> = Result<T, Box<Diagnostic>>;
 
-/// Gives the first error of each item that has one.
-pub fn items(file: FileId, text: &str, pieces: Vec<Tree>) -> Result<Vec<Item>, Vec<Diagnostic>> {
+/// Leaves out each item that has an error, and adds its first to `errors`.
+pub fn items(
+    file: FileId,
+    text: &str,
+    pieces: Vec<Tree>,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Item> {
     let mut items = Vec::with_capacity(pieces.iter().map(|tree| tree.items().len()).sum());
-    let mut errors = Vec::new();
     for tree in pieces {
         let mut converter = Converter { file, text, tree: &tree, depth: 0 };
         let mut previous = None;
@@ -36,14 +39,12 @@ pub fn items(file: FileId, text: &str, pieces: Vec<Tree>) -> Result<Vec<Item>, V
                 previous.replace(node).map_or(Ok(()), |last| converter.boundary(last, node));
             match boundary.and_then(|()| converter.item(node)) {
                 Ok(item) => items.push(item),
-                Err(error) => errors.push(*error),
-            }
-            if errors.len() == MAX_ERRORS {
-                return Err(errors);
+                Err(error) if errors.len() < MAX_ERRORS => errors.push(*error),
+                Err(_) => return items,
             }
         }
     }
-    if errors.is_empty() { Ok(items) } else { Err(errors) }
+    items
 }
 
 struct Converter<'a> {

@@ -2,7 +2,7 @@
 
 use super::trace::Symbol;
 use super::{Failure, MISPLACED_ASSIGNMENT, RESUME_AS_ARGUMENT};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Edit};
 
 /// Each token that leaves something open, and the tokens that move it on, the usual one first.
 const OPENERS: &[(&str, &[&str])] = &[
@@ -72,6 +72,10 @@ impl Failure<'_> {
         };
         if let Some(opener) = opener {
             error = error.label(self.span_of(opener), format!("to go with this `{}`", opener.name));
+            if let Some(span) = opener.is("let").then(|| self.place_of_in(opener)).flatten() {
+                error = error.label(span, "by the indentation, it belongs here");
+                error = error.fix("add `in`", vec![Edit { span, replacement: " in".into() }]);
+            }
         }
         match self.advice() {
             Some(advice) => error.note(advice),
@@ -160,6 +164,11 @@ impl Failure<'_> {
 
     /// The innermost token that still waits for its partner, and that partner.
     fn innermost_open(&self) -> Option<(&Symbol, &'static str)> {
+        self.open().pop()
+    }
+
+    /// Every such token, outermost first.
+    pub(super) fn open(&self) -> Vec<(&Symbol, &'static str)> {
         let stack = &self.trace.stack;
         // A `let` with only items below it is an item, and needs no `in`.
         let mut at_item_start = true;
@@ -175,7 +184,7 @@ impl Failure<'_> {
             }
             at_item_start = symbol.is("struct") || (at_item_start && symbol.is(";;"));
         }
-        open.pop().map(|(opener, closers)| (opener, closers[0]))
+        open.into_iter().map(|(opener, closers)| (opener, closers[0])).collect()
     }
 
     /// Why a token cannot be at the top level, where nothing is open.
@@ -205,12 +214,6 @@ impl Failure<'_> {
             before.is_some_and(|symbol| symbol.is(";"))
         });
         let advice = match found {
-            "effect"
-                if self.accepts("_pattern")
-                    && (self.is_open("match") || self.is_open("handle")) =>
-            {
-                "a handler is written `handle e with op p -> … resume v …`"
-            }
             "effect" | "forall" | "handle" | "resume" | "return"
                 if self.accepts("identifier") && (!self.accepts("#") || found == "return") =>
             {

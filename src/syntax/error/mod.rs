@@ -1,6 +1,7 @@
 //! Says what is wrong with a text that does not parse.
 
 mod expected;
+mod slips;
 mod trace;
 mod unsupported;
 
@@ -17,8 +18,24 @@ pub const RESUME_AS_ARGUMENT: &str =
 pub const MISPLACED_ASSIGNMENT: &str =
     "`<-` assigns to `r.field` and `a.(i)`; a `ref` is assigned with `:=`";
 
-/// Explains the first syntax error in `text`.
-pub fn explain(file: FileId, text: &str) -> Diagnostic {
+/// An error, and what it takes to carry on after it.
+pub struct Explanation<'a> {
+    pub error: Diagnostic,
+    /// The end of the whole items before it.
+    pub whole_until: usize,
+    /// The start of the token that the parser could not take.
+    pub found: usize,
+    /// That token, if the file could have ended there.
+    pub stray: Option<&'a str>,
+    /// The tokens that would close what was open, outermost first.
+    pub open: Vec<&'static str>,
+    /// Whether it is no longer plain what is code, and what a string or a comment.
+    pub hides_the_rest: bool,
+}
+
+/// Explains the first syntax error in `text` from `start` on, where a line and an item start.
+pub fn explain(file: FileId, text: &str, start: usize) -> Explanation<'_> {
+    let text = &text[start..];
     let mut trace = Trace::of(text);
     // Where `->` is no use, the lexer settles for `-`. The whole token is the one at fault.
     if let Some(piece) = trace.stack.pop_if(|last| {
@@ -29,15 +46,32 @@ pub fn explain(file: FileId, text: &str) -> Diagnostic {
         trace.lookahead = piece;
     }
     let found = token_at(text, trace.lookahead.range.start);
-    let failure = Failure { file, text, acceptable: trace.acceptable(), trace, found };
-    (failure.unclosed_text())
-        .or_else(|| failure.unsupported())
-        .or_else(|| failure.stray_character())
-        .unwrap_or_else(|| failure.unexpected_token())
+    let acceptable = trace.acceptable();
+    let failure = Failure { file, start, text, acceptable, trace, found: found.clone() };
+    let unclosed = failure.unclosed_text();
+    let open: Vec<_> = failure.open().into_iter().map(|(_, closer)| closer).collect();
+    let is_whole = |symbol: &&Symbol| {
+        symbol.is(";;") || symbol.name.starts_with("source_file") || symbol.name.ends_with("_item")
+    };
+    let whole = failure.trace.stack.iter().take_while(is_whole).last();
+    Explanation {
+        whole_until: start + whole.map_or(0, |last| last.range.end),
+        found: start + found.start,
+        stray: (open.is_empty() && failure.accepts("end")).then(|| &text[found]),
+        open,
+        hides_the_rest: unclosed.is_some(),
+        error: unclosed
+            .or_else(|| failure.unsupported())
+            .or_else(|| failure.stray_character())
+            .or_else(|| failure.slip())
+            .unwrap_or_else(|| failure.unexpected_token()),
+    }
 }
 
 struct Failure<'a> {
     file: FileId,
+    /// Where `text` starts in the file.
+    start: usize,
     text: &'a str,
     trace: Trace,
     acceptable: Vec<Name>,
@@ -79,7 +113,8 @@ fn token_at(text: &str, offset: usize) -> Range<usize> {
 
 impl Failure<'_> {
     fn span(&self, range: Range<usize>) -> Span {
-        Span { file: self.file, start: range.start as u32, end: range.end as u32 }
+        let [start, end] = [range.start, range.end].map(|offset| (self.start + offset) as u32);
+        Span { file: self.file, start, end }
     }
 
     fn range_of(&self, symbol: &Symbol) -> Range<usize> {
@@ -146,8 +181,12 @@ impl Failure<'_> {
             let opener = Span { end: brace.end + tag.len() as u32 + 1, ..brace };
             return Some(unclosed("string", opener, &format!("|{tag}}}")));
         }
-        (self.found() == "\"" && !self.trace.lookahead.is("string"))
-            .then(|| unclosed("string", self.found_span(), "\""))
+        (self.found() == "\"" && !self.trace.lookahead.is("string")).then(|| {
+            let error = unclosed("string", self.found_span(), "\"");
+            self.runaway_string().into_iter().fold(error, |error, quote| {
+                error.label(quote, "this string runs past its line; is its closing `\"` missing?")
+            })
+        })
     }
 
     /// A character that starts no token.

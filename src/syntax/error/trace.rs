@@ -36,6 +36,8 @@ pub struct Trace {
     pub stack: Vec<Symbol>,
     /// The token that it could not take.
     pub lookahead: Symbol,
+    /// Every string that it had read.
+    pub strings: Vec<Symbol>,
     state: u16,
     /// Reductions wait for the next shift, as the parser may make some for a token it then refuses.
     reductions: Vec<(Name, usize)>,
@@ -87,6 +89,9 @@ impl Trace {
                 }
                 self.offset = self.lookahead.range.end;
                 self.stack.push(self.lookahead.clone());
+                if self.lookahead.is("string") {
+                    self.strings.push(self.lookahead.clone());
+                }
             }
             "reduce" => {
                 let (name, count) = details.strip_prefix("sym:")?.rsplit_once(", child_count:")?;

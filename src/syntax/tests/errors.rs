@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::source::FileId;
-use crate::syntax::parse;
+use crate::syntax::{parse, parse_leniently};
 
 fn report(sources: &[&str]) -> String {
     let mut out = String::new();
@@ -122,7 +122,6 @@ fn something_is_out_of_place() {
         "handle a with e x -> 1 f y -> 2",
         "handle a with e x -> 1\n f Some y -> 2",
         "handle a with e x when x -> 1",
-        "match f () with x -> x | effect E, k -> 1",
         "Pair 1 2",
         "let (::) a b = a",
         "f “a”",
@@ -192,4 +191,37 @@ fn a_part_of_ocaml_is_absent() {
         "s.[0] <- 'a'",
     ]);
     insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn the_usual_slips() {
+    let errors = report(&[
+        "let f x =\n  let y = g x\n  let z = 2 in\n  y + z\nlet g = 2",
+        "let f x =\n  let y =\n    g x\n  if y then 1 else 2",
+        "handle f () with\n| get k -> match k with A -> 1 | B -> 2\n| put v -> 3",
+        "handle f () with\n| get k ->\n  match k with\n  | A -> 1\n| return v -> 3",
+        "match a with\n| Some f -> handle f () with get k -> 1\n| None -> 3",
+        "match f () with x -> x | effect E, k -> continue k 1",
+        "let a = \"one\nlet b = \"two\"",
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn independent_errors_are_all_found() {
+    let errors = report(&[
+        "let a = (1\nlet b = 2\nlet c = +\ntype t = A of\nlet d = 1L",
+        "f (1 + ) ;;\ng [ ;;\nh 1",
+        "module M = struct\nlet a = ]\nlet b = 2\nend\nlet c = )",
+        "let a = ) (*\nlet is a word\n*) \"\nlet too\"\nlet b = 2",
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn the_whole_items_are_kept() {
+    let text = "let a = 1 let b = (\ntype t = A;;\nf x;;\nlet c = )\n  more\nlet d = 4\nlet e = \"";
+    let (items, errors) = parse_leniently(FileId::default(), text);
+    assert_eq!(super::show::items(&items), super::shown("let a = 1 type t = A;; f x let d = 4"));
+    assert_eq!(errors.len(), 3);
 }

@@ -1,12 +1,12 @@
 //! Parsing in pieces gives what parsing whole does.
 
 use crate::source::FileId;
-use crate::syntax::{convert, pieces};
+use crate::syntax::parse_in_pieces;
 
-/// The AST with its spans, or the errors.
+/// The AST with its spans, unless there is an error.
 fn parsed(text: &str, piece_bytes: usize) -> Option<String> {
-    let trees = pieces::parse(text, piece_bytes)?;
-    Some(format!("{:?}", convert::items(FileId::default(), text, trees)))
+    let (items, errors) = parse_in_pieces(FileId::default(), text, piece_bytes);
+    errors.is_empty().then(|| format!("{items:?}"))
 }
 
 #[test]
