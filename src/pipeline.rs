@@ -106,7 +106,8 @@ impl Checked {
     }
 
     pub fn emit(self, sources: &Sources, style: Style) -> String {
-        let program = self.lower();
+        let mut program = self.lower();
+        ocaml::walk_in_place(&mut program);
         let program = match style {
             Style::Direct => program,
             Style::Optimised => optimise::optimise(program),

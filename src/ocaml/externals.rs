@@ -42,6 +42,10 @@ impl Externals {
         for ours in program.variables.indices() {
             let info = &program.variables[ours];
             let path = match info.module.as_deref() {
+                Some(super::walks::IN_OCAML) => {
+                    self.paths.insert(ours, info.name.clone());
+                    continue;
+                }
                 Some(module) if !is_same_in_ocaml(module, &info.name) => continue,
                 Some("Stdlib") => info.name.to_string(),
                 Some(module) => format!("{module}.{}", info.name),

@@ -21,7 +21,10 @@ mod split;
 mod tests;
 mod translate;
 mod usage;
+mod walks;
 mod warnings;
+
+pub use walks::walk_in_place;
 
 use crate::ir::{Program, calls, roots, roots_mut};
 use crate::source::Sources;
