@@ -52,7 +52,7 @@ impl Constructor {
 }
 
 /// A type inside a declaration, in terms of that declaration's parameters.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Template {
     Parameter(usize),
     /// May name an alias.
@@ -66,11 +66,18 @@ pub enum Template {
     /// `{op, … | 'e}`, where the tail is a parameter.
     Effects {
         operations: OperationSet,
+        /// For those of the operations that have parameters.
+        arguments: Vec<(Operation, Vec<Template>)>,
         tail: Option<usize>,
     },
 }
 
 impl Template {
+    /// A set with no tail, and nothing said of arguments.
+    pub fn effects(operations: OperationSet) -> Template {
+        Template::Effects { operations, arguments: Vec::new(), tail: None }
+    }
+
     pub fn mentions(&self, index: usize) -> bool {
         match self {
             Template::Parameter(parameter) => *parameter == index,
@@ -80,7 +87,10 @@ impl Template {
             Template::Arrow { parameter, effect, result } => {
                 [parameter, effect, result].iter().any(|part| part.mentions(index))
             }
-            Template::Effects { tail, .. } => *tail == Some(index),
+            Template::Effects { arguments, tail, .. } => {
+                let mut parts = arguments.iter().flat_map(|(_, parts)| parts);
+                *tail == Some(index) || parts.any(|part| part.mentions(index))
+            }
         }
     }
 }
@@ -124,15 +134,50 @@ pub struct FieldInfo {
     pub ty: Template,
 }
 
-/// `name : ∀ quantified. parameter ↪ result`
+/// What every variable of one `forall` carries, which says what keeps the operation safe.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// Each `resume` renames the variables.
+    Plain,
+    /// `+'a`: they occur only in immutable data.
+    Covariant,
+    /// `'_a`: they are weak where the operation is performed.
+    Weak,
+}
+
+/// `parameters name : ∀ quantified. parameter ↪ result`
+///
+/// An *instance* of the signature has a type for each of `quantified`, and then the operation's
+/// *arguments*, one for each of `parameters`.
 #[derive(Clone, Debug)]
 pub struct OperationInfo {
     pub name: Name,
     /// As for a variable.
     pub home: Option<Name>,
     pub quantified: Vec<Name>,
+    pub mark: Mark,
+    pub parameters: Vec<(Name, Kind)>,
     pub parameter: Template,
     pub result: Template,
+}
+
+impl OperationInfo {
+    /// What an instance gives a type or an effect to, in order.
+    pub fn variables(&self) -> impl Iterator<Item = (&Name, Kind)> {
+        let parameters = self.parameters.iter().map(|(name, kind)| (name, *kind));
+        self.quantified.iter().map(|name| (name, Kind::Type)).chain(parameters)
+    }
+
+    /// Whether `part` of the signature mentions one of `parameters`.
+    pub fn varies_with_arguments(&self, part: &Template) -> bool {
+        (0..self.parameters.len()).any(|index| part.mentions(self.quantified.len() + index))
+    }
+
+    /// Whether a clause may make mutable state at the `forall`'s variables. Arguments could carry
+    /// a value into such state at one instance of an enclosing `let`, and out at another.
+    pub fn clause_may_store(&self) -> bool {
+        self.parameters.is_empty() || self.mark == Mark::Weak
+    }
 }
 
 /// Names may repeat: a later declaration hides an earlier one, and both stay here.

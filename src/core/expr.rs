@@ -120,11 +120,14 @@ pub struct Handler {
 pub struct Clause {
     pub operation: Operation,
     pub generics: Vec<Type>,
+    /// What the handler fixes the operation's parameters at.
+    pub arguments: Vec<Type>,
     pub parameter: Pattern,
     pub body: Expr,
 }
 
-/// `resume β̄ y. e`, which belongs to the nearest enclosing operation clause.
+/// `resume β̄ y. e`, which belongs to the nearest enclosing operation clause. That of a marked
+/// operation binds nothing.
 #[derive(Clone, Debug)]
 pub struct Resume {
     pub generics: Vec<Type>,

@@ -152,9 +152,9 @@ impl<'p> Declared<'p> {
 
     fn operation(&self, operation: Operation, mechanism: Mechanism) -> Item {
         let info = &self.source.operations[operation];
-        let quantified = type_variables(info.quantified.iter());
+        let variables = type_variables(info.variables().map(|(name, _)| name));
         let convert =
-            |it: &Template| self.ty(it, &|index| Type::Variable(quantified[index].clone()));
+            |it: &Template| self.ty(it, &|index| Type::Variable(variables[index].clone()));
         let arguments = match (&info.parameter, self.arity(operation)) {
             (_, 0) => Vec::new(),
             (Template::Tuple(parts), 2..) => parts.iter().map(convert).collect(),

@@ -93,9 +93,7 @@ pub fn as_template(ty: Type, types: &Types, generics: &[Type]) -> Template {
             effect: Box::new(convert(effect)),
             result: Box::new(convert(result)),
         },
-        TypeNode::Effect(effect) => {
-            Template::Effects { operations: effect.reach.clone(), tail: None }
-        }
+        TypeNode::Effect(effect) => Template::effects(effect.reach.clone()),
     }
 }
 

@@ -1,8 +1,8 @@
 //! The shapes of clauses that need no continuation of their own.
 
 use crate::core::{
-    Declarations, Operation, OperationInfo, OperationSet, Primitive, Template, TypeName, Variable,
-    Variables,
+    Declarations, Mark, Operation, OperationInfo, OperationSet, Primitive, Template, TypeName,
+    Variable, Variables,
 };
 use crate::ir::{Clause, Operator, Term, fresh_variable};
 
@@ -96,6 +96,8 @@ pub fn declare_jump(declarations: &mut Declarations) -> Operation {
         name: "abort".into(),
         home: None,
         quantified: vec!["a".into()],
+        mark: Mark::Plain,
+        parameters: Vec::new(),
         parameter: Template::Named(TypeName::UNIT, Vec::new()),
         result: Template::Parameter(0),
     })
@@ -128,7 +130,9 @@ fn never_returns(term: &Term, declarations: &Declarations) -> bool {
         }
         Operator::Perform(operation) => {
             let info = &declarations.operations[*operation];
-            matches!(info.result, Template::Parameter(result) if !info.parameter.mentions(result))
+            // A handler chooses the operation's arguments, and so can have values of those.
+            matches!(info.result, Template::Parameter(result)
+                if result < info.quantified.len() && !info.parameter.mentions(result))
         }
         _ => false,
     }

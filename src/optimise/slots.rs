@@ -115,7 +115,7 @@ impl Slots<'_> {
 
     /// OCaml's `ref` cannot hold a polymorphic function.
     fn at_any_type(&self, operation: Operation, clause: Term) -> Term {
-        match self.declarations.operations[operation].quantified.is_empty() {
+        match self.declarations.operations[operation].variables().next().is_none() {
             true => clause,
             false => Term::Strict(Operator::Cast, vec![clause]),
         }

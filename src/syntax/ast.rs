@@ -1,6 +1,7 @@
 //! The surface syntax, with spans. Parentheses and `begin … end` leave no trace.
 
 use crate::core::Literal;
+pub use crate::core::Mark;
 use crate::source::{Name, Span};
 
 #[derive(Clone, Debug)]
@@ -47,16 +48,6 @@ pub enum Module {
     Path(Vec<Identifier>),
     /// `struct … end`
     Structure(Vec<Item>),
-}
-
-/// What every variable of one `forall` carries.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
-    Plain,
-    /// `+'a`
-    Covariant,
-    /// `'_a`
-    Weak,
 }
 
 /// `effect parameters name : forall quantified. parameter ~> result [@@once]`

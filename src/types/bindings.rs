@@ -69,6 +69,7 @@ impl Inference {
         } else {
             (self.check_irrefutable(&binding.pattern, ty)?, self.check(&binding.value, ty)?)
         };
+        self.settle(binding.pattern.span)?;
         self.require_small(ty, binding.pattern.span)?;
         Ok((Binding { pattern, generics: Vec::new(), ty, value }, bound))
     }
@@ -104,6 +105,7 @@ impl Inference {
             let Expr::Lambda(lambda) = self.check(&binding.value, ty)? else {
                 return Err(refusal());
             };
+            self.settle(binding.pattern.span)?;
             self.require_small(ty, binding.pattern.span)?;
             functions.push((variable, *lambda));
         }

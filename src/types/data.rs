@@ -43,7 +43,8 @@ impl Inference {
         }
         self.store
             .weaken(stored, span)
-            .map_err(|conflict| self.conflict_error(conflict, span, stored, stored))
+            .map_err(|conflict| self.conflict_error(conflict, span, stored, stored))?;
+        self.settle(span)
     }
 
     fn known_name(&self, ty: Type) -> Option<TypeName> {

@@ -1,62 +1,21 @@
-//! `type` and `effect` declarations.
+//! `type` declarations.
 
-use super::errors::{require_distinct, unsupported};
+use super::errors::require_distinct;
 use super::scope::Entry;
 use super::templates::Reader;
 use super::{Checked, Inference};
 use crate::core::{
-    ConstructorInfo, Definition, FieldInfo, Kind, OperationInfo, TableIndex, Template, TypeInfo,
-    TypeName,
+    ConstructorInfo, Definition, FieldInfo, Kind, TableIndex, Template, TypeInfo, TypeName,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Name;
-use crate::syntax::ast::{self, EffectDeclaration, TypeDeclaration, TypeDefinition, TypeKind};
+use crate::syntax::ast::{self, TypeDeclaration, TypeDefinition, TypeKind};
 use rustc_hash::FxHashSet;
 
 /// OCaml tells them apart by a tag, and has no more tags than this.
 const MOST_CONSTRUCTORS_WITH_ARGUMENT: usize = 246;
 
 impl Inference {
-    pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Checked<()> {
-        let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
-            declaration;
-        if let Some(first) = parameters.first() {
-            return Err(unsupported("an operation's parameters", first.span));
-        }
-        if *mark == ast::Mark::Covariant {
-            return Err(unsupported("the mark `+`", quantified[0].span));
-        }
-        if let Some(span) = once {
-            return Err(unsupported("`[@@once]`", *span));
-        }
-        if self.scope.exports.has_operation(&name.name) {
-            let message = format!("the operation `{}` is declared twice", name.name);
-            let error = Diagnostic::new(Code::DuplicateDefinition, message);
-            return Err(error.label(name.span, "an earlier `effect` has this name").into());
-        }
-        require_distinct("type variable", quantified.iter().map(|q| (&q.name, q.span)))?;
-        if let Some(marked) = quantified.iter().find(|variable| variable.name.starts_with('_')) {
-            let error =
-                Diagnostic::new(Code::Unsupported, "an operation's variable cannot be weak");
-            return Err(error.label(marked.span, "leave out the `_`").into());
-        }
-        // Declared first, since the signature may name it.
-        let unit = Template::Named(TypeName::UNIT, Vec::new());
-        let operation = self.declarations.operations.push(OperationInfo {
-            name: name.name.clone(),
-            home: self.place.home.clone(),
-            quantified: quantified.iter().map(|variable| variable.name.clone()).collect(),
-            parameter: unit.clone(),
-            result: unit,
-        });
-        self.scope.define(name.name.clone(), Entry::Operation(operation));
-        let mut reader = self.reader(as_type_parameters(quantified));
-        let signature = (reader.read(parameter, Kind::Type)?, reader.read(result, Kind::Type)?);
-        let info = &mut self.declarations.operations[operation];
-        (info.parameter, info.result) = signature;
-        Ok(())
-    }
-
     pub(super) fn declare_types(&mut self, group: &[TypeDeclaration]) -> Checked<()> {
         require_distinct("type", group.iter().map(|one| (&one.name.name, one.name.span)))?;
         let first = TypeName::from_position(self.declarations.types.len());
@@ -89,7 +48,7 @@ impl Inference {
         Ok(())
     }
 
-    fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {
+    pub(super) fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {
         let (names, declarations) = (&self.scope.visible, &self.declarations);
         Reader { names, declarations, parameters, is_annotation: false }
     }
@@ -131,21 +90,36 @@ impl Inference {
 
     /// Marks the parameters that stand in an effect's place, and says whether any is news.
     fn find_effect_parameters(&mut self, name: TypeName, declaration: &TypeDeclaration) -> bool {
-        let mut pending: Vec<(&ast::Type, Kind)> = match &declaration.definition {
+        let parts: Vec<&ast::Type> = match &declaration.definition {
             TypeDefinition::Abstract => Vec::new(),
-            TypeDefinition::Alias(body) => vec![(body, Kind::Type)],
-            TypeDefinition::Record(fields) => fields.iter().map(|f| (&f.ty, Kind::Type)).collect(),
+            TypeDefinition::Alias(body) => vec![body],
+            TypeDefinition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
             TypeDefinition::Variant(cases) => {
-                cases.iter().filter_map(|(_, ty)| Some((ty.as_ref()?, Kind::Type))).collect()
+                cases.iter().filter_map(|(_, ty)| ty.as_ref()).collect()
             }
         };
+        let effects = self.effect_variables(&parts);
+        mark_effects(&mut self.declarations.types[name].parameters, &effects)
+    }
+
+    /// The variables that stand in an effect's place, as far as kinds are known.
+    pub(super) fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
+        let mut pending: Vec<_> = types.iter().map(|&ty| (ty, Kind::Type)).collect();
         let mut effects = FxHashSet::default();
         while let Some((ty, kind)) = pending.pop() {
             match &ty.kind {
                 TypeKind::Variable(variable) if kind == Kind::Effect => {
                     effects.insert(variable);
                 }
-                TypeKind::Effects { tail, .. } => effects.extend(tail.iter().map(|t| &t.name)),
+                TypeKind::Effects { operations, tail } => {
+                    effects.extend(tail.iter().map(|tail| &tail.name));
+                    for (path, arguments) in operations {
+                        if let Ok(named) = self.scope.visible.operation(path) {
+                            let parameters = &self.declarations.operations[named].parameters;
+                            pending.extend(arguments.iter().zip(parameters.iter().map(|p| p.1)));
+                        }
+                    }
+                }
                 TypeKind::Named(path, arguments) => {
                     if let Ok(named) = self.scope.visible.type_name(path) {
                         let kinds = self.declarations.types[named].parameters.iter().map(|p| p.1);
@@ -160,13 +134,7 @@ impl Inference {
                 TypeKind::Variable(_) | TypeKind::Wildcard => {}
             }
         }
-        let mut changed = false;
-        for (parameter, kind) in &mut self.declarations.types[name].parameters {
-            if *kind == Kind::Type && effects.contains(&*parameter) {
-                (*kind, changed) = (Kind::Effect, true);
-            }
-        }
-        changed
+        effects
     }
 
     fn require_finite_alias(&self, name: TypeName, declaration: &TypeDeclaration) -> Checked<()> {
@@ -190,14 +158,30 @@ impl Inference {
                     pending.extend(body(*named).filter(|_| seen.insert(*named)));
                 }
                 Template::Tuple(parts) => pending.extend(parts),
-                Template::Arrow { parameter, result, .. } => pending.extend([&**parameter, result]),
-                Template::Parameter(_) | Template::Effects { .. } => {}
+                Template::Arrow { parameter, effect, result } => {
+                    pending.extend([&**parameter, effect, result]);
+                }
+                Template::Effects { arguments, .. } => {
+                    pending.extend(arguments.iter().flat_map(|(_, parts)| parts));
+                }
+                Template::Parameter(_) => {}
             }
         }
         Ok(())
     }
 }
 
-fn as_type_parameters(variables: &[ast::Identifier]) -> Vec<(Name, Kind)> {
+pub fn as_type_parameters(variables: &[ast::Identifier]) -> Vec<(Name, Kind)> {
     variables.iter().map(|variable| (variable.name.clone(), Kind::Type)).collect()
+}
+
+/// Gives `effects` their kind, and says whether any is news.
+pub fn mark_effects(parameters: &mut [(Name, Kind)], effects: &FxHashSet<&Name>) -> bool {
+    let mut changed = false;
+    for (parameter, kind) in parameters {
+        if *kind == Kind::Type && effects.contains(&*parameter) {
+            (*kind, changed) = (Kind::Effect, true);
+        }
+    }
+    changed
 }

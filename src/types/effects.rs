@@ -1,5 +1,6 @@
 //! Effect variables and the inclusions between them. Operations follow the edges as they arrive.
 
+use super::arguments::{Demand, Reason};
 use super::store::{Level, Node, Store};
 use crate::core::{Operation, OperationSet, Type};
 use crate::source::Span;
@@ -12,9 +13,13 @@ pub struct EffectVariable {
     pub level: Level,
     pub weak: Option<Span>,
     /// Set if this is a constant, which refuses every operation that it does not already hold.
-    /// A constant has level 0, and keeps no edges.
+    /// A constant has level 0, keeps no edges, and holds no operation with arguments.
     pub limit: Option<Limit>,
     pub members: SmallVec<[(Operation, Cause); 2]>,
+    /// The arguments of those members that have any, and of operations that may yet arrive.
+    pub demands: Vec<Demand>,
+    /// Whether it stands for a written set with no tail, and so can gain no member.
+    pub is_closed: bool,
     pub supersets: SmallVec<[Edge; 1]>,
     pub subsets: Vec<Edge>,
     /// See `core::Effect`.
@@ -113,17 +118,46 @@ impl Store {
             .map(|step| step.span)
     }
 
-    /// `operation ∈ effect`
-    pub fn add_operation(&mut self, effect: Type, operation: Operation, cause: Cause) {
-        self.propagate(operation, smallvec![(effect, cause, None)]);
+    /// `arguments operation ∈ effect`, because of what stands at `span`.
+    pub fn add_operation(
+        &mut self,
+        effect: Type,
+        operation: Operation,
+        arguments: &[Type],
+        span: Span,
+    ) {
+        let cause = self.step(span, None);
+        let held = (!arguments.is_empty()).then(|| Demand {
+            operation,
+            arguments: arguments.into(),
+            reason: Reason::Held,
+            span,
+        });
+        self.propagate(operation, held, smallvec![(effect, cause, None)]);
+    }
+
+    /// Adds the members of `from` to `to`, but for `except`.
+    fn pass_members(&mut self, from: Type, except: &OperationSet, to: Type, call: Option<Span>) {
+        for (operation, cause) in self.effect(from).members.clone() {
+            if !except.contains(operation) {
+                let held = self.effect(from).held(operation).cloned();
+                self.propagate(operation, held, smallvec![(to, cause, call)]);
+            }
+        }
     }
 
     fn propagate(
         &mut self,
         operation: Operation,
+        held: Option<Demand>,
         mut pending: SmallVec<[(Type, Cause, Option<Span>); 4]>,
     ) {
         while let Some((effect, cause, call)) = pending.pop() {
+            if let Some(held) = &held
+                && self.effect(effect).limit.is_none()
+            {
+                self.hold(effect, held);
+            }
             if self.effect_mut(effect).members.iter().any(|member| member.0 == operation) {
                 continue;
             }
@@ -160,13 +194,10 @@ impl Store {
                 if let Some(origin) = upper.weak {
                     self.weaken_effect(subset, origin);
                 }
+                self.pass_demands(superset, except, subset);
             }
         }
-        for (operation, cause) in self.effect(subset).members.clone() {
-            if !except.contains(operation) {
-                self.propagate(operation, smallvec![(superset, cause, call)]);
-            }
-        }
+        self.pass_members(subset, except, superset, call);
     }
 
     /// Weakness flows backwards: a cell's functions may do whatever is included in its effect.
@@ -177,6 +208,9 @@ impl Store {
             if variable.weak.is_none() && variable.limit.is_none() {
                 variable.weak = Some(origin);
                 pending.extend(variable.subsets.iter().map(|edge| edge.other));
+                let weakened = variable.demands.iter().filter_map(|it| it.weakening(origin));
+                let weakened: Vec<_> = weakened.collect();
+                self.obligations.extend(weakened);
             }
         }
     }
@@ -184,8 +218,10 @@ impl Store {
     /// Makes two distinct roots one variable.
     pub fn merge_effects(&mut self, first: Type, second: Type) {
         for (from, to) in [(first, second), (second, first)] {
-            for (operation, cause) in self.effect(from).members.clone() {
-                self.add_operation(to, operation, cause);
+            self.pass_members(from, &OperationSet::default(), to, None);
+            self.pass_demands(from, &OperationSet::default(), to);
+            if self.effect(from).limit.is_none() {
+                self.lower_effect(to, self.effect(from).level);
             }
             if let Some(origin) = self.effect(from).weak {
                 self.weaken_effect(to, origin);
@@ -200,7 +236,7 @@ impl Store {
         self.nodes[other] = Node::Link(root);
         let root = self.effect_mut(root);
         if root.limit.is_none() {
-            root.level = root.level.min(absorbed.level);
+            root.is_closed |= absorbed.is_closed;
             root.does_work |= absorbed.does_work;
             root.supersets.extend(absorbed.supersets);
             root.subsets.extend(absorbed.subsets);

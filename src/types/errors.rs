@@ -1,6 +1,8 @@
 //! The wording of errors about types and effects.
 
+use super::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
 use super::effects::Limit;
+use super::operations::misplaced_variable;
 use super::store::{Node, Rigid, TYPE_SIZE_LIMIT};
 use super::unify::Conflict;
 use super::{Checked, Inference};
@@ -79,7 +81,7 @@ impl Inference {
                 (Some(one), Some(other))
                     if one.renames.unwrap_or(first) == other.renames.unwrap_or(second) =>
                 {
-                    Some(interference(span, one, other))
+                    Some(self.suggest_mark(interference(span, one, other), one))
                 }
                 (Some(rigid), _) | (_, Some(rigid)) => Some(mismatch().label(
                     rigid.span,
@@ -87,10 +89,54 @@ impl Inference {
                 )),
                 (None, None) => None,
             },
-            Conflict::Escape(ty) => self.rigid(ty).map(|rigid| escape(span, rigid)),
+            Conflict::Escape(ty) => self.rigid(ty).map(|rigid| match rigid.renames {
+                Some(_) => self.suggest_mark(escape(span, rigid), rigid),
+                None => escape(span, rigid),
+            }),
             Conflict::Weak(ty, origin) => self.rigid(ty).map(|rigid| weak(span, rigid, origin)),
         };
         error.map_or_else(mismatch, Box::new)
+    }
+
+    fn suggest_mark(&self, error: Diagnostic, rigid: &Rigid) -> Diagnostic {
+        if misplaced_variable(rigid.operation, &self.declarations).is_some() {
+            return error;
+        }
+        let info = &self.declarations.operations[rigid.operation];
+        let marked: Vec<_> = info.quantified.iter().map(|name| format!("+'{name}")).collect();
+        error.note(format!(
+            "`{}` passes only immutable data, so declare it with `forall {}.` to lift this rule",
+            info.name,
+            marked.join(" ")
+        ))
+    }
+
+    pub(super) fn unmet_error(&self, unmet: Unmet, span: Span) -> Box<Diagnostic> {
+        Box::new(match unmet {
+            Unmet::Clash { conflict, arrived, wanted } => {
+                let [found, expected] = self.show_demands([&arrived, &wanted]);
+                let general =
+                    self.conflict_error(conflict, span, arrived.arguments[0], wanted.arguments[0]);
+                let error = match general.code {
+                    Code::TypeMismatch => Diagnostic::new(
+                        Code::TypeMismatch,
+                        format!("expected `{expected}`, found `{found}`"),
+                    )
+                    .label(span, "the two meet here")
+                    .note("a set of operations holds each at one type"),
+                    _ => *general,
+                };
+                explain(explain(error, &arrived, &found), &wanted, &expected)
+            }
+            Unmet::Refused(conflict, demand) => {
+                let ([shown], first) = (self.show_demands([&demand]), demand.arguments[0]);
+                explain(*self.conflict_error(conflict, span, first, first), &demand, &shown)
+            }
+            Unmet::TooMany => Diagnostic::new(Code::TooLarge, "this effect is too large").label(
+                span,
+                format!("it is asked to agree with more than {DEMAND_LIMIT} uses of operations"),
+            ),
+        })
     }
 
     /// `function` has type `ty`, which takes only `applied` arguments.
@@ -145,6 +191,12 @@ impl Inference {
     }
 }
 
+/// Points at what made `demand`, which is written `shown`.
+fn explain(error: Diagnostic, demand: &Demand, shown: &str) -> Diagnostic {
+    let verb = if demand.reason == Reason::Handled { "handles" } else { "brings in" };
+    error.label(demand.span, format!("this {verb} `{shown}`"))
+}
+
 fn whose(rigid: &Rigid) -> String {
     match rigid.renames {
         Some(_) => format!("this `resume` has its own `'{}`", rigid.name),
@@ -177,11 +229,23 @@ fn escape(span: Span, rigid: &Rigid) -> Diagnostic {
 }
 
 fn weak(span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
-    let message = format!("mutable state cannot hold a `resume`'s `'{}`", rigid.name);
+    let (owner, label, why) = match rigid.renames {
+        Some(_) => (
+            "a `resume`'s",
+            whose(rigid),
+            "the caller may use the resumed value at many types, and they would share the cell",
+        ),
+        None => (
+            "this clause's",
+            "this operation has parameters".to_owned(),
+            "a `let` outside could use the cell at many of their types; `forall '_a.` allows it",
+        ),
+    };
+    let message = format!("mutable state cannot hold {owner} `'{}`", rigid.name);
     let error = Diagnostic::new(Code::WeakNotAllowed, message)
         .label(origin, "this makes mutable state")
-        .label(rigid.span, whose(rigid))
-        .note("the caller may use the resumed value at many types, and they would share the cell");
+        .label(rigid.span, label)
+        .note(why);
     if span == origin {
         error
     } else {

@@ -159,6 +159,7 @@ impl Inference {
                 .map_err(|_| self.call_error(function.span, whole_type, applied, argument.span))?;
             let argument = Box::new(self.check(argument, parameter)?);
             self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
+            self.settle(span)?;
             term = Expr::Apply { function: Box::new(term), argument, effect };
             ty = result;
         }

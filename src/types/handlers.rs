@@ -1,19 +1,26 @@
 //! Operations, handlers and the resumption discipline.
 
-use super::store::{Level, Node, Rigid};
+use super::arguments::{Demand, Reason};
+use super::store::{Level, Node, Parts, Rigid};
+use super::templates::Extension;
 use super::{Checked, Inference};
 use crate::core::{
-    Clause, Expr, Handler, Operation, OperationSet, ParameterCopy, Pattern, Resume, Type, Variable,
+    Clause, Expr, Handler, Mark, Operation, OperationSet, ParameterCopy, Pattern, Resume, Type,
+    Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, Path};
+use std::ops::Range;
 
 /// The paper's resumption type R: what a `resume` needs to know of its clause.
 #[derive(Clone)]
 pub struct EnclosingClause {
     operation: Operation,
     generics: Vec<Type>,
+    arguments: Parts,
+    /// Which of the store's extensions are in the parameter's type.
+    extensions: Range<usize>,
     /// Each variable of the parameter, with the copy that the innermost `resume` has of it.
     parameters: Vec<ParameterCopy>,
     result: Type,
@@ -38,14 +45,34 @@ impl Inference {
     ) -> Checked<Expr> {
         let operation = self.scope.visible.operation(path)?;
         let quantified = self.declarations.operations[operation].quantified.len();
-        let instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
+        let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
+        if self.declarations.operations[operation].mark == Mark::Weak {
+            instance.iter().try_for_each(|&variable| self.weaken(variable, span))?;
+        }
+        instance.extend(self.fresh_arguments(operation));
         let parameter = self.expand(|all| &all.operations[operation].parameter, &instance, span)?;
         let result = self.expand(|all| &all.operations[operation].result, &instance, span)?;
         let argument = Box::new(self.check(argument, parameter)?);
-        let cause = self.store.step(span, None);
-        self.store.add_operation(self.ambient, operation, cause);
+        self.store.add_operation(self.ambient, operation, &instance[quantified..], span);
+        self.settle(span)?;
         self.expect(span, result, expected)?;
         Ok(Expr::Perform { operation, instance, argument })
+    }
+
+    fn fresh_arguments(&mut self, operation: Operation) -> Parts {
+        let parameters = self.declarations.operations[operation].parameters.iter();
+        let kinds: Vec<_> = parameters.map(|&(_, kind)| kind).collect();
+        kinds.into_iter().map(|kind| self.fresh_of(kind, self.level)).collect()
+    }
+
+    /// Chooses the arguments at which the clause at `span` removes `operation` from `effect`.
+    fn fix_arguments(&mut self, effect: Type, operation: Operation, span: Span) -> Demand {
+        let arguments = self.fresh_arguments(operation);
+        let demand = Demand { operation, arguments, reason: Reason::Handled, span };
+        if !demand.arguments.is_empty() {
+            self.store.demand(vec![effect], &demand);
+        }
+        demand
     }
 
     /// TS_Handle and THS_Return. The handler has an effect of its own, which TS_Weak then widens, so
@@ -63,13 +90,15 @@ impl Inference {
         self.store.include(inner, &handled, effect, None);
         self.store.include(effect, &OperationSet::default(), self.ambient, None);
         let body_type = if operations.contains(&None) { self.fresh() } else { ty };
+        let fixed = clauses.iter().zip(operations).map(|(clause, operation)| {
+            operation.map(|operation| self.fix_arguments(inner, operation, head_span(clause)))
+        });
+        let fixed: Vec<_> = fixed.collect();
         let body = self.check_under(inner, body, body_type)?;
         let mut handler = Handler { return_clause: None, clauses: Vec::new(), ty, effect };
-        for (clause, operation) in clauses.iter().zip(operations) {
-            match operation {
-                Some(operation) => {
-                    handler.clauses.push(self.check_clause(operation, clause, ty, effect)?);
-                }
+        for (clause, fixed) in clauses.iter().zip(fixed) {
+            match fixed {
+                Some(fixed) => handler.clauses.push(self.check_clause(fixed, clause, ty, effect)?),
                 None => {
                     let start = self.scope.mark();
                     let (pattern, _) = self.bind_parameter(&clause.pattern, body_type)?;
@@ -118,21 +147,24 @@ impl Inference {
     /// THS_Op: checks the clause with the operation's variables rigid.
     fn check_clause(
         &mut self,
-        operation: Operation,
+        Demand { operation, arguments, span, .. }: Demand,
         clause: &ast::Clause,
         result: Type,
         effect: Type,
     ) -> Checked<Clause> {
-        let span = head_span(clause);
         let outside = self.enter_rigid_scope();
         let generics = self.rigid_variables(operation, None, span);
-        let ty = self.expand(|all| &all.operations[operation].parameter, &generics, span)?;
+        let (instance, first_extension) =
+            ([&generics[..], &arguments].concat(), self.store.extensions.len());
+        let ty = self.expand(|all| &all.operations[operation].parameter, &instance, span)?;
         let (parameter, variables) = self.bind_parameter(&clause.pattern, ty)?;
         let parameters =
             variables.into_iter().map(|original| ParameterCopy { original, copy: original });
         self.clauses.push(EnclosingClause {
             operation,
             generics: generics.clone(),
+            arguments: arguments.clone(),
+            extensions: first_extension..self.store.extensions.len(),
             parameters: parameters.collect(),
             result,
             effect,
@@ -140,10 +172,11 @@ impl Inference {
         let body = self.check_under(effect, &clause.body, result)?;
         self.clauses.pop();
         self.leave_rigid_scope(outside);
-        Ok(Clause { operation, generics, parameter, body })
+        Ok(Clause { operation, generics, arguments: arguments.into_vec(), parameter, body })
     }
 
-    /// TS_Resume: checks `argument` at type variables that no other `resume` shares.
+    /// TS_Resume: checks `argument` at type variables that no other `resume` shares, unless the
+    /// operation has a mark.
     pub(super) fn check_resume(
         &mut self,
         argument: &ast::Expr,
@@ -157,12 +190,15 @@ impl Inference {
         let EnclosingClause { operation, result, effect, .. } = clause;
         let outside = self.enter_rigid_scope();
         let (mut generics, mut copies) = (Vec::new(), Vec::new());
-        if self.rules.renaming {
+        let renames =
+            self.rules.renaming && self.declarations.operations[operation].mark == Mark::Plain;
+        if renames {
             generics = self.rigid_variables(operation, Some(&clause.generics), span);
-            copies = self.copy_parameters(&mut clause, &generics);
+            copies = self.copy_parameters(&mut clause, &generics, span);
         }
-        let instance = if self.rules.renaming { &generics } else { &clause.generics };
-        let ty = self.expand(|all| &all.operations[operation].result, instance, span)?;
+        let instance =
+            [if renames { &generics } else { &clause.generics }, &clause.arguments[..]].concat();
+        let ty = self.expand(|all| &all.operations[operation].result, &instance, span)?;
         self.clauses.push(clause);
         let argument = self.check(argument, ty)?;
         self.clauses.pop();
@@ -177,13 +213,15 @@ impl Inference {
         &mut self,
         clause: &mut EnclosingClause,
         generics: &[Type],
+        span: Span,
     ) -> Vec<ParameterCopy> {
+        let (from, to) = self.renaming(clause, generics, span);
         let mut copies = Vec::new();
         for parameter in &mut clause.parameters {
             let name = self.variables[parameter.original].name.clone();
             if self.scope.visible.values.get(&name) == Some(&parameter.copy) {
                 let mut ty = [self.schemes[parameter.original].ty];
-                self.store.substitute(&clause.generics, generics, &mut ty);
+                self.store.substitute(&from, &to, &mut ty);
                 parameter.copy = self.declare(name, ty[0]);
                 self.bring_into_scope(&[parameter.copy]);
                 copies.push(*parameter);
@@ -192,16 +230,44 @@ impl Inference {
         copies
     }
 
+    /// What to replace in the parameter's type, and by what. A set such as `{'a put}` is a variable
+    /// of its own, so it is made again for `generics`.
+    fn renaming(
+        &mut self,
+        clause: &EnclosingClause,
+        generics: &[Type],
+        span: Span,
+    ) -> (Vec<Type>, Vec<Type>) {
+        let (mut from, mut to) = (clause.generics.clone(), generics.to_vec());
+        for index in clause.extensions.clone() {
+            let Extension { effect, operations, mut applied, mut tail } =
+                self.store.extensions[index].clone();
+            let mut changed = false;
+            for part in applied.iter_mut().flat_map(|(_, parts)| parts).chain([&mut tail]) {
+                let old = self.store.find(*part);
+                self.store.substitute(&from, &to, std::slice::from_mut(part));
+                changed |= *part != old;
+            }
+            let effect = self.store.find(effect);
+            if changed && !from.contains(&effect) {
+                from.push(effect);
+                to.push(self.store.extend(&operations, applied, tail, self.level, span));
+            }
+        }
+        (from, to)
+    }
+
     fn rigid_variables(
         &mut self,
         operation: Operation,
         renamed: Option<&[Type]>,
         span: Span,
     ) -> Vec<Type> {
-        let names = self.declarations.operations[operation].quantified.iter().enumerate();
-        let rigids = names.map(|(index, name)| {
+        let info = &self.declarations.operations[operation];
+        let may_be_weak = renamed.is_none() && info.clause_may_store();
+        let rigids = info.quantified.iter().enumerate().map(|(index, name)| {
             let renames = renamed.map(|originals| originals[index]);
-            Rigid { name: name.clone(), level: self.level, renames, span }
+            Rigid { operation, name: name.clone(), level: self.level, may_be_weak, renames, span }
         });
         rigids.map(|rigid| self.store.add(Node::Rigid(Box::new(rigid)))).collect()
     }

@@ -36,6 +36,7 @@ impl Inference {
                 self.errors.push(*error);
                 (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
                 self.clauses.clear();
+                _ = self.store.settle();
                 self.scope.unwind(start);
                 if let Item::Let(group) = item {
                     group.bindings.iter().for_each(|one| self.excuse_names(&one.pattern));
@@ -76,6 +77,7 @@ impl Inference {
                 self.level += 1;
                 let (term, ty) = self.infer(expr)?;
                 self.level -= 1;
+                self.settle(expr.span)?;
                 self.require_small(ty, expr.span)?;
                 self.items.push((origin, core::Item::Expression(term, ty)));
             }

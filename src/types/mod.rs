@@ -3,6 +3,7 @@
 //! Inference is Hindley-Milner with levels, plus inclusions between effect variables. One pass over
 //! the AST checks each expression against the type expected of it and builds its core term.
 
+mod arguments;
 mod bindings;
 mod data;
 mod declarations;
@@ -15,6 +16,7 @@ mod formats;
 mod handlers;
 mod items;
 mod modules;
+mod operations;
 mod patterns;
 mod print;
 mod scheme;
@@ -177,6 +179,12 @@ impl Inference {
     fn expect(&mut self, span: Span, found: Type, expected: Type) -> Checked<()> {
         self.store
             .unify(found, expected)
-            .map_err(|conflict| self.conflict_error(conflict, span, found, expected))
+            .map_err(|conflict| self.conflict_error(conflict, span, found, expected))?;
+        self.settle(span)
+    }
+
+    /// Requires what follows for the arguments of operations, now that `span` has been checked.
+    fn settle(&mut self, span: Span) -> Checked<()> {
+        self.store.settle().map_err(|unmet| self.unmet_error(*unmet, span))
     }
 }

@@ -4,10 +4,11 @@
 //! that ties nothing together is left out.
 
 use super::Inference;
+use super::arguments::Demand;
 use super::effects::Direction;
 use super::scope::Namespace;
-use super::store::{Head, Node, Store};
-use crate::core::{Declarations, OperationSet, Type, Variable};
+use super::store::{Head, Node, Store, TYPE_SIZE_LIMIT};
+use crate::core::{Declarations, Operation, OperationSet, Type, Variable};
 use crate::source::qualify;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,7 +20,7 @@ const WORD_OPERATORS: [&str; 7] = ["mod", "land", "lor", "lxor", "lsl", "lsr", "
 impl Inference {
     pub(super) fn signature(&self, variable: Variable) -> String {
         let ty = self.schemes[variable].ty;
-        let mut printer = Printer::new(self, &[ty], usize::MAX);
+        let mut printer = Printer::new(self, &[ty], 4 * TYPE_SIZE_LIMIT);
         printer.marks_weak = true;
         let name = &self.variables[variable].name;
         let is_operator = !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
@@ -35,6 +36,16 @@ impl Inference {
         types.map(|ty| {
             printer.fuel = PARTS_IN_AN_ERROR;
             printer.show(ty, Place::Anywhere)
+        })
+    }
+
+    /// As `show_types`, for operations with their arguments.
+    pub(super) fn show_demands<const N: usize>(&self, demands: [&Demand; N]) -> [String; N] {
+        let types: Vec<Type> = demands.iter().flat_map(|it| it.arguments.clone()).collect();
+        let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
+        demands.map(|demand| {
+            printer.fuel = PARTS_IN_AN_ERROR;
+            printer.show_operation(demand.operation, &demand.arguments)
         })
     }
 }
@@ -68,6 +79,8 @@ struct Printer<'a> {
     effects: FxHashMap<Type, Written>,
     names: FxHashMap<Type, String>,
     taken: FxHashSet<String>,
+    /// The effects whose arguments are being shown. One can occur in its own.
+    open_effects: Vec<Type>,
     marks_weak: bool,
     fuel: usize,
 }
@@ -83,6 +96,7 @@ impl<'a> Printer<'a> {
             effects: FxHashMap::default(),
             names: FxHashMap::default(),
             taken: FxHashSet::default(),
+            open_effects: Vec::new(),
             marks_weak: false,
             fuel,
         };
@@ -108,10 +122,13 @@ impl<'a> Printer<'a> {
         self.fuel = fuel;
         let ty = self.store.resolve(ty);
         match &self.store.nodes[ty] {
-            Node::Effect(_) => {
+            Node::Effect(effect) => {
                 let occurrences = seen.entry(ty).or_default();
                 occurrences.count += 1;
                 occurrences.is_input |= is_input != Some(false);
+                if occurrences.count == 1 {
+                    effect.arguments().for_each(|argument| self.survey(argument, None, seen));
+                }
             }
             Node::Rigid(rigid) => {
                 self.name(ty, |attempt| format!("{}{}", rigid.name, "'".repeat(attempt)));
@@ -153,11 +170,7 @@ impl<'a> Printer<'a> {
             Node::Effect(_) => return self.show_effect(ty).unwrap_or_else(|| "{}".to_owned()),
             Node::Compound(Head::Named(name), arguments) => {
                 let name = self.visible.spell_type(*name, self.declarations);
-                return match arguments.as_slice() {
-                    [] => name.to_string(),
-                    [argument] => format!("{} {name}", self.show(*argument, Place::Operand)),
-                    _ => format!("({}) {name}", self.show_all(arguments, Place::Anywhere, ", ")),
-                };
+                return self.show_applied(&name, arguments);
             }
             Node::Compound(Head::Tuple, parts) => {
                 (self.show_all(parts, Place::Operand, " * "), Place::LeftOfArrow)
@@ -180,6 +193,19 @@ impl<'a> Printer<'a> {
         if place <= fits { text } else { format!("({text})") }
     }
 
+    /// `name`, `a name` or `(a, b) name`
+    fn show_applied(&mut self, name: &str, arguments: &[Type]) -> String {
+        match arguments {
+            [] => name.to_owned(),
+            [argument] => format!("{} {name}", self.show(*argument, Place::Operand)),
+            _ => format!("({}) {name}", self.show_all(arguments, Place::Anywhere, ", ")),
+        }
+    }
+
+    fn show_operation(&mut self, operation: Operation, arguments: &[Type]) -> String {
+        self.show_applied(&self.visible.spell_operation(operation, self.declarations), arguments)
+    }
+
     fn show_all(&mut self, types: &[Type], place: Place, separator: &str) -> String {
         let shown = &types[..types.len().min(self.fuel.saturating_add(1))];
         shown.iter().map(|&ty| self.show(ty, place)).collect::<Vec<_>>().join(separator)
@@ -199,13 +225,26 @@ impl<'a> Printer<'a> {
 
     /// `None` for a pure arrow.
     fn show_effect(&mut self, effect: Type) -> Option<String> {
-        let Written { operations, tail } = self.effects.get(&self.store.resolve(effect))?.clone();
+        let effect = self.store.resolve(effect);
+        let Written { operations, tail } = self.effects.get(&effect)?.clone();
         let tail = tail.map(|tail| self.name(tail, effect_variable_name));
         if operations.is_empty() {
             return tail;
         }
-        let names = operations.iter().map(|op| self.visible.spell_operation(op, self.declarations));
-        let names = names.collect::<Vec<_>>().join(", ");
+        let mut names = Vec::new();
+        let is_inside_itself = self.open_effects.contains(&effect);
+        self.open_effects.push(effect);
+        for operation in operations.iter() {
+            let mut demands = self.store.effect(effect).demands.iter();
+            let name = self.visible.spell_operation(operation, self.declarations);
+            names.push(match demands.find(|demand| demand.operation == operation) {
+                Some(_) if is_inside_itself => format!("… {name}"),
+                Some(demand) => self.show_operation(operation, &demand.arguments),
+                None => name.to_string(),
+            });
+        }
+        self.open_effects.pop();
+        let names = names.join(", ");
         Some(tail.map_or_else(|| format!("{{{names}}}"), |tail| format!("{{{names} | {tail}}}")))
     }
 }

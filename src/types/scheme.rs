@@ -1,5 +1,6 @@
 //! Generalisation (TS_Let) and instantiation (TS_Var).
 
+use super::arguments::Demand;
 use super::effects::{Direction, EffectVariable};
 use super::store::{Level, Node, Store};
 use crate::core::{OperationSet, Type};
@@ -27,24 +28,38 @@ impl Store {
     /// Quantifies over the variables of `types` that belong to a `let` at level `outer`. The weak
     /// ones are handed to the enclosing level instead, unless `including_weak`.
     pub fn generalise(&mut self, types: &[Type], outer: Level, including_weak: bool) -> Quantifier {
+        let leaves = self.leaves_within(types, outer);
+        if !including_weak {
+            // Only levels change here, and no rigid variable is this deep, so neither step fails.
+            for &leaf in &leaves {
+                if let Some((_, true)) = self.level_and_weakness(leaf) {
+                    _ = self.lower(leaf, outer);
+                }
+            }
+            _ = self.settle();
+        }
         let mut generics = Vec::new();
-        for leaf in self.leaves(types) {
-            let (level, weak) = match &mut self.nodes[leaf] {
-                Node::Variable { level, weak } => (level, *weak),
-                Node::Effect(effect) => (&mut effect.level, effect.weak),
-                _ => continue,
-            };
-            if *level > outer {
-                if weak.is_none() || including_weak {
-                    generics.push(leaf);
-                    self.weak_generics.extend(weak.map(|_| leaf));
-                } else {
-                    *level = outer;
+        for leaf in leaves {
+            if let Some((level, is_weak)) = self.level_and_weakness(leaf)
+                && level > outer
+            {
+                generics.push(leaf);
+                self.weak_generics.extend(is_weak.then_some(leaf));
+                if let Node::Effect(effect) = &self.nodes[leaf] {
+                    self.generic_demands.extend(effect.demands.iter().map(|it| (leaf, it.clone())));
                 }
             }
         }
         let inclusions = self.close_over_inner_effects(&generics, outer);
         Quantifier { generics, inclusions }
+    }
+
+    fn level_and_weakness(&self, leaf: Type) -> Option<(Level, bool)> {
+        match &self.nodes[leaf] {
+            Node::Variable { level, weak } => Some((*level, weak.is_some())),
+            Node::Effect(effect) => Some((effect.level, effect.weak.is_some())),
+            _ => None,
+        }
     }
 
     fn close_over_inner_effects(&self, generics: &[Type], outer: Level) -> Vec<Inclusion> {
@@ -88,7 +103,20 @@ impl Store {
             quantifier.generics.iter().map(|&g| self.fresh_instance(g, level, span)).collect();
         let mut roots: SmallVec<[Type; 16]> = SmallVec::from_slice(&[ty]);
         roots.extend(quantifier.inclusions.iter().flat_map(|edge| [edge.subset, edge.superset]));
+        let first_argument = roots.len();
+        for &fresh in &instance {
+            if let Node::Effect(effect) = &self.nodes[fresh] {
+                roots.extend(effect.arguments());
+            }
+        }
         self.substitute(&quantifier.generics, &instance, &mut roots);
+        let mut copies = roots[first_argument..].iter();
+        for &fresh in &instance {
+            if let Node::Effect(effect) = &mut self.nodes[fresh] {
+                let arguments = effect.demands.iter_mut().flat_map(|it| &mut it.arguments);
+                arguments.zip(&mut copies).for_each(|(argument, copy)| *argument = *copy);
+            }
+        }
         for (edge, ends) in quantifier.inclusions.iter().zip(roots[1..].chunks(2)) {
             self.include(ends[0], &edge.except, ends[1], None);
         }
@@ -102,6 +130,12 @@ impl Store {
                     level,
                     weak: effect.weak.map(|_| span),
                     members: effect.members.clone(),
+                    demands: effect
+                        .demands
+                        .iter()
+                        .map(|it| Demand { span, ..it.clone() })
+                        .collect(),
+                    is_closed: effect.is_closed,
                     does_work: effect.does_work,
                     ..EffectVariable::default()
                 })));

@@ -1,9 +1,13 @@
 //! The graph of types under inference, with union-find over its nodes.
 
+use super::arguments::{Demand, Obligation};
 use super::effects::{EffectVariable, Step, Violation};
-use crate::core::{Table, TableIndex, Type, TypeName};
+use super::templates::Extension;
+use crate::core::{Operation, Table, TableIndex, Type, TypeName};
 use crate::source::{Name, Span};
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
+use std::collections::VecDeque;
 
 /// How many `let`s, clauses and `resume`s enclose the place that a variable belongs to.
 pub type Level = u32;
@@ -37,8 +41,11 @@ pub enum Node {
 /// A variable of an operation's signature, as its clause or one `resume` sees it.
 #[derive(Clone, Debug)]
 pub struct Rigid {
+    pub operation: Operation,
     pub name: Name,
     pub level: Level,
+    /// Whether mutable state can be made at this type.
+    pub may_be_weak: bool,
     /// For a `resume`'s variable, the clause's variable that it renames.
     pub renames: Option<Type>,
     /// The head of the clause, or the `resume`.
@@ -51,6 +58,11 @@ pub struct Store {
     /// Why operations are in the sets that hold them.
     pub steps: Vec<Step>,
     pub violations: Vec<Violation>,
+    pub obligations: VecDeque<Obligation>,
+    /// What each effect variable that stands for a written set was made of, in order.
+    pub extensions: Vec<Extension>,
+    /// What was demanded of each generic effect when it was bound.
+    pub generic_demands: Vec<(Type, Demand)>,
     /// Each effect variable that was made as an instance, with its generic.
     pub instances: Vec<(Type, Type)>,
     /// The generics that were weak when they were bound, and the rigid variables that are stored.
@@ -105,6 +117,11 @@ impl Store {
 
     /// The variables of `roots`, rigid and effect ones too, each once, from left to right.
     pub fn leaves(&mut self, roots: &[Type]) -> SmallVec<[Type; 8]> {
+        self.leaves_within(roots, Level::MAX)
+    }
+
+    /// As `leaves`, and also looks at the operations' arguments in each effect deeper than `outer`.
+    pub fn leaves_within(&mut self, roots: &[Type], outer: Level) -> SmallVec<[Type; 8]> {
         self.traversal += 1;
         let mut leaves = SmallVec::new();
         let mut pending: SmallVec<[Type; 16]> = roots.iter().rev().copied().collect();
@@ -116,6 +133,10 @@ impl Store {
             }
             match &self.nodes[ty] {
                 Node::Compound(_, parts) => pending.extend(parts.iter().rev().copied()),
+                Node::Effect(effect) if effect.level > outer => {
+                    leaves.push(ty);
+                    pending.extend(effect.arguments().rev());
+                }
                 _ => leaves.push(ty),
             }
         }
@@ -154,10 +175,16 @@ impl Store {
 
     pub fn is_too_large(&self, ty: Type) -> bool {
         let mut pending: SmallVec<[Type; 16]> = smallvec![ty];
+        let mut entered = FxHashSet::default();
         for _ in 0..TYPE_SIZE_LIMIT {
             let Some(ty) = pending.pop() else { return false };
-            if let Some((_, parts)) = self.compound(ty) {
-                pending.extend_from_slice(parts);
+            let ty = self.resolve(ty);
+            match &self.nodes[ty] {
+                Node::Compound(_, parts) => pending.extend_from_slice(parts),
+                Node::Effect(effect) if !effect.demands.is_empty() && entered.insert(ty) => {
+                    pending.extend(effect.arguments());
+                }
+                _ => {}
             }
             if pending.len() > TYPE_SIZE_LIMIT {
                 break;

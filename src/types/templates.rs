@@ -1,17 +1,29 @@
 //! Types as written: from the AST to templates, and from templates to types.
 
 use super::effects::Limit;
-use super::errors::{too_large, unsupported};
+use super::errors::too_large;
 use super::scope::Namespace;
 use super::store::{Head, Level, Node, Parts, Store, TYPE_SIZE_LIMIT};
 use super::{Checked, Inference};
-use crate::core::{Declarations, Definition, Kind, OperationSet, Template, Type};
+use crate::core::{Declarations, Definition, Kind, Operation, OperationSet, Template, Type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, TypeKind};
 
 /// Stands for a parameter that an annotation leaves to inference.
 const ANONYMOUS: &str = "";
+
+/// Operations, each with its arguments.
+type Applied<Arguments> = Vec<(Operation, Arguments)>;
+
+/// `effect = {operations | tail}`
+#[derive(Clone)]
+pub struct Extension {
+    pub effect: Type,
+    pub operations: OperationSet,
+    pub applied: Applied<Parts>,
+    pub tail: Type,
+}
 
 /// Resolves the names in written types.
 pub struct Reader<'a> {
@@ -31,33 +43,19 @@ impl Reader<'_> {
                 let error = Diagnostic::new(Code::Unbound, "a declaration cannot leave a type out");
                 return Err(error.label(ty.span, "write the type here").into());
             }
-            (TypeKind::Effects { operations, tail }, Kind::Effect) => Template::Effects {
-                operations: operations
-                    .iter()
-                    .map(|(path, arguments)| match arguments.first() {
-                        None => self.names.operation(path),
-                        Some(first) => Err(unsupported("an operation's arguments", first.span)),
-                    })
-                    .collect::<Checked<_>>()?,
-                tail: tail.as_ref().map(|t| self.named(&t.name, kind, t.span)).transpose()?,
-            },
+            (TypeKind::Effects { operations, tail }, Kind::Effect) => {
+                let (operations, arguments) = self.members(operations)?;
+                let tail = tail.as_ref().map(|t| self.named(&t.name, kind, t.span)).transpose()?;
+                Template::Effects { operations, arguments, tail }
+            }
             (TypeKind::Effects { .. }, Kind::Type) | (_, Kind::Effect) => {
                 return Err(wrong_kind(kind, ty.span));
             }
             (TypeKind::Named(path, arguments), Kind::Type) => {
                 let name = self.names.type_name(path)?;
                 let parameters = &self.declarations.types[name].parameters;
-                if parameters.len() != arguments.len() {
-                    let (wanted, given) = (parameters.len(), arguments.len());
-                    let plural = if wanted == 1 { "" } else { "s" };
-                    let message =
-                        format!("the type `{}` takes {wanted} argument{plural}", path.name);
-                    let error = Diagnostic::new(Code::TypeMismatch, message);
-                    return Err(error.label(ty.span, format!("here it has {given}")).into());
-                }
-                let arguments = arguments.iter().zip(parameters);
-                let arguments = arguments.map(|(argument, &(_, kind))| self.read(argument, kind));
-                Template::Named(name, arguments.collect::<Checked<_>>()?)
+                let what = || format!("the type `{}`", path.name);
+                Template::Named(name, self.arguments(arguments, parameters, what, ty.span)?)
             }
             (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
                 parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Checked<_>>()?,
@@ -68,10 +66,53 @@ impl Reader<'_> {
                 effect: Box::new(match effect {
                     Some(effect) => self.read(effect, Kind::Effect)?,
                     None if self.is_annotation => self.anonymous(Kind::Effect),
-                    None => Template::Effects { operations: OperationSet::default(), tail: None },
+                    None => Template::effects(OperationSet::default()),
                 }),
             },
         })
+    }
+
+    fn arguments(
+        &mut self,
+        arguments: &[ast::Type],
+        parameters: &[(Name, Kind)],
+        what: impl FnOnce() -> String,
+        span: Span,
+    ) -> Checked<Vec<Template>> {
+        let (wanted, given) = (parameters.len(), arguments.len());
+        if wanted != given {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("{} takes {wanted} argument{plural}", what());
+            let error = Diagnostic::new(Code::TypeMismatch, message);
+            return Err(error.label(span, format!("here it has {given}")).into());
+        }
+        arguments.iter().zip(parameters).map(|(ty, &(_, kind))| self.read(ty, kind)).collect()
+    }
+
+    /// The operations of a written set, and the arguments of those that have any.
+    fn members(
+        &mut self,
+        written: &[(ast::Path, Vec<ast::Type>)],
+    ) -> Checked<(OperationSet, Applied<Vec<Template>>)> {
+        let (mut operations, mut applied) = (OperationSet::default(), Applied::new());
+        for (path, arguments) in written {
+            let operation = self.names.operation(path)?;
+            let parameters = &self.declarations.operations[operation].parameters;
+            let what = || format!("the operation `{}`", path.name);
+            let member = (operation, self.arguments(arguments, parameters, what, path.span)?);
+            let is_new = operations.insert(operation);
+            if parameters.is_empty() || applied.contains(&member) {
+                continue;
+            }
+            // An annotation's variables are not rigid, so its two types may yet be one.
+            if !is_new && !self.is_annotation {
+                let message = format!("this set holds `{}` at two types", path.name);
+                let error = Diagnostic::new(Code::TypeMismatch, message);
+                return Err(error.label(path.span, "the second").into());
+            }
+            applied.push(member);
+        }
+        Ok((operations, applied))
     }
 
     fn anonymous(&mut self, kind: Kind) -> Template {
@@ -89,7 +130,7 @@ impl Reader<'_> {
             }
             None => Err(Diagnostic::new(Code::Unbound, format!("unbound type variable `'{name}`"))
                 .label(span, "the declaration does not bind this variable")
-                .note("a type binds its parameters, and an operation the variables after `forall`")
+                .note("a type binds its parameters, and an operation also those after `forall`")
                 .into()),
         }
     }
@@ -145,11 +186,21 @@ impl<'a> Expansion<'a> {
                 let result = self.expand(result, arguments)?;
                 self.store.arrow(parameter, effect, result)
             }
-            Template::Effects { operations, tail: None } => {
-                self.store.constant_effect(operations, Limit::Declared(self.span))
-            }
-            Template::Effects { operations, tail: Some(tail) } => {
-                self.extend(operations, arguments[*tail])
+            Template::Effects { operations, arguments: applied, tail } => {
+                let limit = Limit::Declared(self.span);
+                let tail = match tail {
+                    Some(tail) => arguments[*tail],
+                    None if applied.is_empty() => {
+                        return Ok(self.store.constant_effect(operations, limit));
+                    }
+                    // Arguments have variables, so this set is a variable too, with no room to grow.
+                    None => self.store.constant_effect(&OperationSet::default(), limit),
+                };
+                let applied = applied
+                    .iter()
+                    .map(|(operation, parts)| Ok((*operation, self.expand_all(parts, arguments)?)));
+                let applied = applied.collect::<Checked<_>>()?;
+                self.store.extend(operations, applied, tail, self.level, self.span)
             }
         })
     }
@@ -157,17 +208,31 @@ impl<'a> Expansion<'a> {
     fn expand_all(&mut self, templates: &[Template], arguments: &[Type]) -> Checked<Parts> {
         templates.iter().map(|template| self.expand(template, arguments)).collect()
     }
+}
 
+impl Store {
     /// `{operations | tail}`: a variable that holds the operations, and agrees with `tail` elsewhere.
-    fn extend(&mut self, operations: &OperationSet, tail: Type) -> Type {
-        let effect = self.store.effect_variable(self.level);
-        self.store.effect_mut(effect).does_work = true;
-        for operation in operations.iter() {
-            let cause = self.store.step(self.span, None);
-            self.store.add_operation(effect, operation, cause);
+    pub fn extend(
+        &mut self,
+        operations: &OperationSet,
+        applied: Applied<Parts>,
+        tail: Type,
+        level: Level,
+        span: Span,
+    ) -> Type {
+        let effect = self.effect_variable(level);
+        for (operation, arguments) in &applied {
+            self.add_operation(effect, *operation, arguments, span);
         }
-        self.store.include(effect, operations, tail, None);
-        self.store.include(tail, operations, effect, None);
+        for operation in operations.iter() {
+            self.add_operation(effect, operation, &[], span);
+        }
+        self.include(effect, operations, tail, None);
+        self.include(tail, operations, effect, None);
+        let is_closed = self.effect(tail).limit.is_some() || self.effect(tail).is_closed;
+        let variable = self.effect_mut(effect);
+        (variable.does_work, variable.is_closed) = (true, is_closed);
+        self.extensions.push(Extension { effect, operations: operations.clone(), applied, tail });
         effect
     }
 }
@@ -208,5 +273,6 @@ impl Inference {
         }
         Expansion::new(&mut self.store, &self.declarations, self.level, ty.span)
             .expand(&template, &arguments)
+            .and_then(|expanded| self.settle(ty.span).map(|()| expanded))
     }
 }

@@ -10,7 +10,7 @@ pub enum Conflict {
     Infinite,
     /// This rigid variable would be known outside its scope.
     Escape(Type),
-    /// A `resume`'s variable would be stored by the state made at this place.
+    /// A rigid variable that cannot be weak would be stored by the state made at this place.
     Weak(Type, Span),
 }
 
@@ -65,10 +65,10 @@ impl Store {
         Ok(())
     }
 
-    fn lower(&mut self, leaf: Type, to: Level) -> Result<(), Conflict> {
+    pub fn lower(&mut self, leaf: Type, to: Level) -> Result<(), Conflict> {
         match &mut self.nodes[leaf] {
             Node::Variable { level, .. } => *level = to.min(*level),
-            Node::Effect(effect) => effect.level = to.min(effect.level),
+            Node::Effect(_) => self.lower_effect(leaf, to),
             Node::Rigid(rigid) if rigid.level > to => return Err(Conflict::Escape(leaf)),
             _ => {}
         }
@@ -84,7 +84,7 @@ impl Store {
         match &mut self.nodes[leaf] {
             Node::Variable { weak, .. } => *weak = weak.or(Some(origin)),
             Node::Effect(_) => self.weaken_effect(leaf, origin),
-            Node::Rigid(rigid) if rigid.renames.is_some() => {
+            Node::Rigid(rigid) if !rigid.may_be_weak => {
                 return Err(Conflict::Weak(leaf, origin));
             }
             Node::Rigid(_) => self.weak_generics.push(leaf),

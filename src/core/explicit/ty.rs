@@ -195,7 +195,7 @@ impl Ty {
             Template::Arrow { parameter, effect, result } => {
                 Ty::new(Head::Arrow, vec![expand(parameter), expand(effect), expand(result)])
             }
-            Template::Effects { operations, tail } => {
+            Template::Effects { operations, tail, .. } => {
                 let mut effects = Effects::of(operations.clone());
                 if let Some(tail) = tail.and_then(|index| arguments.get(index)?.effects()) {
                     effects.add(tail, &OperationSet::default());

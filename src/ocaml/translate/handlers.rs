@@ -2,6 +2,9 @@
 //!
 //! Matching an operation tells OCaml the type of its result by a local equation, which OCaml lets
 //! no inferred type rely on. So wherever that type meets the program's own, it is written out.
+//!
+//! OCaml does not know that a handler fixes an operation's parameters, and takes them for types that
+//! the caller hides. So a clause casts what it receives and resumes with, where those occur.
 
 use super::Translator;
 use super::frames::capture_case;
@@ -29,8 +32,11 @@ impl Translator<'_> {
 
     pub(super) fn resume_native(&mut self, continuation: Variable, arguments: &[Term]) -> Expr {
         let mut arguments = self.terms(arguments);
-        if !matches!(arguments[0], Expr::Literal(_))
-            && let Some(ty) = self.result_type(self.continuations[&continuation])
+        let operation = self.continuations[&continuation];
+        if self.casts_result(operation) {
+            arguments[0] = cast(std::mem::replace(&mut arguments[0], Expr::UNIT));
+        } else if !matches!(arguments[0], Expr::Literal(_))
+            && let Some(ty) = self.result_type(operation)
         {
             arguments[0] = std::mem::replace(&mut arguments[0], Expr::UNIT).typed(ty);
         }
@@ -115,38 +121,58 @@ impl Translator<'_> {
     }
 
     fn exception_clause(&mut self, clause: &Clause) -> Case {
-        let pattern = Pattern::Exception(Box::new(self.operation_pattern(clause)));
-        Case::new(pattern, self.term(&clause.body))
+        let (operation, body) = self.clause(clause);
+        Case::new(Pattern::Exception(Box::new(operation)), body)
     }
 
     fn native_clause(&mut self, clause: &Clause) -> Case {
         self.variables[clause.resumption].name = "k".into();
         self.continuations.insert(clause.resumption, clause.operation);
-        let pattern = Pattern::Effect(Box::new(self.operation_pattern(clause)), clause.resumption);
-        Case::new(pattern, self.term(&clause.body))
+        let (operation, body) = self.clause(clause);
+        Case::new(Pattern::Effect(Box::new(operation), clause.resumption), body)
     }
 
     fn frames_clause(&mut self, clause: &Clause) -> Case {
         self.variables[clause.resumption].name = "resume".into();
-        let operation = self.operation_pattern(clause);
         let resume = self.monomorphic_pattern(&crate::core::Pattern::Variable(clause.resumption));
+        let (operation, mut body) = self.clause(clause);
         let resume = match self.result_type(clause.operation) {
             _ if !self.usage.is_used(clause.resumption) => Pattern::Wildcard,
+            _ if self.casts_result(clause.operation) => {
+                let [given, value] = ["k", "x"].map(|name| self.fresh(name));
+                let call = Expr::Variable(given).apply([cast(Expr::Variable(value))]);
+                body = Expr::bind(resume, Expr::fun(Pattern::Variable(value), call), body);
+                Pattern::Variable(given)
+            }
             Some(result) => resume.typed(Type::arrow(result, Type::Any)),
             None => resume,
         };
-        let pattern = Pattern::Construct("Frames.Request".into(), vec![operation, resume]);
-        Case::new(pattern, self.term(&clause.body))
+        Case::new(Pattern::Construct("Frames.Request".into(), vec![operation, resume]), body)
     }
 
-    fn operation_pattern(&mut self, clause: &Clause) -> Pattern {
+    /// The pattern for the operation's constructor, and the body.
+    fn clause(&mut self, clause: &Clause) -> (Pattern, Expr) {
+        let info = &self.declared.source.operations[clause.operation];
         let arity = self.declared.arity(clause.operation);
-        let arguments = match (self.monomorphic_pattern(&clause.parameter), arity) {
+        let mut arguments = match (self.monomorphic_pattern(&clause.parameter), arity) {
             (_, 0) => Vec::new(),
             (Pattern::Tuple(parts), 2..) => parts,
             (whole, _) => vec![whole],
         };
-        Pattern::Construct(self.declared[clause.operation].clone(), arguments)
+        let mut body = self.term(&clause.body);
+        if info.varies_with_arguments(&info.parameter) {
+            for argument in arguments.iter_mut().filter(|it| !matches!(it, Pattern::Wildcard)) {
+                let given = self.fresh("given");
+                let pattern = std::mem::replace(argument, Pattern::Variable(given));
+                body = Expr::bind(pattern, cast(Expr::Variable(given)), body);
+            }
+        }
+        (Pattern::Construct(self.declared[clause.operation].clone(), arguments), body)
+    }
+
+    fn casts_result(&self, operation: Operation) -> bool {
+        let info = &self.declared.source.operations[operation];
+        info.varies_with_arguments(&info.result)
     }
 
     /// As much of the operation's result as does not depend on the use, if anything.
@@ -156,4 +182,8 @@ impl Translator<'_> {
             result => Some(self.declared.ty(result, &|_| Type::Any)),
         }
     }
+}
+
+fn cast(value: Expr) -> Expr {
+    Expr::call("Obj.magic", [value])
 }
