@@ -9,6 +9,7 @@ mod eval;
 mod fuzzing;
 mod ir;
 mod library;
+mod lsp;
 mod modules;
 mod ocaml;
 mod optimise;

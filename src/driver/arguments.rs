@@ -30,6 +30,9 @@ pub enum Command {
     /// Run a program by the small steps of the calculus, and print each with its rule
     #[command(after_help = "Example: reprise trace --steps 50 choose.rep")]
     Trace(Trace),
+    /// Serve an editor over stdin and stdout, by the Language Server Protocol
+    #[command(after_help = "Example: reprise lsp -I lib")]
+    Lsp(Lsp),
     /// Make sure of OCaml 5.3 and dune 3, and print where they are
     #[command(after_help = "Example: reprise setup")]
     Setup(Setup),
@@ -166,6 +169,15 @@ pub struct Trace {
     pub quiet: bool,
     #[command(flatten)]
     pub discipline: Discipline,
+}
+
+#[derive(Args)]
+pub struct Lsp {
+    #[command(flatten)]
+    pub search: Search,
+    /// Changes nothing; some editors pass it to every server
+    #[arg(long)]
+    stdio: bool,
 }
 
 #[derive(Args)]

@@ -25,6 +25,7 @@ pub fn execute(command: Command) -> Outcome<u8> {
         Command::Core(options) => core(options)?,
         Command::Trace(options) => return trace(options),
         Command::Setup(Setup { check }) => terminal::print(&get_toolchain(!check)?.to_string())?,
+        Command::Lsp(options) => return super::editor::serve(options),
         Command::Clean => cache::clean()?,
     }
     Ok(0)

@@ -80,7 +80,7 @@ fn reject(sources: &Sources, errors: &[Diagnostic]) -> Failure {
     Failure::Rejected
 }
 
-fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
+pub fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     // A pipe or a device has no length to ask for, and may have no end.
     File::open(path)
@@ -89,6 +89,6 @@ fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn add(sources: &mut Sources, path: &Path, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {
+pub fn add(sources: &mut Sources, path: &Path, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {
     encoding::add(sources, path.display().to_string(), bytes)
 }

@@ -3,6 +3,7 @@
 mod arguments;
 mod cache;
 mod commands;
+mod editor;
 mod failure;
 mod fingerprint;
 mod input;

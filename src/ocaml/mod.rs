@@ -28,7 +28,7 @@ pub use walks::walk_in_place;
 
 use crate::ir::{Program, calls, roots, roots_mut};
 use crate::source::Sources;
-use mechanism::Mechanisms;
+pub use mechanism::{Mechanism, Mechanisms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {

@@ -38,7 +38,12 @@ struct Budget {
     size: usize,
 }
 
-pub fn optimise(mut program: Program) -> Program {
+pub fn optimise(program: Program) -> Program {
+    optimise_watching(program, |_| {})
+}
+
+/// As `optimise`. `watch` sees the handlers that elimination has left, before any gets a slot.
+pub fn optimise_watching(mut program: Program, watch: impl FnOnce(&Program)) -> Program {
     let size = spine::size(&program.items);
     let mut budget = Budget { copying: 3_000 + 12 * size, size: 1_000 + 5 * size };
     settle(&mut program, &mut budget);
@@ -51,6 +56,7 @@ pub fn optimise(mut program: Program) -> Program {
         }
         settle(&mut program, &mut budget);
     }
+    watch(&program);
     slots::bind_clauses_dynamically(&mut program);
     settle(&mut program, &mut budget);
     cells::forward_stores(&mut program);

@@ -47,7 +47,7 @@ impl Inference {
         self.settle(span)
     }
 
-    fn known_name(&self, ty: Type) -> Option<TypeName> {
+    pub(super) fn known_name(&self, ty: Type) -> Option<TypeName> {
         match self.store.compound(ty) {
             Some((Head::Named(name), _)) => Some(name),
             _ => None,

@@ -17,6 +17,9 @@ impl Inference {
             return Err(formatter.lacks_format());
         }
         if let ExprKind::Variable(path) = &expr.kind {
+            if self.probe.is_some() {
+                return Ok(self.infer_probed(path, expr.span));
+            }
             return Ok(self.use_variable(self.scope.visible.value(path)?, expr.span));
         }
         let ty = self.fresh();
@@ -24,6 +27,13 @@ impl Inference {
     }
 
     pub(super) fn check(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
+        if self.probe.is_some() {
+            return Ok(self.check_probed(expr, expected));
+        }
+        self.check_form(expr, expected)
+    }
+
+    pub(super) fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::Variable(_) => {

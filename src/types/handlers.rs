@@ -24,7 +24,7 @@ pub struct EnclosingClause {
     /// Each variable of the parameter, with the copy that the innermost `resume` has of it.
     parameters: Vec<ParameterCopy>,
     result: Type,
-    effect: Type,
+    pub effect: Type,
 }
 
 /// What to restore on leaving the scope of some rigid variables.

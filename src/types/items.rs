@@ -16,6 +16,7 @@ impl Inference {
     pub(super) fn check_items(&mut self, items: Vec<Item>) -> Checked<()> {
         for item in items {
             match item {
+                item if self.probe.is_some() => self.check_item_probed(item),
                 Item::Module(name, module) => self.define_module(name, module)?,
                 Item::Open(module) => self.open_module(module)?,
                 item => self.check_and_recover(&item)?,
@@ -24,7 +25,7 @@ impl Inference {
         Ok(())
     }
 
-    fn check_and_recover(&mut self, item: &Item) -> Checked<()> {
+    pub(super) fn check_and_recover(&mut self, item: &Item) -> Checked<()> {
         let (start, top_level_effect) = (self.scope.mark(), self.ambient);
         self.annotation_variables.clear();
         match self.check_item(item, self.place.origin) {

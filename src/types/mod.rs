@@ -19,6 +19,7 @@ mod modules;
 mod operations;
 mod patterns;
 mod print;
+mod probe;
 mod scheme;
 mod scope;
 mod store;
@@ -36,6 +37,7 @@ use crate::source::{Name, Origin, Span};
 use effects::Limit;
 use handlers::EnclosingClause;
 use modules::Place;
+pub use probe::{Candidate, Findings, Sort, probe};
 use scheme::Quantifier;
 use scope::Scope;
 use std::rc::Rc;
@@ -87,6 +89,8 @@ struct Inference {
     top_level: Vec<Variable>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
+    /// Only for an editor.
+    probe: Option<Box<probe::Probe>>,
 }
 
 pub struct Inferred(Inference);
@@ -149,6 +153,7 @@ impl Inference {
             top_level: Vec::new(),
             errors: Vec::new(),
             warnings: Vec::new(),
+            probe: None,
         }
     }
 

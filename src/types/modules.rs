@@ -5,7 +5,7 @@ use super::{Checked, Inference};
 use crate::core::{Expr, Type, Variable};
 use crate::library::{self, OPEN_MODULE};
 use crate::modules::Unit;
-use crate::source::{FileId, Name, Origin, qualify};
+use crate::source::{FileId, Name, Origin, Span, qualify};
 use crate::syntax::ast::{self, Identifier, Item, Module};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -55,6 +55,7 @@ impl Inference {
             {
                 Rc::make_mut(holder).insert(name, Entry::Module(module.clone()));
             }
+            self.probe_module(&module, Span { file, start: 0, end: 0 });
             finished.insert(file, module);
         }
         Ok(())
@@ -86,6 +87,7 @@ impl Inference {
     pub(super) fn define_module(&mut self, name: Identifier, module: Module) -> Checked<()> {
         let home = Some(qualify(&self.place.home, &name.name));
         let module = self.check_module(module, Place { home, ..self.place.clone() })?;
+        self.probe_module(&module, name.span);
         self.scope.define(name.name, Entry::Module(module));
         Ok(())
     }

@@ -59,6 +59,7 @@ struct PatternChecker<'a> {
 impl PatternChecker<'_> {
     fn bind(&mut self, name: &Name, ty: Type, span: Span) -> Variable {
         let variable = self.inference.declare(name.clone(), ty);
+        self.inference.probe_binding(variable, span);
         self.bound.variables.push(variable);
         self.bound.spans.push(span);
         variable
@@ -66,6 +67,7 @@ impl PatternChecker<'_> {
 
     fn check(&mut self, ast: &ast::Pattern, ty: Type) -> Checked<Typed> {
         let span = ast.span;
+        self.inference.probe_pattern(ast, ty);
         let pattern = match &ast.kind {
             PatternKind::Wildcard => Pattern::Wildcard,
             PatternKind::Variable(name) => Pattern::Variable(self.bind(name, ty, span)),

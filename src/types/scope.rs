@@ -84,7 +84,7 @@ impl Namespace {
         }
     }
 
-    fn entries(&self) -> impl Iterator<Item = (&Name, Entry)> {
+    pub fn entries(&self) -> impl Iterator<Item = (&Name, Entry)> {
         let constructors = self.constructors.iter().flat_map(|(name, namesakes)| {
             namesakes.iter().map(move |&one| (name, Entry::Constructor(one)))
         });

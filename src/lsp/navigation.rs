@@ -1,0 +1,86 @@
+//! Hover, go to definition, and inlay hints.
+
+use super::documents::{Document, Workspace};
+use super::tokens::is_word;
+use super::{compiled, outline};
+use lsp_types::{
+    Hover, HoverContents, InlayHint, InlayHintKind, InlayHintLabel, Location, MarkupContent,
+    MarkupKind, Position, Range,
+};
+use std::rc::Rc;
+
+/// A cursor just after a word, and not on another token, means that word.
+fn watched_offset(document: &Document, position: Position) -> usize {
+    let offset = document.text.offset(position);
+    let (before, after) = document.text.content.split_at(offset);
+    let is_gap = after.chars().next().is_none_or(|c| c.is_whitespace() || ")]};,.".contains(c));
+    offset - usize::from(is_gap && before.ends_with(is_word))
+}
+
+pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position) -> Option<Hover> {
+    let (content, offset) = (&document.text.content, watched_offset(document, position));
+    if content[offset..].starts_with(char::is_whitespace) {
+        return None;
+    }
+    let (findings, _, sources) = workspace.probe(document, content, offset)?;
+    let subject = findings.subject?;
+    let code = |text: &str| format!("```reprise\n{text}\n```");
+    let declaration = subject.declaration.and_then(|name| {
+        let text = outline::declaration(&sources.file(name.file).text, name)?;
+        Some(text.strip_prefix("and").map_or(text.to_owned(), |rest| format!("type{rest}")))
+    });
+    let mut parts = Vec::new();
+    match (subject.signature.or(declaration), subject.ty) {
+        (Some(general), ty) => {
+            let is_news = |ty: &String| !general.ends_with(&format!(" : {ty}"));
+            parts.push(code(&general));
+            parts.extend(ty.filter(is_news).map(|ty| format!("Here: `{ty}`")));
+        }
+        (None, ty) if subject.is_resume => {
+            parts.push(code(&format!("resume : {}", ty?)));
+            parts.push(match findings.clause {
+                Some((program, marker)) => compiled::describe(program, marker),
+                None => {
+                    "How this clause is compiled is known once the program has no errors.".into()
+                }
+            });
+        }
+        (None, ty) => parts.push(code(&ty?)),
+    }
+    let contents = MarkupContent { kind: MarkupKind::Markdown, value: parts.join("\n\n") };
+    let range = Some(document.text.range(subject.span));
+    Some(Hover { contents: HoverContents::Markup(contents), range })
+}
+
+pub fn definition(
+    workspace: &Workspace,
+    document: &Rc<Document>,
+    position: Position,
+) -> Option<Location> {
+    let offset = watched_offset(document, position);
+    let (findings, files, _) = workspace.probe(document, &document.text.content, offset)?;
+    files.location(findings.subject?.site?)
+}
+
+pub fn inlay_hints(workspace: &Workspace, document: &Rc<Document>, range: Range) -> Vec<InlayHint> {
+    let content = &document.text.content;
+    let Some((findings, ..)) = workspace.probe(document, content, content.len()) else {
+        return Vec::new();
+    };
+    let hints = findings.top_level.into_iter().filter_map(|(name, ty)| {
+        let position = document.text.position(name.end as usize);
+        let after = content.get(name.end as usize..)?.trim_start();
+        let is_annotated = after.starts_with(':') && !after.starts_with("::");
+        (!is_annotated && range.start <= position && position <= range.end).then(|| InlayHint {
+            position,
+            label: InlayHintLabel::String(format!(": {ty}")),
+            kind: Some(InlayHintKind::TYPE),
+            text_edits: None,
+            tooltip: None,
+            padding_left: Some(true),
+            padding_right: None,
+            data: None,
+        })
+    });
+    hints.collect()
+}

@@ -1,0 +1,195 @@
+//! The definitions of a file, and the text that each covers.
+
+use super::positions::Text;
+use super::repair;
+use super::tokens::{Token, closer, is_closer, tokens};
+use crate::source::{FileId, Name, Span};
+use crate::syntax::ast::{
+    Binding, ExprKind, Identifier, Item, Module, Pattern, PatternKind, TypeDeclaration,
+    TypeDefinition,
+};
+use lsp_types::{DocumentSymbol, SymbolKind};
+
+/// The protocol's readers recurse on symbols.
+const MAX_NESTING: usize = 32;
+
+struct Symbol {
+    name: Identifier,
+    kind: SymbolKind,
+    extent: Span,
+    children: Vec<Symbol>,
+}
+
+pub fn document_symbols(text: &Text) -> Vec<DocumentSymbol> {
+    fn convert(text: &Text, symbol: Symbol) -> DocumentSymbol {
+        #[expect(deprecated, reason = "the field has to be given")]
+        DocumentSymbol {
+            name: symbol.name.name.to_string(),
+            detail: None,
+            kind: symbol.kind,
+            tags: None,
+            deprecated: None,
+            range: text.range(symbol.extent),
+            selection_range: text.range(symbol.name.span),
+            children: Some(symbol.children.into_iter().map(|one| convert(text, one)).collect()),
+        }
+    }
+    let symbols = outline(FileId::default(), &repair::whole_items(&text.content));
+    symbols.into_iter().map(|symbol| convert(text, symbol)).collect()
+}
+
+/// The text of the declaration whose name is at `name`.
+pub fn declaration(text: &str, name: Span) -> Option<&str> {
+    let mut pending = outline(name.file, text);
+    while let Some(symbol) = pending.pop() {
+        if symbol.name.span == name {
+            return text.get(symbol.extent.range());
+        }
+        pending.extend(symbol.children);
+    }
+    None
+}
+
+fn outline(file: FileId, text: &str) -> Vec<Symbol> {
+    let items = crate::syntax::parse(file, text).unwrap_or_default();
+    Outliner { tokens: tokens(text).collect() }.items(&items, 0)
+}
+
+struct Outliner<'a> {
+    tokens: Vec<Token<'a>>,
+}
+
+impl Outliner<'_> {
+    fn items(&self, items: &[Item], depth: usize) -> Vec<Symbol> {
+        let mut symbols = Vec::new();
+        for item in items.iter().filter(|_| depth < MAX_NESTING) {
+            match item {
+                Item::Let(group) => {
+                    group.bindings.iter().for_each(|one| self.binding(one, &mut symbols));
+                }
+                Item::Types(group) => symbols.extend(group.iter().map(|one| self.ty(one))),
+                Item::Effect(effect) => {
+                    let last = effect.once.unwrap_or(effect.result.span);
+                    symbols.push(self.symbol(&effect.name, SymbolKind::EVENT, last));
+                }
+                Item::External { name, primitive, .. } => {
+                    symbols.push(self.symbol(name, SymbolKind::FUNCTION, primitive.span));
+                }
+                Item::ExternalType { name, target, .. } => {
+                    symbols.push(self.symbol(name, SymbolKind::CLASS, target.span));
+                }
+                Item::Module(name, Module::Path(path)) => {
+                    let last = path.last().unwrap_or(name).span;
+                    symbols.push(self.symbol(name, SymbolKind::MODULE, last));
+                }
+                Item::Module(name, Module::Structure(items)) => {
+                    // As far as `struct`, which draws in its `end`.
+                    let opening = Span { end: self.after(name.span, 2), ..name.span };
+                    let module = self.symbol(name, SymbolKind::MODULE, opening);
+                    symbols.push(Symbol { children: self.items(items, depth + 1), ..module });
+                }
+                Item::Open(Module::Structure(items)) => {
+                    symbols.extend(self.items(items, depth + 1))
+                }
+                Item::Open(Module::Path(_)) | Item::Expression(_) => {}
+            }
+        }
+        symbols
+    }
+
+    fn binding(&self, binding: &Binding, symbols: &mut Vec<Symbol>) {
+        let is_function =
+            matches!(binding.value.kind, ExprKind::Lambda(..) | ExprKind::Function(_));
+        let kind = if is_function { SymbolKind::FUNCTION } else { SymbolKind::VARIABLE };
+        let mut names = Vec::new();
+        variables(&binding.pattern, &mut names);
+        let extent = self.extent(binding.pattern.span, binding.value.span);
+        symbols.extend(names.into_iter().map(|(name, span)| Symbol {
+            name: Identifier { name, span },
+            kind,
+            extent,
+            children: Vec::new(),
+        }));
+    }
+
+    fn ty(&self, declaration: &TypeDeclaration) -> Symbol {
+        let member = |name: &Identifier, kind, last: Span| Symbol {
+            name: name.clone(),
+            kind,
+            extent: name.span.to(last),
+            children: Vec::new(),
+        };
+        let mut last = declaration.name.span;
+        let (kind, children): (_, Vec<_>) = match &declaration.definition {
+            TypeDefinition::Abstract => (SymbolKind::CLASS, Vec::new()),
+            TypeDefinition::Alias(body) => {
+                last = body.span;
+                (SymbolKind::CLASS, Vec::new())
+            }
+            TypeDefinition::Variant(cases) => {
+                let cases = cases.iter().map(|(name, ty)| {
+                    member(
+                        name,
+                        SymbolKind::ENUM_MEMBER,
+                        ty.as_ref().map_or(name.span, |ty| ty.span),
+                    )
+                });
+                (SymbolKind::ENUM, cases.collect())
+            }
+            TypeDefinition::Record(fields) => {
+                let fields = fields.iter().map(|f| member(&f.name, SymbolKind::FIELD, f.ty.span));
+                (SymbolKind::STRUCT, fields.collect())
+            }
+        };
+        let last = children.last().map_or(last, |child| child.extent);
+        Symbol { children, ..self.symbol(&declaration.name, kind, last) }
+    }
+
+    fn symbol(&self, name: &Identifier, kind: SymbolKind, last: Span) -> Symbol {
+        let extent = self.extent(name.span, last);
+        Symbol { name: name.clone(), kind, extent, children: Vec::new() }
+    }
+
+    /// The end of the token that is `count` after `span`.
+    fn after(&self, span: Span, count: usize) -> u32 {
+        let next = self.tokens.partition_point(|token| token.start < span.end as usize);
+        self.tokens.get(next + count - 1).map_or(span.end, |token| token.end() as u32)
+    }
+
+    /// From the keyword before `first` to the end of `last`, and on until every bracket is closed,
+    /// since the AST keeps neither keywords nor brackets.
+    fn extent(&self, first: Span, last: Span) -> Span {
+        let name = self.tokens.partition_point(|token| token.start < first.start as usize);
+        let keyword = self.tokens[..name].iter().rposition(|token| {
+            matches!(token.text, "let" | "and" | "type" | "effect" | "external" | "module")
+        });
+        let tokens = &self.tokens[keyword.unwrap_or(name)..];
+        let start = tokens.first().map_or(first.start, |token| token.start as u32);
+        let mut depth = 0;
+        let closing = tokens.iter().find(|token| {
+            depth += i32::from(closer(token.text).is_some()) - i32::from(is_closer(token.text));
+            depth <= 0 && token.end() >= last.end as usize
+        });
+        let end = closing.map_or(last.end, |token| token.end() as u32);
+        Span { start: start.min(first.start), end, ..first }
+    }
+}
+
+fn variables(pattern: &Pattern, found: &mut Vec<(Name, Span)>) {
+    match &pattern.kind {
+        PatternKind::Variable(name) => found.push((name.clone(), pattern.span)),
+        PatternKind::Alias(inner, alias) => {
+            variables(inner, found);
+            found.push((alias.name.clone(), alias.span));
+        }
+        PatternKind::Construct(_, Some(inner)) | PatternKind::Annotated(inner, _) => {
+            variables(inner, found);
+        }
+        PatternKind::Tuple(parts) | PatternKind::List(parts) | PatternKind::Array(parts) => {
+            parts.iter().for_each(|part| variables(part, found));
+        }
+        PatternKind::Or(alternatives) => variables(&alternatives[0], found),
+        PatternKind::Record(fields) => fields.iter().for_each(|(_, part)| variables(part, found)),
+        _ => {}
+    }
+}

@@ -1,0 +1,119 @@
+//! Inference for an editor: watches one place in the entry file, and carries on past every error.
+//!
+//! Nothing here runs, and nothing is recorded, unless inference was started by `probe`.
+
+mod hooks;
+mod names;
+mod report;
+
+use super::scope::{Entry, Namespace};
+use super::{Inference, Rules};
+use crate::core::{Constructor, Field, Operation, Type, TypeName, Variable};
+use crate::modules::Unit;
+use crate::source::{FileId, Name, Span};
+pub use report::{Candidate, Findings};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Checks `units`, and tells what is at `offset` in `file`.
+pub fn probe(units: Vec<Unit>, file: FileId, offset: u32) -> Findings {
+    let mut inference = Inference::new(Rules::default());
+    inference.probe = Some(Box::new(Probe { file, offset, ..Probe::default() }));
+    let is_finished = inference.check_units(units).is_ok();
+    let mut probe = inference.probe.take().unwrap_or_default();
+    probe.errors += usize::from(!is_finished);
+    inference.report(*probe)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sort {
+    Value,
+    Type,
+    Constructor,
+    Field,
+    Operation,
+    Module,
+}
+
+/// Something that a definition introduces.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Defined {
+    Value(Variable),
+    Type(TypeName),
+    Constructor(Constructor),
+    Field(Field),
+    Operation(Operation),
+    /// By its place in `Probe::modules`.
+    Module(usize),
+}
+
+/// The narrowest thing seen so far at the watched place.
+struct Focus {
+    span: Span,
+    meaning: Option<Defined>,
+    ty: Option<Type>,
+    is_resume: bool,
+    /// What could be written instead, if this is a name.
+    candidates: Vec<(Name, Entry)>,
+}
+
+impl Focus {
+    fn on(span: Span, meaning: Option<Defined>, ty: Option<Type>) -> Focus {
+        Focus { span, meaning, ty, is_resume: false, candidates: Vec::new() }
+    }
+}
+
+#[derive(Default)]
+pub struct Probe {
+    file: FileId,
+    offset: u32,
+    focus: Option<Focus>,
+    /// The name in each definition.
+    sites: FxHashMap<Defined, Span>,
+    modules: Vec<Rc<Namespace>>,
+    expression_types: FxHashMap<Span, Type>,
+    /// The top-level variables of the items that have no error.
+    well_typed: Vec<Variable>,
+    /// The alias that has been put on the parameter of the clause around the watched place.
+    clause_marker: Option<Variable>,
+    /// How many errors have been passed over.
+    errors: usize,
+}
+
+impl Probe {
+    fn is_at(&self, span: Span) -> bool {
+        span.file == self.file && (span.start..span.end).contains(&self.offset)
+    }
+
+    /// Whether something at `span` would be a better focus.
+    fn wants(&self, span: Span) -> bool {
+        let is_narrower = |focus: &Focus| span.range().len() < focus.span.range().len();
+        self.is_at(span) && self.focus.as_ref().is_none_or(is_narrower)
+    }
+
+    fn offer(&mut self, focus: Focus) {
+        if self.wants(focus.span) {
+            self.focus = Some(focus);
+        }
+    }
+
+    fn define(&mut self, defined: Defined, span: Span, ty: Option<Type>) {
+        self.sites.insert(defined, span);
+        self.offer(Focus::on(span, Some(defined), ty));
+    }
+
+    fn module(&self, module: &Rc<Namespace>) -> Option<Defined> {
+        self.modules.iter().position(|known| Rc::ptr_eq(known, module)).map(Defined::Module)
+    }
+}
+
+impl Inference {
+    /// Runs `observe` if there is a probe.
+    #[inline]
+    fn with_probe(&mut self, observe: impl FnOnce(&mut Inference, &mut Probe)) {
+        if let Some(mut probe) = self.probe.take() {
+            observe(self, &mut probe);
+            self.probe = Some(probe);
+        }
+    }
+}

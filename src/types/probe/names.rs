@@ -1,0 +1,174 @@
+//! What the name at the watched place means, and what else could stand there.
+
+use super::{Defined, Focus, Probe, Sort};
+use crate::core::{Field, Type};
+use crate::source::Name;
+use crate::syntax::ast::{self, Identifier, Item, Path, TypeDeclaration, TypeDefinition, TypeKind};
+use crate::types::Inference;
+use crate::types::scope::Entry;
+
+pub fn sort_of(entry: &Entry) -> Sort {
+    match entry {
+        Entry::Value(_) => Sort::Value,
+        Entry::Type(_) => Sort::Type,
+        Entry::Constructor(_) => Sort::Constructor,
+        Entry::Field(_) => Sort::Field,
+        Entry::Operation(_) => Sort::Operation,
+        Entry::Module(_) => Sort::Module,
+    }
+}
+
+fn unqualified(name: &Identifier) -> Path {
+    Path { modules: Vec::new(), name: name.name.clone(), span: name.span }
+}
+
+impl Inference {
+    /// `ty` is that of the expression or pattern that the name heads, or of a field's record.
+    pub(super) fn look_at_path(
+        &self,
+        probe: &mut Probe,
+        path: &Path,
+        sort: Sort,
+        ty: Option<Type>,
+    ) {
+        if probe.wants(path.span) {
+            let meaning = self.meaning(path, sort, ty);
+            let mut candidates = self.candidates(&path.modules, sort);
+            let record = ty.and_then(|ty| self.known_name(ty)).filter(|_| sort == Sort::Field);
+            candidates.retain(|(_, entry)| match entry {
+                Entry::Field(field) => record.is_none_or(|record| record == field.record),
+                _ => record.is_none(),
+            });
+            let shown = ty.filter(|_| sort != Sort::Field);
+            probe.offer(Focus { candidates, ..Focus::on(path.span, meaning, shown) });
+            self.look_at_modules(probe, &path.modules);
+        }
+    }
+
+    pub(super) fn look_at_fields(&self, probe: &mut Probe, paths: &[&Path], record: Option<Type>) {
+        for (index, path) in paths.iter().enumerate() {
+            if probe.wants(path.span) {
+                self.look_at_path(probe, path, Sort::Field, record);
+                // The fields choose their record together.
+                if let Ok(fields) = self.resolve_fields(paths, record.as_slice(), false)
+                    && let Some(focus) = probe.focus.as_mut().filter(|f| f.span == path.span)
+                {
+                    focus.meaning = Some(Defined::Field(fields[index]));
+                }
+            }
+        }
+    }
+
+    pub(super) fn look_at_modules(&self, probe: &mut Probe, path: &[Identifier]) {
+        for (index, step) in path.iter().enumerate() {
+            if probe.wants(step.span) {
+                let module = self.scope.visible.module(&path[..=index]).ok();
+                let meaning = module.and_then(|module| probe.module(&module));
+                let candidates = self.candidates(&path[..index], Sort::Module);
+                probe.offer(Focus { candidates, ..Focus::on(step.span, meaning, None) });
+            }
+        }
+    }
+
+    pub(super) fn look_at_type(&self, probe: &mut Probe, ty: &ast::Type) {
+        let mut pending = vec![ty];
+        while let Some(ty) = pending.pop() {
+            match &ty.kind {
+                TypeKind::Variable(_) | TypeKind::Wildcard => {}
+                TypeKind::Named(path, arguments) => {
+                    self.look_at_path(probe, path, Sort::Type, None);
+                    pending.extend(arguments);
+                }
+                TypeKind::Tuple(parts) => pending.extend(parts),
+                TypeKind::Arrow { parameter, result, effect } => {
+                    pending.extend([&**parameter, &**result].into_iter().chain(effect.as_deref()));
+                }
+                TypeKind::Effects { operations, .. } => {
+                    for (path, arguments) in operations {
+                        self.look_at_path(probe, path, Sort::Operation, None);
+                        pending.extend(arguments);
+                    }
+                }
+            }
+        }
+    }
+
+    /// After `item` has been checked, so that its names mean what it has defined.
+    pub(super) fn look_at_declaration(&self, probe: &mut Probe, item: &Item) {
+        match item {
+            Item::Effect(declaration) => {
+                self.note_site(probe, &declaration.name, Sort::Operation);
+                self.look_at_type(probe, &declaration.parameter);
+                self.look_at_type(probe, &declaration.result);
+            }
+            Item::Types(group) => group.iter().for_each(|one| self.look_at_definition(probe, one)),
+            Item::External { name, ty, .. } => {
+                self.note_site(probe, name, Sort::Value);
+                self.look_at_type(probe, ty);
+            }
+            Item::ExternalType { name, .. } => self.note_site(probe, name, Sort::Type),
+            Item::Let(_) | Item::Expression(_) | Item::Module(..) | Item::Open(_) => {}
+        }
+    }
+
+    fn look_at_definition(&self, probe: &mut Probe, declaration: &TypeDeclaration) {
+        let Ok(owner) = self.scope.visible.type_name(&unqualified(&declaration.name)) else {
+            return;
+        };
+        probe.define(Defined::Type(owner), declaration.name.span, None);
+        match &declaration.definition {
+            TypeDefinition::Abstract => {}
+            TypeDefinition::Alias(body) => self.look_at_type(probe, body),
+            TypeDefinition::Variant(cases) => {
+                for ((name, _), &one) in cases.iter().zip(self.declarations.constructors_of(owner))
+                {
+                    probe.define(Defined::Constructor(one), name.span, None);
+                }
+                cases.iter().flat_map(|(_, ty)| ty).for_each(|ty| self.look_at_type(probe, ty));
+            }
+            TypeDefinition::Record(fields) => {
+                for (index, field) in fields.iter().enumerate() {
+                    let defined = Defined::Field(Field { record: owner, index });
+                    probe.define(defined, field.name.span, None);
+                    self.look_at_type(probe, &field.ty);
+                }
+            }
+        }
+    }
+
+    fn note_site(&self, probe: &mut Probe, name: &Identifier, sort: Sort) {
+        if let Some(defined) = self.meaning(&unqualified(name), sort, None)
+            && !probe.sites.contains_key(&defined)
+        {
+            probe.define(defined, name.span, None);
+        }
+    }
+
+    fn meaning(&self, path: &Path, sort: Sort, ty: Option<Type>) -> Option<Defined> {
+        let names = &self.scope.visible;
+        match sort {
+            Sort::Value => names.value(path).ok().map(Defined::Value),
+            Sort::Type => names.type_name(path).ok().map(Defined::Type),
+            Sort::Operation => names.operation(path).ok().map(Defined::Operation),
+            Sort::Constructor => {
+                let (namesakes, known) = (names.constructors(path).ok()?, self.known_name(ty?));
+                let owner = |one| Some(self.declarations.constructors[one].owner);
+                let selected = namesakes.iter().rfind(|&&one| owner(one) == known);
+                selected.or(namesakes.last()).copied().map(Defined::Constructor)
+            }
+            Sort::Field | Sort::Module => None,
+        }
+    }
+
+    fn candidates(&self, modules: &[Identifier], sort: Sort) -> Vec<(Name, Entry)> {
+        let Ok(module) = self.scope.visible.module(modules) else { return Vec::new() };
+        let names = if modules.is_empty() { &self.scope.visible } else { &*module };
+        let fits = |found| {
+            found == sort
+                || found == Sort::Module
+                || (found, sort) == (Sort::Constructor, Sort::Value)
+        };
+        let fitting = names.entries().filter(|(_, entry)| fits(sort_of(entry)));
+        fitting.map(|(name, entry)| (name.clone(), entry)).collect()
+    }
+}

@@ -1,0 +1,93 @@
+//! What a probe has found, put into words once every type is final.
+
+use super::names::sort_of;
+use super::{Defined, Focus, Probe, Sort};
+use crate::core::{Program, Variable};
+use crate::source::{Name, Span};
+use crate::types::scope::Entry;
+use crate::types::{Inference, Inferred};
+
+pub struct Findings {
+    pub subject: Option<Subject>,
+    /// The name and type of each top-level variable whose item has no error.
+    pub top_level: Vec<(Span, String)>,
+    /// For a `resume` in a program with no error: the program, and the alias that has been put on
+    /// the parameter of its clause.
+    pub clause: Option<(Program, Variable)>,
+}
+
+/// What is at the watched place.
+pub struct Subject {
+    pub span: Span,
+    /// `name : type`, for a variable.
+    pub signature: Option<String>,
+    /// The type at this place.
+    pub ty: Option<String>,
+    pub is_resume: bool,
+    /// The name in its definition.
+    pub site: Option<Span>,
+    /// The name that heads the declaration of a type, constructor, field or operation.
+    pub declaration: Option<Span>,
+    pub candidates: Vec<Candidate>,
+}
+
+pub struct Candidate {
+    pub name: Name,
+    pub sort: Sort,
+    /// A variable's type, or the type that has the constructor or field.
+    pub ty: Option<String>,
+}
+
+impl Inference {
+    pub(super) fn report(self, mut probe: Probe) -> Findings {
+        let subject = probe.focus.take().map(|focus| self.subject(&probe, focus));
+        let typed = |&variable: &Variable| {
+            Some((*probe.sites.get(&Defined::Value(variable))?, self.type_of(variable)?))
+        };
+        let top_level = probe.well_typed.iter().filter_map(typed).collect();
+        let marker = probe.clause_marker.filter(|_| probe.errors == 0 && self.errors.is_empty());
+        let clause = marker.map(|marker| (Inferred(self).into_core(), marker));
+        Findings { subject, top_level, clause }
+    }
+
+    fn subject(&self, probe: &Probe, focus: Focus) -> Subject {
+        let site = |defined: Defined| probe.sites.get(&defined).copied();
+        let (signature, declared) = match focus.meaning {
+            Some(Defined::Value(variable)) => (self.small_signature(variable), None),
+            Some(Defined::Constructor(one)) => {
+                (None, Some(Defined::Type(self.declarations.constructors[one].owner)))
+            }
+            Some(Defined::Field(field)) => (None, Some(Defined::Type(field.record))),
+            Some(Defined::Module(_)) => (None, None),
+            other => (None, other),
+        };
+        Subject {
+            span: focus.span,
+            signature,
+            ty: focus.ty.map(|ty| self.show_types([ty]).concat()),
+            is_resume: focus.is_resume,
+            site: focus.meaning.and_then(site),
+            declaration: declared.and_then(site),
+            candidates: focus.candidates.into_iter().map(|one| self.candidate(one)).collect(),
+        }
+    }
+
+    fn candidate(&self, (name, entry): (Name, Entry)) -> Candidate {
+        let spell = |owner| self.scope.visible.spell_type(owner, &self.declarations).to_string();
+        let ty = match entry {
+            Entry::Value(variable) => self.type_of(variable),
+            Entry::Constructor(one) => Some(spell(self.declarations.constructors[one].owner)),
+            Entry::Field(field) => Some(spell(field.record)),
+            _ => None,
+        };
+        Candidate { name, sort: sort_of(&entry), ty }
+    }
+
+    fn small_signature(&self, variable: Variable) -> Option<String> {
+        (!self.store.is_too_large(self.schemes[variable].ty)).then(|| self.signature(variable))
+    }
+
+    fn type_of(&self, variable: Variable) -> Option<String> {
+        Some(self.small_signature(variable)?.split_once(" : ")?.1.to_owned())
+    }
+}
