@@ -8,7 +8,9 @@ use super::mutate::{Mutation, Mutator, mutants};
 use super::tree::Node;
 use super::{native, steps};
 use crate::diagnostic::Code;
-use crate::pipeline::{Rules, Style};
+use crate::ir;
+use crate::optimise::optimise;
+use crate::pipeline::{self, Rules, Style};
 
 /// A search stops at its first counterexample, which comes long before this.
 const SEEDS: std::ops::Range<u64> = 0..5000;
@@ -89,4 +91,31 @@ fn checking_without_weak_variables_is_caught() {
     let codes = [Code::TypeMismatch, Code::WeakNotAllowed, Code::UnhandledOperation];
     let rules = Rules { weak_variables: false, ..Rules::default() };
     expect_unsound(rules, &[Mutator::remember, Mutator::run_later], &codes);
+}
+
+/// Agreement says little of an optimiser that the programs never set to work, or never defeat.
+#[test]
+fn the_optimiser_removes_some_handlers_and_leaves_others() {
+    const SAMPLE: u64 = 40;
+    let handlers = |program: &ir::Program| {
+        let mut count = 0;
+        for root in ir::roots(&program.items) {
+            root.walk(&mut |term| count += usize::from(matches!(term, ir::Term::Handle(..))));
+        }
+        count
+    };
+    let (mut cleared, mut thinned, mut with_cells) = (0, 0, 0);
+    for seed in 0..SAMPLE {
+        let program = generate::program(Mode::Language, seed);
+        let lowered = judge::accept(&program, &pipeline::check).unwrap().0.lower();
+        let before = handlers(&lowered);
+        let optimised = optimise(lowered);
+        let after = handlers(&optimised);
+        cleared += u64::from(after == 0);
+        thinned += u64::from(0 < after && after < before);
+        with_cells += u64::from(optimised.variables.iter().any(|(_, it)| it.name == "state"));
+    }
+    let counts = [cleared, thinned, with_cells];
+    println!("of {SAMPLE}: {cleared} lose all handlers, {thinned} some, {with_cells} get cells");
+    assert!(counts.iter().all(|&count| count >= SAMPLE / 10), "{counts:?}");
 }
