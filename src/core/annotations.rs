@@ -1,6 +1,6 @@
 //! What inference knows beyond `Program`, and only the explicit calculus needs.
 
-use super::{OperationSet, Table, Type, Variable};
+use super::{Operation, OperationSet, Table, Type, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Annotations {
@@ -10,6 +10,8 @@ pub struct Annotations {
     /// For each effect, the one among its equals that `effects` describes.
     pub representatives: Table<Type, Type>,
     pub effects: FxHashMap<Type, EffectNode>,
+    /// For a generic effect, the only arguments at which an instance may hold some operations.
+    pub demands: FxHashMap<Type, Vec<(Operation, Vec<Type>)>>,
 }
 
 /// A vertex in the graph of inclusions between effects.
@@ -18,6 +20,8 @@ pub struct EffectNode {
     pub level: u32,
     /// The operations that it holds in every instance.
     pub operations: OperationSet,
+    /// For those of them that have parameters.
+    pub arguments: Vec<(Operation, Vec<Type>)>,
     /// Each `(superset, except)` says that `self \ except ⊆ superset`.
     pub supersets: Vec<(Type, OperationSet)>,
 }

@@ -2,6 +2,7 @@
 
 use super::store::{Head, Node, Store};
 use crate::core::{Annotations, Effect, EffectNode, Table, Type, TypeNode, Types, Variable};
+use rustc_hash::FxHashMap;
 
 /// Each `Type` keeps its index, so the terms already built need no change.
 pub fn core_types(store: &Store) -> Types {
@@ -27,13 +28,21 @@ pub fn annotations(store: &Store, variable_types: Table<Variable, Type>) -> Anno
         let edges = effect.supersets.iter();
         let supersets =
             edges.map(|edge| (store.resolve(edge.other), edge.except.clone())).collect();
-        Some((ty, EffectNode { level: effect.level, operations: effect.operations(), supersets }))
+        let operations = effect.operations();
+        let held = operations.iter().filter_map(|operation| effect.held(operation));
+        let arguments = held.map(|held| (held.operation, held.arguments.to_vec())).collect();
+        Some((ty, EffectNode { level: effect.level, operations, arguments, supersets }))
     });
+    let mut demands: FxHashMap<Type, Vec<_>> = FxHashMap::default();
+    for (generic, demand) in &store.generic_demands {
+        demands.entry(*generic).or_default().push((demand.operation, demand.arguments.to_vec()));
+    }
     Annotations {
         variable_types,
         weak: store.weak_generics.iter().copied().collect(),
         representatives: store.nodes.indices().map(|ty| store.resolve(ty)).collect(),
         effects: effects.collect(),
+        demands,
     }
 }
 

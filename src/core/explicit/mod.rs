@@ -14,7 +14,7 @@ pub use check::Fault;
 pub use print::Printer;
 pub use substitute::{Polymorphic, Substituter, erasure_of, instance_of, variables_of};
 pub use term::{Binder, Form, Generic, RESUMED, Term};
-pub use ty::{Effects, Head, Ty, TypeVariable};
+pub use ty::{Applied, Effects, Head, Scheme, Ty, TypeVariable};
 
 use super::{Annotations, Constructor, Declarations, Expr, Field, Operation, Pattern, Primitive};
 use super::{Program, TypeName, Variable};

@@ -4,8 +4,10 @@
 //! where every generic in scope also stands for an unknown part of its own. That part flows to the
 //! effects inside its `let`; an inclusion that leads out of the `let` becomes a bound of its `Λ`.
 
-use super::{Binder, Body, Effects, Explicit, Form, Generic, Head, Item, Term, Ty, TypeVariable};
-use crate::core::{self, Constructor, DataForm, Expr, Lambda, OperationSet, Pattern};
+use super::{
+    Applied, Binder, Body, Effects, Explicit, Form, Generic, Head, Item, Term, Ty, TypeVariable,
+};
+use crate::core::{self, Constructor, DataForm, Expr, Lambda, Mark, OperationSet, Pattern};
 use crate::core::{RecursiveBindings, Type, TypeNode, Variable};
 use crate::source::Origin;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,8 +23,10 @@ struct Speller<'a> {
     /// The unknown parts that have flowed to each effect.
     unknowns: FxHashMap<Type, Effects>,
     types: FxHashMap<Type, Ty>,
-    /// The parameter of each enclosing operation clause.
-    parameters: Vec<&'a Pattern>,
+    /// The operations' arguments that are being spelled. One can occur in itself.
+    open_arguments: Vec<Type>,
+    /// The parameter of each enclosing operation clause, if its `resume`s have copies of it.
+    parameters: Vec<Option<&'a Pattern>>,
 }
 
 pub fn item(explicit: &Explicit, index: usize) -> Item {
@@ -34,6 +38,7 @@ pub fn item(explicit: &Explicit, index: usize) -> Item {
         bound: FxHashSet::default(),
         unknowns: FxHashMap::default(),
         types: FxHashMap::default(),
+        open_arguments: Vec::new(),
         parameters: Vec::new(),
     };
     let binder = match item {
@@ -87,8 +92,31 @@ impl<'a> Speller<'a> {
             }
             TypeNode::Effect(_) => self.effects(ty).into(),
         };
-        self.types.insert(ty, spelled.clone());
+        if spelled.loose_ends.is_empty() {
+            self.types.insert(ty, spelled.clone());
+        }
         spelled
+    }
+
+    /// An argument of an operation in a set.
+    fn argument(&mut self, ty: Type) -> Ty {
+        let ty = self.explicit.annotations.representatives[ty];
+        if self.open_arguments.contains(&ty) {
+            return Ty::new(Head::Itself(ty.0), Vec::new());
+        }
+        self.open_arguments.push(ty);
+        let spelled = self.ty(ty);
+        self.open_arguments.pop();
+        let is_recursive = spelled.loose_ends.contains(&ty.0);
+        if is_recursive { Ty::new(Head::Recursive(ty.0), vec![spelled]) } else { spelled }
+    }
+
+    fn applied(&mut self, all: &[(core::Operation, Vec<Type>)]) -> Vec<Applied> {
+        let spell = |(operation, arguments): &(_, Vec<Type>)| Applied {
+            operation: *operation,
+            arguments: arguments.iter().map(|&argument| self.argument(argument)).collect(),
+        };
+        all.iter().map(spell).collect()
     }
 
     fn all(&mut self, types: &[Type]) -> Vec<Ty> {
@@ -99,9 +127,11 @@ impl<'a> Speller<'a> {
         self.ty(self.explicit.annotations.variable_types[variable])
     }
 
-    fn effects(&self, effect: Type) -> Effects {
-        let operations = self.explicit.annotations.effects[&effect].operations.clone();
-        Effects { operations, ..self.unknowns.get(&effect).cloned().unwrap_or_default() }
+    fn effects(&mut self, effect: Type) -> Effects {
+        let node = &self.explicit.annotations.effects[&effect];
+        let applied = self.applied(&node.arguments);
+        let operations = node.operations.without(&applied.iter().map(|it| it.operation).collect());
+        Effects { operations, applied, ..self.unknowns.get(&effect).cloned().unwrap_or_default() }
     }
 
     fn generic(&mut self, generic: Type) -> Generic {
@@ -110,7 +140,12 @@ impl<'a> Speller<'a> {
         let variable = TypeVariable { id: generic.0.into(), is_effect };
         self.bound.insert(generic);
         let bounds = if is_effect { self.spread(generic, variable) } else { Vec::new() };
-        Generic { variable, is_weak: annotations.weak.contains(&generic), bounds }
+        Generic {
+            variable,
+            is_weak: annotations.weak.contains(&generic),
+            bounds,
+            demands: Vec::new(),
+        }
     }
 
     /// Lets the unknown part of `generic` flow through its `let`, and gives its bounds.
@@ -140,8 +175,13 @@ impl<'a> Speller<'a> {
     }
 
     fn binder(&mut self, generics: &[Type], pattern: &Pattern) -> Rc<Binder> {
-        let generics = generics.iter().map(|&generic| self.generic(generic)).collect();
-        let mut binder = Binder::new(generics, pattern.clone());
+        let spelled = generics.iter().map(|&generic| self.generic(generic)).collect();
+        let mut binder = Binder::new(spelled, pattern.clone());
+        for (generic, spelled) in generics.iter().zip(&mut binder.generics) {
+            if let Some(demands) = self.explicit.annotations.demands.get(generic) {
+                spelled.demands = self.applied(demands);
+            }
+        }
         pattern.walk(&mut |part| {
             if let Pattern::Alias(_, variable) = part {
                 binder.aliases.push((*variable, self.type_of(*variable)));
@@ -243,8 +283,10 @@ impl<'a> Speller<'a> {
         }
         for clause in &handler.clauses {
             let binder = self.binder(&clause.generics, &clause.parameter);
-            self.parameters.push(&clause.parameter);
-            parts.push(self.node(Form::Clause(clause.operation, binder), [&clause.body]));
+            let mark = self.explicit.declarations().operations[clause.operation].mark;
+            self.parameters.push((mark == Mark::Plain).then_some(&clause.parameter));
+            let form = Form::Clause(clause.operation, binder, self.all(&clause.arguments));
+            parts.push(self.node(form, [&clause.body]));
             self.parameters.pop();
         }
         Term::new(form, parts, self.home)
@@ -253,7 +295,8 @@ impl<'a> Speller<'a> {
     /// The clause's parameter as one `resume` has it: with copies for variables, or else `_`.
     fn own_parameter(&self, copies: &[core::ParameterCopy]) -> Pattern {
         let copy_of = |original| copies.iter().find(|c| c.original == original).map(|c| c.copy);
-        let mut pattern = self.parameters.last().map_or(Pattern::Wildcard, |&last| last.clone());
+        let mut pattern =
+            self.parameters.last().copied().flatten().cloned().unwrap_or(Pattern::Wildcard);
         pattern.walk_mut(&mut |part| {
             while let Pattern::Alias(inner, variable) = part
                 && copy_of(*variable).is_none()

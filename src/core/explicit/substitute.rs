@@ -98,17 +98,22 @@ impl Substituter {
         must_rename: &dyn Fn(TypeVariable) -> bool,
     ) -> (Vec<Generic>, TypePairs) {
         let mut inner = types.to_vec();
-        let generics = generics.iter().map(|&Generic { mut variable, is_weak, ref bounds }| {
-            let bounds = bounds.iter().map(|bound| bound.substitute(&inner)).collect();
-            inner.retain(|pair| pair.0 != variable);
-            if must_rename(variable) {
-                let old = variable;
-                variable.id = self.next_id.replace(self.next_id.get() + 1);
-                inner.push((old, variable.into()));
-            }
-            Generic { variable, is_weak, bounds }
-        });
-        (generics.collect(), inner)
+        let generics =
+            generics.iter().map(|&Generic { mut variable, is_weak, ref bounds, ref demands }| {
+                let bounds = bounds.iter().map(|bound| bound.substitute(&inner)).collect();
+                inner.retain(|pair| pair.0 != variable);
+                if must_rename(variable) {
+                    let old = variable;
+                    variable.id = self.next_id.replace(self.next_id.get() + 1);
+                    inner.push((old, variable.into()));
+                }
+                Generic { variable, is_weak, bounds, demands: demands.clone() }
+            });
+        let mut generics: Vec<Generic> = generics.collect();
+        for demand in generics.iter_mut().flat_map(|generic| &mut generic.demands) {
+            *demand = demand.map(|ty| ty.substitute(&inner));
+        }
+        (generics, inner)
     }
 
     fn rebuild(

@@ -1,6 +1,6 @@
 //! Terms of the explicit calculus, with the forms that arise only while a program runs.
 
-use super::{Ty, TypeVariable};
+use super::{Applied, Ty, TypeVariable};
 use crate::core::{DataForm, Literal, Operation, Pattern, Variable};
 use crate::source::Span;
 use std::cell::Cell;
@@ -17,6 +17,14 @@ pub struct Generic {
     pub is_weak: bool,
     /// The effects that include it. They mention only variables that are bound earlier.
     pub bounds: Vec<Ty>,
+    /// It holds each of these operations at no other arguments. They may mention the whole `Λ`.
+    pub demands: Vec<Applied>,
+}
+
+impl Generic {
+    pub fn demanded_types(&self) -> impl Iterator<Item = &Ty> {
+        self.demands.iter().flat_map(|demand| &demand.arguments)
+    }
 }
 
 /// The type variables and the term variables that one form binds.
@@ -91,10 +99,19 @@ pub enum Form {
         ty: Ty,
         effect: Ty,
     },
-    /// `Λᾱ. op(x) → e`: the body.
-    Clause(Operation, Rc<Binder>),
+    /// `Λᾱ. op(x) → e`, which handles `op` at these arguments: the body.
+    Clause(Operation, Rc<Binder>, Vec<Ty>),
     /// `resume β̄ y. e`: the argument. The pattern matches the operation's argument anew.
     Resume(Rc<Binder>),
+    /// `Λβ̄. v` as a value, whose type is a `Head::Sealed`. Nothing is free in it, so `v` is no part.
+    Sealed(Ty, Term),
+    /// Opens each sealed value in the result of a `+` operation, at the types `at`: that result, which
+    /// has the type that the signature gives at `instance`.
+    Unseal {
+        operation: Operation,
+        instance: Vec<Ty>,
+        at: Vec<Ty>,
+    },
 }
 
 impl Form {
@@ -107,26 +124,30 @@ impl Form {
             | Form::Case(binder)
             | Form::For { counter: binder, .. }
             | Form::Capture(_, binder, _)
-            | Form::Clause(_, binder)
+            | Form::Clause(_, binder, _)
             | Form::Resume(binder) => Some(binder),
             _ => None,
         }
     }
 
     pub fn types(&self) -> impl Iterator<Item = &Ty> {
-        let (types, effect) = match self {
+        let one = std::slice::from_ref;
+        let (types, more): (&[Ty], &[Ty]) = match self {
             Form::Variable(_, types)
             | Form::Global { instance: types, .. }
             | Form::Perform(_, types)
-            | Form::Capture(_, _, types) => (&types[..], None),
+            | Form::Capture(_, _, types)
+            | Form::Clause(_, _, types) => (types, &[]),
             Form::Lambda(_, ty)
             | Form::Data { ty, .. }
             | Form::Location(_, ty)
-            | Form::AssertionFailure(_, ty) => (std::slice::from_ref(ty), None),
-            Form::Handle { ty, effect } => (std::slice::from_ref(ty), Some(effect)),
-            _ => (&[][..], None),
+            | Form::Sealed(ty, _)
+            | Form::AssertionFailure(_, ty) => (one(ty), &[]),
+            Form::Handle { ty, effect } => (one(ty), one(effect)),
+            Form::Unseal { instance, at, .. } => (instance, at),
+            _ => (&[], &[]),
         };
-        types.iter().chain(effect)
+        types.iter().chain(more)
     }
 
     /// The same form with another binder, and with `change` made to each of its `types`.
@@ -156,7 +177,12 @@ impl Form {
                 Form::Capture(*operation, binder(old), all(instance))
             }
             Form::Handle { ty, effect } => Form::Handle { ty: change(ty), effect: change(effect) },
-            Form::Clause(operation, old) => Form::Clause(*operation, binder(old)),
+            Form::Clause(operation, old, arguments) => {
+                Form::Clause(*operation, binder(old), all(arguments))
+            }
+            Form::Unseal { operation, instance, at } => {
+                Form::Unseal { operation: *operation, instance: all(instance), at: all(at) }
+            }
             Form::Resume(old) => Form::Resume(binder(old)),
             Form::Literal(_)
             | Form::Apply
@@ -164,6 +190,7 @@ impl Form {
             | Form::If
             | Form::Match
             | Form::While
+            | Form::Sealed(..)
             | Form::Hole => self.clone(),
         }
     }
@@ -222,15 +249,18 @@ impl Term {
         };
         let is_value = match &form {
             Form::Literal(_) | Form::Lambda(..) | Form::Recursive(..) | Form::Location(..) => true,
+            Form::Sealed(..) => true,
             Form::Data { form: DataForm::Update(_) | DataForm::Field(_), .. }
             | Form::Data { form: DataForm::SetField(_), .. } => false,
             Form::Data { allocates, .. } => !allocates && parts.iter().all(|part| part.is_value),
             _ => missing > 0,
         };
-        let (mut size, mut type_bits) = (1_usize, 0);
+        let mut size = if let Form::Sealed(_, value) = &form { value.size } else { 1 };
+        let mut type_bits = 0;
         let binder_types = form.binder().into_iter().flat_map(|binder| {
             let bounds = binder.generics.iter().flat_map(|generic| &generic.bounds);
-            bounds.chain(binder.aliases.iter().map(|(_, ty)| ty))
+            let demanded = binder.generics.iter().flat_map(Generic::demanded_types);
+            bounds.chain(demanded).chain(binder.aliases.iter().map(|(_, ty)| ty))
         });
         for ty in form.types().chain(binder_types) {
             size = size.saturating_add(ty.size);
@@ -280,6 +310,7 @@ impl Term {
             | Form::If
             | Form::Match
             | Form::Perform(..)
+            | Form::Unseal { .. }
             | Form::Handle { .. } => 1,
             Form::Data { .. } => self.parts.len(),
             _ => 0,

@@ -1,6 +1,7 @@
 //! Types and effects as values of their own, which can be substituted and compared.
 
-use crate::core::{Declarations, Definition, OperationSet, Template, TypeName};
+use super::Generic;
+use crate::core::{Declarations, Definition, Operation, OperationSet, Template, TypeName};
 use std::rc::Rc;
 
 /// The paper's α, or a variable that stands for a set of operations.
@@ -17,17 +18,61 @@ impl TypeVariable {
     }
 }
 
-/// `operations ∪ (ε₁ \ S₁) ∪ (ε₂ \ S₂) ∪ …`
+/// An operation at its arguments, such as `int get`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Applied {
+    pub operation: Operation,
+    pub arguments: Vec<Ty>,
+}
+
+impl Applied {
+    pub fn map(&self, change: impl Fn(&Ty) -> Ty) -> Applied {
+        Applied {
+            operation: self.operation,
+            arguments: self.arguments.iter().map(change).collect(),
+        }
+    }
+}
+
+/// `∀ generics. ty`, in which no variable is free.
+#[derive(Debug, PartialEq)]
+pub struct Scheme {
+    pub generics: Vec<Generic>,
+    pub ty: Ty,
+}
+
+/// `operations ∪ applied ∪ (ε₁ \ S₁) ∪ (ε₂ \ S₂) ∪ …`
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Effects {
+    /// One that has parameters stands for itself at all arguments. Only a bound needs that.
     pub operations: OperationSet,
+    pub applied: Vec<Applied>,
     /// Each variable at most once.
     pub variables: Vec<(TypeVariable, OperationSet)>,
 }
 
 impl Effects {
     pub fn of(operations: OperationSet) -> Effects {
-        Effects { operations, variables: Vec::new() }
+        Effects { operations, ..Effects::default() }
+    }
+
+    /// Adds `arguments operation`.
+    pub fn add_operation(&mut self, operation: Operation, arguments: Vec<Ty>) {
+        let applied = Applied { operation, arguments };
+        if applied.arguments.is_empty() {
+            self.operations.insert(operation);
+        } else if !self.applied.contains(&applied) {
+            self.applied.push(applied);
+        }
+    }
+
+    /// Adds `tail`, but for the operations that this set holds at some arguments.
+    pub fn add_tail(&mut self, tail: &Effects) {
+        self.add(tail, &self.applied.iter().map(|applied| applied.operation).collect());
+    }
+
+    fn arguments(&self) -> impl Iterator<Item = &Ty> {
+        self.applied.iter().flat_map(|applied| &applied.arguments)
     }
 
     /// Adds `variable \ except`, and says whether that is anything new.
@@ -43,6 +88,9 @@ impl Effects {
     /// Adds `other \ except`.
     pub fn add(&mut self, other: &Effects, except: &OperationSet) {
         self.operations.insert_all(&other.operations.without(except));
+        for applied in other.applied.iter().filter(|it| !except.contains(it.operation)) {
+            self.add_operation(applied.operation, applied.arguments.clone());
+        }
         for (variable, already) in &other.variables {
             self.add_variable(*variable, already.union(except));
         }
@@ -59,6 +107,12 @@ pub enum Head {
     /// Its parts are the parameter, the effect and the result.
     Arrow,
     Effects(Effects),
+    /// `μX. A`, an operation's argument that occurs in itself. Its part is `A`.
+    Recursive(u32),
+    /// That `X`. Both stand only as an operation's whole argument, in a set.
+    Itself(u32),
+    /// The type of a polymorphic value that a clause for a `+` operation is handed.
+    Sealed(Rc<Scheme>),
 }
 
 /// A type or an effect. `==` compares how they are written; the checker compares what they mean.
@@ -71,6 +125,8 @@ pub struct TyNode {
     pub parts: Vec<Ty>,
     /// Sorted, and each once.
     pub variables: Vec<TypeVariable>,
+    /// Each `X` that is free in it.
+    pub loose_ends: Vec<u32>,
     /// How many nodes it has when written out.
     pub size: usize,
 }
@@ -107,21 +163,34 @@ impl From<TypeVariable> for Ty {
             return Ty::new(Head::Variable(variable), Vec::new());
         }
         let variables = vec![(variable, OperationSet::default())];
-        Effects { operations: OperationSet::default(), variables }.into()
+        Effects { variables, ..Effects::default() }.into()
     }
 }
 
 impl Ty {
     pub fn new(head: Head, parts: Vec<Ty>) -> Ty {
-        let mut variables: Vec<_> = match &head {
-            Head::Variable(variable) => vec![*variable],
-            Head::Effects(effects) => effects.variables.iter().map(|part| part.0).collect(),
-            _ => parts.iter().flat_map(|part| &part.variables).copied().collect(),
+        let (mut variables, mut loose_ends, mut size) = (Vec::new(), Vec::new(), 1_usize);
+        let mut take_in = |part: &Ty| {
+            variables.extend_from_slice(&part.variables);
+            loose_ends.extend_from_slice(&part.loose_ends);
+            size = size.saturating_add(part.size);
         };
+        parts.iter().for_each(&mut take_in);
+        match &head {
+            Head::Variable(variable) => variables.push(*variable),
+            Head::Effects(effects) => {
+                effects.arguments().for_each(take_in);
+                variables.extend(effects.variables.iter().map(|part| part.0));
+            }
+            Head::Recursive(name) => loose_ends.retain(|end| end != name),
+            Head::Itself(name) => loose_ends.push(*name),
+            _ => {}
+        }
         variables.sort_unstable();
         variables.dedup();
-        let size = parts.iter().fold(1_usize, |size, part| size.saturating_add(part.size));
-        Ty(Rc::new(TyNode { head, parts, variables, size }))
+        loose_ends.sort_unstable();
+        loose_ends.dedup();
+        Ty(Rc::new(TyNode { head, parts, variables, loose_ends, size }))
     }
 
     pub fn bottom() -> Ty {
@@ -131,6 +200,31 @@ impl Ty {
     /// What erasure puts for a variable: ⊥, or no operations.
     pub fn least(variable: TypeVariable) -> Ty {
         if variable.is_effect { Effects::default().into() } else { Ty::bottom() }
+    }
+
+    /// `A[μX. A / X]` for `μX. A`, and any other type as it is.
+    pub fn unfold(&self) -> Ty {
+        match self.head {
+            Head::Recursive(name) => self.parts[0].tie(name, self),
+            _ => self.clone(),
+        }
+    }
+
+    fn tie(&self, name: u32, whole: &Ty) -> Ty {
+        let tie = |part: &Ty| part.tie(name, whole);
+        match &self.head {
+            _ if !self.loose_ends.contains(&name) => self.clone(),
+            Head::Itself(_) => whole.clone(),
+            Head::Effects(effects) => {
+                let applied = effects.applied.iter().map(|it| it.map(tie)).collect();
+                Effects { applied, ..effects.clone() }.into()
+            }
+            head => Ty::new(head.clone(), self.parts.iter().map(tie).collect()),
+        }
+    }
+
+    pub fn scheme(&self) -> Option<&Scheme> {
+        if let Head::Sealed(scheme) = &self.head { Some(scheme) } else { None }
     }
 
     pub fn is_same(&self, other: &Ty) -> bool {
@@ -164,6 +258,10 @@ impl Ty {
             Head::Variable(variable) => replacement(*variable).unwrap_or(self).clone(),
             Head::Effects(effects) => {
                 let mut result = Effects::of(effects.operations.clone());
+                for applied in &effects.applied {
+                    let arguments = applied.arguments.iter().map(|it| it.substitute(pairs));
+                    result.add_operation(applied.operation, arguments.collect());
+                }
                 for (variable, except) in &effects.variables {
                     match replacement(*variable).and_then(Ty::effects) {
                         Some(instance) => result.add(instance, except),
@@ -195,10 +293,14 @@ impl Ty {
             Template::Arrow { parameter, effect, result } => {
                 Ty::new(Head::Arrow, vec![expand(parameter), expand(effect), expand(result)])
             }
-            Template::Effects { operations, tail, .. } => {
-                let mut effects = Effects::of(operations.clone());
+            Template::Effects { operations, arguments: applied, tail } => {
+                let with_arguments = applied.iter().map(|(operation, _)| *operation).collect();
+                let mut effects = Effects::of(operations.without(&with_arguments));
+                for (operation, parts) in applied {
+                    effects.add_operation(*operation, parts.iter().map(expand).collect());
+                }
                 if let Some(tail) = tail.and_then(|index| arguments.get(index)?.effects()) {
-                    effects.add(tail, &OperationSet::default());
+                    effects.add_tail(tail);
                 }
                 effects.into()
             }

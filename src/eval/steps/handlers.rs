@@ -3,18 +3,22 @@
 use super::machine::Machine;
 use super::reduce::Reduction;
 use super::{Halt, Stepped};
-use crate::core::Pattern;
 use crate::core::explicit::{Binder, Form, Generic, RESUMED, Term, Ty, TypeVariable};
 use crate::core::explicit::{erasure_of, instance_of, variables_of};
+use crate::core::{Mark, Operation, Pattern};
 use std::rc::Rc;
 
 /// `#op(∀β̄. Ā, Λβ̄. v, E)`, with the handler put back around `E`.
+#[derive(Clone)]
 struct Captured<'a> {
+    operation: Operation,
     generics: &'a [Generic],
     instance: &'a [Ty],
     argument: &'a Term,
     /// `handle E[y β̄] with h`
     resumed: Term,
+    /// Whether the instance and the argument are sealed over all the type variables in scope.
+    is_sealed: bool,
 }
 
 impl Machine<'_, '_> {
@@ -25,13 +29,20 @@ impl Machine<'_, '_> {
         };
         let frame = self.pop_frame().ok_or(Halt::Stuck)?;
         let (argument, context) = (&capture.parts[0], frame.around(capture.parts[1].clone()));
-        let handles = |part: &&Term| matches!(part.form, Form::Clause(own, _) if own == *operation);
+        let handles =
+            |part: &&Term| matches!(part.form, Form::Clause(own, ..) if own == *operation);
         if let Some(clause) = frame.term.parts.iter().find(handles) {
             let generics = &binder.generics;
             let result =
                 Term::new(Form::Variable(RESUMED, variables_of(generics)), Vec::new(), None);
-            let captured =
-                Captured { generics, instance, argument, resumed: context.fill_hole(result) };
+            let captured = Captured {
+                operation: *operation,
+                generics,
+                instance,
+                argument,
+                resumed: context.fill_hole(result),
+                is_sealed: false,
+            };
             return Ok(("R_Handle", self.handle(clause, &captured)?));
         }
         let rule = match (&frame.term.form, frame.index) {
@@ -54,13 +65,24 @@ impl Machine<'_, '_> {
     /// R_Handle: `e[handle E with h / resume][Ā[⊥/β̄] / ᾱ][v[⊥/β̄] / x]`
     fn handle(&mut self, clause: &Term, captured: &Captured) -> Stepped<Term> {
         let binder = clause.form.binder().ok_or(Halt::Stuck)?;
-        let body = self.substitute_continuation(&clause.parts[0], captured)?;
+        let mark = self.explicit.declarations().operations[captured.operation].mark;
         let mut erasure = erasure_of(captured.generics);
         // A clause that stores its argument needs a closed type for it. It cannot tell ⊥ from the
-        // variables that are bound outside the handler any more than from β̄.
-        if binder.generics.iter().any(|generic| generic.is_weak) {
+        // variables that are bound outside the handler any more than from β̄. The instance of a
+        // weak operation is closed already.
+        if mark != Mark::Weak && binder.generics.iter().any(|generic| generic.is_weak) {
             erasure.extend(erasure_of(&self.generics));
         }
+        let chosen = &captured.instance[..self.quantified(captured.operation)];
+        if mark == Mark::Covariant && chosen.iter().any(|ty| ty.substitute(&erasure) != *ty) {
+            let performed = (captured.operation, captured.instance, captured.argument);
+            let in_scope = [&self.generics, captured.generics].concat();
+            let (instance, argument) = &self.seal(performed, &in_scope, &erasure)?;
+            let sealed = Captured { instance, argument, is_sealed: true, ..captured.clone() };
+            let body = self.substitute_continuation(&clause.parts[0], &sealed)?;
+            return self.instantiate(binder, &body, &sealed, &[]);
+        }
+        let body = self.substitute_continuation(&clause.parts[0], captured)?;
         self.instantiate(binder, &body, captured, &erasure)
     }
 
@@ -94,7 +116,12 @@ impl Machine<'_, '_> {
         };
         // New names, since an inner `resume` has put a `Λβ̄` of its own into the argument.
         let (generics, renaming) = self.explicit.substituter.fresh_generics(captured.generics);
-        let argument = self.instantiate(binder, &parts[0], captured, &renaming)?;
+        let mut argument = self.instantiate(binder, &parts[0], captured, &renaming)?;
+        if captured.is_sealed {
+            let (operation, instance) = (captured.operation, captured.instance.to_vec());
+            let at = [variables_of(&self.generics), variables_of(&generics)].concat();
+            argument = term.beside(Form::Unseal { operation, instance, at }, vec![argument]);
+        }
         let result = Rc::new(Binder::new(generics, Pattern::Variable(RESUMED)));
         Ok(term.beside(Form::Let(result), vec![argument, captured.resumed.clone()]))
     }

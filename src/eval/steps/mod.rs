@@ -8,6 +8,7 @@ mod machine;
 mod matching;
 mod primitives;
 mod reduce;
+mod seal;
 mod store;
 #[cfg(test)]
 mod tests;

@@ -61,6 +61,9 @@ impl Machine<'_, '_> {
                 }
                 _ => ("R_Return", parts[0].clone()),
             },
+            Form::Unseal { operation, instance, at } => {
+                ("R_Unseal", self.unseal(*operation, instance, at, &parts[0])?)
+            }
             _ => return Err(Halt::Stuck),
         })
     }

@@ -96,6 +96,7 @@ impl Machine<'_, '_> {
         let value = match &term.form {
             Form::Literal(text @ Literal::String(_)) => text.into(),
             Form::Literal(scalar) => return Ok(scalar.into()),
+            Form::Sealed(_, value) => return self.convert(value),
             Form::Location(index, _) => self.store.locations[*index].clone(),
             Form::Data { form, .. } => {
                 let parts = term.parts.iter().map(|part| self.convert(part));
@@ -157,6 +158,10 @@ impl Machine<'_, '_> {
 
     /// The term for `value`, which has the type `ty`.
     pub fn term_of(&mut self, value: &Value, ty: &Ty) -> Stepped<Term> {
+        if let Some(scheme) = ty.scheme() {
+            let form = Form::Sealed(ty.clone(), self.term_of(value, &scheme.ty)?);
+            return Ok(Term::new(form, Vec::new(), None));
+        }
         if let Some(term) = self.store.recall(value, ty) {
             return Ok(term);
         }

@@ -16,6 +16,7 @@ use super::{
 use crate::core::{DataForm, TypeName, Variable};
 use operations::Resumption;
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 use std::rc::Rc;
 
 /// A premise that does not hold.
@@ -59,6 +60,8 @@ struct Checker<'a> {
     resumption: Option<Resumption>,
     /// The type of the hole, until it has been met.
     hole: Option<Ty>,
+    /// The pairs of operations' arguments that are being compared.
+    assumed: RefCell<Vec<(Ty, Ty)>>,
 }
 
 impl Explicit {
@@ -79,8 +82,17 @@ impl Explicit {
 
 impl<'a> Checker<'a> {
     fn new(explicit: &'a Explicit, item: usize, store: &'a [Vec<Ty>]) -> Self {
-        let (generics, variables) = Default::default();
-        Checker { explicit, item, store, generics, variables, resumption: None, hole: None }
+        let (generics, variables, assumed) = Default::default();
+        Checker {
+            explicit,
+            item,
+            store,
+            generics,
+            variables,
+            resumption: None,
+            hole: None,
+            assumed,
+        }
     }
 
     fn item(&mut self, Item { binder, types, body }: &Item) -> Judged<()> {
@@ -142,6 +154,10 @@ impl<'a> Checker<'a> {
             let hidden = self.generics.insert(generic.variable, generic.clone());
             require(hidden.is_none(), "a type variable is bound twice")?;
         }
+        generics
+            .iter()
+            .flat_map(Generic::demanded_types)
+            .try_for_each(|ty| self.well_formed(ty))?;
         let judgement = judge(self)?;
         for generic in generics {
             self.generics.remove(&generic.variable);
@@ -293,6 +309,10 @@ impl<'a> Checker<'a> {
                 self.handle(parts, ty, own, effect).map(|()| ty.clone())
             }
             Form::Resume(binder) => self.resume(binder, &parts[0], effect),
+            Form::Sealed(ty, value) => self.sealed(ty, value).map(|()| ty.clone()),
+            Form::Unseal { operation, instance, at } => {
+                self.unseal(*operation, instance, at, &parts[0], effect)
+            }
             Form::Case(_) | Form::Clause(..) => Err(fault("a clause is not a term")),
         }
     }
@@ -309,6 +329,11 @@ impl<'a> Checker<'a> {
             }
             for bound in &generic.bounds {
                 self.included(effects(argument)?, effects(&bound.substitute(&pairs))?)?;
+            }
+            for demand in &generic.demands {
+                let is_met =
+                    self.meets(effects(argument)?, &demand.map(|ty| ty.substitute(&pairs)));
+                require(is_met, "an effect may hold an operation at the wrong arguments")?;
             }
         }
         Ok(ty.substitute(&pairs))
@@ -369,5 +394,7 @@ fn rule_for(form: &Form) -> &'static str {
         Form::Hole => "TE_Hole",
         Form::Handle { .. } | Form::Clause(..) => "T_Handle",
         Form::Resume(_) => "T_Resume",
+        Form::Sealed(..) => "T_Seal",
+        Form::Unseal { .. } => "T_Unseal",
     }
 }

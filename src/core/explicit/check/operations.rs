@@ -1,24 +1,33 @@
 //! Every rule that knows about operations: T_Op, T_OpCont, T_Handle, TH_*, T_Resume and TE_*.
+//! T_Seal and T_Unseal type what R_Handle makes of a `+` operation.
 
 use super::{Checker, Judged, effects, fault, require};
 use crate::core::explicit::{Binder, Effects, Form, Generic, Term, Ty, variables_of};
-use crate::core::{Operation, OperationSet};
+use crate::core::{Kind, Mark, Operation, OperationInfo, OperationSet};
 
 /// The paper's `r`, which is `(ᾱ, A, B →ε C)`. The operation's signature gives `ᾱ`, `A` and `B`.
 #[derive(Clone)]
 pub struct Resumption {
     operation: Operation,
+    /// The clause's own variables, and the arguments at which it handles the operation.
+    own: Vec<Ty>,
+    arguments: Vec<Ty>,
     effect: Effects,
     result: Ty,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn info(&self, operation: Operation) -> &'a OperationInfo {
+        &self.explicit.declarations().operations[operation]
+    }
+
     /// `A[C̄/ᾱ]` and `B[C̄/ᾱ]`, where `ty(op) = ∀ᾱ. A ↪ B`.
     fn signature(&self, operation: Operation, instance: &[Ty]) -> Judged<(Ty, Ty)> {
-        let quantified = self.explicit.declarations().operations[operation].quantified.len();
-        require(instance.len() == quantified, "each variable of the operation needs one type")?;
-        for ty in instance {
-            require(ty.effects().is_none(), "an operation quantifies over types only")?;
+        let kinds: Vec<Kind> = self.info(operation).variables().map(|(_, kind)| kind).collect();
+        require(instance.len() == kinds.len(), "each variable of the operation needs one type")?;
+        for (ty, kind) in instance.iter().zip(kinds) {
+            let is_effect = ty.effects().is_some();
+            require(is_effect == (kind == Kind::Effect), "a type and an effect are mixed up")?;
             self.well_formed(ty)?;
         }
         Ok(self.explicit.signature(operation, instance))
@@ -33,7 +42,13 @@ impl Checker<'_> {
         effect: &Effects,
     ) -> Judged<Ty> {
         let (parameter, result) = self.signature(operation, instance)?;
-        self.included(&Effects::of(OperationSet::from_iter([operation])), effect)?;
+        let (chosen, arguments) = instance.split_at(self.info(operation).quantified.len());
+        if self.info(operation).mark == Mark::Weak {
+            chosen.iter().try_for_each(|ty| self.storable(ty))?;
+        }
+        let mut performed = Effects::default();
+        performed.add_operation(operation, arguments.to_vec());
+        self.included(&performed, effect)?;
         self.check(argument, &parameter, effect)?;
         Ok(result)
     }
@@ -73,12 +88,17 @@ impl Checker<'_> {
         let own = effects(own)?;
         self.included(own, effect)?;
         let (mut handled, mut return_clause) = (OperationSet::default(), None);
+        let mut inner = Effects::default();
         for part in &parts[1..] {
             let clause = self.unshadowed(part);
             let is_first = match (&clause.form, &clause.parts[..]) {
-                (Form::Clause(operation, binder), [body]) => {
+                (Form::Clause(operation, binder, arguments), [body]) => {
+                    arguments.iter().try_for_each(|ty| self.well_formed(ty))?;
+                    inner.add_operation(*operation, arguments.clone());
                     let resumption = Resumption {
                         operation: *operation,
+                        own: variables_of(&binder.generics),
+                        arguments: arguments.clone(),
                         effect: own.clone(),
                         result: ty.clone(),
                     };
@@ -92,7 +112,7 @@ impl Checker<'_> {
             };
             require(is_first, "a handler has the same clause twice")?;
         }
-        let inner = Effects { operations: own.operations.union(&handled), ..own.clone() };
+        inner.add_tail(own);
         let returned = self.type_of(&parts[0], &inner)?;
         match return_clause {
             Some((binder, body)) => self.check_branch(&binder, &returned, &body, ty, own),
@@ -103,9 +123,14 @@ impl Checker<'_> {
     /// TH_Op. The result type was formed outside, so the clause's variables cannot occur in it.
     fn clause(&mut self, binder: &Binder, body: &Term, resumption: Resumption) -> Judged<()> {
         let outer = self.resumption.replace(resumption.clone());
-        let Resumption { operation, effect, result } = resumption;
+        let Resumption { operation, own, arguments, effect, result } = resumption;
+        let info = self.info(operation);
+        require(own.len() == info.quantified.len(), "the clause binds other variables")?;
+        let is_weak = binder.generics.iter().any(|generic| generic.is_weak);
+        let may_be_weak = arguments.is_empty() || info.mark == Mark::Weak;
+        require(!is_weak || may_be_weak, "a variable of a parameterised clause is weak")?;
         self.under(&binder.generics, |checker| {
-            let (parameter, _) = checker.signature(operation, &variables_of(&binder.generics))?;
+            let (parameter, _) = checker.signature(operation, &[own, arguments].concat())?;
             checker.check_branch(binder, &parameter, body, &result, &effect)
         })?;
         self.resumption = outer;
@@ -125,12 +150,49 @@ impl Checker<'_> {
         // R_Handle puts the argument under a `Λ` for these, and evaluates it there.
         let is_weak = binder.generics.iter().any(|generic| generic.is_weak);
         require(!is_weak, "a variable of `resume` is weak")?;
+        let chosen = match self.info(resumption.operation).mark {
+            Mark::Plain => variables_of(&binder.generics),
+            Mark::Covariant | Mark::Weak => {
+                require(binder.generics.is_empty(), "a marked operation's `resume` renames")?;
+                resumption.own
+            }
+        };
         self.under(&binder.generics, |checker| {
-            let fresh = variables_of(&binder.generics);
-            let (parameter, result) = checker.signature(resumption.operation, &fresh)?;
+            let instance = [chosen, resumption.arguments].concat();
+            let (parameter, result) = checker.signature(resumption.operation, &instance)?;
             checker.check_branch(binder, &parameter, argument, &result, effect)
         })?;
         Ok(resumption.result)
+    }
+
+    /// T_Seal, in the empty context.
+    pub(super) fn sealed(&self, ty: &Ty, value: &Term) -> Judged<()> {
+        let scheme = ty.scheme().ok_or_else(|| fault("a sealed value has another type"))?;
+        require(value.is_value, "only a value can be sealed")?;
+        Checker::new(self.explicit, self.item, self.store).under(&scheme.generics, |checker| {
+            checker.check(value, &scheme.ty, &Effects::default())
+        })
+    }
+
+    /// T_Unseal: `B[∀β̄. C̄ / ᾱ]` becomes `B[C̄[at/β̄] / ᾱ]`.
+    pub(super) fn unseal(
+        &mut self,
+        operation: Operation,
+        instance: &[Ty],
+        at: &[Ty],
+        argument: &Term,
+        effect: &Effects,
+    ) -> Judged<Ty> {
+        let info = self.info(operation);
+        require(info.mark == Mark::Covariant, "only a `+` operation's result can be unsealed")?;
+        let (_, sealed) = self.signature(operation, instance)?;
+        self.check(argument, &sealed, effect)?;
+        let mut opened = instance.to_vec();
+        for ty in &mut opened[..info.quantified.len()] {
+            let scheme = ty.scheme().ok_or_else(|| fault("what is unsealed is not sealed"))?;
+            *ty = self.instantiate(&scheme.generics, &scheme.ty, at)?;
+        }
+        Ok(self.signature(operation, &opened)?.1)
     }
 }
 

@@ -157,7 +157,7 @@ fn resume_cannot_use_the_parameter_of_the_clause() {
         "handle #pick (1, 2) with pick (l, _) -> resume l",
         "T_Resume: found α where β",
         |term| {
-            let Form::Clause(_, binder) = &term.form else { return None };
+            let Form::Clause(_, binder, _) = &term.form else { return None };
             let original =
                 Term::new(Form::Variable(binder.variables[0], Vec::new()), Vec::new(), None);
             Some(term.with_part(0, term.parts[0].with_part(0, original)))

@@ -216,6 +216,15 @@ impl<'a> Printer<'a> {
                     Level::Atom,
                 )
             }
+            Form::Sealed(ty, value) => self.scoped(|printer| {
+                let generics = ty.scheme().map_or(&[][..], |scheme| &scheme.generics);
+                let head = text(printer.abstraction(generics));
+                (head.append(printer.term(value, Level::Open)), Level::Open)
+            }),
+            Form::Unseal { at, .. } => {
+                let head = text(format!("unseal{}", self.instance(at)));
+                (hang(head, self.term(&parts[0], Level::Atom)), Level::Apply)
+            }
             Form::Hole => (text("□"), Level::Atom),
             Form::Resume(binder) => (self.resume(binder, &parts[0]), Level::Open),
         }
@@ -305,10 +314,12 @@ impl<'a> Printer<'a> {
             return self.term(clause, level);
         };
         self.scoped(|printer| {
-            let mut head = text(if let Form::Clause(operation, _) = clause.form {
+            let mut head = text(if let Form::Clause(operation, _, arguments) = &clause.form {
+                let name =
+                    format!("{}{}", printer.operation(*operation), printer.instance(arguments));
                 let abstraction = printer.abstraction(&binder.generics);
                 let parameter = printer.pattern(&binder.pattern, Level::Atom);
-                format!("| {abstraction}{} {parameter}", printer.operation(operation))
+                format!("| {abstraction}{name} {parameter}")
             } else {
                 format!("| {case}{}", printer.pattern(&binder.pattern, Level::Open))
             });

@@ -2,7 +2,7 @@
 
 use super::Printer;
 use crate::core::OperationSet;
-use crate::core::explicit::{Effects, Generic, Head, Ty, TypeVariable};
+use crate::core::explicit::{Applied, Effects, Generic, Head, Ty, TypeVariable};
 use crate::source::qualify;
 
 const LETTERS: [char; 6] = ['α', 'β', 'γ', 'δ', 'ζ', 'θ'];
@@ -51,14 +51,23 @@ impl Printer<'_> {
         known.unwrap_or_else(|| self.name_variable(variable, false))
     }
 
-    /// Brings `generics` into scope, and gives each as it is bound: `α`, `(ε ⊆ {ask})`.
+    /// Brings `generics` into scope, and gives each as it is bound: `α`, `(ε ⊆ {ask})`, or
+    /// `(ε only int get)` for one that holds `get` at no other type.
     pub(super) fn bind_generics(&mut self, generics: &[Generic]) -> Vec<String> {
-        let bind = |generic: &Generic| {
+        let names = generics.iter().map(|it| self.name_variable(it.variable, it.is_weak));
+        let names: Vec<String> = names.collect();
+        let describe = |(generic, mut text): (&Generic, String)| {
             let bounds: Vec<String> = generic.bounds.iter().map(|bound| self.ty(bound)).collect();
-            let name = self.name_variable(generic.variable, generic.is_weak);
-            if bounds.is_empty() { name } else { format!("({name} ⊆ {})", bounds.join(" ∩ ")) }
+            let demands: Vec<String> = generic.demands.iter().map(|it| self.applied(it)).collect();
+            if !bounds.is_empty() {
+                text += &format!(" ⊆ {}", bounds.join(" ∩ "));
+            }
+            if !demands.is_empty() {
+                text += &format!(" only {}", demands.join(", "));
+            }
+            if bounds.is_empty() && demands.is_empty() { text } else { format!("({text})") }
         };
-        generics.iter().map(bind).collect()
+        generics.iter().zip(names).map(describe).collect()
     }
 
     /// As `bind_generics`, as a prefix `Λα β. `, or nothing.
@@ -93,6 +102,15 @@ impl Printer<'_> {
                 let info = &self.explicit.declarations().types[*name];
                 return arguments + &qualify(&info.home, &info.name);
             }
+            Head::Recursive(name) => {
+                let body = all(Place::Anywhere).concat();
+                (format!("μX{}. {body}", subscript(*name as usize)), Place::Anywhere)
+            }
+            Head::Itself(name) => return format!("X{}", subscript(*name as usize)),
+            Head::Sealed(scheme) => self.scoped(|printer| {
+                let head = printer.abstraction(&scheme.generics).replace('Λ', "∀");
+                (head + &printer.ty(&scheme.ty), Place::Anywhere)
+            }),
             Head::Tuple => (all(Place::Component).join(" × "), Place::Parameter),
             Head::Arrow => {
                 let is_pure = ty.parts[1].effects() == Some(&Effects::default());
@@ -115,6 +133,18 @@ impl Printer<'_> {
         names.join(", ")
     }
 
+    fn applied(&mut self, Applied { operation, arguments }: &Applied) -> String {
+        let name = self.operation(*operation);
+        if let [argument] = &arguments[..] {
+            let is_small = argument.size <= LARGEST_TYPE;
+            let shown =
+                if is_small { self.ty_at(argument, Place::Component) } else { "…".into() };
+            return format!("{shown} {name}");
+        }
+        let arguments: Vec<String> = arguments.iter().map(|argument| self.ty(argument)).collect();
+        format!("({}) {name}", arguments.join(", "))
+    }
+
     fn effects(&mut self, effects: &Effects) -> String {
         let variables = effects.variables.iter().map(|(variable, except)| {
             let (name, except) = (self.variable(*variable), except.without(&effects.operations));
@@ -125,7 +155,10 @@ impl Printer<'_> {
             }
         });
         let variables = variables.collect::<Vec<_>>().join(" ∪ ");
-        match (self.operations(&effects.operations), variables) {
+        let mut members = vec![self.operations(&effects.operations)];
+        members.extend(effects.applied.iter().map(|applied| self.applied(applied)));
+        members.retain(|member| !member.is_empty());
+        match (members.join(", "), variables) {
             (operations, variables) if variables.is_empty() => format!("{{{operations}}}"),
             (operations, variables) if !operations.is_empty() => {
                 format!("{{{operations} | {variables}}}")
