@@ -16,6 +16,7 @@ mod optimise;
 mod pipeline;
 #[cfg(test)]
 mod random;
+mod repl;
 mod source;
 mod syntax;
 mod types;

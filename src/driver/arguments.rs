@@ -11,7 +11,7 @@ use std::path::PathBuf;
 #[command(after_help = "Status: 0 success, 1 program rejected, 2 usage or I/O error, \
                         3 toolchain missing or too old.")]
 pub enum Command {
-    /// Check a program; silent on success
+    /// Check programs; silent on success
     #[command(after_help = "Example: reprise check --types queens.rep")]
     Check(Check),
     /// Translate a program to one self-contained OCaml file
@@ -24,6 +24,9 @@ pub enum Command {
     #[command(override_usage = "reprise run [OPTIONS] <FILE> [ARG]...")]
     #[command(after_help = "Example: reprise run --native queens.rep 8")]
     Run(Run),
+    /// Enter definitions and expressions one at a time, and see each value with its type
+    #[command(after_help = "Example: reprise repl -I lib")]
+    Repl(Search),
     /// Print a program in the explicit calculus, with its type abstractions and arguments
     #[command(after_help = "Example: reprise core choose.rep")]
     Core(Core),
@@ -39,12 +42,16 @@ pub enum Command {
     /// Empty the cache of executables; the toolchain stays
     #[command(after_help = "Example: reprise clean")]
     Clean,
+    /// Print a script that makes a shell complete these commands
+    #[command(after_help = "Example: reprise completions bash")]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
 pub struct Check {
-    /// The program
-    pub file: PathBuf,
+    /// The programs, each checked by itself; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub search: Search,
     /// Print each top-level name with its type and effects
@@ -185,4 +192,22 @@ pub struct Setup {
     /// Only look for the toolchain; install nothing
     #[arg(long)]
     pub check: bool,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Command;
+    use clap::{CommandFactory, Parser};
+
+    #[test]
+    fn every_command_has_an_example_that_is_a_use_of_it() {
+        for mut command in Command::command().get_subcommands().cloned() {
+            let (help, name) = (command.render_long_help().to_string(), command.get_name());
+            let example = help.lines().find_map(|line| line.strip_prefix("Example: "));
+            let example = example.unwrap_or_else(|| panic!("`{name} --help` has no example"));
+            let words: Vec<_> = example.split(' ').take_while(|&word| word != ">").collect();
+            assert_eq!(words[..2], ["reprise", name]);
+            assert!(Command::try_parse_from(words).is_ok(), "{example}");
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::arguments::{Build, Check, Command, Core, Emit, Run, Search, Setup, Trace};
 use super::cache::{self, Entry};
-use super::failure::Outcome;
+use super::failure::{Failure, Outcome};
 use super::input::Inputs;
 use super::native::Executable;
 use super::project::Project;
@@ -11,14 +11,17 @@ use super::{native, output, report, setup, terminal};
 use crate::pipeline::{self, Checked, Ending, Host, Rules, StepOptions, Studied, Style};
 use crate::source::{Origin, Sources};
 use anyhow::anyhow;
+use clap::CommandFactory;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Gives the exit status.
 pub fn execute(command: Command) -> Outcome<u8> {
     match command {
-        Command::Check(options) => check(options)?,
+        Command::Check(options) => return Ok(check(&options)),
+        Command::Repl(search) => return super::repl::run(&search),
+        Command::Completions { shell } => completions(shell)?,
         Command::Emit(options) => emit(options)?,
         Command::Build(options) => build(options)?,
         Command::Run(options) => return run(options),
@@ -31,14 +34,32 @@ pub fn execute(command: Command) -> Outcome<u8> {
     Ok(0)
 }
 
-fn check(options: Check) -> Outcome<()> {
-    let (_, program) = study(&options.file, &options.search, options.discipline.rules())?;
+/// Goes on after a file that is wrong, and gives the highest status.
+fn check(options: &Check) -> u8 {
+    let status = |file: &PathBuf| check_file(file, options).map_or_else(Failure::report, |()| 0);
+    options.files.iter().map(status).max().unwrap_or(0)
+}
+
+fn check_file(file: &Path, options: &Check) -> Outcome<()> {
+    let mut sources = Sources::default();
+    let inputs = Inputs::start_or_stdin(&mut sources, file, &options.search)?;
+    let (sources, program) = study_inputs(sources, inputs, options.discipline.rules())?;
+    let is_alone = options.files.len() == 1;
     if options.types {
-        terminal::print(&program.signatures())?;
+        let heading = if is_alone { String::new() } else { format!("(* {} *)\n", file.display()) };
+        terminal::print(&(heading + &program.signatures()))?;
     }
-    // The process is about to end, which frees it all at once.
-    std::mem::forget(program);
+    if is_alone {
+        // The process is about to end, which frees it all at once.
+        std::mem::forget((sources, program));
+    }
     Ok(())
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "reprise", &mut script);
+    Ok(terminal::print(&String::from_utf8_lossy(&script))?)
 }
 
 fn emit(options: Emit) -> Outcome<()> {
@@ -137,7 +158,15 @@ fn get_toolchain(may_install: bool) -> Outcome<Toolchain> {
 /// As `Program::load`, for the commands that make no native code.
 fn study(path: &Path, search: &Search, rules: Rules) -> Outcome<(Sources, Studied)> {
     let mut sources = Sources::default();
-    let mut inputs = Inputs::start(&mut sources, path, search)?;
+    let inputs = Inputs::start(&mut sources, path, search)?;
+    study_inputs(sources, inputs, rules)
+}
+
+fn study_inputs(
+    mut sources: Sources,
+    mut inputs: Inputs,
+    rules: Rules,
+) -> Outcome<(Sources, Studied)> {
     let studied = pipeline::check_under(&mut sources, inputs.entry, &mut inputs, rules);
     let studied = studied.map_err(|errors| inputs.explain(&sources, &errors))?;
     report::show(&sources, studied.warnings());

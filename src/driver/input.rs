@@ -9,7 +9,7 @@ use crate::pipeline::Finder;
 use crate::source::{FileId, Sources, file_of_module};
 use anyhow::{Context, anyhow};
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{self, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
@@ -27,10 +27,38 @@ pub struct Inputs {
 impl Inputs {
     /// Adds the entry file at `path` to `sources`.
     pub fn start(sources: &mut Sources, path: &Path, search: &Search) -> Outcome<Inputs> {
+        Inputs::with_entry(sources, path, read(path)?, search)
+    }
+
+    /// As `start`, for text that is in no file. Its modules are in the current directory.
+    pub fn unsaved(
+        sources: &mut Sources,
+        name: &str,
+        bytes: Vec<u8>,
+        search: &Search,
+    ) -> Outcome<Inputs> {
+        Inputs::with_entry(sources, Path::new(name), bytes, search)
+    }
+
+    /// As `start`, where `-` stands for standard input.
+    pub fn start_or_stdin(sources: &mut Sources, path: &Path, search: &Search) -> Outcome<Inputs> {
+        if path != Path::new("-") {
+            return Inputs::start(sources, path, search);
+        }
+        let bytes = read_to_limit(io::stdin()).context("cannot read standard input")?;
+        Inputs::unsaved(sources, "<stdin>", bytes, search)
+    }
+
+    fn with_entry(
+        sources: &mut Sources,
+        path: &Path,
+        bytes: Vec<u8>,
+        search: &Search,
+    ) -> Outcome<Inputs> {
         if let Some(wrong) = search.directories.iter().find(|directory| !directory.is_dir()) {
             return Err(anyhow!("there is no directory {}", wrong.display()).into());
         }
-        let entry = add(sources, path, read(path)?).map_err(|error| reject(sources, &[error]))?;
+        let entry = add(sources, path, bytes).map_err(|error| reject(sources, &[error]))?;
         let beside = path.parent().map(Path::to_owned);
         let directories = beside.into_iter().chain(search.directories.iter().cloned()).collect();
         Ok(Inputs { directories, paths: vec![path.to_owned()], entry, failure: None })
@@ -81,12 +109,15 @@ fn reject(sources: &Sources, errors: &[Diagnostic]) -> Failure {
 }
 
 pub fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    // A pipe or a device has no length to ask for, and may have no end.
     File::open(path)
-        .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .with_context(|| format!("cannot read {}", path.display()))?;
-    Ok(bytes)
+        .and_then(read_to_limit)
+        .with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// A pipe or a device has no length to ask for, and may have no end.
+fn read_to_limit(input: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
 }
 
 pub fn add(sources: &mut Sources, path: &Path, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {

@@ -10,6 +10,7 @@ mod input;
 mod native;
 mod output;
 pub mod project;
+mod repl;
 pub mod report;
 mod setup;
 mod terminal;

@@ -35,15 +35,23 @@ impl Layout {
         if !program.items.iter().any(|(_, item)| hashes(item)) {
             return Layout::default();
         }
-        let declarations = &program.declarations;
         let flat = crate::ir::lower(program.clone()).flat_constructors;
+        Layout::new(&program.declarations, |constructor| !flat.contains(&constructor))
+    }
+
+    /// One that stays the same as a program grows, so that its tables still find their keys.
+    pub fn of_declarations(declarations: &Declarations) -> Layout {
+        Layout::new(declarations, |_| false)
+    }
+
+    fn new(declarations: &Declarations, keeps_tuple: impl Fn(Constructor) -> bool) -> Layout {
         let constructors = declarations.constructors.iter().map(|(constructor, info)| {
             let is_earlier_peer = |&&other: &&Constructor| {
                 let argument = &declarations.constructors[other].argument;
                 other < constructor && argument.is_some() == info.argument.is_some()
             };
             let peers = declarations.constructors_of(info.owner).iter().filter(is_earlier_peer);
-            let holds_tuple = is_flat(constructor, declarations) && !flat.contains(&constructor);
+            let holds_tuple = is_flat(constructor, declarations) && keeps_tuple(constructor);
             ConstructorLayout { tag: peers.count() as u32, holds_tuple }
         });
         let is_float_record = declarations.types.indices().map(|name| {

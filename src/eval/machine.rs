@@ -12,20 +12,44 @@ use std::rc::Rc;
 
 struct Machine<'a> {
     code: &'a Code,
-    globals: Vec<Value>,
+    globals: &'a mut [Value],
     stack: Stack,
 }
 
 pub fn run(code: &Code, declarations: &Declarations, world: &mut World) -> Outcome<()> {
-    Machine { code, globals: code.globals.clone(), stack: Stack::default() }
-        .run(declarations, world)
+    run_from(Code::START, code, &mut code.globals.clone(), declarations, world, || false)
+}
+
+/// Runs to the next `Halt`, or fails as soon as `is_interrupted`.
+pub fn run_from(
+    start: Address,
+    code: &Code,
+    globals: &mut [Value],
+    declarations: &Declarations,
+    world: &mut World,
+    is_interrupted: impl Fn() -> bool,
+) -> Outcome<()> {
+    Machine { code, globals, stack: Stack::default() }.run(
+        start,
+        declarations,
+        world,
+        is_interrupted,
+    )
 }
 
 impl Machine<'_> {
-    fn run(&mut self, declarations: &Declarations, world: &mut World) -> Outcome<()> {
+    fn run(
+        &mut self,
+        mut next: Address,
+        declarations: &Declarations,
+        world: &mut World,
+        is_interrupted: impl Fn() -> bool,
+    ) -> Outcome<()> {
         let instructions = &self.code.instructions[..];
-        let mut next = Code::START;
         loop {
+            if is_interrupted() {
+                return Err(Stop::failure("interrupted"));
+            }
             let instruction = &instructions[next as usize];
             next += 1;
             match *instruction {

@@ -18,6 +18,7 @@ mod primitives;
 mod print;
 mod random;
 mod release;
+pub mod session;
 mod stack;
 pub mod steps;
 mod stop;

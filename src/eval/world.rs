@@ -22,16 +22,25 @@ pub struct World<'a> {
 
 impl<'a> World<'a> {
     pub fn new(host: Host<'a>, program: &Program) -> Self {
+        World::with_layout(host, Layout::of(program))
+    }
+
+    pub fn with_layout(host: Host<'a>, layout: Layout) -> Self {
         World {
             arguments: Value::Array(host.arguments.into_iter().map(Value::from).collect()),
             channels: Channels::new(host.input, host.output, host.errors),
             random: Generator::default(),
-            layout: Layout::of(program),
+            layout,
         }
     }
 
     /// Flushes the output, reports a failure, and gives the exit status.
     pub fn finish(mut self, outcome: Outcome<()>, sources: &Sources) -> u8 {
+        self.settle(outcome, sources)
+    }
+
+    /// As `finish`, where more may run afterwards.
+    pub fn settle(&mut self, outcome: Outcome<()>, sources: &Sources) -> u8 {
         let flushed = self.channels.output.flush().map_err(Box::<Stop>::from);
         let status = match outcome.and(flushed).map_err(|stop| *stop) {
             Ok(()) => 0,

@@ -17,7 +17,8 @@ pub struct Shape {
     pub holds_library: bool,
 }
 
-enum InScope {
+#[derive(Clone)]
+pub enum InScope {
     Defined(Name, Rc<Shape>),
     Opened(Rc<Shape>),
 }
@@ -40,8 +41,24 @@ impl<'l, 'a> Mentions<'l, 'a> {
         let scope = vec![InScope::Opened(loader.prelude.clone())];
         let mut mentions = Mentions { loader, origin, scope, imported: FxHashMap::default() };
         let shape = mentions.structure(items);
-        let imports = mentions.imported.into_iter();
-        (shape, imports.filter_map(|(name, found)| Some((name, found?.0))).collect())
+        (shape, mentions.imports())
+    }
+
+    /// As `follow`, for more items of an entry file. They add to `scope`.
+    pub(super) fn follow_in(
+        loader: &'l mut Loader<'a>,
+        scope: &mut Vec<InScope>,
+        items: &[Item],
+    ) -> Vec<(Name, FileId)> {
+        let (origin, imported) = (Origin::Program, FxHashMap::default());
+        let mut mentions = Mentions { loader, origin, scope: std::mem::take(scope), imported };
+        mentions.items(items);
+        *scope = std::mem::take(&mut mentions.scope);
+        mentions.imports()
+    }
+
+    fn imports(self) -> Vec<(Name, FileId)> {
+        self.imported.into_iter().filter_map(|(name, found)| Some((name, found?.0))).collect()
     }
 
     fn resolve(&mut self, path: &[Identifier]) -> Option<Rc<Shape>> {
@@ -74,7 +91,14 @@ impl<'l, 'a> Mentions<'l, 'a> {
     }
 
     fn structure(&mut self, items: &[Item]) -> Shape {
-        let (outside, mut shape) = (self.scope.len(), Shape::default());
+        let outside = self.scope.len();
+        let shape = self.items(items);
+        self.scope.truncate(outside);
+        shape
+    }
+
+    fn items(&mut self, items: &[Item]) -> Shape {
+        let mut shape = Shape::default();
         for item in items {
             match item {
                 Item::Module(name, module) => {
@@ -94,7 +118,6 @@ impl<'l, 'a> Mentions<'l, 'a> {
                 Item::Expression(expr) => self.expr(expr),
             }
         }
-        self.scope.truncate(outside);
         shape
     }
 

@@ -3,6 +3,7 @@
 //! Which modules a module holds is plain from its text, so this needs no types.
 
 mod mentions;
+mod session;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +14,8 @@ use crate::syntax::{self, ast::Identifier, ast::Item};
 use mentions::{Mentions, Shape};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
+
+pub use session::{History, Modules, Part};
 
 /// Where a program's modules come from.
 pub trait Finder {
@@ -33,6 +36,7 @@ impl Finder for NoModules {
 }
 
 /// One parsed file.
+#[derive(Clone)]
 pub struct Unit {
     /// `None` for the entry file.
     pub name: Option<Name>,
@@ -50,21 +54,8 @@ pub fn load(
     entry: FileId,
     finder: &mut dyn Finder,
 ) -> Result<Vec<Unit>, Vec<Diagnostic>> {
-    let mut loader = Loader {
-        sources,
-        finder,
-        entry,
-        found: FxHashMap::default(),
-        shapes: FxHashMap::default(),
-        prelude: Rc::default(),
-        unfinished: Vec::new(),
-        units: Vec::new(),
-        errors: Vec::new(),
-    };
-    let open = Identifier { name: OPEN_MODULE.into(), span: Span::default() };
-    if let Some((_, shape)) = loader.import(&open, Origin::Library) {
-        loader.prelude = Rc::new(Shape { members: shape.members.clone(), holds_library: false });
-    }
+    let mut loader = Loader::new(sources, entry, finder);
+    loader.open_prelude();
     loader.read(entry, None);
     loader.units.sort_by_key(|unit| unit.origin == Origin::Program);
     if loader.errors.is_empty() { Ok(loader.units) } else { Err(loader.errors) }
@@ -86,7 +77,28 @@ struct Loader<'a> {
     errors: Vec<Diagnostic>,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(sources: &'a mut Sources, entry: FileId, finder: &'a mut dyn Finder) -> Self {
+        Loader {
+            sources,
+            finder,
+            entry,
+            found: FxHashMap::default(),
+            shapes: FxHashMap::default(),
+            prelude: Rc::default(),
+            unfinished: Vec::new(),
+            units: Vec::new(),
+            errors: Vec::new(),
+        }
+    }
+
+    fn open_prelude(&mut self) {
+        let open = Identifier { name: OPEN_MODULE.into(), span: Span::default() };
+        if let Some((_, shape)) = self.import(&open, Origin::Library) {
+            self.prelude = Rc::new(Shape { members: shape.members.clone(), holds_library: false });
+        }
+    }
+
     /// Loads the file that `module` means in a file of this origin.
     fn import(&mut self, module: &Identifier, origin: Origin) -> Option<(FileId, Rc<Shape>)> {
         let own = if origin == Origin::Program { self.search(module, origin) } else { None };

@@ -18,7 +18,7 @@ pub struct Path {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Item {
     Effect(EffectDeclaration),
     /// Declarations joined by `and`.
@@ -42,7 +42,7 @@ pub enum Item {
     Expression(Expr),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Module {
     /// `M.N`, never empty.
     Path(Vec<Identifier>),
@@ -51,7 +51,7 @@ pub enum Module {
 }
 
 /// `effect parameters name : forall quantified. parameter ~> result [@@once]`
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct EffectDeclaration {
     pub name: Identifier,
     pub parameters: Vec<Identifier>,
@@ -63,14 +63,14 @@ pub struct EffectDeclaration {
     pub once: Option<Span>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct TypeDeclaration {
     pub name: Identifier,
     pub parameters: Vec<Identifier>,
     pub definition: TypeDefinition,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeDefinition {
     Abstract,
     Alias(Type),
@@ -79,20 +79,20 @@ pub enum TypeDefinition {
     Record(Vec<FieldDeclaration>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FieldDeclaration {
     pub name: Identifier,
     pub mutable: bool,
     pub ty: Type,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Type {
     pub kind: TypeKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeKind {
     /// Named without its quote: `a` for `'a`, `_a` for `'_a`, `α` for `α`.
     Variable(Name),
@@ -114,26 +114,26 @@ pub enum TypeKind {
 }
 
 /// `let [rec] … and …`
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Bindings {
     pub recursive: bool,
     pub bindings: Vec<Binding>,
 }
 
 /// `let f x : t = e` binds `f` to `fun x -> (e : t)`, and `let x : t = e` has the pattern `(x : t)`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Binding {
     pub pattern: Pattern,
     pub value: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ExprKind {
     Variable(Path),
     /// A minus sign directly applied to a number is part of the literal, as in OCaml.
@@ -179,33 +179,33 @@ pub enum ExprKind {
     Handle(Box<Expr>, Vec<Clause>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Case {
     pub pattern: Pattern,
     pub guard: Option<Expr>,
     pub body: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Clause {
     pub head: ClauseHead,
     pub pattern: Pattern,
     pub body: Expr,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum ClauseHead {
     Return(Span),
     Operation(Path),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Pattern {
     pub kind: PatternKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum PatternKind {
     Wildcard,
     Variable(Name),

@@ -33,6 +33,14 @@ pub fn parse_leniently(file: FileId, text: &str) -> (Vec<ast::Item>, Vec<Diagnos
     parse_in_pieces(file, text, pieces::PIECE_BYTES)
 }
 
+/// Whether nothing is wrong with `text` but that it stops too soon.
+pub fn is_unfinished(text: &str) -> bool {
+    tree::Tree::parse(text, 0..text.len()).is_none() && {
+        let explanation = error::explain(FileId::default(), text, 0);
+        explanation.hides_the_rest || explanation.found == text.len()
+    }
+}
+
 fn parse_in_pieces(file: FileId, text: &str, bytes: usize) -> (Vec<ast::Item>, Vec<Diagnostic>) {
     let (trees, mut errors) = recovery::parse(file, text, bytes);
     let items = convert::items(file, text, trees, &mut errors);

@@ -22,6 +22,7 @@ mod print;
 mod probe;
 mod scheme;
 mod scope;
+mod session;
 mod store;
 mod templates;
 mod unify;
@@ -42,6 +43,8 @@ use scheme::Quantifier;
 use scope::Scope;
 use std::rc::Rc;
 use store::{Level, Store};
+
+pub use session::{Grown, infer_parts};
 
 type Checked<T> = Result<T, Box<Diagnostic>>;
 

@@ -26,38 +26,48 @@ impl Place {
         Place { origin: Origin::Program, home: None, is_in_entry: true, is_private: false };
 }
 
+/// The files that have been checked.
+#[derive(Default)]
+pub struct Files {
+    finished: FxHashMap<FileId, Rc<Namespace>>,
+    open_module: Option<FileId>,
+}
+
 impl Inference {
     /// Stops at the first declaration that is wrong. Leaves the last unit's names in scope.
     pub(super) fn check_units(&mut self, units: Vec<Unit>) -> Checked<()> {
-        let mut finished: FxHashMap<FileId, Rc<Namespace>> = FxHashMap::default();
-        let mut open_module = None;
-        for Unit { name, file, origin, imports, items } in units {
-            let outside = self.scope.mark();
-            for (name, file) in imports {
-                self.scope.add(name, Entry::Module(finished[&file].clone()));
-            }
-            let Some(name) = name else {
-                self.place = Place::ENTRY;
-                return self.check_items(items);
-            };
-            let is_open = origin == Origin::Library && name == OPEN_MODULE;
-            let home = (!is_open).then(|| name.clone());
-            let place = Place { origin, home, is_in_entry: false, is_private: false };
-            let mut module = self.check_structure(items, place)?;
-            Rc::make_mut(&mut module).hides_library =
-                origin == Origin::Program && library::source(&name).is_some();
-            self.scope.unwind(outside);
-            if is_open {
-                self.scope.open(&module);
-                open_module = Some(file);
-            } else if origin == Origin::Library
-                && let Some(holder) = open_module.and_then(|file| finished.get_mut(&file))
-            {
-                Rc::make_mut(holder).insert(name, Entry::Module(module.clone()));
-            }
-            self.probe_module(&module, Span { file, start: 0, end: 0 });
-            finished.insert(file, module);
+        let mut files = Files::default();
+        units.into_iter().try_for_each(|unit| self.check_unit(unit, &mut files))
+    }
+
+    pub(super) fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Checked<()> {
+        let Unit { name, file, origin, imports, items } = unit;
+        let Files { finished, open_module } = files;
+        let outside = self.scope.mark();
+        for (name, file) in imports {
+            self.scope.add(name, Entry::Module(finished[&file].clone()));
         }
+        let Some(name) = name else {
+            self.place = Place::ENTRY;
+            return self.check_items(items);
+        };
+        let is_open = origin == Origin::Library && name == OPEN_MODULE;
+        let home = (!is_open).then(|| name.clone());
+        let place = Place { origin, home, is_in_entry: false, is_private: false };
+        let mut module = self.check_structure(items, place)?;
+        Rc::make_mut(&mut module).hides_library =
+            origin == Origin::Program && library::source(&name).is_some();
+        self.scope.unwind(outside);
+        if is_open {
+            self.scope.open(&module);
+            *open_module = Some(file);
+        } else if origin == Origin::Library
+            && let Some(holder) = open_module.and_then(|file| finished.get_mut(&file))
+        {
+            Rc::make_mut(holder).insert(name, Entry::Module(module.clone()));
+        }
+        self.probe_module(&module, Span { file, start: 0, end: 0 });
+        finished.insert(file, module);
         Ok(())
     }
 

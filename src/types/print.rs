@@ -30,6 +30,13 @@ impl Inference {
         format!("{name} : {}", printer.show(ty, Place::Anywhere))
     }
 
+    /// The type of an expression item, with its weak variables marked.
+    pub(super) fn show_scheme(&self, ty: Type) -> String {
+        let mut printer = Printer::new(self, &[ty], 4 * TYPE_SIZE_LIMIT);
+        printer.marks_weak = true;
+        printer.show(ty, Place::Anywhere)
+    }
+
     /// The types, with one name for each variable that they share.
     pub(super) fn show_types<const N: usize>(&self, types: [Type; N]) -> [String; N] {
         let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);

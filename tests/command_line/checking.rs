@@ -87,3 +87,35 @@ fn a_closed_pipe_is_no_crash() {
     let check = sandbox.process(&["check", "bad.rep"]).stderr(closed()).status().unwrap();
     assert_eq!(check.code(), Some(1));
 }
+
+#[test]
+fn check_goes_through_every_file_and_gives_the_highest_status() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("bad.rep", ILL_TYPED);
+    sandbox.write("one.rep", "let one = 1");
+    sandbox.write("two.rep", "let two = \"2\"");
+    let types = "(* one.rep *)\none : int\n(* two.rep *)\ntwo : string\n";
+    sandbox.reprise(&["check", "--types", "one.rep", "two.rep"]).success().stdout(types);
+    let run = sandbox.reprise(&["check", "--types", "one.rep", "bad.rep", "two.rep"]);
+    run.code(1).stdout(types).says("bad.rep:2:");
+    sandbox.reprise(&["check", "absent.rep", "bad.rep"]).code(2).says("absent").says("bad.rep:2:");
+}
+
+#[test]
+fn a_dash_is_standard_input_with_modules_in_the_current_directory() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("util.rep", "let one = 1");
+    let check = |text: &str| sandbox.command(&["check", "--types", "-"]).write_stdin(text).assert();
+    check("let x = [Util.one]").success().stdout("x : int list\n");
+    check(ILL_TYPED).code(1).says("<stdin>:2:");
+}
+
+#[test]
+fn completions_know_the_commands_and_their_options() {
+    let sandbox = Sandbox::bare();
+    for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
+        let script = sandbox.reprise(&["completions", shell]).success().stderr("").printed();
+        assert!(["repl", "check", "no-opt"].iter().all(|word| script.contains(word)), "{shell}");
+    }
+    sandbox.reprise(&["completions", "csh"]).code(2).says("bash");
+}

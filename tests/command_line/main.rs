@@ -8,6 +8,7 @@ mod large_programs;
 mod memory;
 mod modules;
 mod outputs;
+mod repl;
 mod running;
 mod sandbox;
 mod setup;

@@ -2,6 +2,7 @@
 
 mod calls;
 mod expressions;
+mod itemised;
 
 use super::code::{
     Address, Code, Function, FunctionInfo, HandlerInfo, Instruction, Place, Position, Slot,
@@ -13,6 +14,8 @@ use crate::core::{
     RecursiveBindings, Table, Variable,
 };
 use rustc_hash::FxHashMap;
+
+pub use itemised::{Itemised, itemise};
 
 /// The target of a forward jump, until `land` sets it.
 const UNKNOWN: Address = Address::MAX;
@@ -44,27 +47,31 @@ struct Compiler<'a> {
 }
 
 pub fn compile(program: &Program) -> Code {
-    let mut compiler = Compiler {
-        declarations: &program.declarations,
-        code: Code {
-            instructions: Code::PRELUDE.into(),
-            functions: Table::default(),
-            handlers: Table::default(),
-            globals: Vec::new(),
-        },
-        scope: Scope::default(),
-        globals: FxHashMap::default(),
-        primitives: FxHashMap::default(),
-        primitive_closures: FxHashMap::default(),
-        arities: FxHashMap::default(),
-        originals: FxHashMap::default(),
-    };
+    let mut compiler = Compiler::new(&program.declarations);
     program.items.iter().for_each(|(_, item)| compiler.item(item));
     compiler.emit(Instruction::Halt);
     compiler.code
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
+    fn new(declarations: &'a Declarations) -> Self {
+        Compiler {
+            declarations,
+            code: Code {
+                instructions: Code::PRELUDE.into(),
+                functions: Table::default(),
+                handlers: Table::default(),
+                globals: Vec::new(),
+            },
+            scope: Scope::default(),
+            globals: FxHashMap::default(),
+            primitives: FxHashMap::default(),
+            primitive_closures: FxHashMap::default(),
+            arities: FxHashMap::default(),
+            originals: FxHashMap::default(),
+        }
+    }
+
     fn item(&mut self, item: &Item) {
         match item {
             Item::Primitive { variable, primitive, .. } => {

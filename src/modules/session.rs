@@ -1,0 +1,82 @@
+//! Loading for a program that grows an entry at a time.
+
+use super::mentions::{InScope, Mentions, Shape};
+use super::{Finder, Loader, Unit};
+use crate::diagnostic::Diagnostic;
+use crate::library;
+use crate::source::{FileId, Origin, Sources, Span};
+use crate::syntax::{self, ast::Identifier};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// A module, or one item of an entry.
+#[derive(Clone)]
+pub struct Part {
+    pub unit: Unit,
+    /// It stopped half way. Its names are gone, but what it has settled about weak types stands.
+    pub is_withdrawn: bool,
+    /// For an item, the modules in scope after it.
+    scope: Vec<InScope>,
+}
+
+/// What an entry means by a module that an earlier one has loaded.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Modules {
+    AsLoaded,
+    /// Its file is read and run again, since it may have been edited.
+    Afresh,
+}
+
+/// The program so far, in the order in which it has run.
+#[derive(Default)]
+pub struct History {
+    pub parts: Vec<Part>,
+    shapes: FxHashMap<FileId, Rc<Shape>>,
+}
+
+impl History {
+    /// Appends the modules that `entry` is the first to need, and then its items. The first entry
+    /// needs the whole library, since a later one can reach any of it through a name for `Stdlib`.
+    pub fn extend(
+        &mut self,
+        sources: &mut Sources,
+        entry: FileId,
+        finder: &mut dyn Finder,
+        modules: Modules,
+    ) -> Result<(), Vec<Diagnostic>> {
+        let items = syntax::parse(entry, &sources.file(entry).text)?;
+        let standing = || self.parts.iter().filter(|part| !part.is_withdrawn);
+        let mut loader = Loader::new(sources, entry, finder);
+        for Unit { name, file, origin, .. } in standing().map(|part| &part.unit) {
+            if let Some(name) = name
+                && (*origin == Origin::Library || modules == Modules::AsLoaded)
+            {
+                loader.found.insert((name.clone(), *origin), Some(*file));
+            }
+        }
+        loader.shapes = self.shapes.clone();
+        loader.open_prelude();
+        for (name, _) in library::MODULES {
+            let module = Identifier { name: (*name).into(), span: Span::default() };
+            loader.import(&module, Origin::Library);
+        }
+        let mut scope = match standing().rfind(|part| part.unit.name.is_none()) {
+            Some(latest) => latest.scope.clone(),
+            None => vec![InScope::Opened(loader.prelude.clone())],
+        };
+        let mut own = Vec::new();
+        for item in items {
+            let items = vec![item];
+            let imports = Mentions::follow_in(&mut loader, &mut scope, &items);
+            let unit = Unit { name: None, file: entry, origin: Origin::Program, imports, items };
+            own.push(Part { unit, is_withdrawn: false, scope: scope.clone() });
+        }
+        if !loader.errors.is_empty() {
+            return Err(loader.errors);
+        }
+        self.shapes = loader.shapes;
+        let module = |unit| Part { unit, is_withdrawn: false, scope: Vec::new() };
+        self.parts.extend(loader.units.into_iter().map(module).chain(own));
+        Ok(())
+    }
+}

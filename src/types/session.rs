@@ -1,0 +1,82 @@
+//! Checking a program that grows an entry at a time.
+//!
+//! Each entry is checked together with all that came before, from nothing. So a rejected entry leaves
+//! no trace in a weak type, and the earlier parts get the same core every time.
+
+use super::modules::Files;
+use super::{Inference, Inferred, Rules};
+use crate::core::{Item, Program, Variable};
+use crate::diagnostic::Diagnostic;
+use crate::modules::Part;
+use crate::source::Origin;
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+pub struct Grown {
+    pub program: Program,
+    /// About the new parts.
+    pub warnings: Vec<Diagnostic>,
+    /// One for each new part.
+    pub additions: Vec<Addition>,
+}
+
+pub struct Addition {
+    /// Indices into the program's items.
+    pub items: Range<usize>,
+    /// For an item of the entry: each name that it defines, with `name : type`.
+    pub names: Vec<(Variable, String)>,
+    /// For an item of the entry: the type of each expression item in it.
+    pub expressions: FxHashMap<usize, String>,
+}
+
+/// The parts from `first_new` on are new.
+pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagnostic>> {
+    let mut inference = Inference::new(Rules::default());
+    let (mut files, mut prelude) = (Files::default(), None);
+    let mut additions = Vec::new();
+    for (index, Part { unit, is_withdrawn, .. }) in parts.iter().enumerate() {
+        let (outside, first_item) = (inference.scope.mark(), inference.items.len());
+        // A module sees nothing that the entries have defined.
+        let mut entries_scope = None;
+        if unit.origin == Origin::Program {
+            let prelude = prelude.get_or_insert_with(|| inference.scope.visible.clone());
+            entries_scope = (unit.name.is_some())
+                .then(|| std::mem::replace(&mut inference.scope.visible, prelude.clone()));
+        }
+        // So an operation can be declared again, as when a file is loaded twice.
+        inference.scope.exports = Default::default();
+        inference.top_level.clear();
+        if let Err(error) = inference.check_unit(unit.clone(), &mut files) {
+            inference.errors.push(*error);
+            break;
+        }
+        if *is_withdrawn {
+            inference.scope.unwind(outside);
+        }
+        if let Some(visible) = entries_scope {
+            inference.scope.visible = visible;
+        }
+        if index < first_new {
+            inference.warnings.clear();
+        } else if inference.errors.is_empty() {
+            additions.push(inference.addition(first_item, unit.name.is_none()));
+        }
+    }
+    if !inference.errors.is_empty() {
+        return Err(inference.errors);
+    }
+    let warnings = std::mem::take(&mut inference.warnings);
+    Ok(Grown { program: Inferred(inference).into_core(), warnings, additions })
+}
+
+impl Inference {
+    fn addition(&self, first_item: usize, is_in_entry: bool) -> Addition {
+        let items = first_item..self.items.len();
+        let names = self.top_level.iter().map(|&variable| (variable, self.signature(variable)));
+        let expressions = items.clone().filter_map(|index| match self.items[index].1 {
+            Item::Expression(_, ty) if is_in_entry => Some((index, self.show_scheme(ty))),
+            _ => None,
+        });
+        Addition { names: names.collect(), expressions: expressions.collect(), items }
+    }
+}

@@ -1,0 +1,178 @@
+//! `reprise repl`, through a pipe and on a terminal.
+
+use crate::sandbox::{Sandbox, Streams};
+use assert_cmd::assert::Assert;
+use std::fs::File;
+use std::io::{Read, Write};
+use std::os::fd::FromRawFd;
+use std::os::unix::process::CommandExt;
+use std::process::Child;
+use std::ptr::null_mut;
+
+fn enter(sandbox: &Sandbox, entries: &str) -> Assert {
+    sandbox.command(&["repl"]).write_stdin(entries).assert()
+}
+
+#[test]
+fn each_answer_has_its_type() {
+    let entries = "effect ask : unit ~> int\nlet next () = #ask () + 1\n\
+        handle next () with\n| ask () -> resume 41\n\
+        let a, b = \"x\n\", (* a comment\n*) []\ntype t = A | B of int\nB (-1)\n\
+        let r = ref []\n:type List.map\n:t print_string \"not run\"\n";
+    enter(&Sandbox::bare(), entries).success().stderr("").stdout(
+        "next : unit -> int ! {ask} = <fun>\n- : int = 42\n\
+         a : string = \"x\\n\"\nb : 'a list = []\n- : t = B (-1)\n\
+         r : '_a list ref = {contents = []}\n\
+         - : ('a -> 'b ! 'e) -> 'a list -> 'b list ! 'e\n- : unit\n",
+    );
+}
+
+#[test]
+fn a_rejected_entry_leaves_no_trace() {
+    let entries = "let r = ref []\nlet r2 = (r := [1]; 1 + true)\nlet r = )\n\
+        :type r := ['c']\nr := [\"s\"]; !r\nr2\n";
+    let run = enter(&Sandbox::bare(), entries).code(1).says("error[type-mismatch]");
+    let printed = run.says("error[syntax]").says("error[unbound]").printed();
+    assert!(printed.ends_with("- : unit\n- : string list = [\"s\"]\n"), "{printed}");
+}
+
+#[test]
+fn a_failure_keeps_what_has_run_and_the_types_that_it_has_fixed() {
+    let entries = "let r = ref [] let x = 1 let x = (r := [2]; failwith \"no\") let y = 3\n\
+        (x, !r)\nr := [true]\ny\n";
+    let run = enter(&Sandbox::bare(), entries).code(2).says("failure: no");
+    let printed = run.says("error[type-mismatch]").says("error[unbound]").printed();
+    assert!(printed.ends_with("x : int = 1\n- : int * int list = (1, [2])\n"), "{printed}");
+}
+
+#[test]
+fn values_outlive_their_entries() {
+    let entries = "effect pause : unit ~> int\nlet k = ref (fun n -> n + 0)\n\
+        handle 2 * #pause () with pause () -> k := (fun n -> resume n); 0\n\
+        type key = K of int * int\nlet table = Hashtbl.create 1\nHashtbl.add table (K (1, 2)) 5\n\
+        module M = struct let old = K (1, 2) end\nopen M\ntype key = K of string\n\
+        effect pause : unit ~> bool\n(!k 1, !k (Hashtbl.find table old), K \"new\")\n";
+    let printed = enter(&Sandbox::bare(), entries).success().printed();
+    assert!(printed.ends_with("- : int * int * key = (2, 10, K \"new\")\n"), "{printed}");
+}
+
+#[test]
+fn a_program_reads_the_next_line_and_can_end_the_session() {
+    let run = enter(&Sandbox::bare(), "read_line ();;\nsome text\nexit 7\n1\n");
+    run.code(7).stdout("- : string = \"some text\"\n");
+}
+
+#[test]
+fn a_module_runs_once_until_a_file_is_loaded() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("util.rep", "let count = ref 0");
+    sandbox.write("my main.rep", "let seen = !Util.count");
+    sandbox.write("bad.rep", "let seen = Util.count + 1");
+    let entries = "incr Util.count\n:load bad.rep\n:load absent.rep\n!Util.count\n\
+        :load my main.rep\nseen\n:quit\n1\n";
+    let run = enter(&sandbox, entries).code(1).says("bad.rep:1:").says("cannot read absent.rep");
+    run.stdout("- : unit = ()\n- : int = 1\nseen : int = 0\n- : int = 0\n");
+}
+
+#[test]
+fn a_wrong_command_or_an_unfinished_entry_is_explained() {
+    let sandbox = Sandbox::bare();
+    enter(&sandbox, ":frob\n:type\n").code(2).says("`:help`").says("needs an expression");
+    enter(&sandbox, "let x = (1 +\n").code(1).says("error[syntax]");
+}
+
+/// A session on a pseudo-terminal.
+struct Terminal {
+    keyboard_and_screen: File,
+    process: Child,
+}
+
+impl Terminal {
+    /// The line editor asks for bracketed paste each time that it is ready for keys.
+    const READY: &str = "\x1b[?2004h";
+
+    fn start(sandbox: &Sandbox) -> Terminal {
+        let (mut ours, mut theirs) = (0, 0);
+        // SAFETY: the two descriptors are new, and each gets one owner.
+        let [ours, theirs] = unsafe {
+            assert_eq!(
+                libc::openpty(&mut ours, &mut theirs, null_mut(), null_mut(), null_mut()),
+                0
+            );
+            // Unlike the originals, copies are not inherited by other tests' processes.
+            [ours, theirs].map(|descriptor| File::from_raw_fd(descriptor).try_clone().unwrap())
+        };
+        let mut command = sandbox.process(&["repl"]);
+        let stream = || theirs.try_clone().unwrap();
+        command.stdin(stream()).stdout(stream()).stderr(stream());
+        command.env("TERM", "xterm").env_remove("XDG_STATE_HOME");
+        // SAFETY: neither call allocates or locks. They let the terminal turn Ctrl-C into a signal.
+        unsafe {
+            command.pre_exec(|| {
+                libc::setsid();
+                libc::ioctl(0, libc::TIOCSCTTY as _, 0);
+                Ok(())
+            })
+        };
+        let mut terminal =
+            Terminal { keyboard_and_screen: ours, process: command.spawn().unwrap() };
+        drop((command, theirs));
+        terminal.press_until("", Terminal::READY);
+        terminal
+    }
+
+    fn press_until(&mut self, keys: &str, awaited: &str) -> String {
+        self.keyboard_and_screen.write_all(keys.as_bytes()).unwrap();
+        let mut shown = Vec::new();
+        while !shown.ends_with(awaited.as_bytes()) {
+            let mut byte = [0];
+            let read = self.keyboard_and_screen.read_exact(&mut byte);
+            read.unwrap_or_else(|_| panic!("no {awaited:?} in {}", shown.escape_ascii()));
+            shown.extend(byte);
+        }
+        String::from_utf8(shown).unwrap()
+    }
+
+    #[track_caller]
+    fn press(&mut self, keys: &str, expected: &str) {
+        let shown = self.press_until(keys, Terminal::READY);
+        assert!(shown.contains(expected), "{shown:?}");
+    }
+
+    fn leave(mut self) {
+        self.keyboard_and_screen.write_all(b"\x04").unwrap();
+        assert!(self.process.wait().unwrap().success());
+    }
+}
+
+#[test]
+fn ctrl_c_loses_no_definition() {
+    let sandbox = Sandbox::bare();
+    let mut terminal = Terminal::start(&sandbox);
+    terminal.press("let kept = 6 * 7\r", "kept : int = 42");
+    for endless in ["while true do () done", "read_line ()"] {
+        terminal.press_until(
+            &format!("let kept = print_int 123456; print_newline (); {endless}\r"),
+            "123456\r\n",
+        );
+        terminal.press("\x03", "interrupted");
+    }
+    terminal.press("let kept = (\r", "");
+    terminal.press("\x03", "");
+    terminal.press("kept\r", "- : int = 42");
+    terminal.leave();
+}
+
+#[test]
+fn an_entry_of_several_lines_is_one_in_the_next_session_s_history() {
+    let sandbox = Sandbox::bare();
+    let mut terminal = Terminal::start(&sandbox);
+    for line in ["match 1 with\r", "| 0 -> 10\r", "| n -> n + 20\r"] {
+        terminal.press(line, "");
+    }
+    terminal.press("\r", "- : int = 21");
+    terminal.leave();
+    let mut terminal = Terminal::start(&sandbox);
+    terminal.press("\x1b[A\r", "- : int = 21");
+    terminal.leave();
+}
