@@ -28,6 +28,14 @@ pub const MODULES: &[(&str, &str)] = &[
     ("In_channel", include_str!("../stdlib/in_channel.rep")),
     ("Out_channel", include_str!("../stdlib/out_channel.rep")),
     ("Printf", include_str!("../stdlib/printf.rep")),
+    ("Exn", include_str!("../stdlib/exn.rep")),
+    ("State", include_str!("../stdlib/state.rep")),
+    ("Reader", include_str!("../stdlib/reader.rep")),
+    ("Writer", include_str!("../stdlib/writer.rep")),
+    ("Choice", include_str!("../stdlib/choice.rep")),
+    ("Generator", include_str!("../stdlib/generator.rep")),
+    ("Threads", include_str!("../stdlib/threads.rep")),
+    ("Channel", include_str!("../stdlib/channel.rep")),
 ];
 
 pub fn source(module: &str) -> Option<&'static str> {
