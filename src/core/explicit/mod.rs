@@ -10,7 +10,7 @@ mod substitute;
 mod term;
 mod ty;
 
-pub use check::Fault;
+pub use check::{Fault, Memo};
 pub use print::Printer;
 pub use substitute::{Polymorphic, Substituter, erasure_of, instance_of, variables_of};
 pub use term::{Binder, Form, Generic, RESUMED, Term};
@@ -143,7 +143,10 @@ impl Explicit {
     /// Whether `function`, a value, is the program's own rather than the library's.
     pub fn is_own_function(&self, function: &Term) -> bool {
         match function.form {
-            Form::Global { variable, .. } => self.program.variables[variable].module.is_none(),
+            Form::Global { variable, .. } => {
+                let definer = self.definers.get(&variable);
+                definer.is_some_and(|&index| self.program.items[index].0 == Origin::Program)
+            }
             Form::Lambda(..) | Form::Recursive(..) => function.home.is_none(),
             _ => false,
         }

@@ -1,7 +1,7 @@
 //! Terms of the explicit calculus, with the forms that arise only while a program runs.
 
 use super::{Applied, Ty, TypeVariable};
-use crate::core::{DataForm, Literal, Operation, Pattern, Variable};
+use crate::core::{Constructor, DataForm, Literal, Operation, Pattern, Variable};
 use crate::source::Span;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -323,6 +323,18 @@ impl Term {
         match self.part_to_evaluate() {
             Some(index) => self.with_part(index, self.parts[index].fill_hole(filling)),
             None => filling,
+        }
+    }
+
+    /// The head and the tail of `x :: rest`.
+    pub fn list_cell(&self) -> Option<(&Term, &Term)> {
+        let Form::Data { form: DataForm::Construct(Constructor::CONS), .. } = self.form else {
+            return None;
+        };
+        let [pair] = &self.parts[..] else { return None };
+        match (&pair.form, &pair.parts[..]) {
+            (Form::Data { form: DataForm::Tuple, .. }, [head, tail]) => Some((head, tail)),
+            _ => None,
         }
     }
 

@@ -2,7 +2,10 @@
 
 use super::Generic;
 use crate::core::{Declarations, Definition, Operation, OperationSet, Template, TypeName};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
+
+const LARGEST_UNSHARED: usize = 32;
 
 /// The paper's α, or a variable that stands for a set of operations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -250,6 +253,15 @@ impl Ty {
 
     /// Replaces the variables all at once.
     pub fn substitute(&self, pairs: &[(TypeVariable, Ty)]) -> Ty {
+        self.substitute_shared(pairs, &mut FxHashMap::default())
+    }
+
+    /// `done` keeps large parts shared: written out, a type can be exponentially larger.
+    fn substitute_shared(
+        &self,
+        pairs: &[(TypeVariable, Ty)],
+        done: &mut FxHashMap<*const TyNode, Ty>,
+    ) -> Ty {
         let replacement = |wanted| pairs.iter().find(|pair| pair.0 == wanted).map(|pair| &pair.1);
         if self.variables.iter().all(|&variable| replacement(variable).is_none()) {
             return self.clone();
@@ -271,8 +283,15 @@ impl Ty {
                 result.into()
             }
             head => {
-                let parts = self.parts.iter().map(|part| part.substitute(pairs));
-                Ty::new(head.clone(), parts.collect())
+                if let Some(known) = done.get(&Rc::as_ptr(&self.0)) {
+                    return known.clone();
+                }
+                let parts = self.parts.iter().map(|part| part.substitute_shared(pairs, done));
+                let result = Ty::new(head.clone(), parts.collect());
+                if self.size > LARGEST_UNSHARED {
+                    done.insert(Rc::as_ptr(&self.0), result.clone());
+                }
+                result
             }
         }
     }

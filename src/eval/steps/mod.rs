@@ -20,7 +20,7 @@ use super::Host;
 use super::stop::Stop;
 use super::value::Value;
 use super::world::World;
-use crate::core::explicit::{Body, Explicit, Printer};
+use crate::core::explicit::{Body, Explicit, Memo, Printer};
 use crate::source::{Origin, Sources};
 use machine::Machine;
 
@@ -140,13 +140,14 @@ fn run_item(
     let (Body::Value(term, _) | Body::Expression(term, _)) = &item.body else { return Ok(()) };
     machine.start(index, term);
     observer.start_item(machine)?;
-    let mut last_rule = "elaboration";
+    let (mut last_rule, mut memo) = ("elaboration", Memo::default());
     loop {
         if machine.size() > LARGEST_TERM {
             return Err(Halt::Ended(Ending::TooLarge));
         }
         if verify
-            && let Err(fault) = explicit.check_state(index, &machine.term(), &machine.store.types)
+            && let Err(fault) =
+                explicit.check_state(index, &machine.term(), &machine.store.types, &mut memo)
         {
             return Err(Halt::Ended(Ending::IllTyped(format!("after {last_rule}, {fault}"))));
         }

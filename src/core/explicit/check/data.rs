@@ -81,6 +81,22 @@ impl Checker<'_> {
         self.check_all(operands, &types, effect)
     }
 
+    /// The rules for `::` and its pair, in a loop, since a list can be longer than the stack is deep.
+    pub(super) fn list(&mut self, mut rest: &Term, ty: &Ty, effect: &Effects) -> Judged<()> {
+        let cell = self.constructor(Constructor::CONS, ty)?.remove(0);
+        while let Some((head, tail)) = rest.list_cell() {
+            for (term, expected) in [(rest, ty), (&rest.parts[0], &cell)] {
+                for annotation in term.form.types() {
+                    self.well_formed(annotation)?;
+                    self.same(annotation, expected)?;
+                }
+            }
+            self.check(head, &cell.parts[0], effect)?;
+            rest = tail;
+        }
+        self.check(rest, ty, effect)
+    }
+
     /// What a location holds has one closed type for ever. Its other fields are ordinary values.
     pub(super) fn location(&mut self, index: usize, ty: &Ty, fixed: &[Term]) -> Judged<()> {
         let recorded = self.store.get(index).ok_or_else(|| fault("there is no such location"))?;

@@ -5,6 +5,7 @@
 
 mod data;
 mod equality;
+mod memo;
 mod operations;
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,8 @@ use super::{
     Binder, Body, Effects, Explicit, Form, Generic, Item, Printer, Term, Ty, TypeVariable,
 };
 use crate::core::{DataForm, TypeName, Variable};
+use memo::Assumption;
+pub use memo::Memo;
 use operations::Resumption;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -48,15 +51,20 @@ fn require(holds: bool, complaint: &str) -> Judged<()> {
 
 type Bindings = Vec<(Variable, Ty)>;
 
+type Scheme = (Rc<[Generic]>, Ty);
+
 struct Checker<'a> {
     explicit: &'a Explicit,
     /// Only the items before this one are in scope.
     item: usize,
     /// The store typing: for each location, the types of what it holds.
     store: &'a [Vec<Ty>],
+    memo: &'a mut Memo,
+    /// Γ in order. `generics` and `variables` index it.
+    context: Vec<Assumption>,
     generics: FxHashMap<TypeVariable, Generic>,
     /// The schemes of each variable, innermost last.
-    variables: FxHashMap<Variable, Vec<(Rc<[Generic]>, Ty)>>,
+    variables: FxHashMap<Variable, Vec<Scheme>>,
     resumption: Option<Resumption>,
     /// The type of the hole, until it has been met.
     hole: Option<Ty>,
@@ -67,26 +75,34 @@ struct Checker<'a> {
 impl Explicit {
     /// Checks the item at `index`, trusting the types of those before it.
     pub fn check_item(&self, index: usize) -> Judged<()> {
-        Checker::new(self, index, &[]).item(self.item(index))
+        Checker::new(self, index, &[], &mut Memo::default()).item(self.item(index))
     }
 
     /// Checks that `term`, which the item at `index` has become, still has that item's type.
-    pub fn check_state(&self, index: usize, term: &Term, store: &[Vec<Ty>]) -> Judged<()> {
+    pub fn check_state(
+        &self,
+        index: usize,
+        term: &Term,
+        store: &[Vec<Ty>],
+        memo: &mut Memo,
+    ) -> Judged<()> {
         let mut item = self.item(index).clone();
         if let Body::Value(current, _) | Body::Expression(current, _) = &mut item.body {
             *current = term.clone();
         }
-        Checker::new(self, index, store).item(&item)
+        Checker::new(self, index, store, memo).item(&item)
     }
 }
 
 impl<'a> Checker<'a> {
-    fn new(explicit: &'a Explicit, item: usize, store: &'a [Vec<Ty>]) -> Self {
-        let (generics, variables, assumed) = Default::default();
+    fn new(explicit: &'a Explicit, item: usize, store: &'a [Vec<Ty>], memo: &'a mut Memo) -> Self {
+        let (context, generics, variables, assumed) = Default::default();
         Checker {
             explicit,
             item,
             store,
+            memo,
+            context,
             generics,
             variables,
             resumption: None,
@@ -153,6 +169,7 @@ impl<'a> Checker<'a> {
             }
             let hidden = self.generics.insert(generic.variable, generic.clone());
             require(hidden.is_none(), "a type variable is bound twice")?;
+            self.context.push(Assumption::Generic(generic.clone()));
         }
         generics
             .iter()
@@ -161,6 +178,7 @@ impl<'a> Checker<'a> {
         let judgement = judge(self)?;
         for generic in generics {
             self.generics.remove(&generic.variable);
+            self.context.pop();
         }
         Ok(judgement)
     }
@@ -175,10 +193,12 @@ impl<'a> Checker<'a> {
         let generics: Rc<[Generic]> = generics.into();
         for (variable, ty) in bindings {
             self.variables.entry(*variable).or_default().push((generics.clone(), ty.clone()));
+            self.context.push(Assumption::Variable(*variable, generics.clone(), ty.clone()));
         }
         let judgement = judge(self)?;
         for (variable, _) in bindings {
             self.variables.entry(*variable).or_default().pop();
+            self.context.pop();
         }
         Ok(judgement)
     }
@@ -211,8 +231,8 @@ impl<'a> Checker<'a> {
     }
 
     fn type_of(&mut self, term: &Term, effect: &Effects) -> Judged<Ty> {
-        let term = &self.unshadowed(term);
-        self.apply_rule(term, effect).map_err(|mut fault| {
+        let judge = |checker: &mut Self| checker.apply_rule(&checker.unshadowed(term), effect);
+        self.remembering(term, effect, judge).map_err(|mut fault| {
             let place =
                 || (rule_for(&term.form), Printer::for_trace(self.explicit).show(&[], term, 0));
             fault.place.get_or_insert_with(place);
@@ -270,8 +290,15 @@ impl<'a> Checker<'a> {
                 Ok(self.functions(group, parts)?.swap_remove(*index).1)
             }
             Form::Sequence => {
-                self.check(&parts[0], &TypeName::UNIT.into(), effect)?;
-                self.type_of(&parts[1], effect)
+                let mut rest = term;
+                while let Form::Sequence = rest.form {
+                    self.check(&rest.parts[0], &TypeName::UNIT.into(), effect)?;
+                    rest = &rest.parts[1];
+                }
+                self.type_of(rest, effect)
+            }
+            Form::Data { ty, .. } if term.list_cell().is_some() => {
+                self.list(term, ty, effect).map(|()| ty.clone())
             }
             Form::If => {
                 self.check(&parts[0], &TypeName::BOOL.into(), effect)?;

@@ -1,12 +1,12 @@
 //! Every rule that knows about operations: T_Op, T_OpCont, T_Handle, TH_*, T_Resume and TE_*.
 //! T_Seal and T_Unseal type what R_Handle makes of a `+` operation.
 
-use super::{Checker, Judged, effects, fault, require};
+use super::{Checker, Judged, Memo, effects, fault, require};
 use crate::core::explicit::{Binder, Effects, Form, Generic, Term, Ty, variables_of};
 use crate::core::{Kind, Mark, Operation, OperationInfo, OperationSet};
 
 /// The paper's `r`, which is `(ᾱ, A, B →ε C)`. The operation's signature gives `ᾱ`, `A` and `B`.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Resumption {
     operation: Operation,
     /// The clause's own variables, and the arguments at which it handles the operation.
@@ -169,9 +169,11 @@ impl<'a> Checker<'a> {
     pub(super) fn sealed(&self, ty: &Ty, value: &Term) -> Judged<()> {
         let scheme = ty.scheme().ok_or_else(|| fault("a sealed value has another type"))?;
         require(value.is_value, "only a value can be sealed")?;
-        Checker::new(self.explicit, self.item, self.store).under(&scheme.generics, |checker| {
-            checker.check(value, &scheme.ty, &Effects::default())
-        })
+        let mut memo = Memo::default();
+        Checker::new(self.explicit, self.item, self.store, &mut memo)
+            .under(&scheme.generics, |checker| {
+                checker.check(value, &scheme.ty, &Effects::default())
+            })
     }
 
     /// T_Unseal: `B[∀β̄. C̄ / ᾱ]` becomes `B[C̄[at/β̄] / ᾱ]`.

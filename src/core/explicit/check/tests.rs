@@ -1,6 +1,6 @@
 //! The checker accepts what inference elaborates, and refuses it once one thing in it is broken.
 
-use crate::core::explicit::{Binder, Body, Effects, Explicit, Form, Generic, Term, Ty};
+use crate::core::explicit::{Binder, Body, Effects, Explicit, Form, Generic, Memo, Term, Ty};
 use crate::core::{Literal, Pattern, TypeName};
 use crate::pipeline::{NoModules, Rules, check_under};
 use crate::source::{Origin, Sources};
@@ -41,8 +41,11 @@ fn breaks(text: &str, reason: &str, change: impl Fn(&Term) -> Option<Term>) {
     let (Body::Value(term, _) | Body::Expression(term, _)) = &explicit.item(index).body else {
         panic!("the last item has no term");
     };
+    // What is remembered of the sound term must not excuse the broken one.
+    let memo = &mut Memo::default();
+    explicit.check_state(index, term, &[], memo).unwrap();
     let fault =
-        explicit.check_state(index, &rewrite(term, &change), &[]).expect_err("it is broken");
+        explicit.check_state(index, &rewrite(term, &change), &[], memo).expect_err("it is broken");
     assert!(fault.to_string().contains(reason), "{fault}");
 }
 
@@ -84,6 +87,24 @@ fn the_library_is_well_typed() {
 fn an_argument_has_the_type_of_the_parameter() {
     breaks("1 + 2", "T_App: found bool where int", |term| {
         matches!(term.form, Form::Literal(_)).then(|| Literal::Bool(true).into())
+    });
+}
+
+#[test]
+fn a_judgement_is_reused_only_under_the_same_assumptions() {
+    let text = "handle #ask () + #ask () + #ask () + #ask () with ask () -> 1";
+    breaks(text, "T_Op", |term| {
+        matches!(term.form, Form::Handle { .. }).then(|| term.parts[0].clone())
+    });
+    breaks("let x = 1 in x + x + x + x + x", "found bool where int", |term| {
+        is_let(&term.form).then(|| term.with_part(0, Literal::Bool(true).into()))
+    });
+}
+
+#[test]
+fn a_list_has_one_type_of_element() {
+    breaks("[1; 2; 3]", "found bool where int", |term| {
+        matches!(term.form, Form::Literal(Literal::Int(3))).then(|| Literal::Bool(true).into())
     });
 }
 

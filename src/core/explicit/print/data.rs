@@ -10,23 +10,12 @@ fn enclose(opening: Doc, items: Vec<Doc>, separator: &'static str, closing: &'st
     opening.append(items.nest(1)).append(closing)
 }
 
-/// The head and the tail of `x :: rest`.
-fn cell(term: &Term) -> Option<(&Term, &Term)> {
-    let Form::Data { form: DataForm::Construct(Constructor::CONS), .. } = term.form else {
-        return None;
-    };
-    match (&term.parts[0].form, &term.parts[0].parts[..]) {
-        (Form::Data { form: DataForm::Tuple, .. }, [head, tail]) => Some((head, tail)),
-        _ => None,
-    }
-}
-
 impl Printer<'_> {
     pub(super) fn data(&mut self, term: &Term, form: &DataForm) -> (Doc, Level) {
         let declarations = self.explicit.declarations();
         let parts = &term.parts[..];
         let doc = match form {
-            DataForm::Construct(_) if cell(term).is_some() => return self.list(term),
+            DataForm::Construct(_) if term.list_cell().is_some() => return self.list(term),
             DataForm::Construct(constructor) => {
                 let name = match *constructor {
                     Constructor::CONS => text("( :: )"),
@@ -67,7 +56,8 @@ impl Printer<'_> {
     /// `[a; b]`, or `a :: b :: rest`.
     fn list(&mut self, mut rest: &Term) -> (Doc, Level) {
         let mut items = Vec::new();
-        while let Some((head, tail)) = cell(rest).filter(|_| self.hidden_home(rest).is_none()) {
+        while let Some((head, tail)) = rest.list_cell().filter(|_| self.hidden_home(rest).is_none())
+        {
             items.push(head);
             rest = tail;
         }
