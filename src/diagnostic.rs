@@ -26,6 +26,8 @@ pub enum Code {
     Format,
     /// A warning: the left side of `;` is a function.
     DiscardedFunction,
+    /// A warning: a library leaves out a value that OCaml code could not use safely.
+    NotExported,
 }
 
 impl Code {
@@ -49,11 +51,12 @@ impl Code {
             Code::EffectNotAllowed => "effect-not-allowed",
             Code::Format => "format",
             Code::DiscardedFunction => "discarded-function",
+            Code::NotExported => "not-exported",
         }
     }
 
     pub fn is_warning(self) -> bool {
-        self == Code::DiscardedFunction
+        matches!(self, Code::DiscardedFunction | Code::NotExported)
     }
 }
 

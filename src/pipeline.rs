@@ -1,7 +1,8 @@
 //! The passes, joined up: text in, and text or a status out. Touches no file.
 
+use crate::core::OcamlName;
 use crate::core::explicit::{Explicit, Fault};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Origin, Sources};
 use crate::{eval, ir, modules, ocaml, optimise, types};
 
@@ -10,7 +11,7 @@ pub use crate::eval::steps::{Ending, StepOptions};
 pub use crate::modules::Finder;
 #[cfg(test)]
 pub use crate::modules::NoModules;
-pub use crate::ocaml::Style;
+pub use crate::ocaml::{Dialect, Style, Target, number_lines};
 pub use crate::types::Rules;
 
 /// The passes recurse on the program's nesting, which the parser bounds. Only touched pages count.
@@ -66,6 +67,11 @@ impl Studied {
         self.0.signatures()
     }
 
+    /// As for `Checked`.
+    pub fn needs_ocaml(&self) -> Option<Diagnostic> {
+        needs_ocaml(&self.0)
+    }
+
     pub fn elaborate(self) -> Elaborated {
         Elaborated(self.0.into_explicit())
     }
@@ -105,18 +111,60 @@ impl Checked {
         ir::lower(self.0.into_core())
     }
 
-    pub fn emit(self, sources: &Sources, style: Style) -> String {
-        let mut program = self.lower();
-        ocaml::walk_in_place(&mut program);
-        let program = match style {
-            Style::Direct => program,
-            Style::Optimised => optimise::optimise(program),
-        };
-        ocaml::emit(program, sources, style)
+    pub fn emit<'t>(self, sources: &Sources, target: impl Into<Target<'t>>) -> String {
+        translate(self.lower(), sources, target.into()).text
     }
 
-    /// Runs the program, and gives its exit status.
+    pub fn emit_library(self, sources: &Sources, target: Target) -> Library {
+        let (program, warnings) = self.0.into_library();
+        let ocaml::Emitted { text, signature } = translate(ir::lower(program), sources, target);
+        Library { text, signature: signature.unwrap_or_default(), warnings }
+    }
+
+    pub fn claims(&self) -> Claims {
+        Claims(self.0.ocaml_names().cloned().collect())
+    }
+
+    /// The error for a program that only native code can run.
+    pub fn needs_ocaml(&self) -> Option<Diagnostic> {
+        needs_ocaml(&self.0)
+    }
+
+    /// Runs a program that `needs_ocaml` has passed, and gives its exit status.
     pub fn interpret(self, sources: &Sources, host: Host) -> u8 {
         eval::interpret(&self.0.into_core(), sources, host)
     }
+}
+
+pub struct Library {
+    pub text: String,
+    pub signature: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// A program's `external`s, which only OCaml's compiler can check.
+pub struct Claims(Vec<OcamlName>);
+
+impl Claims {
+    /// The error for the one that is at fault, if the `log` of a failed build shows that one is.
+    pub fn blame(&self, sources: &Sources, log: &str) -> Option<Diagnostic> {
+        ocaml::blame(&self.0, sources, log)
+    }
+}
+
+fn translate(mut program: ir::Program, sources: &Sources, target: Target) -> ocaml::Emitted {
+    ocaml::walk_in_place(&mut program);
+    let program = match target.style {
+        Style::Direct => program,
+        Style::Optimised => optimise::optimise(program),
+    };
+    ocaml::emit(program, sources, target)
+}
+
+fn needs_ocaml(program: &types::Inferred) -> Option<Diagnostic> {
+    let name = &program.externals().next()?.name;
+    let error = Diagnostic::new(Code::Unsupported, "the interpreter cannot run an `external`")
+        .label(name.span, format!("`{}` is OCaml code", name.path()))
+        .note("only native code can call it: use `reprise run --native` or `reprise build`");
+    Some(error)
 }

@@ -1,4 +1,4 @@
-let fail text ~at = raise (Fail.At (at, text))
+let fail text ~at = raise (Fail.located at text)
 
 let ensure holds ~at = if not holds then fail "assertion failed" ~at
 

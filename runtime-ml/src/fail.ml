@@ -9,7 +9,9 @@ let message = function
   | Stack_overflow -> "stack overflow"
   | error -> Printexc.to_string error
 
-let at position error = raise (At (position, message error))
+let located position text = At (position, text)
+
+let at position error = raise (located position (message error))
 
 let describe error =
   let place = match error with At (position, _) -> position ^ ": " | _ -> "" in

@@ -6,6 +6,10 @@ exception At of string * string
 val message : exn -> string
 (** What went wrong, without the position. *)
 
+val located : string -> string -> exn
+(** The failure for a position and a message. In a library the compiler makes it
+    a [Failure], which the library's callers can name. *)
+
 val at : string -> exn -> 'a
 (** [at position error] raises [error] again, as a failure at [position]. *)
 

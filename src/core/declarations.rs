@@ -1,7 +1,8 @@
 //! Declared types and operations, the built-in ones included.
 
-use super::{OperationSet, Table, index_type};
+use super::{OcamlName, OperationSet, Table, index_type};
 use crate::source::Name;
+use std::collections::BTreeMap;
 
 index_type!(TypeName);
 index_type!(Constructor);
@@ -186,6 +187,10 @@ pub struct Declarations {
     pub types: Table<TypeName, TypeInfo>,
     pub constructors: Table<Constructor, ConstructorInfo>,
     pub operations: Table<Operation, OperationInfo>,
+    /// The operations that are declared `[@@once]`.
+    pub once: OperationSet,
+    /// The abstract types that stand for OCaml's.
+    pub external_types: BTreeMap<TypeName, OcamlName>,
 }
 
 impl Declarations {
@@ -195,6 +200,8 @@ impl Declarations {
             types: Table::default(),
             constructors: Table::default(),
             operations: Table::default(),
+            once: OperationSet::default(),
+            external_types: BTreeMap::new(),
         };
         for name in ["int", "float", "char", "string", "bool", "unit"] {
             all.add_built_in(name, &[], Definition::Abstract);

@@ -35,7 +35,7 @@ pub enum Expr {
     While(Box<Expr>, Box<Expr>),
     For(Box<ForLoop>),
     /// `assert false`, which has any type. `assert c` is `if c then () else assert false`.
-    AssertionFailure(Span, Type),
+    AssertionFailure(Assertion, Type),
     /// `#op(Ā, e)`
     Perform {
         operation: Operation,
@@ -44,6 +44,31 @@ pub enum Expr {
     },
     Handle(Box<Expr>, Box<Handler>),
     Resume(Box<Resume>),
+}
+
+/// Where a program fails, and what it then says.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Assertion {
+    pub span: Span,
+    pub message: &'static str,
+}
+
+impl Assertion {
+    const FAILED: &str = "assertion failed";
+
+    /// An `assert` in the source.
+    pub fn written(span: Span) -> Assertion {
+        Assertion { span, message: Assertion::FAILED }
+    }
+
+    /// That the `resume` at `span` is the first of its `[@@once]` operation.
+    pub fn resumed_once(span: Span) -> Assertion {
+        Assertion { span, message: "a [@@once] operation is resumed twice" }
+    }
+
+    pub fn is_written(self) -> bool {
+        self.message == Assertion::FAILED
+    }
 }
 
 #[derive(Clone, Debug)]

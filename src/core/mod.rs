@@ -6,6 +6,7 @@ mod annotations;
 mod declarations;
 pub mod explicit;
 mod expr;
+mod foreign;
 pub mod format;
 mod operation_set;
 mod pattern;
@@ -16,6 +17,7 @@ mod types;
 pub use annotations::{Annotations, EffectNode};
 pub use declarations::*;
 pub use expr::*;
+pub use foreign::*;
 pub use operation_set::OperationSet;
 pub use pattern::{Literal, Pattern};
 pub use primitive::{Primitive, Purity};
@@ -47,6 +49,8 @@ pub struct Program {
     pub types: Types,
     /// The library's items come first.
     pub items: Vec<(Origin, Item)>,
+    /// Given if the program is a library for OCaml.
+    pub interface: Option<Interface>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +61,7 @@ pub enum Item {
         generics: Vec<Type>,
         ty: Type,
     },
+    External(External),
     Let(Binding),
     LetRec(RecursiveBindings),
     /// Prints the value and a newline, unless the type is `unit`.

@@ -1,6 +1,8 @@
 //! The command line. The doc comments here are the text of `--help`.
 
-use crate::pipeline::{Rules, Style};
+use super::project::Library;
+use super::toolchain::parse_dialect;
+use crate::pipeline::{Dialect, Rules, Style};
 use clap::{Args, Parser};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -36,7 +38,10 @@ pub enum Command {
     /// Serve an editor over stdin and stdout, by the Language Server Protocol
     #[command(after_help = "Example: reprise lsp -I lib")]
     Lsp(Lsp),
-    /// Make sure of OCaml 5.3 and dune 3, and print where they are
+    /// Make a dune project with a library in Reprise, and a program and a test in OCaml
+    #[command(after_help = "Example: reprise new search")]
+    New(New),
+    /// Make sure of OCaml 5 and dune 3, and print where they are
     #[command(after_help = "Example: reprise setup")]
     Setup(Setup),
     /// Empty the cache of executables; the toolchain stays
@@ -93,6 +98,11 @@ pub struct Emit {
     /// Emit the optimised form instead of the direct translation
     #[arg(short = 'O', long)]
     optimise: bool,
+    /// Emit a module for OCaml code to use; with -o, a dune library
+    #[arg(long)]
+    pub lib: bool,
+    #[command(flatten)]
+    pub ocaml: Ocaml,
 }
 
 impl Emit {
@@ -140,6 +150,18 @@ pub struct Compilation {
     /// Install the toolchain first if it is missing, as `reprise setup` does
     #[arg(long)]
     pub setup: bool,
+    #[command(flatten)]
+    pub ocaml: Ocaml,
+}
+
+#[derive(Args)]
+pub struct Ocaml {
+    /// Write code that this version of OCaml takes, 5.1 or later [default: the toolchain's]
+    #[arg(long = "ocaml", value_name = "VERSION", value_parser = parse_dialect)]
+    pub dialect: Option<Dialect>,
+    /// Link an OCaml library, such as unix; may be repeated
+    #[arg(long = "library", value_name = "NAME", value_parser = Library::parse)]
+    pub libraries: Vec<Library>,
 }
 
 impl Compilation {
@@ -192,6 +214,12 @@ pub struct Setup {
     /// Only look for the toolchain; install nothing
     #[arg(long)]
     pub check: bool,
+}
+
+#[derive(Args)]
+pub struct New {
+    /// The directory to make, whose last part names the project
+    pub name: PathBuf,
 }
 
 #[cfg(test)]

@@ -4,10 +4,10 @@
 //! into place whole, and checked against its receipt at every use. So no lock is needed, and whatever
 //! goes wrong here costs only a build.
 
+use super::arguments::Compilation;
 use super::fingerprint::Fingerprint;
 use super::native::Executable;
 use super::toolchain::{self, Toolchain};
-use crate::pipeline::Style;
 use crate::source::{Origin, Sources};
 use anyhow::Context;
 use blake3::Hash;
@@ -36,13 +36,19 @@ pub struct Entry {
 
 impl Entry {
     /// `None` where there can be no cache.
-    pub fn of(sources: &Sources, style: Style) -> Option<Entry> {
+    pub fn of(sources: &Sources, options: &Compilation) -> Option<Entry> {
+        // Any other library can change without a sign.
+        if !options.ocaml.libraries.iter().all(|library| library.comes_with_ocaml()) {
+            return None;
+        }
         let mut key = Fingerprint::default();
         // The compiler stands for its library, its runtime and the flags that it gives to OCaml.
         if !key.add_file(&std::env::current_exe().ok()?) {
             return None;
         }
-        key.add([style as u8]);
+        key.add([options.style() as u8]);
+        key.add(Vec::from_iter(options.ocaml.dialect.map(|dialect| dialect as u8)));
+        key.add(Vec::from_iter(options.ocaml.libraries.iter().map(|it| it.name())).join(" "));
         toolchain::describe_surroundings(&mut key);
         for file in sources.files().filter(|file| file.origin == Origin::Program) {
             key.add(file.name());

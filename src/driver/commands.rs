@@ -1,17 +1,19 @@
 //! What each command does. Each checks the program before it writes or installs anything.
 
-use super::arguments::{Build, Check, Command, Core, Emit, Run, Search, Setup, Trace};
+use super::arguments::{Build, Check, Command, Compilation, Core, Emit, Run, Search, Setup, Trace};
 use super::cache::{self, Entry};
 use super::failure::{Failure, Outcome};
 use super::input::Inputs;
 use super::native::Executable;
-use super::project::Project;
+use super::project::{Project, library_name};
 use super::toolchain::{self, Toolchain};
-use super::{native, output, report, setup, terminal};
-use crate::pipeline::{self, Checked, Ending, Host, Rules, StepOptions, Studied, Style};
+use super::{native, new, output, report, setup, terminal};
+use crate::diagnostic::Diagnostic;
+use crate::pipeline::{self, Checked, Ending, Host, Rules, StepOptions, Studied, Target};
 use crate::source::{Origin, Sources};
 use anyhow::anyhow;
 use clap::CommandFactory;
+use std::cell::LazyCell;
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -27,6 +29,7 @@ pub fn execute(command: Command) -> Outcome<u8> {
         Command::Run(options) => return run(options),
         Command::Core(options) => core(options)?,
         Command::Trace(options) => return trace(options),
+        Command::New(options) => new::create(&options.name)?,
         Command::Setup(Setup { check }) => terminal::print(&get_toolchain(!check)?.to_string())?,
         Command::Lsp(options) => return super::editor::serve(options),
         Command::Clean => cache::clean()?,
@@ -64,46 +67,67 @@ fn completions(shell: clap_complete::Shell) -> Outcome<()> {
 
 fn emit(options: Emit) -> Outcome<()> {
     let Program { sources, inputs, checked } = Program::load(&options.file, &options.search)?;
-    let ocaml = checked.emit(&sources, options.style());
-    match &options.output {
-        Some(directory) => output::write_project(&Project::new(&ocaml), directory, &inputs)?,
-        None => terminal::print(&ocaml)?,
+    let dialect =
+        LazyCell::new(|| options.ocaml.dialect.unwrap_or_else(toolchain::dialect_on_path));
+    let target = Target { dialect: &|| *dialect, ..options.style().into() };
+    let libraries = &options.ocaml.libraries;
+    if !options.lib {
+        let ocaml = checked.emit(&sources, target);
+        let Some(directory) = &options.output else { return Ok(terminal::print(&ocaml)?) };
+        return Ok(output::write_project(
+            &Project::executable(&ocaml, libraries),
+            directory,
+            &inputs,
+        )?);
     }
-    Ok(())
+    let name = library_name(&options.file);
+    let library =
+        checked.emit_library(&sources, Target { file_name: &format!("{name}.ml"), ..target });
+    report::show(&sources, &library.warnings);
+    let Some(directory) = &options.output else { return Ok(terminal::print(&library.text)?) };
+    let mut project = Project::library(&name, &library.text, &library.signature, libraries);
+    if !output::is_in_dune_project(directory) {
+        project = project.standing_alone();
+    }
+    Ok(output::write_project(&project, directory, &inputs)?)
 }
 
 fn build(options: Build) -> Outcome<()> {
     let program = Program::load(&options.file, &options.search)?;
     let destination = output::executable_path(options.output, &program.inputs)?;
-    let style = options.compilation.style();
-    let executable = match program.cached(style) {
+    let executable = match program.cached(&options.compilation) {
         Some(executable) => executable,
-        None => program.compile(style, &get_toolchain(options.compilation.setup)?)?,
+        None => {
+            program.compile(&options.compilation, &get_toolchain(options.compilation.setup)?)?
+        }
     };
     Ok(output::write_executable(&executable, &destination)?)
 }
 
 fn run(options: Run) -> Outcome<u8> {
     let program = Program::load(Path::new(&options.argv[0]), &options.search)?;
+    let needs_ocaml = program.checked.needs_ocaml();
     if options.interpret {
+        refuse(&program.sources, needs_ocaml)?;
         return Ok(program.interpret(options.argv));
     }
-    let style = options.compilation.style();
     // One that will not start, as on a file system mounted `noexec`, is built again.
-    if let Some(Ok(status)) = program.cached(style).map(|cached| cached.run(&options.argv)) {
+    if let Some(Ok(status)) =
+        program.cached(&options.compilation).map(|cached| cached.run(&options.argv))
+    {
         return Ok(status);
     }
-    let toolchain = if options.native || options.compilation.setup {
+    let toolchain = if options.native || options.compilation.setup || needs_ocaml.is_some() {
         Some(get_toolchain(options.compilation.setup)?)
     } else {
-        let note = "note: using the interpreter, because OCaml 5.3 and dune 3 were not found; \
+        let note = "note: using the interpreter, because OCaml 5 and dune 3 were not found; \
                     for native speed, run `reprise setup`";
         toolchain::find().inspect_err(|_| terminal::tell(note)).ok()
     };
     let Some(toolchain) = toolchain else {
         return Ok(program.interpret(options.argv));
     };
-    Ok(program.compile(style, &toolchain)?.run(&options.argv)?)
+    Ok(program.compile(&options.compilation, &toolchain)?.run(&options.argv)?)
 }
 
 fn core(options: Core) -> Outcome<()> {
@@ -115,6 +139,7 @@ fn core(options: Core) -> Outcome<()> {
 
 fn trace(options: Trace) -> Outcome<u8> {
     let (sources, program) = study(&options.file, &options.search, options.discipline.rules())?;
+    refuse(&sources, program.needs_ocaml())?;
     let program = program.elaborate();
     let steps = StepOptions { limit: options.steps, verify: options.verify };
     let argv = std::iter::once(options.file.into()).chain(options.arguments).collect();
@@ -134,6 +159,12 @@ fn trace(options: Trace) -> Outcome<u8> {
         Ending::TooLarge => anyhow!("the term is too large to trace; use `reprise run`"),
     };
     Err(complaint.into())
+}
+
+fn refuse(sources: &Sources, error: Option<Diagnostic>) -> Outcome<()> {
+    let Some(error) = error else { return Ok(()) };
+    report::show(sources, &[error]);
+    Err(Failure::Rejected)
 }
 
 fn on_standard_streams<T>(argv: Vec<OsString>, run: impl FnOnce(Host) -> T) -> T {
@@ -191,19 +222,22 @@ impl Program {
         Ok(Program { sources, inputs, checked })
     }
 
-    fn emit(self, style: Style) -> String {
-        self.checked.emit(&self.sources, style)
-    }
-
-    fn cached(&self, style: Style) -> Option<Executable> {
-        Entry::of(&self.sources, style)?.fetch()
+    fn cached(&self, options: &Compilation) -> Option<Executable> {
+        Entry::of(&self.sources, options)?.fetch()
     }
 
     /// Builds the executable, and leaves a copy in the cache.
-    fn compile(self, style: Style, toolchain: &Toolchain) -> Outcome<Executable> {
+    fn compile(self, options: &Compilation, toolchain: &Toolchain) -> Outcome<Executable> {
         // Keyed anew, because the toolchain may have just been installed.
-        let entry = Entry::of(&self.sources, style);
-        let executable = native::build(toolchain, &Project::new(&self.emit(style)))?;
+        let entry = Entry::of(&self.sources, options);
+        let Program { sources, checked, .. } = self;
+        let dialect = options.ocaml.dialect.unwrap_or(toolchain.dialect());
+        let (claims, libraries) = (checked.claims(), &options.ocaml.libraries);
+        let ocaml =
+            checked.emit(&sources, Target { dialect: &|| dialect, ..options.style().into() });
+        let explain = |log: &str| refuse(&sources, claims.blame(&sources, log)).err();
+        let project = Project::executable(&ocaml, libraries);
+        let executable = native::build(toolchain, &project, libraries, explain)?;
         if let Some(entry) = entry {
             entry.store(&executable, toolchain);
         }

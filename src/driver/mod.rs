@@ -8,6 +8,7 @@ mod failure;
 mod fingerprint;
 mod input;
 mod native;
+mod new;
 mod output;
 pub mod project;
 mod repl;

@@ -1,9 +1,10 @@
 //! Building a project with dune, and running the result.
 
 use super::failure::{Failure, Outcome};
-use super::project::{EXECUTABLE, Project};
+use super::project::{EXECUTABLE, Library, Project};
 use super::toolchain::Toolchain;
 use anyhow::{Context, anyhow};
+use std::env;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Seek};
@@ -30,7 +31,13 @@ pub struct Executable {
     project: Option<TempDir>,
 }
 
-pub fn build(toolchain: &Toolchain, project: &Project) -> Outcome<Executable> {
+/// `explain` is given the log of a failed build, and knows if the fault is the user's.
+pub fn build(
+    toolchain: &Toolchain,
+    project: &Project,
+    libraries: &[Library],
+    explain: impl FnOnce(&str) -> Option<Failure>,
+) -> Outcome<Executable> {
     let directory =
         TempDir::with_prefix("reprise-").context("cannot make a directory to build in")?;
     for (name, text) in &project.files {
@@ -42,6 +49,7 @@ pub fn build(toolchain: &Toolchain, project: &Project) -> Outcome<Executable> {
         .dune()
         .args(["build", "--root", ".", "--profile", "release", "--no-config", "--cache=disabled"])
         .arg(format!("./{EXECUTABLE}"))
+        .envs(library_path(libraries))
         .current_dir(&directory)
         .output()
         .map_err(|error| Failure::Toolchain(format!("cannot run dune: {error}\n{toolchain}")))?;
@@ -50,8 +58,23 @@ pub fn build(toolchain: &Toolchain, project: &Project) -> Outcome<Executable> {
         let built = Executable::open(path).context("dune made no executable")?;
         Ok(Executable { project: Some(directory), ..built })
     } else {
-        Err(blame(toolchain, &output, &directory.keep()))
+        let log = String::from_utf8_lossy(&output.stderr);
+        let users = missing_library(libraries, &log).or_else(|| explain(&log));
+        Err(users.unwrap_or_else(|| blame(toolchain, &output, &directory.keep())))
     }
+}
+
+/// Where dune is to look for libraries. It runs elsewhere, so no directory may be relative.
+fn library_path(libraries: &[Library]) -> Option<(&'static str, OsString)> {
+    let given = env::var_os("OCAMLPATH").filter(|_| !libraries.is_empty())?;
+    let directories = env::split_paths(&given).flat_map(std::path::absolute);
+    Some(("OCAMLPATH", env::join_paths(directories).ok()?))
+}
+
+fn missing_library(libraries: &[Library], log: &str) -> Option<Failure> {
+    let mut names = libraries.iter().map(Library::name);
+    let name = names.find(|name| log.contains(&format!("Library \"{name}\" not found")))?;
+    Some(anyhow!("OCaml has no library `{name}`; install it, or add its place to OCAMLPATH").into())
 }
 
 fn blame(toolchain: &Toolchain, output: &Output, kept: &Path) -> Failure {

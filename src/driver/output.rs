@@ -34,6 +34,13 @@ pub fn write_project(project: &Project, directory: &Path, inputs: &Inputs) -> Re
     Ok(())
 }
 
+/// Whether the directory, which need not exist yet, belongs to a dune project that is not ours.
+pub fn is_in_dune_project(directory: &Path) -> bool {
+    let is_users = |path: PathBuf| is_absent_or_generated(&path).is_ok_and(|is_ours| !is_ours);
+    let directory = fs::canonicalize(directory).or_else(|_| std::path::absolute(directory));
+    directory.is_ok_and(|it| it.ancestors().any(|above| is_users(above.join("dune-project"))))
+}
+
 fn is_absent_or_generated(path: &Path) -> io::Result<bool> {
     match fs::symlink_metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(true),

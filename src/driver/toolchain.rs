@@ -1,6 +1,7 @@
 //! Finding `ocamlopt` and `dune`.
 
 use super::fingerprint::Fingerprint;
+use crate::pipeline::Dialect;
 use std::cell::OnceCell;
 use std::env;
 use std::ffi::OsStr;
@@ -15,7 +16,7 @@ struct Requirement {
 }
 
 const OCAMLOPT: Requirement =
-    Requirement { name: "ocamlopt", version_flag: "-version", oldest: (5, 3) };
+    Requirement { name: "ocamlopt", version_flag: "-version", oldest: (5, 1) };
 const DUNE: Requirement = Requirement { name: "dune", version_flag: "--version", oldest: (3, 0) };
 
 /// The installed toolchain's name inside [`cache_directory`].
@@ -146,6 +147,22 @@ fn major_and_minor(version: &str) -> Option<(u32, u32)> {
     Some((numbers.next()?.ok()?, numbers.next()?.ok()?))
 }
 
+/// How the OCaml of this version writes a handler.
+pub fn parse_dialect(version: &str) -> Result<Dialect, &'static str> {
+    match major_and_minor(version) {
+        None => Err("expected a version such as 5.1"),
+        Some(found) if found < OCAMLOPT.oldest => Err("Reprise needs OCaml 5.1 or later"),
+        Some(found) if found < (5, 3) => Ok(Dialect::EffectDeep),
+        Some(_) => Ok(Dialect::EffectPatterns),
+    }
+}
+
+/// That of the OCaml which a dune started here would use, or else the newest.
+pub fn dialect_on_path() -> Dialect {
+    let version = answer_of(Path::new(OCAMLOPT.name), &[OCAMLOPT.version_flag]);
+    version.and_then(|version| parse_dialect(&version).ok()).unwrap_or(Dialect::EffectPatterns)
+}
+
 /// A command that looks in `bin` first, without the variables that steer OCaml, dune and make.
 pub fn isolated(program: impl AsRef<OsStr>, bin: Option<&Path>) -> Command {
     const PREFIXES: [&str; 6] = ["DUNE_", "INSIDE_DUNE", "OCAML", "CAML", "MAKE", "DESTDIR"];
@@ -168,6 +185,10 @@ impl Toolchain {
     /// Where opam's switch keeps its programs, if the search went that far.
     pub fn opam_switch(&self) -> Option<&Path> {
         self.opam_switch.as_deref()
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        parse_dialect(&self.ocamlopt.version).unwrap_or(Dialect::EffectPatterns)
     }
 
     /// Dune, set to use our OCaml even where an older one comes first on PATH.
@@ -195,7 +216,7 @@ impl fmt::Display for Toolchain {
 
 impl fmt::Display for Missing {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "native code needs OCaml 5.3 or later, and dune 3")?;
+        write!(f, "native code needs OCaml 5.1 or later, and dune 3")?;
         self.0.iter().try_for_each(|finding| write!(f, "\n  {finding}"))
     }
 }

@@ -5,7 +5,7 @@
 
 use super::matching::Matcher;
 use super::value::Value;
-use crate::core::{Constructor, Operation, Primitive, Table, TypeName, index_type};
+use crate::core::{Assertion, Constructor, Operation, Primitive, Table, TypeName, index_type};
 use crate::source::Span;
 
 index_type!(Function);
@@ -95,7 +95,7 @@ pub enum Instruction {
         step: i8,
         body: Address,
     },
-    FailAssertion(Span),
+    FailAssertion(Box<Assertion>),
 
     /// The span is where a failure is reported.
     Primitive {

@@ -99,8 +99,8 @@ impl Machine<'_> {
                         next = body;
                     }
                 }
-                Instruction::FailAssertion(span) => {
-                    return Err(Stop::failure("assertion failed").at(Some(span)));
+                Instruction::FailAssertion(ref assertion) => {
+                    return Err(Stop::failure(assertion.message).at(Some(assertion.span)));
                 }
 
                 Instruction::Primitive { primitive, arity, ref span } => {

@@ -13,7 +13,7 @@ use crate::source::{Origin, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn lower(program: core::Program) -> Program {
-    let core::Program { declarations, mut variables, types, items } = program;
+    let core::Program { declarations, mut variables, types, items, mut interface } = program;
     let mut lowering = Lowering {
         declarations: &declarations,
         types: &types,
@@ -22,11 +22,23 @@ pub fn lower(program: core::Program) -> Program {
         cast: FxHashSet::default(),
         originals: FxHashMap::default(),
         resumptions: Vec::new(),
+        externals: Vec::new(),
     };
     let items = items.into_iter().filter_map(|(origin, item)| Some((origin, lowering.item(item)?)));
-    let mut items = without_unused_library(items.collect());
+    let mut items: Vec<_> = items.collect();
+    if let Some(interface) = &mut interface {
+        interface.for_each_value_mut(&mut |it| items.push((Origin::Program, lowering.export(it))));
+    }
+    let externals = lowering.externals;
+    let mut items = without_unused_library(items);
+    if interface.is_some() {
+        super::spread::spread_tuples(&mut items, &declarations, &mut variables);
+    }
     let flat_constructors = super::flatten::flatten_constructors(&mut items, &declarations);
-    Program { declarations, flat_constructors, variables, types, items }
+    let mut program =
+        Program { declarations, flat_constructors, variables, types, items, externals, interface };
+    super::once::remove_needless_flags(&mut program);
+    program
 }
 
 fn without_unused_library(items: Vec<(Origin, Item)>) -> Vec<Item> {
@@ -60,6 +72,7 @@ struct Lowering<'a> {
     originals: FxHashMap<Variable, Variable>,
     /// For each enclosing clause, its resumption and what calling that can perform.
     resumptions: Vec<(Variable, OperationSet)>,
+    externals: Vec<core::External>,
 }
 
 impl<'a> Lowering<'a> {
@@ -67,6 +80,10 @@ impl<'a> Lowering<'a> {
         Some(match item {
             core::Item::Primitive { variable, primitive, .. } => {
                 self.primitives.insert(variable, primitive);
+                return None;
+            }
+            core::Item::External(external) => {
+                self.externals.push(external);
                 return None;
             }
             core::Item::Let(binding) => {
@@ -87,6 +104,14 @@ impl<'a> Lowering<'a> {
                 Item::Let { pattern: Pattern::Literal(Literal::Unit), value, annotation: None }
             }
         })
+    }
+
+    /// See `Program::interface`.
+    fn export(&mut self, export: &mut core::Export) -> Item {
+        let value = self.variable(export.variable);
+        export.variable = fresh_variable(self.variables, &export.name);
+        let value = Term::call(Term::Variable(export.variable), [value], OperationSet::default());
+        Item::Let { pattern: Pattern::Wildcard, value, annotation: None }
     }
 
     fn is_unit(&self, ty: Type) -> bool {
@@ -186,8 +211,8 @@ impl<'a> Lowering<'a> {
                 let [first, last, body] = [first, last, body].map(|part| self.term(part));
                 Term::For(Box::new(ForLoop { counter, first, last, upward, body }))
             }
-            Expr::AssertionFailure(span, _) => {
-                Term::Strict(Operator::AssertionFailure(span), Vec::new())
+            Expr::AssertionFailure(assertion, _) => {
+                Term::Strict(Operator::AssertionFailure(assertion), Vec::new())
             }
             Expr::Perform { operation, argument, .. } => {
                 Term::Strict(Operator::Perform(operation), vec![self.term(*argument)])

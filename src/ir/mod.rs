@@ -11,7 +11,9 @@ mod facts;
 mod flatten;
 mod guards;
 mod lower;
+mod once;
 mod resumptions;
+mod spread;
 mod term;
 
 pub use lower::lower;
@@ -19,7 +21,8 @@ pub use resumptions::Resumptions;
 pub use term::*;
 
 use crate::core::{
-    Constructor, Declarations, Pattern, Type, Types, Variable, VariableInfo, Variables,
+    Constructor, Declarations, External, Interface, Pattern, Type, TypeNode, Types, Variable,
+    VariableInfo, Variables,
 };
 use rustc_hash::FxHashSet;
 
@@ -34,6 +37,38 @@ pub struct Program {
     pub types: Types,
     /// The parts of the library that the program uses, then the program's own items.
     pub items: Vec<Item>,
+    /// No item binds their variables.
+    pub externals: Vec<External>,
+    /// Given for a library. Each export's variable is then an unknown function, to which one of the
+    /// last items passes the value. So no pass can assume that it sees every use.
+    pub interface: Option<Interface>,
+}
+
+impl Program {
+    /// Whether OCaml code can call the program's functions. It may then do so from another thread,
+    /// suspend the call, or carry on after the call has failed.
+    pub fn is_called_from_ocaml(&self) -> bool {
+        self.interface.is_some() || self.externals.iter().any(|one| self.takes_function(one.ty))
+    }
+
+    fn takes_function(&self, ty: Type) -> bool {
+        match &self.types[ty] {
+            TypeNode::Arrow { parameter, result, .. } => {
+                self.holds_function(*parameter) || self.takes_function(*result)
+            }
+            _ => self.holds_function(ty),
+        }
+    }
+
+    fn holds_function(&self, ty: Type) -> bool {
+        match &self.types[ty] {
+            TypeNode::Arrow { .. } => true,
+            TypeNode::Named(_, parts) | TypeNode::Tuple(parts) => {
+                parts.iter().any(|&part| self.holds_function(part))
+            }
+            TypeNode::Variable(_) | TypeNode::Effect(_) => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,8 @@ use super::calls::performed_by;
 use super::{Clause, Operator, Program, Term, roots};
 use crate::core::{Operation, OperationSet, Table, Variable};
 
-/// How operations are resumed, over all their clauses in the program.
+/// How operations are resumed, over all their clauses in the program. A `[@@once]` operation is
+/// resumed at most once whatever its clauses say, and may have others in OCaml.
 pub struct Resumptions {
     pub never: OperationSet,
     /// Those that may be resumed more than once.
@@ -16,6 +17,15 @@ pub struct Resumptions {
 impl Resumptions {
     pub fn of(program: &Program) -> Resumptions {
         Resumptions::from_clauses(&summarise_clauses(program))
+    }
+
+    /// Whether one run of the clause is sure not to resume twice.
+    pub fn is_at_most_once(&self, clause: &Clause) -> bool {
+        match Resumes::of(clause) {
+            Resumes::Never => true,
+            Resumes::Once { before, .. } => !before.meets(&self.many),
+            Resumes::Many => false,
+        }
     }
 
     /// As `of`, but an operation that is resumed counts as many-shot if it shares a handler with one.
@@ -33,7 +43,10 @@ impl Resumptions {
             let known = Resumptions::from_clauses(&clauses);
             let beside = handlers.iter().filter(|handled| handled.meets(&known.many));
             let beside: OperationSet = beside.flat_map(OperationSet::iter).collect();
-            let added = beside.without(&known.many).without(&known.never);
+            let added = beside
+                .without(&known.many)
+                .without(&known.never)
+                .without(&program.declarations.once);
             if added.is_empty() {
                 return known;
             }
@@ -73,6 +86,10 @@ fn summarise_clauses(program: &Program) -> Clauses {
                 *summary = Some(summary.take().into_iter().fold(Resumes::of(clause), Resumes::or));
             }
         });
+    }
+    for operation in program.declarations.once.iter() {
+        let before = OperationSet::default();
+        clauses[operation] = Some(Resumes::Once { before, on_every_path: false });
     }
     clauses
 }

@@ -1,8 +1,8 @@
 //! Terms of the IR, and the ways to walk them.
 
 use crate::core::{
-    Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern, Primitive, Purity,
-    Type, TypeName, Variable,
+    Assertion, Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern,
+    Primitive, Purity, Type, TypeName, Variable,
 };
 use crate::source::Span;
 
@@ -49,7 +49,7 @@ pub enum Operator {
     Cast,
     /// Prints its operand, which has this type, and a newline.
     Show(Type),
-    AssertionFailure(Span),
+    AssertionFailure(Assertion),
     /// Closes a match that is exhaustive for a reason that OCaml cannot see.
     Unreachable,
 }

@@ -1,5 +1,6 @@
 //! The part of OCaml's syntax that we generate. Variables are not yet named.
 
+use super::foreign::Place;
 use crate::core::{Literal, Variable};
 use crate::source::Name;
 
@@ -15,11 +16,31 @@ pub enum Item {
     Let(Bindings),
     /// Defines `let*` as this function.
     BindingOperator(Expr),
+    /// `type nonrec …`
+    Aliases(Vec<TypeDeclaration>),
+    /// `type _ Effect.t += New = Original`
+    EffectAlias(Name, Name),
+    /// The items for some `external`s, inside the generated file of this name.
+    Claims {
+        claims: Vec<(Place, Item)>,
+        file_name: Name,
+    },
+    Module {
+        name: Name,
+        items: Vec<Item>,
+        is_signature: bool,
+    },
+    /// `let name = variable and …`
+    Exports(Vec<(Name, Variable)>),
+    /// `val name : type`
+    Value(Name, Type),
 }
 
 pub struct TypeDeclaration {
     pub name: Name,
     pub parameters: Vec<Name>,
+    /// The type whose definition this repeats.
+    pub original: Option<Type>,
     pub definition: Definition,
 }
 
@@ -67,6 +88,8 @@ pub enum Pattern {
     Or(Vec<Pattern>),
     Alias(Box<Pattern>, Variable),
     Typed(Box<Pattern>, Type),
+    /// `(type name)`, among a function's parameters.
+    LocalType(Name),
     Exception(Box<Pattern>),
     /// `effect pattern, continuation`
     Effect(Box<Pattern>, Variable),
@@ -138,6 +161,12 @@ pub struct ForLoop {
     pub body: Expr,
 }
 
+impl Item {
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Item::Exports(exports) if exports.is_empty())
+    }
+}
+
 impl Type {
     pub fn named(name: &str) -> Type {
         Type::Named(name.into(), Vec::new())
@@ -166,7 +195,10 @@ impl Pattern {
     /// Adds the variables that it binds, each once.
     pub fn collect_variables(&self, variables: &mut Vec<Variable>) {
         match self {
-            Pattern::Wildcard | Pattern::Literal(_) | Pattern::Range(..) => {}
+            Pattern::Wildcard
+            | Pattern::Literal(_)
+            | Pattern::Range(..)
+            | Pattern::LocalType(_) => {}
             Pattern::Variable(variable) => variables.push(*variable),
             Pattern::Construct(_, parts) | Pattern::Tuple(parts) | Pattern::Array(parts) => {
                 parts.iter().for_each(|part| part.collect_variables(variables));

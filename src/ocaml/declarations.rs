@@ -1,15 +1,16 @@
-//! Types and operations as OCaml declares them: all at the top, so no two share a name.
+//! Types and operations as OCaml declares them: all at the top.
 
 use super::ast::{self, ConstructorDeclaration, FieldDeclaration, Item, Type, TypeDeclaration};
-use super::lexical::{Namespace, capitalised_name, lowercase_name, with_home};
+use super::lexical::{Namespace, lowercase_name};
 use super::mechanism::{Mechanism, Mechanisms};
+use super::naming::{Naming, unqualified};
 use super::usage::{Usage, type_arguments};
 use crate::core::{
-    Constructor, Declarations, Definition, Field, Operation, OperationInfo, Template, TypeInfo,
-    TypeName,
+    Constructor, Declarations, Definition, Field, Interface, Operation, Template, TypeName,
 };
 use crate::source::Name;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 use std::ops::Index;
 
 /// The declarations that the program uses. Indexing gives OCaml's name for one.
@@ -17,10 +18,7 @@ pub struct Declared<'p> {
     pub source: &'p Declarations,
     flat: &'p FxHashSet<Constructor>,
     usage: &'p Usage,
-    types: FxHashMap<TypeName, Name>,
-    constructors: FxHashMap<Constructor, Name>,
-    fields: FxHashMap<Field, Name>,
-    operations: FxHashMap<Operation, Name>,
+    names: Naming,
 }
 
 macro_rules! index_names {
@@ -29,7 +27,7 @@ macro_rules! index_names {
             type Output = Name;
 
             fn index(&self, key: $key) -> &Name {
-                &self.$table[&key]
+                &self.names.$table[&key]
             }
         }
     )*};
@@ -41,44 +39,9 @@ impl<'p> Declared<'p> {
         source: &'p Declarations,
         flat: &'p FxHashSet<Constructor>,
         usage: &'p Usage,
+        interface: Option<&Interface>,
     ) -> Declared<'p> {
-        let (types, constructors, fields, operations) = Default::default();
-        let mut all = Declared { source, flat, usage, types, constructors, fields, operations };
-        let [mut types, mut constructors, mut fields]: [Namespace; 3] = Default::default();
-        // Generated annotations mention the types up to `array` whether or not the program does.
-        let is_named = |name: &TypeName| *name <= TypeName::ARRAY || usage.types.contains(name);
-        // The entry file has the first choice of names.
-        for in_module in [false, true] {
-            let has_turn = |home: &Option<Name>| home.is_some() == in_module;
-            for name in source.types.indices().filter(is_named) {
-                let TypeInfo { name: given, home, .. } = &source.types[name];
-                if !has_turn(home) {
-                    continue;
-                }
-                let own = || lowercase_name(&with_home(home, given));
-                let legal = if name.is_built_in() { given.clone() } else { own() };
-                all.types.insert(name, types.claim(legal));
-                let legal =
-                    if name.is_built_in() { |it: &str| it.into() } else { capitalised_name };
-                for &constructor in source.constructors_of(name) {
-                    let given = &source.constructors[constructor].name;
-                    all.constructors
-                        .insert(constructor, constructors.claim_member(home, given, legal));
-                }
-                for (index, field) in source.fields(name).iter().enumerate() {
-                    let claimed = fields.claim_member(home, &field.name, lowercase_name);
-                    all.fields.insert(Field { record: name, index }, claimed);
-                }
-            }
-            for &operation in usage.operations.keys() {
-                let OperationInfo { name, home, .. } = &source.operations[operation];
-                if has_turn(home) {
-                    let claimed = constructors.claim_member(home, name, capitalised_name);
-                    all.operations.insert(operation, claimed);
-                }
-            }
-        }
-        all
+        Declared { source, flat, usage, names: Naming::new(source, usage, interface) }
     }
 
     /// The number of arguments of the operation's constructor.
@@ -86,14 +49,72 @@ impl<'p> Declared<'p> {
         self.usage.operations[&operation]
     }
 
+    /// All but the external types.
     pub fn items(&self, mechanisms: &Mechanisms) -> Vec<Item> {
-        let own: Vec<_> = self.usage.types.iter().filter(|name| !name.is_built_in()).collect();
-        let group_of = |name: TypeName| self.source.types[name].group;
-        let groups = own.chunk_by(|&&a, &&b| group_of(a) == group_of(b)).map(|group| {
-            Item::Types(group.iter().map(|&&name| self.type_declaration(name)).collect())
+        let homes = self.names.homes.iter().map(|(&name, home)| Item::Module {
+            name: home.clone(),
+            items: vec![Item::Aliases(vec![self.alias(self[name].clone(), name)])],
+            is_signature: false,
         });
         let operations = self.usage.operations.keys();
-        groups.chain(operations.map(|&it| self.operation(it, mechanisms.of(it)))).collect()
+        let operations = operations.map(|&it| self.operation(it, mechanisms.of(it)));
+        self.type_groups(&self.usage.types, &[])
+            .into_iter()
+            .chain(homes)
+            .chain(operations)
+            .collect()
+    }
+
+    /// The start of a library's signature.
+    pub fn signature(&self, abstract_types: &[TypeName]) -> Vec<Item> {
+        let externals = self.source.external_types.iter();
+        let externals = externals.filter(|(name, _)| self.usage.exported_types.contains(name));
+        let externals =
+            externals.map(|(&name, original)| self.external_type(name, &original.path()));
+        let effects =
+            self.usage.exported_operations.iter().map(|&it| self.operation(it, Mechanism::Native));
+        externals
+            .chain(self.type_groups(&self.usage.exported_types, abstract_types))
+            .chain(effects)
+            .collect()
+    }
+
+    fn type_groups(&self, types: &BTreeSet<TypeName>, abstract_types: &[TypeName]) -> Vec<Item> {
+        let is_own = |name: &&TypeName| {
+            !name.is_built_in() && !self.source.external_types.contains_key(name)
+        };
+        let own: Vec<_> = types.iter().filter(is_own).collect();
+        let declare = |name: TypeName| {
+            let mut declaration = self.type_declaration(name);
+            if abstract_types.contains(&name) {
+                declaration.definition = ast::Definition::Abstract;
+            }
+            declaration
+        };
+        let group_of = |name: TypeName| self.source.types[name].group;
+        let groups = own
+            .chunk_by(|&&a, &&b| group_of(a) == group_of(b))
+            .map(|group| Item::Types(group.iter().map(|&&name| declare(name)).collect()));
+        groups.collect()
+    }
+
+    pub fn external_type(&self, name: TypeName, path: &str) -> Item {
+        Item::Aliases(vec![self.repeating(name, path.into())])
+    }
+
+    /// The type once more, with its constructors or fields, under the name `alias`.
+    pub fn alias(&self, alias: Name, name: TypeName) -> TypeDeclaration {
+        TypeDeclaration { name: alias, ..self.repeating(name, self[name].clone()) }
+    }
+
+    fn repeating(&self, name: TypeName, original: Name) -> TypeDeclaration {
+        let mut declaration = self.type_declaration(name);
+        let parameters = declaration.parameters.iter().cloned().map(Type::Variable).collect();
+        declaration.original = Some(Type::Named(original, parameters));
+        if matches!(declaration.definition, ast::Definition::Alias(_)) {
+            declaration.definition = ast::Definition::Abstract;
+        }
+        declaration
     }
 
     /// `parameter` gives the type for each parameter of the template.
@@ -129,7 +150,7 @@ impl<'p> Declared<'p> {
                 }
                 argument => argument.iter().map(convert).collect(),
             };
-            ConstructorDeclaration { name: self[constructor].clone(), arguments }
+            ConstructorDeclaration { name: unqualified(&self[constructor]), arguments }
         };
         let definition = match &self.source.types[name].definition {
             Definition::Abstract => ast::Definition::Abstract,
@@ -139,7 +160,7 @@ impl<'p> Declared<'p> {
             }
             Definition::Record(fields) => {
                 let fields = fields.iter().enumerate().map(|(index, field)| FieldDeclaration {
-                    name: self[Field { record: name, index }].clone(),
+                    name: unqualified(&self[Field { record: name, index }]),
                     mutable: field.mutable,
                     ty: convert(&field.ty),
                 });
@@ -147,10 +168,20 @@ impl<'p> Declared<'p> {
             }
         };
         let parameters = type_arguments(name, &parameters, self.source).cloned().collect();
-        TypeDeclaration { name: self[name].clone(), parameters, definition }
+        TypeDeclaration { name: self[name].clone(), parameters, original: None, definition }
     }
 
     fn operation(&self, operation: Operation, mechanism: Mechanism) -> Item {
+        let (constructor, result) = self.effect(operation);
+        let existential = constructor.arguments.iter().any(Type::has_variable);
+        match mechanism {
+            Mechanism::Exception => Item::Exception { constructor, existential },
+            Mechanism::Native | Mechanism::Frames => Item::Effect(constructor, result),
+        }
+    }
+
+    /// The operation's constructor, and the type that performing it gives.
+    pub fn effect(&self, operation: Operation) -> (ConstructorDeclaration, Type) {
         let info = &self.source.operations[operation];
         let variables = type_variables(info.variables().map(|(name, _)| name));
         let convert =
@@ -160,14 +191,8 @@ impl<'p> Declared<'p> {
             (Template::Tuple(parts), 2..) => parts.iter().map(convert).collect(),
             (whole, _) => vec![convert(whole)],
         };
-        let existential = arguments.iter().any(Type::has_variable);
-        let constructor = ConstructorDeclaration { name: self[operation].clone(), arguments };
-        match mechanism {
-            Mechanism::Exception => Item::Exception { constructor, existential },
-            Mechanism::Native | Mechanism::Frames => {
-                Item::Effect(constructor, convert(&info.result))
-            }
-        }
+        let name = self[operation].clone();
+        (ConstructorDeclaration { name, arguments }, convert(&info.result))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use super::calls::performed_by;
 use super::externals::Externals;
-use super::mechanism::{Mechanism, Mechanisms};
+use super::mechanism::Mechanisms;
 use super::roots_mut;
 use crate::core::{Literal, OperationSet, Pattern, Variable};
 use crate::ir::{Operator, Program, Term};
@@ -31,7 +31,7 @@ struct Helpers<'m> {
 fn visit_clauses(term: &mut Term, helpers: &Helpers) {
     if let Term::Handle(_, handler) = term {
         for clause in &mut handler.clauses {
-            if helpers.mechanisms.of(clause.operation) == Mechanism::Native {
+            if helpers.mechanisms.owns_continuation(clause) {
                 let holder = Holder { helpers, continuation: clause.resumption };
                 if !holder.term(&mut clause.body).resumes {
                     holder.drop_before(&mut clause.body);

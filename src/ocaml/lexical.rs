@@ -1,15 +1,9 @@
 //! OCaml's words: keywords, operators and literals.
 
-use crate::core::Literal;
+use crate::core::{Literal, OCAML_KEYWORDS};
 use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
-
-const KEYWORDS: &str = "\
-    _ and as asr assert begin class constraint do done downto effect else end exception \
-    external false for fun function functor if in include inherit initializer land lazy let \
-    lor lsl lsr lxor match method mod module mutable new nonrec object of open or private rec \
-    sig struct then to true try type val virtual when while with";
 
 /// How tightly an expression binds, from loosest to tightest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,7 +76,7 @@ pub fn lowercase_name(name: &str) -> Name {
         if is_symbolic(name) { "operator".into() } else { "x".into() }
     } else if !word.starts_with(|first: char| first.is_ascii_lowercase() || first == '_') {
         format!("x{word}").into()
-    } else if KEYWORDS.split(' ').any(|keyword| keyword == word) {
+    } else if OCAML_KEYWORDS.split(' ').any(|keyword| keyword == word) {
         format!("{word}_").into()
     } else {
         word.into()

@@ -7,9 +7,12 @@ mod ast;
 mod declarations;
 mod discontinue;
 mod externals;
+mod foreign;
+mod interface;
 mod lexical;
 mod local_cells;
 mod mechanism;
+mod naming;
 mod order;
 mod print;
 mod redundancy;
@@ -28,6 +31,10 @@ pub use walks::walk_in_place;
 
 use crate::ir::{Program, calls, roots, roots_mut};
 use crate::source::Sources;
+use std::collections::BTreeSet;
+use warnings::Warnings;
+
+pub use foreign::{blame, number_lines};
 pub use mechanism::{Mechanism, Mechanisms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,9 +45,43 @@ pub enum Style {
     Optimised,
 }
 
-/// One self-contained OCaml file.
-pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
+/// How a handler is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Dialect {
+    /// For OCaml 5.3 and later.
+    EffectPatterns,
+    /// For OCaml 5.1 and later.
+    EffectDeep,
+}
+
+#[derive(Clone, Copy)]
+pub struct Target<'t> {
+    pub style: Style,
+    /// Asked only if the program has a handler that it matters to.
+    pub dialect: &'t dyn Fn() -> Dialect,
+    /// What OCaml's messages call the generated file, after an `external`.
+    pub file_name: &'t str,
+}
+
+impl From<Style> for Target<'_> {
+    fn from(style: Style) -> Self {
+        Target { style, dialect: &|| Dialect::EffectPatterns, file_name: "main.ml" }
+    }
+}
+
+pub struct Emitted {
+    /// One self-contained OCaml file.
+    pub text: String,
+    /// For a library, the signature to which `text` already holds itself.
+    pub signature: Option<String>,
+}
+
+pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted {
+    let style = target.style;
     let given_variables = program.variables.len();
+    if program.interface.is_some() {
+        interface::spread_operations(&mut program);
+    }
     let mut known = calls::refine(&mut program);
     let mechanisms = Mechanisms::choose(&program, style);
     let mut warnings = match style {
@@ -53,20 +94,68 @@ pub fn emit(mut program: Program, sources: &Sources, style: Style) -> String {
     split::split_long_terms(&mut program, &mechanisms, &mut externals);
     order::make_explicit(&mut program, &known, &mechanisms);
 
+    let expansive = interface::bind_exports(&mut program, |it| externals.path(it).is_some());
+
     let usage = usage::Usage::of(&program);
     warnings.extend(warnings::about_declarations(&program, &usage));
-    let context =
-        translate::Context { sources, style, mechanisms: &mechanisms, externals: &externals };
-    let (mut items, variables) = translate::program(program, &usage, context);
-    let names = scope::name_variables(&mut items, &variables, given_variables, &mut warnings);
-
-    let mut needed = runtime::paths_in(&mut items);
-    let text = match style {
-        Style::Direct => print::items(&items, &names),
-        // Nothing is exported, so a type that stays weak is harmless.
-        Style::Optimised => format!("open struct\n\n{}\nend\n", print::items(&items, &names)),
+    let values = program.externals.iter().map(|external| &external.name);
+    let taken: Vec<_> = program.declarations.external_types.values().chain(values).collect();
+    let surroundings = Surroundings {
+        saved_modules: foreign::saved_modules(taken.iter().copied()),
+        has_externals: !taken.is_empty(),
+        target,
     };
-    let (reporting, reporter) = sites::reporting(&text);
-    needed.insert(reporter.to_owned());
-    [warnings::attributes(&warnings, style), runtime::parts(needed), reporting, text].concat()
+    let (mechanisms, externals, expansive) = (&mechanisms, &externals, &expansive[..]);
+    let context = translate::Context { sources, target, mechanisms, externals, expansive };
+    let translate::Translation { mut items, signature, variables } =
+        translate::program(program, &usage, context);
+    let names = scope::name_variables(&mut items, &variables, given_variables, &mut warnings);
+    if let Some(ast::Item::Exports(exports)) = items.last_mut() {
+        exports.retain(|(name, value)| *name != names[*value]);
+    }
+
+    let (needed, code) = (runtime::paths_in(&mut items), print::items(&items, &names));
+    let signature = signature.map(|items| print::items(&items, &names));
+    let text = match &signature {
+        Some(signature) => surroundings.library(needed, &code, signature),
+        None => surroundings.program(needed, code, &warnings),
+    };
+    Emitted { text: if surroundings.has_externals { number_lines(&text) } else { text }, signature }
+}
+
+/// What a file has around the program's own code. `needed` is what that uses of the runtime.
+struct Surroundings<'t> {
+    target: Target<'t>,
+    saved_modules: String,
+    has_externals: bool,
+}
+
+impl Surroundings<'_> {
+    fn program(&self, mut needed: BTreeSet<String>, code: String, warnings: &Warnings) -> String {
+        let code = match self.target.style {
+            Style::Direct => code,
+            // Nothing is exported, so a type that stays weak is harmless.
+            Style::Optimised => format!("open struct\n\n{code}\nend\n"),
+        };
+        let (mut reporting, reporter) = sites::reporting(&code);
+        needed.insert(reporter.to_owned());
+        if self.has_externals {
+            // It must know the file by the name that the directives give it.
+            reporting.insert_str(0, &foreign::returning_to(self.target.file_name));
+        }
+        let attributes = warnings::attributes(warnings, self.target.style);
+        let runtime = runtime::parts(needed, false);
+        format!("{attributes}{}{runtime}{reporting}{code}", self.saved_modules)
+    }
+
+    /// A failure is left to the library's caller.
+    fn library(&self, needed: BTreeSet<String>, code: &str, signature: &str) -> String {
+        let mut runtime = self.saved_modules.clone() + &runtime::parts(needed, true);
+        if !runtime.is_empty() {
+            runtime = format!("open struct\n\n{runtime}end\n\n");
+        }
+        format!(
+            "[@@@warning \"-a\"]\n\n{runtime}include (struct\n\n{code}\nend : sig\n\n{signature}\nend)\n"
+        )
+    }
 }

@@ -15,6 +15,14 @@ const MODULES: [(&str, &str); 8] = [
     ("Show", include_str!("../../runtime-ml/src/show.ml")),
 ];
 
+/// OCaml code cannot name a library's `Fail.At`, so there a failure is a plain `Failure`.
+const LOCATED_IN_A_PROGRAM: &str = "located position text = At (position, text)";
+const LOCATED_IN_A_LIBRARY: &str = "located position text = Failure (position ^ \": \" ^ text)";
+
+pub fn has_module(name: &str) -> bool {
+    MODULES.iter().any(|(own, _)| *own == name)
+}
+
 /// The paths that the items mention.
 pub fn paths_in(items: &mut [Item]) -> BTreeSet<String> {
     let mut needed = BTreeSet::new();
@@ -31,10 +39,17 @@ pub fn paths_in(items: &mut [Item]) -> BTreeSet<String> {
 }
 
 /// The runtime's modules, cut down to what the `needed` paths reach.
-pub fn parts(mut needed: BTreeSet<String>) -> String {
+pub fn parts(mut needed: BTreeSet<String>, is_library: bool) -> String {
+    let adapt = |text: &str| match is_library {
+        true => text.replace(LOCATED_IN_A_PROGRAM, LOCATED_IN_A_LIBRARY),
+        false => text.to_owned(),
+    };
     // A definition refers only to earlier ones, so one pass backwards finds them all.
-    let mut modules: Vec<_> =
-        MODULES.iter().rev().map(|(name, text)| cut_down(name, text, &mut needed)).collect();
+    let mut modules: Vec<_> = MODULES
+        .iter()
+        .rev()
+        .map(|(name, text)| cut_down(name, &adapt(text), &mut needed))
+        .collect();
     modules.reverse();
     modules.concat()
 }

@@ -28,11 +28,7 @@ pub fn name_variables(
         State { name, is_generated, yields, ..State::default() }
     });
     let mut scope = Scope { states: states.collect(), ..Scope::default() };
-    for item in items {
-        if let Item::Let(group) = item {
-            scope.bindings(group, &[Warning::UnusedValue], warnings);
-        }
-    }
+    items.iter_mut().for_each(|item| scope.item(item, warnings));
     scope.finish(warnings)
 }
 
@@ -64,6 +60,20 @@ struct Scope {
 const LOCAL: &[Warning] = &[Warning::UnusedVariable, Warning::UnusedParameter];
 
 impl Scope {
+    fn item(&mut self, item: &mut Item, warnings: &mut Warnings) {
+        match item {
+            Item::Let(group) => _ = self.bindings(group, &[Warning::UnusedValue], warnings),
+            Item::Claims { claims, .. } => {
+                claims.iter_mut().for_each(|(_, item)| self.item(item, warnings));
+            }
+            Item::Module { items, .. } => {
+                items.iter_mut().for_each(|item| self.item(item, warnings))
+            }
+            Item::Exports(exports) => exports.iter().for_each(|(_, value)| self.variable(*value)),
+            _ => {}
+        }
+    }
+
     fn enter<'p>(
         &mut self,
         patterns: impl IntoIterator<Item = &'p Pattern>,

@@ -14,8 +14,8 @@ const LONG: usize = 100;
 const PART_LENGTH: usize = 32;
 
 pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, externals: &mut Externals) {
-    let Program { declarations, variables, items, .. } = program;
-    let polymorphic = externals.variables().collect();
+    let Program { declarations, variables, items, externals: own, .. } = program;
+    let polymorphic = externals.variables().chain(own.iter().map(|it| it.variable)).collect();
     let [opaque, concat_lists, concat_arrays] =
         ["Sys.opaque_identity", "List.concat", "Array.concat"]
             .map(|path| externals.variable(path, variables));

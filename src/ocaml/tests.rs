@@ -9,7 +9,7 @@ fn translate(source: &str, style: Style) -> String {
     let mut sources = Sources::default();
     let file = sources.add("test.rep".to_owned(), source.to_owned(), Origin::Program);
     let checked = pipeline::check(&mut sources, file).unwrap_or_else(|_| panic!("rejected"));
-    emit(checked.lower(), &sources, style)
+    emit(checked.lower(), &sources, style.into()).text
 }
 
 /// The source, and beside it the translation without the runtime.

@@ -2,8 +2,8 @@
 
 use super::roots;
 use crate::core::{
-    Constructor, Declarations, Definition, Field, Kind, Literal, Operation, Pattern, Template,
-    Type, TypeName, TypeNode, Types, Variable,
+    Constructor, Declarations, Definition, Field, Interface, Kind, Literal, Operation, Pattern,
+    Template, Type, TypeName, TypeNode, Types, Variable,
 };
 use crate::ir::{Item, Operator, Program, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,6 +16,9 @@ pub struct Usage {
     /// For each operation, the number of parts in which every use spells its argument out: none
     /// for `()`, several for a tuple, and otherwise one.
     pub operations: BTreeMap<Operation, usize>,
+    /// The part of `types` and of `operations` that a library's signature needs.
+    pub exported_types: BTreeSet<TypeName>,
+    pub exported_operations: Vec<Operation>,
     pub performed: FxHashSet<Operation>,
     pub built: FxHashSet<Constructor>,
     pub read: FxHashSet<Field>,
@@ -26,6 +29,15 @@ pub struct Usage {
 impl Usage {
     pub fn of(program: &Program) -> Usage {
         let mut finder = Finder { program, usage: Usage::default() };
+        if let Some(interface) = &program.interface {
+            interface.walk(&mut |module| finder.interface(module));
+            finder.usage.exported_types = finder.usage.types.clone();
+            finder.usage.exported_operations = finder.usage.operations.keys().copied().collect();
+        }
+        program.declarations.external_types.keys().for_each(|&name| finder.type_name(name));
+        for external in &program.externals {
+            finder.template(&as_template(external.ty, &program.types, &[]));
+        }
         for item in &program.items {
             if let Item::Let { annotation: Some(annotation), .. } = item {
                 finder.template(&as_template(annotation.ty, &program.types, &[]));
@@ -77,13 +89,33 @@ fn for_each_pattern(items: &[Item], visit: &mut impl FnMut(&Pattern)) {
 /// A type as a template of two parameters: the first stands for any of `generics`, and the second
 /// for every other variable.
 pub fn as_template(ty: Type, types: &Types, generics: &[Type]) -> Template {
-    let convert = |part: &Type| as_template(*part, types, generics);
-    match &types[ty] {
-        TypeNode::Variable(variable) => {
-            let is_this =
-                |it: &Type| matches!(types[*it], TypeNode::Variable(it) if it == *variable);
-            Template::Parameter(if generics.iter().any(is_this) { 0 } else { 1 })
+    template_with(ty, types, &mut |variable| {
+        Template::Parameter(if is_among(variable, generics, types) { 0 } else { 1 })
+    })
+}
+
+/// A type as a template with a parameter for each of `generics` that it holds, and their number.
+/// Nothing constrains any other variable, so that is `unit`.
+pub fn scheme_as_template(ty: Type, types: &Types, generics: &[Type]) -> (Template, usize) {
+    let mut numbers = FxHashMap::default();
+    let template = template_with(ty, types, &mut |variable| {
+        let next = numbers.len();
+        match is_among(variable, generics, types) {
+            true => Template::Parameter(*numbers.entry(variable).or_insert(next)),
+            false => Template::Named(TypeName::UNIT, Vec::new()),
         }
+    });
+    (template, numbers.len())
+}
+
+fn is_among(variable: Type, generics: &[Type], types: &Types) -> bool {
+    generics.iter().any(|&it| matches!(types[it], TypeNode::Variable(it) if it == variable))
+}
+
+fn template_with(ty: Type, types: &Types, variable: &mut dyn FnMut(Type) -> Template) -> Template {
+    let mut convert = |part: &Type| template_with(*part, types, variable);
+    match &types[ty] {
+        TypeNode::Variable(own) => variable(*own),
         TypeNode::Named(name, arguments) => {
             Template::Named(*name, arguments.iter().map(convert).collect())
         }
@@ -113,6 +145,14 @@ struct Finder<'p> {
 }
 
 impl Finder<'_> {
+    fn interface(&mut self, interface: &Interface) {
+        interface.types.iter().for_each(|(_, name)| self.type_name(*name));
+        interface.operations.iter().for_each(|(_, operation)| self.operation(*operation, None));
+        for export in &interface.values {
+            self.template(&as_template(export.ty, &self.program.types, &[]));
+        }
+    }
+
     fn term(&mut self, term: &Term) {
         match term {
             Term::Variable(variable) => *self.usage.occurrences.entry(*variable).or_default() += 1,

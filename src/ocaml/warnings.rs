@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Warning {
     UnusedValue,
+    UnusedType,
     UnusedVariable,
     UnusedParameter,
     UnusedCounter,
@@ -33,6 +34,7 @@ impl Warning {
     fn name(self) -> &'static str {
         match self {
             Warning::UnusedValue => "unused-value-declaration",
+            Warning::UnusedType => "unused-type-declaration",
             Warning::UnusedVariable => "unused-var",
             Warning::UnusedParameter => "unused-var-strict",
             Warning::UnusedCounter => "unused-for-index",
@@ -73,6 +75,7 @@ pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
             }
         }
     }
+    warnings.extend((!declarations.external_types.is_empty()).then_some(Warning::UnusedType));
     if usage.operations.len() > usage.performed.len() {
         warnings.insert(Warning::UnusedOperation);
     }

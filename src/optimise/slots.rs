@@ -2,7 +2,8 @@
 //!
 //! Such an operation gets a global *slot*, which holds the clause of its nearest handler as a
 //! function, so performing it is a call. A handler fills its slots on entry, and restores them
-//! however it is left. That is right as long as no continuation ever holds a part of the handler.
+//! however it is left. That is right as long as no continuation ever holds a part of the handler,
+//! and no OCaml code runs the program's functions.
 
 use super::clauses::{self, Endings};
 use super::spine::{self, Binding};
@@ -13,6 +14,9 @@ use crate::ir::{Case, Clause, Handler, Operator, Program, Resumptions, Term, fre
 use rustc_hash::FxHashMap;
 
 pub fn bind_clauses_dynamically(program: &mut Program) {
+    if program.is_called_from_ocaml() {
+        return;
+    }
     let never = Resumptions::of(program).never;
     let mut term = spine::take(program);
     let (operations, jumping) = choose_operations(&term, &never, &program.declarations);
@@ -40,7 +44,7 @@ fn choose_operations(
     declarations: &Declarations,
 ) -> (OperationSet, OperationSet) {
     let (mut handlers, mut clauses) = (Vec::new(), Vec::new());
-    let mut capturing = OperationSet::default();
+    let mut capturing = declarations.once.clone();
     program.walk(&mut |term| {
         let Term::Handle(body, handler) = term else { return };
         let resumed = handler.operations().without(never);

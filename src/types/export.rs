@@ -1,12 +1,15 @@
 //! The finished graph of types, as core's table.
 
 use super::store::{Head, Node, Store};
-use crate::core::{Annotations, Effect, EffectNode, Table, Type, TypeNode, Types, Variable};
+use crate::core::{
+    Annotations, Effect, EffectNode, OperationSet, Table, Type, TypeNode, Types, Variable,
+};
 use rustc_hash::FxHashMap;
 
 /// Each `Type` keeps its index, so the terms already built need no change.
-pub fn core_types(store: &Store) -> Types {
-    let effects = effects_over_all_instances(store);
+/// The effects `from_ocaml` are of functions that no item shows, which can perform any of `once`.
+pub fn core_types(store: &Store, from_ocaml: &[Type], once: &OperationSet) -> Types {
+    let effects = effects_over_all_instances(store, from_ocaml, once);
     let node = |ty| {
         let root = store.resolve(ty);
         match &store.nodes[root] {
@@ -47,7 +50,11 @@ pub fn annotations(store: &Store, variable_types: Table<Variable, Type>) -> Anno
 }
 
 /// One body serves every instance of a definition, so what an instance holds flows to its generic.
-fn effects_over_all_instances(store: &Store) -> Table<Type, Effect> {
+fn effects_over_all_instances(
+    store: &Store,
+    from_ocaml: &[Type],
+    once: &OperationSet,
+) -> Table<Type, Effect> {
     let mut pending = Vec::new();
     let own_effect = |(ty, node): (Type, &Node)| match node {
         Node::Effect(variable) => {
@@ -57,6 +64,9 @@ fn effects_over_all_instances(store: &Store) -> Table<Type, Effect> {
         _ => Effect::default(),
     };
     let mut effects: Table<Type, Effect> = store.nodes.iter().map(own_effect).collect();
+    for &input in from_ocaml {
+        effects[input] = Effect { reach: effects[input].reach.union(once), does_work: true };
+    }
     let mut generics: Table<Type, Vec<Type>> = store.nodes.indices().map(|_| Vec::new()).collect();
     for &(instance, generic) in &store.instances {
         generics[store.resolve(instance)].push(generic);

@@ -3,7 +3,8 @@
 use super::store::Head;
 use super::{Checked, Inference};
 use crate::core::{
-    Binding, Case, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Type, TypeName, Variable,
+    Assertion, Binding, Case, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Type,
+    TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -326,7 +327,7 @@ impl Inference {
     }
 
     fn check_assert(&mut self, condition: &ast::Expr, expected: Type, span: Span) -> Checked<Expr> {
-        let failure = Expr::AssertionFailure(span, expected);
+        let failure = Expr::AssertionFailure(Assertion::written(span), expected);
         if let ExprKind::Literal(Literal::Bool(false)) = condition.kind {
             return Ok(failure);
         }

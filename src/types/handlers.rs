@@ -25,6 +25,8 @@ pub struct EnclosingClause {
     parameters: Vec<ParameterCopy>,
     result: Type,
     pub effect: Type,
+    /// See `once`.
+    flag: Option<Variable>,
 }
 
 /// What to restore on leaving the scope of some rigid variables.
@@ -160,7 +162,9 @@ impl Inference {
         let (parameter, variables) = self.bind_parameter(&clause.pattern, ty)?;
         let parameters =
             variables.into_iter().map(|original| ParameterCopy { original, copy: original });
+        let flag = self.resumption_flag(operation);
         self.clauses.push(EnclosingClause {
+            flag,
             operation,
             generics: generics.clone(),
             arguments: arguments.clone(),
@@ -172,6 +176,7 @@ impl Inference {
         let body = self.check_under(effect, &clause.body, result)?;
         self.clauses.pop();
         self.leave_rigid_scope(outside);
+        let body = self.with_flag(flag, body);
         Ok(Clause { operation, generics, arguments: arguments.into_vec(), parameter, body })
     }
 
@@ -187,7 +192,7 @@ impl Inference {
             Diagnostic::new(Code::ResumeOutsideClause, "`resume` outside an operation's clause")
                 .label(span, "there is no operation to resume here")
         })?;
-        let EnclosingClause { operation, result, effect, .. } = clause;
+        let EnclosingClause { operation, result, effect, flag, .. } = clause;
         let outside = self.enter_rigid_scope();
         let (mut generics, mut copies) = (Vec::new(), Vec::new());
         let renames =
@@ -201,6 +206,7 @@ impl Inference {
         let ty = self.expand(|all| &all.operations[operation].result, &instance, span)?;
         self.clauses.push(clause);
         let argument = self.check(argument, ty)?;
+        let argument = self.testing_flag(flag, argument, ty, span);
         self.clauses.pop();
         self.leave_rigid_scope(outside);
         self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));

@@ -1,7 +1,6 @@
 //! Top-level items, and carrying on after an item that is wrong.
 
 use super::bindings::Group;
-use super::errors::unsupported;
 use super::scope::Entry;
 use super::store::Head;
 use super::{Checked, Inference};
@@ -53,14 +52,17 @@ impl Inference {
         match item {
             Item::Effect(declaration) => self.declare_operation(declaration)?,
             Item::Types(group) => self.declare_types(group)?,
+            Item::External { name, ty, primitive } if origin == Origin::Program => {
+                return Ok(vec![self.declare_external(name, ty, primitive)?]);
+            }
             Item::External { name, ty, primitive } => {
                 return Ok(vec![self.declare_primitive(name, ty, primitive, origin)?]);
             }
-            Item::ExternalType { name, target, .. } if self.place.origin == Origin::Library => {
+            Item::ExternalType { name, target, .. } if origin == Origin::Library => {
                 self.name_built_in_type(name, target)?;
             }
-            Item::ExternalType { name, .. } => {
-                return Err(unsupported("external types", name.span));
+            Item::ExternalType { name, parameters, target } => {
+                self.declare_external_type(name, parameters, target)?;
             }
             Item::Module(..) | Item::Open(_) => unreachable!("`check_items` takes these"),
             Item::Let(bindings) => {
@@ -105,10 +107,6 @@ impl Inference {
         primitive: &Identifier,
         origin: Origin,
     ) -> Checked<Variable> {
-        if origin != Origin::Library {
-            let error = Diagnostic::new(Code::Unsupported, "only the library can use `external`");
-            return Err(error.label(name.span, "a program cannot bind an OCaml name").into());
-        }
         let primitive = Primitive::named(&primitive.name).ok_or_else(|| {
             Diagnostic::new(Code::Unbound, format!("unbound primitive `{}`", primitive.name))
                 .label(primitive.span, "not in the table of primitives")

@@ -12,10 +12,13 @@ mod errors;
 mod exhaustive;
 mod export;
 mod expressions;
+mod externals;
 mod formats;
 mod handlers;
+mod interface;
 mod items;
 mod modules;
+mod once;
 mod operations;
 mod patterns;
 mod print;
@@ -91,6 +94,9 @@ struct Inference {
     /// The names that the entry file exports, in order.
     top_level: Vec<Variable>,
     errors: Vec<Diagnostic>,
+    /// The program's other files, as modules.
+    files: Vec<(Name, Rc<scope::Namespace>)>,
+    library_types: Vec<TypeName>,
     warnings: Vec<Diagnostic>,
     /// Only for an editor.
     probe: Option<Box<probe::Probe>>,
@@ -103,6 +109,9 @@ pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>
     let mut inference = Inference::new(rules);
     if let Err(error) = inference.check_units(units) {
         inference.errors.push(*error);
+    }
+    if inference.errors.is_empty() {
+        inference.errors = inference.refused_crossings();
     }
     if inference.errors.is_empty() { Ok(Inferred(inference)) } else { Err(inference.errors) }
 }
@@ -117,6 +126,20 @@ impl Inferred {
         self.0.top_level.iter().map(|&variable| self.0.signature(variable) + "\n").collect()
     }
 
+    /// The program's `external` values.
+    pub fn externals(&self) -> impl Iterator<Item = &core::External> {
+        self.0.items.iter().filter_map(|(_, item)| match item {
+            core::Item::External(external) => Some(external),
+            _ => None,
+        })
+    }
+
+    /// Every name that the program takes from OCaml, for a type or a value.
+    pub fn ocaml_names(&self) -> impl Iterator<Item = &core::OcamlName> {
+        let values = self.externals().map(|external| &external.name);
+        self.0.declarations.external_types.values().chain(values)
+    }
+
     pub fn into_explicit(self) -> Explicit {
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
         let annotations = export::annotations(&self.0.store, variable_types);
@@ -124,8 +147,19 @@ impl Inferred {
     }
 
     pub fn into_core(self) -> Program {
+        self.finish(None, &[])
+    }
+
+    /// The program as a library for OCaml, with a warning for each value that is left out.
+    pub fn into_library(self) -> (Program, Vec<Diagnostic>) {
+        let (interface, exported) = self.0.interface();
+        (self.finish(Some(interface), &exported.inputs), exported.warnings)
+    }
+
+    fn finish(self, interface: Option<core::Interface>, from_ocaml: &[Type]) -> Program {
         let Inference { store, declarations, variables, items, .. } = self.0;
-        Program { declarations, variables, types: export::core_types(&store), items }
+        let types = export::core_types(&store, from_ocaml, &declarations.once);
+        Program { declarations, variables, types, items, interface }
     }
 }
 
@@ -155,6 +189,8 @@ impl Inference {
             items: Vec::new(),
             top_level: Vec::new(),
             errors: Vec::new(),
+            files: Vec::new(),
+            library_types: Vec::new(),
             warnings: Vec::new(),
             probe: None,
         }

@@ -54,10 +54,17 @@ impl Inference {
         let is_open = origin == Origin::Library && name == OPEN_MODULE;
         let home = (!is_open).then(|| name.clone());
         let place = Place { origin, home, is_in_entry: false, is_private: false };
+        let first_type = self.declarations.types.len();
         let mut module = self.check_structure(items, place)?;
         Rc::make_mut(&mut module).hides_library =
             origin == Origin::Program && library::source(&name).is_some();
         self.scope.unwind(outside);
+        match origin {
+            Origin::Program => self.files.push((name.clone(), module.clone())),
+            Origin::Library => {
+                self.library_types.extend(self.declarations.types.indices().skip(first_type));
+            }
+        }
         if is_open {
             self.scope.open(&module);
             *open_module = Some(file);

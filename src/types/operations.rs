@@ -1,7 +1,7 @@
 //! `effect` declarations, and what the mark `+` asks of a signature.
 
 use super::declarations::{as_type_parameters, mark_effects};
-use super::errors::{require_distinct, unsupported};
+use super::errors::require_distinct;
 use super::scope::Entry;
 use super::{Checked, Inference};
 use crate::core::{
@@ -15,9 +15,6 @@ impl Inference {
     pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Checked<()> {
         let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
             declaration;
-        if let Some(span) = once {
-            return Err(unsupported("`[@@once]`", *span));
-        }
         if self.scope.exports.has_operation(&name.name) {
             let message = format!("the operation `{}` is declared twice", name.name);
             let error = Diagnostic::new(Code::DuplicateDefinition, message);
@@ -38,6 +35,9 @@ impl Inference {
             result: unit,
         });
         self.scope.define(name.name.clone(), Entry::Operation(operation));
+        if once.is_some() {
+            self.declarations.once.insert(operation);
+        }
         while {
             let effects = self.effect_variables(&[parameter, result]);
             mark_effects(&mut self.declarations.operations[operation].parameters, &effects)

@@ -37,6 +37,12 @@ impl Inference {
         printer.show(ty, Place::Anywhere)
     }
 
+    /// The effects in the type, each with whether the user of the type chooses it.
+    pub(super) fn effects_in(&self, ty: Type) -> impl Iterator<Item = (Type, bool)> {
+        let occurrences = Printer::new(self, &[ty], 4 * TYPE_SIZE_LIMIT).occurrences;
+        occurrences.into_iter().map(|(effect, it)| (effect, it.is_input))
+    }
+
     /// The types, with one name for each variable that they share.
     pub(super) fn show_types<const N: usize>(&self, types: [Type; N]) -> [String; N] {
         let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);

@@ -11,7 +11,7 @@ use crate::source::{Name, Span};
 use crate::syntax::ast::{self, TypeKind};
 
 /// Stands for a parameter that an annotation leaves to inference.
-const ANONYMOUS: &str = "";
+pub const ANONYMOUS: &str = "";
 
 /// Operations, each with its arguments.
 type Applied<Arguments> = Vec<(Operation, Arguments)>;

@@ -56,9 +56,9 @@ fn a_missing_toolchain_has_status_3_and_a_remedy() {
 #[test]
 fn a_toolchain_that_is_too_old_is_named() {
     let sandbox = Sandbox::bare();
-    sandbox.mock_toolchain("bin", "5.2.1", "3.17.2");
+    sandbox.mock_toolchain("bin", "5.0.0", "3.17.2");
     let run = sandbox.reprise(&["setup", "--check"]).code(3);
-    run.says("bin/ocamlopt is version 5.2.1, which is too old")
+    run.says("bin/ocamlopt is version 5.0.0, which is too old")
         .says("bin/dune is version 3.17.2, which will do");
 }
 

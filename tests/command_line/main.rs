@@ -4,6 +4,7 @@ mod cache;
 mod calculus;
 mod checking;
 mod discovery;
+mod interop;
 mod large_programs;
 mod memory;
 mod modules;

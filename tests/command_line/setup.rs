@@ -103,8 +103,8 @@ fn build_and_run_set_up_first_when_asked() {
 #[test]
 fn setup_replaces_a_cached_toolchain_that_is_too_old() {
     let sandbox = debian();
-    sandbox.mock_toolchain(".cache/reprise/toolchain/bin", "5.1.0", "3.17.2");
-    sandbox.reprise(&["setup"]).success().says("5.1.0, which is too old");
+    sandbox.mock_toolchain(".cache/reprise/toolchain/bin", "5.0.0", "3.17.2");
+    sandbox.reprise(&["setup"]).success().says("5.0.0, which is too old");
     assert_installed_once(&sandbox);
 }
 

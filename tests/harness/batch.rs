@@ -13,12 +13,14 @@ use std::sync::{Arc, Mutex, OnceLock};
 /// Dune shows a warning only when it first compiles a file, but an error every time.
 const WORKSPACE: &str = "(lang dune 3.0)\n(env (dev (flags (:standard -warn-error +a))))\n";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     /// Built under dune's default profile, where it must raise no warning.
     Direct,
     /// Built under the release profile, as `reprise build` does.
     Optimised,
+    /// As `Direct`, for an OCaml in which `effect` is no keyword.
+    Older,
 }
 
 impl Style {
@@ -26,6 +28,7 @@ impl Style {
         match self {
             Style::Direct => "no-opt",
             Style::Optimised => "native",
+            Style::Older => "ocaml-5.1",
         }
     }
 }
@@ -68,7 +71,8 @@ impl Batch {
         // A runner may give each test a process of its own.
         let lock = File::create(self.root.with_extension("lock"))?;
         lock.lock()?;
-        fs::write(self.root.join("dune-workspace"), WORKSPACE)?;
+        let flags = if self.style == Style::Older { "+a -keywords 5.2" } else { "+a" };
+        fs::write(self.root.join("dune-workspace"), WORKSPACE.replace("+a", flags))?;
 
         let members = self.members.lock().unwrap();
         let mut results: Results =
@@ -84,6 +88,7 @@ impl Batch {
     fn emit(&self, case: &Case) -> Result<Built, Failed> {
         let mut command = case.reprise(match self.style {
             Style::Direct => &["emit"],
+            Style::Older => &["emit", "--ocaml", "5.1"],
             Style::Optimised => &["emit", "-O"],
         });
         command.arg("-o").arg(self.root.join(&case.name));
@@ -102,7 +107,7 @@ impl Batch {
             return Ok(Vec::new());
         }
         let profile = match self.style {
-            Style::Direct => "dev",
+            Style::Direct | Style::Older => "dev",
             Style::Optimised => "release",
         };
         let targets = names.iter().map(|name| target(name));

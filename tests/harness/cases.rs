@@ -56,6 +56,10 @@ pub fn all() -> Vec<Case> {
 
 /// Names each case by its path from `base`. The files beside a `main.rep` are its modules.
 fn collect(base: &Path, directory: &Path, cases: &mut Vec<Case>) {
+    // `tests/command_line` builds such a project with dune.
+    if directory.join("dune-project").exists() {
+        return;
+    }
     let main = directory.join("main.rep");
     if main.exists() {
         return cases.push(Case::read(base, main));
@@ -89,6 +93,10 @@ impl Case {
             interpreted: OnceLock::new(),
             source,
         }
+    }
+
+    pub fn has_handler(&self) -> bool {
+        fs::read_to_string(&self.source).is_ok_and(|text| text.contains("handle"))
     }
 
     pub fn file_name(&self) -> &OsStr {

@@ -24,7 +24,8 @@ type Test = Box<dyn FnOnce(&Case) -> Result<(), Failed> + Send>;
 
 fn main() -> ExitCode {
     let arguments = Arguments::from_args();
-    let batches = [Style::Direct, Style::Optimised].map(|style| Arc::new(Batch::new(style)));
+    let batches =
+        [Style::Direct, Style::Optimised, Style::Older].map(|style| Arc::new(Batch::new(style)));
     let mut trials = Vec::new();
     for case in cases::all().into_iter().map(Arc::new) {
         let trial = |mode: &str, test: Test| {
@@ -43,7 +44,7 @@ fn main() -> ExitCode {
         if case.name.starts_with("library/as_ocaml/") {
             trials.push(trial("ocaml", Box::new(runs_as_ocaml)));
         }
-        for batch in &batches {
+        for batch in batches.iter().filter(|it| it.style != Style::Older || case.has_handler()) {
             let own = batch.clone();
             let trial = trial(batch.style.mode(), Box::new(move |case| runs_natively(case, &own)));
             if !arguments.is_filtered_out(&trial) {

@@ -35,6 +35,8 @@ pub struct Item {
 #[derive(Clone)]
 pub enum Body {
     Primitive(Primitive),
+    /// The OCaml value at this path.
+    External(String),
     Value(Term, Ty),
     /// They are monomorphic, and not yet top-level names, to one another.
     Functions(Vec<Term>),
@@ -56,6 +58,7 @@ impl Explicit {
         for (index, (_, item)) in program.items.iter().enumerate() {
             let variables = match item {
                 core::Item::Primitive { variable, .. } => vec![*variable],
+                core::Item::External(external) => vec![external.variable],
                 core::Item::Let(binding) => binding.pattern.variables(),
                 core::Item::LetRec(group) => group.functions.iter().map(|pair| pair.0).collect(),
                 core::Item::Expression(..) => Vec::new(),
@@ -101,7 +104,7 @@ impl Explicit {
     /// Whether the item only names functions or a primitive, and so has no steps to take.
     pub fn is_inert(&self, index: usize) -> bool {
         match &self.program.items[index].1 {
-            core::Item::Primitive { .. } | core::Item::LetRec(_) => true,
+            core::Item::Primitive { .. } | core::Item::External(_) | core::Item::LetRec(_) => true,
             core::Item::Let(binding) => {
                 matches!(
                     (&binding.pattern, &binding.value),
@@ -129,7 +132,7 @@ impl Explicit {
                 let Some((_, lambda)) = function else { return 0 };
                 lambda
             }
-            core::Item::Let(_) | core::Item::Expression(..) => return 0,
+            core::Item::External(_) | core::Item::Let(_) | core::Item::Expression(..) => return 0,
         };
         let mut arity = 1;
         while let (Origin::Library, Expr::Lambda(inner)) = (origin, &lambda.body)

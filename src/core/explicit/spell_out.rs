@@ -42,7 +42,8 @@ pub fn item(explicit: &Explicit, index: usize) -> Item {
         parameters: Vec::new(),
     };
     let binder = match item {
-        core::Item::Primitive { variable, generics, .. } => {
+        core::Item::Primitive { variable, generics, .. }
+        | core::Item::External(core::External { variable, generics, .. }) => {
             speller.binder(generics, &Pattern::Variable(*variable))
         }
         core::Item::Let(binding) => speller.binder(&binding.generics, &binding.pattern),
@@ -59,6 +60,7 @@ pub fn item(explicit: &Explicit, index: usize) -> Item {
             types = vec![speller.ty(*ty)];
             Body::Primitive(*primitive)
         }
+        core::Item::External(external) => Body::External(external.name.path()),
         core::Item::Let(binding) => {
             Body::Value(speller.term(&binding.value), speller.ty(binding.ty))
         }
@@ -253,8 +255,8 @@ impl<'a> Speller<'a> {
                 let form = Form::For { counter, upward: for_loop.upward };
                 (form, vec![&for_loop.first, &for_loop.last, &for_loop.body])
             }
-            Expr::AssertionFailure(span, ty) => {
-                (Form::AssertionFailure(*span, self.ty(*ty)), vec![])
+            Expr::AssertionFailure(assertion, ty) => {
+                (Form::AssertionFailure(*assertion, self.ty(*ty)), vec![])
             }
             Expr::Perform { operation, instance, argument } => {
                 (Form::Perform(*operation, self.all(instance)), vec![argument])

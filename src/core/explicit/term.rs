@@ -1,7 +1,7 @@
 //! Terms of the explicit calculus, with the forms that arise only while a program runs.
 
 use super::{Applied, Ty, TypeVariable};
-use crate::core::{Constructor, DataForm, Literal, Operation, Pattern, Variable};
+use crate::core::{Assertion, Constructor, DataForm, Literal, Operation, Pattern, Variable};
 use crate::source::Span;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -88,7 +88,7 @@ pub enum Form {
         counter: Rc<Binder>,
         upward: bool,
     },
-    AssertionFailure(Span, Ty),
+    AssertionFailure(Assertion, Ty),
     /// `#op(Ā, e)`: the argument.
     Perform(Operation, Vec<Ty>),
     /// `#op(∀β̄. Ā, Λβ̄. v, E)`: the value `v`, and `E` as a term with one `Hole`.
@@ -171,7 +171,7 @@ impl Form {
             Form::For { counter, upward } => {
                 Form::For { counter: binder(counter), upward: *upward }
             }
-            Form::AssertionFailure(span, ty) => Form::AssertionFailure(*span, change(ty)),
+            Form::AssertionFailure(which, ty) => Form::AssertionFailure(*which, change(ty)),
             Form::Perform(operation, instance) => Form::Perform(*operation, all(instance)),
             Form::Capture(operation, old, instance) => {
                 Form::Capture(*operation, binder(old), all(instance))

@@ -45,7 +45,7 @@ impl System {
              opam init --bare --no-setup\n    \
              opam switch create reprise 5.3.0\n    \
              opam install --switch=reprise dune\n\
-             or, if its OCaml is 5.3 or later, with the package manager alone:\n    \
+             or, if its OCaml is 5.1 or later, with the package manager alone:\n    \
              {install} {tools}"
         )
     }

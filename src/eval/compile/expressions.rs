@@ -57,8 +57,8 @@ impl Compiler<'_> {
                 to_end.into_iter().for_each(|jump| self.land(jump));
             }
             Expr::Match(subject, cases) => self.match_cases(subject, cases, position),
-            Expr::AssertionFailure(span, _) => {
-                self.emit(Instruction::FailAssertion(*span));
+            Expr::AssertionFailure(assertion, _) => {
+                self.emit(Instruction::FailAssertion(Box::new(*assertion)));
             }
             Expr::Perform { operation, argument, .. } => {
                 self.expression(argument, Position::Inner);

@@ -77,6 +77,7 @@ impl<'a> Compiler<'a> {
             Item::Primitive { variable, primitive, .. } => {
                 self.primitives.insert(*variable, *primitive);
             }
+            Item::External(_) => unreachable!("the driver refuses to interpret an external"),
             Item::Let(binding) => {
                 self.binding(binding);
                 self.make_global(binding.pattern.variables());

@@ -46,8 +46,8 @@ impl Machine<'_, '_> {
                 )
             }
             Form::For { counter, upward } => ("R_For", self.unroll(redex, counter, *upward)?),
-            Form::AssertionFailure(span, _) => {
-                return Err(Stop::failure("assertion failed").at(Some(*span)).into());
+            Form::AssertionFailure(assertion, _) => {
+                return Err(Stop::failure(assertion.message).at(Some(assertion.span)).into());
             }
             Form::Perform(operation, instance) => {
                 let no_generics = Rc::new(Binder::new(Vec::new(), Pattern::Wildcard));
@@ -107,7 +107,9 @@ impl Machine<'_, '_> {
             let functions = match &item.body {
                 Body::Functions(functions) => functions,
                 Body::Value(function, _) => std::slice::from_ref(function),
-                Body::Primitive(_) | Body::Expression(..) => return Err(Halt::Stuck),
+                Body::Primitive(_) | Body::External(_) | Body::Expression(..) => {
+                    return Err(Halt::Stuck);
+                }
             };
             let names = variables.iter().map(|&variable| {
                 let (instance, arity) = (variables_of(generics), explicit.arity(variable));

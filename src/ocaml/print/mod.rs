@@ -1,6 +1,7 @@
 //! OCaml's syntax tree as text: the items, and the layouts that all parts share.
 
 mod expressions;
+mod modules;
 mod patterns;
 mod types;
 
@@ -25,7 +26,7 @@ struct Printer<'a> {
 
 pub fn items(items: &[Item], names: &Names) -> String {
     let mut texts = Vec::new();
-    for item in items {
+    for item in items.iter().filter(|item| !item.is_empty()) {
         let arena = Arena::new();
         let printer = Printer { arena: &arena, names, depth: Cell::new(0) };
         texts.push(format!("{}\n", printer.item(item).pretty(WIDTH)));
@@ -36,7 +37,8 @@ pub fn items(items: &[Item], names: &Names) -> String {
 impl<'a> Printer<'a> {
     fn item(&self, item: &Item) -> Doc<'a> {
         match item {
-            Item::Types(group) => self.type_group(group),
+            Item::Types(group) => self.type_group("type ", group),
+            Item::Aliases(group) => self.type_group("type nonrec ", group),
             Item::Effect(constructor, result) => self.effect(constructor, result),
             Item::Exception { constructor, existential } => {
                 self.exception(constructor, *existential)
@@ -44,6 +46,15 @@ impl<'a> Printer<'a> {
             Item::Let(group) => self.top_level(group),
             Item::BindingOperator(function) => {
                 self.text("let ( let* ) = ") + self.enclosed(function)
+            }
+            Item::EffectAlias(name, original) => {
+                self.text(format!("type _ Stdlib.Effect.t += {name} = {original}"))
+            }
+            Item::Claims { claims, file_name } => self.claims(claims, file_name),
+            Item::Module { name, items, is_signature } => self.module(name, items, *is_signature),
+            Item::Exports(exports) => self.exports(exports),
+            Item::Value(name, ty) => {
+                self.hang(self.text("val ") + self.value_name(name) + " :", self.ty(ty))
             }
         }
     }

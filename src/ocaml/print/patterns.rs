@@ -71,6 +71,7 @@ impl<'a> Printer<'a> {
             Pattern::Typed(inner, ty) => {
                 (Level::Atom, self.parenthesise(self.pattern(inner) + " : " + self.ty(ty)))
             }
+            Pattern::LocalType(name) => (Level::Atom, self.text(format!("(type {name})"))),
             Pattern::Exception(inner) => (Level::Alias, self.text("exception ") + part(inner)),
             Pattern::Effect(inner, continuation) => {
                 let continuation = self.value_name(&self.names[*continuation]);

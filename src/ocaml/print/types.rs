@@ -39,8 +39,8 @@ impl<'a> Printer<'a> {
         self.separated(parts.iter().map(|part| self.simple_type(part)), " *").group()
     }
 
-    pub(super) fn type_group(&self, group: &[TypeDeclaration]) -> Doc<'a> {
-        let keywords = std::iter::once("type ").chain(std::iter::repeat("and "));
+    pub(super) fn type_group(&self, first: &str, group: &[TypeDeclaration]) -> Doc<'a> {
+        let keywords = std::iter::once(first).chain(std::iter::repeat("and "));
         let declarations = group.iter().zip(keywords).map(|(it, word)| self.declaration(word, it));
         self.arena.intersperse(declarations, self.arena.hardline())
     }
@@ -48,7 +48,10 @@ impl<'a> Printer<'a> {
     fn declaration(&self, keyword: &str, declaration: &TypeDeclaration) -> Doc<'a> {
         let parameters: Vec<_> =
             declaration.parameters.iter().cloned().map(Type::Variable).collect();
-        let head = self.text(keyword) + self.applied_type(&declaration.name, &parameters);
+        let mut head = self.text(keyword) + self.applied_type(&declaration.name, &parameters);
+        if let Some(original) = &declaration.original {
+            head = head + " = " + self.ty(original);
+        }
         match &declaration.definition {
             Definition::Abstract => head,
             Definition::Alias(ty) => self.hang(head + " =", self.ty(ty)),

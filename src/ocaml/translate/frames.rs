@@ -73,7 +73,7 @@ impl Translator<'_> {
             (self.frames.size, self.frames.monomorphic.len(), self.frames.uses.len());
         let pattern = self.monomorphic_pattern(pattern);
         let body = self.term(body);
-        if self.context.style == Style::Direct {
+        if self.context.target.style == Style::Direct {
             self.frames.uses_binding_operator = true;
             let step = Bindings::one(LetKind::Operator, pattern, Expr::fun(Pattern::UNIT, value));
             return Expr::Let(step, Box::new(body));

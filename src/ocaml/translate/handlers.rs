@@ -10,9 +10,9 @@ use super::Translator;
 use super::frames::capture_case;
 use crate::core::{Operation, Template, Variable};
 use crate::ir::{Clause, Handler, Operator, Term};
-use crate::ocaml::Style;
 use crate::ocaml::ast::{Bindings, Case, Expr, LetKind, Pattern, Type};
 use crate::ocaml::mechanism::Mechanism;
+use crate::ocaml::{Dialect, Style};
 
 impl Translator<'_> {
     pub(super) fn perform(&mut self, operation: Operation, argument: &Term) -> Expr {
@@ -21,7 +21,7 @@ impl Translator<'_> {
             (Term::Strict(Operator::Tuple, parts), 2..) => self.terms(parts),
             _ => vec![self.term(argument)],
         };
-        let function = match (self.context.mechanisms.of(operation), self.context.style) {
+        let function = match (self.context.mechanisms.of(operation), self.context.target.style) {
             (Mechanism::Exception, Style::Direct) => "raise",
             (Mechanism::Exception, Style::Optimised) => "raise_notrace",
             (Mechanism::Native, _) => "Effect.perform",
@@ -97,13 +97,17 @@ impl Translator<'_> {
                 Case::new(Pattern::Variable(result), Expr::Variable(result))
             }
         };
+        let has_effect = cases.iter().any(|case| matches!(case.pattern, Pattern::Effect(..)));
+        if has_effect && (self.context.target.dialect)() == Dialect::EffectDeep {
+            return self.match_with(body, returning, cases);
+        }
         cases.insert(0, returning);
         Expr::Match(Box::new(body), cases)
     }
 
     /// Left to itself, OCaml would add to the backtrace of an exception that passes.
     pub(super) fn passing_other_exceptions(&mut self) -> Option<Case> {
-        (self.context.style == Style::Optimised).then(|| {
+        (self.context.target.style == Style::Optimised).then(|| {
             let other = self.fresh("other");
             let again = Expr::call("raise_notrace", [Expr::Variable(other)]);
             Case::new(Pattern::Exception(Box::new(Pattern::Variable(other))), again)

@@ -1,27 +1,40 @@
 //! Terms whose order is explicit, to OCaml's syntax.
 
+mod boundary;
+mod deep;
 mod frames;
 mod handlers;
 mod primitives;
 mod show;
 mod terms;
 
-use super::Style;
+use super::Target;
 use super::ast::{Bindings, Item, LetKind, Type};
 use super::declarations::Declared;
 use super::externals::Externals;
+use super::interface::{Exporter, Side};
 use super::mechanism::Mechanisms;
 use super::usage::{Usage, as_template};
-use crate::core::{Operation, OperationSet, Types, Variable, Variables};
+use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
 use crate::ir;
 use crate::source::Sources;
 use rustc_hash::FxHashMap;
 
 pub struct Context<'c> {
     pub sources: &'c Sources,
-    pub style: Style,
+    pub target: Target<'c>,
     pub mechanisms: &'c Mechanisms,
     pub externals: &'c Externals,
+    /// The exports whose values OCaml would not generalise.
+    pub expansive: &'c [Export],
+}
+
+pub struct Translation {
+    pub items: Vec<Item>,
+    /// Given for a library.
+    pub signature: Option<Vec<Item>>,
+    /// The program's, together with those made here.
+    pub variables: Variables,
 }
 
 struct Translator<'t> {
@@ -36,31 +49,51 @@ struct Translator<'t> {
     performs: OperationSet,
     /// Whether the code at hand is in a function, a loop or a handler, and so may run often.
     may_repeat: bool,
+    is_library: bool,
     frames: frames::State,
     printers: show::Printers,
 }
 
-/// The items, and the program's variables together with those made here.
-pub fn program(program: ir::Program, usage: &Usage, context: Context) -> (Vec<Item>, Variables) {
+pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Translation {
+    let interface = program.interface.as_ref();
     let mut translator = Translator {
         context,
-        declared: Declared::new(&program.declarations, &program.flat_constructors, usage),
+        declared: Declared::new(
+            &program.declarations,
+            &program.flat_constructors,
+            usage,
+            interface,
+        ),
         usage,
         types: &program.types,
         variables: program.variables,
         continuations: FxHashMap::default(),
         performs: OperationSet::default(),
         may_repeat: false,
+        is_library: interface.is_some(),
         frames: frames::State::default(),
         printers: show::Printers::default(),
     };
-    let own: Vec<_> = program.items.iter().map(|item| Item::Let(translator.item(item))).collect();
+    let mut own = Vec::new();
+    for item in &program.items {
+        let group = translator.item(item);
+        own.extend(translator.generalising(group, translator.context.expansive));
+    }
 
     let mut items = Vec::from_iter(translator.frames.binding_operator());
+    items.extend(translator.external_types());
     items.extend(translator.declared.items(translator.context.mechanisms));
+    items.extend(translator.external_values(&program.externals));
     items.extend(translator.printer_definitions());
     items.extend(own);
-    (items, translator.variables)
+    let signature = interface.map(|interface| {
+        let exporter = Exporter { declared: &translator.declared, types: translator.types };
+        items.extend(exporter.items(interface, Side::Structure));
+        let mut signature = translator.declared.signature(&interface.abstract_types);
+        signature.extend(exporter.items(interface, Side::Signature));
+        signature
+    });
+    Translation { items, signature, variables: translator.variables }
 }
 
 impl Translator<'_> {

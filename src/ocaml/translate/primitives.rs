@@ -1,11 +1,10 @@
 //! Primitives: most are OCaml's own, but a partial one must report where it fails.
 
 use super::Translator;
-use crate::core::{Literal, Primitive};
+use crate::core::{Assertion, Literal, Primitive};
 use crate::ir::{PrimitiveUse, Scalar, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern, Type};
-use crate::source::Span;
 
 impl Translator<'_> {
     pub(super) fn primitive(&mut self, used: &PrimitiveUse, operands: &[Term]) -> Expr {
@@ -16,7 +15,7 @@ impl Translator<'_> {
         let can_fail = primitive.is_located() && !is_total;
         let position = can_fail.then(|| self.context.sources.position(used.span)).flatten();
         let mut operands = self.terms(operands);
-        let scalar = used.scalar.filter(|_| self.context.style == Style::Optimised);
+        let scalar = used.scalar.filter(|_| self.context.target.style == Style::Optimised);
 
         // Inlining may have left the operands polymorphic, and OCaml specialises by type.
         if let Some(element) = scalar.map(scalar_type) {
@@ -32,8 +31,8 @@ impl Translator<'_> {
             }
         }
         let is_access = matches!(primitive, ArrayGet | ArraySet | StringGet);
-        match (position, self.context.style) {
-            (position, Style::Optimised) if is_access && self.may_repeat => {
+        match (position, self.context.target.style) {
+            (position, Style::Optimised) if is_access && self.may_repeat && !self.is_library => {
                 let position = position.unwrap_or_default();
                 Expr::Site { position, function: primitive.name(), operands }
             }
@@ -48,21 +47,21 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn assertion(&mut self, condition: Expr, span: Span) -> Expr {
-        match (self.context.sources.position(span), self.context.style) {
-            (Some(position), Style::Direct) => {
+    pub(super) fn assertion(&mut self, condition: Expr, assertion: Assertion) -> Expr {
+        match (self.context.sources.position(assertion.span), self.context.target.style) {
+            (Some(position), Style::Direct) if assertion.is_written() => {
                 Expr::call("Checked.ensure", [condition, at(&position)])
             }
-            _ => Expr::choice(condition, Expr::UNIT, self.assertion_failure(span)),
+            _ => Expr::choice(condition, Expr::UNIT, self.assertion_failure(assertion)),
         }
     }
 
-    pub(super) fn assertion_failure(&mut self, span: Span) -> Expr {
-        let message = Expr::string("assertion failed");
-        match (self.context.sources.position(span), self.context.style) {
+    pub(super) fn assertion_failure(&mut self, assertion: Assertion) -> Expr {
+        let message = Expr::string(assertion.message);
+        match (self.context.sources.position(assertion.span), self.context.target.style) {
             (None, _) => Expr::call("assert", [Expr::Literal(Literal::Bool(false))]),
             (Some(position), Style::Direct) => Expr::call("Checked.fail", [message, at(&position)]),
-            (Some(position), Style::Optimised) => fail(&position, message),
+            (Some(position), Style::Optimised) => self.fail(&position, message),
         }
     }
 
@@ -102,16 +101,25 @@ impl Translator<'_> {
         position: &str,
     ) -> Expr {
         match primitive {
-            Primitive::Divide | Primitive::Modulo => self.with_atoms(operands, |_, atoms| {
+            Primitive::Divide | Primitive::Modulo => self.with_atoms(operands, |this, atoms| {
                 let is_safe = Expr::call("<>", [atoms[1].clone(), Expr::Literal(Literal::Int(0))]);
-                let failure = fail(position, Expr::string("division by zero"));
+                let failure = this.fail(position, Expr::string("division by zero"));
                 Expr::choice(is_safe, Expr::call(primitive.name(), atoms), failure)
             }),
             Primitive::Failwith | Primitive::InvalidArg => {
-                self.with_atoms(operands, |_, atoms| fail(position, atoms[0].clone()))
+                self.with_atoms(operands, |this, atoms| this.fail(position, atoms[0].clone()))
             }
             _ => self.checked_by_runtime(primitive, operands, position),
         }
+    }
+
+    fn fail(&self, position: &str, message: Expr) -> Expr {
+        let parts = vec![Expr::string(position), message];
+        let failure = match self.is_library {
+            true => Expr::call("Fail.located", parts),
+            false => Expr::Construct("Fail.At".into(), parts),
+        };
+        Expr::call("raise_notrace", [failure])
     }
 
     /// Gives a position to whatever OCaml's own function raises.
@@ -145,11 +153,6 @@ impl Translator<'_> {
 
 fn at(position: &str) -> Expr {
     Expr::Labelled("at", Box::new(Expr::string(position)))
-}
-
-fn fail(position: &str, message: Expr) -> Expr {
-    let failure = Expr::Construct("Fail.At".into(), vec![Expr::string(position), message]);
-    Expr::call("raise_notrace", [failure])
 }
 
 fn is_literal(expr: &Expr) -> bool {

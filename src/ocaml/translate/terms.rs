@@ -120,8 +120,8 @@ impl Translator<'_> {
     fn conditional(&mut self, condition: &Term, then: &Term, otherwise: &Term) -> Expr {
         let condition = self.term(condition);
         match (then, otherwise) {
-            (Term::Literal(Literal::Unit), Term::Strict(Operator::AssertionFailure(span), _)) => {
-                self.assertion(condition, *span)
+            (Term::Literal(Literal::Unit), Term::Strict(Operator::AssertionFailure(which), _)) => {
+                self.assertion(condition, *which)
             }
             (_, Term::Literal(Literal::Unit)) => {
                 Expr::If(Box::new(condition), self.boxed(then), None)
@@ -191,7 +191,7 @@ impl Translator<'_> {
             Operator::Perform(operation) => self.perform(*operation, &operands[0]),
             Operator::Cast => Expr::call("Obj.magic", self.terms(operands)),
             Operator::Show(ty) => self.show(*ty, &operands[0]),
-            Operator::AssertionFailure(span) => self.assertion_failure(*span),
+            Operator::AssertionFailure(assertion) => self.assertion_failure(*assertion),
             Operator::Unreachable => Expr::call("assert", [Expr::Literal(Literal::Bool(false))]),
         }
     }

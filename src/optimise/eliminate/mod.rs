@@ -2,6 +2,7 @@
 //!
 //! Each known function that can perform the handler's operations gets a *twin*, in which an
 //! operation is a call of its clause. If an unknown function can perform one, the handler stays.
+//! So does a handler of a `[@@once]` operation, which OCaml code can perform.
 //! After Karachalias et al. (OOPSLA 2021) and Schuster et al. (ICFP 2020).
 
 mod continuations;
@@ -143,6 +144,7 @@ impl Elimination<'_, '_> {
         }
         if let Term::Handle(body, handler) = term
             && self.replacements.len() == before
+            && !handler.operations().meets(&self.declarations.once)
         {
             let replacement = match self.method {
                 Method::Direct => self.eliminate_directly(body, handler),

@@ -209,7 +209,8 @@ impl Simplifier<'_> {
         handler.clauses.retain(|clause| {
             let wanted = OperationSet::from_iter([clause.operation]);
             let performs = |binding: &Binding| matches!(binding, Binding::Let(_, value) if value.can_perform(&wanted));
-            last.can_perform(&wanted) || self.bindings[start..].iter().any(performs)
+            // OCaml code can perform a `[@@once]` operation, whatever its type says.
+ self.declarations.once.contains(clause.operation) || last.can_perform(&wanted) || self.bindings[start..].iter().any(performs)
         });
         self.changed |= handler.clauses.len() < before;
         if handler.clauses.is_empty() {

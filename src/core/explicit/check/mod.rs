@@ -116,6 +116,8 @@ impl<'a> Checker<'a> {
             types.iter().try_for_each(|ty| checker.well_formed(ty))?;
             let bindings = match body {
                 Body::Primitive(_) => return checker.primitive(&types[0]),
+                // Its type is an assumption, which OCaml checks.
+                Body::External(_) => return Ok(()),
                 Body::Value(term, ty) | Body::Expression(term, ty) => {
                     checker.may_generalise(binder, term)?;
                     checker.check(term, ty, &Effects::default())?;

@@ -79,6 +79,10 @@ impl<'a> Printer<'a> {
         let item = self.explicit.item(index);
         match &item.body {
             Body::Primitive(primitive) => text(primitive.name()),
+            Body::External(path) => {
+                let name = &self.explicit.program.variables[item.binder.variables[0]].name;
+                text(format!("external {name} = \"{path}\""))
+            }
             Body::Value(value, _) => self.binding(&item.binder, current.unwrap_or(value)),
             Body::Functions(functions) => self.functions(&item.binder, functions),
             Body::Expression(term, _) => self.term(current.unwrap_or(term), Level::Open),

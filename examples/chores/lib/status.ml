@@ -1,0 +1,1 @@
+let code = function Unix.WEXITED code -> Some code | WSIGNALED _ | WSTOPPED _ -> None

@@ -1,0 +1,43 @@
+//! Removes the flag that elaboration gives each clause of a `[@@once]` operation, where the clause
+//! is sure to keep to the limit.
+
+use super::{Clause, Operator, Program, Resumptions, Term, roots_mut};
+use crate::core::{Pattern, Variable};
+
+pub fn remove_needless_flags(program: &mut Program) {
+    let once = &program.declarations.once;
+    if once.is_empty() {
+        return;
+    }
+    let resumptions = Resumptions::of(program);
+    for root in roots_mut(&mut program.items) {
+        root.walk_mut(&mut |term| {
+            let Term::Handle(_, handler) = term else { return };
+            for clause in &mut handler.clauses {
+                if once.contains(clause.operation) && resumptions.is_at_most_once(clause) {
+                    remove_flag(clause);
+                }
+            }
+        });
+    }
+}
+
+fn remove_flag(clause: &mut Clause) {
+    let Term::Let(Pattern::Variable(flag), _, body) = &mut clause.body else { return };
+    body.walk_mut(&mut |term| remove_test(term, *flag));
+    if !body.mentions(*flag) {
+        clause.body = body.take();
+    }
+}
+
+/// `let reply = e in (if !flag then … else …); reply` becomes `e`.
+fn remove_test(term: &mut Term, flag: Variable) {
+    while let Term::Let(_, argument, rest) = term
+        && let Term::Let(_, test, _) = &**rest
+        && let Term::If(read, ..) = &**test
+        && let Term::Strict(Operator::Field(_), record) = &**read
+        && record[0].as_variable() == Some(flag)
+    {
+        *term = argument.take();
+    }
+}

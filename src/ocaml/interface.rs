@@ -1,0 +1,198 @@
+//! What a library shows to OCaml: its signature, and the items that make its code match that.
+//!
+//! Every type and operation is declared at the top. A module of the source becomes a module that
+//! names them again.
+
+use super::ast::{Expr, Item, Type};
+use super::declarations::Declared;
+use super::lexical::{Namespace, capitalised_name, is_operator, lowercase_name};
+use super::usage::scheme_as_template;
+use crate::core::{
+    self, Export, Interface, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
+};
+use crate::ir::{self, Operator, Program, Term, fresh_variable, roots_mut};
+use crate::source::Name;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Makes every use of a `[@@once]` operation spell its argument out, so that the shape of its
+/// constructor depends on its declaration alone.
+pub fn spread_operations(program: &mut Program) {
+    let Program { declarations, variables, items, .. } = program;
+    let mut parts = |operation: Operation| {
+        let width = match &declarations.operations[operation].parameter {
+            _ if !declarations.once.contains(operation) => return None,
+            Template::Named(TypeName::UNIT, _) => 0,
+            Template::Tuple(parts) => parts.len(),
+            _ => return None,
+        };
+        Some(fresh_tuple(width, variables))
+    };
+    for root in roots_mut(items) {
+        root.walk_mut(&mut |term| match term {
+            Term::Strict(Operator::Perform(operation), operands) => {
+                if !matches!(operands[0], Term::Strict(Operator::Tuple, _) | Term::Literal(_))
+                    && let Some((pattern, tuple)) = parts(*operation)
+                {
+                    let whole = std::mem::replace(&mut operands[0], tuple);
+                    *term = Term::Let(pattern, Box::new(whole), Box::new(term.take()));
+                }
+            }
+            Term::Handle(_, handler) => {
+                for clause in &mut handler.clauses {
+                    if matches!(
+                        clause.parameter,
+                        Pattern::Variable(_) | Pattern::Alias(..) | Pattern::Or(_)
+                    ) && let Some((pattern, tuple)) = parts(clause.operation)
+                    {
+                        let whole = std::mem::replace(&mut clause.parameter, pattern);
+                        clause.body =
+                            Term::Let(whole, Box::new(tuple), Box::new(clause.body.take()));
+                    }
+                }
+            }
+            _ => {}
+        });
+    }
+}
+
+fn fresh_tuple(width: usize, variables: &mut Variables) -> (Pattern, Term) {
+    let parts: Vec<_> = (0..width).map(|_| fresh_variable(variables, "part")).collect();
+    let pattern = Pattern::tuple(parts.iter().copied().map(Pattern::Variable).collect());
+    (pattern, Term::tuple(parts.into_iter().map(Term::Variable).collect()))
+}
+
+/// Gives each export a variable that holds its value, in place of the function that stood for
+/// OCaml's uses. Returns those that OCaml would not generalise although it must.
+pub fn bind_exports(program: &mut Program, is_path: impl Fn(Variable) -> bool) -> Vec<Export> {
+    let Some(interface) = &mut program.interface else { return Vec::new() };
+    let mut markers = FxHashSet::default();
+    interface.for_each_value_mut(&mut |export| _ = markers.insert(export.variable));
+    let (mut aliases, mut expansive) = (FxHashMap::default(), FxHashSet::default());
+    program.items.retain_mut(|item| {
+        let ir::Item::Let { pattern, value, .. } = item else { return true };
+        let mut found = None;
+        value.for_each_ending_mut(&mut |last| {
+            if let Some((marker, [exported], _)) = last.as_call()
+                && markers.contains(&marker)
+            {
+                (found, *last) = (Some(marker), exported.clone());
+            }
+        });
+        let Some(marker) = found else { return true };
+        *pattern = Pattern::Variable(marker);
+        if !value.is_generalisable(&program.declarations) {
+            expansive.insert(marker);
+        }
+        let alias = value.as_variable().filter(|&variable| !is_path(variable));
+        aliases.extend(alias.map(|variable| (marker, variable)));
+        alias.is_none()
+    });
+    let mut casts = Vec::new();
+    interface.for_each_value_mut(&mut |export| {
+        if expansive.contains(&export.variable) {
+            casts.push(export.clone());
+        }
+        export.variable = *aliases.get(&export.variable).unwrap_or(&export.variable);
+    });
+    casts
+}
+
+/// The type, and the names of the variables in it. One that is not generic is `unit`.
+pub fn scheme(
+    ty: core::Type,
+    generics: &[core::Type],
+    types: &Types,
+    declared: &Declared,
+) -> (Vec<Name>, Type) {
+    let name = |index: usize| -> Name {
+        let letter = char::from(b'a' + (index % 26) as u8);
+        if index < 26 {
+            letter.to_string().into()
+        } else {
+            format!("{letter}{}", index / 26).into()
+        }
+    };
+    let (template, count) = scheme_as_template(ty, types, generics);
+    let ty = declared.ty(&template, &|index| Type::Variable(name(index)));
+    ((0..count).map(name).collect(), ty)
+}
+
+pub struct Exporter<'e> {
+    pub declared: &'e Declared<'e>,
+    pub types: &'e Types,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Structure,
+    Signature,
+}
+
+impl Exporter<'_> {
+    /// Values come before types, and modules before both, so that no new name hides one that a
+    /// later item of the same module needs.
+    pub fn items(&self, interface: &Interface, side: Side) -> Vec<Item> {
+        let module = |(name, inner): &(Name, Interface)| {
+            let mut items = self.items(inner, side);
+            items.extend(self.names_again(inner, side));
+            Item::Module { name: name.clone(), items, is_signature: side == Side::Signature }
+        };
+        let mut items: Vec<Item> = interface.modules.iter().map(module).collect();
+        let values = value_names(&interface.values).into_iter().zip(&interface.values);
+        match side {
+            Side::Structure => {
+                items.push(Item::Exports(values.map(|(name, it)| (name, it.variable)).collect()));
+            }
+            Side::Signature => items.extend(values.map(|(name, export)| {
+                Item::Value(name, scheme(export.ty, &export.generics, self.types, self.declared).1)
+            })),
+        }
+        items
+    }
+
+    fn names_again(&self, interface: &Interface, side: Side) -> Vec<Item> {
+        let operation = |(name, operation): &(Name, Operation)| {
+            let (mut constructor, result) = self.declared.effect(*operation);
+            let original = std::mem::replace(&mut constructor.name, capitalised_name(name));
+            match side {
+                Side::Structure => Item::EffectAlias(constructor.name, original),
+                Side::Signature => Item::Effect(constructor, result),
+            }
+        };
+        let mut items: Vec<Item> = interface.operations.iter().map(operation).collect();
+        let mut names = Namespace::default();
+        let types = interface.types.iter().map(|(name, original)| {
+            self.declared.alias(names.claim(lowercase_name(name)), *original)
+        });
+        items.extend((!interface.types.is_empty()).then(|| Item::Aliases(types.collect())));
+        items
+    }
+}
+
+/// A name that is a keyword in OCaml gives way to one that is not.
+fn value_names(values: &[Export]) -> Vec<Name> {
+    let is_legal = |name: &Name| is_operator(name) || lowercase_name(name) == *name;
+    let mut namespace = Namespace::default();
+    values.iter().filter(|it| is_legal(&it.name)).for_each(|it| _ = namespace.reserve(&it.name));
+    let name = |Export { name, .. }: &Export| match is_legal(name) {
+        true => name.clone(),
+        false => namespace.claim(lowercase_name(name)),
+    };
+    values.iter().map(name).collect()
+}
+
+/// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a
+/// record can have such a type, and a `ref` is laid out as a record of one field.
+pub fn generalised(variable: Variable, ty: Type, value: Expr) -> [Item; 2] {
+    use super::ast::{Bindings, Definition, FieldDeclaration, LetKind, Pattern, TypeDeclaration};
+    let name: Name = format!("_generalised_{}", variable.0).into();
+    let field = FieldDeclaration { name: name.clone(), mutable: false, ty };
+    let pattern = Pattern::Record {
+        fields: vec![(name.clone(), Pattern::Variable(variable))],
+        complete: true,
+    };
+    let definition = Definition::Record(vec![field]);
+    let record = TypeDeclaration { name, parameters: Vec::new(), original: None, definition };
+    let cast = Expr::call("Obj.magic", [Expr::call("ref", [value])]);
+    [Item::Types(vec![record]), Item::Let(Bindings::one(LetKind::Plain, pattern, cast))]
+}

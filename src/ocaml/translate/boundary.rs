@@ -1,0 +1,55 @@
+//! The items at the two ends of a file: what it takes from OCaml, and what a library gives.
+
+use super::Translator;
+use crate::core::{Export, External, TypeNode};
+use crate::ocaml::ast::{Bindings, Expr, Item, LetKind, Pattern, Type};
+use crate::ocaml::foreign::{Place, path_past_runtime};
+use crate::ocaml::interface::{generalised, scheme};
+
+impl Translator<'_> {
+    pub(super) fn external_types(&self) -> Option<Item> {
+        let declare = |(&name, original)| {
+            let declaration = self.declared.external_type(name, &path_past_runtime(original));
+            (Place::of(original, self.context.sources), declaration)
+        };
+        self.claims(self.declared.source.external_types.iter().map(declare).collect())
+    }
+
+    pub(super) fn external_values(&self, externals: &[External]) -> Option<Item> {
+        let bind = |external: &External| {
+            let mut value = Expr::global(&path_past_runtime(&external.name));
+            if matches!(self.types[external.ty], TypeNode::Arrow { .. }) {
+                // This leaves out the optional arguments with which the function starts.
+                value = value.typed(Type::arrow(Type::Any, Type::Any));
+            }
+            let ty = self.polymorphic(external.ty, &external.generics);
+            let pattern = Pattern::Variable(external.variable).typed(ty);
+            let item = Item::Let(Bindings::one(LetKind::Plain, pattern, value));
+            (Place::of(&external.name, self.context.sources), item)
+        };
+        self.claims(externals.iter().map(bind).collect())
+    }
+
+    fn claims(&self, claims: Vec<(Place, Item)>) -> Option<Item> {
+        let file_name = self.context.target.file_name.into();
+        (!claims.is_empty()).then_some(Item::Claims { claims, file_name })
+    }
+
+    fn polymorphic(&self, ty: crate::core::Type, generics: &[crate::core::Type]) -> Type {
+        match scheme(ty, generics, self.types, &self.declared) {
+            (variables, ty) if variables.is_empty() => ty,
+            (variables, ty) => Type::Forall(variables, Box::new(ty)),
+        }
+    }
+
+    /// The items for a top-level binding, which may be that of one of the `expansive` exports.
+    pub(super) fn generalising(&self, mut group: Bindings, expansive: &[Export]) -> Vec<Item> {
+        if let [(Pattern::Variable(bound), _)] = group.bindings[..]
+            && let Some(export) = expansive.iter().find(|export| export.variable == bound)
+            && let ty @ Type::Forall(..) = self.polymorphic(export.ty, &export.generics)
+        {
+            return generalised(bound, ty, group.bindings.remove(0).1).into();
+        }
+        vec![Item::Let(group)]
+    }
+}

@@ -1,0 +1,196 @@
+//! Working with OCaml: externals, libraries, projects, and older compilers.
+
+use crate::sandbox::{REAL, Sandbox, Streams};
+use assert_cmd::Command;
+use assert_cmd::assert::Assert;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+const UNIX: &str = "external getpid : unit -> int = \"Unix.getpid\"\n;; getpid () > 0\n";
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn copy(sandbox: &Sandbox, from: &Path, to: &Path) {
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let (path, name) = (entry.path(), entry.file_name());
+        if path.is_file() {
+            sandbox.write(to.join(name), fs::read(path).unwrap());
+        } else if name != "_build" {
+            copy(sandbox, &path, &to.join(name));
+        }
+    }
+}
+
+fn with_files_of(directory: &str) -> Sandbox {
+    let sandbox = Sandbox::with_real_toolchain();
+    copy(&sandbox, &in_repository(directory), Path::new(""));
+    sandbox
+}
+
+/// Runs dune as a user would, with `reprise` on PATH only if asked.
+fn dune(project: &Path, finds_reprise: bool, arguments: &[&str]) -> Assert {
+    let own = Path::new(env!("CARGO_BIN_EXE_reprise")).parent().unwrap().display();
+    let path = if finds_reprise {
+        format!("{own}:{}", REAL.search_path)
+    } else {
+        REAL.search_path.clone()
+    };
+    let mut dune = Command::new("dune");
+    dune.args(arguments).args(["--root", "."]).env("PATH", path).env_remove("DUNE_BUILD_DIR");
+    dune.current_dir(project).assert()
+}
+
+#[test]
+fn externals_call_ocaml_and_its_exceptions_are_failures() {
+    let sandbox = with_files_of("tests/interop/externals");
+    for style in ["--native", "--no-opt"] {
+        let run = sandbox.reprise(&["run", style, "--library", "unix", "main.rep"]);
+        run.stdout(sandbox.read("main.out")).stderr("failure: Stdlib.Stack.Empty\n").code(2);
+    }
+    sandbox.reprise(&["core", "main.rep"]).success();
+    sandbox.reprise(&["emit", "--library", "unix", "main.rep", "-o", "out"]).success();
+    dune(&sandbox.path("out"), false, &["build"]).success().stderr("");
+}
+
+#[test]
+fn a_false_claim_rejects_the_program_at_its_external() {
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.write("main.rep", "let x = Claims.fine\n");
+    for (claim, code) in [
+        ("external f : int -> int = \"String.length\"", "type-mismatch"),
+        ("external f : 'a -> 'b = \"Fun.id\"", "type-mismatch"),
+        ("external type t = \"Stack.t\"", "type-mismatch"),
+        ("external f : int = \"Sys.nothing\"", "unbound"),
+        ("external f : int = \"Nowhere.f\"", "unbound"),
+        ("external type t = \"Sys.nothing\"", "unbound"),
+    ] {
+        sandbox.write("claims.rep", format!("external fine : int = \"max_int\"\n\n{claim}\n"));
+        let run = sandbox.reprise(&["run", "main.rep"]).code(1);
+        run.says(&format!("error[{code}]")).says("claims.rep:3:");
+        assert!(sandbox.list("tmp").is_empty());
+    }
+}
+
+#[test]
+fn an_index_keeps_its_position_after_an_external() {
+    let sandbox = Sandbox::with_real_toolchain();
+    let text =
+        "external size : int = \"Sys.word_size\"\n;; for i = 0 to size do [| () |].(i) done\n";
+    sandbox.write("a \"b\".rep", text);
+    sandbox.reprise(&["run", "a \"b\".rep"]).code(2).says("a \"b\".rep:2:").says("out of bounds");
+}
+
+#[test]
+fn a_library_is_linked_only_when_it_is_named() {
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.write("pid.rep", UNIX);
+    sandbox.reprise(&["run", "--library", "unix", "pid.rep"]).success().stdout("true\n");
+    // The cache must not serve the last build.
+    sandbox.reprise(&["run", "pid.rep"]).code(1).says("pid.rep:1:").says("--library");
+    sandbox
+        .reprise(&["run", "--library", "nowhere", "pid.rep"])
+        .code(2)
+        .says("no library `nowhere`");
+    sandbox.reprise(&["run", "--library", "a) (b", "pid.rep"]).code(2).says("a library's name");
+}
+
+#[test]
+fn only_native_code_runs_an_external() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("pid.rep", format!("let () = print_string \"early\"\n{UNIX}"));
+    for command in [&["run", "--interpret", "pid.rep"][..], &["trace", "pid.rep"]] {
+        let run = sandbox.reprise(command).code(1).stdout("");
+        run.says("the interpreter cannot run an `external`").says("pid.rep:2:");
+    }
+    sandbox.reprise(&["run", "pid.rep"]).code(3).stdout("").says("native code needs OCaml");
+}
+
+#[test]
+fn ocaml_code_uses_a_library_at_its_natural_types() {
+    let sandbox = with_files_of("tests/interop/library");
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", "(executable (name client))");
+    for flags in [&[][..], &["-O"], &["--ocaml", "5.1"]] {
+        let emit = sandbox.reprise(&[&["emit", "--lib", "sample.rep"], flags].concat()).success();
+        let emit = emit.says("`needs_ask` is left out of the library: its type needs `ask`");
+        let emit = emit.says("`holds_ask` is left out").says("`fetch` is left out");
+        assert_eq!(emit.errors().matches("warning[not-exported]").count(), 3);
+        assert!(!emit.printed().contains("val needs_ask") && !emit.printed().contains("val coin"));
+        sandbox.write("sample.ml", emit.printed());
+        // The client ends by raising, and OCaml's own handler reports that.
+        let run = dune(&sandbox.path(""), false, &["exec", "./client.exe"]);
+        run.says("Fatal error: exception Not_found").stdout("first second third\n");
+    }
+}
+
+#[test]
+fn a_library_is_written_as_a_dune_library() {
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.write("list.rep", "let twice l = Stdlib.List.map (fun x -> 2 * x) l\n");
+    sandbox.reprise(&["emit", "--lib", "list.rep", "-o", "alone"]).success();
+    assert_eq!(sandbox.list("alone"), ["dune", "dune-project", "list.ml", "list.mli"]);
+    assert!(sandbox.read("alone/list.mli").contains("val twice : int list -> int list"));
+    dune(&sandbox.path("alone"), false, &["build"]).success().stderr("");
+
+    sandbox.write("My Pid.rep", UNIX.replace(";;", "let is_alive () ="));
+    sandbox.write("app/dune-project", "(lang dune 3.0)");
+    sandbox.write("app/dune", "(executable (name main) (libraries my_Pid))");
+    sandbox.write("app/main.ml", "let () = print_string (string_of_bool (My_Pid.is_alive ()))");
+    sandbox
+        .reprise(&["emit", "--lib", "--library", "unix", "My Pid.rep", "-o", "app/lib"])
+        .success();
+    dune(&sandbox.path("app"), false, &["exec", "./main.exe"]).success().stdout("true");
+}
+
+#[test]
+fn a_new_project_builds_and_passes_its_test() {
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.reprise(&["new", "my-sums"]).success();
+    let project = sandbox.path("my-sums");
+    dune(&project, false, &["build"]).success().stderr("");
+    dune(&project, false, &["test"]).success().says("ok");
+    let run = dune(&project, false, &["exec", "bin/main.exe"]).success();
+    run.stdout("1 + 4\n2 + 3\n5\n3 ways to make 5\n");
+}
+
+#[test]
+fn new_overwrites_nothing() {
+    let sandbox = Sandbox::bare();
+    sandbox.write("taken/notes", "mine");
+    sandbox.write("file", "mine");
+    for name in ["taken", "file"] {
+        sandbox.reprise(&["new", name]).code(2).says("already exists");
+    }
+    assert_eq!(
+        (sandbox.list("taken"), sandbox.read("file")),
+        (vec!["notes".into()], "mine".into())
+    );
+    sandbox.reprise(&["new", "a (b"]).code(2).says("a project's name");
+    assert!(!sandbox.path("a (b").exists());
+}
+
+#[test]
+fn the_mixed_example_builds_and_passes_its_test() {
+    let sandbox = with_files_of("examples/chores");
+    dune(&sandbox.path(""), true, &["build", "@all", "@runtest"]).success().says("ok");
+}
+
+#[test]
+fn an_older_toolchain_gets_effect_deep() {
+    let sandbox = Sandbox::bare();
+    let is_deep = |flags: &[&str]| {
+        let emit = sandbox.reprise(&[&["emit", "answer.rep"], flags].concat()).success();
+        emit.printed().contains("Effect.Deep.match_with")
+    };
+    assert!(!is_deep(&[]) && is_deep(&["--ocaml", "5.1"]) && is_deep(&["--ocaml", "5.2.1"]));
+    sandbox.reprise(&["emit", "--ocaml", "4.14", "answer.rep"]).code(2).says("5.1 or later");
+
+    sandbox.mock_toolchain("bin", "5.1.1", "3.17.2");
+    assert!(is_deep(&[]) && !is_deep(&["--ocaml", "5.3"]));
+    sandbox.mock("bin/dune", "[ $1 = --version ] && echo 3.17.2");
+    sandbox.reprise(&["build", "--no-opt", "answer.rep"]).failure();
+    let kept = format!("tmp/{}/main.ml", sandbox.list("tmp")[0]);
+    assert!(sandbox.read(kept).contains("Effect.Deep.match_with"));
+}
