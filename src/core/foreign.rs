@@ -29,8 +29,8 @@ pub struct Interface {
     pub operations: Vec<(Name, Operation)>,
     pub values: Vec<Export>,
     pub modules: Vec<(Name, Interface)>,
-    /// The records of the standard library, whose fields are its own business.
-    pub abstract_types: Vec<TypeName>,
+    /// The standard library's types whose constructors OCaml code may see.
+    pub library_variants: Vec<TypeName>,
 }
 
 #[derive(Clone, Debug)]
@@ -42,6 +42,11 @@ pub struct Export {
 }
 
 impl Interface {
+    pub fn is_empty(&self) -> bool {
+        let Interface { types, operations, values, modules, .. } = self;
+        types.is_empty() && operations.is_empty() && values.is_empty() && modules.is_empty()
+    }
+
     /// Visits this interface and those of its modules.
     pub fn walk(&self, visit: &mut impl FnMut(&Interface)) {
         visit(self);

@@ -6,8 +6,12 @@ use crate::source::Name;
 
 pub enum Item {
     Types(Vec<TypeDeclaration>),
-    /// `type _ Effect.t += …`, with the type that performing it gives.
-    Effect(ConstructorDeclaration, Type),
+    /// `type _ extended += constructor`, with the type that performing it gives.
+    Effect {
+        constructor: ConstructorDeclaration,
+        result: Type,
+        extended: &'static str,
+    },
     /// `existential` where the arguments have type variables.
     Exception {
         constructor: ConstructorDeclaration,
@@ -18,6 +22,8 @@ pub enum Item {
     BindingOperator(Expr),
     /// `type nonrec …`
     Aliases(Vec<TypeDeclaration>),
+    /// `type … := …`, in a signature.
+    StandIn(TypeDeclaration),
     /// `type _ Effect.t += New = Original`
     EffectAlias(Name, Name),
     /// The items for some `external`s, inside the generated file of this name.
@@ -163,7 +169,39 @@ pub struct ForLoop {
 
 impl Item {
     pub fn is_empty(&self) -> bool {
-        matches!(self, Item::Exports(exports) if exports.is_empty())
+        match self {
+            Item::Exports(exports) => exports.is_empty(),
+            Item::Types(group) | Item::Aliases(group) => group.is_empty(),
+            _ => false,
+        }
+    }
+
+    /// Visits the types that a declaration is made of.
+    pub fn for_each_type_mut(&mut self, mut visit: impl FnMut(&mut Type)) {
+        match self {
+            Item::Types(group) | Item::Aliases(group) => {
+                group.iter_mut().for_each(|one| one.for_each_type_mut(&mut visit));
+            }
+            Item::Effect { constructor, result, .. } => {
+                constructor.arguments.iter_mut().chain([result]).for_each(visit);
+            }
+            Item::Value(_, ty) => visit(ty),
+            _ => {}
+        }
+    }
+}
+
+impl TypeDeclaration {
+    pub fn for_each_type_mut(&mut self, visit: &mut impl FnMut(&mut Type)) {
+        self.original.iter_mut().for_each(&mut *visit);
+        match &mut self.definition {
+            Definition::Abstract => {}
+            Definition::Alias(ty) => visit(ty),
+            Definition::Variant(all) => {
+                all.iter_mut().flat_map(|it| &mut it.arguments).for_each(visit)
+            }
+            Definition::Record(fields) => fields.iter_mut().for_each(|field| visit(&mut field.ty)),
+        }
     }
 }
 
@@ -174,6 +212,22 @@ impl Type {
 
     pub fn arrow(parameter: Type, result: Type) -> Type {
         Type::Arrow(Box::new(parameter), Box::new(result))
+    }
+
+    /// Visits the type, and then the parts of what it has become.
+    pub fn walk_mut(&mut self, visit: &mut impl FnMut(&mut Type)) {
+        visit(self);
+        match self {
+            Type::Any | Type::Variable(_) => {}
+            Type::Named(_, parts) | Type::Tuple(parts) => {
+                parts.iter_mut().for_each(|part| part.walk_mut(visit));
+            }
+            Type::Arrow(parameter, result) => {
+                parameter.walk_mut(visit);
+                result.walk_mut(visit);
+            }
+            Type::Forall(_, body) => body.walk_mut(visit),
+        }
     }
 
     pub fn has_variable(&self) -> bool {

@@ -10,7 +10,6 @@ use crate::core::{
 };
 use crate::source::Name;
 use rustc_hash::FxHashSet;
-use std::collections::BTreeSet;
 use std::ops::Index;
 
 /// The declarations that the program uses. Indexing gives OCaml's name for one.
@@ -58,44 +57,38 @@ impl<'p> Declared<'p> {
         });
         let operations = self.usage.operations.keys();
         let operations = operations.map(|&it| self.operation(it, mechanisms.of(it)));
-        self.type_groups(&self.usage.types, &[])
-            .into_iter()
-            .chain(homes)
-            .chain(operations)
-            .collect()
+        self.type_groups().into_iter().chain(homes).chain(operations).collect()
     }
 
-    /// The start of a library's signature.
-    pub fn signature(&self, abstract_types: &[TypeName]) -> Vec<Item> {
-        let externals = self.source.external_types.iter();
-        let externals = externals.filter(|(name, _)| self.usage.exported_types.contains(name));
-        let externals =
-            externals.map(|(&name, original)| self.external_type(name, &original.path()));
-        let effects =
-            self.usage.exported_operations.iter().map(|&it| self.operation(it, Mechanism::Native));
-        externals
-            .chain(self.type_groups(&self.usage.exported_types, abstract_types))
-            .chain(effects)
-            .collect()
+    pub fn type_names(&self) -> impl Iterator<Item = (TypeName, &Name)> {
+        self.names.types.iter().map(|(&name, spelling)| (name, spelling))
     }
 
-    fn type_groups(&self, types: &BTreeSet<TypeName>, abstract_types: &[TypeName]) -> Vec<Item> {
+    fn type_groups(&self) -> Vec<Item> {
         let is_own = |name: &&TypeName| {
             !name.is_built_in() && !self.source.external_types.contains_key(name)
         };
-        let own: Vec<_> = types.iter().filter(is_own).collect();
-        let declare = |name: TypeName| {
-            let mut declaration = self.type_declaration(name);
-            if abstract_types.contains(&name) {
-                declaration.definition = ast::Definition::Abstract;
-            }
-            declaration
-        };
+        let own: Vec<_> = self.usage.types.iter().filter(is_own).collect();
         let group_of = |name: TypeName| self.source.types[name].group;
-        let groups = own
-            .chunk_by(|&&a, &&b| group_of(a) == group_of(b))
-            .map(|group| Item::Types(group.iter().map(|&&name| declare(name)).collect()));
-        groups.collect()
+        let declare = |name: &&TypeName| self.type_declaration(**name);
+        let groups = own.chunk_by(|&&a, &&b| group_of(a) == group_of(b));
+        groups.map(|group| Item::Types(group.iter().map(declare).collect())).collect()
+    }
+
+    /// Lets the rest of a signature write `stand_in` for the type, which is at `path`.
+    pub fn stand_in(&self, stand_in: Name, name: TypeName, path: Name) -> Item {
+        let (repeated, definition) = (self.repeating(name, path), ast::Definition::Abstract);
+        Item::StandIn(TypeDeclaration { name: stand_in, definition, ..repeated })
+    }
+
+    /// What an alias stands for. Its `arguments` are without effects.
+    pub fn expansion(&self, alias: TypeName, arguments: &[Type]) -> Type {
+        let Definition::Alias(body) = &self.source.types[alias].definition else {
+            return Type::Named(self[alias].clone(), arguments.to_vec());
+        };
+        let all: Vec<usize> = (0..self.source.types[alias].parameters.len()).collect();
+        let kept: Vec<usize> = type_arguments(alias, &all, self.source).copied().collect();
+        self.ty(body, &|index| arguments[kept.partition_point(|&it| it < index)].clone())
     }
 
     pub fn external_type(&self, name: TypeName, path: &str) -> Item {
@@ -139,7 +132,7 @@ impl<'p> Declared<'p> {
         type_variables(self.source.types[name].parameters.iter().map(|(name, _)| name))
     }
 
-    fn type_declaration(&self, name: TypeName) -> TypeDeclaration {
+    pub fn type_declaration(&self, name: TypeName) -> TypeDeclaration {
         let parameters = self.parameters(name);
         let convert =
             |it: &Template| self.ty(it, &|index| Type::Variable(parameters[index].clone()));
@@ -176,7 +169,9 @@ impl<'p> Declared<'p> {
         let existential = constructor.arguments.iter().any(Type::has_variable);
         match mechanism {
             Mechanism::Exception => Item::Exception { constructor, existential },
-            Mechanism::Native | Mechanism::Frames => Item::Effect(constructor, result),
+            Mechanism::Native | Mechanism::Frames => {
+                Item::Effect { constructor, result, extended: "Effect.t" }
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! What a library shows to OCaml: its signature, and the items that make its code match that.
+//! The items that make a library's code match its signature, and the names that the two share.
 //!
 //! Every type and operation is declared at the top. A module of the source becomes a module that
 //! names them again.
@@ -117,68 +117,47 @@ pub fn scheme(
     ((0..count).map(name).collect(), ty)
 }
 
-pub struct Exporter<'e> {
-    pub declared: &'e Declared<'e>,
-    pub types: &'e Types,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Side {
-    Structure,
-    Signature,
-}
-
-impl Exporter<'_> {
-    /// Values come before types, and modules before both, so that no new name hides one that a
-    /// later item of the same module needs.
-    pub fn items(&self, interface: &Interface, side: Side) -> Vec<Item> {
-        let module = |(name, inner): &(Name, Interface)| {
-            let mut items = self.items(inner, side);
-            items.extend(self.names_again(inner, side));
-            Item::Module { name: name.clone(), items, is_signature: side == Side::Signature }
-        };
-        let mut items: Vec<Item> = interface.modules.iter().map(module).collect();
-        let values = value_names(&interface.values).into_iter().zip(&interface.values);
-        match side {
-            Side::Structure => {
-                items.push(Item::Exports(values.map(|(name, it)| (name, it.variable)).collect()));
-            }
-            Side::Signature => items.extend(values.map(|(name, export)| {
-                Item::Value(name, scheme(export.ty, &export.generics, self.types, self.declared).1)
-            })),
-        }
-        items
-    }
-
-    fn names_again(&self, interface: &Interface, side: Side) -> Vec<Item> {
-        let operation = |(name, operation): &(Name, Operation)| {
-            let (mut constructor, result) = self.declared.effect(*operation);
-            let original = std::mem::replace(&mut constructor.name, capitalised_name(name));
-            match side {
-                Side::Structure => Item::EffectAlias(constructor.name, original),
-                Side::Signature => Item::Effect(constructor, result),
-            }
-        };
-        let mut items: Vec<Item> = interface.operations.iter().map(operation).collect();
-        let mut names = Namespace::default();
-        let types = interface.types.iter().map(|(name, original)| {
-            self.declared.alias(names.claim(lowercase_name(name)), *original)
-        });
-        items.extend((!interface.types.is_empty()).then(|| Item::Aliases(types.collect())));
-        items
-    }
-}
-
-/// A name that is a keyword in OCaml gives way to one that is not.
-fn value_names(values: &[Export]) -> Vec<Name> {
-    let is_legal = |name: &Name| is_operator(name) || lowercase_name(name) == *name;
-    let mut namespace = Namespace::default();
-    values.iter().filter(|it| is_legal(&it.name)).for_each(|it| _ = namespace.reserve(&it.name));
-    let name = |Export { name, .. }: &Export| match is_legal(name) {
-        true => name.clone(),
-        false => namespace.claim(lowercase_name(name)),
+/// What follows the library's code. Modules come first, then values, then types, so that no new name
+/// hides one that a later item of the same module needs.
+pub fn exports(interface: &Interface, declared: &Declared) -> Vec<Item> {
+    let module = |(name, inner): &(Name, Interface)| {
+        let mut items = exports(inner, declared);
+        let operations = operation_names(inner).into_iter().zip(&inner.operations);
+        items.extend(operations.map(|(name, it)| Item::EffectAlias(name, declared[it.1].clone())));
+        let types = type_names(inner).into_iter().zip(&inner.types);
+        items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
+        Item::Module { name: name.clone(), items, is_signature: false }
     };
-    values.iter().map(name).collect()
+    let values = value_names(interface).into_iter().zip(&interface.values);
+    let values = Item::Exports(values.map(|(name, it)| (name, it.variable)).collect());
+    interface.modules.iter().map(module).chain([values]).collect()
+}
+
+pub fn value_names(interface: &Interface) -> Vec<Name> {
+    let legal = |name: &str| if is_operator(name) { name.into() } else { lowercase_name(name) };
+    distinct(interface.values.iter().map(|it| &it.name), legal)
+}
+
+pub fn type_names(interface: &Interface) -> Vec<Name> {
+    distinct(interface.types.iter().map(|it| &it.0), lowercase_name)
+}
+
+pub fn operation_names(interface: &Interface) -> Vec<Name> {
+    distinct(interface.operations.iter().map(|it| &it.0), capitalised_name)
+}
+
+/// The `legal` form of each name. One that must change gives way to one that need not.
+fn distinct<'n>(
+    names: impl Iterator<Item = &'n Name> + Clone,
+    legal: impl Fn(&str) -> Name,
+) -> Vec<Name> {
+    let mut namespace = Namespace::default();
+    names.clone().filter(|name| legal(name) == **name).for_each(|name| _ = namespace.reserve(name));
+    let choose = |name: &Name| match legal(name) {
+        same if same == *name => same,
+        changed => namespace.claim(changed),
+    };
+    names.map(choose).collect()
 }
 
 /// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a

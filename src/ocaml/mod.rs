@@ -18,6 +18,7 @@ mod print;
 mod redundancy;
 mod runtime;
 mod scope;
+mod signature;
 mod sites;
 mod split;
 #[cfg(test)]

@@ -16,9 +16,6 @@ pub struct Usage {
     /// For each operation, the number of parts in which every use spells its argument out: none
     /// for `()`, several for a tuple, and otherwise one.
     pub operations: BTreeMap<Operation, usize>,
-    /// The part of `types` and of `operations` that a library's signature needs.
-    pub exported_types: BTreeSet<TypeName>,
-    pub exported_operations: Vec<Operation>,
     pub performed: FxHashSet<Operation>,
     pub built: FxHashSet<Constructor>,
     pub read: FxHashSet<Field>,
@@ -31,8 +28,6 @@ impl Usage {
         let mut finder = Finder { program, usage: Usage::default() };
         if let Some(interface) = &program.interface {
             interface.walk(&mut |module| finder.interface(module));
-            finder.usage.exported_types = finder.usage.types.clone();
-            finder.usage.exported_operations = finder.usage.operations.keys().copied().collect();
         }
         program.declarations.external_types.keys().for_each(|&name| finder.type_name(name));
         for external in &program.externals {

@@ -252,9 +252,3 @@ fn weak(span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
         error.label(span, format!("this stores a `'{}`", rigid.name))
     }
 }
-
-pub fn unsupported(what: &str, span: Span) -> Box<Diagnostic> {
-    Diagnostic::new(Code::Unsupported, format!("Reprise does not have {what}"))
-        .label(span, "not part of Reprise")
-        .into()
-}

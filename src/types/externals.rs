@@ -20,6 +20,7 @@ impl Inference {
         let ocaml_name = OcamlName::value(&target.name, name.span.to(target.span))
             .ok_or_else(|| not_a_name(target, "value", "\"Sys.getenv_opt\" or \"( + )\""))?;
         let claimed = self.claimed_type(ty)?;
+        self.settle(ty.span)?;
         // OCaml's value may keep what it is given.
         self.weaken(claimed, ty.span)?;
         let variable = self.declare(name.name.clone(), claimed);

@@ -29,6 +29,7 @@ impl Inference {
         self.annotation_variables.clear();
         match self.check_item(item, self.place.origin) {
             Ok(variables) => {
+                self.note_places(item, &variables);
                 variables.into_iter().for_each(|variable| self.export(variable));
                 self.errors.extend(self.refused_operation());
             }

@@ -97,6 +97,7 @@ struct Inference {
     /// The program's other files, as modules.
     files: Vec<(Name, Rc<scope::Namespace>)>,
     library_types: Vec<TypeName>,
+    places: interface::Places,
     warnings: Vec<Diagnostic>,
     /// Only for an editor.
     probe: Option<Box<probe::Probe>>,
@@ -191,6 +192,7 @@ impl Inference {
             errors: Vec::new(),
             files: Vec::new(),
             library_types: Vec::new(),
+            places: interface::Places::default(),
             warnings: Vec::new(),
             probe: None,
         }

@@ -16,7 +16,7 @@ pub struct Place {
     pub origin: Origin,
     /// Such as `Util.Inner`. `None` where names need no prefix: in the entry file and `Stdlib`.
     pub home: Option<Name>,
-    is_in_entry: bool,
+    pub is_in_entry: bool,
     /// Within `open struct … end`.
     is_private: bool,
 }

@@ -37,6 +37,7 @@ impl Inference {
         self.scope.define(name.name.clone(), Entry::Operation(operation));
         if once.is_some() {
             self.declarations.once.insert(operation);
+            self.places.operations.insert(operation, name.span);
         }
         while {
             let effects = self.effect_variables(&[parameter, result]);

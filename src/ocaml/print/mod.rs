@@ -39,7 +39,10 @@ impl<'a> Printer<'a> {
         match item {
             Item::Types(group) => self.type_group("type ", group),
             Item::Aliases(group) => self.type_group("type nonrec ", group),
-            Item::Effect(constructor, result) => self.effect(constructor, result),
+            Item::StandIn(declaration) => self.declaration("type ", " := ", declaration),
+            Item::Effect { constructor, result, extended } => {
+                self.effect(constructor, result, extended)
+            }
             Item::Exception { constructor, existential } => {
                 self.exception(constructor, *existential)
             }

@@ -41,16 +41,22 @@ impl<'a> Printer<'a> {
 
     pub(super) fn type_group(&self, first: &str, group: &[TypeDeclaration]) -> Doc<'a> {
         let keywords = std::iter::once(first).chain(std::iter::repeat("and "));
-        let declarations = group.iter().zip(keywords).map(|(it, word)| self.declaration(word, it));
+        let declarations =
+            group.iter().zip(keywords).map(|(it, word)| self.declaration(word, " = ", it));
         self.arena.intersperse(declarations, self.arena.hardline())
     }
 
-    fn declaration(&self, keyword: &str, declaration: &TypeDeclaration) -> Doc<'a> {
+    pub(super) fn declaration(
+        &self,
+        keyword: &str,
+        sign: &str,
+        declaration: &TypeDeclaration,
+    ) -> Doc<'a> {
         let parameters: Vec<_> =
             declaration.parameters.iter().cloned().map(Type::Variable).collect();
         let mut head = self.text(keyword) + self.applied_type(&declaration.name, &parameters);
         if let Some(original) = &declaration.original {
-            head = head + " = " + self.ty(original);
+            head = head + self.text(sign) + self.ty(original);
         }
         match &declaration.definition {
             Definition::Abstract => head,
@@ -88,9 +94,14 @@ impl<'a> Printer<'a> {
         self.text(format!("{} : ", constructor.name)) + signature
     }
 
-    pub(super) fn effect(&self, constructor: &ConstructorDeclaration, result: &Type) -> Doc<'a> {
-        let result = self.simple_type(result) + " Effect.t";
-        self.hang(self.text("type _ Effect.t +="), self.with_result(constructor, result))
+    pub(super) fn effect(
+        &self,
+        constructor: &ConstructorDeclaration,
+        result: &Type,
+        extended: &str,
+    ) -> Doc<'a> {
+        let result = self.simple_type(result) + " " + self.text(extended);
+        self.hang(self.text(format!("type _ {extended} +=")), self.with_result(constructor, result))
     }
 
     pub(super) fn exception(

@@ -12,8 +12,9 @@ use super::Target;
 use super::ast::{Bindings, Item, LetKind, Type};
 use super::declarations::Declared;
 use super::externals::Externals;
-use super::interface::{Exporter, Side};
+use super::interface::exports;
 use super::mechanism::Mechanisms;
+use super::signature::signature;
 use super::usage::{Usage, as_template};
 use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
 use crate::ir;
@@ -87,11 +88,8 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
     items.extend(translator.printer_definitions());
     items.extend(own);
     let signature = interface.map(|interface| {
-        let exporter = Exporter { declared: &translator.declared, types: translator.types };
-        items.extend(exporter.items(interface, Side::Structure));
-        let mut signature = translator.declared.signature(&interface.abstract_types);
-        signature.extend(exporter.items(interface, Side::Signature));
-        signature
+        items.extend(exports(interface, &translator.declared));
+        signature(interface, &translator.declared, translator.types)
     });
     Translation { items, signature, variables: translator.variables }
 }

@@ -208,9 +208,14 @@ impl Simplifier<'_> {
         let before = handler.clauses.len();
         handler.clauses.retain(|clause| {
             let wanted = OperationSet::from_iter([clause.operation]);
-            let performs = |binding: &Binding| matches!(binding, Binding::Let(_, value) if value.can_perform(&wanted));
+            let performs = |binding: &Binding| match binding {
+                Binding::Let(_, value) => value.can_perform(&wanted),
+                _ => false,
+            };
             // OCaml code can perform a `[@@once]` operation, whatever its type says.
- self.declarations.once.contains(clause.operation) || last.can_perform(&wanted) || self.bindings[start..].iter().any(performs)
+            self.declarations.once.contains(clause.operation)
+                || last.can_perform(&wanted)
+                || self.bindings[start..].iter().any(performs)
         });
         self.changed |= handler.clauses.len() < before;
         if handler.clauses.is_empty() {
