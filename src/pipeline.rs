@@ -2,7 +2,7 @@
 
 use crate::core::OcamlName;
 use crate::core::explicit::{Explicit, Fault};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Origin, Sources};
 use crate::{eval, ir, modules, ocaml, optimise, types};
 
@@ -69,7 +69,7 @@ impl Studied {
 
     /// As for `Checked`.
     pub fn needs_ocaml(&self) -> Option<Diagnostic> {
-        needs_ocaml(&self.0)
+        self.0.needs_ocaml()
     }
 
     pub fn elaborate(self) -> Elaborated {
@@ -127,7 +127,7 @@ impl Checked {
 
     /// The error for a program that only native code can run.
     pub fn needs_ocaml(&self) -> Option<Diagnostic> {
-        needs_ocaml(&self.0)
+        self.0.needs_ocaml()
     }
 
     /// Runs a program that `needs_ocaml` has passed, and gives its exit status.
@@ -159,12 +159,4 @@ fn translate(mut program: ir::Program, sources: &Sources, target: Target) -> oca
         Style::Optimised => optimise::optimise(program),
     };
     ocaml::emit(program, sources, target)
-}
-
-fn needs_ocaml(program: &types::Inferred) -> Option<Diagnostic> {
-    let name = &program.externals().next()?.name;
-    let error = Diagnostic::new(Code::Unsupported, "the interpreter cannot run an `external`")
-        .label(name.span, format!("`{}` is OCaml code", name.path()))
-        .note("only native code can call it: use `reprise run --native` or `reprise build`");
-    Some(error)
 }

@@ -147,6 +147,12 @@ impl Inference {
     }
 }
 
+pub fn beyond_the_interpreter(External { name, .. }: &External) -> Diagnostic {
+    Diagnostic::new(Code::Unsupported, "the interpreter cannot run an `external`")
+        .label(name.span, format!("`{}` is OCaml code", name.path()))
+        .note("only native code can call it: use `reprise run --native` or `reprise build`")
+}
+
 fn not_a_name(target: &Identifier, what: &str, examples: &str) -> Diagnostic {
     Diagnostic::new(Code::Syntax, format!("this string is not the name of an OCaml {what}"))
         .label(target.span, format!("expected a name such as {examples}"))

@@ -127,8 +127,12 @@ impl Inferred {
         self.0.top_level.iter().map(|&variable| self.0.signature(variable) + "\n").collect()
     }
 
-    /// The program's `external` values.
-    pub fn externals(&self) -> impl Iterator<Item = &core::External> {
+    /// The error for a program that only native code can run.
+    pub fn needs_ocaml(&self) -> Option<Diagnostic> {
+        self.externals().next().map(externals::beyond_the_interpreter)
+    }
+
+    fn externals(&self) -> impl Iterator<Item = &core::External> {
         self.0.items.iter().filter_map(|(_, item)| match item {
             core::Item::External(external) => Some(external),
             _ => None,

@@ -66,7 +66,11 @@ pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagno
         return Err(inference.errors);
     }
     let warnings = std::mem::take(&mut inference.warnings);
-    Ok(Grown { program: Inferred(inference).into_core(), warnings, additions })
+    let inferred = Inferred(inference);
+    match inferred.needs_ocaml() {
+        Some(error) => Err(vec![error]),
+        None => Ok(Grown { program: inferred.into_core(), warnings, additions }),
+    }
 }
 
 impl Inference {

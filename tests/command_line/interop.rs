@@ -104,6 +104,8 @@ fn only_native_code_runs_an_external() {
         let run = sandbox.reprise(command).code(1).stdout("");
         run.says("the interpreter cannot run an `external`").says("pid.rep:2:");
     }
+    let repl = sandbox.command(&["repl"]).write_stdin(format!("{UNIX};;\n1 + 1;;\n")).assert();
+    repl.stdout("- : int = 2\n").says("the interpreter cannot run an `external`");
     sandbox.reprise(&["run", "pid.rep"]).code(3).stdout("").says("native code needs OCaml");
 }
 
