@@ -27,6 +27,11 @@ impl Disk for Files {
     fn list(&self, directory: &Path) -> Vec<PathBuf> {
         directory.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect()
     }
+
+    fn resolve(&self, path: &Path) -> PathBuf {
+        let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(unsaved).unwrap_or_else(|| path.to_owned())
+    }
 }
 
 /// The protocol asks for status 1 if the client leaves without `shutdown`.

@@ -36,7 +36,7 @@ pub fn complete(
     }
     let mut candidates = attempts(before, after, prefix, is_field)
         .find_map(|(content, offset)| {
-            let subject = workspace.probe(document, &content, offset)?.0.subject?;
+            let subject = workspace.probe(document, &content, offset).findings.subject?;
             Some(subject.candidates).filter(|found| !found.is_empty())
         })
         .unwrap_or_default();
@@ -113,9 +113,8 @@ fn is_lambda_dot(before: &str) -> bool {
 
 fn is_in_prose(text: &str, cursor: usize) -> bool {
     with_comments(text).take_while(|token| token.start < cursor).last().is_some_and(|token| {
-        let is_closed = token.text.ends_with(['"', '}']) || token.text.ends_with("*)");
         (token.is_comment() || token.is_quotation())
-            && cursor < token.end() + usize::from(!is_closed)
+            && cursor < token.end() + usize::from(token.is_unclosed)
     })
 }
 

@@ -20,6 +20,8 @@ pub trait Disk {
     /// `None` if there is no such file.
     fn read(&self, path: &Path) -> Option<Result<String, Diagnostic>>;
     fn list(&self, directory: &Path) -> Vec<PathBuf>;
+    /// `path` without links, as far as it exists.
+    fn resolve(&self, path: &Path) -> PathBuf;
 }
 
 pub struct Document {
@@ -96,7 +98,10 @@ impl Workspace<'_> {
 
     /// An open text hides the file that it came from.
     fn fetch(&self, path: &Path) -> Option<Result<Rc<Document>, Diagnostic>> {
-        if let Some(open) = self.open.values().find(|open| open.path.as_deref() == Some(path)) {
+        let file = self.disk.resolve(path);
+        let is_same = |other: &PathBuf| self.disk.resolve(other) == file;
+        if let Some(open) = self.open.values().find(|open| open.path.as_ref().is_some_and(is_same))
+        {
             return Some(Ok(open.clone()));
         }
         let (content, uri) = (self.disk.read(path)?, uri_of(path)?);
@@ -104,17 +109,26 @@ impl Workspace<'_> {
     }
 
     /// What is at `offset` if `entry` has this `content`. Items that do not parse are left out.
-    pub fn probe(
-        &self,
-        entry: &Rc<Document>,
-        content: &str,
-        offset: usize,
-    ) -> Option<(Findings, Files<'_>, Sources)> {
+    pub fn probe(&self, entry: &Rc<Document>, content: &str, offset: usize) -> Probed<'_> {
         let (mut files, mut sources) = Files::start(self, entry, content, repair::whole_items);
         let file = files.entry;
-        let units = modules::load(&mut sources, file, &mut files).ok()?;
-        Some((types::probe(units, file, offset as u32), files, sources))
+        let (units, errors) = modules::load_leniently(&mut sources, file, &mut files);
+        let mut findings = types::probe(units, file, offset as u32);
+        let is_as_written = |(&file, document): (&FileId, &Rc<Document>)| {
+            sources.file(file).text == document.text.content
+        };
+        // What has been left out may change how any clause is compiled.
+        findings
+            .clause
+            .take_if(|_| !errors.is_empty() || !files.documents.iter().all(is_as_written));
+        Probed { findings, files, sources }
     }
+}
+
+pub struct Probed<'a> {
+    pub findings: Findings,
+    pub files: Files<'a>,
+    pub sources: Sources,
 }
 
 /// The files of one program, fetched as it asks for them.

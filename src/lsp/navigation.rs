@@ -1,8 +1,8 @@
 //! Hover, go to definition, and inlay hints.
 
-use super::documents::{Document, Workspace};
-use super::tokens::is_word;
-use super::{compiled, outline};
+use super::documents::{Document, Probed, Workspace};
+use super::tokens::{is_word, tokens};
+use super::{compiled, outline, repair};
 use lsp_types::{
     Hover, HoverContents, InlayHint, InlayHintKind, InlayHintLabel, Location, MarkupContent,
     MarkupKind, Position, Range,
@@ -17,12 +17,23 @@ fn watched_offset(document: &Document, position: Position) -> usize {
     offset - usize::from(is_gap && before.ends_with(is_word))
 }
 
-pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position) -> Option<Hover> {
+/// `None` between tokens.
+fn probe_at<'a>(
+    workspace: &'a Workspace,
+    document: &Rc<Document>,
+    position: Position,
+) -> Option<Probed<'a>> {
     let (content, offset) = (&document.text.content, watched_offset(document, position));
-    if content[offset..].starts_with(char::is_whitespace) {
-        return None;
+    tokens(content).find(|token| token.end() > offset).filter(|token| token.start <= offset)?;
+    let probed = workspace.probe(document, content, offset);
+    if probed.findings.subject.is_some() || repair::parses(content) {
+        return Some(probed);
     }
-    let (findings, _, sources) = workspace.probe(document, content, offset)?;
+    Some(workspace.probe(document, &repair::finish_item(content, offset)?, offset))
+}
+
+pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position) -> Option<Hover> {
+    let Probed { findings, sources, .. } = probe_at(workspace, document, position)?;
     let subject = findings.subject?;
     let code = |text: &str| format!("```reprise\n{text}\n```");
     let declaration = subject.declaration.and_then(|name| {
@@ -57,16 +68,13 @@ pub fn definition(
     document: &Rc<Document>,
     position: Position,
 ) -> Option<Location> {
-    let offset = watched_offset(document, position);
-    let (findings, files, _) = workspace.probe(document, &document.text.content, offset)?;
+    let Probed { findings, files, .. } = probe_at(workspace, document, position)?;
     files.location(findings.subject?.site?)
 }
 
 pub fn inlay_hints(workspace: &Workspace, document: &Rc<Document>, range: Range) -> Vec<InlayHint> {
     let content = &document.text.content;
-    let Some((findings, ..)) = workspace.probe(document, content, content.len()) else {
-        return Vec::new();
-    };
+    let findings = workspace.probe(document, content, content.len()).findings;
     let hints = findings.top_level.into_iter().filter_map(|(name, ty)| {
         let position = document.text.position(name.end as usize);
         let after = content.get(name.end as usize..)?.trim_start();

@@ -116,7 +116,7 @@ impl Outliner<'_> {
         let member = |name: &Identifier, kind, last: Span| Symbol {
             name: name.clone(),
             kind,
-            extent: name.span.to(last),
+            extent: self.balanced(name.span, last),
             children: Vec::new(),
         };
         let mut last = declaration.name.span;
@@ -156,22 +156,27 @@ impl Outliner<'_> {
         self.tokens.get(next + count - 1).map_or(span.end, |token| token.end() as u32)
     }
 
-    /// From the keyword before `first` to the end of `last`, and on until every bracket is closed,
-    /// since the AST keeps neither keywords nor brackets.
+    /// As `balanced`, from the keyword before `first`, which the AST does not keep.
     fn extent(&self, first: Span, last: Span) -> Span {
         let name = self.tokens.partition_point(|token| token.start < first.start as usize);
         let keyword = self.tokens[..name].iter().rposition(|token| {
             matches!(token.text, "let" | "and" | "type" | "effect" | "external" | "module")
         });
-        let tokens = &self.tokens[keyword.unwrap_or(name)..];
-        let start = tokens.first().map_or(first.start, |token| token.start as u32);
+        let start = keyword.map_or(first.start, |keyword| self.tokens[keyword].start as u32);
+        self.balanced(Span { start, ..first }, last)
+    }
+
+    /// From `first` to the end of `last`, and on until every bracket is closed.
+    fn balanced(&self, first: Span, last: Span) -> Span {
+        let tokens =
+            &self.tokens[self.tokens.partition_point(|t| t.start < first.start as usize)..];
         let mut depth = 0;
         let closing = tokens.iter().find(|token| {
             depth += i32::from(closer(token.text).is_some()) - i32::from(is_closer(token.text));
             depth <= 0 && token.end() >= last.end as usize
         });
         let end = closing.map_or(last.end, |token| token.end() as u32);
-        Span { start: start.min(first.start), end, ..first }
+        Span { end, ..first }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Making a text parse while it is being typed, without moving anything in it.
 
-use super::tokens::{KEYWORDS, Token, closer, is_closer, is_word, tokens};
+use super::tokens::{KEYWORDS, Token, closer, is_closer, is_word, tokens, with_comments};
 use crate::source::FileId;
 use crate::syntax;
 use std::ops::Range;
@@ -32,7 +32,9 @@ fn pieces(text: &str) -> Vec<(Range<usize>, Role)> {
             "type" | "effect" | "external" | "module" | "open" => {
                 !matches!(previous, "external" | "let")
             }
-            "let" if ends_expression(previous) => true,
+            "let" | "handle" | "match" | "if" | "for" | "while" if ends_expression(previous) => {
+                true
+            }
             "let" => !matches!(previous, "in" | ";") && column().is_some_and(|c| c <= indentation),
             _ => matches!(previous, ";;" | "struct"),
         };
@@ -74,6 +76,7 @@ pub fn whole_items(text: &str) -> String {
     if parses(text) {
         return text.to_owned();
     }
+    let text = &without_unclosed_comments(text);
     let mut mended = String::with_capacity(text.len());
     let mut kept_headers = Vec::new();
     let mut pieces = pieces(text).into_iter().peekable();
@@ -102,6 +105,28 @@ pub fn whole_items(text: &str) -> String {
         }
     }
     mended + &"\nend".repeat(kept_headers.into_iter().filter(|&kept| kept).count())
+}
+
+fn without_unclosed_comments(text: &str) -> String {
+    let mut rest = text.to_owned();
+    for comment in with_comments(text).filter(|token| token.is_comment() && token.is_unclosed) {
+        rest.replace_range(comment.start..comment.end(), &" ".repeat(comment.text.len()));
+    }
+    rest
+}
+
+/// `text` as far as the broken item at `offset`, with that item finished. It keeps all that has been
+/// written of the item if it can, and otherwise stops after the token at `offset`.
+pub fn finish_item(text: &str, offset: usize) -> Option<String> {
+    let (item, _) = pieces(text).into_iter().find(|(range, _)| range.contains(&offset))?;
+    let mut ends = tokens(&text[item.clone()]).map(|token| item.start + token.end());
+    let near = ends.find(|&end| end > offset)?;
+    let far = ends.last().unwrap_or(near);
+    [(far, ""), (far, " (assert false)"), (near, "")].into_iter().find_map(|(end, operand)| {
+        let written = format!("{}{operand}", &text[item.start..end]);
+        let finished = format!("{written}{}", ending(&written));
+        parses(&finished).then(|| format!("{}{finished}", &text[..item.start]))
+    })
 }
 
 /// Where the last item of `text` starts.

@@ -4,6 +4,8 @@
 pub struct Token<'a> {
     pub start: usize,
     pub text: &'a str,
+    /// A comment or a string with no end, which is taken to stop with its line.
+    pub is_unclosed: bool,
 }
 
 impl Token<'_> {
@@ -16,7 +18,7 @@ impl Token<'_> {
     }
 
     pub fn is_quotation(self) -> bool {
-        self.text.len() > 1 && self.text.starts_with(['"', '{'])
+        self.text.starts_with(['"', '{']) && self.text != "{"
     }
 }
 
@@ -61,7 +63,11 @@ pub fn with_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
         rest = rest.trim_start();
         let first = rest.chars().next()?;
         let run = |member: fn(char) -> bool| rest.find(|c| !member(c)).unwrap_or(rest.len());
-        let line = || rest.find('\n').unwrap_or(rest.len());
+        let mut is_unclosed = false;
+        let line = || {
+            is_unclosed = true;
+            rest.find('\n').unwrap_or(rest.len())
+        };
         let length = match first {
             '(' if rest.starts_with("(*") => {
                 let length = if has_unclosed_comment { None } else { comment_length(rest) };
@@ -76,7 +82,7 @@ pub fn with_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
             _ if is_symbol(first) => run(is_symbol),
             _ => first.len_utf8(),
         };
-        let token = Token { start: text.len() - rest.len(), text: &rest[..length] };
+        let token = Token { start: text.len() - rest.len(), text: &rest[..length], is_unclosed };
         rest = &rest[length..];
         Some(token)
     })
@@ -93,6 +99,8 @@ fn comment_length(text: &str) -> Option<usize> {
             b"(*" => (depth, offset) = (depth + 1, offset + 2),
             b"*)" if depth == 1 => return Some(offset + 2),
             b"*)" => (depth, offset) = (depth - 1, offset + 2),
+            [b'"', _] => offset += string_length(&text[offset..]).unwrap_or(1),
+            [b'\'', _] => offset += character_length(&text[offset..]).unwrap_or(1),
             _ => offset += 1,
         }
     }

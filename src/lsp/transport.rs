@@ -1,6 +1,7 @@
 //! Framing. `lsp_server`'s own reader stops at the first bad message, and trusts the stated length.
 
 use lsp_server::{ErrorCode, Message};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
 
@@ -15,8 +16,8 @@ pub fn read(input: &mut impl BufRead) -> Option<Incoming> {
     let length = read_headers(input)?;
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body).ok()?;
-    let refusal = |id: Value, code: ErrorCode, message: String| json!({"jsonrpc": "2.0", "id": id, "error": {"code": code as i32, "message": message}});
-    Some(match serde_json::from_slice::<Value>(&body) {
+    // To refuse an edit for one stray byte would put the two copies of the text out of step.
+    Some(match serde_json::from_str(&String::from_utf8_lossy(&body)).map(escape_uri) {
         Err(error) => Err(refusal(Value::Null, ErrorCode::ParseError, error.to_string())),
         Ok(value) => match (value.get("id").cloned(), serde_json::from_value(value)) {
             // A request with an id of the wrong kind reads as a notification.
@@ -29,6 +30,31 @@ pub fn read(input: &mut impl BufRead) -> Option<Incoming> {
             (_, Ok(message)) => Ok(message),
         },
     })
+}
+
+fn refusal(id: Value, code: ErrorCode, message: String) -> Value {
+    json!({"jsonrpc": "2.0", "id": id, "error": {"code": code as i32, "message": message}})
+}
+
+/// Escapes what a client may have left bare in a document's URI, which `Uri` would refuse.
+fn escape_uri(mut message: Value) -> Value {
+    const BARE: &AsciiSet = &CONTROLS
+        .add(b' ')
+        .add(b'"')
+        .add(b'<')
+        .add(b'>')
+        .add(b'[')
+        .add(b'\\')
+        .add(b']')
+        .add(b'^')
+        .add(b'`')
+        .add(b'{')
+        .add(b'|')
+        .add(b'}');
+    if let Some(Value::String(uri)) = message.pointer_mut("/params/textDocument/uri") {
+        *uri = utf8_percent_encode(uri, BARE).to_string();
+    }
+    message
 }
 
 /// Skips whatever comes before a usable length, such as the body of a message that had none.

@@ -54,11 +54,21 @@ pub fn load(
     entry: FileId,
     finder: &mut dyn Finder,
 ) -> Result<Vec<Unit>, Vec<Diagnostic>> {
+    let (units, errors) = load_leniently(sources, entry, finder);
+    if errors.is_empty() { Ok(units) } else { Err(errors) }
+}
+
+/// As `load`, with whatever can be read. A mention that closes a cycle is left unbound.
+pub fn load_leniently(
+    sources: &mut Sources,
+    entry: FileId,
+    finder: &mut dyn Finder,
+) -> (Vec<Unit>, Vec<Diagnostic>) {
     let mut loader = Loader::new(sources, entry, finder);
     loader.open_prelude();
     loader.read(entry, None);
     loader.units.sort_by_key(|unit| unit.origin == Origin::Program);
-    if loader.errors.is_empty() { Ok(loader.units) } else { Err(loader.errors) }
+    (loader.units, loader.errors)
 }
 
 struct Loader<'a> {

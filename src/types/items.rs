@@ -131,7 +131,7 @@ impl Inference {
     }
 
     /// Gives the names of a binding that failed every type, so that their uses cause no more errors.
-    fn excuse_names(&mut self, pattern: &ast::Pattern) {
+    pub(super) fn excuse_names(&mut self, pattern: &ast::Pattern) {
         match &pattern.kind {
             PatternKind::Variable(name) => self.excuse(name),
             PatternKind::Alias(inner, alias) => {

@@ -21,6 +21,7 @@ impl Inference {
             self.clauses.truncate(clauses);
             self.annotation_variables.truncate(annotation_variables);
             (self.level, self.annotation_level, self.ambient) = context;
+            self.salvage(expr);
         }
         let mut term = checked.unwrap_or(Expr::Literal(Literal::Unit));
         self.with_probe(|inference, probe| {

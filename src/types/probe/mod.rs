@@ -5,6 +5,7 @@
 mod hooks;
 mod names;
 mod report;
+mod salvage;
 
 use super::scope::{Entry, Namespace};
 use super::{Inference, Rules};

@@ -1,0 +1,138 @@
+//! Types under the cursor.
+
+use crate::client::{Client, bracketed, without_marks};
+
+/// The text of the hover, without its fences.
+pub fn hover(client: &mut Client, marked: &str) -> String {
+    let hover = client.ask_at("hover", marked);
+    let text = hover["contents"]["value"].as_str().unwrap_or_default();
+    text.replace("```reprise\n", "").replace("\n```", "")
+}
+
+#[track_caller]
+fn check(cases: &[(&str, &str)]) {
+    let mut client = Client::start();
+    let found: Vec<_> = cases.iter().map(|case| (case.0, hover(&mut client, case.0))).collect();
+    let wrong: Vec<_> = found.iter().zip(cases).filter(|(a, b)| a.1 != b.1).map(|p| p.0).collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_variable_has_its_type_and_effects() {
+    check(&[
+        ("effect ask : unit ~> int\nlet ‸f () = #ask ()", "f : unit -> int ! {ask}"),
+        ("let f ‸x = x + 1", "x : int"),
+        ("let id x = x\nlet _ = id‸ 1", "id : 'a -> 'a\n\nHere: `int -> int`"),
+        ("let _ = String.len‸gth", "String.length : string -> int"),
+        ("let _ = 1 ‸+ 2", "( + ) : int -> int -> int"),
+        ("let _ = match [1.5] with ‸x :: _ -> x | [] -> 0.", "x : float"),
+        ("let _ = for ‸i = 1 to 2 do () done", "i : int"),
+        ("let f (_ as ‸all) = all ^ \"\"", "all : string"),
+        ("let rec ‸f x = if x then 1 else f x", "f : bool -> int"),
+    ]);
+}
+
+#[test]
+fn other_names_show_their_declarations() {
+    check(&[
+        (
+            "effect ask : unit ~> int\nlet f () = #a‸sk ()",
+            "effect ask : unit ~> int\n\nHere: `int`",
+        ),
+        ("effect e : int ~> int\nhandle 1 with ‸e _ -> 2", "effect e : int ~> int"),
+        ("type t = A | B of int\nlet _ = ‸B 1", "type t = A | B of int\n\nHere: `t`"),
+        ("type t = A and u = { x : t }\nlet f r = r.‸x", "type u = { x : t }"),
+        ("type t = int * (int)\nlet f (x : ‸t) = x", "type t = int * (int)"),
+    ]);
+}
+
+#[test]
+fn an_expression_has_its_type_and_the_space_between_has_none() {
+    check(&[
+        ("let _ = ‸\"a\"", "string"),
+        ("let _ = ‸[1; 2]", "int list"),
+        ("let _ = [1; ‸ 2]", ""),
+        ("let _ = [1; (* tw‸o *) 2]", ""),
+        ("‸", ""),
+    ]);
+}
+
+#[test]
+fn errors_elsewhere_do_not_matter() {
+    check(&[
+        ("let a = (1 +\nlet b = 2\nlet c = ‸b", "b : int"),
+        ("let b = 2\nlet c = ‸b\nlet s = \"open", "b : int"),
+        ("let b = 2\nlet c = ‸b\n(* open", "b : int"),
+        ("let f x = (1 + true, nowhere, ‸x ^ \"\")", "x : string"),
+        ("let b = 2\nlet c = ‸b\nhandle c with", "b : int"),
+        ("type t = nowhere\nlet ‸b = 2", "b : int"),
+        ("open Nowhere\nlet ‸b = 2", "b : int"),
+        ("module M = struct\n  let a = (\n  let ‸b = 2\n", "M.b : int"),
+    ]);
+}
+
+#[test]
+fn a_wrong_expression_does_not_hide_its_parts() {
+    check(&[
+        ("let f (x : char) : int = [‸x]", "x : char"),
+        ("let f (x : char) = Nowhere ‸x", "x : char"),
+        ("let f (x : char) = #nowhere (1 ‸x)", "x : char"),
+        ("let f (x : char) = { nowhere = ‸x }", "x : char"),
+        ("let f (x : char) = match 1 with Nowhere _ -> ‸x", "x : char"),
+        ("let f (x : char) = let Some y = None in ‸x", "x : char"),
+        ("let f (x : char) = handle 1 with nowhere _ -> ‸x", "x : char"),
+        ("let _ = 1 + fun (x : char) -> ‸x", "x : char"),
+        ("let _ = match 1 with Nowhere -> 1 | (‸x : char) -> 2", "x : char"),
+    ]);
+}
+
+#[test]
+fn an_item_that_is_being_typed_has_types_too() {
+    check(&[
+        ("let f (x : int) = match (‸x, ", "x : int"),
+        ("let f ‸x = if x then (* so *)", "x : bool"),
+        ("let f (x : int) = ‸x + ) 1", "x : int"),
+        ("let one = 1\nlet f () =\n  let y = o‸ne in\nlet g = 2", "one : int"),
+    ]);
+}
+
+#[test]
+fn the_range_counts_in_utf16() {
+    let marked = "let f = (\"😀\", λname → «na‸me» + 1)";
+    let hover = Client::start().ask_at("hover", &marked.replace(['«', '»'], ""));
+    assert_eq!(bracketed(&without_marks(marked), &hover["range"]), marked.replace('‸', ""));
+}
+
+#[test]
+fn resume_says_how_its_clause_is_compiled() {
+    let mut client = Client::start();
+    let known = "#ask ()";
+    let unknown = "!(List.hd (Array.to_list tasks)) ()";
+    for (body, clause, optimised, direct) in [
+        (known, "‸resume 1", "no handler is left", "an OCaml effect"),
+        (known, "‸resume 1 + resume 2", "no handler is left", "reusable frames"),
+        (unknown, "‸resume 1", "a slot", "an OCaml effect"),
+        (unknown, "1 + ‸resume 1", "an OCaml effect", "an OCaml effect"),
+        (unknown, "resume 1 + ‸resume 2", "reusable frames", "reusable frames"),
+    ] {
+        let text = format!(
+            "effect ask : unit ~> int\nlet tasks = [|ref (fun () -> #ask ())|]\n\
+             handle {body} with ask () -> {clause}"
+        );
+        let shown = hover(&mut client, &text);
+        assert!(shown.starts_with("resume : int -> int\n"), "{shown}");
+        assert!(shown.contains(&format!("- optimised: {optimised}")), "{text}\n{shown}");
+        assert!(shown.contains(&format!("- direct translation: {direct}")), "{text}\n{shown}");
+    }
+}
+
+#[test]
+fn resume_claims_nothing_of_a_program_with_an_error() {
+    let mut client = Client::start();
+    for error in ["let _ = nowhere", "let _ = (1 +", "let _ = #ask ()", "let f (Some x) = x"] {
+        let text =
+            format!("effect ask : unit ~> int\nhandle #ask () with ask () -> ‸resume 1\n{error}");
+        let shown = hover(&mut client, &text);
+        assert!(shown.ends_with("once the program has no errors."), "{error}: {shown}");
+    }
+}

@@ -1,0 +1,11 @@
+//! `reprise lsp`, over its standard streams.
+
+mod client;
+mod completion;
+mod definition;
+mod diagnostics;
+mod hover;
+mod modules;
+mod outline;
+mod protocol;
+mod sweep;
