@@ -1,5 +1,6 @@
 mod corpus;
 mod errors;
+mod highlights;
 mod limits;
 mod literals;
 mod pieces;

@@ -1,0 +1,121 @@
+//! Runs grammar/queries/highlights.scm as an editor does: of the captures of a node, the last wins.
+
+use crate::syntax::tree;
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+use tree_sitter::{Query, QueryCursor, StreamingIterator};
+
+static QUERY: LazyLock<Query> = LazyLock::new(|| {
+    let source = include_str!("../../../grammar/queries/highlights.scm");
+    Query::new(&tree::language(), source).unwrap()
+});
+
+/// Each captured piece of `source` with its capture's name, in order.
+fn captures(source: &str) -> Vec<(&str, &'static str)> {
+    let tree = tree::parser().parse(source, None).unwrap();
+    assert!(!tree.root_node().has_error(), "{source}");
+    let mut cursor = QueryCursor::new();
+    let mut matches = cursor.matches(&QUERY, tree.root_node(), source.as_bytes());
+    let mut winners = BTreeMap::new();
+    while let Some(found) = matches.next() {
+        for capture in found.captures() {
+            let place = (capture.node.start_byte(), capture.node.end_byte());
+            let rank = (found.pattern_index, capture.index);
+            let winner = winners.entry(place).or_insert(rank);
+            *winner = rank.max(*winner);
+        }
+    }
+    let name = |index| QUERY.capture_names()[index as usize];
+    winners
+        .into_iter()
+        .map(|((start, end), (_, index))| (&source[start..end], name(index)))
+        .collect()
+}
+
+/// `expected` has, for some names, all the pieces that get that name.
+#[track_caller]
+fn check(source: &str, expected: &[(&str, &str)]) {
+    let captures = captures(source);
+    for &(name, pieces) in expected {
+        let found: Vec<_> = captures.iter().filter(|one| one.1 == name).map(|one| one.0).collect();
+        assert_eq!(found.join(" "), pieces, "@{name} in {source}");
+    }
+}
+
+#[test]
+fn operations_differ_from_types_and_variables() {
+    check(
+        "effect 's get : forall +'a. unit ~> M.t [@@once]
+         let f : unit -> int ! {ask, M.tell, int list get | 'e} = g
+         handle #ask x + #M.tell y with return r -> r | ask q -> resume q | M.tell w -> w",
+        &[
+            ("function.macro", "get ask tell get # ask # tell ask tell"),
+            ("type", "unit t unit int int list"),
+            ("type.parameter", "'s 'a 'e"),
+            ("variable", "f g x y r r q q w w"),
+            ("keyword.control", "handle with return resume"),
+            ("attribute", "[@@ once ]"),
+        ],
+    );
+}
+
+#[test]
+fn functions_differ_from_their_parameters_and_arguments() {
+    check(
+        "let rec f a b = g a (List.map b) and h = fun c -> c and k = h
+         external size : text = \"size\"",
+        &[
+            ("function", "f g map h size"),
+            ("variable.parameter", "a b c"),
+            ("variable", "a b c k h"),
+            ("type", "text"),
+        ],
+    );
+}
+
+#[test]
+fn modules_differ_from_constructors_and_fields_from_types() {
+    check(
+        "module A = struct type t = { mutable x : int } and u = B of t * (u) | C end
+         open A.D
+         let { y = p } = { r with A.x = A.B s.z }",
+        &[
+            ("namespace", "A A. D A. A."),
+            ("constructor", "B C B"),
+            ("variable.member", "x y x z"),
+            ("type", "t int u t u"),
+            ("variable", "p r s"),
+        ],
+    );
+}
+
+#[test]
+fn constants_comments_and_the_notation_of_the_paper() {
+    check(
+        "effect e : ∀α. α × α ↪ α (* a (* b *) *) λx → [1.5 mod 'c'; \"s\"; {|q|}; true]",
+        &[
+            ("keyword", "effect ∀"),
+            ("keyword.function", "λ"),
+            ("operator", "× ↪ → mod"),
+            ("type.parameter", "α α α α"),
+            ("comment", "(* a (* b *) *)"),
+            ("constant.numeric", "1.5"),
+            ("constant.character", "'c'"),
+            ("constant.builtin.boolean", "true"),
+            ("string", "\"s\" {|q|}"),
+        ],
+    );
+}
+
+#[test]
+fn every_token_of_the_library_is_captured() {
+    let visible = |text: &str| text.split_whitespace().collect::<String>();
+    for (name, source) in crate::library::MODULES {
+        let mut rest = visible(source);
+        // A piece inside the one before it, such as a brace of a quoted string, matches nothing.
+        for (piece, _) in captures(source) {
+            rest = rest.strip_prefix(&visible(piece)).map_or(rest.clone(), str::to_owned);
+        }
+        assert_eq!(rest, "", "in {name}");
+    }
+}
