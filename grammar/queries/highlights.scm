@@ -51,11 +51,11 @@
 
 ; Functions
 
-(function_binding (identifier) @variable.parameter)
+(function_binding (identifier) @variable.parameter "=")
 
 (function_binding . (identifier) @function)
 
-(fun (identifier) @variable.parameter)
+(fun (identifier) @variable.parameter ["->" "→" "."])
 
 (value_binding . (identifier) @function [(fun) (function)])
 

@@ -62,12 +62,12 @@ fn operations_differ_from_types_and_variables() {
 #[test]
 fn functions_differ_from_their_parameters_and_arguments() {
     check(
-        "let rec f a b = g a (List.map b) and h = fun c -> c and k = h
+        "let rec f a b = g a (List.map b) and h = fun c -> c and k = h and j d = d
          external size : text = \"size\"",
         &[
-            ("function", "f g map h size"),
-            ("variable.parameter", "a b c"),
-            ("variable", "a b c k h"),
+            ("function", "f g map h j size"),
+            ("variable.parameter", "a b c d"),
+            ("variable", "a b c k h d"),
             ("type", "text"),
         ],
     );
