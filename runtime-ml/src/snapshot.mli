@@ -1,8 +1,8 @@
 (** What a container holds now. A walk over this can be resumed many times, and
     is not disturbed by later changes to the container. *)
 
-val queue : 'a Queue.t -> 'a array
+val queue : 'a Queue.t -> 'a list
 (** Oldest first. *)
 
-val table : ('a, 'b) Hashtbl.t -> 'a array * 'b array
-(** The keys and their values, in the order of [Hashtbl.iter]. *)
+val table : ('a, 'b) Hashtbl.t -> ('a * 'b) list
+(** The bindings, in the order of [Hashtbl.iter]. *)

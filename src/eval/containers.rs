@@ -159,10 +159,10 @@ impl HashTable<'_> {
     }
 
     /// The keys and their values, in the order of `Hashtbl.iter`.
-    pub fn bindings(&self) -> (Vec<Value>, Vec<Value>) {
+    pub fn bindings(&self) -> Vec<[Value; 2]> {
         let buckets = self.buckets().fields().to_vec();
         let all = buckets.into_iter().flat_map(cells);
-        all.map(|cell| (cell.get(Self::KEY), cell.get(Self::VALUE))).unzip()
+        all.map(|cell| [cell.get(Self::KEY), cell.get(Self::VALUE)]).collect()
     }
 
     fn link(&self, key: Value, value: Value) {
@@ -175,9 +175,9 @@ impl HashTable<'_> {
         add_to_length(self.block, 1);
         let doubled = 2 * self.buckets().len();
         if length(self.block) as usize > doubled {
-            let (keys, values) = self.bindings();
+            let bindings = self.bindings();
             self.block.set(Self::BUCKETS, Self::empty(doubled)?);
-            keys.into_iter().zip(values).rev().for_each(|(key, value)| self.link(key, value));
+            bindings.into_iter().rev().for_each(|[key, value]| self.link(key, value));
         }
         Ok(())
     }

@@ -49,7 +49,7 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         QueueTakeOpt => Value::option(queue(0).take()),
         QueuePeek => queue(0).items().next().ok_or_else(empty)?,
         QueuePeekOpt => Value::option(queue(0).items().next()),
-        QueueItems => Array(queue(0).items().collect()),
+        QueueItems => Value::list(queue(0).items().collect::<Vec<_>>().into_iter()),
 
         Hash => Int(layout.hash(&operands[0])),
         HashtblCreate => HashTable::create(int(0))?,
@@ -59,8 +59,8 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         HashtblFindAll => Value::list(table().find_all(&operands[1])?.into_iter()),
         HashtblMem => Bool(table().find(&operands[1])?.is_some()),
         HashtblBindings => {
-            let columns: [Vec<Value>; 2] = table().bindings().into();
-            Value::Tuple(columns.into_iter().map(|it| Array(it.into_iter().collect())).collect())
+            let pair = |binding: [Value; 2]| Value::Tuple(binding.into_iter().collect());
+            Value::list(table().bindings().into_iter().map(pair))
         }
 
         RandomBits => Int(random.bits()),
