@@ -7,15 +7,13 @@ mod error;
 mod literal;
 mod pieces;
 mod recovery;
+mod size;
 #[cfg(test)]
 mod tests;
 mod tree;
 
-use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{FileId, Span};
-
-/// Keeps the parser's time and memory in bounds, and every offset within 32 bits.
-const MAX_FILE_BYTES: usize = 32 << 20;
+use crate::diagnostic::Diagnostic;
+use crate::source::FileId;
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
 pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
@@ -25,20 +23,20 @@ pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>
 
 /// The items that are whole, and an error for each of the others, in the order of the text.
 pub fn parse_leniently(file: FileId, text: &str) -> (Vec<ast::Item>, Vec<Diagnostic>) {
-    if text.len() > MAX_FILE_BYTES {
-        let message = format!("this file is larger than {} MiB", MAX_FILE_BYTES >> 20);
-        let start = Span { file, start: 0, end: 0 };
-        return (Vec::new(), vec![Diagnostic::new(Code::TooLarge, message).label(start, "")]);
+    if let Some(error) = size::excess(file, text) {
+        return (Vec::new(), vec![error]);
     }
     parse_in_pieces(file, text, pieces::PIECE_BYTES)
 }
 
 /// Whether nothing is wrong with `text` but that it stops too soon.
 pub fn is_unfinished(text: &str) -> bool {
-    tree::Tree::parse(text, 0..text.len()).is_none() && {
-        let explanation = error::explain(FileId::default(), text, 0);
-        explanation.hides_the_rest || explanation.found == text.len()
-    }
+    size::excess(FileId::default(), text).is_none()
+        && tree::Tree::parse(text, 0..text.len()).is_none()
+        && {
+            let explanation = error::explain(FileId::default(), text, 0);
+            explanation.hides_the_rest || explanation.found == text.len()
+        }
 }
 
 fn parse_in_pieces(file: FileId, text: &str, bytes: usize) -> (Vec<ast::Item>, Vec<Diagnostic>) {

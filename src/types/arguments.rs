@@ -9,6 +9,7 @@
 //! Changing the graph cannot fail. It leaves obligations, which `settle` meets.
 
 use super::effects::EffectVariable;
+use super::limits::EDGE_STEPS;
 use super::store::{Level, Parts, Store};
 use super::unify::Conflict;
 use crate::core::{Operation, OperationSet, Type};
@@ -91,6 +92,9 @@ impl Store {
         let reason = if demand.reason == Reason::Held { Reason::Beside } else { demand.reason };
         while let Some(effect) = effects.pop() {
             let variable = self.effect(effect);
+            if !self.budget.affords(1 + variable.demands.len()) {
+                return;
+            }
             if let Some(held) = variable.held(operation).cloned() {
                 self.meet(&held, demand.clone());
                 continue;
@@ -136,6 +140,7 @@ impl Store {
 
     /// The arguments occur in the variable, so they share its level and its weakness.
     fn record(&mut self, effect: Type, demand: Demand) {
+        self.budget.spend(EDGE_STEPS);
         let &EffectVariable { level, weak, .. } = self.effect(effect);
         self.obligations.push_back(Obligation::Lower(demand.clone(), level));
         self.obligations.extend(weak.and_then(|origin| demand.weakening(origin)));
@@ -169,7 +174,9 @@ impl Store {
     pub fn settle(&mut self) -> Result<(), Box<Unmet>> {
         let mut outcome = Ok(());
         while let Some(obligation) = self.obligations.pop_front() {
-            outcome = outcome.and(self.fulfil(obligation));
+            if self.budget.affords(1) {
+                outcome = outcome.and(self.fulfil(obligation));
+            }
         }
         outcome
     }

@@ -1,6 +1,7 @@
 //! Effect variables and the inclusions between them. Operations follow the edges as they arrive.
 
 use super::arguments::{Demand, Reason};
+use super::limits::{EDGE_STEPS, ITEMS_PER_STEP, NODE_STEPS};
 use super::store::{Level, Node, Store};
 use crate::core::{Operation, OperationSet, Type};
 use crate::source::Span;
@@ -107,6 +108,7 @@ impl Store {
     }
 
     pub fn step(&mut self, span: Span, previous: Option<Cause>) -> Cause {
+        self.budget.spend(NODE_STEPS / 2);
         self.steps.push(Step { span, previous });
         Cause(self.steps.len() as u32 - 1)
     }
@@ -153,6 +155,9 @@ impl Store {
         mut pending: SmallVec<[(Type, Cause, Option<Span>); 4]>,
     ) {
         while let Some((effect, cause, call)) = pending.pop() {
+            if !self.budget.affords(1 + self.effect(effect).members.len() / ITEMS_PER_STEP) {
+                return;
+            }
             if let Some(held) = &held
                 && self.effect(effect).limit.is_none()
             {
@@ -182,7 +187,7 @@ impl Store {
         call: Option<Span>,
     ) {
         let (subset, superset) = (self.find(subset), self.find(superset));
-        if subset == superset {
+        if subset == superset || !self.budget.affords(EDGE_STEPS + 2 * except.iter().count()) {
             return;
         }
         if self.effect(subset).limit.is_none() {
@@ -260,6 +265,7 @@ impl Store {
             for edge in self.effect(effect).edges(direction) {
                 let next = self.resolve(edge.other);
                 let except = so_far.union(&edge.except);
+                self.budget.spend(4 + except.iter().count());
                 let narrowed = match blocked.entry(next) {
                     Entry::Vacant(entry) => entry.insert(except),
                     Entry::Occupied(entry) if entry.get().is_subset(&except) => continue,

@@ -14,6 +14,7 @@ const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
     pub(super) fn infer(&mut self, expr: &ast::Expr) -> Checked<(Expr, Type)> {
+        self.require_budget(expr.span)?;
         if let Some(formatter) = self.formatter(expr) {
             return Err(formatter.lacks_format());
         }
@@ -36,6 +37,7 @@ impl Inference {
 
     pub(super) fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
         let span = expr.span;
+        self.require_budget(span)?;
         match &expr.kind {
             ExprKind::Variable(_) => {
                 let (term, ty) = self.infer(expr)?;

@@ -14,12 +14,15 @@ impl Inference {
     /// errors are only recorded. Each item's memory serves the core of the next.
     pub(super) fn check_items(&mut self, items: Vec<Item>) -> Checked<()> {
         for item in items {
+            let first_error = self.errors.len();
+            self.start_item(&item);
             match item {
                 item if self.probe.is_some() => self.check_item_probed(item),
                 Item::Module(name, module) => self.define_module(name, module)?,
                 Item::Open(module) => self.open_module(module)?,
                 item => self.check_and_recover(&item)?,
             }
+            self.stop_if_spent(first_error)?;
         }
         Ok(())
     }

@@ -17,6 +17,7 @@ mod formats;
 mod handlers;
 mod interface;
 mod items;
+mod limits;
 mod modules;
 mod once;
 mod operations;
@@ -91,6 +92,8 @@ struct Inference {
     /// The one node of each built-in type that takes no argument.
     base_types: Table<TypeName, Type>,
     items: Vec<(Origin, core::Item)>,
+    /// For each item so far: how many nodes there were before it, and its place.
+    item_starts: Vec<(usize, Span)>,
     /// The names that the entry file exports, in order.
     top_level: Vec<Variable>,
     errors: Vec<Diagnostic>,
@@ -111,6 +114,7 @@ pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>
     if let Err(error) = inference.check_units(units) {
         inference.errors.push(*error);
     }
+    inference.require_all_small();
     if inference.errors.is_empty() {
         inference.errors = inference.refused_crossings();
     }
@@ -192,6 +196,7 @@ impl Inference {
             annotation_variables: Vec::new(),
             annotation_level: 1,
             items: Vec::new(),
+            item_starts: Vec::new(),
             top_level: Vec::new(),
             errors: Vec::new(),
             files: Vec::new(),
@@ -235,6 +240,7 @@ impl Inference {
 
     /// Requires what follows for the arguments of operations, now that `span` has been checked.
     fn settle(&mut self, span: Span) -> Checked<()> {
+        self.require_budget(span)?;
         self.store.settle().map_err(|unmet| self.unmet_error(*unmet, span))
     }
 }

@@ -15,12 +15,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// An error cuts a type short after this many parts.
 const PARTS_IN_AN_ERROR: usize = 200;
 
+/// As that, for a name or an answer. Nobody reads more, and the cost of printing is not linear.
+const PARTS_IN_A_SIGNATURE: usize = 2000;
+
 const WORD_OPERATORS: [&str; 7] = ["mod", "land", "lor", "lxor", "lsl", "lsr", "asr"];
 
 impl Inference {
     pub(super) fn signature(&self, variable: Variable) -> String {
         let ty = self.schemes[variable].ty;
-        let mut printer = Printer::new(self, &[ty], 4 * TYPE_SIZE_LIMIT);
+        let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
         printer.marks_weak = true;
         let name = &self.variables[variable].name;
         let is_operator = !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
@@ -32,7 +35,7 @@ impl Inference {
 
     /// The type of an expression item, with its weak variables marked.
     pub(super) fn show_scheme(&self, ty: Type) -> String {
-        let mut printer = Printer::new(self, &[ty], 4 * TYPE_SIZE_LIMIT);
+        let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
         printer.marks_weak = true;
         printer.show(ty, Place::Anywhere)
     }

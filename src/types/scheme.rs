@@ -2,6 +2,7 @@
 
 use super::arguments::Demand;
 use super::effects::{Direction, EffectVariable};
+use super::limits::NODE_STEPS;
 use super::store::{Level, Node, Store};
 use crate::core::{OperationSet, Type};
 use crate::source::Span;
@@ -68,7 +69,7 @@ impl Store {
         let is_generic: FxHashSet<Type> = effects.clone().collect();
         let is_inner = |effect| self.effect(effect).level > outer && !is_generic.contains(&effect);
         let mut inclusions = Vec::new();
-        for generic in effects {
+        for generic in effects.take_while(|_| !self.budget.is_spent()) {
             // Constants pile up along a chain of calls, so only those that tighten the bound stay.
             let mut allowed: Option<OperationSet> = None;
             for (superset, except) in self.joined(generic, Direction::Up, is_inner) {
@@ -80,6 +81,7 @@ impl Store {
                     }
                     allowed = Some(allowed.map_or(bound.clone(), |old| old.intersection(&bound)));
                 }
+                self.budget.spend(NODE_STEPS);
                 inclusions.push(Inclusion { subset: generic, except, superset });
             }
             for (subset, except) in self.joined(generic, Direction::Down, is_inner) {

@@ -62,6 +62,7 @@ pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagno
             additions.push(inference.addition(first_item, unit.name.is_none()));
         }
     }
+    inference.require_all_small();
     if !inference.errors.is_empty() {
         return Err(inference.errors);
     }

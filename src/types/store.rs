@@ -2,6 +2,7 @@
 
 use super::arguments::{Demand, Obligation};
 use super::effects::{EffectVariable, Step, Violation};
+use super::limits::{Budget, EFFECT_STEPS, NODE_STEPS};
 use super::templates::Extension;
 use crate::core::{Operation, Table, TableIndex, Type, TypeName};
 use crate::source::{Name, Span};
@@ -54,6 +55,7 @@ pub struct Rigid {
 
 #[derive(Default)]
 pub struct Store {
+    pub budget: Budget,
     pub nodes: Table<Type, Node>,
     /// Why operations are in the sets that hold them.
     pub steps: Vec<Step>,
@@ -74,6 +76,13 @@ pub struct Store {
 
 impl Store {
     pub fn add(&mut self, node: Node) -> Type {
+        self.budget.spend(match &node {
+            Node::Compound(_, parts) => NODE_STEPS + parts.len(),
+            Node::Effect(effect) => {
+                NODE_STEPS * (1 + effect.demands.len()) + EFFECT_STEPS + 2 * effect.members.len()
+            }
+            _ => NODE_STEPS,
+        });
         let ty = self.nodes.push(node);
         self.visits.push((0, ty));
         ty
@@ -126,6 +135,7 @@ impl Store {
         let mut leaves = SmallVec::new();
         let mut pending: SmallVec<[Type; 16]> = roots.iter().rev().copied().collect();
         while let Some(ty) = pending.pop() {
+            self.budget.spend(1);
             let ty = self.find(ty);
             let last_visit = &mut self.visits[ty.position()].0;
             if std::mem::replace(last_visit, self.traversal) == self.traversal {
@@ -150,22 +160,25 @@ impl Store {
             self.visits[old.position()] = (self.traversal, new);
         }
         for root in roots {
-            *root = self.copy(*root);
+            *root = self.copy(*root, 0);
         }
     }
 
-    fn copy(&mut self, ty: Type) -> Type {
+    fn copy(&mut self, ty: Type, depth: usize) -> Type {
         let ty = self.find(ty);
         let (last_visit, copy) = self.visits[ty.position()];
         if last_visit == self.traversal {
             return copy;
+        }
+        if !self.budget.affords_depth(depth) {
+            return ty;
         }
         let Node::Compound(head, parts) = &self.nodes[ty] else { return ty };
         let (head, mut parts) = (*head, parts.clone());
         let mut changed = false;
         for part in &mut parts {
             let original = self.find(*part);
-            *part = self.copy(original);
+            *part = self.copy(original, depth + 1);
             changed |= *part != original;
         }
         let copy = if changed { self.add(Node::Compound(head, parts)) } else { ty };
@@ -178,6 +191,7 @@ impl Store {
         let mut entered = FxHashSet::default();
         for _ in 0..TYPE_SIZE_LIMIT {
             let Some(ty) = pending.pop() else { return false };
+            self.budget.spend(1);
             let ty = self.resolve(ty);
             match &self.nodes[ty] {
                 Node::Compound(_, parts) => pending.extend_from_slice(parts),

@@ -166,7 +166,12 @@ impl<'a> Expansion<'a> {
     }
 
     pub fn expand(&mut self, template: &Template, arguments: &[Type]) -> Checked<Type> {
-        self.fuel = self.fuel.checked_sub(1).ok_or_else(|| too_large(self.span))?;
+        self.store.budget.spend(1);
+        self.fuel = self
+            .fuel
+            .checked_sub(1)
+            .filter(|_| !self.store.budget.is_spent())
+            .ok_or_else(|| too_large(self.span))?;
         Ok(match template {
             Template::Parameter(index) => arguments[*index],
             Template::Named(name, parts) => {

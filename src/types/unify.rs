@@ -16,8 +16,12 @@ pub enum Conflict {
 
 impl Store {
     pub fn unify(&mut self, first: Type, second: Type) -> Result<(), Conflict> {
+        self.unify_at(0, first, second)
+    }
+
+    fn unify_at(&mut self, depth: usize, first: Type, second: Type) -> Result<(), Conflict> {
         let (first, second) = (self.find(first), self.find(second));
-        if first == second {
+        if first == second || !self.budget.affords_depth(depth) {
             return Ok(());
         }
         match (&self.nodes[first], &self.nodes[second]) {
@@ -31,7 +35,7 @@ impl Store {
                 if head == other_head && parts.len() == other_parts.len() =>
             {
                 for (part, other) in parts.clone().into_iter().zip(other_parts.clone()) {
-                    self.unify(part, other)?;
+                    self.unify_at(depth + 1, part, other)?;
                 }
                 // Shared parts are then compared once, however often they occur.
                 let (first, second) = (self.find(first), self.find(second));

@@ -1,18 +1,14 @@
-//! Programs far longer than people write still get through OCaml, and keep their meaning.
+//! Programs far longer than people write keep their meaning, in the interpreter and through OCaml.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, each};
 
-fn prints_natively(source: &str, expected: &str) {
+fn prints(source: &str, expected: &str) {
     let sandbox = Sandbox::with_real_toolchain();
     sandbox.write("large.rep", source);
-    for flags in [&["--native"][..], &["--native", "--no-opt"]] {
+    for flags in [&["--interpret"][..], &["--native"], &["--native", "--no-opt"]] {
         let arguments = [&["run"], flags, &["large.rep"]].concat();
         sandbox.reprise(&arguments).success().stdout(expected.to_owned());
     }
-}
-
-fn each(count: usize, line: impl Fn(usize) -> String) -> String {
-    (0..count).map(line).collect()
 }
 
 #[test]
@@ -27,7 +23,7 @@ fn long_collections_are_evaluated_in_order() {
         each(50_000, |n| format!("{n};")),
         "id;".repeat(200)
     );
-    prints_natively(&source, "true\ntrue\n50000\n(1, true)\n");
+    prints(&source, "true\ntrue\n50000\n(1, true)\n");
 }
 
 #[test]
@@ -38,7 +34,7 @@ fn a_long_run_of_captures_is_resumed_twice() {
          let run x0 =\nlet id x = x in\n{steps}(id x1500, id (x700 - x1), id true)\n\
          ;; handle [run 0] with step n -> if n = 600 then resume 1 @ resume 2 else resume 1"
     );
-    prints_natively(&source, "[(1500, 699, true); (1501, 700, true)]\n");
+    prints(&source, "[(1500, 699, true); (1501, 700, true)]\n");
 }
 
 #[test]
@@ -48,5 +44,15 @@ fn many_lets_and_cases() {
         each(2000, |n| format!("| {n} -> \"n{n}\"\n")),
         each(5000, |n| format!("let x{} = x{n} + 1 in\n", n + 1))
     );
-    prints_natively(&source, "\"n1999\"\n");
+    prints(&source, "\"n1999\"\n");
+}
+
+#[test]
+fn many_items_and_statements() {
+    let source = format!(
+        "let x0 = 0\n{}let total = ref 0\nlet () =\n{}print_int (x5000 + !total)",
+        each(5000, |n| format!("let x{} = x{n} + 1\n", n + 1)),
+        each(5000, |n| format!("total := !total + {n};\n"))
+    );
+    prints(&source, "12502500");
 }

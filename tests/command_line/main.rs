@@ -6,12 +6,14 @@ mod checking;
 mod discovery;
 mod interop;
 mod large_programs;
+mod limits;
 mod memory;
 mod modules;
 mod outputs;
 mod repl;
 mod running;
 mod sandbox;
+mod saved_files;
 mod setup;
 #[path = "../support/toolchain.rs"]
 mod toolchain;

@@ -164,6 +164,14 @@ fn ctrl_c_loses_no_definition() {
 }
 
 #[test]
+fn the_prompt_erases_no_output() {
+    let sandbox = Sandbox::bare();
+    let mut terminal = Terminal::start(&sandbox);
+    terminal.press("let () = print_int (6 * 7)\r", "42\r\n");
+    terminal.leave();
+}
+
+#[test]
 fn an_entry_of_several_lines_is_one_in_the_next_session_s_history() {
     let sandbox = Sandbox::bare();
     let mut terminal = Terminal::start(&sandbox);

@@ -35,7 +35,9 @@ fn any_file_name_works() {
     let source = format!("{ANSWER};; List.length [1] / (Array.length Sys.argv - 1)");
     for name in ["My Prog-1.v2.rep", "list.rep", "effect.rep", "é \"*) %{x} $(y) \\.rep", "-x"] {
         sandbox.write(name, &source);
-        sandbox.reprise(&["run", "--native", "--", name]).code(2).stdout("42\n").says(name);
+        for mode in ["--interpret", "--native"] {
+            sandbox.reprise(&["run", mode, "--", name]).code(2).stdout("42\n").says(name);
+        }
     }
 }
 

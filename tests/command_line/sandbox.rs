@@ -19,6 +19,10 @@ pub const ILL_TYPED: &str = "let x = 1\nlet y = x + \"two\"\n";
 pub static REAL: LazyLock<Toolchain> =
     LazyLock::new(|| Toolchain::locate(REPRISE.as_ref()).unwrap_or_else(|why| panic!("{why}")));
 
+pub fn each(count: usize, line: impl Fn(usize) -> String) -> String {
+    (0..count).map(line).collect()
+}
+
 pub struct Sandbox {
     root: TempDir,
     search_path: String,

@@ -2,6 +2,7 @@
 
 mod reader;
 mod stdin;
+mod stdout;
 
 use super::arguments::Search;
 use super::failure::Outcome;
@@ -16,6 +17,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use stdin::Stdin;
+use stdout::Stdout;
 
 const HELP: &str = "\
 Enter a definition or an expression. One of several lines ends at `;;` or an empty line.
@@ -40,7 +42,8 @@ pub fn run(search: &Search) -> Outcome<u8> {
     let stdin = Stdin::new(interrupt.clone());
     // The program must not read ahead into the next entry.
     let mut input = BufReader::with_capacity(1, stdin.clone());
-    let (output, errors) = (&mut io::stdout(), &mut io::stderr());
+    let stdout = Stdout::default();
+    let (output, errors) = (&mut &stdout, &mut io::stderr());
     let host = Host { arguments: vec![b"repl".to_vec()], input: &mut input, output, errors };
     let mut shell = Shell { repl: Repl::new(host, &interrupt), search, entries: 0 };
     // The library runs before anything can interrupt it.
@@ -60,6 +63,9 @@ pub fn run(search: &Search) -> Outcome<u8> {
             Next::Forgive(status) => _ = first_fault.get_or_insert(status),
             Next::Leave(Some(status)) => return Ok(status),
             Next::Leave(None) => break,
+        }
+        if reader.is_interactive() {
+            stdout.end_line();
         }
     }
     Ok(first_fault.filter(|_| !reader.is_interactive()).unwrap_or(0))

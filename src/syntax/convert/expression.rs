@@ -13,12 +13,8 @@ fn variable(path: Path) -> Expr {
 
 impl Converter<'_> {
     pub(super) fn expression(&mut self, node: &Node) -> Converted<Expr> {
-        let mut node = node;
         // `a;` is `a`, as `(a)` is.
-        while let (Kind::Parenthesized | Kind::Sequence, [inner]) = (node.kind, self.children(node))
-        {
-            node = inner;
-        }
+        let node = self.inside(node, &[Kind::Parenthesized, Kind::Sequence])?;
         let kind = self.nested(1, node, |this| this.expression_kind(node))?;
         Ok(Expr { kind, span: self.span(node) })
     }

@@ -119,6 +119,20 @@ impl<'a> Converter<'a> {
         result
     }
 
+    /// What `node` holds under any `wrappers` with one child. They add nothing to its depth in the AST.
+    fn inside<'n>(&mut self, mut node: &'n Node, wrappers: &[Kind]) -> Converted<&'n Node>
+    where
+        'a: 'n,
+    {
+        let mut levels = 0;
+        while let [inner] = self.children(node)
+            && wrappers.contains(&node.kind)
+        {
+            (node, levels) = (inner, levels + 1);
+        }
+        self.nested(levels, node, |_| Ok(node))
+    }
+
     fn identifier(&self, node: &Node) -> Identifier {
         let text = self.source(node);
         let name = match node.kind {

@@ -7,10 +7,7 @@ use crate::syntax::tree::{Kind, Node};
 
 impl Converter<'_> {
     pub(super) fn pattern(&mut self, node: &Node) -> Converted<Pattern> {
-        let mut node = node;
-        while let (Kind::ParenthesizedPattern, [inner]) = (node.kind, self.children(node)) {
-            node = inner;
-        }
+        let node = self.inside(node, &[Kind::ParenthesizedPattern])?;
         let kind = self.nested(1, node, |this| this.pattern_kind(node))?;
         Ok(Pattern { kind, span: self.span(node) })
     }

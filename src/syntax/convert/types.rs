@@ -6,10 +6,7 @@ use crate::syntax::tree::{Kind, Node};
 
 impl Converter<'_> {
     pub(super) fn ty(&mut self, node: &Node) -> Converted<Type> {
-        let mut node = node;
-        while matches!(node.kind, Kind::ParenthesizedType | Kind::Annotation) {
-            node = &self.children(node)[0];
-        }
+        let node = self.inside(node, &[Kind::ParenthesizedType, Kind::Annotation])?;
         let kind = self.nested(1, node, |this| this.type_kind(node))?;
         Ok(Type { kind, span: self.span(node) })
     }

@@ -83,6 +83,10 @@ fn is_space(c: char) -> bool {
     matches!(c, ' ' | '\t' | '\r' | '\n' | '\x0c' | '\u{a0}')
 }
 
+fn is_curly_quote(c: char) -> bool {
+    ('‘'..='‟').contains(&c)
+}
+
 fn is_word(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_' || c == '\''
 }
@@ -182,7 +186,13 @@ impl Failure<'_> {
             return Some(unclosed("string", opener, &format!("|{tag}}}")));
         }
         (self.found() == "\"" && !self.trace.lookahead.is("string")).then(|| {
-            let error = unclosed("string", self.found_span(), "\"");
+            let mut error = unclosed("string", self.found_span(), "\"");
+            let line = self.text[self.found.start..].lines().next().unwrap_or_default();
+            if let Some((offset, quote)) = line.rmatch_indices(is_curly_quote).next() {
+                let start = self.found.start + offset;
+                let span = self.span(start..start + quote.len());
+                error = error.label(span, "a curly quote closes no string: write a straight one");
+            }
             self.runaway_string().into_iter().fold(error, |error, quote| {
                 error.label(quote, "this string runs past its line; is its closing `\"` missing?")
             })
@@ -196,7 +206,7 @@ impl Failure<'_> {
             '\'' if !["character", "type_variable"].contains(&&*self.trace.lookahead.name) => {
                 "a character is written `'c'`, and a string `\"text\"`"
             }
-            '“' | '”' | '‘' | '’' => "a curly quote: write a straight one",
+            _ if is_curly_quote(character) => "a curly quote: write a straight one",
             '\\' => "a function is written `fun x -> …`",
             'α'..='ω' | '→' | '↪' | '×' | '∀' => return None,
             _ if character.is_ascii_graphic() => return None,

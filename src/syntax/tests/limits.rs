@@ -4,7 +4,8 @@ use crate::diagnostic::Code;
 use crate::pipeline::on_deep_stack;
 use crate::source::FileId;
 use crate::syntax::convert::MAX_DEPTH;
-use crate::syntax::{MAX_FILE_BYTES, parse};
+use crate::syntax::parse;
+use crate::syntax::size::{MAX_FILE_BYTES, MAX_TOKENS};
 
 fn first_error(source: &str) -> Option<Code> {
     on_deep_stack(|| parse(FileId::default(), source).err().map(|errors| errors[0].code)).unwrap()
@@ -20,7 +21,6 @@ fn long_programs_are_not_deep() {
         format!("function {}", long("| 1 -> 2")),
         format!("function {} -> 2", long("| 1")),
         long("let x = 1 "),
-        long("(") + "1" + &long(")"),
         long("(*") + &long("*)"),
         "let x = 1 in f x;".repeat(5_000),
     ] {
@@ -39,6 +39,11 @@ fn nesting_is_bounded() {
     let deep = |part: &str| part.repeat(MAX_DEPTH + 1);
     for source in [
         deep("[") + &deep("]"),
+        deep("(") + "1" + &deep(")"),
+        format!("let {}x{} = 1", deep("("), deep(")")),
+        format!("type t = {}t{}", deep("("), deep(")")),
+        "(".repeat(MAX_TOKENS + 1),
+        "x;".repeat(MAX_TOKENS / 2 + 1),
         deep("1+") + "1",
         deep("let x = 1 in ") + "x",
         deep("f ") + "x",
