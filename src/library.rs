@@ -46,7 +46,7 @@ pub fn source(module: &str) -> Option<&'static str> {
 ///
 /// Left out are those that in OCaml raise `Not_found`, have labels, are newer than 5.1, or call
 /// their argument in another order (the sorts, `List.map2`), and the operators that are syntax
-/// when fully applied.
+/// when fully applied. Each must be in OCaml 5.1.
 const SAME_IN_OCAML: &[(&str, &str)] = &[
     (
         "Stdlib",

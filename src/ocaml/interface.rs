@@ -5,7 +5,7 @@
 
 use super::ast::{Expr, Item, Type};
 use super::declarations::Declared;
-use super::lexical::{Namespace, capitalised_name, is_operator, lowercase_name};
+use super::lexical::{capitalised_name, distinct, is_operator, lowercase_name};
 use super::usage::scheme_as_template;
 use crate::core::{
     self, Export, Interface, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
@@ -119,18 +119,21 @@ pub fn scheme(
 
 /// What follows the library's code. Modules come first, then values, then types, so that no new name
 /// hides one that a later item of the same module needs.
-pub fn exports(interface: &Interface, declared: &Declared) -> Vec<Item> {
+pub fn exports(interface: &Interface, declared: &Declared, is_top: bool) -> Vec<Item> {
     let module = |(name, inner): &(Name, Interface)| {
-        let mut items = exports(inner, declared);
-        let operations = operation_names(inner).into_iter().zip(&inner.operations);
-        items.extend(operations.map(|(name, it)| Item::EffectAlias(name, declared[it.1].clone())));
-        let types = type_names(inner).into_iter().zip(&inner.types);
-        items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
+        let items = exports(inner, declared, false);
         Item::Module { name: name.clone(), items, is_signature: false }
     };
+    let mut items: Vec<Item> = interface.modules.iter().map(module).collect();
     let values = value_names(interface).into_iter().zip(&interface.values);
-    let values = Item::Exports(values.map(|(name, it)| (name, it.variable)).collect());
-    interface.modules.iter().map(module).chain([values]).collect()
+    items.push(Item::Exports(values.map(|(name, it)| (name, it.variable)).collect()));
+    let operations = operation_names(interface).into_iter().zip(&interface.operations);
+    let operations = operations.filter(|_| !is_top);
+    items.extend(operations.map(|(name, it)| Item::EffectAlias(name, declared[it.1].clone())));
+    let types = type_names(interface).into_iter().zip(&interface.types);
+    let types = types.filter(|(name, it)| !is_top || *name != declared[it.1]);
+    items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
+    items
 }
 
 pub fn value_names(interface: &Interface) -> Vec<Name> {
@@ -144,20 +147,6 @@ pub fn type_names(interface: &Interface) -> Vec<Name> {
 
 pub fn operation_names(interface: &Interface) -> Vec<Name> {
     distinct(interface.operations.iter().map(|it| &it.0), capitalised_name)
-}
-
-/// The `legal` form of each name. One that must change gives way to one that need not.
-fn distinct<'n>(
-    names: impl Iterator<Item = &'n Name> + Clone,
-    legal: impl Fn(&str) -> Name,
-) -> Vec<Name> {
-    let mut namespace = Namespace::default();
-    names.clone().filter(|name| legal(name) == **name).for_each(|name| _ = namespace.reserve(name));
-    let choose = |name: &Name| match legal(name) {
-        same if same == *name => same,
-        changed => namespace.claim(changed),
-    };
-    names.map(choose).collect()
 }
 
 /// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a

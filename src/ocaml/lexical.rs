@@ -137,6 +137,20 @@ impl Namespace {
     }
 }
 
+/// The `legal` form of each name. One that must change gives way to one that need not.
+pub fn distinct<'n>(
+    names: impl Iterator<Item = &'n Name> + Clone,
+    legal: impl Fn(&str) -> Name,
+) -> Vec<Name> {
+    let mut namespace = Namespace::default();
+    names.clone().filter(|name| legal(name) == **name).for_each(|name| _ = namespace.reserve(name));
+    let choose = |name: &Name| match legal(name) {
+        same if same == *name => same,
+        changed => namespace.claim(changed),
+    };
+    names.map(choose).collect()
+}
+
 pub fn literal(literal: &Literal) -> String {
     match literal {
         Literal::Unit => "()".to_owned(),

@@ -111,8 +111,10 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     let translate::Translation { mut items, signature, variables } =
         translate::program(program, &usage, context);
     let names = scope::name_variables(&mut items, &variables, given_variables, &mut warnings);
-    if let Some(ast::Item::Exports(exports)) = items.last_mut() {
-        exports.retain(|(name, value)| *name != names[*value]);
+    for item in &mut items {
+        if let ast::Item::Exports(exports) = item {
+            exports.retain(|(name, value)| *name != names[*value]);
+        }
     }
 
     let (needed, code) = (runtime::paths_in(&mut items), print::items(&items, &names));

@@ -3,7 +3,8 @@
 //! In a program no two share a name. A library keeps the names that OCaml code sees, so there a
 //! constructor or a field that has a namesake is reached through a module of its own.
 
-use super::lexical::{Namespace, capitalised_name, lowercase_name, with_home};
+use super::interface::{operation_names, type_names};
+use super::lexical::{Namespace, capitalised_name, distinct, lowercase_name, with_home};
 use super::usage::Usage;
 use crate::core::{
     Constructor, Declarations, Field, Interface, Operation, OperationInfo, TypeInfo, TypeName,
@@ -11,6 +12,7 @@ use crate::core::{
 use crate::source::Name;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+use std::iter::zip;
 
 /// The type of an operation's result, inside a handler that is written with `Effect.Deep`.
 pub const REPLY: &str = "_reply";
@@ -44,8 +46,8 @@ impl Naming {
         }
         if let Some(interface) = interface {
             constructors = Namespace::default();
-            for (name, operation) in &interface.operations {
-                all.operations.insert(*operation, constructors.claim(capitalised_name(name)));
+            for (name, (_, operation)) in zip(operation_names(interface), &interface.operations) {
+                all.operations.insert(*operation, constructors.claim(name));
             }
             all.constructors.values().for_each(|name| _ = constructors.reserve(name));
         }
@@ -67,13 +69,16 @@ impl Naming {
         namespace.reserve(&REPLY.into());
         let basic = named.iter().copied().filter(|&name| name <= TypeName::ARRAY);
         let exported = top.iter().flat_map(|top| &top.types).map(|&(_, name)| name);
+        let promised: FxHashMap<TypeName, Name> =
+            exported.clone().zip(top.map(type_names).unwrap_or_default()).collect();
         // One of them could hide `Queue`, say.
         let has_modules = top.is_some_and(|top| !top.modules.is_empty());
         for name in basic.chain(exported).chain(named.iter().copied()) {
             let TypeInfo { name: given, home, .. } = &source.types[name];
-            let wish = match name.is_built_in() {
-                true => given.clone(),
-                false => lowercase_name(&with_home(home, given)),
+            let wish = match promised.get(&name) {
+                Some(promised) => promised.clone(),
+                None if name.is_built_in() => given.clone(),
+                None => lowercase_name(&with_home(home, given)),
             };
             self.types.entry(name).or_insert_with(|| match name {
                 _ if name.is_opaque() && has_modules => format!("Stdlib.{wish}").into(),
@@ -99,8 +104,9 @@ impl Naming {
             let given = &source.constructors[constructor].name;
             self.constructors.insert(constructor, constructors.claim_member(home, given, legal));
         }
-        for (index, field) in source.fields(name).iter().enumerate() {
-            let claimed = fields.claim_member(home, &field.name, lowercase_name);
+        let given = source.fields(name).iter().map(|field| &field.name);
+        for (index, field) in distinct(given, lowercase_name).iter().enumerate() {
+            let claimed = fields.claim_member(home, field, lowercase_name);
             self.fields.insert(Field { record: name, index }, claimed);
         }
     }

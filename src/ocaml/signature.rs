@@ -6,7 +6,7 @@
 use super::ast::{Definition, Item, Type, TypeDeclaration};
 use super::declarations::Declared;
 use super::interface::{operation_names, scheme, type_names, value_names};
-use super::lexical::Namespace;
+use super::lexical::{Namespace, capitalised_name};
 use crate::core::{self, Interface, TypeName, Types};
 use crate::source::Name;
 use rustc_hash::FxHashMap;
@@ -67,10 +67,7 @@ struct Module {
 impl Writer<'_> {
     fn module(&mut self, name: Name, interface: &Interface) -> Vec<Item> {
         let originals = interface.types.iter().map(|&(_, original)| original);
-        let types: Vec<_> = match self.open.is_empty() {
-            true => originals.map(|it| (self.declared[it].clone(), it)).collect(),
-            false => type_names(interface).into_iter().zip(originals).collect(),
-        };
+        let types: Vec<_> = type_names(interface).into_iter().zip(originals).collect();
         let members = types.iter().map(|it| &it.0).chain(interface.modules.iter().map(|it| &it.0));
         self.open.push(Module { name, members: members.cloned().collect(), ..Module::default() });
 
@@ -118,7 +115,7 @@ impl Writer<'_> {
                 declarations.push(TypeDeclaration { name: name.clone(), ..declaration });
             } else if self.places.contains_key(original) {
                 repeats.push(self.declared.alias(name.clone(), *original));
-            } else if self.open.len() > 1 {
+            } else if self.open.len() > 1 || *name != self.declared[*original] {
                 let alias = self.declared.alias(name.clone(), *original);
                 repeats.push(TypeDeclaration { definition: Definition::Abstract, ..alias });
             } else {
@@ -214,9 +211,13 @@ impl Writer<'_> {
 
     /// How the innermost open module names the type.
     fn spelling(&mut self, name: TypeName) -> Name {
+        let flat = &self.declared[name];
+        if name.is_built_in() && self.open[0].members.contains(flat) {
+            return format!("Stdlib.{}.t", capitalised_name(flat)).into();
+        }
         let path = self.places.get(&name).cloned().unwrap_or_else(|| {
             self.homeless.extend((!name.is_built_in()).then_some(name));
-            vec![self.declared[name].clone()]
+            vec![flat.clone()]
         });
         let around = self.open[1..].iter().zip(&path);
         let shared = around.take_while(|(module, step)| module.name == **step).count();
@@ -226,7 +227,7 @@ impl Writer<'_> {
         }
         let Module { items, stand_ins, .. } = &mut self.open[shared];
         let declare = || {
-            let stand_in = self.taken.claim(format!("outer_{}", self.declared[name]).into());
+            let stand_in = self.taken.claim(format!("outer_{flat}").into());
             items.push(self.declared.stand_in(stand_in.clone(), name, relative));
             stand_in
         };
@@ -235,7 +236,8 @@ impl Writer<'_> {
 
     /// External types, the standard library's, and the program's private ones, which are abstract.
     fn homeless_types(&mut self, top: &Interface) -> Vec<Item> {
-        self.open.push(Module::default());
+        let members: BTreeSet<Name> = type_names(top).into_iter().collect();
+        self.open.push(Module { members: members.clone(), ..Module::default() });
         let mut declarations = BTreeMap::new();
         while let Some(&name) = self.homeless.iter().find(|it| !declarations.contains_key(*it)) {
             let mut declaration = self.declared.type_declaration(name);
@@ -247,7 +249,7 @@ impl Writer<'_> {
         }
         let (mut items, mut group) = (Vec::new(), Vec::new());
         for (name, declaration) in declarations {
-            let is_exported = top.types.iter().any(|it| it.1 == name);
+            let is_exported = members.contains(&declaration.name);
             match self.declared.source.external_types.get(&name).map(|it| it.path()) {
                 Some(path) if is_exported => items.push(self.declared.external_type(name, &path)),
                 Some(path) => {

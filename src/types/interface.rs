@@ -136,7 +136,7 @@ impl Exporter<'_> {
         let Some(obstacle) = self.obstacle(&reach) else { return true };
         let info = &self.inference.declarations.operations[operation];
         let place = self.inference.places.operations.get(&operation).copied();
-        self.warn(&qualify(&info.home, &info.name), place, obstacle);
+        self.warn(&qualify(&info.home, &info.name), Some(operation), place, obstacle);
         false
     }
 
@@ -146,7 +146,7 @@ impl Exporter<'_> {
         let effects: Vec<_> = self.inference.effects_in(scheme.ty).collect();
         if let Some(obstacle) = self.obstacle(&self.reach_of(scheme.ty, &effects)) {
             let place = places.values.get(&variable).copied();
-            self.warn(&qualify(&info.home, &info.name), place, obstacle);
+            self.warn(&qualify(&info.home, &info.name), None, place, obstacle);
             return None;
         }
         let is_open = |effect| store.effect(effect).limit.is_none();
@@ -193,13 +193,23 @@ impl Exporter<'_> {
         })
     }
 
-    fn warn(&mut self, name: &str, place: Option<Span>, Obstacle(operation, why): Obstacle) {
+    /// `subject` is given if it is an operation that is left out.
+    fn warn(
+        &mut self,
+        name: &str,
+        subject: Option<Operation>,
+        place: Option<Span>,
+        obstacle: Obstacle,
+    ) {
+        let Obstacle(needed, why) = obstacle;
         let Some(place) = place else { return };
-        let info = &self.inference.declarations.operations[operation];
+        let info = &self.inference.declarations.operations[needed];
         let operation = qualify(&info.home, &info.name);
-        let message = format!(
-            "`{name}` is left out of the library: its type needs `{operation}`, which OCaml cannot handle"
-        );
+        let why_not = match subject == Some(needed) {
+            true => "OCaml cannot handle it".to_owned(),
+            false => format!("its type needs `{operation}`, which OCaml cannot handle"),
+        };
+        let message = format!("`{name}` is left out of the library: {why_not}");
         let warning = Diagnostic::new(Code::NotExported, message)
             .label(place, format!("`{operation}` {why}"))
             .note(format!("export a function that handles `{operation}` instead"))

@@ -83,6 +83,19 @@ fn an_unchanged_program_starts_no_tool() {
 }
 
 #[test]
+fn the_version_of_ocaml_and_the_libraries_are_in_the_key() {
+    let sandbox = machine();
+    let (older, unix) = (["--ocaml", "5.1"], ["--library", "unix"]);
+    for flags in [&[][..], &older, &unix, &["--library", "str"], &[older, unix].concat()] {
+        assert_builds_once(&sandbox, &[&["run"], flags, &["answer.rep"]].concat());
+    }
+    // A library that does not come with OCaml may have changed.
+    for _ in 0..2 {
+        assert_builds(&sandbox, &["run", "--library", "other", "answer.rep"]);
+    }
+}
+
+#[test]
 fn a_real_program_does_the_same_from_the_cache() {
     let sandbox = Sandbox::bare();
     for tool in ["ocamlopt", "dune"] {

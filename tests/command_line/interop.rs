@@ -127,6 +127,47 @@ fn ocaml_code_uses_a_library_at_its_natural_types() {
     }
 }
 
+/// The names in `names.mli.expected` are a promise to OCaml code.
+#[test]
+fn a_library_has_the_names_of_its_source() {
+    let sandbox = with_files_of("tests/interop/names");
+    let promised = sandbox.read("names.mli.expected");
+    for flags in [&[][..], &["-O", "--ocaml", "5.1"]] {
+        let emit = sandbox.reprise(&[&["emit", "--lib", "names.rep", "-o", "lib"], flags].concat());
+        let emit = emit.success().says("`get` is left out of the library: OCaml cannot handle it");
+        let emit = emit.says("`next` is left out").says("`get` has a type parameter");
+        let emit = emit.says("`hushed` is left out").says("`hush` is private");
+        let emit = emit.says("`forks_a_search` is left out").says("names.rep:21:5");
+        assert_eq!(emit.errors().matches("warning[not-exported]").count(), 4);
+        assert_eq!(sandbox.read("lib/names.mli"), promised);
+        dune(&sandbox.path(""), false, &["exec", "./client.exe"]).success().stdout("ok");
+    }
+}
+
+#[test]
+fn a_type_that_a_cycle_needs_too_early_is_abstract() {
+    let sandbox = Sandbox::with_real_toolchain();
+    let text = "module M = struct type t = A let late = ref None end\n\
+                type u = U of M.t\nlet () = M.late := Some (U M.A)\n";
+    sandbox.write("cycle.rep", text);
+    sandbox.reprise(&["emit", "--lib", "cycle.rep", "-o", "out"]).success();
+    assert!(sandbox.read("out/cycle.mli").contains("type u = U of m_t"));
+    dune(&sandbox.path("out"), false, &["build"]).success().stderr("");
+}
+
+#[test]
+fn three_lines_of_dune_make_a_module() {
+    let sandbox = Sandbox::with_real_toolchain();
+    let rule = "(rule\n (with-stdout-to search.ml\n  (run reprise emit --lib %{dep:search.rep})))";
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", format!("(executable (name main))\n{rule}"));
+    sandbox.write("main.ml", "let () = print_int Search.answer");
+    for answer in ["1", "2"] {
+        sandbox.write("search.rep", format!("let unused = 0\nlet answer = {answer}"));
+        dune(&sandbox.path(""), true, &["exec", "./main.exe"]).success().stdout(answer);
+    }
+}
+
 #[test]
 fn a_library_is_written_as_a_dune_library() {
     let sandbox = Sandbox::with_real_toolchain();

@@ -88,7 +88,7 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
     items.extend(translator.printer_definitions());
     items.extend(own);
     let signature = interface.map(|interface| {
-        items.extend(exports(interface, &translator.declared));
+        items.extend(exports(interface, &translator.declared, true));
         signature(interface, &translator.declared, translator.types)
     });
     Translation { items, signature, variables: translator.variables }
