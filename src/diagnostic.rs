@@ -73,6 +73,34 @@ pub struct Edit {
     pub replacement: String,
 }
 
+impl Edit {
+    pub fn replace(span: Span, text: impl Into<String>) -> Edit {
+        Edit { span, replacement: text.into() }
+    }
+
+    pub fn before(span: Span, text: impl Into<String>) -> Edit {
+        Edit::replace(Span { end: span.start, ..span }, text)
+    }
+
+    pub fn after(span: Span, text: impl Into<String>) -> Edit {
+        Edit::replace(Span { start: span.end, ..span }, text)
+    }
+}
+
+/// What inference knows of a clause whose resumptions interfere, from which fixes are made.
+#[derive(Clone, Debug)]
+pub struct ClauseFacts {
+    /// The operation's name in the clause.
+    pub head: Span,
+    /// Its name in its declaration.
+    pub declaration: Option<Span>,
+    pub may_be_covariant: bool,
+    /// Each variable that the clause binds, and whether its type has a variable of the `forall`.
+    pub bindings: Vec<(Span, bool)>,
+    /// Each use of a variable, and where the program binds that.
+    pub uses: Vec<(Span, Option<Span>)>,
+}
+
 /// A change to the program that an editor can offer. Its edits do not overlap, and all speak of the text as it was.
 #[derive(Clone, Debug)]
 pub struct Fix {
@@ -88,6 +116,7 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
     pub fixes: Vec<Fix>,
+    pub clause: Option<Box<ClauseFacts>>,
 }
 
 impl Diagnostic {
@@ -98,6 +127,7 @@ impl Diagnostic {
             labels: Vec::new(),
             notes: Vec::new(),
             fixes: Vec::new(),
+            clause: None,
         }
     }
 

@@ -10,6 +10,7 @@ mod fuzzing;
 mod ir;
 mod library;
 mod lsp;
+mod mend;
 mod modules;
 mod ocaml;
 mod optimise;

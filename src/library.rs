@@ -42,6 +42,16 @@ pub fn source(module: &str) -> Option<&'static str> {
     MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)
 }
 
+/// The modules that export the value `name`. A program loads only the modules that it mentions, so
+/// this goes by their text, in which each export starts a line.
+pub fn modules_with(name: &str) -> impl Iterator<Item = &'static str> {
+    let defines = move |line: &str| {
+        let rest = ["let rec ", "let ", "external "].iter().find_map(|it| line.strip_prefix(it));
+        rest.and_then(|rest| rest.strip_prefix(name)).is_some_and(|rest| rest.starts_with(' '))
+    };
+    MODULES.iter().filter(move |(_, text)| text.lines().any(defines)).map(|(module, _)| *module)
+}
+
 /// Functions whose results, order of calls and failure messages are those of OCaml's own.
 ///
 /// Left out are those that in OCaml raise `Not_found`, have labels, are newer than 5.1, or call

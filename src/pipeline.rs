@@ -3,8 +3,9 @@
 use crate::core::OcamlName;
 use crate::core::explicit::{Explicit, Fault};
 use crate::diagnostic::Diagnostic;
+use crate::modules::Loaded;
 use crate::source::{FileId, Origin, Sources};
-use crate::{eval, ir, modules, ocaml, optimise, types};
+use crate::{eval, ir, mend, modules, ocaml, optimise, types};
 
 pub use crate::eval::Host;
 pub use crate::eval::steps::{Ending, StepOptions};
@@ -54,7 +55,15 @@ pub fn check_under(
     finder: &mut dyn Finder,
     rules: Rules,
 ) -> Result<Studied, Vec<Diagnostic>> {
-    types::infer(modules::load(sources, entry, finder)?, rules).map(Studied)
+    let units = modules::load(sources, entry, finder)?;
+    let loaded = Loaded::of(&units, sources);
+    types::infer(units, rules).map(Studied).map_err(|mut errors| {
+        mend::offer_fixes(sources, &mut errors, |mended| {
+            let units = modules::load(mended, entry, &mut loaded.clone());
+            units.and_then(|units| types::infer(units, rules)).err().unwrap_or_default()
+        });
+        errors
+    })
 }
 
 impl Studied {

@@ -36,6 +36,10 @@ impl Span {
         Span { end: last.end, ..self }
     }
 
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -58,6 +62,12 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
+    /// Both count from 1, and the column counts characters.
+    pub fn line_and_column(&self, offset: usize) -> (usize, usize) {
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        (line, self.text[self.line_starts[line - 1]..offset].chars().count() + 1)
+    }
+
     /// The path without its directory, which is all of it that reaches generated code.
     pub fn name(&self) -> &str {
         self.path.rsplit(std::path::is_separator).next().unwrap_or(&self.path)
@@ -81,6 +91,10 @@ impl Sources {
         &self.files[id.0 as usize]
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = FileId> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
         self.files.iter()
     }
@@ -92,9 +106,7 @@ impl Sources {
         if file.origin == Origin::Library {
             return None;
         }
-        let offset = span.start as usize;
-        let line = file.line_starts.partition_point(|&start| start <= offset);
-        let column = file.text[file.line_starts[line - 1]..offset].chars().count() + 1;
+        let (line, column) = file.line_and_column(span.start as usize);
         Some(format!("{}:{line}:{column}", file.name()))
     }
 }

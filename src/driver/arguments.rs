@@ -60,8 +60,10 @@ pub struct Check {
     #[command(flatten)]
     pub search: Search,
     /// Print each top-level name with its type and effects
-    #[arg(long)]
+    #[arg(long, conflicts_with = "message_format")]
     pub types: bool,
+    #[command(flatten)]
+    pub messages: Messages,
     #[command(flatten)]
     pub discipline: Discipline,
 }
@@ -71,6 +73,21 @@ pub struct Search {
     /// Look for modules in DIR too, after the program's own directory; may be repeated
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     pub directories: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Messages {
+    /// How to write errors and warnings
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum MessageFormat {
+    /// With excerpts, on stderr
+    Human,
+    /// One object a line, on stdout
+    Json,
 }
 
 #[derive(Args)]
@@ -122,6 +139,8 @@ pub struct Build {
     pub output: Option<PathBuf>,
     #[command(flatten)]
     pub compilation: Compilation,
+    #[command(flatten)]
+    pub messages: Messages,
 }
 
 #[derive(Args)]

@@ -20,6 +20,11 @@ use std::path::{Path, PathBuf};
 
 /// Gives the exit status.
 pub fn execute(command: Command) -> Outcome<u8> {
+    if let Command::Check(Check { messages, .. }) | Command::Build(Build { messages, .. }) =
+        &command
+    {
+        report::start_review(messages.message_format);
+    }
     match command {
         Command::Check(options) => return Ok(check(&options)),
         Command::Repl(search) => return super::repl::run(&search),

@@ -7,6 +7,7 @@ mod editor;
 mod failure;
 mod fingerprint;
 mod input;
+mod json;
 mod native;
 mod new;
 mod output;

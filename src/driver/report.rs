@@ -1,20 +1,44 @@
 //! Showing diagnostics, with excerpts of the source.
 
-use super::terminal;
-use crate::diagnostic::{Diagnostic, Label};
+use super::arguments::MessageFormat;
+use super::{json, terminal};
+use crate::diagnostic::{Code, Diagnostic, Fix, Label};
+use crate::mend;
 use crate::source::{FileId, Sources};
 use codespan_reporting::diagnostic::{self as codespan, LabelStyle, Severity};
 use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, termcolor::Buffer};
+use rustc_hash::FxHashSet;
 use std::io;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// An excerpt of a longer line would bury the message.
 const MAX_QUOTED_LINE_BYTES: usize = 500;
 
+/// How many lines of a mended program a fix shows.
+const MAX_MENDED_LINES: usize = 6;
+
+/// Set by the commands that are run for what they say about a program.
+static REVIEW: OnceLock<MessageFormat> = OnceLock::new();
+
+/// From now on, writes in `format`, and also warns of idle code.
+pub(super) fn start_review(format: MessageFormat) {
+    REVIEW.get_or_init(|| format);
+}
+
 pub fn show(sources: &Sources, diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
-        terminal::to_stderr(|buffer| render(sources, diagnostic, buffer));
+        match REVIEW.get() {
+            Some(MessageFormat::Json) => {
+                let mut plain = Buffer::no_color();
+                // As on stderr, the status still tells if this cannot be written.
+                _ = render(sources, diagnostic, &mut plain);
+                let rendered = String::from_utf8_lossy(plain.as_slice());
+                _ = terminal::print(&json::line(sources, diagnostic, &rendered));
+            }
+            _ => terminal::to_stderr(|buffer| render(sources, diagnostic, buffer)),
+        }
     }
 }
 
@@ -39,7 +63,30 @@ fn convert(sources: &Sources, diagnostic: &Diagnostic) -> codespan::Diagnostic<F
         }
     }
     shown.notes.extend_from_slice(&diagnostic.notes);
+    for fix in &diagnostic.fixes {
+        // The title of any other fix says all that it changes.
+        let is_rewrite = diagnostic.code == Code::ResumeInterference;
+        let lines = is_rewrite.then(|| mended_lines(sources, fix)).flatten();
+        shown.notes.push(format!("help: {}{}", fix.title, lines.unwrap_or_default()));
+    }
     shown
+}
+
+/// The lines that `fix` changes, as they will be.
+fn mended_lines(sources: &Sources, fix: &Fix) -> Option<String> {
+    let id = fix.edits.first()?.span.file;
+    let old = &sources.file(id).text;
+    let new = mend::edited(id, old, &fix.edits)?;
+    let known: FxHashSet<&str> = old.lines().collect();
+    let changed = new.lines().zip(1..).filter(|(line, _)| !known.contains(line));
+    let changed: Vec<_> = changed.collect();
+    let fits = changed.len() <= MAX_MENDED_LINES && changed.iter().all(|it| is_quotable(it.0));
+    fits.then(|| changed.iter().map(|(line, number)| format!("\n{number:>3} │ {line}")).collect())
+}
+
+fn is_quotable(line: &str) -> bool {
+    let is_plain = |c: char| !c.is_control() || c == '\t' || c == '\r';
+    line.len() <= MAX_QUOTED_LINE_BYTES && line.chars().all(is_plain)
 }
 
 /// Whether the label's lines are short, and free of characters that would drive the terminal.
@@ -51,11 +98,7 @@ fn can_quote(sources: &Sources, label: &Label) -> bool {
     };
     let first = before.rfind('\n').map_or(0, |offset| offset + 1);
     let last = end + after.find('\n').unwrap_or(after.len());
-    let is_plain = |c: char| !c.is_control() || c == '\t' || c == '\r';
-    start <= end
-        && text[first..last]
-            .lines()
-            .all(|line| line.len() <= MAX_QUOTED_LINE_BYTES && line.chars().all(is_plain))
+    start <= end && text[first..last].lines().all(is_quotable)
 }
 
 fn without_excerpt(sources: &Sources, label: &Label) -> String {

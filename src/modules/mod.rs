@@ -35,6 +35,23 @@ impl Finder for NoModules {
     }
 }
 
+/// Finds again the modules that an earlier load has added to the sources.
+#[derive(Clone)]
+pub struct Loaded(FxHashMap<Name, FileId>);
+
+impl Loaded {
+    pub fn of(units: &[Unit], sources: &Sources) -> Loaded {
+        let imports = units.iter().flat_map(|unit| &unit.imports).cloned();
+        Loaded(imports.filter(|(_, file)| sources.file(*file).origin == Origin::Program).collect())
+    }
+}
+
+impl Finder for Loaded {
+    fn find(&mut self, name: &str, _: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
+        Ok(self.0.get(name).copied())
+    }
+}
+
 /// One parsed file.
 #[derive(Clone)]
 pub struct Unit {

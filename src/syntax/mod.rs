@@ -5,6 +5,7 @@ pub mod ast;
 mod convert;
 mod error;
 mod literal;
+mod parts;
 mod pieces;
 mod recovery;
 mod size;

@@ -33,11 +33,23 @@ impl Inference {
         &mut self,
         group: &ast::Bindings,
     ) -> Checked<(Group, Vec<Variable>)> {
-        if group.recursive {
-            return self.check_recursive_bindings(&group.bindings);
+        let misleading = self.faults.misleading;
+        let (group, variables) = match group.recursive {
+            true => self.check_recursive_bindings(&group.bindings)?,
+            false => self.check_plain_bindings(&group.bindings)?,
+        };
+        if self.faults.misleading > misleading {
+            variables.iter().for_each(|&variable| self.excuse(variable));
         }
+        Ok((group, variables))
+    }
+
+    fn check_plain_bindings(
+        &mut self,
+        bindings: &[ast::Binding],
+    ) -> Checked<(Group, Vec<Variable>)> {
         self.level += 1;
-        let checked = group.bindings.iter().map(|binding| self.check_binding(binding));
+        let checked = bindings.iter().map(|binding| self.check_binding(binding));
         let mut checked: Vec<_> = checked.collect::<Checked<_>>()?;
         self.level -= 1;
         // Annotations can share a variable between bindings, so none generalises until all are
@@ -119,14 +131,14 @@ impl Inference {
     fn apply_annotations(&mut self, value: &ast::Expr, mut ty: Type) -> Checked<()> {
         match &value.kind {
             ast::ExprKind::Annotated(_, annotation) => {
-                let annotated = self.annotation(annotation)?;
+                let annotated = self.lenient_annotation(annotation)?;
                 self.expect(value.span, annotated, ty)
             }
             ast::ExprKind::Lambda(parameters, body) => {
                 for parameter in parameters {
                     let [parameter_type, _, result] = self.expect_arrow(value.span, ty)?;
                     if let PatternKind::Annotated(_, annotation) = &parameter.kind {
-                        let annotated = self.annotation(annotation)?;
+                        let annotated = self.lenient_annotation(annotation)?;
                         self.expect(parameter.span, annotated, parameter_type)?;
                     }
                     ty = result;

@@ -165,8 +165,9 @@ impl Inference {
         span: Span,
     ) -> Checked<Expr> {
         let element = self.expect_named(name, ty, span)?[0];
-        let operands =
-            items.iter().map(|item| self.check(item, element)).collect::<Checked<_>>()?;
+        let mut shared = element;
+        let check = |item| self.one_of_several(&mut shared, |this, ty| this.check(item, ty));
+        let operands = items.iter().map(check).collect::<Checked<_>>()?;
         if name == TypeName::LIST {
             return Ok(Expr::Data { form: DataForm::List, operands, ty });
         }

@@ -2,7 +2,6 @@
 
 use super::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
 use super::effects::Limit;
-use super::operations::misplaced_variable;
 use super::store::{Node, Rigid, TYPE_SIZE_LIMIT};
 use super::unify::Conflict;
 use super::{Checked, Inference};
@@ -13,10 +12,6 @@ use rustc_hash::FxHashMap;
 
 /// How many calls on an operation's path an error points at.
 const CALLS_SHOWN: usize = 6;
-
-const WHY_RESUMES_DIFFER: &str = "\
-the caller may use an operation's result at many types, so each `resume` must supply a value that
-works at a type of its own; only the variables of the clause's pattern are retyped to match";
 
 pub fn too_large(span: Span) -> Box<Diagnostic> {
     Diagnostic::new(Code::TooLarge, "this type is too large")
@@ -81,7 +76,10 @@ impl Inference {
                 (Some(one), Some(other))
                     if one.renames.unwrap_or(first) == other.renames.unwrap_or(second) =>
                 {
-                    Some(self.suggest_mark(interference(span, one, other), one))
+                    Some(match one.level > other.level {
+                        true => self.interference(span, one, Some((second, other))),
+                        false => self.interference(span, other, Some((first, one))),
+                    })
                 }
                 (Some(rigid), _) | (_, Some(rigid)) => Some(mismatch().label(
                     rigid.span,
@@ -90,25 +88,12 @@ impl Inference {
                 (None, None) => None,
             },
             Conflict::Escape(ty) => self.rigid(ty).map(|rigid| match rigid.renames {
-                Some(_) => self.suggest_mark(escape(span, rigid), rigid),
+                Some(_) => self.interference(span, rigid, None),
                 None => escape(span, rigid),
             }),
             Conflict::Weak(ty, origin) => self.rigid(ty).map(|rigid| weak(span, rigid, origin)),
         };
         error.map_or_else(mismatch, Box::new)
-    }
-
-    fn suggest_mark(&self, error: Diagnostic, rigid: &Rigid) -> Diagnostic {
-        if misplaced_variable(rigid.operation, &self.declarations).is_some() {
-            return error;
-        }
-        let info = &self.declarations.operations[rigid.operation];
-        let marked: Vec<_> = info.quantified.iter().map(|name| format!("+'{name}")).collect();
-        error.note(format!(
-            "`{}` passes only immutable data, so declare it with `forall {}.` to lift this rule",
-            info.name,
-            marked.join(" ")
-        ))
     }
 
     pub(super) fn unmet_error(&self, unmet: Unmet, span: Span) -> Box<Diagnostic> {
@@ -197,32 +182,8 @@ fn explain(error: Diagnostic, demand: &Demand, shown: &str) -> Diagnostic {
     error.label(demand.span, format!("this {verb} `{shown}`"))
 }
 
-fn whose(rigid: &Rigid) -> String {
-    match rigid.renames {
-        Some(_) => format!("this `resume` has its own `'{}`", rigid.name),
-        None => format!("the rest of this clause has another `'{}`", rigid.name),
-    }
-}
-
-fn interference(span: Span, one: &Rigid, other: &Rigid) -> Diagnostic {
-    Diagnostic::new(Code::ResumeInterference, "resumptions could interfere with each other")
-        .label(span, format!("this mixes two copies of `'{}`", one.name))
-        .label(one.span, whose(one))
-        .label(other.span, whose(other))
-        .note(WHY_RESUMES_DIFFER)
-}
-
 fn escape(span: Span, rigid: &Rigid) -> Diagnostic {
     let name = &rigid.name;
-    if rigid.renames.is_some() {
-        return Diagnostic::new(
-            Code::ResumeInterference,
-            "resumptions could interfere with each other",
-        )
-        .label(span, format!("this would share `'{name}` with something outside the argument"))
-        .label(rigid.span, whose(rigid))
-        .note(WHY_RESUMES_DIFFER);
-    }
     Diagnostic::new(Code::EscapingType, format!("the type `'{name}` would leave its clause"))
         .label(span, format!("this would make `'{name}` known outside"))
         .label(rigid.span, format!("`'{name}` can be another type each time this clause runs"))
@@ -232,7 +193,7 @@ fn weak(span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
     let (owner, label, why) = match rigid.renames {
         Some(_) => (
             "a `resume`'s",
-            whose(rigid),
+            format!("this `resume` has its own `'{}`", rigid.name),
             "the caller may use the resumed value at many types, and they would share the cell",
         ),
         None => (

@@ -16,13 +16,19 @@ impl Inference {
     pub(super) fn infer(&mut self, expr: &ast::Expr) -> Checked<(Expr, Type)> {
         self.require_budget(expr.span)?;
         if let Some(formatter) = self.formatter(expr) {
-            return Err(formatter.lacks_format());
+            return Ok((self.any_value(formatter.lacks_format())?, self.fresh()));
         }
         if let ExprKind::Variable(path) = &expr.kind {
             if self.probe.is_some() {
                 return Ok(self.infer_probed(path, expr.span));
             }
-            return Ok(self.use_variable(self.scope.visible.value(path)?, expr.span));
+            return Ok(match self.scope.visible.value(path) {
+                Ok(variable) => {
+                    self.note_use(variable, expr.span);
+                    self.use_variable(variable, expr.span)
+                }
+                Err(error) => (self.any_value(error)?, self.fresh()),
+            });
         }
         let ty = self.fresh();
         Ok((self.check(expr, ty)?, ty))
@@ -32,7 +38,7 @@ impl Inference {
         if self.probe.is_some() {
             return Ok(self.check_probed(expr, expected));
         }
-        self.check_form(expr, expected)
+        self.attempt(expr, expected).or_else(|error| self.any_value(error))
     }
 
     pub(super) fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
@@ -90,7 +96,7 @@ impl Inference {
             }
             ExprKind::Assert(condition) => self.check_assert(condition, expected, span),
             ExprKind::Annotated(inner, annotation) => {
-                let ty = self.annotation(annotation)?;
+                let ty = self.lenient_annotation(annotation)?;
                 let term = self.check(inner, ty)?;
                 self.expect(span, ty, expected).map(|()| term)
             }
@@ -156,6 +162,7 @@ impl Inference {
         if let Some(formatter) = self.formatter(function) {
             return self.check_formatting(formatter, arguments, expected, span);
         }
+        let (first_use, misleading) = (self.usage.uses.len(), self.faults.misleading);
         let (mut term, whole_type) = self.infer(function)?;
         if let (Some(is_and), [left, right]) = (self.short_circuit(&term), arguments) {
             let left = Box::new(self.check_base(left, TypeName::BOOL)?);
@@ -165,6 +172,7 @@ impl Inference {
             let (then, otherwise) = if is_and { (right, decided) } else { (decided, right) };
             return Ok(Expr::If(left, then, otherwise));
         }
+        let outer_call = self.usage.call_start.replace(first_use);
         let mut ty = whole_type;
         for (applied, argument) in arguments.iter().enumerate() {
             let [parameter, effect, result] = self
@@ -174,9 +182,13 @@ impl Inference {
             self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
             self.settle(span)?;
             term = Expr::Apply { function: Box::new(term), argument, effect };
-            ty = result;
+            // One mistake, such as a missing argument or the wrong operator, upsets all that follow.
+            ty = if self.faults.misleading > misleading { self.fresh() } else { result };
         }
-        self.expect(span, ty, expected).map(|()| term)
+        self.usage.call_start = outer_call.or(Some(first_use));
+        self.expect(span, ty, expected)?;
+        self.usage.call_start = outer_call;
+        Ok(term)
     }
 
     /// `Some(true)` for the library's `&&`, and `Some(false)` for its `||`.
@@ -225,24 +237,32 @@ impl Inference {
     fn check_cases(
         &mut self,
         cases: &[ast::Case],
-        scrutinee: Type,
-        expected: Type,
+        mut scrutinee: Type,
+        mut expected: Type,
         head: Span,
     ) -> Checked<Vec<Case>> {
         // As in OCaml, every pattern informs the scrutinee's type before any body is checked.
-        let patterns = cases.iter().map(|case| self.check_pattern(&case.pattern, scrutinee));
+        let faults = self.faults.all;
+        let patterns = cases.iter().map(|case| {
+            self.one_of_several(&mut scrutinee, |this, ty| this.check_pattern(&case.pattern, ty))
+        });
         let patterns: Vec<_> = patterns.collect::<Checked<_>>()?;
+        let are_well_typed = self.faults.all == faults;
         let mut checked = Vec::with_capacity(cases.len());
         for (case, (pattern, bound)) in cases.iter().zip(patterns) {
             let start = self.scope.mark();
             self.bring_into_scope(&bound.variables);
             let guard = case.guard.as_ref().map(|guard| self.check_base(guard, TypeName::BOOL));
-            let (guard, body) = (guard.transpose()?, self.check(&case.body, expected)?);
+            let guard = guard.transpose()?;
+            let body = self.one_of_several(&mut expected, |this, ty| this.check(&case.body, ty))?;
             checked.push(Case { pattern, guard, body });
             self.scope.unwind(start);
         }
-        let certain = checked.iter().filter(|case| case.guard.is_none());
-        self.require_exhaustive(certain.map(|case| &case.pattern), head)?;
+        if are_well_typed {
+            let certain = checked.iter().filter(|case| case.guard.is_none());
+            self.require_exhaustive(certain.map(|case| &case.pattern), head)
+                .or_else(|error| self.recover(error))?;
+        }
         Ok(checked)
     }
 
@@ -264,7 +284,11 @@ impl Inference {
     ) -> Checked<Expr> {
         let condition = self.check_base(condition, TypeName::BOOL)?;
         let (then, otherwise) = match otherwise {
-            Some(otherwise) => (self.check(then, expected)?, self.check(otherwise, expected)?),
+            Some(otherwise) => {
+                let mut shared = expected;
+                let then = self.one_of_several(&mut shared, |this, ty| this.check(then, ty))?;
+                (then, self.check(otherwise, shared)?)
+            }
             None => {
                 let then = self.check_base(then, TypeName::UNIT)?;
                 self.expect_unit(span, expected).map_err(|error| {

@@ -98,17 +98,20 @@ impl Inference {
         let fixed: Vec<_> = fixed.collect();
         let body = self.check_under(inner, body, body_type)?;
         let mut handler = Handler { return_clause: None, clauses: Vec::new(), ty, effect };
+        let mut result = ty;
         for (clause, fixed) in clauses.iter().zip(fixed) {
-            match fixed {
-                Some(fixed) => handler.clauses.push(self.check_clause(fixed, clause, ty, effect)?),
-                None => {
-                    let start = self.scope.mark();
-                    let (pattern, _) = self.bind_parameter(&clause.pattern, body_type)?;
-                    let body = self.check_under(effect, &clause.body, ty)?;
-                    handler.return_clause = Some((pattern, body));
-                    self.scope.unwind(start);
+            self.one_of_several(&mut result, |this, ty| {
+                if let Some(fixed) = fixed {
+                    handler.clauses.push(this.check_clause(fixed, clause, ty, effect)?);
+                    return Ok(());
                 }
-            }
+                let start = this.scope.mark();
+                let (pattern, _) = this.bind_parameter(&clause.pattern, body_type)?;
+                let body = this.check_under(effect, &clause.body, ty)?;
+                handler.return_clause = Some((pattern, body));
+                this.scope.unwind(start);
+                Ok(())
+            })?;
         }
         Ok(Expr::Handle(Box::new(body), Box::new(handler)))
     }
@@ -154,6 +157,7 @@ impl Inference {
         result: Type,
         effect: Type,
     ) -> Checked<Clause> {
+        let (first_error, since) = (self.errors.len(), self.usage.now());
         let outside = self.enter_rigid_scope();
         let generics = self.rigid_variables(operation, None, span);
         let (instance, first_extension) =
@@ -177,6 +181,7 @@ impl Inference {
         self.clauses.pop();
         self.leave_rigid_scope(outside);
         let body = self.with_flag(flag, body);
+        self.describe_clause(first_error, span, (operation, &generics), since);
         Ok(Clause { operation, generics, arguments: arguments.into_vec(), parameter, body })
     }
 
@@ -229,6 +234,7 @@ impl Inference {
                 let mut ty = [self.schemes[parameter.original].ty];
                 self.store.substitute(&from, &to, &mut ty);
                 parameter.copy = self.declare(name, ty[0]);
+                self.usage.originals.insert(parameter.copy, parameter.original);
                 self.bring_into_scope(&[parameter.copy]);
                 copies.push(*parameter);
             }

@@ -6,50 +6,49 @@ use super::store::Head;
 use super::{Checked, Inference};
 use crate::core::{self, Primitive, Variable};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{Name, Origin};
-use crate::syntax::ast::{self, Identifier, Item, PatternKind};
+use crate::source::Origin;
+use crate::syntax::ast::{self, Identifier, Item};
 
 impl Inference {
-    /// Fails if a declaration is wrong, since every later use of it would be an error too. Other
-    /// errors are only recorded. Each item's memory serves the core of the next.
+    /// Errors are only recorded. Each item's memory serves the core of the next.
     pub(super) fn check_items(&mut self, items: Vec<Item>) -> Checked<()> {
         for item in items {
             let first_error = self.errors.len();
             self.start_item(&item);
             match item {
                 item if self.probe.is_some() => self.check_item_probed(item),
+                _ if self.has_enough_errors() => break,
                 Item::Module(name, module) => self.define_module(name, module)?,
                 Item::Open(module) => self.open_module(module)?,
-                item => self.check_and_recover(&item)?,
+                item => self.check_and_recover(&item),
             }
             self.stop_if_spent(first_error)?;
         }
         Ok(())
     }
 
-    pub(super) fn check_and_recover(&mut self, item: &Item) -> Checked<()> {
+    pub(super) fn check_and_recover(&mut self, item: &Item) {
         let (start, top_level_effect) = (self.scope.mark(), self.ambient);
+        let misleading = self.faults.misleading;
         self.annotation_variables.clear();
         match self.check_item(item, self.place.origin) {
             Ok(variables) => {
                 self.note_places(item, &variables);
                 variables.into_iter().for_each(|variable| self.export(variable));
-                self.errors.extend(self.refused_operation());
+                if self.faults.misleading == misleading {
+                    self.refused_operation().into_iter().for_each(|error| self.report(error));
+                }
             }
-            Err(error) if matches!(item, Item::Let(_) | Item::Expression(_)) => {
-                self.errors.push(*error);
+            Err(error) => {
+                self.report(*error);
                 (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
                 self.clauses.clear();
                 _ = self.store.settle();
                 self.scope.unwind(start);
-                if let Item::Let(group) = item {
-                    group.bindings.iter().for_each(|one| self.excuse_names(&one.pattern));
-                }
+                self.excuse_item(item);
             }
-            Err(error) => return Err(error),
         }
         self.store.violations.clear();
-        Ok(())
     }
 
     fn check_item(&mut self, item: &Item, origin: Origin) -> Checked<Vec<Variable>> {
@@ -131,38 +130,5 @@ impl Inference {
         self.bring_into_scope(&[variable]);
         self.items.push((origin, core::Item::Primitive { variable, primitive, generics, ty }));
         Ok(variable)
-    }
-
-    /// Gives the names of a binding that failed every type, so that their uses cause no more errors.
-    pub(super) fn excuse_names(&mut self, pattern: &ast::Pattern) {
-        match &pattern.kind {
-            PatternKind::Variable(name) => self.excuse(name),
-            PatternKind::Alias(inner, alias) => {
-                self.excuse(&alias.name);
-                self.excuse_names(inner);
-            }
-            PatternKind::Construct(_, Some(inner)) | PatternKind::Annotated(inner, _) => {
-                self.excuse_names(inner);
-            }
-            PatternKind::Tuple(parts)
-            | PatternKind::List(parts)
-            | PatternKind::Array(parts)
-            | PatternKind::Or(parts) => parts.iter().for_each(|part| self.excuse_names(part)),
-            PatternKind::Record(fields) => {
-                fields.iter().for_each(|(_, part)| self.excuse_names(part));
-            }
-            PatternKind::Wildcard
-            | PatternKind::Literal(_)
-            | PatternKind::Range(..)
-            | PatternKind::Construct(_, None) => {}
-        }
-    }
-
-    fn excuse(&mut self, name: &Name) {
-        let anything = self.store.variable(1);
-        let variable = self.declare(name.clone(), anything);
-        self.generalise(anything, &[variable], true);
-        self.bring_into_scope(&[variable]);
-        self.export(variable);
     }
 }

@@ -16,6 +16,7 @@ mod externals;
 mod formats;
 mod handlers;
 mod interface;
+mod interference;
 mod items;
 mod limits;
 mod modules;
@@ -24,12 +25,15 @@ mod operations;
 mod patterns;
 mod print;
 mod probe;
+mod recovery;
 mod scheme;
 mod scope;
 mod session;
 mod store;
 mod templates;
+mod unbound;
 mod unify;
+mod usage;
 
 use crate::core::explicit::Explicit;
 use crate::core::{
@@ -96,6 +100,8 @@ struct Inference {
     item_starts: Vec<(usize, Span)>,
     /// The names that the entry file exports, in order.
     top_level: Vec<Variable>,
+    usage: usage::Usage,
+    faults: recovery::Faults,
     errors: Vec<Diagnostic>,
     /// The program's other files, as modules.
     files: Vec<(Name, Rc<scope::Namespace>)>,
@@ -108,7 +114,7 @@ struct Inference {
 
 pub struct Inferred(Inference);
 
-/// Checks each file in turn. Each item that is wrong gives one error.
+/// Checks each file in turn. Gives every error that no other explains.
 pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>> {
     let mut inference = Inference::new(rules);
     if let Err(error) = inference.check_units(units) {
@@ -198,6 +204,8 @@ impl Inference {
             items: Vec::new(),
             item_starts: Vec::new(),
             top_level: Vec::new(),
+            usage: Default::default(),
+            faults: Default::default(),
             errors: Vec::new(),
             files: Vec::new(),
             library_types: Vec::new(),

@@ -34,7 +34,7 @@ pub struct Files {
 }
 
 impl Inference {
-    /// Stops at the first declaration that is wrong. Leaves the last unit's names in scope.
+    /// Leaves the last unit's names in scope.
     pub(super) fn check_units(&mut self, units: Vec<Unit>) -> Checked<()> {
         let mut files = Files::default();
         units.into_iter().try_for_each(|unit| self.check_unit(unit, &mut files))
@@ -96,7 +96,10 @@ impl Inference {
 
     fn check_module(&mut self, module: Module, place: Place) -> Checked<Rc<Namespace>> {
         match module {
-            Module::Path(path) => self.scope.visible.module(&path),
+            Module::Path(path) => self.scope.visible.module(&path).or_else(|error| {
+                self.report(*error);
+                Ok(Rc::new(Namespace::unknown()))
+            }),
             Module::Structure(items) => self.check_structure(items, place),
         }
     }

@@ -15,10 +15,14 @@ impl Inference {
     pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Checked<()> {
         let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
             declaration;
-        if self.scope.exports.has_operation(&name.name) {
+        if let Some(earlier) = self.scope.exports.operation_named(&name.name) {
             let message = format!("the operation `{}` is declared twice", name.name);
             let error = Diagnostic::new(Code::DuplicateDefinition, message);
-            return Err(error.label(name.span, "an earlier `effect` has this name").into());
+            let error = error.label(name.span, "the second");
+            return Err(Box::new(match self.places.operations.get(&earlier) {
+                Some(&first) => error.label(first, "the first"),
+                None => error,
+            }));
         }
         let named = parameters.iter().filter(|parameter| parameter.name != "_");
         let named: Vec<_> = named.chain(quantified).map(|it| (&it.name, it.span)).collect();
@@ -35,9 +39,9 @@ impl Inference {
             result: unit,
         });
         self.scope.define(name.name.clone(), Entry::Operation(operation));
+        self.places.operations.insert(operation, name.span);
         if once.is_some() {
             self.declarations.once.insert(operation);
-            self.places.operations.insert(operation, name.span);
         }
         while {
             let effects = self.effect_variables(&[parameter, result]);

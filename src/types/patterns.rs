@@ -32,10 +32,13 @@ impl Inference {
         ty: Type,
     ) -> Checked<(Pattern, Bound)> {
         let mut checker = PatternChecker { inference: self, bound: Bound::default(), aliases: 0 };
-        let (pattern, _) = checker.check(ast, ty)?;
-        let bound = checker.bound;
-        self.require_distinct_variables(&bound)?;
-        Ok((pattern, bound))
+        let checked = checker.check(ast, ty).map(|(pattern, _)| (pattern, checker.bound));
+        match checked.and_then(|it| self.require_distinct_variables(&it.1).map(|()| it)) {
+            Err(error) => {
+                self.recover(error).map(|()| (Pattern::Wildcard, self.excuse_pattern(ast)))
+            }
+            checked => checked,
+        }
     }
 
     pub(super) fn check_irrefutable(
@@ -44,7 +47,7 @@ impl Inference {
         ty: Type,
     ) -> Checked<(Pattern, Bound)> {
         let (pattern, bound) = self.check_pattern(ast, ty)?;
-        self.require_exhaustive([&pattern], ast.span)?;
+        self.require_exhaustive([&pattern], ast.span).or_else(|error| self.recover(error))?;
         Ok((pattern, bound))
     }
 }
@@ -60,6 +63,7 @@ impl PatternChecker<'_> {
     fn bind(&mut self, name: &Name, ty: Type, span: Span) -> Variable {
         let variable = self.inference.declare(name.clone(), ty);
         self.inference.probe_binding(variable, span);
+        self.inference.note_binding(variable, span);
         self.bound.variables.push(variable);
         self.bound.spans.push(span);
         variable
@@ -122,7 +126,7 @@ impl PatternChecker<'_> {
                 return Ok((Pattern::Alias(Box::new(inner), variable), general));
             }
             PatternKind::Annotated(inner, annotation) => {
-                let annotated = self.inference.annotation(annotation)?;
+                let annotated = self.inference.lenient_annotation(annotation)?;
                 self.inference.expect(span, annotated, ty)?;
                 self.check(inner, annotated)?.0
             }
@@ -188,6 +192,7 @@ impl PatternChecker<'_> {
             counterparts(inference, &shared, &own, alternative.span)?;
             let originals = counterparts(inference, &own, &shared, alternatives[0].span)?;
             for ((&own, &span), &original) in own.variables.iter().zip(&own.spans).zip(&originals) {
+                inference.usage.originals.insert(own, original);
                 inference.expect(
                     span,
                     inference.schemes[own].ty,

@@ -1,13 +1,13 @@
 //! What each name means at a place in the program.
 
-use super::Checked;
+use super::recovery::consequence;
+use super::{Checked, Sort, unbound};
 use crate::core::{
     Constructor, Declarations, Field, Operation, OperationInfo, TypeInfo, TypeName, Variable,
 };
-use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS};
-use crate::source::{Name, file_of_module, qualify};
+use crate::source::{Name, qualify};
 use crate::syntax::ast::{Identifier, Path};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// What a name can mean. Each sort has names of its own.
@@ -42,9 +42,17 @@ pub struct Namespace {
     modules: FxHashMap<Name, Rc<Namespace>>,
     /// Whether this is a file of the program that has the name of a library module.
     pub hides_library: bool,
+    /// The names that wrong declarations were to define. Their uses fail with no further error.
+    spoiled: FxHashSet<Name>,
+    /// Whether it could have any name, as a module that was not found could.
+    is_incomplete: bool,
 }
 
 impl Namespace {
+    pub fn unknown() -> Namespace {
+        Namespace { is_incomplete: true, ..Namespace::default() }
+    }
+
     pub fn insert(&mut self, name: Name, entry: Entry) -> Hidden {
         match entry {
             Entry::Value(new) => Hidden::Value(self.values.insert(name, new)),
@@ -103,8 +111,8 @@ impl Namespace {
         self.fields.clear();
     }
 
-    pub fn has_operation(&self, name: &Name) -> bool {
-        self.operations.contains_key(name)
+    pub fn operation_named(&self, name: &Name) -> Option<Operation> {
+        self.operations.get(name).copied()
     }
 
     /// How to write a type here: with its module, unless its bare name will do.
@@ -124,8 +132,11 @@ impl Namespace {
     fn follow(&self, path: &[Identifier]) -> Checked<Option<&Rc<Namespace>>> {
         let mut module: Option<&Rc<Namespace>> = None;
         for (index, step) in path.iter().enumerate() {
-            let found = module.map_or(self, Rc::as_ref).modules.get(&step.name);
-            module = Some(found.ok_or_else(|| unbound_module(&path[..index], step))?);
+            let holder = module.map_or(self, Rc::as_ref);
+            module = Some(holder.modules.get(&step.name).ok_or_else(|| {
+                let error = || unbound::module(holder, &path[..index], step);
+                if holder.is_incomplete { consequence() } else { error() }
+            })?);
         }
         Ok(module)
     }
@@ -134,77 +145,57 @@ impl Namespace {
         Ok(self.follow(path)?.cloned().unwrap_or_default())
     }
 
-    fn holder(&self, path: &Path) -> Checked<&Namespace> {
-        Ok(self.follow(&path.modules)?.map_or(self, Rc::as_ref))
+    fn find<'n, T>(
+        &'n self,
+        path: &Path,
+        sort: Sort,
+        table: impl Fn(&'n Namespace) -> &'n FxHashMap<Name, T>,
+    ) -> Checked<&'n T> {
+        let holder = self.follow(&path.modules)?.map_or(self, Rc::as_ref);
+        let is_spoiled = || !holder.spoiled.is_empty() && holder.spoiled.contains(&path.name);
+        match table(holder).get(&path.name) {
+            Some(found) if sort == Sort::Value || !is_spoiled() => Ok(found),
+            _ if holder.is_incomplete || is_spoiled() => Err(consequence().into()),
+            _ => Err(unbound::name(holder, path, sort).into()),
+        }
     }
 
     pub fn value(&self, path: &Path) -> Checked<Variable> {
-        let holder = self.holder(path)?;
-        holder.values.get(&path.name).copied().ok_or_else(|| {
-            let error = unbound("value", path);
-            Box::new(if holder.operations.contains_key(&path.name) {
-                error.note(format!("to perform the operation, write `#{}`", spell(path)))
-            } else if matches!(path.name.as_str(), "raise" | "raise_notrace") {
-                error.note(format!("Reprise has no exceptions; {EXCEPTIONS_AS_EFFECTS}"))
-            } else if let [module] = &path.modules[..]
-                && holder.hides_library
-            {
-                let name = &module.name;
-                error.note(format!(
-                    "the program's own `{name}` hides the library's, which is `Stdlib.{name}`"
-                ))
-            } else if path.modules.is_empty() && path.name == "include" {
-                error.note("Reprise has no `include`; `open M` brings a module's names into scope")
-            } else {
-                error
-            })
-        })
+        self.find(path, Sort::Value, |holder| &holder.values).copied()
     }
 
     pub fn type_name(&self, path: &Path) -> Checked<TypeName> {
-        Ok(*self.holder(path)?.types.get(&path.name).ok_or_else(|| unbound("type", path))?)
+        self.find(path, Sort::Type, |holder| &holder.types).copied()
     }
 
     pub fn operation(&self, path: &Path) -> Checked<Operation> {
-        let found = self.holder(path)?.operations.get(&path.name);
-        Ok(*found.ok_or_else(|| unbound("operation", path))?)
+        self.find(path, Sort::Operation, |holder| &holder.operations).copied()
     }
 
     /// Never empty.
     pub fn constructors(&self, path: &Path) -> Checked<&[Constructor]> {
-        let found = self.holder(path)?.constructors.get(&path.name);
-        Ok(found.ok_or_else(|| unbound("constructor", path))?)
+        Ok(self.find(path, Sort::Constructor, |holder| &holder.constructors)?)
     }
 
     /// Never empty.
     pub fn fields(&self, path: &Path) -> Checked<&[Field]> {
-        Ok(self.holder(path)?.fields.get(&path.name).ok_or_else(|| unbound("field", path))?)
+        Ok(self.find(path, Sort::Field, |holder| &holder.fields)?)
     }
-}
 
-fn dotted(modules: &[Identifier], name: &str) -> String {
-    let modules = modules.iter().map(|module| module.name.as_str());
-    modules.chain([name]).collect::<Vec<_>>().join(".")
-}
-
-fn spell(path: &Path) -> String {
-    dotted(&path.modules, &path.name)
-}
-
-fn unbound_module(within: &[Identifier], module: &Identifier) -> Diagnostic {
-    let message = format!("unbound module `{}`", dotted(within, &module.name));
-    let error =
-        Diagnostic::new(Code::Unbound, message).label(module.span, "no module has this name");
-    if !within.is_empty() {
-        return error;
+    pub fn names(&self, sort: Sort) -> Vec<&Name> {
+        match sort {
+            Sort::Value => self.values.keys().collect(),
+            Sort::Type => self.types.keys().collect(),
+            Sort::Constructor => self.constructors.keys().collect(),
+            Sort::Field => self.fields.keys().collect(),
+            Sort::Operation => self.operations.keys().collect(),
+            Sort::Module => self.modules.keys().collect(),
+        }
     }
-    let file = file_of_module(&module.name);
-    error.note(format!("there is no {file} beside the program, or in a directory given with `-I`"))
-}
 
-fn unbound(what: &str, path: &Path) -> Diagnostic {
-    Diagnostic::new(Code::Unbound, format!("unbound {what} `{}`", spell(path)))
-        .label(path.span, format!("no {what} of this name is in scope"))
+    pub fn submodules(&self) -> impl Iterator<Item = (&Name, &Namespace)> {
+        self.modules.iter().map(|(name, module)| (name, &**module))
+    }
 }
 
 /// The names in scope, with a record of what they hide.
@@ -236,6 +227,14 @@ impl Scope {
 
     pub fn open(&mut self, module: &Namespace) {
         module.entries().for_each(|(name, entry)| self.add(name.clone(), entry));
+        self.visible.spoiled.extend(module.spoiled.iter().cloned());
+        self.visible.is_incomplete |= module.is_incomplete;
+    }
+
+    /// Notes that a declaration of `name` is wrong.
+    pub fn spoil(&mut self, name: &Name) {
+        self.exports.spoiled.insert(name.clone());
+        self.visible.spoiled.insert(name.clone());
     }
 
     /// Adds a member to the current structure.

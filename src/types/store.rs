@@ -153,6 +153,21 @@ impl Store {
         leaves
     }
 
+    /// Whether `ty` has a part that `is_wanted`. Slower than `leaves`, but changes nothing.
+    pub fn holds(&self, ty: Type, is_wanted: impl Fn(Type) -> bool) -> bool {
+        let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+        while let Some(ty) = pending.pop().map(|ty| self.resolve(ty)) {
+            match &self.nodes[ty] {
+                _ if !seen.insert(ty) => {}
+                _ if is_wanted(ty) => return true,
+                Node::Compound(_, parts) => pending.extend(parts),
+                Node::Effect(effect) => pending.extend(effect.arguments()),
+                _ => {}
+            }
+        }
+        false
+    }
+
     /// Replaces variables in `roots`, sharing whatever does not change.
     pub fn substitute(&mut self, from: &[Type], to: &[Type], roots: &mut [Type]) {
         self.traversal += 1;

@@ -11,16 +11,9 @@ use std::rc::Rc;
 impl Inference {
     /// As `check`, but an expression that is wrong stands for any value.
     pub(in crate::types) fn check_probed(&mut self, expr: &ast::Expr, expected: Type) -> Expr {
-        let (scope, clauses) = (self.scope.mark(), self.clauses.len());
-        let annotation_variables = self.annotation_variables.len();
-        let context = (self.level, self.annotation_level, self.ambient);
-        let checked = self.check_form(expr, expected);
+        let checked = self.attempt(expr, expected);
         let is_wrong = checked.is_err();
         if is_wrong {
-            self.scope.unwind(scope);
-            self.clauses.truncate(clauses);
-            self.annotation_variables.truncate(annotation_variables);
-            (self.level, self.annotation_level, self.ambient) = context;
             self.salvage(expr);
         }
         let mut term = checked.unwrap_or(Expr::Literal(Literal::Unit));
@@ -153,7 +146,7 @@ impl Inference {
     /// As a step of `check_items`, but a declaration that is wrong stops nothing.
     pub(in crate::types) fn check_item_probed(&mut self, item: Item) {
         let count_errors =
-            |this: &Inference| this.errors.len() + this.probe.as_ref().map_or(0, |p| p.errors);
+            |this: &Inference| this.faults.all + this.probe.as_ref().map_or(0, |p| p.errors);
         let (errors, exported) = (count_errors(self), self.top_level.len());
         if let Item::Open(Module::Path(path)) | Item::Module(_, Module::Path(path)) = &item {
             self.with_probe(|inference, probe| inference.look_at_modules(probe, path));
@@ -162,7 +155,7 @@ impl Inference {
             Item::Module(name, module) => self.define_module(name, module),
             Item::Open(module) => self.open_module(module),
             item => {
-                let outcome = self.check_and_recover(&item);
+                self.check_and_recover(&item);
                 let is_well_typed = count_errors(self) == errors;
                 self.with_probe(|inference, probe| {
                     inference.look_at_declaration(probe, &item);
@@ -170,9 +163,9 @@ impl Inference {
                         probe.well_typed.extend(&inference.top_level[exported..]);
                     }
                 });
-                outcome
+                Ok(())
             }
         };
-        self.errors.extend(outcome.err().map(|error| *error));
+        outcome.unwrap_or_else(|error| self.report(*error));
     }
 }

@@ -23,7 +23,7 @@ pub fn probe(units: Vec<Unit>, file: FileId, offset: u32) -> Findings {
     let is_finished = inference.check_units(units).is_ok();
     let mut probe = inference.probe.take().unwrap_or_default();
     probe.errors += usize::from(!is_finished);
-    inference.report(*probe)
+    inference.findings(*probe)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

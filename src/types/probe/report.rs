@@ -39,7 +39,7 @@ pub struct Candidate {
 }
 
 impl Inference {
-    pub(super) fn report(self, mut probe: Probe) -> Findings {
+    pub(super) fn findings(self, mut probe: Probe) -> Findings {
         let subject = probe.focus.take().map(|focus| self.subject(&probe, focus));
         let typed = |&variable: &Variable| {
             Some((*probe.sites.get(&Defined::Value(variable))?, self.type_of(variable)?))

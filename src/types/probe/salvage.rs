@@ -22,10 +22,9 @@ impl Inference {
         let outside = self.scope.mark();
         for pattern in patterns {
             let anything = self.fresh();
-            match self.check_pattern(pattern, anything) {
-                Ok((_, bound)) => self.bring_into_scope(&bound.variables),
-                Err(_) => self.excuse_names(pattern),
-            }
+            let checked = self.check_pattern(pattern, anything);
+            let bound = checked.map_or_else(|_| self.excuse_pattern(pattern), |(_, bound)| bound);
+            self.bring_into_scope(&bound.variables);
         }
         let anything = self.fresh();
         self.check_probed(part, anything);

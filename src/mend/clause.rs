@@ -1,0 +1,75 @@
+//! A clause's text and syntax, beside what the checker found out about its variables.
+
+use crate::diagnostic::ClauseFacts;
+use crate::source::Span;
+use crate::syntax::ast::{self, ClauseHead, Expr, ExprKind, Item};
+
+/// The proposals compare every use in a clause with every `let`, so a longer clause gets none.
+const MAX_USES: usize = 1000;
+
+pub struct Clause<'a> {
+    pub syntax: &'a ast::Clause,
+    pub facts: &'a ClauseFacts,
+    text: &'a str,
+}
+
+impl<'a> Clause<'a> {
+    pub fn find(items: &[&'a Item], text: &'a str, facts: &'a ClauseFacts) -> Option<Self> {
+        if facts.uses.len() + facts.bindings.len() > MAX_USES {
+            return None;
+        }
+        let roots = items.iter().flat_map(|&item| match item {
+            Item::Let(group) => group.bindings.iter().map(|binding| &binding.value).collect(),
+            Item::Expression(expr) => vec![expr],
+            _ => Vec::new(),
+        });
+        let around = roots.filter(|root| root.span.contains(facts.head));
+        let mut clauses = around.flat_map(Expr::descendants).flat_map(|expr| match &expr.kind {
+            ExprKind::Handle(_, clauses) => &clauses[..],
+            _ => &[],
+        });
+        let syntax = clauses.find(
+            |clause| matches!(&clause.head, ClauseHead::Operation(path) if path.span == facts.head),
+        )?;
+        Some(Clause { syntax, facts, text })
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.text[span.range()]
+    }
+
+    /// Where the variables that are bound within `binder` are used.
+    pub fn uses_of(&self, binder: Span) -> impl Iterator<Item = Span> {
+        let uses = self.facts.uses.iter();
+        uses.filter(move |(_, site)| site.is_some_and(|it| binder.contains(it))).map(|it| it.0)
+    }
+
+    /// Whether `pattern` binds a variable whose type has one of the operation's variables.
+    pub fn binds_rigid(&self, pattern: Span) -> bool {
+        self.facts.bindings.iter().any(|&(site, is_rigid)| is_rigid && pattern.contains(site))
+    }
+
+    pub fn is_parenthesised(&self, span: Span) -> bool {
+        self.text[..span.range().start].trim_end().ends_with('(')
+            && self.text[span.range().end..].trim_start().starts_with(')')
+    }
+
+    /// From the start of `whole` up to what follows the first `token` after `last`.
+    pub fn head(&self, whole: Span, last: Span, token: &str) -> Option<Span> {
+        let (mut rest, mut comments) = (&self.text[last.range().end..whole.range().end], 0);
+        while comments > 0 || !rest.starts_with(token) {
+            let step = match rest.as_bytes() {
+                [b'(', b'*', ..] => (comments += 1, 2).1,
+                [b'*', b')', ..] => (comments -= 1, 2).1,
+                _ => rest.chars().next()?.len_utf8(),
+            };
+            rest = &rest[step..];
+        }
+        Some(Span { end: whole.end - rest[token.len()..].trim_start().len() as u32, ..whole })
+    }
+
+    /// `let … in`, and the space after it.
+    pub fn let_head(&self, whole: &Expr, group: &ast::Bindings) -> Option<Span> {
+        self.head(whole.span, group.bindings.last()?.value.span, "in")
+    }
+}

@@ -1,0 +1,106 @@
+//! Fixes for `resume-interference`. Each is proposed from the text alone, and offered only if the
+//! checker then agrees.
+
+mod clause;
+mod marks;
+mod moves;
+mod patterns;
+
+use crate::diagnostic::{ClauseFacts, Diagnostic, Edit, Fix};
+use crate::source::{FileId, Origin, Sources};
+use crate::syntax::{self, ast::Item, ast::Module};
+use clause::Clause;
+
+/// Each trial checks the whole program again, so this much text is read in all of them together.
+const TRIAL_BYTES: usize = 2 << 20;
+
+/// Adds to `errors` the fixes after which `check` finds fewer errors, and no new one.
+pub fn offer_fixes(
+    sources: &Sources,
+    errors: &mut [Diagnostic],
+    check: impl Fn(&mut Sources) -> Vec<Diagnostic>,
+) {
+    let bytes: usize = sources.files().map(|file| file.text.len()).sum();
+    let mut trials = TRIAL_BYTES / bytes.max(1);
+    for index in 0..errors.len() {
+        let Some(facts) = errors[index].clause.take().filter(|_| trials > 0) else { continue };
+        for fix in proposals(sources, &facts) {
+            // A weak signature costs the callers their polymorphism, so it is the last resort.
+            let is_needless = fix.title == marks::WEAK && !errors[index].fixes.is_empty();
+            if is_needless || trials == 0 {
+                continue;
+            }
+            trials -= 1;
+            let Some(mut mended) = apply(sources, &fix.edits) else { continue };
+            if is_improvement(errors, index, &check(&mut mended)) {
+                errors[index].fixes.push(fix);
+            }
+        }
+    }
+}
+
+fn proposals(sources: &Sources, facts: &ClauseFacts) -> Vec<Fix> {
+    let parse = |file| syntax::parse(file, &sources.file(file).text).unwrap_or_default();
+    let (items, text) = (parse(facts.head.file), &sources.file(facts.head.file).text);
+    let mut fixes = Vec::new();
+    if let Some(clause) = Clause::find(&flatten(&items), text, facts) {
+        fixes.extend(patterns::destructure(&clause));
+        fixes.extend(moves::move_lets(&clause));
+    }
+    if let Some(name) =
+        facts.declaration.filter(|it| sources.file(it.file).origin == Origin::Program)
+    {
+        for item in flatten(&parse(name.file)) {
+            if let Item::Effect(declaration) = item
+                && declaration.name.span == name
+            {
+                fixes.extend(facts.may_be_covariant.then(|| marks::covariant(declaration)));
+                fixes.push(marks::weak(declaration));
+            }
+        }
+    }
+    fixes
+}
+
+/// The items, with those of their modules.
+fn flatten(items: &[Item]) -> Vec<&Item> {
+    let flat = items.iter().flat_map(|item| match item {
+        Item::Module(_, Module::Structure(inner)) | Item::Open(Module::Structure(inner)) => {
+            flatten(inner)
+        }
+        _ => vec![item],
+    });
+    flat.collect()
+}
+
+/// Whether each of `after` is one of `before`, other than the one at `mended`.
+fn is_improvement(before: &[Diagnostic], mended: usize, after: &[Diagnostic]) -> bool {
+    let mut others: Vec<_> = before.iter().collect();
+    others.remove(mended);
+    after.iter().all(|error| {
+        let known = others.iter().position(|known| known.message == error.message);
+        known.map(|index| others.remove(index)).is_some()
+    })
+}
+
+/// The same files under the same ids, with `edits` made. `None` if they overlap.
+fn apply(sources: &Sources, edits: &[Edit]) -> Option<Sources> {
+    let mut mended = Sources::default();
+    for (id, file) in sources.ids().zip(sources.files()) {
+        mended.add(file.path.clone(), edited(id, &file.text, edits)?, file.origin);
+    }
+    Some(mended)
+}
+
+/// `text`, which is that of `file`, after those of `edits` that are in it. `None` if they overlap.
+pub fn edited(file: FileId, text: &str, edits: &[Edit]) -> Option<String> {
+    let mut edits: Vec<_> = edits.iter().filter(|edit| edit.span.file == file).collect();
+    edits.sort_by_key(|edit| (edit.span.start, edit.span.end));
+    let (mut result, mut done) = (String::new(), 0);
+    for Edit { span, replacement } in edits {
+        result += text.get(done..span.range().start)?;
+        result += replacement;
+        done = span.range().end;
+    }
+    Some(result + text.get(done..)?)
+}

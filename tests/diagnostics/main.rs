@@ -1,0 +1,7 @@
+//! Errors and warnings as a user meets them: a program in, and what `reprise check` says of it out.
+//!
+//! Each snapshot holds the program and the messages. Every fix that they offer is applied, and the
+//! program must then be accepted.
+
+mod discipline;
+mod project;
