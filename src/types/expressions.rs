@@ -1,7 +1,7 @@
 //! Expressions other than data and handlers: the TS_* rules, elaborating as they go (Elab_*).
 
 use super::store::Head;
-use super::{Checked, Inference};
+use super::{Checked, Inference, unbound};
 use crate::core::{
     Assertion, Binding, Case, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Type,
     TypeName, Variable,
@@ -161,6 +161,12 @@ impl Inference {
     ) -> Checked<Expr> {
         if let Some(formatter) = self.formatter(function) {
             return self.check_formatting(formatter, arguments, expected, span);
+        }
+        // The arguments of `raise` and its like would be unknown too.
+        if let ExprKind::Variable(path) = &function.kind
+            && unbound::is_foreign(&path.name)
+        {
+            self.scope.visible.value(path)?;
         }
         let (first_use, misleading) = (self.usage.uses.len(), self.faults.misleading);
         let (mut term, whole_type) = self.infer(function)?;

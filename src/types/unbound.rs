@@ -20,6 +20,10 @@ const FOREIGN: [(&str, &str); 6] = [
     ("%", "the remainder of a division is `a mod b`"),
 ];
 
+pub fn is_foreign(name: &str) -> bool {
+    FOREIGN.iter().any(|(foreign, _)| *foreign == name)
+}
+
 /// `holder`, which is where `path` leads, has nothing of this sort by its name.
 pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     let (what, written) = (noun(sort), dotted(&path.modules, &path.name));
