@@ -44,8 +44,11 @@ impl Inference {
                 (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
                 self.clauses.clear();
                 _ = self.store.settle();
-                self.scope.unwind(start);
-                self.excuse_item(item);
+                // An editor still wants what there is of a declaration.
+                if self.probe.is_none() || matches!(item, Item::Let(_) | Item::Expression(_)) {
+                    self.scope.unwind(start);
+                    self.excuse_item(item);
+                }
             }
         }
         self.store.violations.clear();

@@ -31,14 +31,21 @@ impl Inference {
         ast: &ast::Pattern,
         ty: Type,
     ) -> Checked<(Pattern, Bound)> {
+        self.try_pattern(ast, ty).or_else(|error| {
+            self.recover(error)?;
+            // It may be right in itself, and then says what its variables are.
+            let anything = self.fresh();
+            let alone = self.try_pattern(ast, anything);
+            Ok((Pattern::Wildcard, alone.map_or_else(|_| self.excuse_pattern(ast), |it| it.1)))
+        })
+    }
+
+    fn try_pattern(&mut self, ast: &ast::Pattern, ty: Type) -> Checked<(Pattern, Bound)> {
         let mut checker = PatternChecker { inference: self, bound: Bound::default(), aliases: 0 };
-        let checked = checker.check(ast, ty).map(|(pattern, _)| (pattern, checker.bound));
-        match checked.and_then(|it| self.require_distinct_variables(&it.1).map(|()| it)) {
-            Err(error) => {
-                self.recover(error).map(|()| (Pattern::Wildcard, self.excuse_pattern(ast)))
-            }
-            checked => checked,
-        }
+        let (pattern, _) = checker.check(ast, ty)?;
+        let bound = checker.bound;
+        self.require_distinct_variables(&bound)?;
+        Ok((pattern, bound))
     }
 
     pub(super) fn check_irrefutable(
