@@ -77,11 +77,15 @@ pub fn inlay_hints(workspace: &Workspace, document: &Rc<Document>, range: Range)
     let findings = workspace.probe(document, content, content.len()).findings;
     let hints = findings.top_level.into_iter().filter_map(|(name, ty)| {
         let position = document.text.position(name.end as usize);
-        let after = content.get(name.end as usize..)?.trim_start();
-        let is_annotated = after.starts_with(':') && !after.starts_with("::");
-        (!is_annotated && range.start <= position && position <= range.end).then(|| InlayHint {
+        let label = match tokens(content.get(name.end as usize..)?).next()?.text {
+            ":" => return None,
+            // An annotation before a parameter would seem to run on into it.
+            next if starts_parameter(next) => format!("(* {ty} *)"),
+            _ => format!(": {ty}"),
+        };
+        (range.start <= position && position <= range.end).then(|| InlayHint {
             position,
-            label: InlayHintLabel::String(format!(": {ty}")),
+            label: InlayHintLabel::String(label),
             kind: Some(InlayHintKind::TYPE),
             text_edits: None,
             tooltip: None,
@@ -91,4 +95,8 @@ pub fn inlay_hints(workspace: &Workspace, document: &Rc<Document>, range: Range)
         })
     });
     hints.collect()
+}
+
+fn starts_parameter(token: &str) -> bool {
+    token != "as" && token.starts_with(|c| is_word(c) || "([{\"".contains(c))
 }

@@ -67,9 +67,10 @@ fn hints_give_the_top_level_types_that_are_not_written() {
     let mut client = Client::start();
     client.save("util.rep", "let far = 1");
     let expected = "effect ask : unit ~> int
-        let (* 😀 *) f«: unit -> int ! {ask}» () = let local = #ask () in local + Util.far
+        let (* 😀 *) f«(* unit -> int ! {ask} *)» () = let local = #ask () in local + Util.far
         let written : int = 1
         let a«: int», b«: 'a -> 'a» = 1, λx. x
+        let ( +! )«(* int -> int -> int *)» a b = a + b
         let wrong = 1 + true
         let broken = (
         module M = struct let inner«: bool» = true end";
