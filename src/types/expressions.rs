@@ -36,7 +36,7 @@ impl Inference {
 
     pub(super) fn check(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
         if self.probe.is_some() {
-            return Ok(self.check_probed(expr, expected));
+            return self.check_probed(expr, expected);
         }
         self.attempt(expr, expected).or_else(|error| self.any_value(error))
     }

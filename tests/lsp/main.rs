@@ -1,5 +1,6 @@
 //! `reprise lsp`, over its standard streams.
 
+mod actions;
 mod client;
 mod completion;
 mod definition;

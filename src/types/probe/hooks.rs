@@ -2,19 +2,28 @@
 
 use super::{Defined, Focus, Probe, Sort};
 use crate::core::{Expr, Handler, Literal, Pattern, Type, Variable};
+use crate::diagnostic::Code;
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, ExprKind, Item, Module, Path, PatternKind};
-use crate::types::Inference;
 use crate::types::scope::Namespace;
+use crate::types::{Checked, Inference};
 use std::rc::Rc;
 
 impl Inference {
-    /// As `check`, but an expression that is wrong stands for any value.
-    pub(in crate::types) fn check_probed(&mut self, expr: &ast::Expr, expected: Type) -> Expr {
+    /// As `check`, but an expression that is wrong stands for any value. One that is too large still
+    /// ends its item, or each later use would meet the limit again.
+    pub(in crate::types) fn check_probed(
+        &mut self,
+        expr: &ast::Expr,
+        expected: Type,
+    ) -> Checked<Expr> {
         let checked = self.attempt(expr, expected);
+        if checked.as_ref().is_err_and(|error| error.code == Code::TooLarge) {
+            return checked;
+        }
         let is_wrong = checked.is_err();
         if is_wrong {
-            self.salvage(expr);
+            self.salvage(expr)?;
         }
         let mut term = checked.unwrap_or(Expr::Literal(Literal::Unit));
         self.with_probe(|inference, probe| {
@@ -33,7 +42,7 @@ impl Inference {
                 _ => {}
             }
         });
-        term
+        Ok(term)
     }
 
     /// As `use_variable`, for a name that may be unbound.

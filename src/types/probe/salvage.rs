@@ -2,23 +2,25 @@
 
 use crate::source::Span;
 use crate::syntax::ast::{Case, Expr, ExprKind, Pattern};
-use crate::types::Inference;
+use crate::types::{Checked, Inference};
 
 /// An expression, with the patterns that its parent binds around it.
 type Part<'a> = (Vec<&'a Pattern>, &'a Expr);
 
 impl Inference {
     /// Checks by itself the part of `expr` that holds the watched place, unless it has been seen.
-    pub(super) fn salvage(&mut self, expr: &Expr) {
-        let Some(probe) = self.probe.as_ref().filter(|probe| probe.focus.is_none()) else { return };
+    pub(super) fn salvage(&mut self, expr: &Expr) -> Checked<()> {
+        let Some(probe) = self.probe.as_ref().filter(|probe| probe.focus.is_none()) else {
+            return Ok(());
+        };
         let is_at = |span: Span| probe.is_at(span);
         if !is_at(expr.span) {
-            return;
+            return Ok(());
         }
         let parts = parts(expr);
         let in_pattern = || parts.iter().find(|(bound, _)| bound.iter().any(|p| is_at(p.span)));
         let part = parts.iter().find(|(_, part)| is_at(part.span)).or_else(in_pattern);
-        let Some((patterns, part)) = part else { return };
+        let Some((patterns, part)) = part else { return Ok(()) };
         let outside = self.scope.mark();
         for pattern in patterns {
             let anything = self.fresh();
@@ -27,8 +29,9 @@ impl Inference {
             self.bring_into_scope(&bound.variables);
         }
         let anything = self.fresh();
-        self.check_probed(part, anything);
+        self.check_probed(part, anything)?;
         self.scope.unwind(outside);
+        Ok(())
     }
 }
 
