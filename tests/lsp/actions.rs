@@ -47,3 +47,33 @@ fn a_fix_is_offered_only_on_the_lines_of_its_error() {
     let start = position_after("");
     assert_eq!(actions(&mut client, json!({"start": start, "end": start})).len(), 0);
 }
+
+const CHOOSE: &str = "effect choose : ∀α. α × α ↪ α\n";
+const INTERFERING: &str =
+    "handle #choose (\"😀\", \"é\") with choose pair → let x = fst pair in resume x\n";
+
+#[test]
+fn interfering_resumptions_have_the_three_fixes_of_the_discipline() {
+    let text = format!("{CHOOSE}{INTERFERING}");
+    let clause = "pair → let x = fst pair in resume x";
+    let expected = [
+        text.replace(clause, "(x, _) → resume x"),
+        text.replace(clause, "pair → resume (let x = fst pair in x)"),
+        text.replace("∀α", "∀+α"),
+    ];
+    assert_eq!(mended(&text, "resume-interference"), expected);
+}
+
+#[test]
+fn a_fix_may_mark_a_signature_in_another_file() {
+    let mut client = Client::start();
+    client.save("util.rep", CHOOSE);
+    let text = format!("open Util\n{INTERFERING}");
+    client.open(MAIN, &text);
+    let actions = actions(&mut client, whole(&text));
+    let changes = &actions.last().unwrap()["edit"]["changes"];
+    let [edit] = &list(&changes[client.uri("util.rep")])[..] else { panic!("{changes}") };
+    let mut marked = CHOOSE.to_owned();
+    marked.replace_range(bytes(CHOOSE, &edit["range"]), edit["newText"].as_str().unwrap());
+    assert_eq!(marked, CHOOSE.replace("∀α", "∀+α"));
+}
