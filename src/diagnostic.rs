@@ -2,61 +2,67 @@
 
 use crate::source::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Code {
-    Syntax,
-    /// A part of OCaml that Reprise does not have.
-    Unsupported,
-    /// The program is past a limit of the compiler.
-    TooLarge,
-    Unbound,
-    DuplicateDefinition,
-    ModuleCycle,
-    NonExhaustive,
-    TypeMismatch,
-    ResumeInterference,
-    WeakNotAllowed,
-    EscapingType,
-    NotCovariant,
-    ResumeOutsideClause,
-    DuplicateClause,
-    UnhandledOperation,
-    EffectNotAllowed,
-    /// A format of `Printf` is not a literal, or not valid.
-    Format,
-    /// A warning: the left side of `;` is a function.
-    DiscardedFunction,
-    /// A warning: a library leaves out a value that OCaml code could not use safely.
-    NotExported,
+/// Declares each code with its name, and with its page in `docs/errors`, so that none lacks one.
+macro_rules! codes {
+    ($($code:ident = $name:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Code {
+            $($code,)*
+        }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$code,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Code::$code => $name,)*
+                }
+            }
+
+            /// In Markdown: a heading, a summary, and a wrong and a mended example.
+            pub fn explanation(self) -> &'static str {
+                match self {
+                    $(Code::$code => include_str!(concat!("../docs/errors/", $name, ".md")),)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    Syntax = "syntax",
+    Unsupported = "unsupported",
+    TooLarge = "too-large",
+    Unbound = "unbound",
+    DuplicateDefinition = "duplicate-definition",
+    ModuleCycle = "module-cycle",
+    NonExhaustive = "non-exhaustive",
+    TypeMismatch = "type-mismatch",
+    Format = "format",
+    ResumeInterference = "resume-interference",
+    WeakNotAllowed = "weak-not-allowed",
+    EscapingType = "escaping-type",
+    NotCovariant = "not-covariant",
+    ResumeOutsideClause = "resume-outside-clause",
+    DuplicateClause = "duplicate-clause",
+    UnhandledOperation = "unhandled-operation",
+    EffectNotAllowed = "effect-not-allowed",
+    DiscardedFunction = "discarded-function",
+    UnreachableCase = "unreachable-case",
+    UnusedVariable = "unused-variable",
+    NeedlessClause = "needless-clause",
+    NotExported = "not-exported",
 }
 
 impl Code {
-    pub fn name(self) -> &'static str {
-        match self {
-            Code::Syntax => "syntax",
-            Code::Unsupported => "unsupported",
-            Code::TooLarge => "too-large",
-            Code::Unbound => "unbound",
-            Code::DuplicateDefinition => "duplicate-definition",
-            Code::ModuleCycle => "module-cycle",
-            Code::NonExhaustive => "non-exhaustive",
-            Code::TypeMismatch => "type-mismatch",
-            Code::ResumeInterference => "resume-interference",
-            Code::WeakNotAllowed => "weak-not-allowed",
-            Code::EscapingType => "escaping-type",
-            Code::NotCovariant => "not-covariant",
-            Code::ResumeOutsideClause => "resume-outside-clause",
-            Code::DuplicateClause => "duplicate-clause",
-            Code::UnhandledOperation => "unhandled-operation",
-            Code::EffectNotAllowed => "effect-not-allowed",
-            Code::Format => "format",
-            Code::DiscardedFunction => "discarded-function",
-            Code::NotExported => "not-exported",
-        }
+    pub fn is_warning(self) -> bool {
+        self.is_about_idle_code()
+            || matches!(self, Code::DiscardedFunction | Code::UnreachableCase | Code::NotExported)
     }
 
-    pub fn is_warning(self) -> bool {
-        matches!(self, Code::DiscardedFunction | Code::NotExported)
+    /// Such code does no harm, so whoever only runs the program is not told.
+    pub fn is_about_idle_code(self) -> bool {
+        matches!(self, Code::UnusedVariable | Code::NeedlessClause)
     }
 }
 

@@ -16,6 +16,12 @@ pub enum Command {
     /// Check programs; silent on success
     #[command(after_help = "Example: reprise check --types queens.rep")]
     Check(Check),
+    /// Explain an error or a warning, with a wrong and a mended example
+    #[command(after_help = "Example: reprise explain resume-interference")]
+    Explain {
+        /// What stands in the brackets of `error[…]` or `warning[…]`; without it, lists them all
+        code: Option<String>,
+    },
     /// Translate a program to one self-contained OCaml file
     #[command(after_help = "Example: reprise emit queens.rep > queens.ml")]
     Emit(Emit),

@@ -37,6 +37,7 @@ pub fn execute(command: Command) -> Outcome<u8> {
         Command::New(options) => new::create(&options.name)?,
         Command::Setup(Setup { check }) => terminal::print(&get_toolchain(!check)?.to_string())?,
         Command::Lsp(options) => return super::editor::serve(options),
+        Command::Explain { code } => super::explain::explain(code.as_deref())?,
         Command::Clean => cache::clean()?,
     }
     Ok(0)

@@ -4,6 +4,7 @@ mod arguments;
 mod cache;
 mod commands;
 mod editor;
+mod explain;
 mod failure;
 mod fingerprint;
 mod input;

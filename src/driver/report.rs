@@ -37,6 +37,7 @@ pub fn show(sources: &Sources, diagnostics: &[Diagnostic]) {
                 let rendered = String::from_utf8_lossy(plain.as_slice());
                 _ = terminal::print(&json::line(sources, diagnostic, &rendered));
             }
+            None if diagnostic.code.is_about_idle_code() => {}
             _ => terminal::to_stderr(|buffer| render(sources, diagnostic, buffer)),
         }
     }
@@ -68,6 +69,13 @@ fn convert(sources: &Sources, diagnostic: &Diagnostic) -> codespan::Diagnostic<F
         let is_rewrite = diagnostic.code == Code::ResumeInterference;
         let lines = is_rewrite.then(|| mended_lines(sources, fix)).flatten();
         shown.notes.push(format!("help: {}{}", fix.title, lines.unwrap_or_default()));
+    }
+    // These rules are new to an OCaml programmer.
+    if matches!(
+        diagnostic.code,
+        Code::ResumeInterference | Code::WeakNotAllowed | Code::EscapingType
+    ) {
+        shown.notes.push(format!("`reprise explain {}` says more", diagnostic.code.name()));
     }
     shown
 }

@@ -14,6 +14,9 @@ use clause::Clause;
 /// Each trial checks the whole program again, so this much text is read in all of them together.
 const TRIAL_BYTES: usize = 2 << 20;
 
+/// Even a short program can be slow to check.
+const MAX_TRIALS: usize = 16;
+
 /// Adds to `errors` the fixes after which `check` finds fewer errors, and no new one.
 pub fn offer_fixes(
     sources: &Sources,
@@ -21,7 +24,7 @@ pub fn offer_fixes(
     check: impl Fn(&mut Sources) -> Vec<Diagnostic>,
 ) {
     let bytes: usize = sources.files().map(|file| file.text.len()).sum();
-    let mut trials = TRIAL_BYTES / bytes.max(1);
+    let mut trials = MAX_TRIALS.min(TRIAL_BYTES / bytes.max(1));
     for index in 0..errors.len() {
         let Some(facts) = errors[index].clause.take().filter(|_| trials > 0) else { continue };
         for fix in proposals(sources, &facts) {

@@ -1,7 +1,9 @@
 //! `let` and `let rec` (TS_Let): every binding generalises.
 
 use super::errors::{require_distinct, too_large};
+use super::mismatch::Cause;
 use super::patterns::Bound;
+use super::unbound::suggest_rec;
 use super::{Checked, Inference};
 use crate::core::{Binding, Expr, Pattern, RecursiveBindings, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
@@ -49,8 +51,10 @@ impl Inference {
         bindings: &[ast::Binding],
     ) -> Checked<(Group, Vec<Variable>)> {
         self.level += 1;
+        let first_error = self.errors.len();
         let checked = bindings.iter().map(|binding| self.check_binding(binding));
         let mut checked: Vec<_> = checked.collect::<Checked<_>>()?;
+        self.errors[first_error..].iter_mut().for_each(|error| suggest_rec(error, bindings));
         self.level -= 1;
         // Annotations can share a variable between bindings, so none generalises until all are
         // checked, and a value cannot take a weak variable that another binding has to leave.
@@ -79,7 +83,8 @@ impl Inference {
             let value = self.check(&binding.value, ty)?;
             (self.check_irrefutable(&binding.pattern, ty)?, value)
         } else {
-            (self.check_irrefutable(&binding.pattern, ty)?, self.check(&binding.value, ty)?)
+            let checked = self.check_irrefutable(&binding.pattern, ty)?;
+            (checked, self.check_because(&binding.value, ty, Cause::Written(binding.pattern.span))?)
         };
         self.settle(binding.pattern.span)?;
         self.require_small(ty, binding.pattern.span)?;
@@ -159,6 +164,10 @@ impl Inference {
         let mut types = vec![ty];
         types.extend(variables.iter().map(|&variable| self.schemes[variable].ty));
         let quantifier = self.store.generalise(&types, self.level, is_value);
+        if !quantifier.left_weak.is_empty() {
+            let left: Rc<[_]> = quantifier.left_weak.as_slice().into();
+            self.usage.left_weak.extend(variables.iter().map(|&variable| (variable, left.clone())));
+        }
         let generics = quantifier.generics.clone();
         if !generics.is_empty() {
             let quantifier = Rc::new(quantifier);

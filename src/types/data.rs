@@ -1,8 +1,8 @@
 //! Making and taking apart tuples, variants, lists, arrays and records.
 
-use super::errors::require_distinct;
+use super::errors::{enumerate, require_distinct};
 use super::store::{Head, Node, Parts};
-use super::{Checked, Inference};
+use super::{Checked, Inference, Sort};
 use crate::core::{Constructor, DataForm, Expr, Field, Type, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -100,7 +100,9 @@ impl Inference {
     ) -> Checked<Vec<Field>> {
         require_distinct("field", paths.iter().map(|path| (&path.name, path.span)))?;
         let qualified = paths.iter().find(|path| !path.modules.is_empty());
-        let candidates = self.scope.visible.fields(qualified.unwrap_or(&paths[0]))?;
+        let known = hints.iter().find_map(|&hint| self.known_name(hint));
+        let candidates = self.scope.visible.fields(qualified.unwrap_or(&paths[0]));
+        let candidates = candidates.map_err(|error| self.list_fields(*error, known))?;
         let records = || candidates.iter().rev().map(|field| field.record);
         let fields = |record| self.declarations.fields(record);
         let index = |record, path: &Path| fields(record).iter().position(|f| f.name == path.name);
@@ -117,14 +119,28 @@ impl Inference {
         let resolve = |path: &&Path| match index(record, path) {
             Some(index) => Ok(Field { record, index }),
             None => {
-                self.scope.visible.fields(path)?;
-                let record = self.scope.visible.spell_type(record, &self.declarations);
-                let message = format!("the record `{record}` has no field `{}`", path.name);
-                let error = Diagnostic::new(Code::TypeMismatch, message);
-                Err(error.label(path.span, "this is a field of another type").into())
+                let name = self.scope.visible.spell_type(record, &self.declarations);
+                let message = format!("the record `{name}` has no field `{}`", path.name);
+                let foreign = Diagnostic::new(Code::TypeMismatch, message)
+                    .label(path.span, "this is a field of another type");
+                let error = self.scope.visible.fields(path).err().map_or(foreign, |error| *error);
+                Err(self.list_fields(error, Some(record)))
             }
         };
         paths.iter().map(resolve).collect()
+    }
+
+    /// Adds the fields of `record` to `error`, if they are in scope.
+    fn list_fields(&self, error: Diagnostic, record: Option<TypeName>) -> Box<Diagnostic> {
+        let Some(record) = record else { return error.into() };
+        let (fields, visible) =
+            (self.declarations.fields(record), self.scope.visible.names(Sort::Field));
+        if !fields.first().is_some_and(|field| visible.contains(&&field.name)) {
+            return error.into();
+        }
+        let names: Vec<_> = fields.iter().map(|field| format!("`{}`", field.name)).collect();
+        let record = self.scope.visible.spell_type(record, &self.declarations);
+        error.note(format!("`{record}` has {}", enumerate(&names, "and"))).into()
     }
 
     pub(super) fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Checked<Type> {
@@ -165,8 +181,8 @@ impl Inference {
         span: Span,
     ) -> Checked<Expr> {
         let element = self.expect_named(name, ty, span)?[0];
-        let mut shared = element;
-        let check = |item| self.one_of_several(&mut shared, |this, ty| this.check(item, ty));
+        let (mut shared, mut first) = (element, None);
+        let check = |item| self.check_sibling(item, &mut shared, &mut first, "item");
         let operands = items.iter().map(check).collect::<Checked<_>>()?;
         if name == TypeName::LIST {
             return Ok(Expr::Data { form: DataForm::List, operands, ty });
@@ -191,7 +207,7 @@ impl Inference {
         let record = fields[0].record;
         let arguments = self.expect_named(record, ty, span)?;
         let all = (0..self.declarations.fields(record).len()).map(|index| Field { record, index });
-        let mut others = all.clone().filter(|field| !fields.contains(field));
+        let others = all.clone().filter(|field| !fields.contains(field));
         let mut operands = Vec::new();
         let is_update = base.is_some();
         if let Some(((term, base_type), base_span)) = base {
@@ -203,11 +219,14 @@ impl Inference {
                 self.expect(base_span, old, new)?;
             }
             operands.push(term);
-        } else if let Some(missing) = others.next() {
-            let name = &self.declarations.field(missing).name;
-            let error =
-                Diagnostic::new(Code::TypeMismatch, format!("the field `{name}` is missing"));
-            return Err(error.label(span, "a record needs a value for every field").into());
+        } else {
+            let missing = others.map(|field| format!("`{}`", self.declarations.field(field).name));
+            let missing: Vec<_> = missing.collect();
+            if !missing.is_empty() {
+                let message = format!("this record lacks {}", enumerate(&missing, "and"));
+                let error = Diagnostic::new(Code::TypeMismatch, message);
+                return Err(error.label(span, "a record needs a value for every field").into());
+            }
         }
         for (&field, (_, value)) in fields.iter().zip(written) {
             let field_type = self.field_type(field, &arguments, span)?;

@@ -21,13 +21,15 @@ pub struct EffectVariable {
     pub demands: Vec<Demand>,
     /// Whether it stands for a written set with no tail, and so can gain no member.
     pub is_closed: bool,
+    /// Whether a `let` has quantified over it.
+    pub is_generic: bool,
     pub supersets: SmallVec<[Edge; 1]>,
     pub subsets: Vec<Edge>,
     /// See `core::Effect`.
     pub does_work: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Limit {
     TopLevel,
     /// An annotation, or the use of a declaration.

@@ -1,7 +1,6 @@
 //! The wording of errors about types and effects.
 
 use super::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
-use super::effects::Limit;
 use super::store::{Node, Rigid, TYPE_SIZE_LIMIT};
 use super::unify::Conflict;
 use super::{Checked, Inference};
@@ -10,13 +9,24 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use rustc_hash::FxHashMap;
 
-/// How many calls on an operation's path an error points at.
-const CALLS_SHOWN: usize = 6;
-
 pub fn too_large(span: Span) -> Box<Diagnostic> {
     Diagnostic::new(Code::TooLarge, "this type is too large")
         .label(span, format!("written out, it has more than {TYPE_SIZE_LIMIT} parts"))
         .into()
+}
+
+/// How many things a message lists.
+pub const MOST_LISTED: usize = 6;
+
+/// `a, b and c`, with `conjunction` for `and`.
+pub fn enumerate(items: &[String], conjunction: &str) -> String {
+    match items {
+        [] | [_] => items.concat(),
+        _ if items.len() > MOST_LISTED => {
+            format!("{} {conjunction} others", items[..MOST_LISTED].join(", "))
+        }
+        [earlier @ .., last] => format!("{} {conjunction} {last}", earlier.join(", ")),
+    }
 }
 
 pub fn require_distinct<'n>(
@@ -45,23 +55,6 @@ impl Inference {
         }
     }
 
-    pub(super) fn mismatch_error(
-        &self,
-        span: Span,
-        found: Type,
-        expected: Type,
-    ) -> Box<Diagnostic> {
-        let [found, expected] = self.show_types([found, expected]);
-        let error =
-            Diagnostic::new(Code::TypeMismatch, format!("expected `{expected}`, found `{found}`"))
-                .label(span, format!("this has type `{found}`"));
-        Box::new(if found == expected {
-            error.note("two declarations have this name, and each makes a type of its own")
-        } else {
-            error
-        })
-    }
-
     pub(super) fn conflict_error(
         &self,
         conflict: Conflict,
@@ -82,16 +75,18 @@ impl Inference {
                     })
                 }
                 (Some(rigid), _) | (_, Some(rigid)) => Some(mismatch().label(
-                    rigid.span,
+                    rigid.head(),
                     format!("here `'{}` stands for any type that a caller may choose", rigid.name),
                 )),
-                (None, None) => None,
+                (None, None) => Some(self.blame_weakness(*mismatch(), span, [first, second])),
             },
             Conflict::Escape(ty) => self.rigid(ty).map(|rigid| match rigid.renames {
                 Some(_) => self.interference(span, rigid, None),
                 None => escape(span, rigid),
             }),
-            Conflict::Weak(ty, origin) => self.rigid(ty).map(|rigid| weak(span, rigid, origin)),
+            Conflict::Weak(ty, origin) => {
+                self.rigid(ty).map(|rigid| self.weak_error(span, rigid, origin))
+            }
         };
         error.map_or_else(mismatch, Box::new)
     }
@@ -142,38 +137,6 @@ impl Inference {
             .label(argument, "it cannot take this argument; is a `;` or `;;` missing before it?")
             .into()
     }
-
-    /// The error for the current item, if a set refused an operation. A declared arrow comes first.
-    pub(super) fn refused_operation(&self) -> Option<Diagnostic> {
-        let violations = &self.store.violations;
-        let declared = violations.iter().find(|violation| violation.limit != Limit::TopLevel);
-        let violation = declared.or(violations.first())?;
-        let name = self.scope.visible.spell_operation(violation.operation, &self.declarations);
-        let mut path: Vec<Span> = self.store.path(violation.cause).collect();
-        path.dedup();
-        let source = path.pop()?;
-        let mut error = match violation.limit {
-            Limit::TopLevel => {
-                Diagnostic::new(Code::UnhandledOperation, format!("nothing handles `{name}`"))
-                    .note(format!("put a handler around it: `handle … with {name} x -> …`"))
-            }
-            Limit::Declared(_) => Diagnostic::new(
-                Code::EffectNotAllowed,
-                format!("`{name}` is not allowed here"),
-            )
-            .note(format!(
-                "handle it inside the function, or allow it on the arrow with `! {{{name}}}`"
-            )),
-        };
-        for &call in path.iter().take(CALLS_SHOWN) {
-            error = error.label(call, format!("this call can perform `{name}`"));
-        }
-        error = error.label(source, format!("`{name}` comes from here"));
-        if let Limit::Declared(span) = violation.limit {
-            error = error.label(span, format!("this fixes a function's effects, without `{name}`"));
-        }
-        Some(error)
-    }
 }
 
 /// Points at what made `demand`, which is written `shown`.
@@ -187,29 +150,5 @@ fn escape(span: Span, rigid: &Rigid) -> Diagnostic {
     Diagnostic::new(Code::EscapingType, format!("the type `'{name}` would leave its clause"))
         .label(span, format!("this would make `'{name}` known outside"))
         .label(rigid.span, format!("`'{name}` can be another type each time this clause runs"))
-}
-
-fn weak(span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
-    let (owner, label, why) = match rigid.renames {
-        Some(_) => (
-            "a `resume`'s",
-            format!("this `resume` has its own `'{}`", rigid.name),
-            "the caller may use the resumed value at many types, and they would share the cell",
-        ),
-        None => (
-            "this clause's",
-            "this operation has parameters".to_owned(),
-            "a `let` outside could use the cell at many of their types; `forall '_a.` allows it",
-        ),
-    };
-    let message = format!("mutable state cannot hold {owner} `'{}`", rigid.name);
-    let error = Diagnostic::new(Code::WeakNotAllowed, message)
-        .label(origin, "this makes mutable state")
-        .label(rigid.span, label)
-        .note(why);
-    if span == origin {
-        error
-    } else {
-        error.label(span, format!("this stores a `'{}`", rigid.name))
-    }
+        .note("a clause may use such a value and pass it to `resume`, but not return it or store it outside")
 }

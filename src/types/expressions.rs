@@ -1,5 +1,6 @@
 //! Expressions other than data and handlers: the TS_* rules, elaborating as they go (Elab_*).
 
+use super::mismatch::{Cause, NO_ELSE};
 use super::store::Head;
 use super::{Checked, Inference, unbound};
 use crate::core::{
@@ -38,7 +39,10 @@ impl Inference {
         if self.probe.is_some() {
             return self.check_probed(expr, expected);
         }
-        self.attempt(expr, expected).or_else(|error| self.any_value(error))
+        self.attempt(expr, expected).or_else(|error| {
+            let error = self.look_inside(expr, expected, error);
+            self.any_value(error)
+        })
     }
 
     pub(super) fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
@@ -97,12 +101,12 @@ impl Inference {
             ExprKind::Assert(condition) => self.check_assert(condition, expected, span),
             ExprKind::Annotated(inner, annotation) => {
                 let ty = self.lenient_annotation(annotation)?;
-                let term = self.check(inner, ty)?;
+                let term = self.check_because(inner, ty, Cause::Written(annotation.span))?;
                 self.expect(span, ty, expected).map(|()| term)
             }
             ExprKind::Perform(path, argument) => self.check_perform(path, argument, expected, span),
             ExprKind::Resume(argument) => self.check_resume(argument, expected, span),
-            ExprKind::Handle(body, clauses) => self.check_handle(body, clauses, expected),
+            ExprKind::Handle(body, clauses) => self.check_handle(body, clauses, expected, span),
         }
     }
 
@@ -184,7 +188,8 @@ impl Inference {
             let [parameter, effect, result] = self
                 .as_arrow(ty)
                 .map_err(|_| self.call_error(function.span, whole_type, applied, argument.span))?;
-            let argument = Box::new(self.check(argument, parameter)?);
+            let cause = Cause::Argument(function, whole_type);
+            let argument = Box::new(self.check_because(argument, parameter, cause)?);
             self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
             self.settle(span)?;
             term = Expr::Apply { function: Box::new(term), argument, effect };
@@ -254,20 +259,23 @@ impl Inference {
         });
         let patterns: Vec<_> = patterns.collect::<Checked<_>>()?;
         let are_well_typed = self.faults.all == faults;
-        let mut checked = Vec::with_capacity(cases.len());
+        let (mut checked, mut first) = (Vec::with_capacity(cases.len()), None);
         for (case, (pattern, bound)) in cases.iter().zip(patterns) {
             let start = self.scope.mark();
             self.bring_into_scope(&bound.variables);
             let guard = case.guard.as_ref().map(|guard| self.check_base(guard, TypeName::BOOL));
             let guard = guard.transpose()?;
-            let body = self.one_of_several(&mut expected, |this, ty| this.check(&case.body, ty))?;
+            let body = self.check_sibling(&case.body, &mut expected, &mut first, "case")?;
             checked.push(Case { pattern, guard, body });
             self.scope.unwind(start);
         }
         if are_well_typed {
             let certain = checked.iter().filter(|case| case.guard.is_none());
-            self.require_exhaustive(certain.map(|case| &case.pattern), head)
-                .or_else(|error| self.recover(error))?;
+            let is_guarded = checked.iter().any(|case| case.guard.is_some());
+            let advice =
+                is_guarded.then_some("a case with `when` does not count, since it may fail");
+            self.require_exhaustive(certain.map(|case| &case.pattern), head, advice)?;
+            self.warn_of_unreachable_cases(cases, &checked);
         }
         Ok(checked)
     }
@@ -291,15 +299,15 @@ impl Inference {
         let condition = self.check_base(condition, TypeName::BOOL)?;
         let (then, otherwise) = match otherwise {
             Some(otherwise) => {
-                let mut shared = expected;
-                let then = self.one_of_several(&mut shared, |this, ty| this.check(then, ty))?;
-                (then, self.check(otherwise, shared)?)
+                let (mut shared, mut first) = (expected, None);
+                let then = self.check_sibling(then, &mut shared, &mut first, "branch")?;
+                (then, self.check_sibling(otherwise, &mut shared, &mut first, "branch")?)
             }
             None => {
-                let then = self.check_base(then, TypeName::UNIT)?;
-                self.expect_unit(span, expected).map_err(|error| {
-                    Box::new(error.note("an `if` without `else` has the type `unit`"))
-                })?;
+                let mut unit = self.base_types[TypeName::UNIT];
+                let check = |this: &mut Self, ty| this.check_because(then, ty, Cause::NoElse);
+                let then = self.one_of_several(&mut unit, check)?;
+                self.expect(span, unit, expected).map_err(|error| Box::new(error.note(NO_ELSE)))?;
                 (then, UNIT)
             }
         };
@@ -322,7 +330,7 @@ impl Inference {
         let (term, ty) = self.infer(expr)?;
         match self.store.compound(ty) {
             Some((Head::Named(TypeName::UNIT), _)) => return Ok(term),
-            Some((Head::Arrow, _)) => self.warnings.push(
+            Some((Head::Arrow, _)) => self.warn(
                 Diagnostic::new(Code::DiscardedFunction, "this function is never called")
                     .label(expr.span, "its value is discarded; is an argument missing?"),
             ),

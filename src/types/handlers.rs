@@ -1,8 +1,10 @@
 //! Operations, handlers and the resumption discipline.
 
 use super::arguments::{Demand, Reason};
+use super::mismatch::Cause;
 use super::store::{Level, Node, Parts, Rigid};
 use super::templates::Extension;
+use super::usage::ClauseSite;
 use super::{Checked, Inference};
 use crate::core::{
     Clause, Expr, Handler, Mark, Operation, OperationSet, ParameterCopy, Pattern, Resume, Type,
@@ -54,7 +56,7 @@ impl Inference {
         instance.extend(self.fresh_arguments(operation));
         let parameter = self.expand(|all| &all.operations[operation].parameter, &instance, span)?;
         let result = self.expand(|all| &all.operations[operation].result, &instance, span)?;
-        let argument = Box::new(self.check(argument, parameter)?);
+        let argument = Box::new(self.check_because(argument, parameter, Cause::Performed(path))?);
         self.store.add_operation(self.ambient, operation, &instance[quantified..], span);
         self.settle(span)?;
         self.expect(span, result, expected)?;
@@ -84,6 +86,7 @@ impl Inference {
         body: &ast::Expr,
         clauses: &[ast::Clause],
         ty: Type,
+        span: Span,
     ) -> Checked<Expr> {
         let operations = self.clause_operations(clauses)?;
         let handled: OperationSet = operations.iter().flatten().copied().collect();
@@ -96,6 +99,14 @@ impl Inference {
             operation.map(|operation| self.fix_arguments(inner, operation, head_span(clause)))
         });
         let fixed: Vec<_> = fixed.collect();
+        self.usage.clauses.extend(fixed.iter().flatten().map(|demand| ClauseSite {
+            operation: demand.operation,
+            head: demand.span,
+            handler: span,
+            handled: body.span,
+            handled_type: body_type,
+            handled_effect: inner,
+        }));
         let body = self.check_under(inner, body, body_type)?;
         let mut handler = Handler { return_clause: None, clauses: Vec::new(), ty, effect };
         let mut result = ty;
@@ -177,7 +188,9 @@ impl Inference {
             result,
             effect,
         });
-        let body = self.check_under(effect, &clause.body, result)?;
+        let outer = std::mem::replace(&mut self.ambient, effect);
+        let body = self.check_because(&clause.body, result, Cause::Clause)?;
+        self.ambient = outer;
         self.clauses.pop();
         self.leave_rigid_scope(outside);
         let body = self.with_flag(flag, body);
@@ -210,7 +223,7 @@ impl Inference {
             [if renames { &generics } else { &clause.generics }, &clause.arguments[..]].concat();
         let ty = self.expand(|all| &all.operations[operation].result, &instance, span)?;
         self.clauses.push(clause);
-        let argument = self.check(argument, ty)?;
+        let argument = self.check_because(argument, ty, Cause::Resumed)?;
         let argument = self.testing_flag(flag, argument, ty, span);
         self.clauses.pop();
         self.leave_rigid_scope(outside);

@@ -8,10 +8,6 @@ use crate::core::{Operation, Type, Variable};
 use crate::diagnostic::{ClauseFacts, Code, Diagnostic};
 use crate::source::Span;
 
-fn keyword(resume: &Rigid) -> Span {
-    Span { end: resume.span.start + "resume".len() as u32, ..resume.span }
-}
-
 impl Inference {
     /// At `span`, the variable of a `resume` meets `other`, which is a copy from further out.
     /// Without `other`, it would leave the argument.
@@ -37,10 +33,10 @@ impl Inference {
         };
         let mut error = Diagnostic::new(Code::ResumeInterference, message).label(span, problem);
         if let Some(outer) = outer_resume {
-            error = error.label(keyword(outer), format!("the outer `resume` has one `'{a}`"));
-            error = error.label(keyword(resume), "the inner `resume` has another");
+            error = error.label(outer.head(), format!("the outer `resume` has one `'{a}`"));
+            error = error.label(resume.head(), "the inner `resume` has another");
         } else {
-            error = error.label(keyword(resume), format!("this `resume` has its own `'{a}`"));
+            error = error.label(resume.head(), format!("this `resume` has its own `'{a}`"));
         }
         if let Some((name, site)) = culprit {
             let whose = if outer_resume.is_some() { "the inner" } else { "the" };

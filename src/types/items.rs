@@ -29,14 +29,15 @@ impl Inference {
 
     pub(super) fn check_and_recover(&mut self, item: &Item) {
         let (start, top_level_effect) = (self.scope.mark(), self.ambient);
-        let misleading = self.faults.misleading;
+        let (misleading, since) = (self.faults.misleading, self.usage.now());
         self.annotation_variables.clear();
         match self.check_item(item, self.place.origin) {
             Ok(variables) => {
                 self.note_places(item, &variables);
+                self.warn_of_idle_code(since, &variables);
                 variables.into_iter().for_each(|variable| self.export(variable));
                 if self.faults.misleading == misleading {
-                    self.refused_operation().into_iter().for_each(|error| self.report(error));
+                    self.report_refusals();
                 }
             }
             Err(error) => {

@@ -19,6 +19,7 @@ mod interface;
 mod interference;
 mod items;
 mod limits;
+mod mismatch;
 mod modules;
 mod once;
 mod operations;
@@ -26,6 +27,7 @@ mod patterns;
 mod print;
 mod probe;
 mod recovery;
+mod refusals;
 mod scheme;
 mod scope;
 mod session;
@@ -34,6 +36,8 @@ mod templates;
 mod unbound;
 mod unify;
 mod usage;
+mod warnings;
+mod weakness;
 
 use crate::core::explicit::Explicit;
 use crate::core::{
@@ -51,6 +55,7 @@ use scheme::Quantifier;
 use scope::Scope;
 use std::rc::Rc;
 use store::{Level, Store};
+pub use unbound::nearest;
 
 pub use session::{Grown, infer_parts};
 

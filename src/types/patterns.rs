@@ -54,7 +54,8 @@ impl Inference {
         ty: Type,
     ) -> Checked<(Pattern, Bound)> {
         let (pattern, bound) = self.check_pattern(ast, ty)?;
-        self.require_exhaustive([&pattern], ast.span).or_else(|error| self.recover(error))?;
+        let advice = "this pattern has to match every value; tell values apart with a `match`";
+        self.require_exhaustive([&pattern], ast.span, Some(advice))?;
         Ok((pattern, bound))
     }
 }
@@ -118,7 +119,10 @@ impl PatternChecker<'_> {
                 let paths: Vec<_> = written.iter().map(|(path, _)| path).collect();
                 let fields = self.inference.resolve_fields(&paths, &[ty], false)?;
                 let arguments = self.inference.expect_named(fields[0].record, ty, span)?;
-                let fields = fields.into_iter().zip(written).map(|(field, (_, part))| {
+                let fields = fields.into_iter().zip(written).map(|(field, (path, part))| {
+                    if part.span.start < path.span.end {
+                        self.inference.usage.puns.insert(path.span);
+                    }
                     let field_type = self.inference.field_type(field, &arguments, span)?;
                     Ok((field, self.check(part, field_type)?.0))
                 });

@@ -16,6 +16,9 @@ const MAX_ERRORS: usize = 50;
 /// How many places an error about one unknown name points at.
 const MAX_MENTIONS: usize = 5;
 
+/// How many of them its fix mends.
+const MAX_EDITS: usize = 200;
+
 /// Counts every error, also those that are not shown.
 #[derive(Clone, Copy, Default)]
 pub struct Faults {
@@ -175,7 +178,10 @@ fn add_mention(known: &mut Diagnostic, again: Diagnostic) {
         known.labels.push(crate::diagnostic::Label { span, text: "also used here".into() });
     }
     for (fix, more) in known.fixes.iter_mut().zip(again.fixes) {
-        if fix.title == more.title && fix.edits[0].span != more.edits[0].span {
+        if fix.title == more.title
+            && fix.edits.len() < MAX_EDITS
+            && fix.edits[0].span != more.edits[0].span
+        {
             fix.edits.extend(more.edits);
         }
     }

@@ -15,6 +15,8 @@ pub struct Quantifier {
     pub generics: Vec<Type>,
     /// The inclusions that tie a generic to another, or to a variable outside the `let`.
     inclusions: Vec<Inclusion>,
+    /// The weak type variables that some `let` had to leave, each with its origin.
+    pub left_weak: Vec<(Type, Span)>,
 }
 
 /// `subset \ except ⊆ superset`
@@ -33,26 +35,36 @@ impl Store {
         if !including_weak {
             // Only levels change here, and no rigid variable is this deep, so neither step fails.
             for &leaf in &leaves {
+                if let Node::Variable { level, weak: Some(origin) } = self.nodes[leaf]
+                    && level > outer
+                {
+                    self.restricting_origins.insert(origin);
+                }
                 if let Some((_, true)) = self.level_and_weakness(leaf) {
                     _ = self.lower(leaf, outer);
                 }
             }
             _ = self.settle();
         }
-        let mut generics = Vec::new();
+        let (mut generics, mut left_weak) = (Vec::new(), Vec::new());
         for leaf in leaves {
             if let Some((level, is_weak)) = self.level_and_weakness(leaf)
                 && level > outer
             {
                 generics.push(leaf);
                 self.weak_generics.extend(is_weak.then_some(leaf));
-                if let Node::Effect(effect) = &self.nodes[leaf] {
+                if let Node::Effect(effect) = &mut self.nodes[leaf] {
+                    effect.is_generic = true;
                     self.generic_demands.extend(effect.demands.iter().map(|it| (leaf, it.clone())));
                 }
+            } else if let Node::Variable { weak: Some(origin), .. } = self.nodes[leaf]
+                && self.restricting_origins.contains(&origin)
+            {
+                left_weak.push((leaf, origin));
             }
         }
         let inclusions = self.close_over_inner_effects(&generics, outer);
-        Quantifier { generics, inclusions }
+        Quantifier { generics, inclusions, left_weak }
     }
 
     fn level_and_weakness(&self, leaf: Type) -> Option<(Level, bool)> {

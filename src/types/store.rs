@@ -53,6 +53,14 @@ pub struct Rigid {
     pub span: Span,
 }
 
+impl Rigid {
+    /// The operation's name, or the word `resume`.
+    pub fn head(&self) -> Span {
+        let keyword = Span { end: self.span.start + "resume".len() as u32, ..self.span };
+        if self.renames.is_some() { keyword } else { self.span }
+    }
+}
+
 #[derive(Default)]
 pub struct Store {
     pub budget: Budget,
@@ -69,6 +77,8 @@ pub struct Store {
     pub instances: Vec<(Type, Type)>,
     /// The generics that were weak when they were bound, and the rigid variables that are stored.
     pub weak_generics: Vec<Type>,
+    /// The places whose mutable state has kept a `let` from generalising.
+    pub restricting_origins: FxHashSet<Span>,
     /// For each node, the last traversal that met it and what that made of it.
     visits: Vec<(u32, Type)>,
     traversal: u32,
@@ -158,6 +168,7 @@ impl Store {
         let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(ty) = pending.pop().map(|ty| self.resolve(ty)) {
             match &self.nodes[ty] {
+                _ if !self.budget.affords(4) => break,
                 _ if !seen.insert(ty) => {}
                 _ if is_wanted(ty) => return true,
                 Node::Compound(_, parts) => pending.extend(parts),

@@ -2,16 +2,17 @@
 
 use super::Sort;
 use super::scope::Namespace;
-use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit};
+use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit, Fix};
 use crate::library;
 use crate::source::{Span, file_of_module};
-use crate::syntax::ast::{Identifier, Path};
+use crate::syntax::ast::{Binding, ExprKind, Identifier, Path, PatternKind};
 
 /// Comparing names takes the product of their lengths.
 const LONGEST_COMPARED: usize = 64;
 
 /// Values of other languages, and what Reprise has for each.
-const FOREIGN: [(&str, &str); 6] = [
+const FOREIGN: [(&str, &str); 7] = [
+    ("perform", "an operation is performed with `#op argument`"),
     ("raise", EXCEPTIONS_AS_EFFECTS),
     ("raise_notrace", EXCEPTIONS_AS_EFFECTS),
     ("include", "Reprise has no `include`; `open M` brings a module's names into scope"),
@@ -41,6 +42,9 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     if sort == Sort::Operation && holder.values.contains_key(&path.name) {
         return error
             .note(format!("`{written}` is a value; only an `effect` declares an operation"));
+    }
+    if sort == Sort::Constructor && matches!(written.as_str(), "True" | "False") {
+        return suggest(error, path.span, written.to_lowercase());
     }
     let foreign = FOREIGN.iter().find(|(name, _)| sort == Sort::Value && *name == path.name);
     match (foreign, &path.modules[..]) {
@@ -78,6 +82,10 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
     let message = format!("unbound module `{}`", dotted(within, &module.name));
     let mut error =
         Diagnostic::new(Code::Unbound, message).label(module.span, "no module has this name");
+    if module.name == "Effect" {
+        return error
+            .note("effects are part of the language: `effect`, `#op x` and `handle … with`");
+    }
     let mut known: Vec<_> = holder.submodules().map(|(name, _)| name.as_str()).collect();
     if within.is_empty() {
         known.extend(library::MODULES.iter().map(|(name, _)| name));
@@ -92,7 +100,23 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
     }
 }
 
-pub fn suggest(error: Diagnostic, span: Span, guess: String) -> Diagnostic {
+/// Mends `error` if it is about a function of `bindings`, which are not recursive.
+pub fn suggest_rec(error: &mut Diagnostic, bindings: &[Binding]) {
+    let is_function =
+        |it: &Binding| matches!(it.value.kind, ExprKind::Lambda(..) | ExprKind::Function(_));
+    let is_missed = |binding: &Binding| match &binding.pattern.kind {
+        PatternKind::Variable(name) => error.message == format!("unbound value `{name}`"),
+        _ => false,
+    };
+    let is_operation = error.fixes.iter().any(|fix| fix.edits[0].replacement == "#");
+    if !is_operation && bindings.iter().all(is_function) && bindings.iter().any(is_missed) {
+        let title = "a function that calls itself needs `let rec`".to_owned();
+        error.fixes =
+            vec![Fix { title, edits: vec![Edit::before(bindings[0].pattern.span, "rec ")] }];
+    }
+}
+
+fn suggest(error: Diagnostic, span: Span, guess: String) -> Diagnostic {
     error.fix(format!("did you mean `{guess}`?"), vec![Edit::replace(span, guess)])
 }
 
@@ -120,7 +144,7 @@ fn noun(sort: Sort) -> &'static str {
     }
 }
 
-fn dotted(modules: &[Identifier], name: &str) -> String {
+pub fn dotted(modules: &[Identifier], name: &str) -> String {
     let modules = modules.iter().map(|module| module.name.as_str());
     modules.chain([name]).collect::<Vec<_>>().join(".")
 }

@@ -1,9 +1,11 @@
-//! Where the program binds and uses its variables. Only errors and warnings ask.
+//! Where the program binds and uses its variables, and handles operations.
+//! Only errors and warnings ask.
 
 use super::Inference;
-use crate::core::Variable;
+use crate::core::{Operation, Type, Variable};
 use crate::source::{Origin, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 #[derive(Default)]
 pub struct Usage {
@@ -13,8 +15,26 @@ pub struct Usage {
     pub uses: Vec<(Variable, Span)>,
     /// For a `resume`'s copy or a later alternative's variable, the one that it stands for.
     pub originals: FxHashMap<Variable, Variable>,
+    /// The variables that are bound by a field's name alone, as in `{ x }`.
+    pub puns: FxHashSet<Span>,
+    /// For a variable that is less polymorphic than it looks, its `Quantifier::left_weak`.
+    pub left_weak: FxHashMap<Variable, Rc<[(Type, Span)]>>,
+    pub clauses: Vec<ClauseSite>,
     /// Where the uses within the innermost call start.
     pub call_start: Option<usize>,
+}
+
+/// A handler's clause for an operation.
+#[derive(Clone, Copy)]
+pub struct ClauseSite {
+    pub operation: Operation,
+    pub head: Span,
+    /// The whole `handle`.
+    pub handler: Span,
+    /// Its body, with the type and the effect of that.
+    pub handled: Span,
+    pub handled_type: Type,
+    pub handled_effect: Type,
 }
 
 /// How far the records went at some time.
@@ -22,11 +42,12 @@ pub struct Usage {
 pub struct Since {
     pub sites: usize,
     pub uses: usize,
+    pub clauses: usize,
 }
 
 impl Usage {
     pub fn now(&self) -> Since {
-        Since { sites: self.sites.len(), uses: self.uses.len() }
+        Since { sites: self.sites.len(), uses: self.uses.len(), clauses: self.clauses.len() }
     }
 
     pub fn original(&self, mut variable: Variable) -> Variable {

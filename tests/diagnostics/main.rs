@@ -3,5 +3,14 @@
 //! Each snapshot holds the program and the messages. Every fix that they offer is applied, and the
 //! program must then be accepted.
 
+mod coverage;
 mod discipline;
+mod explain;
+mod mismatches;
+mod names;
+mod output;
+mod paths;
 mod project;
+mod recovery;
+mod warnings;
+mod weakness;

@@ -98,3 +98,8 @@ pub fn says(codes: &[&str], source: &str) -> Vec<String> {
     }
     outputs
 }
+
+#[track_caller]
+pub fn is_clean(source: &str) {
+    assert_eq!(Project::new(source).codes(), [""; 0], "{source}");
+}

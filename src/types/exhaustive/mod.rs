@@ -1,9 +1,13 @@
 //! Whether patterns cover every value, by Maranget's method ("Warnings for pattern matching", 2007).
 
+mod reachable;
+
+use super::errors::{MOST_LISTED, enumerate};
 use super::{Checked, Inference};
-use crate::core::{Constructor, Declarations, Literal, Pattern, TypeName};
+use crate::core::{Constructor, Declarations, Field, Literal, Pattern, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+pub use reachable::unreachable_cases;
 
 /// The problem is NP-hard, so the search gives up after looking at this many patterns.
 const WORK_LIMIT: usize = 100_000_000;
@@ -33,29 +37,59 @@ struct Search<'d> {
 }
 
 impl Inference {
+    /// Reports the values that `patterns` miss, with `advice`.
     pub(super) fn require_exhaustive<'p>(
-        &self,
+        &mut self,
         patterns: impl IntoIterator<Item = &'p Pattern>,
         span: Span,
+        advice: Option<&str>,
     ) -> Checked<()> {
-        let mut rows = Vec::new();
+        let mut refutable = Vec::new();
         for pattern in patterns {
             match simplify(pattern) {
                 None => return Ok(()),
-                refutable => rows.push(vec![refutable]),
+                Some(pattern) => refutable.push(pattern),
             }
         }
         let mut search = Search { declarations: &self.declarations, fuel: WORK_LIMIT };
-        let error = match search.unmatched(rows, 1) {
-            Ok(None) => return Ok(()),
-            Ok(Some(values)) => Diagnostic::new(Code::NonExhaustive, "not every value is matched")
-                .label(span, format!("`{}` is not matched", search.show(&values[0], false))),
+        let error = match search.missing(&refutable) {
+            Ok(missing) if missing.is_empty() => return Ok(()),
+            Ok(missing) => {
+                let mut error = Diagnostic::new(Code::NonExhaustive, "not every value is matched");
+                error.notes.extend(advice.map(str::to_owned));
+                error.label(span, format!("nothing matches {}", enumerate(&missing, "or")))
+            }
             Err(OutOfFuel) => {
                 Diagnostic::new(Code::TooLarge, "this match is too intricate to check")
                     .label(span, "split it, or end it with a case for `_`")
             }
         };
-        Err(error.into())
+        self.recover(error.into())
+    }
+}
+
+impl Witness {
+    fn is_one_of_many(&self) -> bool {
+        self.0.as_ref().is_some_and(|(shape, parts)| match shape {
+            Shape::Literal(Literal::Bool(_) | Literal::Unit) => false,
+            Shape::Literal(_) | Shape::Array(_) => true,
+            _ => parts.iter().any(Witness::is_one_of_many),
+        })
+    }
+
+    /// Matches this value. One number or string stands for all that are left, so they are not listed.
+    fn pattern(&self) -> Pattern {
+        let Some((shape, parts)) = &self.0 else { return Pattern::Wildcard };
+        let parts = parts.iter().map(Witness::pattern);
+        match *shape {
+            Shape::Literal(Literal::Bool(value)) => Pattern::Literal(Literal::Bool(value)),
+            Shape::Literal(_) | Shape::Array(_) => Pattern::Wildcard,
+            Shape::Construct(constructor) => Pattern::Construct(constructor, parts.collect()),
+            Shape::Tuple(_) => Pattern::Tuple(parts.collect()),
+            Shape::Record(record) => {
+                Pattern::Record((0..).map(|index| Field { record, index }).zip(parts).collect())
+            }
+        }
     }
 }
 
@@ -68,6 +102,24 @@ fn simplify(pattern: &Pattern) -> Option<&Pattern> {
 }
 
 impl Search<'_> {
+    /// Values that `patterns` miss, as they are written: all of them, or more than an error lists.
+    fn missing(&mut self, patterns: &[&Pattern]) -> Result<Vec<String>, OutOfFuel> {
+        let (mut found, mut shown) = (Vec::new(), Vec::new());
+        while shown.len() <= MOST_LISTED {
+            let rows = patterns.iter().copied().chain(&found).map(|it| vec![simplify(it)]);
+            match self.unmatched(rows.collect(), 1) {
+                Ok(Some(values)) => {
+                    let more = if values[0].is_one_of_many() { " and its like" } else { "" };
+                    shown.push(format!("`{}`{more}", self.show(&values[0], false)));
+                    found.push(values[0].pattern());
+                }
+                Err(OutOfFuel) if shown.is_empty() => return Err(OutOfFuel),
+                Ok(None) | Err(OutOfFuel) => break,
+            }
+        }
+        Ok(shown)
+    }
+
     /// Values for the `width` columns, next last, that no row matches.
     fn unmatched(
         &mut self,
