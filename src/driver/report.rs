@@ -16,6 +16,8 @@ use std::sync::OnceLock;
 /// An excerpt of a longer line would bury the message.
 const MAX_QUOTED_LINE_BYTES: usize = 500;
 
+const MAX_MESSAGE_CHARACTERS: usize = 1200;
+
 /// How many lines of a mended program a fix shows.
 const MAX_MENDED_LINES: usize = 6;
 
@@ -77,7 +79,16 @@ fn convert(sources: &Sources, diagnostic: &Diagnostic) -> codespan::Diagnostic<F
     ) {
         shown.notes.push(format!("`reprise explain {}` says more", diagnostic.code.name()));
     }
+    let labels = shown.labels.iter_mut().map(|label| &mut label.message);
+    labels.chain(&mut shown.notes).chain([&mut shown.message]).for_each(cut_short);
     shown
+}
+
+/// A name or a pattern of any length can be part of a message.
+fn cut_short(text: &mut String) {
+    if let Some((end, _)) = text.char_indices().nth(MAX_MESSAGE_CHARACTERS) {
+        text.replace_range(end.., "…");
+    }
 }
 
 /// The lines that `fix` changes, as they will be.

@@ -7,7 +7,7 @@ use crate::source::{FileId, Span};
 pub const MAX_FILE_BYTES: usize = 32 << 20;
 
 /// A token takes hundreds of bytes while it is parsed.
-pub const MAX_TOKENS: usize = 3_000_000;
+pub const MAX_TOKENS: usize = 5_000_000;
 
 pub fn excess(file: FileId, text: &str) -> Option<Diagnostic> {
     let (message, offset) = if text.len() > MAX_FILE_BYTES {

@@ -65,7 +65,10 @@ impl Inference {
         let candidates = self.scope.visible.constructors(path)?;
         let owner = |constructor: Constructor| self.declarations.constructors[constructor].owner;
         let known = self.known_name(expected);
-        let selected = candidates.iter().rfind(|&&candidate| Some(owner(candidate)) == known);
+        let selected = known.and_then(|known| {
+            let latest_first = candidates.iter().rev().inspect(|_| self.store.budget.spend(1));
+            { latest_first }.find(|&&candidate| owner(candidate) == known)
+        });
         let constructor = *selected.unwrap_or(&candidates[candidates.len() - 1]);
         let arguments = self.expect_named(owner(constructor), expected, span)?;
         let template = self.declarations.constructors[constructor].argument.as_ref();
@@ -105,7 +108,10 @@ impl Inference {
         let candidates = candidates.map_err(|error| self.list_fields(*error, known))?;
         let records = || candidates.iter().rev().map(|field| field.record);
         let fields = |record| self.declarations.fields(record);
-        let index = |record, path: &Path| fields(record).iter().position(|f| f.name == path.name);
+        let index = |record, path: &Path| {
+            let within_budget = fields(record).iter().take_while(|_| self.store.budget.affords(1));
+            { within_budget }.position(|field| field.name == path.name)
+        };
         let has_all = |&record: &TypeName| paths.iter().all(|path| index(record, path).is_some());
         let record = hints
             .iter()

@@ -1,6 +1,7 @@
 //! `type` declarations.
 
 use super::errors::require_distinct;
+use super::limits::NODE_STEPS;
 use super::scope::Entry;
 use super::templates::Reader;
 use super::{Checked, Inference};
@@ -36,7 +37,10 @@ impl Inference {
         }
         while declared.iter().fold(false, |changed, &(name, declaration)| {
             self.find_effect_parameters(name, declaration) | changed
-        }) {}
+        }) {
+            self.store.budget.spend(NODE_STEPS * declared.len());
+            self.require_budget(group[0].name.span)?;
+        }
         for &(name, declaration) in &declared {
             self.declarations.types[name].definition =
                 self.define(name, &declaration.definition)?;
@@ -144,7 +148,7 @@ impl Inference {
         };
         let mut pending = Vec::from_iter(body(name));
         let mut seen = FxHashSet::default();
-        while let Some(template) = pending.pop() {
+        while let Some(template) = pending.pop().filter(|_| self.store.budget.affords(4)) {
             match template {
                 Template::Named(named, _) if *named == name => {
                     let message = format!("the alias `{}` contains itself", declaration.name.name);

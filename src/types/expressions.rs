@@ -15,11 +15,11 @@ const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
     pub(super) fn infer(&mut self, expr: &ast::Expr) -> Checked<(Expr, Type)> {
-        self.require_budget(expr.span)?;
         if let Some(formatter) = self.formatter(expr) {
             return Ok((self.any_value(formatter.lacks_format())?, self.fresh()));
         }
         if let ExprKind::Variable(path) = &expr.kind {
+            self.start_expression(expr.span)?;
             if self.probe.is_some() {
                 return Ok(self.infer_probed(path, expr.span));
             }
@@ -47,7 +47,7 @@ impl Inference {
 
     pub(super) fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
         let span = expr.span;
-        self.require_budget(span)?;
+        self.start_expression(span)?;
         match &expr.kind {
             ExprKind::Variable(_) => {
                 let (term, ty) = self.infer(expr)?;

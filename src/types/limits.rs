@@ -9,7 +9,10 @@ use crate::source::Span;
 use crate::syntax::ast::{Item, Module};
 use std::cell::Cell;
 
-const MILLIONS_OF_STEPS: usize = 250;
+const MILLIONS_OF_STEPS: usize = 200;
+
+/// Each expression brings several times what it usually takes, so length alone is never too much.
+const STEPS_PER_EXPRESSION: usize = 250;
 
 /// A step is a look at one node. What is kept costs a step for each four bytes or so.
 pub const NODE_STEPS: usize = 16;
@@ -54,6 +57,12 @@ impl Inference {
         if self.store.budget.is_spent() { Err(too_much_work(span)) } else { Ok(()) }
     }
 
+    pub(super) fn start_expression(&self, span: Span) -> Checked<()> {
+        self.require_budget(span)?;
+        self.store.budget.0.update(|left| left + STEPS_PER_EXPRESSION);
+        Ok(())
+    }
+
     /// Notes that the nodes from now on are those of `item`.
     pub(super) fn start_item(&mut self, item: &Item) {
         let span = match item {
@@ -95,8 +104,8 @@ impl Inference {
 
 fn too_much_work(span: Span) -> Box<Diagnostic> {
     Diagnostic::new(Code::TooLarge, "this program is too much work to check")
-        .label(span, format!("the limit of {MILLIONS_OF_STEPS} million steps is reached here"))
-        .note("look for a very large type, set of operations or match")
+        .label(span, "the limit is reached here")
+        .note("look for a very large type, set of operations, match or module")
         .into()
 }
 

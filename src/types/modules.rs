@@ -1,5 +1,6 @@
 //! Files, `module` and `open`. Modules only organise names: their items join one list in the core.
 
+use super::limits::NODE_STEPS;
 use super::scope::{Entry, Namespace};
 use super::{Checked, Inference};
 use crate::core::{Expr, Type, Variable};
@@ -112,9 +113,14 @@ impl Inference {
         Ok(())
     }
 
+    fn open(&mut self, module: &Namespace) {
+        self.store.budget.spend(NODE_STEPS * module.entries().count());
+        self.scope.open(module);
+    }
+
     pub(super) fn open_module(&mut self, module: Module) -> Checked<()> {
         let module = self.check_module(module, Place { is_private: true, ..self.place.clone() })?;
-        self.scope.open(&module);
+        self.open(&module);
         Ok(())
     }
 
@@ -125,7 +131,7 @@ impl Inference {
         expected: Type,
     ) -> Checked<Expr> {
         let (outside, module) = (self.scope.mark(), self.scope.visible.module(path)?);
-        self.scope.open(&module);
+        self.open(&module);
         let body = self.check(body, expected)?;
         self.scope.unwind(outside);
         Ok(body)

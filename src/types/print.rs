@@ -18,6 +18,9 @@ const PARTS_IN_AN_ERROR: usize = 200;
 /// As that, for a name or an answer. Nobody reads more, and the cost of printing is not linear.
 const PARTS_IN_A_SIGNATURE: usize = 2000;
 
+/// A long name counts as several parts.
+const LETTERS_IN_A_PART: usize = 40;
+
 const WORD_OPERATORS: [&str; 7] = ["mod", "land", "lor", "lxor", "lsl", "lsr", "asr"];
 
 impl Inference {
@@ -186,6 +189,7 @@ impl<'a> Printer<'a> {
             Node::Effect(_) => return self.show_effect(ty).unwrap_or_else(|| "{}".to_owned()),
             Node::Compound(Head::Named(name), arguments) => {
                 let name = self.visible.spell_type(*name, self.declarations);
+                self.fuel = self.fuel.saturating_sub(name.len() / LETTERS_IN_A_PART);
                 return self.show_applied(&name, arguments);
             }
             Node::Compound(Head::Tuple, parts) => {

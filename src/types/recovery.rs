@@ -35,6 +35,10 @@ pub fn consequence() -> Diagnostic {
 impl Inference {
     pub(super) fn report(&mut self, error: Diagnostic) {
         self.faults.all += 1;
+        if error.code == Code::Unbound {
+            // A name that is close to it has been looked for.
+            self.store.budget.spend(4 * self.scope.visible.values.len());
+        }
         if !matches!(error.code, Code::Unbound | Code::NonExhaustive) {
             self.faults.misleading += 1;
         }

@@ -93,3 +93,21 @@ fn a_huge_type_is_printed_in_part() {
     assert!(last.starts_with("f16 : 'a -> … list list") && last.len() < 20_000);
     is_refused(deep_lists() + ";; 1 + f16 1", "error[type-mismatch]");
 }
+
+#[test]
+fn a_huge_name_is_not_repeated_in_full() {
+    is_refused("a".repeat(1 << 20), "error[unbound]");
+}
+
+#[test]
+fn a_match_whose_search_is_too_long_or_too_wide() {
+    let case = format!("({}), {}", each(20_000, |n| format!("{n}|")) + "-1", "1,".repeat(20_000));
+    is_refused(format!("function {case} 1 -> ()"), "too intricate");
+    let pairs = each(40, |_| "(true | false), ".into());
+    is_refused(format!("function {pairs} {} () -> ()", "(),".repeat(5000)), "too intricate");
+}
+
+#[test]
+fn a_long_match_is_told_its_missing_case() {
+    is_refused(format!("function {}", each(100_000, |n| format!("| {n} -> ()\n"))), "`100000`");
+}

@@ -44,7 +44,12 @@ impl Converter<'_> {
             }
             (Kind::TuplePattern, parts) => PatternKind::Tuple(self.each(parts, Self::pattern)?),
             (Kind::OrPattern, parts) => PatternKind::Or(self.each(parts, Self::pattern)?),
-            (Kind::ListPattern, parts) => PatternKind::List(self.each(parts, Self::pattern)?),
+            // It becomes a chain of `::`.
+            (Kind::ListPattern, parts) => {
+                PatternKind::List(
+                    self.nested(parts.len(), node, |this| this.each(parts, Self::pattern))?,
+                )
+            }
             (Kind::ArrayPattern, parts) => PatternKind::Array(self.each(parts, Self::pattern)?),
             (Kind::RecordPattern, fields) => {
                 PatternKind::Record(self.each(fields, Self::field_pattern)?)

@@ -44,6 +44,7 @@ fn nesting_is_bounded() {
         format!("type t = {}t{}", deep("("), deep(")")),
         "(".repeat(MAX_TOKENS + 1),
         "x;".repeat(MAX_TOKENS / 2 + 1),
+        format!("function [{}] -> 1", deep("_;")),
         deep("1+") + "1",
         deep("let x = 1 in ") + "x",
         deep("f ") + "x",

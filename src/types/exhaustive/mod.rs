@@ -7,10 +7,15 @@ use super::{Checked, Inference};
 use crate::core::{Constructor, Declarations, Field, Literal, Pattern, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+use reachable::shapes;
 pub use reachable::unreachable_cases;
+use rustc_hash::FxHashSet;
 
 /// The problem is NP-hard, so the search gives up after looking at this many patterns.
 const WORK_LIMIT: usize = 100_000_000;
+
+/// It also gives up if it has to decide this many parts of one value, for the sake of the stack.
+const DEPTH_LIMIT: usize = 100_000;
 
 /// The patterns still to match in one case, next last. `None` matches anything.
 type Row<'p> = Vec<Option<&'p Pattern>>;
@@ -52,7 +57,9 @@ impl Inference {
             }
         }
         let mut search = Search { declarations: &self.declarations, fuel: WORK_LIMIT };
-        let error = match search.missing(&refutable) {
+        let missing = search.missing(&refutable);
+        self.store.budget.spend(WORK_LIMIT - search.fuel);
+        let error = match missing {
             Ok(missing) if missing.is_empty() => return Ok(()),
             Ok(missing) => {
                 let mut error = Diagnostic::new(Code::NonExhaustive, "not every value is matched");
@@ -102,12 +109,17 @@ fn simplify(pattern: &Pattern) -> Option<&Pattern> {
 }
 
 impl Search<'_> {
+    fn spend(&mut self, work: usize) -> Result<(), OutOfFuel> {
+        self.fuel = self.fuel.saturating_sub(work + 1);
+        if self.fuel == 0 { Err(OutOfFuel) } else { Ok(()) }
+    }
+
     /// Values that `patterns` miss, as they are written: all of them, or more than an error lists.
     fn missing(&mut self, patterns: &[&Pattern]) -> Result<Vec<String>, OutOfFuel> {
         let (mut found, mut shown) = (Vec::new(), Vec::new());
         while shown.len() <= MOST_LISTED {
             let rows = patterns.iter().copied().chain(&found).map(|it| vec![simplify(it)]);
-            match self.unmatched(rows.collect(), 1) {
+            match self.unmatched(rows.collect(), 1, 0) {
                 Ok(Some(values)) => {
                     let more = if values[0].is_one_of_many() { " and its like" } else { "" };
                     shown.push(format!("`{}`{more}", self.show(&values[0], false)));
@@ -125,30 +137,34 @@ impl Search<'_> {
         &mut self,
         rows: Vec<Row>,
         width: usize,
+        depth: usize,
     ) -> Result<Option<Vec<Witness>>, OutOfFuel> {
-        self.fuel = self.fuel.checked_sub(rows.len() * (width + 1) + 1).ok_or(OutOfFuel)?;
+        self.spend(if depth > DEPTH_LIMIT { self.fuel } else { rows.len() * (width + 1) })?;
         if rows.is_empty() {
             return Ok(Some(vec![Witness(None); width]));
         }
         if rows.iter().any(|row| row.iter().all(Option::is_none)) {
             return Ok(None);
         }
-        let rows = split_alternatives(rows);
+        let rows = self.split_alternatives(rows)?;
         let heads: Vec<&Pattern> = rows.iter().filter_map(|row| row[width - 1]).collect();
         let shapes = self.candidate_shapes(&heads);
-        self.fuel = self.fuel.checked_sub(shapes.len() * rows.len() / 8).ok_or(OutOfFuel)?;
+        self.spend(shapes.len() * rows.len() / 8)?;
         let absent = shapes.iter().find(|shape| !heads.iter().any(|head| admits(head, shape)));
         if heads.is_empty() || absent.is_some() {
             let open = rows.into_iter().filter_map(|mut row| row.pop()?.is_none().then_some(row));
             let any_parts = |shape: &Shape| (shape.clone(), vec![Witness(None); self.arity(shape)]);
             let value = Witness(absent.map(any_parts));
-            let values = self.unmatched(open.collect(), width - 1)?;
+            let values = self.unmatched(open.collect(), width - 1, depth + 1)?;
             return Ok(values.map(|values| values.into_iter().chain([value]).collect()));
         }
         for shape in shapes {
             let arity = self.arity(&shape);
-            let rows = rows.iter().filter_map(|row| specialise(row, &shape, arity)).collect();
-            if let Some(mut values) = self.unmatched(rows, width - 1 + arity)? {
+            // One row too many is enough for the search to give up, and all might not fit in memory.
+            let affordable = self.fuel / (width + arity) + 1;
+            let rows = rows.iter().filter_map(|row| specialise(row, &shape, arity));
+            let rows = rows.take(affordable).collect();
+            if let Some(mut values) = self.unmatched(rows, width - 1 + arity, depth + 1)? {
                 let parts = values.drain(width - 1..).rev().collect();
                 values.push(Witness(Some((shape, parts))));
                 return Ok(Some(values));
@@ -157,11 +173,31 @@ impl Search<'_> {
         Ok(None)
     }
 
+    /// Replaces each row that starts with an or-pattern by a row for each alternative.
+    fn split_alternatives<'p>(
+        &mut self,
+        mut pending: Vec<Row<'p>>,
+    ) -> Result<Vec<Row<'p>>, OutOfFuel> {
+        let mut rows = Vec::with_capacity(pending.len());
+        while let Some(row) = pending.pop() {
+            match row.split_last() {
+                Some((Some(Pattern::Or(alternatives)), rest)) => {
+                    self.spend(alternatives.len() * row.len())?;
+                    pending
+                        .extend(alternatives.iter().map(|one| [rest, &[simplify(one)]].concat()));
+                }
+                _ => rows.push(row),
+            }
+        }
+        rows.reverse();
+        Ok(rows)
+    }
+
     /// Every shape of the column's type, or for an endless type one that no head has.
     fn candidate_shapes(&self, heads: &[&Pattern]) -> Vec<Shape> {
         let first_absent = |shape: &dyn Fn(usize) -> Shape| {
-            let is_absent = |shape: &Shape| !heads.iter().any(|head| admits(head, shape));
-            Vec::from_iter((0..=heads.len()).map(shape).find(is_absent))
+            let present: FxHashSet<_> = heads.iter().flat_map(|head| shapes(head)).collect();
+            Vec::from_iter((0..=heads.len()).map(shape).find(|shape| !present.contains(shape)))
         };
         match heads.first() {
             Some(Pattern::Construct(constructor, _)) => {
@@ -230,21 +266,6 @@ impl Search<'_> {
         };
         if as_argument { format!("({application})") } else { application }
     }
-}
-
-/// Replaces each row that starts with an or-pattern by a row for each alternative.
-fn split_alternatives(mut pending: Vec<Row>) -> Vec<Row> {
-    let mut rows = Vec::with_capacity(pending.len());
-    while let Some(row) = pending.pop() {
-        match row.split_last() {
-            Some((Some(Pattern::Or(alternatives)), rest)) => {
-                pending.extend(alternatives.iter().map(|one| [rest, &[simplify(one)]].concat()));
-            }
-            _ => rows.push(row),
-        }
-    }
-    rows.reverse();
-    rows
 }
 
 fn admits(head: &Pattern, shape: &Shape) -> bool {

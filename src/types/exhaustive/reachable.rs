@@ -2,7 +2,7 @@
 //!
 //! The cases are sorted by shape, column after column, so a flat match takes one pass however long.
 
-use super::{OutOfFuel, Row, Search, Shape, simplify, specialise};
+use super::{DEPTH_LIMIT, OutOfFuel, Row, Search, Shape, WORK_LIMIT, simplify, specialise};
 use crate::core::{Case, Declarations, Literal, Pattern};
 use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
@@ -14,7 +14,10 @@ const WORK_PER_PART: usize = 2000;
 pub fn unreachable_cases(cases: &[Case], declarations: &Declarations) -> Vec<usize> {
     let mut parts = 0;
     cases.iter().for_each(|case| case.pattern.walk(&mut |_| parts += 1));
-    let search = Search { declarations, fuel: parts * WORK_PER_PART };
+    if parts > DEPTH_LIMIT {
+        return Vec::new();
+    }
+    let search = Search { declarations, fuel: WORK_LIMIT.min(parts * WORK_PER_PART) };
     let mut sorter = Sorter { search, cases, is_reached: vec![false; cases.len()] };
     let rows = cases.iter().map(|case| vec![simplify(&case.pattern)]).enumerate();
     match sorter.reach(rows.collect()) {
@@ -33,11 +36,6 @@ struct Sorter<'a> {
 type Rows<'p> = Vec<(usize, Row<'p>)>;
 
 impl Sorter<'_> {
-    fn spend(&mut self, work: usize) -> Result<(), OutOfFuel> {
-        self.search.fuel = self.search.fuel.checked_sub(work + 1).ok_or(OutOfFuel)?;
-        Ok(())
-    }
-
     /// Some values have got as far as `rows`.
     fn reach(&mut self, mut rows: Rows) -> Result<(), OutOfFuel> {
         let open = rows.iter().take_while(|(_, row)| row.iter().all(Option::is_none)).count();
@@ -54,11 +52,11 @@ impl Sorter<'_> {
         rows.reverse();
         let (mut others, mut by_shape) = (Rows::new(), FxHashMap::<Shape, Rows>::default());
         while let Some((case, row)) = rows.pop() {
-            self.spend(row.len())?;
+            self.search.spend(row.len())?;
             let Some((&head, rest)) = row.split_last() else { continue };
             match head {
                 Some(Pattern::Or(alternatives)) => {
-                    self.spend(alternatives.len() * row.len())?;
+                    self.search.spend(alternatives.len() * row.len())?;
                     let with = |one| (case, [rest, &[simplify(one)]].concat());
                     rows.extend(alternatives.iter().rev().map(with));
                 }
@@ -66,7 +64,7 @@ impl Sorter<'_> {
                     for shape in shapes(head) {
                         let earlier = if by_shape.contains_key(&shape) { &[] } else { &others[..] };
                         let (arity, mut added) = (self.search.arity(&shape), Rows::new());
-                        self.spend((earlier.len() + 1) * (row.len() + arity))?;
+                        self.search.spend((earlier.len() + 1) * (row.len() + arity))?;
                         added.extend(earlier.iter().map(|it| widened(it, arity)));
                         added.extend(specialise(&row, &shape, arity).map(|row| (case, row)));
                         by_shape.entry(shape).or_default().append(&mut added);
@@ -76,7 +74,7 @@ impl Sorter<'_> {
                     let open = (case, rest.to_vec());
                     for (shape, rows) in &mut by_shape {
                         let arity = self.search.arity(shape);
-                        self.spend(row.len() + arity)?;
+                        self.search.spend(row.len() + arity)?;
                         rows.push(widened(&open, arity));
                     }
                     others.push(open);
@@ -109,7 +107,7 @@ fn widened<'p>((case, row): &(usize, Row<'p>), arity: usize) -> (usize, Row<'p>)
     (*case, row.iter().copied().chain(std::iter::repeat_n(None, arity)).collect())
 }
 
-fn shapes(head: &Pattern) -> Vec<Shape> {
+pub(super) fn shapes(head: &Pattern) -> Vec<Shape> {
     match head {
         Pattern::Literal(literal) => vec![Shape::Literal(literal.clone())],
         Pattern::Range(low, high) => {
