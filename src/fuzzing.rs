@@ -7,6 +7,7 @@ use crate::encoding;
 use crate::pipeline::{self, Finder, Rules};
 use crate::source::{FileId, Sources};
 use codespan_reporting::term::termcolor::Buffer;
+use fastrand::Rng;
 
 struct OnlyTheLibrary;
 
@@ -47,9 +48,24 @@ pub fn front_end(bytes: &[u8]) -> bool {
     verdict.is_ok()
 }
 
+/// A few whole words of `text`, so that what is left often parses.
+fn words(random: &mut Rng, text: &[u8]) -> std::ops::Range<usize> {
+    let gap_from = |offset: usize| {
+        (offset..text.len()).find(|&at| text[at].is_ascii_whitespace()).unwrap_or(text.len())
+    };
+    let start = gap_from(random.usize(..=text.len()));
+    start..(0..random.usize(..3)).fold(start, |end, _| gap_from(end + 1))
+}
+
+/// Replaces a few words of `text` by a few of `donor`.
+pub fn graft(text: &mut Vec<u8>, donor: &[u8], seed: u64) {
+    let random = &mut Rng::with_seed(seed);
+    text.splice(words(random, text), donor[words(random, donor)].iter().copied());
+}
+
 #[cfg(test)]
 mod tests {
-    use super::front_end;
+    use super::{front_end, graft};
     use crate::pipeline::on_deep_stack;
     use fastrand::Rng;
     use std::path::Path;
@@ -73,27 +89,18 @@ mod tests {
         found
     }
 
-    /// A few whole words of `text`, so that what is left often parses.
-    fn words(random: &mut Rng, text: &[u8]) -> std::ops::Range<usize> {
-        let gap_from = |offset: usize| {
-            (offset..text.len()).find(|&at| text[at].is_ascii_whitespace()).unwrap_or(text.len())
-        };
-        let start = gap_from(random.usize(..=text.len()));
-        start..(0..random.usize(..3)).fold(start, |end, _| gap_from(end + 1))
-    }
-
     fn mutant(random: &mut Rng, seeds: &[Vec<u8>]) -> Vec<u8> {
         let mut text = random.choice(seeds).unwrap().clone();
         for _ in 0..random.usize(1..3) {
-            let (place, byte) = (words(random, &text), random.usize(..=text.len()));
+            let byte = random.usize(..=text.len());
             match random.u8(..10) {
                 0 => text.truncate(byte),
                 1 => text.insert(byte, random.u8(..)),
                 2 => _ = text.splice(byte..byte, random.char(..'\u{2200}').to_string().bytes()),
                 kind => {
-                    let donor = if kind < 5 { random.choice(seeds).unwrap() } else { &text };
-                    let graft = donor[words(random, donor)].to_vec();
-                    text.splice(place, graft);
+                    let donor =
+                        if kind < 5 { random.choice(seeds).unwrap() } else { &text.clone() };
+                    graft(&mut text, donor, random.u64(..));
                 }
             }
         }

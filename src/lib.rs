@@ -24,4 +24,4 @@ mod types;
 
 pub use driver::run_command_line;
 #[cfg(fuzzing)]
-pub use fuzzing::front_end;
+pub use fuzzing::{front_end, graft};
