@@ -49,7 +49,7 @@ pub fn seeds(variable: &str, default: u64) -> Range<u64> {
 }
 
 fn mode(seed: u64) -> Mode {
-    if seed.is_multiple_of(4) { Mode::Calculus } else { Mode::Language }
+    [Mode::Calculus, Mode::Extensions, Mode::Extensions, Mode::Language][seed as usize % 4]
 }
 
 fn program(seed: u64) -> Node {

@@ -5,7 +5,7 @@ use super::campaign::{Judge, generated, search};
 use super::generate::{self, Mode, QUOTAS};
 use super::judge::{self, FaultKind};
 use super::mutate::{Mutation, Mutator, mutants};
-use super::tree::Node;
+use super::tree::{Node, atom};
 use super::{native, steps};
 use crate::diagnostic::Code;
 use crate::ir;
@@ -22,7 +22,8 @@ const SHRUNK_BYTES: usize = 1000;
 fn each_feature_is_generated_often() {
     const SAMPLE: usize = 400;
     let mut shortfalls = Vec::new();
-    for (column, mode) in [Mode::Calculus, Mode::Language].into_iter().enumerate() {
+    for (column, mode) in [Mode::Calculus, Mode::Language, Mode::Extensions].into_iter().enumerate()
+    {
         let programs: Vec<_> =
             (0..SAMPLE as u64).map(|seed| generate::program(mode, seed)).collect();
         for &(feature, quotas) in QUOTAS {
@@ -61,10 +62,16 @@ fn an_optimistic_count_of_resumptions_is_caught() {
 }
 
 /// Finds a mutant that `rules` accept and that gets stuck. The true rules must give one of `codes`.
-/// To save time, it tries only the calculus, and the mutations that bear on the rule.
-fn expect_unsound(rules: Rules, mutations: &[Mutation], codes: &[Code]) {
-    let mutated = |seed| mutants(generate::program(Mode::Calculus, seed), seed, mutations);
-    let judge = |mutant: &Node| match steps::progress(mutant, rules) {
+/// To save time, it tries only the mode and the mutations that bear on the rule.
+fn expect_unsound(rules: Rules, mode: Mode, mutations: &[Mutation], codes: &[Code]) {
+    expect_stuck(&|mutant| steps::progress(mutant, rules), mode, mutations, codes);
+}
+
+type Run<'r> = &'r (dyn Fn(&Node) -> Result<(), judge::Fault> + Sync);
+
+fn expect_stuck(run: Run, mode: Mode, mutations: &[Mutation], codes: &[Code]) {
+    let mutated = |seed| mutants(generate::program(mode, seed), seed, mutations);
+    let judge = |mutant: &Node| match run(mutant) {
         Err(fault) if matches!(fault.kind, FaultKind::Rejected(_)) => Ok(()),
         other => other,
     };
@@ -83,14 +90,88 @@ fn expect_unsound(rules: Rules, mutations: &[Mutation], codes: &[Code]) {
 #[test]
 fn checking_without_the_renaming_is_caught() {
     let rules = Rules { renaming: false, ..Rules::default() };
-    expect_unsound(rules, &[Mutator::swap_for_look_alike], &[Code::ResumeInterference]);
+    expect_unsound(
+        rules,
+        Mode::Calculus,
+        &[Mutator::swap_for_look_alike],
+        &[Code::ResumeInterference],
+    );
 }
 
 #[test]
 fn checking_without_weak_variables_is_caught() {
     let codes = [Code::TypeMismatch, Code::WeakNotAllowed, Code::UnhandledOperation];
     let rules = Rules { weak_variables: false, ..Rules::default() };
-    expect_unsound(rules, &[Mutator::remember, Mutator::run_later], &codes);
+    expect_unsound(rules, Mode::Calculus, &[Mutator::remember, Mutator::run_later], &codes);
+}
+
+#[test]
+fn a_plus_under_an_arrow_is_caught() {
+    let rules = Rules { covariance: false, ..Rules::default() };
+    // The steps for `+` stop at any function, harmless or not. Those of an unmarked operation stop
+    // only where values of two types meet.
+    let run = |mutant: &Node| {
+        steps::accepts(mutant, rules)?;
+        let unmarked = atom(mutant.to_string().replace("+'a", "'a"));
+        steps::progress(&unmarked, Rules { renaming: false, ..rules })
+    };
+    expect_stuck(&run, Mode::Calculus, &[Mutator::interfere_under_plus], &[Code::NotCovariant]);
+}
+
+#[test]
+fn generalising_a_weak_operation_is_caught() {
+    let rules = Rules { weak_marks: false, ..Rules::default() };
+    expect_unsound(
+        rules,
+        Mode::Calculus,
+        &[Mutator::interfere_under_weak_mark],
+        &[Code::TypeMismatch, Code::WeakNotAllowed],
+    );
+}
+
+#[test]
+fn a_set_with_an_operation_at_two_types_is_caught() {
+    let rules = Rules { one_type_per_set: false, ..Rules::default() };
+    expect_unsound(
+        rules,
+        Mode::Extensions,
+        &[Mutator::change_argument, Mutator::misuse_result],
+        &[Code::TypeMismatch],
+    );
+}
+
+#[test]
+fn a_scheme_that_forgets_its_handlers_is_caught() {
+    let rules = Rules { schemes_keep_demands: false, ..Rules::default() };
+    expect_unsound(
+        rules,
+        Mode::Extensions,
+        &[Mutator::change_argument, Mutator::misuse_result],
+        &[Code::TypeMismatch],
+    );
+}
+
+#[test]
+fn generalising_an_argument_is_caught() {
+    let rules = Rules { arguments_share_level: false, ..Rules::default() };
+    expect_unsound(rules, Mode::Extensions, &[Mutator::share_result], &[Code::TypeMismatch]);
+}
+
+#[test]
+fn a_strong_argument_in_a_weak_set_is_caught() {
+    let rules = Rules { arguments_share_weakness: false, ..Rules::default() };
+    expect_unsound(rules, Mode::Extensions, &[Mutator::replay_operation], &[Code::TypeMismatch]);
+}
+
+#[test]
+fn a_cell_in_a_parameterised_clause_is_caught() {
+    let rules = Rules { parameterised_clauses_store_nothing: false, ..Rules::default() };
+    expect_unsound(
+        rules,
+        Mode::Extensions,
+        &[Mutator::remember_in_clause],
+        &[Code::WeakNotAllowed],
+    );
 }
 
 /// Agreement says little of an optimiser that the programs never set to work, or never defeat.

@@ -58,7 +58,7 @@ fn replacements(node: &Node, steps: Steps) -> Vec<Node> {
                 nearest_terms(node, &mut found);
             }
         }
-        Kind::Clause | Kind::Fragment => {}
+        Kind::Clause | Kind::Fragment | Kind::PolymorphicDeclaration => {}
     }
     let length = |node: &Node| node.to_string().split_whitespace().map(str::len).sum::<usize>();
     let limit = length(node);

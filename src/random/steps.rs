@@ -56,6 +56,10 @@ pub fn type_safety(program: &Node) -> Result<Run, Fault> {
     }
 }
 
+pub fn accepts(program: &Node, rules: Rules) -> Result<(), Fault> {
+    Subject::new(program, rules).map(drop)
+}
+
 /// Only that no step is stuck, which can be asked of unsound rules too.
 pub fn progress(program: &Node, rules: Rules) -> Result<(), Fault> {
     Subject::new(program, rules)?.run(StepOptions { verify: false, ..VERIFIED }).map(drop)

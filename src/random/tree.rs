@@ -12,6 +12,8 @@ pub enum Kind {
     #[default]
     Fragment,
     Item,
+    /// An `effect` with a `forall`.
+    PolymorphicDeclaration,
     Clause,
     Term(Judgement),
 }

@@ -74,7 +74,10 @@ impl Store {
     /// Notes that the operation has reached `effect`, at the arguments of `arrived`.
     pub fn hold(&mut self, effect: Type, arrived: &Demand) {
         if let Some(held) = self.effect(effect).held(arrived.operation).cloned() {
-            return self.meet(arrived, held);
+            if self.rules.one_type_per_set {
+                self.meet(arrived, held);
+            }
+            return;
         }
         let demands = &mut self.effect_mut(effect).demands;
         let earlier: Vec<_> =
@@ -183,6 +186,8 @@ impl Store {
 
     fn fulfil(&mut self, obligation: Obligation) -> Result<(), Box<Unmet>> {
         let (outcome, demand) = match obligation {
+            Obligation::Lower(..) if !self.rules.arguments_share_level => return Ok(()),
+            Obligation::Weaken(..) if !self.rules.arguments_share_weakness => return Ok(()),
             Obligation::Meet { arrived, wanted } => {
                 let mut pairs = arrived.arguments.iter().zip(&wanted.arguments);
                 let outcome = pairs.try_for_each(|(&first, &second)| self.unify(first, second));

@@ -38,7 +38,7 @@ impl Inference {
     }
 
     pub(super) fn weaken(&mut self, stored: Type, span: Span) -> Checked<()> {
-        if !self.rules.weak_variables {
+        if !self.store.rules.weak_variables {
             return Ok(());
         }
         self.store

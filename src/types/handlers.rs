@@ -50,7 +50,8 @@ impl Inference {
         let operation = self.scope.visible.operation(path)?;
         let quantified = self.declarations.operations[operation].quantified.len();
         let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
-        if self.declarations.operations[operation].mark == Mark::Weak {
+        if self.declarations.operations[operation].mark == Mark::Weak && self.store.rules.weak_marks
+        {
             instance.iter().try_for_each(|&variable| self.weaken(variable, span))?;
         }
         instance.extend(self.fresh_arguments(operation));
@@ -213,8 +214,8 @@ impl Inference {
         let EnclosingClause { operation, result, effect, flag, .. } = clause;
         let outside = self.enter_rigid_scope();
         let (mut generics, mut copies) = (Vec::new(), Vec::new());
-        let renames =
-            self.rules.renaming && self.declarations.operations[operation].mark == Mark::Plain;
+        let renames = self.store.rules.renaming
+            && self.declarations.operations[operation].mark == Mark::Plain;
         if renames {
             generics = self.rigid_variables(operation, Some(&clause.generics), span);
             copies = self.copy_parameters(&mut clause, &generics, span);
@@ -289,7 +290,8 @@ impl Inference {
         span: Span,
     ) -> Vec<Type> {
         let info = &self.declarations.operations[operation];
-        let may_be_weak = renamed.is_none() && info.clause_may_store();
+        let may_be_weak = renamed.is_none()
+            && (info.clause_may_store() || !self.store.rules.parameterised_clauses_store_nothing);
         let rigids = info.quantified.iter().enumerate().map(|(index, name)| {
             let renames = renamed.map(|originals| originals[index]);
             Rigid { operation, name: name.clone(), level: self.level, may_be_weak, renames, span }

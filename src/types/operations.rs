@@ -53,6 +53,7 @@ impl Inference {
         let info = &mut self.declarations.operations[operation];
         (info.parameter, info.result) = signature;
         if *mark == Mark::Covariant
+            && self.store.rules.covariance
             && let Some((index, place)) = misplaced_variable(operation, &self.declarations)
         {
             let variable = &quantified[index];

@@ -1,6 +1,6 @@
 //! Generalisation (TS_Let) and instantiation (TS_Var).
 
-use super::arguments::Demand;
+use super::arguments::{Demand, Reason};
 use super::effects::{Direction, EffectVariable};
 use super::limits::NODE_STEPS;
 use super::store::{Level, Node, Store};
@@ -147,6 +147,7 @@ impl Store {
                     demands: effect
                         .demands
                         .iter()
+                        .filter(|it| self.rules.schemes_keep_demands || it.reason == Reason::Held)
                         .map(|it| Demand { span, ..it.clone() })
                         .collect(),
                     is_closed: effect.is_closed,

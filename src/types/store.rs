@@ -1,5 +1,6 @@
 //! The graph of types under inference, with union-find over its nodes.
 
+use super::Rules;
 use super::arguments::{Demand, Obligation};
 use super::effects::{EffectVariable, Step, Violation};
 use super::limits::{Budget, EFFECT_STEPS, NODE_STEPS};
@@ -64,6 +65,7 @@ impl Rigid {
 #[derive(Default)]
 pub struct Store {
     pub budget: Budget,
+    pub rules: Rules,
     pub nodes: Table<Type, Node>,
     /// Why operations are in the sets that hold them.
     pub steps: Vec<Step>,
@@ -85,6 +87,10 @@ pub struct Store {
 }
 
 impl Store {
+    pub fn new(rules: Rules) -> Store {
+        Store { rules, ..Store::default() }
+    }
+
     pub fn add(&mut self, node: Node) -> Type {
         self.budget.spend(match &node {
             Node::Compound(_, parts) => NODE_STEPS + parts.len(),

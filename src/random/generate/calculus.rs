@@ -122,6 +122,11 @@ impl Generator {
     }
 
     pub(super) fn polymorphic_value(&mut self, at: &Scope) -> Option<(Node, Scheme)> {
+        if self.extends(35)
+            && let Some(found) = self.handling_at_generic(at)
+        {
+            return Some(found);
+        }
         let generic = self.type_variable(false);
         let (a, inner) = (Type::Variable(generic), at.quantify(&[generic]));
         let effects = self.one_of([Effects::PURE, at.effects]);
@@ -135,7 +140,7 @@ impl Generator {
         };
         let mut value = None;
         if let Some(number) = self.available_operation(at) {
-            let operation = &self.operations[number];
+            let operation = &self.operations[number].signature;
             if operation.result.has_variable() && operation.result.has_arrow() {
                 let instance = operation.variables.iter().map(|&it| (it, a.clone())).collect();
                 ty = operation.result.substitute(&instance);

@@ -1,7 +1,8 @@
 //! THS_Op and TS_Resume.
 
 use super::scope::{Resumption, Scope, variable};
-use super::types::{Substitution, Type, TypeVariable, arrow, curried};
+use super::signatures::Mark;
+use super::types::{Container, Substitution, Type, TypeVariable, arrow, curried};
 use super::{Feature, Generator};
 use crate::random::tree::{Kind, Node, atom, form};
 
@@ -22,6 +23,12 @@ pub enum Style {
     Escaping,
     /// Any subterm may resume.
     Free,
+}
+
+impl Style {
+    pub fn can_repeat(self) -> bool {
+        matches!(self, Style::Twice | Style::Nested | Style::Escaping | Style::Free)
+    }
 }
 
 pub const STYLES: &[(Style, [usize; 2])] = &[
@@ -49,23 +56,25 @@ impl Generator {
         number: usize,
     ) -> (String, Scope) {
         let operation = self.operations[number].clone();
+        let signature = &operation.signature;
+        let is_weak = !operation.is_parameterised() || signature.mark == Mark::Weak;
         let variables: Vec<_> =
-            operation.variables.iter().map(|_| self.type_variable(true)).collect();
-        let rigid = renaming(&operation.variables, &variables);
-        let (pattern, parameters) = self.irrefutable(&operation.parameter.substitute(&rigid));
+            signature.variables.iter().map(|_| self.type_variable(is_weak)).collect();
+        let rigid = renaming(&signature.variables, &variables);
+        let (pattern, parameters) = self.irrefutable(&signature.parameter.substitute(&rigid));
         let mut inner = at.quantify(&variables).bind_all(&parameters);
         inner.resumes_freely = false;
         inner.resumption = Some(Resumption {
             operation: number,
             variables,
             parameters,
-            argument: operation.result.substitute(&rigid),
+            argument: signature.result.substitute(&rigid),
             effects: at.effects,
             answer: answer.clone(),
             is_in_argument: false,
             is_in_function: false,
         });
-        (format!("\n| op{number} {pattern} -> "), inner)
+        (format!("\n| {} {pattern} -> ", operation.name), inner)
     }
 
     pub(super) fn clause(&mut self, at: &Scope, answer: &Type, number: usize) -> Option<Node> {
@@ -75,11 +84,15 @@ impl Generator {
         [chosen, Style::Tail, Style::Abort].into_iter().find_map(|style| {
             let body = self.clause_body(&inner, answer, style)?;
             let body = self.judged(&inner, answer, body);
-            let can_repeat =
-                matches!(style, Style::Twice | Style::Nested | Style::Escaping | Style::Free);
-            let trace = if can_repeat { self.trace() + "; " } else { String::new() };
-            Some(form(format!("{head}{trace}$"), [body]).of_kind(Kind::Clause))
+            let trace = if style.can_repeat() { self.trace() + "; " } else { String::new() };
+            Some(self.finish_clause(number, format!("{head}{trace}"), body))
         })
+    }
+
+    pub(super) fn finish_clause(&self, number: usize, head: String, body: Node) -> Node {
+        let is_parameterised = self.operations[number].is_parameterised();
+        let clause = form(head + "$", [body]).of_kind(Kind::Clause);
+        clause.with_if(is_parameterised, Feature::ParameterisedClause)
     }
 
     fn clause_body(&mut self, at: &Scope, answer: &Type, style: Style) -> Option<Node> {
@@ -100,6 +113,9 @@ impl Generator {
                 let rest =
                     self.consume(&half.sized(half.size + 2), answer, (resumed, answer.clone()))?;
                 self.after_statement(&half, rest)?.with(Feature::WorkAfterResume)
+            }
+            Style::Twice if self.is_marked(at) && self.chance(50) => {
+                self.resume_each(at, answer)?
             }
             Style::Twice => {
                 let (name, first) = (self.name("r"), self.resume(&half)?);
@@ -155,7 +171,7 @@ impl Generator {
             body = form("($; $)", [shown, body]);
         }
         let body = self.judged(&inner, goal, body);
-        Some(form(format!("{head}{function}$"), [body]).of_kind(Kind::Clause))
+        Some(self.finish_clause(number, head + &function, body))
     }
 
     /// Often puts a statement before `last`.
@@ -223,7 +239,40 @@ impl Generator {
     }
 
     pub(super) fn resume(&mut self, at: &Scope) -> Option<Node> {
-        self.resume_with(at, Generator::term)
+        if !self.is_marked(at) || self.chance(50) {
+            return self.resume_with(at, Generator::term);
+        }
+        let (name, ty) = (self.name("w"), &at.resumption.as_ref()?.argument);
+        let parts = [self.term(at, ty)?, self.resume_name(at, &name)?];
+        Some(form(format!("(let {name} = $ in $)"), parts))
+    }
+
+    /// Whether the clause's operation has a mark, so that `resume` renames nothing.
+    fn is_marked(&self, at: &Scope) -> bool {
+        let mark = |clause: &Resumption| self.operations[clause.operation].signature.mark;
+        at.resumption.as_ref().is_some_and(|clause| mark(clause) != Mark::Plain)
+    }
+
+    /// Resumes with a value from outside the argument, which the discipline would refuse.
+    fn resume_name(&mut self, at: &Scope, name: &str) -> Option<Node> {
+        let Resumption { operation, variables, argument, .. } = at.resumption.as_ref()?;
+        let is_own = |part: &Type| matches!(part, Type::Variable(it) if variables.contains(it));
+        let feature = match self.operations[*operation].signature.mark {
+            Mark::Weak => Feature::WeakFreeResume,
+            _ => Feature::CovariantFreeResume,
+        };
+        let resumed = self.resume_with(&at.bind(name, argument), |_, _, _| Some(atom(name)))?;
+        Some(resumed.with_if(argument.any(&is_own), feature))
+    }
+
+    /// The everyday handler for nondeterminism.
+    fn resume_each(&mut self, at: &Scope, answer: &Type) -> Option<Node> {
+        let (name, ty) = (self.name("w"), at.resumption.as_ref()?.argument.clone());
+        let mut parts = vec![self.resume_name(at, &name)?];
+        parts.extend(self.terms(&at.share(2), &[ty.clone(), ty])?);
+        let all = form(format!("(List.concat_map (fun {name} -> [$]) [$; $])"), parts);
+        let all = (all.with(Feature::RepeatedResume), Container::List.of(answer));
+        self.consume(&at.share(2), answer, all)
     }
 
     /// TS_Resume: the argument sees the clause's parameters at fresh type variables.
@@ -233,10 +282,11 @@ impl Generator {
         argument: impl FnOnce(&mut Generator, &Scope, &Type) -> Option<Node>,
     ) -> Option<Node> {
         let clause = at.resumption.as_ref().filter(|it| at.effects.includes(it.effects))?;
+        let renamed = if self.is_marked(at) { &[][..] } else { &clause.variables };
         let copy =
             |old: &TypeVariable| TypeVariable { original: old.number, ..self.type_variable(false) };
-        let fresh: Vec<_> = clause.variables.iter().map(copy).collect();
-        let renaming = renaming(&clause.variables, &fresh);
+        let fresh: Vec<_> = renamed.iter().map(copy).collect();
+        let renaming = renaming(renamed, &fresh);
         let retype = |(name, ty): &(String, Type)| (name.clone(), ty.substitute(&renaming));
         let retyped: Vec<_> = clause.parameters.iter().map(retype).collect();
         let mut inner = at.quantify(&fresh).bind_all(&retyped);

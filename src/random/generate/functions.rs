@@ -59,7 +59,7 @@ impl Generator {
         let (value, scheme) = match self.random.usize(..self.by_mode([10, 12])) {
             0 => self.polymorphic_value(at)?,
             1 | 10 => {
-                let ty = self.any_type(&at.under(self.all_operations()), 2);
+                let ty = self.any_type(&at.under(self.consistent(self.declared)), 2);
                 (self.term(at, &ty)?, ty.into())
             }
             11 => {
@@ -85,7 +85,7 @@ impl Generator {
 
     /// Uses a variable, under handlers for what it performs and no handler around takes.
     pub(super) fn exercise(&mut self, at: &Scope, goal: &Type, used: &Variable) -> Option<Node> {
-        let mut handled = latent_operations(&used.scheme.ty).without(at.effects);
+        let mut handled = self.consistent(latent_operations(&used.scheme.ty)).without(at.effects);
         if handled == Effects::PURE {
             if at.effects != Effects::PURE || self.chance(30) {
                 return self.use_then(at, goal, used);
@@ -104,9 +104,9 @@ impl Generator {
     fn signature(&mut self, at: &Scope) -> Signature {
         let mut scheme = Scheme::from(Type::Unit);
         let mut effects = match self.random.usize(..4) {
-            0 => self.all_operations(),
+            0 => self.consistent(self.declared),
             1 | 2 if at.effects != Effects::PURE => at.effects,
-            _ => self.subset(self.all_operations()),
+            _ => self.subset(self.declared),
         };
         let mut parameters = Vec::new();
         if self.chance(30) {
@@ -120,7 +120,7 @@ impl Generator {
         if is_higher_order && self.chance(60) {
             let effect = at.effect_variables.fresh_variable();
             inside.effect_variables = at.effect_variables.union(effect);
-            (scheme.effect, effects) = (Some(effect), effects.union(effect));
+            (scheme.effect, effects) = (Some(effect), self.usual(effects).union(effect));
         }
         let inside = inside.delayed(effects);
         if is_higher_order {
@@ -164,8 +164,8 @@ impl Generator {
         let effect = at.effect_variables.fresh_variable();
         let variables = if self.chance(50) { vec![self.type_variable(false)] } else { Vec::new() };
         let value = variables.first().map_or(Type::Int, |&it| Type::Variable(it));
-        let own = if self.chance(35) { self.subset(self.all_operations()) } else { Effects::PURE };
-        let mut inside = at.quantify(&variables).delayed(own.union(effect));
+        let own = if self.chance(35) { self.subset(self.declared) } else { Effects::PURE };
+        let mut inside = at.quantify(&variables).delayed(self.usual(own).union(effect));
         inside.effect_variables = at.effect_variables.union(effect);
         let handled = self.operations_to_handle(&inside);
         let result = match self.random.usize(..self.by_mode([3, 5])) {
@@ -176,7 +176,7 @@ impl Generator {
         };
         let mut parameters = if self.chance(50) { vec![value.clone()] } else { Vec::new() };
         let (patterns, inside) = self.parameters(&inside, &parameters);
-        parameters.push(arrow(&Type::Unit, inside.effects.union(handled), &value));
+        parameters.push(arrow(&Type::Unit, self.inside_handler(inside.effects, handled), &value));
         let state = if self.chance(35) { self.state_types(&inside) } else { Vec::new() };
         let body =
             &|_: &mut Generator, _: &Scope, _: &Type| Some(form(format!("({action} ())"), []));

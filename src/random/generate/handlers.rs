@@ -28,7 +28,7 @@ impl Generator {
 
     pub(super) fn handle_with_state(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let (handled, state) = (self.operations_to_handle(at), self.state_types(at));
-        let crossing = at.effects.without(handled).operations();
+        let crossing = self.inside_handler(at.effects, handled).without(handled).operations();
         let many_shot = crossing.into_iter().find(|&it| self.operations[it].style == Style::Twice);
         let body = &|generator: &mut Generator, at: &Scope, ty: &Type| {
             let Some(operation) = many_shot else { return generator.handled_body(at, ty) };
@@ -51,11 +51,12 @@ impl Generator {
 
     /// Mostly ones that no handler around takes.
     pub(super) fn operations_to_handle(&mut self, at: &Scope) -> Effects {
-        let all = self.all_operations();
+        let all = self.declared;
         let unhandled = all.without(at.effects);
         let among = if unhandled != Effects::PURE && self.chance(75) { unhandled } else { all };
         let count = self.one_of([1, 1, 2]);
-        (0..count).filter_map(|_| self.pick(&among.operations())).collect()
+        let chosen = (0..count).filter_map(|_| self.pick(&among.operations())).collect();
+        self.consistent(chosen)
     }
 
     pub(super) fn handled_body(&mut self, at: &Scope, ty: &Type) -> Option<Node> {
@@ -83,7 +84,8 @@ impl Generator {
             None if self.chance(60) => goal.clone(),
             None => self.small_type(at),
         };
-        let inside = Scope { nearest: handled, ..at.most().under(at.effects.union(handled)) };
+        let effects = self.inside_handler(at.effects, handled);
+        let inside = Scope { nearest: handled, ..at.most().under(effects) };
         let body = body(self, &inside, &body_type)?;
         let body = self.judged(&inside, &body_type, body);
         let operations = handled.operations();
@@ -100,7 +102,9 @@ impl Generator {
             let clause = self.return_clause(&each.share(2), goal, &body_type, &state)?;
             clauses.insert(self.random.usize(..=clauses.len()), clause);
         }
-        let handler = form("(handle $ with$)", [body, concatenate(clauses)]);
+        let hides = !at.effects.without(effects).operations().is_empty();
+        let handler = form("(handle $ with$)", [body, concatenate(clauses)])
+            .with_if(hides, Feature::HandlersAtTwoTypes);
         if state.is_empty() {
             return Some(handler);
         }

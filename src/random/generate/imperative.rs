@@ -66,9 +66,10 @@ impl Generator {
         if at.size < 4 {
             return None;
         }
-        let operation = self.pick(&self.all_operations().operations())?;
+        let operation = self.pick(&self.declared.operations())?;
         let nearest = Effects::only(operation);
-        let inside = Scope { nearest, ..at.share(2).under(at.effects.union(nearest)) };
+        let effects = self.inside_handler(at.effects, nearest);
+        let inside = Scope { nearest, ..at.share(2).under(effects) };
         let body = self.effectful(&inside, &Type::Unit)?;
         // Nothing here looks at the answer, so it need not be given its true type.
         let (head, clause) = self.enter_clause(&at.share(8), &Type::Unit, operation);

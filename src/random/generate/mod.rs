@@ -13,6 +13,9 @@ mod functions;
 mod handlers;
 mod imperative;
 mod library;
+mod modules;
+mod operations;
+mod parameters;
 mod scope;
 mod signatures;
 mod simplest;
@@ -24,10 +27,10 @@ pub use types::Type;
 
 use super::tree::{Judgement, Kind, Node, atom, concatenate, form};
 use fastrand::Rng;
+use operations::Operation;
 use scope::{Scope, Variable};
-use signatures::Operation;
 use std::rc::Rc;
-use types::TypeVariable;
+use types::{Effects, TypeVariable};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -35,11 +38,13 @@ pub enum Mode {
     Calculus,
     /// Also recursion, data, references, loops and the library.
     Language,
+    /// Also marks, parameterised operations, modules, formats and the library's containers.
+    Extensions,
 }
 
 type Rule = fn(&mut Generator, &Scope, &Type) -> Option<Node>;
 
-/// Each rule with its weight in each mode.
+/// Each rule with its weight in the calculus, and in the other modes.
 const RULES: &[(Rule, [usize; 2])] = &[
     (Generator::introduction, [14, 14]),
     (Generator::variable_at_goal, [14, 14]),
@@ -64,10 +69,22 @@ const RULES: &[(Rule, [usize; 2])] = &[
     (Generator::partial_primitive, [0, 1]),
 ];
 
+/// How often a rule is one of these instead, in the mode that has them.
+const EXTENSION_PERCENT: usize = 8;
+
+const EXTENSIONS: [Rule; 4] = [
+    Generator::generic_handler,
+    Generator::generic_performer,
+    Generator::formatted,
+    Generator::new_container,
+];
+
 struct Generator {
     random: Rng,
     mode: Mode,
     operations: Vec<Operation>,
+    /// Those of `operations` that any term can name: their arguments have no variables.
+    declared: Effects,
     library: Vec<Rc<Variable>>,
     /// The last number given to a name or a type variable.
     counter: usize,
@@ -76,16 +93,19 @@ struct Generator {
 /// The same seed gives the same program.
 pub fn program(mode: Mode, seed: u64) -> Node {
     let random = Rng::with_seed(seed);
-    let mut generator =
-        Generator { random, mode, operations: Vec::new(), library: Vec::new(), counter: 0 };
-    generator.program()
+    let (operations, declared, library) = Default::default();
+    Generator { random, mode, operations, declared, library, counter: 0 }.program()
 }
 
 impl Generator {
     fn program(&mut self) -> Node {
         let mut items = Vec::new();
-        if self.mode == Mode::Language {
+        if self.mode != Mode::Calculus {
             items.extend(data::DECLARATIONS.map(atom));
+            if self.extends(20) {
+                let declarations = data::DECLARATIONS.join("\n");
+                items = vec![atom(format!("module Data = struct\n{declarations}\nend\nopen Data"))];
+            }
             self.library = self.library_functions();
         }
         for _ in 0..self.random.usize(1..=4) {
@@ -95,7 +115,10 @@ impl Generator {
         let mut last = None;
         for _ in 0..self.random.usize(0..=self.by_mode([1, 3])) {
             let size = self.random.usize(4..16);
-            if let Some(definition) = self.top_level_definition(&at.sized(size)) {
+            if let Some(mut definition) = self.top_level_definition(&at.sized(size)) {
+                if self.extends(35) {
+                    definition = self.definition_in_module(definition);
+                }
                 items.push(definition.text);
                 at = at.add(&definition.variable);
                 last = Some(definition.variable);
@@ -107,6 +130,7 @@ impl Generator {
             let main = match &last {
                 Some(last) if self.chance(60) => self.exercise(&at, &goal, last),
                 _ if self.chance(self.by_mode([0, 15])) => self.stored_resumptions(&at, &goal),
+                _ if self.extends(25) => self.generic_handler(&at, &goal),
                 _ if self.chance(15) => self.handle_with_state(&at, &goal),
                 _ => self.handle(&at, &goal),
             };
@@ -127,6 +151,7 @@ impl Generator {
             let rule: Rule = match at.size {
                 0 if self.chance(65) => Generator::variable_at_goal,
                 0 => Generator::introduction,
+                _ if self.extends(EXTENSION_PERCENT) => self.one_of(EXTENSIONS),
                 _ => self.weighted(RULES),
             };
             rule(self, &inner, goal)
@@ -150,6 +175,10 @@ impl Generator {
 
     fn chance(&mut self, percent: usize) -> bool {
         self.random.usize(..100) < percent
+    }
+
+    fn extends(&mut self, percent: usize) -> bool {
+        self.mode == Mode::Extensions && self.chance(percent)
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> Option<T> {

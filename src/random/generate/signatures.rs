@@ -1,50 +1,87 @@
 //! Random types, effects and operation signatures.
 
-use super::clauses::{STYLES, Style};
+use super::operations::Operation;
 use super::scope::Scope;
 use super::types::{Container, Effects, Type, TypeVariable, arrow, curried, pair};
 use super::{Generator, Mode};
-use crate::random::tree::{Node, atom};
 
-#[derive(Clone, Debug)]
-pub struct Operation {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Plain,
+    Covariant,
+    Weak,
+}
+
+/// `forall variables. parameter ~> result`
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Signature {
+    pub mark: Mark,
     pub variables: Vec<TypeVariable>,
     pub parameter: Type,
     pub result: Type,
-    /// How most of its clauses go. One many-shot clause decides the mechanism for all the others.
-    pub style: Style,
 }
 
-impl Generator {
-    /// A signature names only earlier operations, since one that names its own allows a loop.
-    pub(super) fn declare_operation(&mut self) -> Node {
-        let number = self.operations.len();
-        let earlier = Scope::default().under(self.all_operations());
-        let mut style = self.weighted(STYLES);
-        let (variables, parameter, result) = if self.chance(self.by_mode([65, 35])) {
-            self.polymorphic_signature(&earlier)
-        } else {
-            let [parameter, result] = [(); 2].map(|()| self.small_type(&earlier));
-            (Vec::new(), parameter, result)
-        };
-        if matches!(result, Type::Arrow(..)) && self.chance(self.by_mode([60, 15])) {
-            style = Style::Nested;
-        }
-        let names: Vec<_> = variables.iter().map(|&it| Type::Variable(it).source()).collect();
-        let quantifier = match names.is_empty() {
-            true => String::new(),
-            false => format!("forall {}. ", names.join(" ")),
-        };
-        let signature = format!("{quantifier}{} ~> {}", parameter.source(), result.source());
-        self.operations.push(Operation { variables, parameter, result, style });
-        atom(format!("effect op{number} : {signature}"))
+impl Signature {
+    pub fn map(&self, change: impl Fn(&Type) -> Type) -> Signature {
+        let [parameter, result] = [&self.parameter, &self.result].map(change);
+        Signature { parameter, result, ..self.clone() }
     }
 
-    fn polymorphic_signature(&mut self, earlier: &Scope) -> (Vec<TypeVariable>, Type, Type) {
-        let variables = [(); 2].map(|()| self.type_variable(false));
+    pub fn source(&self, operations: &[Operation]) -> String {
+        let sign = if self.mark == Mark::Covariant { " +" } else { " " };
+        let name = |&it: &TypeVariable| format!("{sign}{}", Type::Variable(it).source(&[]));
+        let names: String = self.variables.iter().map(name).collect();
+        let quantifier = if names.is_empty() { names } else { format!("forall{names}. ") };
+        let [parameter, result] = [&self.parameter, &self.result].map(|it| it.source(operations));
+        format!("{quantifier}{parameter} ~> {result}")
+    }
+
+    /// A variable that is not weak is never put in mutable data, so only arrows matter.
+    fn keeps_its_mark(&self) -> bool {
+        let is_quantified =
+            |part: &Type| matches!(part, Type::Variable(it) if self.variables.contains(it));
+        let hides = |part: &Type| matches!(part, Type::Arrow(..)) && part.any(&is_quantified);
+        self.mark != Mark::Covariant || !(self.parameter.any(&hides) || self.result.any(&hides))
+    }
+}
+
+/// How many of the two variables a signature binds, its parameter, and its result.
+type Shape = (usize, Type, Type);
+
+impl Generator {
+    /// `variable` and `effect` are the operation's parameters.
+    pub(super) fn operation_signature(
+        &mut self,
+        earlier: &Scope,
+        mark: Mark,
+        variable: Option<TypeVariable>,
+        effect: Option<Effects>,
+    ) -> Signature {
+        let variables = [(); 2].map(|()| self.type_variable(mark == Mark::Weak));
+        let share = if self.mode == Mode::Extensions { 75 } else { self.by_mode([65, 35]) };
+        let is_polymorphic = self.chance(share);
+        loop {
+            let (count, mut parameter, result) = match variable {
+                Some(variable) => self.parameterised_shape(earlier, variable, variables),
+                None if is_polymorphic => self.polymorphic_shape(earlier, variables),
+                None => (0, self.small_type(earlier), self.small_type(earlier)),
+            };
+            if let Some(effect) = effect {
+                parameter = pair(&parameter, &arrow(&Type::Unit, effect, &self.base_type()));
+            }
+            let mark = if count == 0 { Mark::Plain } else { mark };
+            let variables = variables[..count].to_vec();
+            let signature = Signature { mark, variables, parameter, result };
+            if signature.keeps_its_mark() {
+                return signature;
+            }
+        }
+    }
+
+    fn polymorphic_shape(&mut self, earlier: &Scope, variables: [TypeVariable; 2]) -> Shape {
         let [a, b] = variables.map(Type::Variable);
         let effects = self.some_effects(earlier);
-        let (count, parameter, result) = match self.random.usize(..self.by_mode([12, 14])) {
+        match self.random.usize(..self.by_mode([12, 14])) {
             0 | 1 => (1, pair(&a, &a), a),
             2 => (1, a.clone(), a),
             3 => (1, self.base_type(), a),
@@ -58,16 +95,32 @@ impl Generator {
             }
             12 => (1, pair(&a, &Container::List.of(&a)), a),
             _ => (1, Container::List.of(&a), Container::Option.of(&a)),
-        };
-        (variables[..count].to_vec(), parameter, result)
+        }
     }
 
-    pub(super) fn all_operations(&self) -> Effects {
-        (0..self.operations.len()).collect()
-    }
-
-    pub(super) fn subset(&mut self, effects: Effects) -> Effects {
-        effects.operations().into_iter().filter(|_| self.random.bool()).collect()
+    fn parameterised_shape(
+        &mut self,
+        earlier: &Scope,
+        parameter: TypeVariable,
+        variables: [TypeVariable; 2],
+    ) -> Shape {
+        let [s, a] = [parameter, variables[0]].map(Type::Variable);
+        let effects = self.some_effects(earlier);
+        match self.random.usize(..12) {
+            0..=2 => (0, Type::Unit, s),
+            3..=5 => (0, s, Type::Unit),
+            6 => (0, arrow(&s, effects, &s), s),
+            7 => (1, s, a),
+            8 => (1, pair(&s, &pair(&a, &a)), pair(&a, &s)),
+            9 | 10 => {
+                let [into, out] = [(&s, &a), (&a, &s)].map(|(x, y)| arrow(x, Effects::PURE, y));
+                (1, pair(&into, &out), Type::Unit)
+            }
+            _ => {
+                let inner = earlier.quantify(&[variables[0], parameter]);
+                (1, pair(&a, &self.any_type(&inner, 1)), self.any_type(&inner, 2))
+            }
+        }
     }
 
     /// For an arrow. Mostly ones that let the function be called here.
@@ -76,7 +129,7 @@ impl Generator {
             0..=5 => at.effects,
             6 | 7 => Effects::PURE,
             8 => self.subset(at.effects),
-            _ => self.subset(self.all_operations()),
+            _ => self.subset(self.declared),
         }
     }
 
@@ -112,7 +165,7 @@ impl Generator {
             };
         }
         let [a, b] = [(); 2].map(|()| self.any_type(at, depth - 1));
-        if self.mode == Mode::Language && self.chance(50) {
+        if self.mode != Mode::Calculus && self.chance(50) {
             use Container::*;
             let container =
                 self.one_of([List, List, List, Option, Tree, Record, Ref, Array, MutableRecord]);

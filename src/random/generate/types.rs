@@ -1,12 +1,13 @@
 //! The generator's own types and effects, which share nothing with the checker's.
 
+use super::operations::Operation;
 use std::sync::Arc;
 
 /// A set of operations, by their numbers, and of effect variables, which are numbered after them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Effects(u64);
 
-const MOST_OPERATIONS: usize = 8;
+const MOST_OPERATIONS: usize = 32;
 
 impl Effects {
     pub const PURE: Effects = Effects(0);
@@ -29,6 +30,16 @@ impl Effects {
 
     pub fn operations(self) -> Vec<usize> {
         (0..MOST_OPERATIONS).filter(|&member| self.includes(Effects::only(member))).collect()
+    }
+
+    /// As a signature spells it. Its one variable is the operation's parameter, and stands alone.
+    pub fn source(self, operations: &[Operation]) -> String {
+        if self.has_variables() {
+            return "'e".into();
+        }
+        let members = self.operations().into_iter().map(|member| &operations[member]);
+        let members: Vec<_> = members.map(|it| format!("{}{}", it.arguments, it.name)).collect();
+        format!("{{{}}}", members.join(", "))
     }
 
     pub fn has_variables(self) -> bool {
@@ -200,20 +211,21 @@ impl Type {
     }
 
     /// As an operation's signature spells it.
-    pub fn source(&self) -> String {
+    pub fn source(&self, operations: &[Operation]) -> String {
+        let source = |ty: &Type| ty.source(operations);
         match self {
             Type::Unit => "unit".into(),
             Type::Bool => "bool".into(),
             Type::Int => "int".into(),
             Type::Float => "float".into(),
             Type::String => "string".into(),
-            Type::Variable(variable) => format!("'a{}", variable.number),
-            Type::Pair(a, b) => format!("({} * {})", a.source(), b.source()),
-            Type::Data(container, element) => format!("{} {}", element.source(), container.name()),
-            Type::Arrow(a, Effects::PURE, b) => format!("({} -> {})", a.source(), b.source()),
+            // The `_` at the end keeps one name from being the start of another.
+            Type::Variable(it) => format!("'{}a{}_", if it.is_weak { "_" } else { "" }, it.number),
+            Type::Pair(a, b) => format!("({} * {})", source(a), source(b)),
+            Type::Data(container, element) => format!("{} {}", source(element), container.name()),
+            Type::Arrow(a, Effects::PURE, b) => format!("({} -> {})", source(a), source(b)),
             Type::Arrow(a, effects, b) => {
-                let names: Vec<_> = effects.operations().iter().map(|n| format!("op{n}")).collect();
-                format!("({} -> {} ! {{{}}})", a.source(), b.source(), names.join(", "))
+                format!("({} -> {} ! {})", source(a), source(b), effects.source(operations))
             }
         }
     }

@@ -1,6 +1,7 @@
 //! TS_Var, TS_App and TS_Op: instantiating a name, and applying it or taking it apart.
 
 use super::scope::{Scope, Variable, variable};
+use super::signatures::Signature;
 use super::types::{Container, Effects, Scheme, Substitution, Type, arrow};
 use super::{Feature, Generator};
 use crate::random::tree::{Node, atom, form};
@@ -107,12 +108,17 @@ impl Generator {
         goal: Option<&Type>,
     ) -> Option<Typed> {
         let operation = self.operations[number].clone();
-        let is_polymorphic = !operation.variables.is_empty();
-        let ty = arrow(&operation.parameter, Effects::only(number), &operation.result);
-        let scheme = Scheme { variables: operation.variables, effect: None, ty };
-        let (term, ty) = self.use_variable(at, &variable(&format!("#op{number}"), scheme), goal)?;
+        let Signature { variables, parameter, result, .. } = &operation.signature;
+        let (is_polymorphic, is_parameterised) =
+            (!variables.is_empty(), operation.is_parameterised());
+        let ty = arrow(parameter, Effects::only(number), result);
+        let scheme = Scheme { variables: variables.clone(), effect: None, ty };
+        let used = variable(&format!("#{}", operation.name), scheme);
+        let (term, ty) = self.use_variable(at, &used, goal)?;
         let term = (term.with(Feature::Operation))
             .with_if(is_polymorphic, Feature::PolymorphicOperation)
+            .with_if(is_parameterised, Feature::ParameterisedOperation)
+            .with_if(is_parameterised && is_polymorphic, Feature::ParameterBesideForall)
             .with_if(at.resumption.is_some(), Feature::OperationInClause);
         Some((term, ty))
     }
@@ -126,7 +132,7 @@ impl Generator {
     ) -> Option<Typed> {
         let Scheme { variables, effect, ty } = &used.scheme;
         let ty = match effect {
-            Some(effect) => ty.substitute_effects(*effect, at.effects),
+            Some(effect) => ty.substitute_effects(*effect, self.usual(at.effects)),
             None => ty.clone(),
         };
         let calls = |steps: &[Step]| steps.iter().filter(|it| matches!(it, Step::Apply(_))).count();

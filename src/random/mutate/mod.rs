@@ -1,5 +1,7 @@
 //! Near misses: one edit that may break a side condition of the rules.
 
+mod operations;
+
 use super::tree::{Kind, Node, Path, atom, form};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
@@ -14,9 +16,20 @@ pub const MUTATIONS: &[Mutation] = &[
     Mutator::remember,
     Mutator::run_later,
     Mutator::drop_clause,
+    Mutator::change_mark,
+    Mutator::interfere_under_plus,
+    Mutator::interfere_under_weak_mark,
+    Mutator::change_argument,
+    Mutator::misuse_result,
+    Mutator::share_result,
+    Mutator::leak_through_argument,
+    Mutator::replay_operation,
+    Mutator::remember_in_clause,
 ];
 
 const MUTANTS_PER_PROGRAM: usize = 5;
+
+const OTHER_TERMS: [&str; 4] = ["0", "false", "(0, 0)", "(fun same -> same)"];
 
 pub struct Mutator {
     random: Rng,
@@ -29,7 +42,7 @@ pub fn mutants(program: Node, seed: u64, mutations: &[Mutation]) -> Vec<Node> {
     let mut mutator = Mutator { random: Rng::with_seed(!seed), paths: program.paths(), program };
     let mut attempt = || mutator.random.choice(mutations)?(&mut mutator);
     let mut seen = FxHashSet::default();
-    let attempts = (0..2 * MUTANTS_PER_PROGRAM).filter_map(|_| attempt());
+    let attempts = (0..3 * MUTANTS_PER_PROGRAM).filter_map(|_| attempt());
     attempts.filter(|it| seen.insert(it.to_string())).take(MUTANTS_PER_PROGRAM).collect()
 }
 
@@ -62,18 +75,23 @@ impl Mutator {
 
     /// Lets the value of one `resume` into the argument of another.
     pub fn swap_for_look_alike(&mut self) -> Option<Node> {
+        Some(self.with_look_alike()?.1)
+    }
+
+    fn with_look_alike(&mut self) -> Option<(Path, Node)> {
         let path =
             self.place(|_, node| node.judgement().is_some_and(|it| !it.look_alikes.is_empty()))?;
         let old = self.program.at(&path);
         let name = self.random.choice(&old.judgement()?.look_alikes)?;
-        Some(self.program.replacing(&path, atom(name).of_kind(old.kind.clone())))
+        let program = self.program.replacing(&path, atom(name).of_kind(old.kind.clone()));
+        Some((path, program))
     }
 
     /// Accepted where the context is polymorphic, or is wrongly taken to be.
     fn change_type(&mut self) -> Option<Node> {
         let path = self.any_term()?;
         let old = self.program.at(&path);
-        let other = self.random.choice(["0", "false", "(0, 0)", "(fun same -> same)"])?;
+        let other = self.random.choice(OTHER_TERMS)?;
         Some(self.program.replacing(&path, atom(other).of_kind(old.kind.clone())))
     }
 
@@ -103,10 +121,15 @@ impl Mutator {
     /// Makes a term give what it gave first, perhaps at another instance of its type.
     pub fn remember(&mut self) -> Option<Node> {
         let (inner, outer) = self.nested_terms()?;
+        Some(self.remembering(&inner, &outer))
+    }
+
+    /// The memory is made at `outer`.
+    fn remembering(&self, inner: &Path, outer: &Path) -> Node {
         let recall =
             "(let now = $ in match !memory with Some old -> old | None -> memory := Some now; now)";
-        let program = Mutator::wrap(&self.program, &inner, recall);
-        Some(Mutator::wrap(&program, &outer, "(let memory = ref None in\n$)"))
+        let program = Mutator::wrap(&self.program, inner, recall);
+        Mutator::wrap(&program, outer, "(let memory = ref None in\n$)")
     }
 
     /// Runs a term again, perhaps after its handler has returned.
