@@ -19,6 +19,11 @@ pub enum Judge<'j> {
 }
 
 impl Judge<'_> {
+    /// How many seeds a thread takes at a time.
+    fn appetite(self) -> usize {
+        if let Judge::Batch(_) = self { 25 } else { 1 }
+    }
+
     /// The first fault that is `wanted`, with the position of its program.
     fn first_fault(
         self,
@@ -34,8 +39,6 @@ impl Judge<'_> {
         faults.enumerate().find_map(|(index, fault)| Some((index, fault.filter(&wanted)?)))
     }
 }
-
-const BATCH: usize = 25;
 
 fn setting(name: &str, default: u64) -> u64 {
     let parse = |text: String| text.parse().unwrap_or_else(|_| panic!("{name} must be a number"));
@@ -79,7 +82,8 @@ pub fn search(
     let (remaining, found) = (Mutex::new(seeds), Mutex::new(Vec::new()));
     let work = || {
         while found.lock().unwrap().is_empty() {
-            let batch: Vec<u64> = remaining.lock().unwrap().by_ref().take(BATCH).collect();
+            let batch: Vec<u64> =
+                remaining.lock().unwrap().by_ref().take(judge.appetite()).collect();
             if batch.is_empty() {
                 break;
             }
