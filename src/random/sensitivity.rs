@@ -16,7 +16,7 @@ use crate::pipeline::{self, Rules, Style};
 const SEEDS: std::ops::Range<u64> = 0..5000;
 
 /// A mutation matters as often in a short program, which is quicker to check and to shrink.
-const SHORT_BYTES: usize = 3500;
+const SHORT_BYTES: usize = 5000;
 
 const SHRUNK_BYTES: usize = 1000;
 
@@ -135,38 +135,33 @@ fn generalising_a_weak_operation_is_caught() {
     );
 }
 
+/// For the rules that keep an operation and its handler at one type.
+fn expect_two_types(rules: Rules, mutations: &[Mutation]) {
+    expect_unsound(rules, Mode::Extensions, mutations, &[Code::TypeMismatch]);
+}
+
 #[test]
 fn a_set_with_an_operation_at_two_types_is_caught() {
     let rules = Rules { one_type_per_set: false, ..Rules::default() };
-    expect_unsound(
-        rules,
-        Mode::Extensions,
-        &[Mutator::change_argument, Mutator::misuse_result],
-        &[Code::TypeMismatch],
-    );
+    expect_two_types(rules, &[Mutator::change_argument, Mutator::misuse_result]);
 }
 
 #[test]
 fn a_scheme_that_forgets_its_handlers_is_caught() {
     let rules = Rules { schemes_keep_demands: false, ..Rules::default() };
-    expect_unsound(
-        rules,
-        Mode::Extensions,
-        &[Mutator::change_argument, Mutator::misuse_result],
-        &[Code::TypeMismatch],
-    );
+    expect_two_types(rules, &[Mutator::misuse_result_under_function]);
 }
 
 #[test]
 fn generalising_an_argument_is_caught() {
     let rules = Rules { arguments_share_level: false, ..Rules::default() };
-    expect_unsound(rules, Mode::Extensions, &[Mutator::share_result], &[Code::TypeMismatch]);
+    expect_two_types(rules, &[Mutator::share_result]);
 }
 
 #[test]
 fn a_strong_argument_in_a_weak_set_is_caught() {
     let rules = Rules { arguments_share_weakness: false, ..Rules::default() };
-    expect_unsound(rules, Mode::Extensions, &[Mutator::replay_operation], &[Code::TypeMismatch]);
+    expect_two_types(rules, &[Mutator::replay_operation]);
 }
 
 #[test]

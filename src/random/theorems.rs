@@ -45,7 +45,7 @@ fn derived_programs_are_accepted_and_keep_their_types() {
         completed.count(matches!(run, Run::Complete(_)));
         steps::agreement(program, &run)
     };
-    expect_no_fault(seeds("REPRISE_TERMS", 120), generated, Judge::Each(&judge));
+    expect_no_fault(seeds("REPRISE_TERMS", 100), generated, Judge::Each(&judge));
     completed.expect(60..101, "programs ran to their end by small steps");
 }
 

@@ -21,6 +21,7 @@ pub const MUTATIONS: &[Mutation] = &[
     Mutator::interfere_under_weak_mark,
     Mutator::change_argument,
     Mutator::misuse_result,
+    Mutator::misuse_result_under_function,
     Mutator::share_result,
     Mutator::leak_through_argument,
     Mutator::replay_operation,

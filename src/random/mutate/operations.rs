@@ -46,8 +46,13 @@ impl Mutator {
 
     /// A term that performs a parameterised operation.
     fn performance(&mut self) -> Option<Path> {
-        self.place(|_, node| {
-            node.features.contains(&Feature::ParameterisedOperation)
+        self.performance_within(&[])
+    }
+
+    fn performance_within(&mut self, around: &[usize]) -> Option<Path> {
+        self.place(|path, node| {
+            path.starts_with(around)
+                && node.features.contains(&Feature::ParameterisedOperation)
                 && node.text.starts_with("(#")
                 && node.judgement().is_some()
         })
@@ -86,7 +91,19 @@ impl Mutator {
     /// Takes an operation's result for an integer.
     pub fn misuse_result(&mut self) -> Option<Node> {
         let path = self.performance()?;
-        self.preceding(&path, form("(print_int $)", [self.program.at(&path).clone()]))
+        self.misusing(&path)
+    }
+
+    /// The same, where only the type of a function tells what the handler gives.
+    pub fn misuse_result_under_function(&mut self) -> Option<Node> {
+        let mut uses = self.place(|_, node| node.features.contains(&Feature::GenericHandler))?;
+        uses.push(1);
+        let path = self.performance_within(&uses)?;
+        self.misusing(&path)
+    }
+
+    fn misusing(&mut self, path: &Path) -> Option<Node> {
+        self.preceding(path, form("(print_int $)", [self.program.at(path).clone()]))
     }
 
     /// Binds an operation's result, and uses it at two types.
@@ -98,11 +115,8 @@ impl Mutator {
     /// Stores an operation in a closure, and performs it under a later handler, which may be at
     /// another instance of a polymorphic function.
     pub fn replay_operation(&mut self) -> Option<Node> {
-        let inner = self.performance()?;
-        let outer = self.place(|path, node| {
-            let is_function = node.text.starts_with("(fun") && node.judgement().is_some();
-            is_function && inner.starts_with(path)
-        })?;
+        let outer = self.place(|_, node| node.features.contains(&Feature::HandlerAtGeneric))?;
+        let inner = self.performance_within(&outer)?;
         let replay = "(let now () = $ in\n\
                       match !memory with Some old -> old () | None -> memory := Some now; now ())";
         let program = Mutator::wrap(&self.program, &inner, replay);
