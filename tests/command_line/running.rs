@@ -30,10 +30,11 @@ fn run_is_native_and_silent_by_default() {
 
 #[test]
 fn any_file_name_works() {
-    let sandbox = Sandbox::with_real_toolchain();
     // The failure puts the file's name into the generated code.
     let source = format!("{ANSWER};; List.length [1] / (Array.length Sys.argv - 1)");
     for name in ["My Prog-1.v2.rep", "list.rep", "effect.rep", "é \"*) %{x} $(y) \\.rep", "-x"] {
+        // Each is alone, or `list.rep` would be the others' `List`.
+        let sandbox = Sandbox::with_real_toolchain();
         sandbox.write(name, &source);
         for mode in ["--interpret", "--native"] {
             sandbox.reprise(&["run", mode, "--", name]).code(2).stdout("42\n").says(name);
