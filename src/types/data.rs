@@ -174,7 +174,9 @@ impl Inference {
         span: Span,
     ) -> Checked<Expr> {
         let types = self.expect_compound(Head::Tuple, parts.len(), ty, span)?;
-        let operands = parts.iter().zip(types).map(|(part, ty)| self.check(part, ty));
+        let misleading = self.faults.misleading;
+        let check = |(part, ty)| self.check_unless_misled(part, ty, misleading);
+        let operands = parts.iter().zip(types).map(check);
         Ok(Expr::Data { form: DataForm::Tuple, operands: operands.collect::<Checked<_>>()?, ty })
     }
 

@@ -1,6 +1,6 @@
 //! Expressions other than data and handlers: the TS_* rules, elaborating as they go (Elab_*).
 
-use super::mismatch::{Cause, NO_ELSE};
+use super::mismatch::{Cause, INNER_MATCH, NO_ELSE, open_match};
 use super::store::Head;
 use super::{Checked, Inference, unbound};
 use crate::core::{
@@ -85,7 +85,10 @@ impl Inference {
             ExprKind::Match(scrutinee, cases) => {
                 let (term, ty) = self.infer(scrutinee)?;
                 let head = Span { end: scrutinee.span.end, ..span };
-                Ok(Expr::Match(Box::new(term), self.check_cases(cases, ty, expected, head)?))
+                Ok(Expr::Match(
+                    Box::new(term),
+                    self.check_cases(cases, ty, expected, [head, span])?,
+                ))
             }
             ExprKind::Sequence(parts) => self.check_sequence(parts, expected),
             ExprKind::While(condition, body) => {
@@ -238,7 +241,7 @@ impl Inference {
         self.store.effect_mut(effect).does_work = true;
         let outer = std::mem::replace(&mut self.ambient, effect);
         let keyword = Span { end: span.end.min(span.start + "function".len() as u32), ..span };
-        let cases = self.check_cases(cases, parameter_type, result, keyword)?;
+        let cases = self.check_cases(cases, parameter_type, result, [keyword, span])?;
         self.ambient = outer;
         let variable = self.declare("argument".into(), parameter_type);
         let body = Expr::Match(Box::new(self.use_variable(variable, span).0), cases);
@@ -250,7 +253,7 @@ impl Inference {
         cases: &[ast::Case],
         mut scrutinee: Type,
         mut expected: Type,
-        head: Span,
+        [head, whole]: [Span; 2],
     ) -> Checked<Vec<Case>> {
         // As in OCaml, every pattern informs the scrutinee's type before any body is checked.
         let faults = self.faults.all;
@@ -269,11 +272,13 @@ impl Inference {
             checked.push(Case { pattern, guard, body });
             self.scope.unwind(start);
         }
-        if are_well_typed {
+        let inner = cases.last().and_then(|last| open_match(&last.body, whole));
+        if are_well_typed && !inner.is_some_and(|inner| self.blame_inner_match(inner)) {
             let certain = checked.iter().filter(|case| case.guard.is_none());
             let is_guarded = checked.iter().any(|case| case.guard.is_some());
-            let advice =
+            let guard_advice =
                 is_guarded.then_some("a case with `when` does not count, since it may fail");
+            let advice = inner.map(|_| INNER_MATCH).or(guard_advice);
             self.require_exhaustive(certain.map(|case| &case.pattern), head, advice)?;
             self.warn_of_unreachable_cases(cases, &checked);
         }

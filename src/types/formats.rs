@@ -104,9 +104,11 @@ impl Inference {
         let must_name = !is_complete || pieces.iter().any(|piece| matches!(piece, Piece::Flush));
         let mut given = target.iter().chain(values);
         let (mut operands, mut named, mut missing) = (Vec::new(), Vec::new(), Vec::new());
+        let misleading = self.faults.misleading;
         for name in wanted {
             let ty = self.store.named(name, &[]);
-            let term = match given.next().map(|argument| self.check(argument, ty)).transpose()? {
+            let check = |argument| self.check_unless_misled(argument, ty, misleading);
+            let term = match given.next().map(check).transpose()? {
                 Some(atom @ (Expr::Variable { .. } | Expr::Literal(_))) => atom,
                 Some(term) if !must_name => term,
                 term => {

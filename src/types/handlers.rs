@@ -27,6 +27,8 @@ pub struct EnclosingClause {
     parameters: Vec<ParameterCopy>,
     result: Type,
     pub effect: Type,
+    /// How many errors there were before it.
+    pub first_error: usize,
     /// See `once`.
     flag: Option<Variable>,
 }
@@ -180,6 +182,7 @@ impl Inference {
             variables.into_iter().map(|original| ParameterCopy { original, copy: original });
         let flag = self.resumption_flag(operation);
         self.clauses.push(EnclosingClause {
+            first_error,
             flag,
             operation,
             generics: generics.clone(),

@@ -8,6 +8,11 @@ use crate::core::{Operation, Type, Variable};
 use crate::diagnostic::{ClauseFacts, Code, Diagnostic};
 use crate::source::Span;
 
+/// Whether this is the error of a clause that is still being checked.
+fn is_open(error: &Diagnostic) -> bool {
+    error.code == Code::ResumeInterference && error.clause.is_none()
+}
+
 impl Inference {
     /// At `span`, the variable of a `resume` meets `other`, which is a copy from further out.
     /// Without `other`, it would leave the argument.
@@ -75,8 +80,14 @@ impl Inference {
         Some((variable, site))
     }
 
-    /// Leaves one error for the clause whose head is at `head`, since one fix mends them all, and
-    /// gives it the facts. The clause has made the errors from `first` on.
+    /// A clause gets one such error, since one fix mends them all.
+    pub(super) fn repeats_interference(&self, error: &Diagnostic) -> bool {
+        let first = self.clauses.last().map_or(self.errors.len(), |clause| clause.first_error);
+        is_open(error) && self.errors.iter().skip(first).any(is_open)
+    }
+
+    /// Gives the facts to the error of the clause whose head is at `head`, if it has one. The clause
+    /// has made the errors from `first` on.
     pub(super) fn describe_clause(
         &mut self,
         first: usize,
@@ -84,12 +95,7 @@ impl Inference {
         (operation, generics): (Operation, &[Type]),
         since: Since,
     ) {
-        let is_open =
-            |error: &Diagnostic| error.code == Code::ResumeInterference && error.clause.is_none();
         let Some(offset) = self.errors[first..].iter().position(is_open) else { return };
-        if !self.has_enough_errors() {
-            self.errors.extract_if(first + offset + 1.., |error| is_open(error)).for_each(drop);
-        }
         let is_copy = |leaf: Type| match &self.store.nodes[leaf] {
             Node::Rigid(rigid) => generics.contains(&rigid.renames.unwrap_or(leaf)),
             _ => false,

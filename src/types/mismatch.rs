@@ -10,6 +10,9 @@ use crate::syntax::ast::{self, ExprKind, Path};
 
 pub const NO_ELSE: &str = "an `if` without `else` has the type `unit`";
 
+pub const INNER_MATCH: &str =
+    "an inner `match` takes every case that follows it, unless it is in parentheses";
+
 /// Why an expression has to have a type.
 #[derive(Clone, Copy)]
 pub enum Cause<'a> {
@@ -146,6 +149,15 @@ impl Inference {
         }
     }
 
+    /// Whether a later case of a `match`, which may be meant for an outer one, has the wrong type.
+    pub(super) fn blame_inner_match(&mut self, inner: &[ast::Case]) -> bool {
+        let is_swallowed = |error: &&mut Diagnostic| {
+            inner.iter().skip(1).any(|case| is_mismatch_at(error, case.pattern.span))
+        };
+        let blamed = self.errors.iter_mut().find(is_swallowed);
+        blamed.map(|error| error.notes = vec![INNER_MATCH.to_owned()]).is_some()
+    }
+
     /// Checks one of several expressions that have the type `shared`, which the one at `first` has.
     pub(super) fn check_sibling(
         &mut self,
@@ -170,6 +182,14 @@ fn is_mismatch_at(error: &Diagnostic, span: Span) -> bool {
     error.code == Code::TypeMismatch
         && error.message.starts_with("expected")
         && error.labels.first().is_some_and(|label| label.span == span)
+}
+
+/// The cases of the `match` with which `body` ends, if nothing closes that before the end of `whole`.
+pub fn open_match(body: &ast::Expr, whole: Span) -> Option<&[ast::Case]> {
+    match outcome(body) {
+        ast::Expr { kind: ExprKind::Match(_, cases), span } if span.end == whole.end => Some(cases),
+        _ => None,
+    }
 }
 
 /// The part of `expr` whose value is that of the whole.

@@ -13,6 +13,9 @@ use std::rc::Rc;
 
 const MAX_ERRORS: usize = 50;
 
+/// Errors that are not shown take time too.
+const MAX_FAULTS: usize = 1000;
+
 /// How many places an error about one unknown name points at.
 const MAX_MENTIONS: usize = 5;
 
@@ -42,7 +45,8 @@ impl Inference {
         if !matches!(error.code, Code::Unbound | Code::NonExhaustive) {
             self.faults.misleading += 1;
         }
-        if error.message.is_empty() || self.has_enough_errors() {
+        if error.message.is_empty() || self.has_enough_errors() || self.repeats_interference(&error)
+        {
             return;
         }
         let place = |error: &Diagnostic| error.labels.first().map(|label| label.span);
@@ -63,7 +67,7 @@ impl Inference {
     }
 
     pub(super) fn has_enough_errors(&self) -> bool {
-        self.errors.len() >= MAX_ERRORS
+        self.errors.len() >= MAX_ERRORS || self.faults.all >= MAX_FAULTS
     }
 
     /// Reports `error`, unless it is to end the item.
@@ -108,6 +112,18 @@ impl Inference {
             *shared = self.fresh();
         }
         Ok(checked)
+    }
+
+    /// Checks one of a row of operands. Once one has been wrong, which is so if there are more than
+    /// `misleading` such faults, the rest may only be out of order, and can have any type.
+    pub(super) fn check_unless_misled(
+        &mut self,
+        expr: &ast::Expr,
+        ty: Type,
+        misleading: usize,
+    ) -> Checked<Expr> {
+        let ty = if self.faults.misleading > misleading { self.fresh() } else { ty };
+        self.check(expr, ty)
     }
 
     /// As `annotation`, but one that is wrong says nothing.

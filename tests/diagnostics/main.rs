@@ -12,5 +12,6 @@ mod output;
 mod paths;
 mod project;
 mod recovery;
+mod syntax;
 mod warnings;
 mod weakness;

@@ -75,3 +75,31 @@ fn checking_stops_after_fifty_errors() {
         assert!(diagnostics[49]["notes"].to_string().contains("stopped here"));
     }
 }
+
+#[test]
+fn operands_out_of_order_are_one_error() {
+    let source = r#"let pair : int * string = ("one", 1)
+let () = Printf.printf "%d %s" "one" 1
+let short = String.sub 0 2 "three""#;
+    says(&["type-mismatch"; 3], source);
+}
+
+#[test]
+fn a_match_that_swallows_the_cases_of_another() {
+    let source = "let f = function
+  | Some n -> match n with 0 -> 1 | _ -> 2
+  | None -> 0
+let g a b = match a with
+  | [] -> match b with [] -> 0 | _ -> 1
+  | _ :: _ -> 2";
+    says(&["type-mismatch", "non-exhaustive"], source);
+}
+
+#[test]
+fn a_clause_has_one_error_however_many_resumes_interfere() {
+    let source = format!(
+        "effect id : forall 'a. 'a ~> 'a\nhandle #id 1 with id x -> let y = x in {} 0",
+        "resume y + ".repeat(80)
+    );
+    assert_eq!(Project::new(&source).codes(), ["resume-interference"]);
+}

@@ -106,7 +106,7 @@ impl Failure<'_> {
             return Some("a name that starts with a capital".to_owned());
         }
         // After `;` or an opening bracket, both an element and the closer would do.
-        let can_close = closer.is_some_and(|closer| self.accepts(closer));
+        let can_close = closer.is_some_and(|closer| self.accepts(closer)) && !self.awaits_arrow();
         if can_close && !self.follows("(") {
             return None;
         }
@@ -128,6 +128,18 @@ impl Failure<'_> {
             TOKENS.iter().filter(|(token, _)| self.accepts(token)).map(|&(_, words)| words);
         let tokens: Vec<&str> = tokens.collect();
         (!tokens.is_empty() && !can_close).then(|| tokens.join(" or "))
+    }
+
+    /// Whether a case has begun since the last opener, and has only its pattern. The parser's tables
+    /// still accept a closer there, as after the same pattern in brackets.
+    fn awaits_arrow(&self) -> bool {
+        let mut tokens = self.trace.stack.iter().rev();
+        let is_landmark = |it: &&Symbol| {
+            ["with", "function", "->", "→", ":"].iter().any(|token| it.is(token))
+                || OPENERS.iter().any(|(opener, _)| it.is(opener))
+        };
+        self.accepts("->")
+            && tokens.find(is_landmark).is_some_and(|it| it.is("with") || it.is("function"))
     }
 
     /// A constructor may take an argument, but is not waiting for one.
@@ -205,6 +217,16 @@ impl Failure<'_> {
         }
     }
 
+    /// Whether the parser stopped between a handler's `with` or `|` and the next `->`.
+    fn is_in_clause_head(&self) -> bool {
+        let mut latest_first = self.trace.stack.iter().rev();
+        let is_in_head = latest_first.clone().take(3).any(|it| it.is("with") || it.is("|"))
+            && !latest_first.clone().take(2).any(|it| it.is("->") || it.is("return"));
+        let owner = latest_first
+            .find(|it| ["handle", "match", "function", "{", "("].iter().any(|word| it.is(word)));
+        is_in_head && owner.is_some_and(|it| it.is("handle"))
+    }
+
     /// A guess at the slip behind the error.
     fn advice(&self) -> Option<String> {
         let found = self.found();
@@ -213,7 +235,13 @@ impl Failure<'_> {
             let before = self.trace.stack.iter().rfind(|s| s.range.end <= opener.range.start);
             before.is_some_and(|symbol| symbol.is(";"))
         });
+        let signature = self.trace.stack.iter().rev().take_while(|symbol| !symbol.is("effect"));
         let advice = match found {
+            _ if self.accepts("~>") && { signature }
+                .any(|it| self.source_of(it).contains("->")) =>
+            {
+                "an operation's argument and its result are joined by `~>`, not by `->`"
+            }
             "effect" | "forall" | "handle" | "resume" | "return"
                 if self.accepts("identifier") && (!self.accepts("#") || found == "return") =>
             {
@@ -236,6 +264,12 @@ impl Failure<'_> {
             _ if self.follows("resume") => "`resume` takes an argument: write `fun v -> resume v`",
             _ if self.recent(1).is_some_and(|symbol| symbol.is("#")) => {
                 "an operation takes an argument, as in `#op ()`"
+            }
+            _ if self.follows("effect") && found.starts_with(char::is_uppercase) => {
+                "an operation's name starts with a small letter"
+            }
+            _ if self.is_in_clause_head() => {
+                "a clause is `op pattern -> …`, with no `#` and no continuation; `resume` carries on"
             }
             _ => return None,
         };

@@ -7,8 +7,9 @@ use crate::core::{Case, Declarations, Literal, Pattern};
 use rustc_hash::FxHashMap;
 use std::hash::{Hash, Hasher};
 
-/// A warning is not worth more than this much work for each part of a pattern.
-const WORK_PER_PART: usize = 2000;
+/// A warning is not worth more than this much work for each part of a pattern, and for a match.
+const WORK_PER_PART: usize = 100;
+const WORK_PER_MATCH: usize = 20_000;
 
 /// The indices of the cases that no value reaches. Empty if that is too hard to tell.
 pub fn unreachable_cases(cases: &[Case], declarations: &Declarations) -> Vec<usize> {
@@ -17,7 +18,8 @@ pub fn unreachable_cases(cases: &[Case], declarations: &Declarations) -> Vec<usi
     if parts > DEPTH_LIMIT {
         return Vec::new();
     }
-    let search = Search { declarations, fuel: WORK_LIMIT.min(parts * WORK_PER_PART) };
+    let search =
+        Search { declarations, fuel: WORK_LIMIT.min(WORK_PER_MATCH + parts * WORK_PER_PART) };
     let mut sorter = Sorter { search, cases, is_reached: vec![false; cases.len()] };
     let rows = cases.iter().map(|case| vec![simplify(&case.pattern)]).enumerate();
     match sorter.reach(rows.collect()) {
