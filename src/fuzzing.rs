@@ -41,6 +41,11 @@ pub fn front_end(bytes: &[u8]) -> bool {
             let text = &sources.file(label.span.file).text;
             assert!(text.get(label.span.range()).is_some(), "misplaced: {diagnostic:?}");
         }
+        for fix in &diagnostic.fixes {
+            let file = fix.edits[0].span.file;
+            let mended = crate::mend::edited(file, &sources.file(file).text, &fix.edits);
+            assert!(mended.is_some(), "cannot be applied: {diagnostic:?}");
+        }
         let mut shown = Buffer::no_color();
         report::render(&sources, diagnostic, &mut shown).expect("a diagnostic can be shown");
         assert!(!shown.as_slice().contains(&0x1b), "drives the terminal: {diagnostic:?}");

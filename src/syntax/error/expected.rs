@@ -133,11 +133,10 @@ impl Failure<'_> {
     /// Whether a case has begun since the last opener, and has only its pattern. The parser's tables
     /// still accept a closer there, as after the same pattern in brackets.
     fn awaits_arrow(&self) -> bool {
-        let mut tokens = self.trace.stack.iter().rev();
-        let is_landmark = |it: &&Symbol| {
-            ["with", "function", "->", "→", ":"].iter().any(|token| it.is(token))
-                || OPENERS.iter().any(|(opener, _)| it.is(opener))
-        };
+        let start = self.innermost_open().map_or(0, |(opener, _)| opener.range.end);
+        let mut tokens = self.trace.stack.iter().rev().take_while(|it| it.range.end > start);
+        let is_landmark =
+            |it: &&Symbol| ["with", "function", "->", "→", ":"].iter().any(|token| it.is(token));
         self.accepts("->")
             && tokens.find(is_landmark).is_some_and(|it| it.is("with") || it.is("function"))
     }
