@@ -7,6 +7,7 @@ mod discovery;
 mod interop;
 mod large_programs;
 mod limits;
+mod manual;
 mod memory;
 mod modules;
 mod outputs;

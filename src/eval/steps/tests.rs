@@ -114,8 +114,8 @@ fn a_run_tells_how_it_ended() {
     assert_eq!(ending("while true do () done"), Ending::OutOfSteps);
     let doubling = "type t = L | N of t * t let rec grow t = grow (N (t, t)) let () = grow L";
     assert_eq!(run(doubling, Rules::default(), false).0, Ending::TooLarge);
-    let pairs =
-        format!("let p x = (x, x) let f y = ignore {}y{} ;; f 1", "(p ".repeat(40), ")".repeat(40));
+    // Each type is small as written, and doubles as the calls are made.
+    let pairs = format!("let f x = ignore x {};; f 1", "let f x = f (x, x) ".repeat(40));
     assert_eq!(ending(&pairs), Ending::TooLarge);
 }
 
