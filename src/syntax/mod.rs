@@ -13,7 +13,7 @@ mod size;
 mod tests;
 mod tree;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::FileId;
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
@@ -36,7 +36,8 @@ pub fn is_unfinished(text: &str) -> bool {
         && tree::Tree::parse(text, 0..text.len()).is_none()
         && {
             let explanation = error::explain(FileId::default(), text, 0);
-            explanation.hides_the_rest || explanation.found == text.len()
+            explanation.error.code != Code::TooLarge
+                && (explanation.hides_the_rest || explanation.found == text.len())
         }
 }
 

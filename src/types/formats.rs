@@ -3,6 +3,7 @@
 //! `printf "%d of %5s\n" n s` is `print_string (string_of_int n ^ " of " ^ sprintf "%5s" s ^ "\n")`.
 //! A call that lacks arguments evaluates those that it has, and is a function of the rest.
 
+use super::limits::STEPS_PER_EXPRESSION;
 use super::{Checked, Inference};
 use crate::core::format::{self, BadFormat, Conversion, Piece};
 use crate::core::{Binding, Expr, Lambda, Literal, Pattern, Type, TypeName, Variable};
@@ -86,6 +87,8 @@ impl Inference {
             return Err(needs_literal(format.span, "this is not a literal"));
         };
         let pieces = format::parse(text).map_err(|fault| bad_format(text, fault, format.span))?;
+        self.store.budget.spend(STEPS_PER_EXPRESSION * pieces.len());
+        self.require_budget(span)?;
         let mut wanted = Vec::from_iter(formatter.target());
         for piece in &pieces {
             if let Piece::Conversion(conversion) = piece {

@@ -12,7 +12,7 @@ use std::cell::Cell;
 const MILLIONS_OF_STEPS: usize = 200;
 
 /// Each expression brings several times what it usually takes, so length alone is never too much.
-const STEPS_PER_EXPRESSION: usize = 250;
+pub const STEPS_PER_EXPRESSION: usize = 250;
 
 /// A step is a look at one node. What is kept costs a step for each four bytes or so.
 pub const NODE_STEPS: usize = 16;

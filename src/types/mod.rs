@@ -255,6 +255,7 @@ impl Inference {
 
     /// A new variable of type `ty`, not yet in scope.
     fn declare(&mut self, name: Name, ty: Type) -> Variable {
+        self.store.budget.spend(2 * limits::NODE_STEPS);
         self.schemes.push(Scheme { quantifier: None, ty });
         self.variables.push(VariableInfo { name, home: None, module: None })
     }

@@ -46,7 +46,7 @@ fn a_binary_file() {
 
 #[test]
 fn open_brackets() {
-    is_refused("(".repeat(500_000), "error[syntax]");
+    is_refused("(".repeat(500_000), "nested too deeply");
     is_refused("[".repeat(500_000) + &"]".repeat(500_000), "nested too deeply");
     is_refused("(".repeat(30 << 20), "million words and symbols");
 }
@@ -110,4 +110,9 @@ fn a_match_whose_search_is_too_long_or_too_wide() {
 #[test]
 fn a_long_match_is_told_its_missing_case() {
     is_refused(format!("function {}", each(100_000, |n| format!("| {n} -> ()\n"))), "`100000`");
+}
+
+#[test]
+fn a_format_of_a_million_conversions() {
+    is_refused(format!("Printf.printf \"{}\"", "%d".repeat(1_000_000)), "too much work");
 }

@@ -184,3 +184,9 @@ fn an_entry_of_several_lines_is_one_in_the_next_session_s_history() {
     terminal.press("\x1b[A\r", "- : int = 21");
     terminal.leave();
 }
+
+#[test]
+fn a_warning_is_shown_once() {
+    let run = enter(&Sandbox::bare(), "let f () = abs; 2\nf ()\n").success();
+    assert_eq!(run.errors().matches("warning[discarded-function]").count(), 1);
+}

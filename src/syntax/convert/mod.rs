@@ -70,6 +70,12 @@ fn take_last(nodes: &[Node], kind: Kind) -> (&[Node], Option<&Node>) {
     }
 }
 
+pub fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::new(Code::TooLarge, "this is nested too deeply")
+        .label(Span { end: span.start, ..span }, format!("more than {MAX_DEPTH} levels"))
+        .note("move some of it to top-level definitions")
+}
+
 fn misshapen(node: &Node) -> ! {
     unreachable!("the grammar and the converter disagree about {node:?}")
 }
@@ -107,11 +113,7 @@ impl<'a> Converter<'a> {
         convert: impl FnOnce(&mut Self) -> Converted<T>,
     ) -> Converted<T> {
         if self.depth + levels > MAX_DEPTH {
-            let start = Span { end: node.start, ..self.span(node) };
-            let error = Diagnostic::new(Code::TooLarge, "this is nested too deeply")
-                .label(start, format!("more than {MAX_DEPTH} levels"))
-                .note("move some of it to top-level definitions");
-            return Err(error.into());
+            return Err(too_deep(self.span(node)).into());
         }
         self.depth += levels;
         let result = convert(self);

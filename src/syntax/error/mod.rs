@@ -7,6 +7,7 @@ mod unsupported;
 
 use std::ops::Range;
 
+use super::convert;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span};
 use trace::{Symbol, Trace};
@@ -48,7 +49,8 @@ pub fn explain(file: FileId, text: &str, start: usize) -> Explanation<'_> {
     let found = token_at(text, trace.lookahead.range.start);
     let acceptable = trace.acceptable();
     let failure = Failure { file, start, text, acceptable, trace, found: found.clone() };
-    let unclosed = failure.unclosed_text();
+    let too_deep = failure.trace.is_too_deep().then(|| convert::too_deep(failure.found_span()));
+    let unclosed = too_deep.or_else(|| failure.unclosed_text());
     let open: Vec<_> = failure.open().into_iter().map(|(_, closer)| closer).collect();
     let is_whole = |symbol: &&Symbol| {
         symbol.is(";;") || symbol.name.starts_with("source_file") || symbol.name.ends_with("_item")

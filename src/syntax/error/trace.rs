@@ -10,7 +10,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tree_sitter::LogType;
 
 use crate::source::Name;
+use crate::syntax::convert::MAX_DEPTH;
 use crate::syntax::tree;
+
+/// No level of nesting keeps so many symbols waiting.
+const SYMBOLS_PER_LEVEL: usize = 16;
 
 /// A token or a finished rule, under its name in the grammar.
 #[derive(Clone, Default)]
@@ -62,6 +66,11 @@ impl Trace {
         std::mem::take(&mut lock(&trace))
     }
 
+    /// If so, it has stopped before the error, since following the log is slow.
+    pub fn is_too_deep(&self) -> bool {
+        self.stack.len() > SYMBOLS_PER_LEVEL * MAX_DEPTH
+    }
+
     /// The names of the tokens and rules that could have come next.
     pub fn acceptable(&self) -> Vec<Name> {
         let symbols = tree::language().lookahead_iterator(self.lookahead.state);
@@ -89,6 +98,7 @@ impl Trace {
                 }
                 self.offset = self.lookahead.range.end;
                 self.stack.push(self.lookahead.clone());
+                self.failed = self.is_too_deep();
                 if self.lookahead.is("string") {
                     self.strings.push(self.lookahead.clone());
                 }
