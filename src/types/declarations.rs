@@ -49,7 +49,7 @@ impl Inference {
             self.require_finite_alias(name, declaration)?;
             self.scope.define_type(name, &self.declarations);
         }
-        Ok(())
+        declared.iter().try_for_each(|(name, it)| self.require_small_alias(*name, it.name.span))
     }
 
     pub(super) fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {

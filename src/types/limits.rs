@@ -2,8 +2,9 @@
 
 use super::errors::too_large;
 use super::store::{Node, Store, TYPE_SIZE_LIMIT};
+use super::templates::Expansion;
 use super::{Checked, Inference};
-use crate::core::{Table, TableIndex, Type};
+use crate::core::{Definition, Kind, Table, TableIndex, Type, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{Item, Module};
@@ -90,6 +91,23 @@ impl Inference {
         }
         self.errors.truncate(first_error);
         Err(too_much_work(self.item_that_made(usize::MAX)))
+    }
+
+    /// Expands the alias apart from the program's types, so that an unused one is measured too.
+    pub(super) fn require_small_alias(&mut self, name: TypeName, span: Span) -> Checked<()> {
+        let info = &self.declarations.types[name];
+        let Definition::Alias(body) = &info.definition else { return Ok(()) };
+        let mut scratch = Store::default();
+        scratch.budget = std::mem::take(&mut self.store.budget);
+        let arguments = info.parameters.iter().map(|(_, kind)| match kind {
+            Kind::Type => scratch.variable(0),
+            Kind::Effect => scratch.effect_variable(0),
+        });
+        let arguments: Vec<_> = arguments.collect();
+        let ty = Expansion::new(&mut scratch, &self.declarations, 0, span).expand(body, &arguments);
+        let is_small = ty.is_ok_and(|ty| !scratch.is_too_large(ty));
+        self.store.budget = scratch.budget;
+        if is_small { Ok(()) } else { Err(too_large(span)) }
     }
 
     /// For the end: a type that no `let` binds has not been measured, and a weak one can have grown.

@@ -59,10 +59,7 @@ fn a_type_that_doubles_on_each_of_forty_lines() {
         format!("let x = 1\n{}", "let x = (x, x)\n".repeat(40)),
         format!("let f x = (x, x)\n{}", "let f x = f (f x)\n".repeat(40)),
         format!("let f x =\n{}()", "match (x, x) with x ->\n".repeat(40)),
-        format!(
-            "type t0 = int\n{};; ([] : t40 list)",
-            each(40, |n| format!("type t{} = t{n} * t{n}\n", n + 1))
-        ),
+        format!("type t0 = int\n{}", each(40, |n| format!("type t{} = t{n} * t{n}\n", n + 1))),
         weak_cells,
     ] {
         is_refused(source, "this type is too large");
