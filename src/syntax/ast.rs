@@ -165,7 +165,7 @@ pub enum ExprKind {
     Sequence(Vec<Expr>),
     While(Box<Expr>, Box<Expr>),
     For {
-        counter: Pattern,
+        counter: Box<Pattern>,
         first: Box<Expr>,
         last: Box<Expr>,
         upward: bool,

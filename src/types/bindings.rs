@@ -163,13 +163,16 @@ impl Inference {
     ) -> Vec<Type> {
         let mut types = vec![ty];
         types.extend(variables.iter().map(|&variable| self.schemes[variable].ty));
-        let quantifier = self.store.generalise(&types, self.level, is_value);
+        let mut quantifier = self.store.generalise(&types, self.level, is_value);
         if !quantifier.left_weak.is_empty() {
             let left: Rc<[_]> = quantifier.left_weak.as_slice().into();
             self.usage.left_weak.extend(variables.iter().map(|&variable| (variable, left.clone())));
         }
         let generics = quantifier.generics.clone();
         if !generics.is_empty() {
+            if let &[only] = variables {
+                quantifier.idle = self.store.idle_effects(self.schemes[only].ty, &quantifier);
+            }
             let quantifier = Rc::new(quantifier);
             for &variable in variables {
                 self.schemes[variable].quantifier = Some(quantifier.clone());

@@ -15,6 +15,11 @@ const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
     pub(super) fn infer(&mut self, expr: &ast::Expr) -> Checked<(Expr, Type)> {
+        self.infer_applied(expr, 0)
+    }
+
+    /// As `infer`, for a function that is given `applied` arguments at once.
+    fn infer_applied(&mut self, expr: &ast::Expr, applied: usize) -> Checked<(Expr, Type)> {
         if let Some(formatter) = self.formatter(expr) {
             return Ok((self.any_value(formatter.lacks_format())?, self.fresh()));
         }
@@ -26,7 +31,7 @@ impl Inference {
             return Ok(match self.scope.visible.value(path) {
                 Ok(variable) => {
                     self.note_use(variable, expr.span);
-                    self.use_variable(variable, expr.span)
+                    self.use_applied(variable, expr.span, applied)
                 }
                 Err(error) => (self.any_value(error)?, self.fresh()),
             });
@@ -134,11 +139,17 @@ impl Inference {
         term
     }
 
-    /// TS_Var
     pub(super) fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
+        self.use_applied(variable, span, 0)
+    }
+
+    /// TS_Var
+    fn use_applied(&mut self, variable: Variable, span: Span, applied: usize) -> (Expr, Type) {
         let scheme = &self.schemes[variable];
         let (ty, instance) = match &scheme.quantifier {
-            Some(quantifier) => self.store.instantiate(quantifier, scheme.ty, self.level, span),
+            Some(quantifier) => {
+                self.store.instantiate(quantifier, scheme.ty, self.level, span, applied)
+            }
             None => (scheme.ty, Vec::new()),
         };
         (Expr::Variable { variable, instance, span }, ty)
@@ -176,7 +187,7 @@ impl Inference {
             self.scope.visible.value(path)?;
         }
         let (first_use, misleading) = (self.usage.uses.len(), self.faults.misleading);
-        let (mut term, whole_type) = self.infer(function)?;
+        let (mut term, whole_type) = self.infer_applied(function, arguments.len())?;
         if let (Some(is_and), [left, right]) = (self.short_circuit(&term), arguments) {
             let left = Box::new(self.check_base(left, TypeName::BOOL)?);
             let right = Box::new(self.check_base(right, TypeName::BOOL)?);

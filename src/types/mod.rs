@@ -15,6 +15,7 @@ mod expressions;
 mod externals;
 mod formats;
 mod handlers;
+mod idle;
 mod interface;
 mod interference;
 mod items;

@@ -2,12 +2,14 @@
 
 use super::arguments::{Demand, Reason};
 use super::effects::{Direction, EffectVariable};
+use super::idle::IdleEffects;
 use super::limits::NODE_STEPS;
 use super::store::{Level, Node, Store};
 use crate::core::{OperationSet, Type};
 use crate::source::Span;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use std::cell::Cell;
 
 /// What a `let` quantifies over. Its variables share one.
 #[derive(Debug, Default)]
@@ -17,6 +19,16 @@ pub struct Quantifier {
     inclusions: Vec<Inclusion>,
     /// The weak type variables that some `let` had to leave, each with its origin.
     pub left_weak: Vec<(Type, Span)>,
+    /// Empty unless the `let` binds one variable.
+    pub idle: IdleEffects,
+    /// The type of every call in which all the generics are idle.
+    idle_type: Cell<Option<Type>>,
+}
+
+impl Quantifier {
+    pub fn ties(&self, generic: Type) -> bool {
+        self.inclusions.iter().any(|edge| edge.subset == generic || edge.superset == generic)
+    }
 }
 
 /// `subset \ except ⊆ superset`
@@ -64,7 +76,7 @@ impl Store {
             }
         }
         let inclusions = self.close_over_inner_effects(&generics, outer);
-        Quantifier { generics, inclusions, left_weak }
+        Quantifier { generics, inclusions, left_weak, ..Quantifier::default() }
     }
 
     fn level_and_weakness(&self, leaf: Type) -> Option<(Level, bool)> {
@@ -105,16 +117,29 @@ impl Store {
         inclusions
     }
 
-    /// A fresh instance of `ty` for the use at `span`, and what each generic became.
+    /// A fresh instance of `ty` for the use at `span`, which is given `applied` arguments at once;
+    /// and what each generic became.
     pub fn instantiate(
         &mut self,
         quantifier: &Quantifier,
         ty: Type,
         level: Level,
         span: Span,
+        applied: usize,
     ) -> (Type, Vec<Type>) {
-        let instance: Vec<Type> =
-            quantifier.generics.iter().map(|&g| self.fresh_instance(g, level, span)).collect();
+        let idle = &quantifier.idle[..applied.min(quantifier.idle.len())];
+        let instance_of = |&generic: &Type| {
+            if idle.contains(&generic) {
+                self.idle_instance(generic)
+            } else {
+                self.fresh_instance(generic, level, span)
+            }
+        };
+        let instance: Vec<Type> = quantifier.generics.iter().map(instance_of).collect();
+        let is_all_idle = !idle.is_empty() && idle.len() == instance.len();
+        if let Some(known) = quantifier.idle_type.get().filter(|_| is_all_idle) {
+            return (known, instance);
+        }
         let mut roots: SmallVec<[Type; 16]> = SmallVec::from_slice(&[ty]);
         roots.extend(quantifier.inclusions.iter().flat_map(|edge| [edge.subset, edge.superset]));
         let first_argument = roots.len();
@@ -133,6 +158,9 @@ impl Store {
         }
         for (edge, ends) in quantifier.inclusions.iter().zip(roots[1..].chunks(2)) {
             self.include(ends[0], &edge.except, ends[1], None);
+        }
+        if is_all_idle {
+            quantifier.idle_type.set(Some(roots[0]));
         }
         (roots[0], instance)
     }

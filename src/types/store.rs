@@ -81,6 +81,8 @@ pub struct Store {
     pub weak_generics: Vec<Type>,
     /// The places whose mutable state has kept a `let` from generalising.
     pub restricting_origins: FxHashSet<Span>,
+    /// See `idle_instance`.
+    pub idle_instances: [Option<Type>; 2],
     /// For each node, the last traversal that met it and what that made of it.
     visits: Vec<(u32, Type)>,
     traversal: u32,

@@ -75,7 +75,7 @@ impl Converter<'_> {
             }
             (Kind::While, [test, body]) => ExprKind::While(self.boxed(test)?, self.boxed(body)?),
             (Kind::For, [counter, first, downto @ .., last, body]) => ExprKind::For {
-                counter: self.pattern(counter)?,
+                counter: Box::new(self.pattern(counter)?),
                 first: self.boxed(first)?,
                 last: self.boxed(last)?,
                 upward: downto.is_empty(),
