@@ -251,6 +251,9 @@ impl Program {
     }
 
     fn interpret(self, argv: Vec<OsString>) -> u8 {
+        // A closed pipe ends the program quietly, as it does natively.
+        // SAFETY: the default action runs no code of ours.
+        unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
         on_standard_streams(argv, |host| self.checked.interpret(&self.sources, host))
     }
 }

@@ -8,7 +8,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 /// A library of one of these names would hide a module or a library that the project needs.
-const TAKEN: &str = "main stdlib effect list array string char int float option result printf \
+const TAKEN: &str = "main effect list array string char int float option result printf \
                      printexc obj sys fun int64 unix str threads dynlink bytes";
 
 pub fn create(directory: &Path) -> Result<()> {

@@ -37,8 +37,9 @@ pub fn write_project(project: &Project, directory: &Path, inputs: &Inputs) -> Re
 /// Whether the directory, which need not exist yet, belongs to a dune project that is not ours.
 pub fn is_in_dune_project(directory: &Path) -> bool {
     let is_users = |path: PathBuf| is_absent_or_generated(&path).is_ok_and(|is_ours| !is_ours);
-    let directory = fs::canonicalize(directory).or_else(|_| std::path::absolute(directory));
-    directory.is_ok_and(|it| it.ancestors().any(|above| is_users(above.join("dune-project"))))
+    let Ok(directory) = std::path::absolute(directory) else { return false };
+    let existing = directory.ancestors().find_map(|above| fs::canonicalize(above).ok());
+    existing.is_some_and(|it| it.ancestors().any(|above| is_users(above.join("dune-project"))))
 }
 
 fn is_absent_or_generated(path: &Path) -> io::Result<bool> {

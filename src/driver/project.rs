@@ -93,5 +93,7 @@ pub fn library_name(source: &Path) -> String {
     if !word.starts_with(|first: char| first.is_ascii_alphabetic()) {
         word.insert_str(0, "lib_");
     }
-    word[..1].to_ascii_lowercase() + &word[1..]
+    let name = word[..1].to_ascii_lowercase() + &word[1..];
+    // Dune's library of that name could not reach OCaml's own.
+    if name == "stdlib" { name + "_lib" } else { name }
 }

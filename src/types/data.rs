@@ -62,15 +62,9 @@ impl Inference {
         expected: Type,
         span: Span,
     ) -> Checked<(Constructor, Option<Type>)> {
-        let candidates = self.scope.visible.constructors(path)?;
-        let owner = |constructor: Constructor| self.declarations.constructors[constructor].owner;
-        let known = self.known_name(expected);
-        let selected = known.and_then(|known| {
-            let latest_first = candidates.iter().rev().inspect(|_| self.store.budget.spend(1));
-            { latest_first }.find(|&&candidate| owner(candidate) == known)
-        });
-        let constructor = *selected.unwrap_or(&candidates[candidates.len() - 1]);
-        let arguments = self.expect_named(owner(constructor), expected, span)?;
+        let constructor = self.choose_constructor(path, self.known_name(expected))?;
+        let owner = self.declarations.constructors[constructor].owner;
+        let arguments = self.expect_named(owner, expected, span)?;
         let template = self.declarations.constructors[constructor].argument.as_ref();
         if template.is_some() != has_argument {
             let needs = if has_argument { "takes no argument" } else { "needs an argument" };
@@ -79,6 +73,23 @@ impl Inference {
             return Err(Diagnostic::new(Code::TypeMismatch, message).label(span, given).into());
         }
         Ok((constructor, self.constructor_argument(constructor, &arguments, span)?))
+    }
+
+    /// As in OCaml, a `known` type selects its own constructor, even one that is not in scope.
+    fn choose_constructor(&self, path: &Path, known: Option<TypeName>) -> Checked<Constructor> {
+        let candidates = self.scope.visible.constructors(path);
+        let in_scope = candidates.as_ref().map_or(&[][..], |all| all).iter().rev();
+        let of_known = known.filter(|_| path.modules.is_empty());
+        let of_known = of_known.map_or(&[][..], |it| self.declarations.constructors_of(it));
+        let fits = |&&candidate: &&Constructor| {
+            self.store.budget.spend(1);
+            let info = &self.declarations.constructors[candidate];
+            Some(info.owner) == known && info.name == path.name
+        };
+        match in_scope.chain(of_known).find(fits) {
+            Some(&selected) => Ok(selected),
+            None => candidates.map(|all| all[all.len() - 1]),
+        }
     }
 
     pub(super) fn constructor_argument(
@@ -104,24 +115,31 @@ impl Inference {
         require_distinct("field", paths.iter().map(|path| (&path.name, path.span)))?;
         let qualified = paths.iter().find(|path| !path.modules.is_empty());
         let known = hints.iter().find_map(|&hint| self.known_name(hint));
-        let candidates = self.scope.visible.fields(qualified.unwrap_or(&paths[0]));
-        let candidates = candidates.map_err(|error| self.list_fields(*error, known))?;
-        let records = || candidates.iter().rev().map(|field| field.record);
         let fields = |record| self.declarations.fields(record);
         let index = |record, path: &Path| {
             let within_budget = fields(record).iter().take_while(|_| self.store.budget.affords(1));
             { within_budget }.position(|field| field.name == path.name)
         };
-        let has_all = |&record: &TypeName| paths.iter().all(|path| index(record, path).is_some());
-        let record = hints
-            .iter()
-            .filter_map(|&hint| self.known_name(hint))
-            .find(|&known| records().any(|record| record == known))
-            .or_else(|| {
-                records().find(|r| complete && fields(*r).len() == paths.len() && has_all(r))
-            })
-            .or_else(|| records().find(has_all))
-            .unwrap_or(candidates[candidates.len() - 1].record);
+        // A known record's fields need not be in scope, unless the library hides them.
+        let supplies = |&record: &TypeName| {
+            qualified.is_none()
+                && index(record, paths[0]).is_some()
+                && !self.library_types.contains(&record)
+        };
+        let mut hinted = hints.iter().filter_map(|&hint| self.known_name(hint));
+        let record = match self.scope.visible.fields(qualified.unwrap_or(&paths[0])) {
+            Err(error) => hinted.find(supplies).ok_or_else(|| self.list_fields(*error, known))?,
+            Ok(candidates) => {
+                let records = || candidates.iter().rev().map(|field| field.record);
+                let has_all = |&it: &TypeName| paths.iter().all(|path| index(it, path).is_some());
+                let has_just = |it: &TypeName| fields(*it).len() == paths.len() && has_all(it);
+                hinted
+                    .find(|known| records().any(|record| record == *known) || supplies(known))
+                    .or_else(|| records().find(|record| complete && has_just(record)))
+                    .or_else(|| records().find(has_all))
+                    .unwrap_or(candidates[candidates.len() - 1].record)
+            }
+        };
         let resolve = |path: &&Path| match index(record, path) {
             Some(index) => Ok(Field { record, index }),
             None => {

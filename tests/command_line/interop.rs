@@ -185,6 +185,12 @@ fn a_library_is_written_as_a_dune_library() {
         .reprise(&["emit", "--lib", "--library", "unix", "My Pid.rep", "-o", "app/lib"])
         .success();
     dune(&sandbox.path("app"), false, &["exec", "./main.exe"]).success().stdout("true");
+
+    sandbox.write("stdlib.rep", "let one = 1");
+    let mut emit = sandbox.command(&["emit", "--lib", "../stdlib.rep", "-o", "../beside"]);
+    emit.current_dir(sandbox.path("app")).assert().success();
+    assert_eq!(sandbox.list("beside"), ["dune", "dune-project", "stdlib_lib.ml", "stdlib_lib.mli"]);
+    dune(&sandbox.path("beside"), false, &["build"]).success().stderr("");
 }
 
 #[test]

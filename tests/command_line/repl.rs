@@ -28,6 +28,12 @@ fn each_answer_has_its_type() {
 }
 
 #[test]
+fn the_type_of_an_effectful_expression_has_its_effect() {
+    let entries = "effect ask : unit ~> int\n:type #ask () + 1\n";
+    enter(&Sandbox::bare(), entries).success().stderr("").stdout("- : int ! {ask}\n");
+}
+
+#[test]
 fn a_rejected_entry_leaves_no_trace() {
     let entries = "let r = ref []\nlet r2 = (r := [1]; 1 + true)\nlet r = )\n\
         :type r := ['c']\nr := [\"s\"]; !r\nr2\n";

@@ -69,3 +69,17 @@ fn running_out_of_stack_natively_is_a_failure() {
     assert!(run.errors().to_lowercase().contains("stack"), "{}", run.errors());
     assert_eq!(run.errors().lines().count(), 1);
 }
+
+#[test]
+fn a_closed_pipe_ends_a_program_quietly() {
+    use std::os::unix::process::ExitStatusExt;
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.write("yes.rep", "while true do print_endline \"y\" done");
+    for mode in ["--interpret", "--native"] {
+        let mut run = sandbox.process(&["run", mode, "yes.rep"]);
+        let closed = std::io::pipe().unwrap().1;
+        let ended = run.stdout(closed).output().unwrap();
+        let status = ended.status.code().or(ended.status.signal().map(|signal| 128 + signal));
+        assert_eq!((status, ended.stderr), (Some(128 + libc::SIGPIPE), Vec::new()), "{mode}");
+    }
+}

@@ -89,7 +89,7 @@ impl Shell<'_> {
         match rest.trim() {
             "" if is("type") => return Err(anyhow!("`:type` needs an expression").into()),
             "" if is("load") => return Err(anyhow!("`:load` needs a file").into()),
-            expression if is("type") => terminal::print(&self.check_text(expression)?.types())?,
+            expression if is("type") => terminal::print(&self.types_of(expression)?)?,
             file if is("load") => {
                 let path = Path::new(file.trim_matches('"'));
                 let inputs = Inputs::start(&mut self.repl.sources, path, self.search)?;
@@ -101,6 +101,21 @@ impl Shell<'_> {
             _ => return Err(anyhow!("there is no command `:{word}`; `:help` lists them").into()),
         }
         Ok(Next::Continue)
+    }
+
+    /// An expression that could not run at the top level still has a type, and an effect.
+    fn types_of(&mut self, expression: &str) -> Outcome<String> {
+        let mut quietly = |text: String| {
+            let mut inputs =
+                Inputs::unsaved(&mut self.repl.sources, "", text.into(), self.search).ok()?;
+            self.repl.check(inputs.entry, &mut inputs, Modules::AsLoaded).ok()
+        };
+        if quietly(expression.to_owned()).is_none()
+            && let Some(thunk) = quietly(format!("(fun () -> {expression})"))
+        {
+            return Ok(thunk.types().replacen("unit -> ", "", 1));
+        }
+        Ok(self.check_text(expression)?.types())
     }
 
     fn check_text(&mut self, text: &str) -> Outcome<Entry> {

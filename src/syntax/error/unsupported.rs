@@ -51,6 +51,8 @@ const POLYMORPHIC_ANNOTATIONS: Feature = feature(
 const INLINE_RECORDS: Feature =
     feature("inline records", "declare the record as a type of its own");
 const EXTENSIBLE_VARIANTS: Feature = bare("extensible variants");
+const OCAML_EFFECTS: Feature =
+    feature("`Effect.t`", "declare an operation, as in `effect ask : unit ~> int`");
 const COERCIONS: Feature = feature("coercions", "there is no subtyping");
 const BINDING_OPERATORS: Feature = bare("binding operators");
 const ATTRIBUTES: Feature = bare("attributes or extension nodes");
@@ -137,6 +139,7 @@ impl Failure<'_> {
             ":" if ends_type && [":", "=", "->", "("].iter().any(|start| below(1, start)) => {
                 (LABELS, with_previous)
             }
+            "Effect" if after.starts_with(".t +=") => (OCAML_EFFECTS, here.start..here.end + 2),
             ".." if in_type_item => (EXTENSIBLE_VARIANTS, here),
             "+=" if self.accepts("=") && self.accepts("type") => (EXTENSIBLE_VARIANTS, here),
             ":>" => (COERCIONS, here),

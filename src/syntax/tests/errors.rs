@@ -180,6 +180,7 @@ fn a_part_of_ocaml_is_absent() {
         "type t = A of { x : int }",
         "type t = ..",
         "type t += A",
+        "type _ Effect.t += Ask : int Effect.t",
         "type nonrec t = t",
         "type nonrec 'a t = A of 'a t",
         "(x :> t)",
