@@ -173,6 +173,8 @@ impl Generator {
                 generator.judged(&clause, &answer, form(format!("(fun {input} -> $)"), [output]));
             let clause = generator.finish_clause(member, head, body);
             let text = format!("(handle (let {result} = #{} $ in $) with$)", operation.name);
+            // The effect around it could be weak, and would then make the parameter weak.
+            let text = format!("(((fun () -> {text}) : unit -> _ ! {{}}) ())");
             Some(form(text, [argument, function, clause]))
         })?;
         Some((handler, generic))

@@ -31,14 +31,14 @@ fn routes<'t>(ty: &'t Type, allowed: Effects) -> Vec<(Vec<Step<'t>>, &'t Type)> 
             follow(&|| Step::Project("(fst $)"), a);
             follow(&|| Step::Project("(snd $)"), b);
         }
-        Type::Data(Container::Record, a) => follow(&|| Step::Project("($.item)"), a),
+        Type::Data(Container::Record, a) => follow(&|| Step::Project("(($).item)"), a),
         // A stored function can call itself, so each read of one leaves a trace.
         Type::Data(Container::Ref, a) if a.has_arrow() => {
             follow(&|| Step::Project("(print_string \"!\"; !$)"), a);
         }
         Type::Data(Container::Ref, a) => follow(&|| Step::Project("(!$)"), a),
         Type::Data(Container::MutableRecord, a) if !a.has_arrow() => {
-            follow(&|| Step::Project("($.held)"), a);
+            follow(&|| Step::Project("(($).held)"), a);
         }
         _ => {}
     }
@@ -233,9 +233,9 @@ impl Generator {
                     Container::Array => "(let all = $ in Array.iter (fun @ -> $) all)",
                     Container::Option => "(match $ with None -> () | Some @ -> $)",
                     Container::Tree => "(match $ with Leaf -> () | Node (_, @, _) -> $)",
-                    Container::Record => "(let @ = $.item in $)",
+                    Container::Record => "(let @ = ($).item in $)",
                     Container::Ref => "(let @ = !$ in $)",
-                    Container::MutableRecord => "(let @ = $.held in $)",
+                    Container::MutableRecord => "(let @ = ($).held in $)",
                 };
                 form(text.replace('@', &name), [value, shown])
             }
