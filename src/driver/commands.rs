@@ -81,7 +81,7 @@ fn emit(options: Emit) -> Outcome<()> {
         let ocaml = checked.emit(&sources, target);
         let Some(directory) = &options.output else { return Ok(terminal::print(&ocaml)?) };
         return Ok(output::write_project(
-            &Project::executable(&ocaml, libraries),
+            &Project::executable(&ocaml, libraries, options.style()),
             directory,
             &inputs,
         )?);
@@ -91,7 +91,8 @@ fn emit(options: Emit) -> Outcome<()> {
         checked.emit_library(&sources, Target { file_name: &format!("{name}.ml"), ..target });
     report::show(&sources, &library.warnings);
     let Some(directory) = &options.output else { return Ok(terminal::print(&library.text)?) };
-    let mut project = Project::library(&name, &library.text, &library.signature, libraries);
+    let mut project =
+        Project::library(&name, &library.text, &library.signature, libraries, options.style());
     if !output::is_in_dune_project(directory) {
         project = project.standing_alone();
     }
@@ -242,7 +243,7 @@ impl Program {
         let ocaml =
             checked.emit(&sources, Target { dialect: &|| dialect, ..options.style().into() });
         let explain = |log: &str| refuse(&sources, claims.blame(&sources, log)).err();
-        let project = Project::executable(&ocaml, libraries);
+        let project = Project::executable(&ocaml, libraries, options.style());
         let executable = native::build(toolchain, &project, libraries, explain)?;
         if let Some(entry) = entry {
             entry.store(&executable, toolchain);

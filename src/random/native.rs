@@ -80,7 +80,8 @@ fn build(project: &Path, members: &[Member], style: Style) -> Result<(), (usize,
         writeln!(main, "let () = if Sys.argv.(1) = \"{index}\" then {call}").unwrap();
     }
     let workspace = ("dune-workspace".to_owned(), WORKSPACE.to_owned());
-    for (name, text) in Project::executable(&main, &[]).files.into_iter().chain([workspace]) {
+    for (name, text) in Project::executable(&main, &[], style).files.into_iter().chain([workspace])
+    {
         fs::write(project.join(name), text).unwrap();
     }
     let profile = if style == Style::Direct { "dev" } else { "release" };

@@ -56,3 +56,9 @@ fn many_items_and_statements() {
     );
     prints(&source, "12502500");
 }
+
+#[test]
+fn a_long_chain_of_small_functions() {
+    let chain = each(5000, |n| format!("let f{} x = f{n} (x + Reader.ask ())\n", n + 1));
+    prints(&format!("let f0 x = x\n{chain};; Reader.run 1 (fun () -> f5000 0)"), "5000\n");
+}
