@@ -1,5 +1,6 @@
 //! `cargo bench`: each benchmark's CPU time as a ratio to its floor's.
 
+mod clock;
 mod contenders;
 mod measure;
 mod report;

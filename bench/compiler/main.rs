@@ -1,5 +1,7 @@
 //! `cargo bench --bench compiler`: the compiler's own speed, as ratios measured side by side.
 
+#[path = "../clock.rs"]
+mod clock;
 mod inputs;
 mod timing;
 #[path = "../../tests/support/toolchain.rs"]

@@ -1,5 +1,6 @@
 //! Timing commands side by side.
 
+use crate::clock::{children_cpu_seconds, median};
 use anyhow::{Context, Result, ensure};
 use std::process::Command;
 use std::time::Instant;
@@ -42,20 +43,4 @@ pub fn succeed(command: &mut Command) -> Result<Vec<u8>> {
     let errors = String::from_utf8_lossy(&output.stderr);
     ensure!(output.status.success(), "{command:?} failed ({})\n{errors}", output.status);
     Ok(output.stdout)
-}
-
-/// User and system time of all the children that have ended.
-fn children_cpu_seconds() -> f64 {
-    // SAFETY: `rusage` holds only integers, and the pointer is valid for the call.
-    let usage = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        assert_eq!(libc::getrusage(libc::RUSAGE_CHILDREN, &mut usage), 0);
-        usage
-    };
-    [usage.ru_utime, usage.ru_stime].iter().map(|t| t.tv_sec as f64 + t.tv_usec as f64 / 1e6).sum()
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    (values[(values.len() - 1) / 2] + values[values.len() / 2]) / 2.0
 }
