@@ -141,7 +141,12 @@ impl Generator {
         let mut value = None;
         if let Some(number) = self.available_operation(at) {
             let operation = &self.operations[number].signature;
-            if operation.result.has_variable() && operation.result.has_arrow() {
+            // A weak operation can give a cell, over which no `let` generalises.
+            let is_cell = |part: &Type| {
+                part.has_variable() && matches!(part, Type::Data(kind, _) if kind.is_mutable())
+            };
+            let result = &operation.result;
+            if result.has_variable() && result.has_arrow() && !result.any(&is_cell) {
                 let instance = operation.variables.iter().map(|&it| (it, a.clone())).collect();
                 ty = operation.result.substitute(&instance);
             }
