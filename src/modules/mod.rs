@@ -3,6 +3,7 @@
 //! Which modules a module holds is plain from its text, so this needs no types.
 
 mod mentions;
+mod parsed;
 mod session;
 #[cfg(test)]
 mod tests;
@@ -10,7 +11,7 @@ mod tests;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::library::{self, OPEN_MODULE};
 use crate::source::{FileId, Name, Origin, Sources, Span, file_of_module};
-use crate::syntax::{self, ast::Identifier, ast::Item};
+use crate::syntax::ast::{Identifier, Item};
 use mentions::{Mentions, Shape};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -169,7 +170,7 @@ impl<'a> Loader<'a> {
     fn read(&mut self, file: FileId, mention: Option<&Identifier>) -> Rc<Shape> {
         let source = self.sources.file(file);
         let origin = source.origin;
-        let items = syntax::parse(file, &source.text).unwrap_or_else(|errors| {
+        let items = parsed::items(self.sources, file).unwrap_or_else(|errors| {
             self.errors.extend(errors);
             Vec::new()
         });
