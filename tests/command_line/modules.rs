@@ -116,7 +116,7 @@ fn errors() {
         &[("main.rep", "Util.y"), ("util.rep", ILL_TYPED)],
         &[("main.rep", "Util.y"), ("util.rep", "let y = (1")],
         &[("main.rep", "Util.f 1"), ("util.rep", "effect e : int ~> int\nlet f x = #e x")],
-        &[("main.rep", "type t = A;;\nUtil.A = A"), ("util.rep", "type t = A")],
+        &[("main.rep", "type t = A\nlet a = A;;\nUtil.A = a"), ("util.rep", "type t = A")],
         &[("main.rep", "Utils.x")],
         &[("main.rep", "open Util.Inner"), ("util.rep", "")],
         &[("main.rep", "List.map"), ("list.rep", "")],
