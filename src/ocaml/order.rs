@@ -180,6 +180,10 @@ impl Orderer<'_> {
         let count = operands.len();
         let hint = |this: &Self, index| this.hint(operator, index, count);
         let mut split = self.operands(operands.iter_mut().collect(), Some(operator), hint);
+        if let Operator::Call(_) = operator {
+            // Inlining binds the arguments.
+            split.of_rest.cells = split.of_rest.cells.bound();
+        }
         let cells = Cells::made_by(operator, self.declarations);
         split.of_rest.add(&Facts { purity, performs: performed_by(operator), cells });
         split

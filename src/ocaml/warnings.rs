@@ -68,6 +68,13 @@ pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
         if declarations.constructors_of(name).iter().any(|it| !usage.built.contains(it)) {
             warnings.insert(Warning::UnusedConstructor);
         }
+        // The type may stand only in an operation's result, which an exception does not declare.
+        let is_built = declarations.constructors_of(name).iter().any(|it| usage.built.contains(it));
+        let is_read = (0..declarations.fields(name).len())
+            .any(|index| usage.read.contains(&Field { record: name, index }));
+        if !is_built && !is_read && !usage.operations.is_empty() {
+            warnings.insert(Warning::UnusedType);
+        }
         for (index, info) in declarations.fields(name).iter().enumerate() {
             let field = Field { record: name, index };
             if !usage.read.contains(&field) || info.mutable && !usage.written.contains(&field) {
