@@ -4,11 +4,13 @@
 //! is an operand of an allocation, as in `Some (let r = ref 0 in !r)`. Inlining and constant
 //! folding can bring that about, so any operand that they might turn into this gets a name.
 
+use super::calls::{KnownFunctions, callee};
+use super::externals::Externals;
 use crate::core::{Declarations, Pattern, Primitive, Variable};
-use crate::ir::{Operator, Term};
+use crate::ir::{Function, Operator, Program, Term, roots};
 use rustc_hash::FxHashSet;
 
-/// What a term does with cells, once the functions that it names are inlined.
+/// What running a term does with cells, once the functions that it calls are inlined.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cells {
     #[default]
@@ -29,7 +31,7 @@ impl Cells {
         if makes { Cells::Makes } else { Cells::None }
     }
 
-    /// As the value of a `let` or a `match`.
+    /// As the value of a `let` or a `match`, or as an argument.
     pub fn bound(self) -> Cells {
         if self == Cells::None { Cells::None } else { Cells::Binds }
     }
@@ -41,22 +43,51 @@ pub fn allocates(operator: &Operator) -> bool {
         || matches!(operator, Primitive(used) if used.primitive == crate::core::Primitive::Ref)
 }
 
-/// The functions so far that bind a cell.
-#[derive(Default)]
-pub struct Binders(FxHashSet<Variable>);
+/// Which calls can bind a cell. OCaml sees through tuples, partial applications and the parameters
+/// of local functions, so a callee that is unknown here may still be inlined there.
+pub struct Callees {
+    has_local_cells: bool,
+    /// The known functions so far that bind a cell, or that stand for a call of their argument.
+    binders: FxHashSet<Variable>,
+    /// The parameters of functions that OCaml compiles before it sees any argument.
+    never_inlined: FxHashSet<Variable>,
+}
 
-impl Binders {
-    pub fn note(&mut self, pattern: &Pattern, value: &Term, cells: Cells) {
-        if cells == Cells::Binds && matches!(value, Term::Function(_) | Term::Variable(_)) {
-            self.0.extend(pattern.variables());
+impl Callees {
+    pub fn new(program: &Program, externals: &Externals) -> Callees {
+        let mut has_local_cells = false;
+        let mut look = |term: &Term| {
+            has_local_cells |= matches!(term, Term::Strict(operator, _)
+                if Cells::made_by(operator, &program.declarations) == Cells::Makes);
+        };
+        for root in roots(&program.items) {
+            root.for_each_part(|part| part.walk(&mut look));
         }
+        let applies =
+            |it: &Variable| externals.path(*it).is_some_and(|it| it == "|>" || it == "@@");
+        let binders = externals.variables().filter(applies).collect();
+        Callees { has_local_cells, binders, never_inlined: FxHashSet::default() }
     }
 
-    pub fn note_function(&mut self, name: Variable, cells: Cells) {
-        self.0.extend((cells == Cells::Binds).then_some(name));
+    /// For a function at the top level.
+    pub fn note_parameters(&mut self, function: &Function) {
+        self.never_inlined.extend(function.parameters.iter().flat_map(Pattern::variables));
     }
 
-    pub fn cells(&self, variable: Variable) -> Cells {
-        if self.0.contains(&variable) { Cells::Binds } else { Cells::None }
+    pub fn note_function(&mut self, name: Variable, of_body: Cells) {
+        self.binders.extend((of_body == Cells::Binds).then_some(name));
+    }
+
+    pub fn of_call(&self, known: &KnownFunctions, operands: &[Term]) -> Cells {
+        let arguments = operands.len() - 1;
+        let may_bind = match (&operands[0], callee(known, operands)) {
+            (Term::Variable(name), Some(function)) => {
+                arguments > function.arity
+                    || arguments == function.arity && self.binders.contains(name)
+            }
+            (Term::Variable(name), None) => !self.never_inlined.contains(name),
+            _ => true,
+        };
+        if may_bind && self.has_local_cells { Cells::Binds } else { Cells::None }
     }
 }

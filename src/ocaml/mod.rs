@@ -93,7 +93,7 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     externals.replace_library(&mut program, &mut known, &mechanisms);
     discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut externals);
     split::split_long_terms(&mut program, &mechanisms, &mut externals);
-    order::make_explicit(&mut program, &known, &mechanisms);
+    order::make_explicit(&mut program, &known, &mechanisms, &externals);
 
     let expansive = interface::bind_exports(&mut program, |it| externals.path(it).is_some());
 

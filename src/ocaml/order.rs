@@ -4,7 +4,8 @@
 //! either the value of a `let` or in tail position, so a loop around one is a recursive function.
 
 use super::calls::{KnownFunctions, callee, performed_by};
-use super::local_cells::{Binders, Cells, allocates};
+use super::externals::Externals;
+use super::local_cells::{Callees, Cells, allocates};
 use super::mechanism::Mechanisms;
 use crate::core::{
     Constructor, Declarations, Literal, OperationSet, Pattern, Primitive, Purity, Variable,
@@ -16,17 +17,28 @@ use crate::ir::{
 use crate::source::{Name, Span};
 use std::collections::LinkedList;
 
-pub fn make_explicit(program: &mut Program, known: &KnownFunctions, mechanisms: &Mechanisms) {
+pub fn make_explicit(
+    program: &mut Program,
+    known: &KnownFunctions,
+    mechanisms: &Mechanisms,
+    externals: &Externals,
+) {
+    let callees = Callees::new(program, externals);
     let Program { declarations, variables, items, .. } = program;
-    let mut orderer =
-        Orderer { declarations, variables, known, mechanisms, binders: Binders::default() };
+    let mut orderer = Orderer { declarations, variables, known, mechanisms, callees };
     for item in items {
         match item {
-            Item::Let { pattern, value, .. } => {
-                let cells = orderer.block(value).cells;
-                orderer.binders.note(pattern, value, cells);
+            Item::Let {
+                pattern: Pattern::Variable(name), value: Term::Function(function), ..
+            } => {
+                orderer.callees.note_parameters(function);
+                orderer.function(*name, function);
             }
-            Item::LetRec(group) => orderer.group(group),
+            Item::Let { value, .. } => _ = orderer.block(value),
+            Item::LetRec(group) => {
+                group.iter().for_each(|(_, function)| orderer.callees.note_parameters(function));
+                orderer.group(group);
+            }
         }
     }
 }
@@ -36,7 +48,7 @@ struct Orderer<'p> {
     variables: &'p mut Variables,
     known: &'p KnownFunctions,
     mechanisms: &'p Mechanisms,
-    binders: Binders,
+    callees: Callees,
 }
 
 #[derive(Clone)]
@@ -84,26 +96,31 @@ impl Orderer<'_> {
 
     fn group(&mut self, group: &mut [(Variable, Function)]) {
         for (name, function) in group {
-            let cells = self.block(&mut function.body).cells;
-            self.binders.note_function(*name, cells);
+            self.function(*name, function);
         }
+    }
+
+    fn function(&mut self, name: Variable, function: &mut Function) {
+        let cells = self.block(&mut function.body).cells;
+        self.callees.note_function(name, cells);
     }
 
     fn split(&mut self, term: &mut Term) -> Split {
         match term {
-            Term::Literal(_) => Split::whole(Facts::new(Purity::Pure)),
-            Term::Variable(variable) => Split::whole(Facts {
-                cells: self.binders.cells(*variable),
-                ..Facts::new(Purity::Pure)
-            }),
+            Term::Literal(_) | Term::Variable(_) => Split::whole(Facts::new(Purity::Pure)),
             Term::Function(function) => {
-                let cells = self.block(&mut function.body).cells;
-                Split::whole(Facts { cells, ..Facts::new(Purity::Pure) })
+                self.block(&mut function.body);
+                Split::whole(Facts::new(Purity::Pure))
             }
             Term::Strict(operator, operands) => self.strict(operator, operands),
             Term::Let(pattern, value, body) => {
-                let mut split = self.split(value);
-                self.binders.note(pattern, value, split.of_rest.cells);
+                let mut split = match (&*pattern, &mut **value) {
+                    (Pattern::Variable(name), Term::Function(function)) => {
+                        self.function(*name, function);
+                        Split::whole(Facts::new(Purity::Pure))
+                    }
+                    (_, value) => self.split(value),
+                };
                 split.of_rest.cells = split.of_rest.cells.bound();
                 split.of_rest.add(&self.matching(pattern));
                 split.of_rest.add(&self.block(body));
@@ -180,11 +197,12 @@ impl Orderer<'_> {
         let count = operands.len();
         let hint = |this: &Self, index| this.hint(operator, index, count);
         let mut split = self.operands(operands.iter_mut().collect(), Some(operator), hint);
-        if let Operator::Call(_) = operator {
-            // Inlining binds the arguments.
-            split.of_rest.cells = split.of_rest.cells.bound();
-        }
-        let cells = Cells::made_by(operator, self.declarations);
+        let cells = match operator {
+            Operator::Call(_) => {
+                split.of_rest.cells.bound().max(self.callees.of_call(self.known, operands))
+            }
+            _ => Cells::made_by(operator, self.declarations),
+        };
         split.of_rest.add(&Facts { purity, performs: performed_by(operator), cells });
         split
     }
@@ -215,9 +233,8 @@ impl Orderer<'_> {
                 Purity::Reads => later.purity == Purity::Acts,
                 Purity::Acts => later.purity >= Purity::Reads,
             };
-            let may_crash_ocaml = split.of_rest.cells == Cells::Binds
-                && operator.is_some_and(allocates)
-                && !matches!(term, Term::Variable(_) | Term::Function(_));
+            let may_crash_ocaml =
+                split.of_rest.cells == Cells::Binds && operator.is_some_and(allocates);
             if is_observable || may_crash_ocaml || self.captures(&split.of_rest) {
                 let name = hint(self, index);
                 let variable = fresh_variable(self.variables, &name);
