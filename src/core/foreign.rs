@@ -1,5 +1,6 @@
 //! Where a program meets OCaml: the names that it takes, and those that a library gives.
 
+use super::operators::is_operator;
 use super::{Operation, Type, TypeName, Variable};
 use crate::source::{Name, Span};
 
@@ -65,8 +66,6 @@ pub const OCAML_KEYWORDS: &str = "\
     lor lsl lsr lxor match method mod module mutable new nonrec object of open or private rec \
     sig struct then to true try type val virtual when while with";
 
-const WORD_OPERATORS: [&str; 7] = ["mod", "land", "lor", "lxor", "lsl", "lsr", "asr"];
-
 impl OcamlName {
     /// `M.N.f`, `M.( + )`, `+`, or a constructor without arguments such as `Unix.O_RDONLY`.
     pub fn value(text: &str, span: Span) -> Option<OcamlName> {
@@ -74,7 +73,7 @@ impl OcamlName {
         let inside = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
         let last = inside.map_or(rest, |inside| inside.trim_matches(' '));
         let is_word = is_lowercase_word(last) || is_capitalised_word(last) && !modules.is_empty();
-        (is_operator(last) || is_word && inside.is_none()).then(|| OcamlName {
+        (is_operator(last) && last != "::" || is_word && inside.is_none()).then(|| OcamlName {
             modules,
             last: last.into(),
             span,
@@ -127,13 +126,6 @@ fn is_lowercase_word(text: &str) -> bool {
         && !OCAML_KEYWORDS.split(' ').any(|keyword| keyword == text)
 }
 
-fn is_operator(text: &str) -> bool {
-    let is_symbolic = text.bytes().all(|byte| b"!$%&*+-./:<=>?@^|~".contains(&byte));
-    let is_punctuation = ["", "|", "&", "~", "?", "<-", "->"].contains(&text)
-        || text.starts_with(['.', ':']) && text != ":=";
-    is_symbolic && !is_punctuation || WORD_OPERATORS.contains(&text)
-}
-
 #[cfg(test)]
 mod tests {
     use super::OcamlName;
@@ -155,7 +147,9 @@ mod tests {
     #[test]
     fn nothing_else_is() {
         let others = ["", "f x", "f;; g", "(f)", "M.", "M..f", "m.f", "None", "let", "M.end", "->"];
-        for text in others.into_iter().chain(["%identity", "f\n", "(*", "M.( *) x (* )", "é"]) {
+        for text in
+            others.into_iter().chain(["%identity", "f\n", "(*", "M.( *) x (* )", "::", "&", "é"])
+        {
             assert_eq!(value(text), None, "{text}");
         }
         for text in ["int list", "M.T", "+", "'a"] {

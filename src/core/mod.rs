@@ -9,6 +9,7 @@ mod expr;
 mod foreign;
 pub mod format;
 mod operation_set;
+pub mod operators;
 mod pattern;
 mod primitive;
 mod table;

@@ -51,11 +51,10 @@ pub struct Project {
 impl Project {
     pub fn executable(ocaml: &str, libraries: &[Library], style: Style) -> Project {
         let files = vec![
-            ("dune-project".to_owned(), format!("(lang dune 3.0)\n; {MARK}\n")),
             ("dune".to_owned(), stanza("executable", "main", libraries, style)),
             ("main.ml".to_owned(), marked(ocaml)),
         ];
-        Project { files }
+        Project { files }.standing_alone()
     }
 
     /// Has no `dune-project`, which would hide a private library from the project around it.
@@ -75,7 +74,7 @@ impl Project {
         Project { files }
     }
 
-    /// Makes a library's directory a project of its own.
+    /// Makes the directory a project of its own.
     pub fn standing_alone(mut self) -> Project {
         self.files.push(("dune-project".to_owned(), format!("(lang dune 3.0)\n; {MARK}\n")));
         self

@@ -5,8 +5,9 @@
 
 use super::ast::{Expr, Item, Type};
 use super::declarations::Declared;
-use super::lexical::{capitalised_name, distinct, is_operator, lowercase_name};
+use super::lexical::{capitalised_name, distinct, lowercase_name};
 use super::usage::scheme_as_template;
+use crate::core::operators::is_operator;
 use crate::core::{
     self, Export, Interface, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
 };

@@ -1,69 +1,10 @@
-//! OCaml's words: keywords, operators and literals.
+//! OCaml's words: names and literals.
 
+use crate::core::operators::is_symbolic;
 use crate::core::{Literal, OCAML_KEYWORDS};
 use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
-
-/// How tightly an expression binds, from loosest to tightest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Level {
-    Sequence,
-    If,
-    Assign,
-    Or,
-    And,
-    Compare,
-    Concatenate,
-    Cons,
-    Add,
-    Multiply,
-    Power,
-    Negate,
-    Apply,
-    Project,
-    Atom,
-}
-
-/// The levels of an infix operator's left operand, of itself, and of its right operand.
-pub fn infix_levels(name: &str) -> Option<[Level; 3]> {
-    use Level::*;
-    let levels = match name {
-        ":=" => [Or, Assign, Assign],
-        "||" => [And, Or, Or],
-        "&&" => [Compare, And, And],
-        "!=" => [Compare, Compare, Concatenate],
-        "::" => [Add, Cons, Cons],
-        "mod" | "land" | "lor" | "lxor" => [Multiply, Multiply, Power],
-        "lsl" | "lsr" | "asr" => [Negate, Power, Power],
-        "|" | "&" | "<-" | "->" => return None,
-        _ if !is_symbolic(name) => return None,
-        _ if name.starts_with("**") => [Negate, Power, Power],
-        _ => match name.as_bytes()[0] {
-            b'=' | b'<' | b'>' | b'|' | b'&' | b'$' => [Compare, Compare, Concatenate],
-            b'@' | b'^' => [Cons, Concatenate, Concatenate],
-            b'+' | b'-' => [Add, Add, Multiply],
-            b'*' | b'/' | b'%' => [Multiply, Multiply, Power],
-            _ => return None,
-        },
-    };
-    Some(levels)
-}
-
-pub fn is_prefix_operator(name: &str) -> bool {
-    let is_long = name.len() > 1;
-    is_symbolic(name)
-        && name != "!="
-        && (name.starts_with('!') || is_long && name.starts_with(['~', '?']))
-}
-
-pub fn is_operator(name: &str) -> bool {
-    infix_levels(name).is_some() || is_prefix_operator(name)
-}
-
-fn is_symbolic(name: &str) -> bool {
-    !name.is_empty() && name.bytes().all(|byte| b"!$%&*+-./:<=>?@^|~".contains(&byte))
-}
 
 fn is_word_character(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_' || character == '\''

@@ -1,8 +1,9 @@
 //! Gives each variable a name: its own, unless that would hide another where the other is needed.
 
 use super::ast::{Bindings, Case, Expr, Item, LetKind, Pattern};
-use super::lexical::{Namespace, is_operator, lowercase_name, with_home};
+use super::lexical::{Namespace, lowercase_name, with_home};
 use super::warnings::{Warning, Warnings};
+use crate::core::operators::is_operator;
 use crate::core::{Table, Variable, Variables};
 use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};

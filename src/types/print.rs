@@ -8,6 +8,7 @@ use super::arguments::Demand;
 use super::effects::Direction;
 use super::scope::Namespace;
 use super::store::{Head, Node, Store, TYPE_SIZE_LIMIT};
+use crate::core::operators::as_value;
 use crate::core::{Declarations, Operation, OperationSet, Type, Variable};
 use crate::source::qualify;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,17 +22,12 @@ const PARTS_IN_A_SIGNATURE: usize = 2000;
 /// A long name counts as several parts.
 const LETTERS_IN_A_PART: usize = 40;
 
-const WORD_OPERATORS: [&str; 7] = ["mod", "land", "lor", "lxor", "lsl", "lsr", "asr"];
-
 impl Inference {
     pub(super) fn signature(&self, variable: Variable) -> String {
         let ty = self.schemes[variable].ty;
         let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
         printer.marks_weak = true;
-        let name = &self.variables[variable].name;
-        let is_operator = !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            || WORD_OPERATORS.contains(&name.as_str());
-        let name = if is_operator { format!("( {name} )") } else { name.to_string() };
+        let name = as_value(&self.variables[variable].name);
         let name = qualify(&self.variables[variable].home, &name);
         format!("{name} : {}", printer.show(ty, Place::Anywhere))
     }

@@ -6,8 +6,8 @@ mod patterns;
 mod types;
 
 use super::ast::Item;
-use super::lexical::is_operator;
 use super::scope::Names;
+use crate::core::operators::as_value;
 use pretty::{Arena, DocAllocator, DocBuilder};
 use std::cell::Cell;
 
@@ -68,7 +68,7 @@ impl<'a> Printer<'a> {
 
     /// The name of a value, standing alone.
     fn value_name(&self, name: &str) -> Doc<'a> {
-        self.text(if is_operator(name) { format!("( {name} )") } else { name.to_owned() })
+        self.text(as_value(name))
     }
 
     fn line(&self) -> Doc<'a> {

@@ -1,8 +1,8 @@
 //! Tuples, variants, lists, arrays and records as text.
 
-use super::patterns::Level;
 use super::{Doc, Printer, hang, text};
 use crate::core::explicit::{Form, Term};
+use crate::core::operators::Level;
 use crate::core::{Constructor, DataForm, Field};
 
 fn enclose(opening: Doc, items: Vec<Doc>, separator: &'static str, closing: &'static str) -> Doc {
@@ -64,7 +64,7 @@ impl Printer<'_> {
         if let Form::Data { form: DataForm::Construct(Constructor::NIL), .. } = rest.form {
             return (enclose(text("["), self.items(items), ";", "]"), Level::Atom);
         }
-        let items = items.into_iter().chain([rest]).map(|item| self.term(item, Level::Sum));
+        let items = items.into_iter().chain([rest]).map(|item| self.term(item, Level::Add));
         (enclose(Doc::nil(), items.collect(), " ::", ""), Level::Cons)
     }
 }

@@ -5,9 +5,10 @@ mod patterns;
 mod types;
 
 use super::{Binder, Body, Explicit, Form, Generic, Term, TypeVariable};
+use crate::core::operators::{Level, infix_levels};
 use crate::core::{Operation, Pattern, Variable};
 use crate::source::{Name, Origin, qualify};
-use patterns::{Level, infix_levels, literal};
+use patterns::literal;
 use pretty::RcDoc;
 use rustc_hash::FxHashMap;
 
@@ -275,7 +276,7 @@ impl<'a> Printer<'a> {
             ("!", _, [cell]) => (text("!").append(self.term(cell, Level::Atom)), Level::Apply),
             ("~-" | "~-.", _, [number]) => (
                 text(&name[1..]).append(" ").append(self.term(number, Level::Apply)),
-                Level::Negation,
+                Level::Negate,
             ),
             _ => {
                 let function = self.term(function, Level::Apply);

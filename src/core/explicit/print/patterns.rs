@@ -1,51 +1,13 @@
-//! Names, constants and patterns as text, and how tightly each form binds.
+//! Names, constants and patterns as text.
 
 use super::Printer;
 use crate::core::explicit::RESUMED;
+use crate::core::operators::{Level, as_value};
 use crate::core::{Constructor, Literal, Pattern, Variable};
-
-/// From loosest to tightest, as in OCaml.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub enum Level {
-    /// What extends as far to the right as it can.
-    Open,
-    Sequence,
-    If,
-    Assign,
-    Or,
-    And,
-    Compare,
-    Append,
-    Cons,
-    Sum,
-    Product,
-    Power,
-    Negation,
-    Apply,
-    Atom,
-}
-
-/// The levels of an infix operator's left operand, of the whole, and of its right operand.
-pub fn infix_levels(name: &str) -> Option<[Level; 3]> {
-    use Level::*;
-    Some(match (name, name.as_bytes().first()?) {
-        (":=", _) => [Or, Assign, Assign],
-        ("||" | "or", _) => [And, Or, Or],
-        ("&&" | "&", _) => [Compare, And, And],
-        ("::", _) => [Sum, Cons, Cons],
-        ("lsl" | "lsr" | "asr", _) => [Negation, Power, Power],
-        _ if name.starts_with("**") => [Negation, Power, Power],
-        ("mod" | "land" | "lor" | "lxor", _) | (_, b'*' | b'/' | b'%') => [Product, Product, Power],
-        (_, b'+' | b'-') => [Sum, Sum, Product],
-        (_, b'@' | b'^') => [Cons, Append, Append],
-        ("!=", _) | (_, b'=' | b'<' | b'>' | b'|' | b'&' | b'$') => [Compare, Compare, Append],
-        _ => return None,
-    })
-}
 
 pub fn literal(literal: &Literal) -> (String, Level) {
     let text = literal.to_string();
-    let level = if text.starts_with('-') { Level::Negation } else { Level::Atom };
+    let level = if text.starts_with('-') { Level::Negate } else { Level::Atom };
     (text, level)
 }
 
@@ -64,9 +26,7 @@ impl Printer<'_> {
     }
 
     pub(super) fn name(&self, variable: Variable) -> String {
-        let name = self.bare_name(variable);
-        let is_operator = infix_levels(&name).is_some() || name.starts_with(['!', '~', '?']);
-        if is_operator { format!("( {name} )") } else { name }
+        as_value(&self.bare_name(variable))
     }
 
     pub(super) fn pattern(&self, pattern: &Pattern, needed: Level) -> String {
@@ -86,7 +46,7 @@ impl Printer<'_> {
                 let name = &declarations.constructors[*constructor].name;
                 match &arguments[..] {
                     [Pattern::Tuple(cell)] if *constructor == Constructor::CONS => {
-                        let first = self.pattern(&cell[0], Level::Sum);
+                        let first = self.pattern(&cell[0], Level::Add);
                         (format!("{first} :: {}", self.pattern(&cell[1], Level::Cons)), Level::Cons)
                     }
                     [argument] => {
