@@ -1,6 +1,6 @@
 //! The part of OCaml's syntax that we generate. Variables are not yet named.
 
-use super::foreign::Place;
+use super::boundary::externals::Place;
 use crate::core::{Literal, Variable};
 use crate::source::Name;
 

@@ -4,39 +4,28 @@
 //! is translated to a syntax tree, whose variables get their names just before it is printed.
 
 mod ast;
-mod declarations;
-mod discontinue;
-mod externals;
-mod foreign;
-mod interface;
-mod lexical;
-mod local_cells;
-mod mechanism;
-mod naming;
-mod order;
+mod boundary;
+mod lints;
+mod names;
+mod prepare;
 mod print;
-mod redundancy;
-mod runtime;
-mod scope;
-mod signature;
-mod sites;
-mod split;
 #[cfg(test)]
 mod tests;
 mod translate;
-mod usage;
-mod walks;
-mod warnings;
 
-pub use walks::walk_in_place;
+pub use prepare::walks::walk_in_place;
 
-use crate::ir::{Program, calls, roots, roots_mut};
+use crate::ir::{Program, calls};
 use crate::source::Sources;
+use boundary::{exports, externals};
+use lints::warnings::{self, Warnings};
+use names::variables;
+use prepare::{discontinue, imports, order, split};
 use std::collections::BTreeSet;
-use warnings::Warnings;
+use translate::{runtime, sites, usage};
 
-pub use foreign::{blame, number_lines};
-pub use mechanism::{Mechanism, Mechanisms};
+pub use boundary::externals::{blame, number_lines};
+pub use prepare::mechanism::{Mechanism, Mechanisms};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -81,7 +70,7 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     let style = target.style;
     let given_variables = program.variables.len();
     if program.interface.is_some() {
-        interface::spread_operations(&mut program);
+        exports::spread_operations(&mut program);
     }
     let mut known = calls::refine(&mut program);
     let mechanisms = Mechanisms::choose(&program, style);
@@ -89,20 +78,20 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
         Style::Direct => warnings::about_terms(&program, &known, &mechanisms),
         Style::Optimised => Default::default(),
     };
-    let mut externals = externals::Externals::default();
+    let mut externals = imports::Externals::default();
     externals.replace_library(&mut program, &mut known, &mechanisms);
     discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut externals);
     split::split_long_terms(&mut program, &mechanisms, &mut externals);
     order::make_explicit(&mut program, &known, &mechanisms, &externals);
 
-    let expansive = interface::bind_exports(&mut program, |it| externals.path(it).is_some());
+    let expansive = exports::bind_exports(&mut program, |it| externals.path(it).is_some());
 
     let usage = usage::Usage::of(&program);
     warnings.extend(warnings::about_declarations(&program, &usage));
     let values = program.externals.iter().map(|external| &external.name);
     let taken: Vec<_> = program.declarations.external_types.values().chain(values).collect();
     let surroundings = Surroundings {
-        saved_modules: foreign::saved_modules(taken.iter().copied()),
+        saved_modules: externals::saved_modules(taken.iter().copied()),
         has_externals: !taken.is_empty(),
         target,
     };
@@ -110,7 +99,7 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     let context = translate::Context { sources, target, mechanisms, externals, expansive };
     let translate::Translation { mut items, signature, variables } =
         translate::program(program, &usage, context);
-    let names = scope::name_variables(&mut items, &variables, given_variables, &mut warnings);
+    let names = variables::name_variables(&mut items, &variables, given_variables, &mut warnings);
     for item in &mut items {
         if let ast::Item::Exports(exports) = item {
             exports.retain(|(name, value)| *name != names[*value]);
@@ -144,7 +133,7 @@ impl Surroundings<'_> {
         needed.insert(reporter.to_owned());
         if self.has_externals {
             // It must know the file by the name that the directives give it.
-            reporting.insert_str(0, &foreign::returning_to(self.target.file_name));
+            reporting.insert_str(0, &externals::returning_to(self.target.file_name));
         }
         let attributes = warnings::attributes(warnings, self.target.style);
         let runtime = runtime::parts(needed, false);

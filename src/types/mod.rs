@@ -3,42 +3,15 @@
 //! Inference is Hindley-Milner with levels, plus inclusions between effect variables. One pass over
 //! the AST checks each expression against the type expected of it and builds its core term.
 
-mod arguments;
-mod bindings;
-mod data;
-mod declarations;
-mod effects;
-mod errors;
+mod boundary;
 mod exhaustive;
-mod export;
-mod expressions;
-mod externals;
-mod formats;
-mod handlers;
-mod idle;
-mod interface;
-mod interference;
-mod items;
-mod limits;
-mod mismatch;
-mod modules;
-mod once;
-mod operations;
-mod patterns;
-mod print;
 mod probe;
-mod recovery;
-mod refusals;
-mod scheme;
-mod scope;
+mod report;
 mod session;
-mod store;
-mod templates;
-mod unbound;
-mod unify;
-mod usage;
-mod warnings;
-mod weakness;
+mod solver;
+mod structure;
+mod terms;
+mod to_core;
 
 use crate::core::explicit::Explicit;
 use crate::core::{
@@ -48,15 +21,21 @@ use crate::core::{
 use crate::diagnostic::Diagnostic;
 use crate::modules::Unit;
 use crate::source::{Name, Origin, Span};
-use effects::Limit;
-use handlers::EnclosingClause;
-use modules::Place;
+use boundary::exports;
+use boundary::externals;
 pub use probe::{Candidate, Findings, Sort, probe};
-use scheme::Quantifier;
-use scope::Scope;
+use report::recovery;
+pub use report::unbound::nearest;
+use report::usage;
+use solver::effects::Limit;
+use solver::limits;
+use solver::scheme::Quantifier;
+use solver::store::{Level, Store};
 use std::rc::Rc;
-use store::{Level, Store};
-pub use unbound::nearest;
+use structure::modules::Place;
+use structure::scope;
+use structure::scope::Scope;
+use terms::handlers::EnclosingClause;
 
 pub use session::{Grown, infer_parts};
 
@@ -135,7 +114,7 @@ struct Inference {
     /// The program's other files, as modules.
     files: Vec<(Name, Rc<scope::Namespace>)>,
     library_types: Vec<TypeName>,
-    places: interface::Places,
+    places: exports::Places,
     warnings: Vec<Diagnostic>,
     /// Only for an editor.
     probe: Option<Box<probe::Probe>>,
@@ -186,7 +165,7 @@ impl Inferred {
 
     pub fn into_explicit(self) -> Explicit {
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
-        let annotations = export::annotations(&self.0.store, variable_types);
+        let annotations = to_core::annotations(&self.0.store, variable_types);
         Explicit::new(self.into_core(), annotations)
     }
 
@@ -202,7 +181,7 @@ impl Inferred {
 
     fn finish(self, interface: Option<core::Interface>, from_ocaml: &[Type]) -> Program {
         let Inference { store, declarations, variables, items, .. } = self.0;
-        let types = export::core_types(&store, from_ocaml, &declarations.once);
+        let types = to_core::core_types(&store, from_ocaml, &declarations.once);
         Program { declarations, variables, types, items, interface }
     }
 }
@@ -237,7 +216,7 @@ impl Inference {
             errors: Vec::new(),
             files: Vec::new(),
             library_types: Vec::new(),
-            places: interface::Places::default(),
+            places: exports::Places::default(),
             warnings: Vec::new(),
             probe: None,
         }

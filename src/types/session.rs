@@ -3,7 +3,7 @@
 //! Each entry is checked together with all that came before, from nothing. So a rejected entry leaves
 //! no trace in a weak type, and the earlier parts get the same core every time.
 
-use super::modules::Files;
+use super::structure::modules::Files;
 use super::{Inference, Inferred, Rules};
 use crate::core::{Item, Program, Variable};
 use crate::diagnostic::Diagnostic;

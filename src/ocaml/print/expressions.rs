@@ -4,8 +4,8 @@ use super::{Doc, Printer};
 use crate::core::Literal;
 use crate::core::operators::{Level, infix_levels, is_prefix_operator};
 use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
-use crate::ocaml::lexical;
-use crate::ocaml::sites;
+use crate::ocaml::names::lexical;
+use crate::ocaml::translate::sites;
 use crate::source::Name;
 use pretty::DocAllocator;
 

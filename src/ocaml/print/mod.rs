@@ -6,7 +6,7 @@ mod patterns;
 mod types;
 
 use super::ast::Item;
-use super::scope::Names;
+use super::names::variables::Names;
 use crate::core::operators::as_value;
 use pretty::{Arena, DocAllocator, DocBuilder};
 use std::cell::Cell;

@@ -3,7 +3,7 @@
 use super::{Doc, Printer};
 use crate::core::Variable;
 use crate::ocaml::ast::Item;
-use crate::ocaml::foreign::{Place, returning_to};
+use crate::ocaml::boundary::externals::{Place, returning_to};
 use crate::source::Name;
 use pretty::DocAllocator;
 

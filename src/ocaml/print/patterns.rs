@@ -2,7 +2,7 @@
 
 use super::{Doc, Printer};
 use crate::ocaml::ast::Pattern;
-use crate::ocaml::lexical;
+use crate::ocaml::names::lexical;
 use pretty::DocAllocator;
 
 /// How tightly a pattern binds, from loosest to tightest.

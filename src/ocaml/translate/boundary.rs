@@ -3,8 +3,8 @@
 use super::Translator;
 use crate::core::{Export, External, TypeNode};
 use crate::ocaml::ast::{Bindings, Expr, Item, LetKind, Pattern, Type};
-use crate::ocaml::foreign::{Place, path_past_runtime};
-use crate::ocaml::interface::{generalised, scheme};
+use crate::ocaml::boundary::exports::{generalised, scheme};
+use crate::ocaml::boundary::externals::{Place, path_past_runtime};
 
 impl Translator<'_> {
     pub(super) fn external_types(&self) -> Option<Item> {

@@ -2,7 +2,7 @@
 
 use super::Translator;
 use crate::ocaml::ast::{Case, Expr, Pattern, Type};
-use crate::ocaml::naming::REPLY;
+use crate::ocaml::names::declared::REPLY;
 
 impl Translator<'_> {
     /// `match body with returning | cases`, where each of `cases` is for an exception or an effect.

@@ -11,7 +11,7 @@ use super::frames::capture_case;
 use crate::core::{Operation, Template, Variable};
 use crate::ir::{Clause, Handler, Operator, Term};
 use crate::ocaml::ast::{Bindings, Case, Expr, LetKind, Pattern, Type};
-use crate::ocaml::mechanism::Mechanism;
+use crate::ocaml::prepare::mechanism::Mechanism;
 use crate::ocaml::{Dialect, Style};
 
 impl Translator<'_> {

@@ -1,25 +1,29 @@
 //! Terms whose order is explicit, to OCaml's syntax.
 
 mod boundary;
+pub mod declarations;
 mod deep;
 mod frames;
 mod handlers;
 mod primitives;
+pub mod runtime;
 mod show;
+pub mod sites;
 mod terms;
+pub mod usage;
 
 use super::Target;
 use super::ast::{Bindings, Item, LetKind, Type};
-use super::declarations::Declared;
-use super::externals::Externals;
-use super::interface::exports;
-use super::mechanism::Mechanisms;
-use super::signature::signature;
-use super::usage::{Usage, as_template};
+use super::boundary::exports::exports;
+use super::boundary::interface::signature;
+use super::prepare::imports::Externals;
+use super::prepare::mechanism::Mechanisms;
 use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
 use crate::ir;
 use crate::source::Sources;
+use declarations::Declared;
 use rustc_hash::FxHashMap;
+use usage::{Usage, as_template};
 
 pub struct Context<'c> {
     pub sources: &'c Sources,

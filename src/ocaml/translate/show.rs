@@ -4,7 +4,7 @@ use super::Translator;
 use crate::core::{self, Definition, Field, Template, TypeName, Variable};
 use crate::ir::Term;
 use crate::ocaml::ast::{Bindings, Case, Expr, Item, LetKind, Pattern, Type};
-use crate::ocaml::usage::{as_template, type_arguments};
+use crate::ocaml::translate::usage::{as_template, type_arguments};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]

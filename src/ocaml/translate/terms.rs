@@ -2,9 +2,9 @@
 
 use super::Translator;
 use crate::core::{self, Literal, Variable};
+use crate::ir::calls::performed_by;
 use crate::ir::{self, Function, Operator, Term};
 use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
-use crate::ocaml::calls::performed_by;
 
 /// What elaboration calls the parameter of a `function`.
 const FUNCTION_PARAMETER: &str = "argument";

@@ -2,7 +2,7 @@
 
 mod reachable;
 
-use super::errors::{MOST_LISTED, enumerate};
+use super::report::errors::{MOST_LISTED, enumerate};
 use super::{Checked, Inference};
 use crate::core::{Constructor, Declarations, Field, Literal, Pattern, TypeName};
 use crate::diagnostic::{Code, Diagnostic};

@@ -5,7 +5,7 @@ use crate::core::{Expr, Handler, Literal, Pattern, Type, Variable};
 use crate::diagnostic::Code;
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, ExprKind, Item, Module, Path, PatternKind};
-use crate::types::scope::Namespace;
+use crate::types::structure::scope::Namespace;
 use crate::types::{Checked, Inference};
 use std::rc::Rc;
 

@@ -7,7 +7,7 @@ mod names;
 mod report;
 mod salvage;
 
-use super::scope::{Entry, Namespace};
+use super::structure::scope::{Entry, Namespace};
 use super::{Inference, Rules};
 use crate::core::{Constructor, Field, Operation, Type, TypeName, Variable};
 use crate::modules::Unit;

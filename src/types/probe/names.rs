@@ -5,7 +5,7 @@ use crate::core::{Field, Type};
 use crate::source::Name;
 use crate::syntax::ast::{self, Identifier, Item, Path, TypeDeclaration, TypeDefinition, TypeKind};
 use crate::types::Inference;
-use crate::types::scope::Entry;
+use crate::types::structure::scope::Entry;
 
 pub fn sort_of(entry: &Entry) -> Sort {
     match entry {

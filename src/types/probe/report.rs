@@ -4,7 +4,7 @@ use super::names::sort_of;
 use super::{Defined, Focus, Probe, Sort};
 use crate::core::{Program, Variable};
 use crate::source::{Name, Span};
-use crate::types::scope::Entry;
+use crate::types::structure::scope::Entry;
 use crate::types::{Inference, Inferred};
 
 pub struct Findings {

@@ -1,0 +1,169 @@
+//! The items that make a library's code match its signature, and the names that the two share.
+//!
+//! Every type and operation is declared at the top. A module of the source becomes a module that
+//! names them again.
+
+use crate::core::operators::is_operator;
+use crate::core::{
+    self, Export, Interface, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
+};
+use crate::ir::{self, Operator, Program, Term, fresh_variable, roots_mut};
+use crate::ocaml::ast::{Expr, Item, Type};
+use crate::ocaml::names::lexical::{capitalised_name, distinct, lowercase_name};
+use crate::ocaml::translate::declarations::Declared;
+use crate::ocaml::translate::usage::scheme_as_template;
+use crate::source::Name;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Makes every use of a `[@@once]` operation spell its argument out, so that the shape of its
+/// constructor depends on its declaration alone.
+pub fn spread_operations(program: &mut Program) {
+    let Program { declarations, variables, items, .. } = program;
+    let mut parts = |operation: Operation| {
+        let width = match &declarations.operations[operation].parameter {
+            _ if !declarations.once.contains(operation) => return None,
+            Template::Named(TypeName::UNIT, _) => 0,
+            Template::Tuple(parts) => parts.len(),
+            _ => return None,
+        };
+        Some(fresh_tuple(width, variables))
+    };
+    for root in roots_mut(items) {
+        root.walk_mut(&mut |term| match term {
+            Term::Strict(Operator::Perform(operation), operands) => {
+                if !matches!(operands[0], Term::Strict(Operator::Tuple, _) | Term::Literal(_))
+                    && let Some((pattern, tuple)) = parts(*operation)
+                {
+                    let whole = std::mem::replace(&mut operands[0], tuple);
+                    *term = Term::Let(pattern, Box::new(whole), Box::new(term.take()));
+                }
+            }
+            Term::Handle(_, handler) => {
+                for clause in &mut handler.clauses {
+                    if matches!(
+                        clause.parameter,
+                        Pattern::Variable(_) | Pattern::Alias(..) | Pattern::Or(_)
+                    ) && let Some((pattern, tuple)) = parts(clause.operation)
+                    {
+                        let whole = std::mem::replace(&mut clause.parameter, pattern);
+                        clause.body =
+                            Term::Let(whole, Box::new(tuple), Box::new(clause.body.take()));
+                    }
+                }
+            }
+            _ => {}
+        });
+    }
+}
+
+fn fresh_tuple(width: usize, variables: &mut Variables) -> (Pattern, Term) {
+    let parts: Vec<_> = (0..width).map(|_| fresh_variable(variables, "part")).collect();
+    let pattern = Pattern::tuple(parts.iter().copied().map(Pattern::Variable).collect());
+    (pattern, Term::tuple(parts.into_iter().map(Term::Variable).collect()))
+}
+
+/// Gives each export a variable that holds its value, in place of the function that stood for
+/// OCaml's uses. Returns those that OCaml would not generalise although it must.
+pub fn bind_exports(program: &mut Program, is_path: impl Fn(Variable) -> bool) -> Vec<Export> {
+    let Some(interface) = &mut program.interface else { return Vec::new() };
+    let mut markers = FxHashSet::default();
+    interface.for_each_value_mut(&mut |export| _ = markers.insert(export.variable));
+    let (mut aliases, mut expansive) = (FxHashMap::default(), FxHashSet::default());
+    program.items.retain_mut(|item| {
+        let ir::Item::Let { pattern, value, .. } = item else { return true };
+        let mut found = None;
+        value.for_each_ending_mut(&mut |last| {
+            if let Some((marker, [exported], _)) = last.as_call()
+                && markers.contains(&marker)
+            {
+                (found, *last) = (Some(marker), exported.clone());
+            }
+        });
+        let Some(marker) = found else { return true };
+        *pattern = Pattern::Variable(marker);
+        if !value.is_generalisable(&program.declarations) {
+            expansive.insert(marker);
+        }
+        let alias = value.as_variable().filter(|&variable| !is_path(variable));
+        aliases.extend(alias.map(|variable| (marker, variable)));
+        alias.is_none()
+    });
+    let mut casts = Vec::new();
+    interface.for_each_value_mut(&mut |export| {
+        if expansive.contains(&export.variable) {
+            casts.push(export.clone());
+        }
+        export.variable = *aliases.get(&export.variable).unwrap_or(&export.variable);
+    });
+    casts
+}
+
+/// The type, and the names of the variables in it. One that is not generic is `unit`.
+pub fn scheme(
+    ty: core::Type,
+    generics: &[core::Type],
+    types: &Types,
+    declared: &Declared,
+) -> (Vec<Name>, Type) {
+    let name = |index: usize| -> Name {
+        let letter = char::from(b'a' + (index % 26) as u8);
+        if index < 26 {
+            letter.to_string().into()
+        } else {
+            format!("{letter}{}", index / 26).into()
+        }
+    };
+    let (template, count) = scheme_as_template(ty, types, generics);
+    let ty = declared.ty(&template, &|index| Type::Variable(name(index)));
+    ((0..count).map(name).collect(), ty)
+}
+
+/// What follows the library's code. Modules come first, then values, then types, so that no new name
+/// hides one that a later item of the same module needs.
+pub fn exports(interface: &Interface, declared: &Declared, is_top: bool) -> Vec<Item> {
+    let module = |(name, inner): &(Name, Interface)| {
+        let items = exports(inner, declared, false);
+        Item::Module { name: name.clone(), items, is_signature: false }
+    };
+    let mut items: Vec<Item> = interface.modules.iter().map(module).collect();
+    let values = value_names(interface).into_iter().zip(&interface.values);
+    items.push(Item::Exports(values.map(|(name, it)| (name, it.variable)).collect()));
+    let operations = operation_names(interface).into_iter().zip(&interface.operations);
+    let operations = operations.filter(|_| !is_top);
+    items.extend(operations.map(|(name, it)| Item::EffectAlias(name, declared[it.1].clone())));
+    let types = type_names(interface).into_iter().zip(&interface.types);
+    let types = types.filter(|(name, it)| !is_top || *name != declared[it.1]);
+    items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
+    items
+}
+
+pub fn value_names(interface: &Interface) -> Vec<Name> {
+    let legal = |name: &str| if is_operator(name) { name.into() } else { lowercase_name(name) };
+    distinct(interface.values.iter().map(|it| &it.name), legal)
+}
+
+pub fn type_names(interface: &Interface) -> Vec<Name> {
+    distinct(interface.types.iter().map(|it| &it.0), lowercase_name)
+}
+
+pub fn operation_names(interface: &Interface) -> Vec<Name> {
+    distinct(interface.operations.iter().map(|it| &it.0), capitalised_name)
+}
+
+/// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a
+/// record can have such a type, and a `ref` is laid out as a record of one field.
+pub fn generalised(variable: Variable, ty: Type, value: Expr) -> [Item; 2] {
+    use crate::ocaml::ast::{
+        Bindings, Definition, FieldDeclaration, LetKind, Pattern, TypeDeclaration,
+    };
+    let name: Name = format!("_generalised_{}", variable.0).into();
+    let field = FieldDeclaration { name: name.clone(), mutable: false, ty };
+    let pattern = Pattern::Record {
+        fields: vec![(name.clone(), Pattern::Variable(variable))],
+        complete: true,
+    };
+    let definition = Definition::Record(vec![field]);
+    let record = TypeDeclaration { name, parameters: Vec::new(), original: None, definition };
+    let cast = Expr::call("Obj.magic", [Expr::call("ref", [value])]);
+    [Item::Types(vec![record]), Item::Let(Bindings::one(LetKind::Plain, pattern, cast))]
+}

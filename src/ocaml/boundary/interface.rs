@@ -1,0 +1,264 @@
+//! A library's signature, in which each type, operation and value stands in its own module.
+//!
+//! The code has every type at the top under a *flat* name, which must not show. So each is spelt here
+//! by the path at which the signature first declares it. Types with no such place come first.
+
+use super::exports::{operation_names, scheme, type_names, value_names};
+use crate::core::{self, Interface, TypeName, Types};
+use crate::ocaml::ast::{Definition, Item, Type, TypeDeclaration};
+use crate::ocaml::names::lexical::{Namespace, capitalised_name};
+use crate::ocaml::translate::declarations::Declared;
+use crate::source::Name;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+pub fn signature(top: &Interface, declared: &Declared, types: &Types) -> Vec<Item> {
+    let mut writer = Writer {
+        declared,
+        types,
+        by_flat_name: declared.type_names().map(|(name, flat)| (flat.clone(), name)).collect(),
+        listed: BTreeSet::new(),
+        places: FxHashMap::default(),
+        homeless: BTreeSet::new(),
+        taken: Namespace::default(),
+        open: Vec::new(),
+        effect_type: "Effect.t",
+    };
+    declared.type_names().for_each(|(_, flat)| _ = writer.taken.reserve(flat));
+    top.walk(&mut |module| {
+        writer.listed.extend(module.types.iter().map(|&(_, name)| name));
+        type_names(module).iter().for_each(|name| _ = writer.taken.reserve(name));
+        if module.modules.iter().any(|(name, _)| name == "Effect") {
+            writer.effect_type = "Stdlib.Effect.t";
+        }
+    });
+    let items = writer.module(Name::default(), top);
+    let mut all = writer.homeless_types(top);
+    all.extend(items);
+    all
+}
+
+struct Writer<'w> {
+    declared: &'w Declared<'w>,
+    types: &'w Types,
+    by_flat_name: FxHashMap<Name, TypeName>,
+    /// The types to which some module gives a name.
+    listed: BTreeSet<TypeName>,
+    /// The path of each that has been declared so far.
+    places: FxHashMap<TypeName, Vec<Name>>,
+    /// The types that keep their flat names.
+    homeless: BTreeSet<TypeName>,
+    taken: Namespace,
+    /// The modules that are being written, from the top inwards.
+    open: Vec<Module>,
+    effect_type: &'static str,
+}
+
+#[derive(Default)]
+struct Module {
+    name: Name,
+    /// Its types and modules, which hide any of the same name further out.
+    members: BTreeSet<Name>,
+    items: Vec<Item>,
+    /// Names that the signature does not keep, for the types that a module inside this one hides.
+    stand_ins: BTreeMap<TypeName, Name>,
+}
+
+impl Writer<'_> {
+    fn module(&mut self, name: Name, interface: &Interface) -> Vec<Item> {
+        let originals = interface.types.iter().map(|&(_, original)| original);
+        let types: Vec<_> = type_names(interface).into_iter().zip(originals).collect();
+        let members = types.iter().map(|it| &it.0).chain(interface.modules.iter().map(|it| &it.0));
+        self.open.push(Module { name, members: members.cloned().collect(), ..Module::default() });
+
+        let group_of = |name: TypeName| self.declared.source.types[name].group;
+        let groups: Vec<_> = types.chunk_by(|a, b| group_of(a.1) == group_of(b.1)).collect();
+        let mut modules: VecDeque<_> = interface.modules.iter().collect();
+        for group in groups {
+            let mut needs = self.needs_of_types(group.iter().map(|it| it.1));
+            needs.retain(|need| group.iter().all(|it| it.1 != *need));
+            while !self.missing(&needs).is_empty() && self.next_module(&mut modules) {}
+            self.give_up_on(&needs);
+            self.group(group);
+        }
+        while let Some((_, first)) = modules.front() {
+            if !self.next_module(&mut modules) {
+                self.give_up_on(&self.needs_of_module(first));
+            }
+        }
+        for mut item in self.members(interface) {
+            item.for_each_type_mut(|ty| self.respell(ty));
+            self.push(item);
+        }
+        self.open.pop().map(|module| module.items).unwrap_or_default()
+    }
+
+    /// Writes the first of `modules` whose needs are met, if there is one.
+    fn next_module(&mut self, modules: &mut VecDeque<&(Name, Interface)>) -> bool {
+        let is_ready =
+            |(_, it): &&(Name, Interface)| self.missing(&self.needs_of_module(it)).is_empty();
+        let ready = modules.iter().position(is_ready).and_then(|index| modules.remove(index));
+        let Some((name, interface)) = ready else { return false };
+        let items = self.module(name.clone(), interface);
+        self.push(Item::Module { name: name.clone(), items, is_signature: true });
+        true
+    }
+
+    fn group(&mut self, group: &[(Name, TypeName)]) {
+        let mut repeats = Vec::new();
+        let mut declarations = Vec::new();
+        for (name, original) in group {
+            let declaration = self.declared.type_declaration(*original);
+            if self.is_unplaced(*original) {
+                let path = self.open[1..].iter().map(|module| &module.name).chain([name]);
+                self.places.insert(*original, path.cloned().collect());
+                declarations.push(TypeDeclaration { name: name.clone(), ..declaration });
+            } else if self.places.contains_key(original) {
+                repeats.push(self.declared.alias(name.clone(), *original));
+            } else if self.open.len() > 1 || *name != self.declared[*original] {
+                let alias = self.declared.alias(name.clone(), *original);
+                repeats.push(TypeDeclaration { definition: Definition::Abstract, ..alias });
+            } else {
+                self.homeless.insert(*original);
+            }
+        }
+        for mut item in [Item::Types(declarations), Item::Aliases(repeats)] {
+            item.for_each_type_mut(|ty| self.respell(ty));
+            self.push(item);
+        }
+    }
+
+    /// The module's own operations and values.
+    fn members(&self, interface: &Interface) -> Vec<Item> {
+        let operations = operation_names(interface).into_iter().zip(&interface.operations);
+        let operations = operations.map(|(name, &(_, operation))| {
+            let (mut constructor, result) = self.declared.effect(operation);
+            constructor.name = name;
+            Item::Effect { constructor, result, extended: self.effect_type }
+        });
+        let values = value_names(interface).into_iter().zip(&interface.values);
+        let values = values.map(|(name, it)| {
+            Item::Value(name, scheme(it.ty, &it.generics, self.types, self.declared).1)
+        });
+        operations.chain(values).collect()
+    }
+
+    fn push(&mut self, item: Item) {
+        self.open.last_mut().expect("the top stays open").items.push(item);
+    }
+
+    fn is_unplaced(&self, name: TypeName) -> bool {
+        self.listed.contains(&name)
+            && !self.places.contains_key(&name)
+            && !self.homeless.contains(&name)
+            && !self.declared.source.external_types.contains_key(&name)
+    }
+
+    fn missing(&self, needs: &BTreeSet<TypeName>) -> Vec<TypeName> {
+        needs.iter().copied().filter(|&need| self.is_unplaced(need)).collect()
+    }
+
+    /// Breaks a cycle, which only weak variables or renamed modules can make, by abstracting types.
+    fn give_up_on(&mut self, needs: &BTreeSet<TypeName>) {
+        self.homeless.extend(self.missing(needs));
+    }
+
+    fn needs_of_types(&self, types: impl Iterator<Item = TypeName>) -> BTreeSet<TypeName> {
+        self.needs(vec![Item::Types(types.map(|it| self.declared.type_declaration(it)).collect())])
+    }
+
+    /// The types that the module mentions and does not name itself.
+    fn needs_of_module(&self, interface: &Interface) -> BTreeSet<TypeName> {
+        let (mut needs, mut own) = (BTreeSet::new(), BTreeSet::new());
+        interface.walk(&mut |module| {
+            own.extend(module.types.iter().map(|it| it.1));
+            needs.extend(self.needs(self.members(module)));
+        });
+        needs.extend(self.needs_of_types(own.iter().copied()));
+        &needs - &own
+    }
+
+    fn needs(&self, mut items: Vec<Item>) -> BTreeSet<TypeName> {
+        let mut needs = BTreeSet::new();
+        let mut note = |ty: &mut Type| needs.extend(self.see_through_aliases(ty));
+        items.iter_mut().for_each(|item| item.for_each_type_mut(|ty| ty.walk_mut(&mut note)));
+        needs
+    }
+
+    /// Expands a private alias at the head of the type, and gives the name that is then there.
+    fn see_through_aliases(&self, ty: &mut Type) -> Option<TypeName> {
+        loop {
+            let Type::Named(flat, arguments) = &*ty else { return None };
+            let name = *self.by_flat_name.get(flat)?;
+            let is_alias =
+                matches!(self.declared.source.types[name].definition, core::Definition::Alias(_));
+            if !is_alias || self.listed.contains(&name) {
+                return Some(name);
+            }
+            *ty = self.declared.expansion(name, arguments);
+        }
+    }
+
+    fn respell(&mut self, ty: &mut Type) {
+        ty.walk_mut(&mut |part| {
+            if let Some(name) = self.see_through_aliases(part)
+                && let Type::Named(spelling, _) = part
+            {
+                *spelling = self.spelling(name);
+            }
+        });
+    }
+
+    /// How the innermost open module names the type.
+    fn spelling(&mut self, name: TypeName) -> Name {
+        let flat = &self.declared[name];
+        if name.is_built_in() && self.open[0].members.contains(flat) {
+            return format!("Stdlib.{}.t", capitalised_name(flat)).into();
+        }
+        let path = self.places.get(&name).cloned().unwrap_or_else(|| {
+            self.homeless.extend((!name.is_built_in()).then_some(name));
+            vec![flat.clone()]
+        });
+        let around = self.open[1..].iter().zip(&path);
+        let shared = around.take_while(|(module, step)| module.name == **step).count();
+        let relative: Name = path[shared..].join(".").into();
+        if self.open[shared + 1..].iter().all(|module| !module.members.contains(&path[shared])) {
+            return relative;
+        }
+        let Module { items, stand_ins, .. } = &mut self.open[shared];
+        let declare = || {
+            let stand_in = self.taken.claim(format!("outer_{flat}").into());
+            items.push(self.declared.stand_in(stand_in.clone(), name, relative));
+            stand_in
+        };
+        stand_ins.entry(name).or_insert_with(declare).clone()
+    }
+
+    /// External types, the standard library's, and the program's private ones, which are abstract.
+    fn homeless_types(&mut self, top: &Interface) -> Vec<Item> {
+        let members: BTreeSet<Name> = type_names(top).into_iter().collect();
+        self.open.push(Module { members: members.clone(), ..Module::default() });
+        let mut declarations = BTreeMap::new();
+        while let Some(&name) = self.homeless.iter().find(|it| !declarations.contains_key(*it)) {
+            let mut declaration = self.declared.type_declaration(name);
+            if !top.library_variants.contains(&name) {
+                declaration.definition = Definition::Abstract;
+            }
+            declaration.for_each_type_mut(&mut |ty| self.respell(ty));
+            declarations.insert(name, declaration);
+        }
+        let (mut items, mut group) = (Vec::new(), Vec::new());
+        for (name, declaration) in declarations {
+            let is_exported = members.contains(&declaration.name);
+            match self.declared.source.external_types.get(&name).map(|it| it.path()) {
+                Some(path) if is_exported => items.push(self.declared.external_type(name, &path)),
+                Some(path) => {
+                    items.push(self.declared.stand_in(declaration.name, name, path.into()))
+                }
+                None => group.push(declaration),
+            }
+        }
+        items.push(Item::Types(group));
+        items
+    }
+}

@@ -1,0 +1,5 @@
+//! Where the output meets other OCaml code: a program's externals, and a library's exports.
+
+pub mod exports;
+pub mod externals;
+pub mod interface;

@@ -1,0 +1,4 @@
+//! Keeping OCaml's warnings quiet.
+
+pub mod redundancy;
+pub mod warnings;

@@ -1,0 +1,144 @@
+//! OCaml's names for types, constructors, fields and operations, which are all declared at the top.
+//!
+//! In a program no two share a name. A library keeps the names that OCaml code sees, so there a
+//! constructor or a field that has a namesake is reached through a module of its own.
+
+use super::lexical::{Namespace, capitalised_name, distinct, lowercase_name, with_home};
+use crate::core::{
+    Constructor, Declarations, Field, Interface, Operation, OperationInfo, TypeInfo, TypeName,
+};
+use crate::ocaml::boundary::exports::{operation_names, type_names};
+use crate::ocaml::translate::usage::Usage;
+use crate::source::Name;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
+use std::iter::zip;
+
+/// The type of an operation's result, inside a handler that is written with `Effect.Deep`.
+pub const REPLY: &str = "_reply";
+
+#[derive(Default)]
+pub struct Naming {
+    pub types: FxHashMap<TypeName, Name>,
+    /// As code spells them, which may be with a module.
+    pub constructors: FxHashMap<Constructor, Name>,
+    pub fields: FxHashMap<Field, Name>,
+    pub operations: FxHashMap<Operation, Name>,
+    /// The module in which a type's constructors or fields are not hidden, if it needs one.
+    pub homes: BTreeMap<TypeName, Name>,
+}
+
+impl Naming {
+    pub fn new(source: &Declarations, usage: &Usage, interface: Option<&Interface>) -> Naming {
+        let mut all = Naming::default();
+        // Generated annotations mention the types up to `array` whether or not the program does.
+        let is_named = |name: &TypeName| *name <= TypeName::ARRAY || usage.types.contains(name);
+        let mut named: Vec<TypeName> = source.types.indices().filter(is_named).collect();
+        // The entry file has the first choice of names.
+        named.sort_by_key(|&name| source.types[name].home.is_some());
+        all.name_types(source, &named, interface);
+        let [mut constructors, mut fields]: [Namespace; 2] = Default::default();
+        for &name in &named {
+            if interface.is_some() {
+                (constructors, fields) = Default::default();
+            }
+            all.name_members(source, name, &mut constructors, &mut fields);
+        }
+        if let Some(interface) = interface {
+            constructors = Namespace::default();
+            for (name, (_, operation)) in zip(operation_names(interface), &interface.operations) {
+                all.operations.insert(*operation, constructors.claim(name));
+            }
+            all.constructors.values().for_each(|name| _ = constructors.reserve(name));
+        }
+        let mut operations: Vec<Operation> = usage.operations.keys().copied().collect();
+        operations.sort_by_key(|&operation| source.operations[operation].home.is_some());
+        for operation in operations {
+            let OperationInfo { name, home, .. } = &source.operations[operation];
+            let legal = || constructors.claim_member(home, name, capitalised_name);
+            all.operations.entry(operation).or_insert_with(legal);
+        }
+        if interface.is_some() {
+            all.qualify_namesakes(source, &named);
+        }
+        all
+    }
+
+    fn name_types(&mut self, source: &Declarations, named: &[TypeName], top: Option<&Interface>) {
+        let mut namespace = Namespace::default();
+        namespace.reserve(&REPLY.into());
+        let basic = named.iter().copied().filter(|&name| name <= TypeName::ARRAY);
+        let exported = top.iter().flat_map(|top| &top.types).map(|&(_, name)| name);
+        let promised: FxHashMap<TypeName, Name> =
+            exported.clone().zip(top.map(type_names).unwrap_or_default()).collect();
+        // One of them could hide `Queue`, say.
+        let has_modules = top.is_some_and(|top| !top.modules.is_empty());
+        for name in basic.chain(exported).chain(named.iter().copied()) {
+            let TypeInfo { name: given, home, .. } = &source.types[name];
+            let wish = match promised.get(&name) {
+                Some(promised) => promised.clone(),
+                None if name.is_built_in() => given.clone(),
+                None => lowercase_name(&with_home(home, given)),
+            };
+            self.types.entry(name).or_insert_with(|| match name {
+                _ if name.is_opaque() && has_modules => format!("Stdlib.{wish}").into(),
+                _ if namespace.reserve(&wish) => wish,
+                TypeName::LIST => "Stdlib.List.t".into(),
+                TypeName::OPTION => "Stdlib.Option.t".into(),
+                _ if name.is_built_in() => format!("Stdlib.{wish}").into(),
+                _ => namespace.claim(wish),
+            });
+        }
+    }
+
+    fn name_members(
+        &mut self,
+        source: &Declarations,
+        name: TypeName,
+        constructors: &mut Namespace,
+        fields: &mut Namespace,
+    ) {
+        let home = &source.types[name].home;
+        let legal = if name.is_built_in() { |it: &str| it.into() } else { capitalised_name };
+        for &constructor in source.constructors_of(name) {
+            let given = &source.constructors[constructor].name;
+            self.constructors.insert(constructor, constructors.claim_member(home, given, legal));
+        }
+        let given = source.fields(name).iter().map(|field| &field.name);
+        for (index, field) in distinct(given, lowercase_name).iter().enumerate() {
+            let claimed = fields.claim_member(home, field, lowercase_name);
+            self.fields.insert(Field { record: name, index }, claimed);
+        }
+    }
+
+    fn qualify_namesakes(&mut self, source: &Declarations, named: &[TypeName]) {
+        let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
+        let members = self.constructors.values().chain(self.fields.values());
+        for name in members.chain(self.operations.values()) {
+            *uses.entry(name.clone()).or_default() += 1;
+        }
+        for &name in named {
+            let constructors = source.constructors_of(name);
+            let fields = (0..source.fields(name).len()).map(|index| Field { record: name, index });
+            let of_constructors = constructors.iter().map(|it| &self.constructors[it]);
+            let mut members = of_constructors.chain(fields.clone().map(|it| &self.fields[&it]));
+            if members.all(|member| uses[member] == 1) {
+                continue;
+            }
+            let home: Name = match name {
+                TypeName::OPTION => "Stdlib.Option".into(),
+                TypeName::RESULT | TypeName::REF => "Stdlib".into(),
+                _ => format!("Type_{}", self.types[&name]).into(),
+            };
+            let qualify = |member: &mut Name| *member = format!("{home}.{member}").into();
+            constructors.iter().for_each(|&it| _ = self.constructors.entry(it).and_modify(qualify));
+            fields.for_each(|it| _ = self.fields.entry(it).and_modify(qualify));
+            self.homes.extend((!name.is_built_in()).then_some((name, home)));
+        }
+    }
+}
+
+/// The name under which a constructor or a field is declared.
+pub fn unqualified(name: &str) -> Name {
+    name.rsplit('.').next().unwrap_or(name).into()
+}

@@ -1,0 +1,5 @@
+//! Choosing the names that the output uses.
+
+pub mod declared;
+pub mod lexical;
+pub mod variables;

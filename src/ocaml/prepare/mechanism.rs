@@ -1,0 +1,60 @@
+//! The cheapest mechanism for each operation that is right for all of its handlers.
+
+use crate::core::{Operation, OperationSet};
+use crate::ir::{Clause, Program, Resumptions};
+use crate::ocaml::Style;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mechanism {
+    /// No clause resumes.
+    Exception,
+    /// An OCaml effect: every clause resumes at most once, or the operation is `[@@once]`.
+    Native,
+    /// The runtime's reusable frames.
+    Frames,
+}
+
+pub struct Mechanisms {
+    resumptions: Resumptions,
+}
+
+impl Mechanisms {
+    pub fn choose(program: &Program, style: Style) -> Mechanisms {
+        let resumptions = match style {
+            Style::Direct => Resumptions::of(program),
+            // A handler with both would make a new fiber each time that frames are resumed.
+            Style::Optimised => Resumptions::by_handler(program),
+        };
+        Mechanisms { resumptions }
+    }
+
+    pub fn of(&self, operation: Operation) -> Mechanism {
+        if self.resumptions.many.contains(operation) {
+            Mechanism::Frames
+        } else if self.resumptions.never.contains(operation) {
+            Mechanism::Exception
+        } else {
+            Mechanism::Native
+        }
+    }
+
+    /// Whether the clause shows when its continuation is no longer needed. One for a `[@@once]`
+    /// operation may instead keep it for later.
+    pub fn owns_continuation(&self, clause: &Clause) -> bool {
+        self.of(clause.operation) == Mechanism::Native && self.resumptions.is_at_most_once(clause)
+    }
+
+    pub fn uses_frames(&self) -> bool {
+        !self.resumptions.many.is_empty()
+    }
+
+    /// Whether code that performs these can be captured as frames.
+    pub fn can_capture(&self, performs: &OperationSet) -> bool {
+        performs.meets(&self.resumptions.many)
+    }
+
+    /// Whether code that performs these can be left by an exception.
+    pub fn can_abandon(&self, performs: &OperationSet) -> bool {
+        performs.meets(&self.resumptions.abandoning)
+    }
+}

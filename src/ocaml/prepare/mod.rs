@@ -1,0 +1,9 @@
+//! IR to IR, for OCaml's sake: afterwards each term means the same there as here.
+
+pub mod discontinue;
+pub mod imports;
+pub mod local_cells;
+pub mod mechanism;
+pub mod order;
+pub mod split;
+pub mod walks;

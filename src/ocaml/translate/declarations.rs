@@ -1,0 +1,204 @@
+//! Types and operations as OCaml declares them: all at the top.
+
+use super::usage::{Usage, type_arguments};
+use crate::core::{
+    Constructor, Declarations, Definition, Field, Interface, Operation, Template, TypeName,
+};
+use crate::ocaml::ast::{
+    self, ConstructorDeclaration, FieldDeclaration, Item, Type, TypeDeclaration,
+};
+use crate::ocaml::names::declared::{Naming, unqualified};
+use crate::ocaml::names::lexical::{Namespace, lowercase_name};
+use crate::ocaml::prepare::mechanism::{Mechanism, Mechanisms};
+use crate::source::Name;
+use rustc_hash::FxHashSet;
+use std::ops::Index;
+
+/// The declarations that the program uses. Indexing gives OCaml's name for one.
+pub struct Declared<'p> {
+    pub source: &'p Declarations,
+    flat: &'p FxHashSet<Constructor>,
+    usage: &'p Usage,
+    names: Naming,
+}
+
+macro_rules! index_names {
+    ($($key:ty => $table:ident),*) => {$(
+        impl Index<$key> for Declared<'_> {
+            type Output = Name;
+
+            fn index(&self, key: $key) -> &Name {
+                &self.names.$table[&key]
+            }
+        }
+    )*};
+}
+index_names!(TypeName => types, Constructor => constructors, Field => fields, Operation => operations);
+
+impl<'p> Declared<'p> {
+    pub fn new(
+        source: &'p Declarations,
+        flat: &'p FxHashSet<Constructor>,
+        usage: &'p Usage,
+        interface: Option<&Interface>,
+    ) -> Declared<'p> {
+        Declared { source, flat, usage, names: Naming::new(source, usage, interface) }
+    }
+
+    /// The number of arguments of the operation's constructor.
+    pub fn arity(&self, operation: Operation) -> usize {
+        self.usage.operations[&operation]
+    }
+
+    /// All but the external types.
+    pub fn items(&self, mechanisms: &Mechanisms) -> Vec<Item> {
+        let homes = self.names.homes.iter().map(|(&name, home)| Item::Module {
+            name: home.clone(),
+            items: vec![Item::Aliases(vec![self.alias(self[name].clone(), name)])],
+            is_signature: false,
+        });
+        let operations = self.usage.operations.keys();
+        let operations = operations.map(|&it| self.operation(it, mechanisms.of(it)));
+        self.type_groups().into_iter().chain(homes).chain(operations).collect()
+    }
+
+    pub fn type_names(&self) -> impl Iterator<Item = (TypeName, &Name)> {
+        self.names.types.iter().map(|(&name, spelling)| (name, spelling))
+    }
+
+    fn type_groups(&self) -> Vec<Item> {
+        let is_own = |name: &&TypeName| {
+            !name.is_built_in() && !self.source.external_types.contains_key(name)
+        };
+        let own: Vec<_> = self.usage.types.iter().filter(is_own).collect();
+        let group_of = |name: TypeName| self.source.types[name].group;
+        let declare = |name: &&TypeName| self.type_declaration(**name);
+        let groups = own.chunk_by(|&&a, &&b| group_of(a) == group_of(b));
+        groups.map(|group| Item::Types(group.iter().map(declare).collect())).collect()
+    }
+
+    /// Lets the rest of a signature write `stand_in` for the type, which is at `path`.
+    pub fn stand_in(&self, stand_in: Name, name: TypeName, path: Name) -> Item {
+        let (repeated, definition) = (self.repeating(name, path), ast::Definition::Abstract);
+        Item::StandIn(TypeDeclaration { name: stand_in, definition, ..repeated })
+    }
+
+    /// What an alias stands for. Its `arguments` are without effects.
+    pub fn expansion(&self, alias: TypeName, arguments: &[Type]) -> Type {
+        let Definition::Alias(body) = &self.source.types[alias].definition else {
+            return Type::Named(self[alias].clone(), arguments.to_vec());
+        };
+        let all: Vec<usize> = (0..self.source.types[alias].parameters.len()).collect();
+        let kept: Vec<usize> = type_arguments(alias, &all, self.source).copied().collect();
+        self.ty(body, &|index| arguments[kept.partition_point(|&it| it < index)].clone())
+    }
+
+    pub fn external_type(&self, name: TypeName, path: &str) -> Item {
+        Item::Aliases(vec![self.repeating(name, path.into())])
+    }
+
+    /// The type once more, with its constructors or fields, under the name `alias`.
+    pub fn alias(&self, alias: Name, name: TypeName) -> TypeDeclaration {
+        TypeDeclaration { name: alias, ..self.repeating(name, self[name].clone()) }
+    }
+
+    fn repeating(&self, name: TypeName, original: Name) -> TypeDeclaration {
+        let mut declaration = self.type_declaration(name);
+        let parameters = declaration.parameters.iter().cloned().map(Type::Variable).collect();
+        declaration.original = Some(Type::Named(original, parameters));
+        if matches!(declaration.definition, ast::Definition::Alias(_)) {
+            declaration.definition = ast::Definition::Abstract;
+        }
+        declaration
+    }
+
+    /// `parameter` gives the type for each parameter of the template.
+    pub fn ty(&self, template: &Template, parameter: &impl Fn(usize) -> Type) -> Type {
+        let convert = |part: &Template| self.ty(part, parameter);
+        match template {
+            Template::Parameter(index) => parameter(*index),
+            Template::Named(name, arguments) => {
+                let arguments = type_arguments(*name, arguments, self.source);
+                Type::Named(self[*name].clone(), arguments.map(convert).collect())
+            }
+            Template::Tuple(parts) => Type::Tuple(parts.iter().map(convert).collect()),
+            Template::Arrow { parameter, result, .. } => {
+                Type::arrow(convert(parameter), convert(result))
+            }
+            Template::Effects { .. } => unreachable!("effects are erased with their arrows"),
+        }
+    }
+
+    /// A name for each parameter of the type, effects included.
+    pub fn parameters(&self, name: TypeName) -> Vec<Name> {
+        type_variables(self.source.types[name].parameters.iter().map(|(name, _)| name))
+    }
+
+    pub fn type_declaration(&self, name: TypeName) -> TypeDeclaration {
+        let parameters = self.parameters(name);
+        let convert =
+            |it: &Template| self.ty(it, &|index| Type::Variable(parameters[index].clone()));
+        let constructor = |&constructor: &Constructor| {
+            let arguments = match &self.source.constructors[constructor].argument {
+                Some(Template::Tuple(parts)) if self.flat.contains(&constructor) => {
+                    parts.iter().map(convert).collect()
+                }
+                argument => argument.iter().map(convert).collect(),
+            };
+            ConstructorDeclaration { name: unqualified(&self[constructor]), arguments }
+        };
+        let definition = match &self.source.types[name].definition {
+            Definition::Abstract => ast::Definition::Abstract,
+            Definition::Alias(template) => ast::Definition::Alias(convert(template)),
+            Definition::Variant(all) => {
+                ast::Definition::Variant(all.iter().map(constructor).collect())
+            }
+            Definition::Record(fields) => {
+                let fields = fields.iter().enumerate().map(|(index, field)| FieldDeclaration {
+                    name: unqualified(&self[Field { record: name, index }]),
+                    mutable: field.mutable,
+                    ty: convert(&field.ty),
+                });
+                ast::Definition::Record(fields.collect())
+            }
+        };
+        let parameters = type_arguments(name, &parameters, self.source).cloned().collect();
+        TypeDeclaration { name: self[name].clone(), parameters, original: None, definition }
+    }
+
+    fn operation(&self, operation: Operation, mechanism: Mechanism) -> Item {
+        let (constructor, result) = self.effect(operation);
+        let existential = constructor.arguments.iter().any(Type::has_variable);
+        match mechanism {
+            Mechanism::Exception => Item::Exception { constructor, existential },
+            Mechanism::Native | Mechanism::Frames => {
+                Item::Effect { constructor, result, extended: "Effect.t" }
+            }
+        }
+    }
+
+    /// The operation's constructor, and the type that performing it gives.
+    pub fn effect(&self, operation: Operation) -> (ConstructorDeclaration, Type) {
+        let info = &self.source.operations[operation];
+        let variables = type_variables(info.variables().map(|(name, _)| name));
+        let convert =
+            |it: &Template| self.ty(it, &|index| Type::Variable(variables[index].clone()));
+        let arguments = match (&info.parameter, self.arity(operation)) {
+            (_, 0) => Vec::new(),
+            (Template::Tuple(parts), 2..) => parts.iter().map(convert).collect(),
+            (whole, _) => vec![convert(whole)],
+        };
+        let name = self[operation].clone();
+        (ConstructorDeclaration { name, arguments }, convert(&info.result))
+    }
+}
+
+/// Without their quotes. OCaml keeps a leading `_` to itself, and would read `'a'` as a character.
+fn type_variables<'n>(names: impl Iterator<Item = &'n Name>) -> Vec<Name> {
+    let mut namespace = Namespace::default();
+    let legal = |name: &Name| {
+        let word: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
+        lowercase_name(&word)
+    };
+    names.map(|name| namespace.claim(legal(name))).collect()
+}

@@ -1,0 +1,108 @@
+//! Copies the definitions of `runtime-ml` that a program needs into its text.
+
+use crate::ocaml::ast::{Expr, Item};
+use std::collections::BTreeSet;
+
+/// In order of dependency.
+const MODULES: [(&str, &str); 8] = [
+    ("Fail", include_str!("../../../runtime-ml/src/fail.ml")),
+    ("Checked", include_str!("../../../runtime-ml/src/checked.ml")),
+    ("Sites", include_str!("../../../runtime-ml/src/sites.ml")),
+    ("Once", include_str!("../../../runtime-ml/src/once.ml")),
+    ("Frames", include_str!("../../../runtime-ml/src/frames.ml")),
+    ("Rand", include_str!("../../../runtime-ml/src/rand.ml")),
+    ("Snapshot", include_str!("../../../runtime-ml/src/snapshot.ml")),
+    ("Show", include_str!("../../../runtime-ml/src/show.ml")),
+];
+
+/// OCaml code cannot name a library's `Fail.At`, so there a failure is a plain `Failure`.
+const LOCATED_IN_A_PROGRAM: &str = "located position text = At (position, text)";
+const LOCATED_IN_A_LIBRARY: &str = "located position text = Failure (position ^ \": \" ^ text)";
+
+pub fn has_module(name: &str) -> bool {
+    MODULES.iter().any(|(own, _)| *own == name)
+}
+
+/// The paths that the items mention.
+pub fn paths_in(items: &mut [Item]) -> BTreeSet<String> {
+    let mut needed = BTreeSet::new();
+    for item in items {
+        match item {
+            Item::Let(group) => {
+                group.bindings.iter_mut().for_each(|(_, value)| collect_paths(value, &mut needed));
+            }
+            Item::BindingOperator(value) => collect_paths(value, &mut needed),
+            _ => {}
+        }
+    }
+    needed
+}
+
+/// The runtime's modules, cut down to what the `needed` paths reach.
+pub fn parts(mut needed: BTreeSet<String>, is_library: bool) -> String {
+    let adapt = |text: &str| match is_library {
+        true => text.replace(LOCATED_IN_A_PROGRAM, LOCATED_IN_A_LIBRARY),
+        false => text.to_owned(),
+    };
+    // A definition refers only to earlier ones, so one pass backwards finds them all.
+    let mut modules: Vec<_> = MODULES
+        .iter()
+        .rev()
+        .map(|(name, text)| cut_down(name, &adapt(text), &mut needed))
+        .collect();
+    modules.reverse();
+    modules.concat()
+}
+
+fn collect_paths(expr: &mut Expr, paths: &mut BTreeSet<String>) {
+    if let Expr::Global(path) | Expr::Construct(path, _) = expr
+        && !paths.contains(path.as_str())
+    {
+        paths.insert(path.to_string());
+    }
+    if matches!(expr, Expr::Site { .. }) {
+        paths.insert("Sites.mark".to_owned());
+    }
+    expr.for_each_part_mut(|part| collect_paths(part, paths));
+}
+
+fn cut_down(module: &str, text: &str, needed: &mut BTreeSet<String>) -> String {
+    let text = text.replace("\r\n", "\n");
+    let mut kept = Vec::new();
+    for definition in text.trim_end().rsplit("\n\n") {
+        let code = without_comments_and_strings(definition);
+        if defined_names(&code).iter().any(|name| needed.contains(&format!("{module}.{name}"))) {
+            for word in words(&code) {
+                let is_path = word.contains('.');
+                needed.insert(if is_path { word.to_owned() } else { format!("{module}.{word}") });
+            }
+            kept.push(definition.lines().map(|line| format!("  {line}\n")).collect::<String>());
+        }
+    }
+    if kept.is_empty() {
+        return String::new();
+    }
+    kept.reverse();
+    // A part of a module may leave some of its constructors and definitions unused.
+    let attribute = "[@@warning \"-32-37-38\"]";
+    format!("module {module} = struct\n{}end {attribute}\n\n", kept.join("\n"))
+}
+
+fn without_comments_and_strings(definition: &str) -> String {
+    let code = definition.rsplit("*)").next().unwrap_or(definition).replace("\\\"", "");
+    code.split('"').step_by(2).collect()
+}
+
+fn words(code: &str) -> impl Iterator<Item = &str> {
+    let is_separator = |it: char| !it.is_ascii_alphanumeric() && !"_.'@".contains(it);
+    code.split(is_separator).filter(|word| word.starts_with(|it: char| it.is_ascii_alphabetic()))
+}
+
+/// The name of a definition, and for a type its constructors too.
+fn defined_names(code: &str) -> Vec<&str> {
+    let mut words = words(code).filter(|word| !["rec", "never"].contains(word));
+    let is_type = words.next() == Some("type");
+    let name = words.next();
+    let is_constructor = |word: &&str| word.starts_with(char::is_uppercase) && !word.contains('.');
+    name.into_iter().chain(words.filter(|word| is_type && is_constructor(word))).collect()
+}

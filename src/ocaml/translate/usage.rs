@@ -1,0 +1,261 @@
+//! Which declarations a program uses, and how.
+
+use crate::core::{
+    Constructor, Declarations, Definition, Field, Interface, Kind, Literal, Operation, Pattern,
+    Template, Type, TypeName, TypeNode, Types, Variable,
+};
+use crate::ir::roots;
+use crate::ir::{Item, Operator, Program, Term};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeMap, BTreeSet};
+
+#[derive(Default)]
+pub struct Usage {
+    /// With the types that these mention in turn.
+    pub types: BTreeSet<TypeName>,
+    /// For each operation, the number of parts in which every use spells its argument out: none
+    /// for `()`, several for a tuple, and otherwise one.
+    pub operations: BTreeMap<Operation, usize>,
+    pub performed: FxHashSet<Operation>,
+    pub built: FxHashSet<Constructor>,
+    pub read: FxHashSet<Field>,
+    pub written: FxHashSet<Field>,
+    occurrences: FxHashMap<Variable, usize>,
+}
+
+impl Usage {
+    pub fn of(program: &Program) -> Usage {
+        let mut finder = Finder { program, usage: Usage::default() };
+        if let Some(interface) = &program.interface {
+            interface.walk(&mut |module| finder.interface(module));
+        }
+        program.declarations.external_types.keys().for_each(|&name| finder.type_name(name));
+        for external in &program.externals {
+            finder.template(&as_template(external.ty, &program.types, &[]));
+        }
+        for item in &program.items {
+            if let Item::Let { annotation: Some(annotation), .. } = item {
+                finder.template(&as_template(annotation.ty, &program.types, &[]));
+            }
+        }
+        for_each_pattern(&program.items, &mut |pattern| pattern.walk(&mut |it| finder.pattern(it)));
+        for root in roots(&program.items) {
+            root.walk(&mut |term| finder.term(term));
+        }
+        finder.usage
+    }
+
+    pub fn is_used(&self, variable: Variable) -> bool {
+        self.occurrences.contains_key(&variable)
+    }
+
+    pub fn is_used_once(&self, variable: Variable) -> bool {
+        self.occurrences.get(&variable) == Some(&1)
+    }
+}
+
+/// Visits every whole pattern of the program.
+fn for_each_pattern(items: &[Item], visit: &mut impl FnMut(&Pattern)) {
+    for item in items {
+        match item {
+            Item::Let { pattern, .. } => visit(pattern),
+            Item::LetRec(group) => {
+                group.iter().flat_map(|it| &it.1.parameters).for_each(&mut *visit)
+            }
+        }
+    }
+    for root in roots(items) {
+        root.walk(&mut |term| match term {
+            Term::Function(function) => function.parameters.iter().for_each(&mut *visit),
+            Term::Let(pattern, ..) => visit(pattern),
+            Term::LetRec(group, _) => {
+                group.iter().flat_map(|it| &it.1.parameters).for_each(&mut *visit);
+            }
+            Term::Match(_, cases) => cases.iter().for_each(|case| visit(&case.pattern)),
+            Term::Handle(_, handler) => {
+                handler.return_clause.iter().for_each(|(pattern, _)| visit(pattern));
+                handler.clauses.iter().for_each(|clause| visit(&clause.parameter));
+            }
+            _ => {}
+        });
+    }
+}
+
+/// A type as a template of two parameters: the first stands for any of `generics`, and the second
+/// for every other variable.
+pub fn as_template(ty: Type, types: &Types, generics: &[Type]) -> Template {
+    template_with(ty, types, &mut |variable| {
+        Template::Parameter(if is_among(variable, generics, types) { 0 } else { 1 })
+    })
+}
+
+/// A type as a template with a parameter for each of `generics` that it holds, and their number.
+/// Nothing constrains any other variable, so that is `unit`.
+pub fn scheme_as_template(ty: Type, types: &Types, generics: &[Type]) -> (Template, usize) {
+    let mut numbers = FxHashMap::default();
+    let template = template_with(ty, types, &mut |variable| {
+        let next = numbers.len();
+        match is_among(variable, generics, types) {
+            true => Template::Parameter(*numbers.entry(variable).or_insert(next)),
+            false => Template::Named(TypeName::UNIT, Vec::new()),
+        }
+    });
+    (template, numbers.len())
+}
+
+fn is_among(variable: Type, generics: &[Type], types: &Types) -> bool {
+    generics.iter().any(|&it| matches!(types[it], TypeNode::Variable(it) if it == variable))
+}
+
+fn template_with(ty: Type, types: &Types, variable: &mut dyn FnMut(Type) -> Template) -> Template {
+    let mut convert = |part: &Type| template_with(*part, types, variable);
+    match &types[ty] {
+        TypeNode::Variable(own) => variable(*own),
+        TypeNode::Named(name, arguments) => {
+            Template::Named(*name, arguments.iter().map(convert).collect())
+        }
+        TypeNode::Tuple(parts) => Template::Tuple(parts.iter().map(convert).collect()),
+        TypeNode::Arrow { parameter, effect, result } => Template::Arrow {
+            parameter: Box::new(convert(parameter)),
+            effect: Box::new(convert(effect)),
+            result: Box::new(convert(result)),
+        },
+        TypeNode::Effect(effect) => Template::effects(effect.reach.clone()),
+    }
+}
+
+/// Those of a type's arguments that are not effects, which OCaml does not have.
+pub fn type_arguments<'a, T>(
+    name: TypeName,
+    arguments: &'a [T],
+    declarations: &'a Declarations,
+) -> impl Iterator<Item = &'a T> {
+    let kinds = declarations.types[name].parameters.iter().map(|(_, kind)| *kind);
+    arguments.iter().zip(kinds).filter(|(_, kind)| *kind == Kind::Type).map(|(it, _)| it)
+}
+
+struct Finder<'p> {
+    program: &'p Program,
+    usage: Usage,
+}
+
+impl Finder<'_> {
+    fn interface(&mut self, interface: &Interface) {
+        interface.types.iter().for_each(|(_, name)| self.type_name(*name));
+        interface.operations.iter().for_each(|(_, operation)| self.operation(*operation, None));
+        for export in &interface.values {
+            self.template(&as_template(export.ty, &self.program.types, &[]));
+        }
+    }
+
+    fn term(&mut self, term: &Term) {
+        match term {
+            Term::Variable(variable) => *self.usage.occurrences.entry(*variable).or_default() += 1,
+            Term::Strict(operator, operands) => self.operator(operator, operands),
+            Term::Handle(_, handler) => {
+                for clause in &handler.clauses {
+                    let parts = match &clause.parameter {
+                        Pattern::Wildcard => None,
+                        Pattern::Literal(Literal::Unit) => Some(0),
+                        Pattern::Tuple(parts) => Some(parts.len()),
+                        _ => Some(1),
+                    };
+                    self.operation(clause.operation, parts);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn operator(&mut self, operator: &Operator, operands: &[Term]) {
+        match operator {
+            Operator::Construct(constructor) => {
+                self.usage.built.insert(*constructor);
+                self.type_name(self.program.declarations.constructors[*constructor].owner);
+            }
+            Operator::Record(fields) | Operator::Update(fields) => {
+                fields.iter().for_each(|field| self.type_name(field.record));
+            }
+            Operator::Field(field) => self.read(*field),
+            Operator::SetField(field) => {
+                self.usage.written.insert(*field);
+                self.type_name(field.record);
+            }
+            Operator::Perform(operation) => {
+                let parts = match operands {
+                    [Term::Literal(Literal::Unit)] => 0,
+                    [Term::Strict(Operator::Tuple, parts)] => parts.len(),
+                    _ => 1,
+                };
+                self.usage.performed.insert(*operation);
+                self.operation(*operation, Some(parts));
+            }
+            Operator::Show(ty) => self.template(&as_template(*ty, &self.program.types, &[])),
+            _ => {}
+        }
+    }
+
+    fn operation(&mut self, operation: Operation, spelled_parts: Option<usize>) {
+        let info = &self.program.declarations.operations[operation];
+        if !self.usage.operations.contains_key(&operation) {
+            self.template(&info.parameter);
+            self.template(&info.result);
+        }
+        let parts = self.usage.operations.entry(operation).or_insert(match &info.parameter {
+            Template::Named(TypeName::UNIT, _) => 0,
+            Template::Tuple(parts) => parts.len(),
+            _ => 1,
+        });
+        if spelled_parts.is_some_and(|spelled| spelled != *parts) {
+            *parts = 1;
+        }
+    }
+
+    fn pattern(&mut self, pattern: &Pattern) {
+        match pattern {
+            Pattern::Construct(constructor, _) => {
+                self.type_name(self.program.declarations.constructors[*constructor].owner);
+            }
+            Pattern::Record(fields) => fields.iter().for_each(|(field, _)| self.read(*field)),
+            _ => {}
+        }
+    }
+
+    fn read(&mut self, field: Field) {
+        self.usage.read.insert(field);
+        self.type_name(field.record);
+    }
+
+    fn type_name(&mut self, name: TypeName) {
+        if !self.usage.types.insert(name) {
+            return;
+        }
+        let declarations = &self.program.declarations;
+        match &declarations.types[name].definition {
+            Definition::Abstract => {}
+            Definition::Alias(template) => self.template(template),
+            Definition::Variant(constructors) => {
+                let arguments =
+                    constructors.iter().flat_map(|&it| &declarations.constructors[it].argument);
+                arguments.for_each(|argument| self.template(argument));
+            }
+            Definition::Record(fields) => fields.iter().for_each(|field| self.template(&field.ty)),
+        }
+    }
+
+    fn template(&mut self, template: &Template) {
+        match template {
+            Template::Parameter(_) | Template::Effects { .. } => {}
+            Template::Named(name, arguments) => {
+                self.type_name(*name);
+                let arguments = type_arguments(*name, arguments, &self.program.declarations);
+                arguments.for_each(|argument| self.template(argument));
+            }
+            Template::Tuple(parts) => parts.iter().for_each(|part| self.template(part)),
+            Template::Arrow { parameter, result, .. } => {
+                self.template(parameter);
+                self.template(result);
+            }
+        }
+    }
+}

@@ -1,0 +1,270 @@
+//! What a library exports: its types, the operations that OCaml can handle, and each value whose type
+//! needs no other operation.
+
+use crate::core::{
+    Definition, Export, Interface, Kind, Operation, OperationSet, Template, Type, TypeName,
+    Variable,
+};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Name, Span, qualify};
+use crate::syntax::ast::{Item, PatternKind};
+use crate::types::Inference;
+use crate::types::solver::store::Head;
+use crate::types::structure::scope::{Entry, Namespace};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Where a warning about an export points.
+#[derive(Default)]
+pub struct Places {
+    /// Those of the entry file only: another file may well have parts for Reprise alone.
+    values: FxHashMap<Variable, Span>,
+    pub operations: FxHashMap<Operation, Span>,
+}
+
+#[derive(Default)]
+pub struct Exported {
+    /// The effects of the functions that OCaml code can pass in.
+    pub inputs: Vec<Type>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Inference {
+    pub fn note_places(&mut self, item: &Item, variables: &[Variable]) {
+        if !self.place.is_in_entry {
+            return;
+        }
+        let (mut named, mut other) = (FxHashMap::default(), None);
+        match item {
+            Item::External { name, .. } => other = Some(name.span),
+            Item::Let(group) => {
+                for pattern in group.bindings.iter().map(|binding| &binding.pattern) {
+                    match &pattern.kind {
+                        PatternKind::Variable(name) => _ = named.insert(name, pattern.span),
+                        _ => other = other.or(Some(pattern.span)),
+                    }
+                }
+            }
+            _ => {}
+        }
+        for &variable in variables {
+            let span = named.get(&self.variables[variable].name).copied().or(other);
+            self.places.values.extend(span.map(|span| (variable, span)));
+        }
+    }
+
+    pub fn interface(&self) -> (Interface, Exported) {
+        // The other files are modules too, unless the entry file has its own of that name.
+        let mut top = self.scope.exports.clone();
+        let own: FxHashSet<&Name> = (self.scope.exports.entries())
+            .filter_map(|(name, member)| matches!(member, Entry::Module(_)).then_some(name))
+            .collect();
+        for (name, file) in self.files.iter().filter(|(name, _)| !own.contains(name)) {
+            top.insert(name.clone(), Entry::Module(file.clone()));
+        }
+        let mut exporter = Exporter {
+            inference: self,
+            named: OperationSet::default(),
+            exported: Exported::default(),
+        };
+        exporter.find_operations(&top);
+        let mut interface = exporter.module(&top);
+        let is_variant = |name: &TypeName| !self.declarations.constructors_of(*name).is_empty();
+        interface.library_variants =
+            self.library_types.iter().copied().filter(is_variant).collect();
+        (interface, exporter.exported)
+    }
+}
+
+struct Exporter<'i> {
+    inference: &'i Inference,
+    /// The operations to which some exported module gives a name.
+    named: OperationSet,
+    exported: Exported,
+}
+
+/// An operation that OCaml code cannot handle, and what to do about that.
+struct Obstacle(Operation, &'static str);
+
+impl Exporter<'_> {
+    fn find_operations(&mut self, namespace: &Namespace) {
+        for (_, member) in namespace.entries() {
+            match member {
+                Entry::Operation(operation) => _ = self.named.insert(operation),
+                Entry::Module(module) => self.find_operations(&module),
+                _ => {}
+            }
+        }
+    }
+
+    fn module(&mut self, namespace: &Namespace) -> Interface {
+        let Inference { declarations, variables, library_types, .. } = self.inference;
+        let mut interface = Interface::default();
+        let (mut values, mut modules) = (Vec::new(), Vec::new());
+        for (name, member) in namespace.entries() {
+            match member {
+                Entry::Value(variable) if variables[variable].module.is_none() => {
+                    values.push(variable);
+                }
+                Entry::Type(ty) if !ty.is_built_in() && !library_types.contains(&ty) => {
+                    interface.types.push((name.clone(), ty));
+                }
+                Entry::Operation(operation) if declarations.once.contains(operation) => {
+                    interface.operations.push((name.clone(), operation));
+                }
+                Entry::Module(module) => modules.push((name.clone(), module)),
+                _ => {}
+            }
+        }
+        interface.types.sort_by_key(|&(_, ty)| ty);
+        interface.operations.sort_by_key(|&(_, operation)| operation);
+        interface.operations.retain(|&(_, operation)| self.admits(operation));
+        modules.sort_by(|first, second| first.0.cmp(&second.0));
+        for (name, module) in modules {
+            // The signature must be able to name OCaml's own.
+            let name = if name == "Stdlib" { "Stdlib_".into() } else { name };
+            let inner = self.module(&module);
+            interface.modules.extend((!inner.is_empty()).then_some((name, inner)));
+        }
+        values.sort();
+        interface.values.extend(values.into_iter().filter_map(|variable| self.value(variable)));
+        interface
+    }
+
+    fn admits(&mut self, operation: Operation) -> bool {
+        let mut reach = Reach::default();
+        reach.operation(operation, self.inference);
+        let Some(obstacle) = self.obstacle(&reach) else { return true };
+        let info = &self.inference.declarations.operations[operation];
+        let place = self.inference.places.operations.get(&operation).copied();
+        self.warn(&qualify(&info.home, &info.name), Some(operation), place, obstacle);
+        false
+    }
+
+    fn value(&mut self, variable: Variable) -> Option<Export> {
+        let Inference { variables, schemes, store, places, .. } = self.inference;
+        let (info, scheme) = (&variables[variable], &schemes[variable]);
+        let effects: Vec<_> = self.inference.effects_in(scheme.ty).collect();
+        if let Some(obstacle) = self.obstacle(&self.reach_of(scheme.ty, &effects)) {
+            let place = places.values.get(&variable).copied();
+            self.warn(&qualify(&info.home, &info.name), None, place, obstacle);
+            return None;
+        }
+        let is_open = |effect| store.effect(effect).limit.is_none();
+        let inputs = effects.iter().filter(|&&(effect, is_input)| is_input && is_open(effect));
+        self.exported.inputs.extend(inputs.map(|&(effect, _)| effect));
+        let generics = scheme.quantifier.iter().flat_map(|it| it.generics.clone()).collect();
+        Some(Export { name: info.name.clone(), variable, generics, ty: scheme.ty })
+    }
+
+    /// The operations in the `effects` of `ty`, and in the declarations that it leads to. One that a
+    /// callback is merely allowed to perform is not among them.
+    fn reach_of(&self, ty: Type, effects: &[(Type, bool)]) -> Reach {
+        let (mut reach, store) = (Reach::default(), &self.inference.store);
+        let mut pending = vec![ty];
+        while let Some(ty) = pending.pop() {
+            let Some((head, parts)) = store.compound(ty) else { continue };
+            pending.extend(parts);
+            if let Head::Named(name) = head {
+                reach.type_name(name, self.inference);
+            }
+        }
+        for &(effect, _) in effects {
+            let operations = store.effect(effect).operations();
+            operations.iter().for_each(|it| reach.operation(it, self.inference));
+        }
+        reach
+    }
+
+    fn obstacle(&self, reach: &Reach) -> Option<Obstacle> {
+        let declarations = &self.inference.declarations;
+        reach.operations.iter().find_map(|operation| {
+            let parameters = &declarations.operations[operation].parameters;
+            // A handler fixes such a parameter, but OCaml code could choose another type for it.
+            let why = if parameters.iter().any(|&(_, kind)| kind == Kind::Type) {
+                "has a type parameter, and an OCaml effect cannot"
+            } else if !declarations.once.contains(operation) {
+                "is not declared `[@@once]`"
+            } else if !self.named.contains(operation) {
+                "is private, so OCaml has no name for it"
+            } else {
+                return None;
+            };
+            Some(Obstacle(operation, why))
+        })
+    }
+
+    /// `subject` is given if it is an operation that is left out.
+    fn warn(
+        &mut self,
+        name: &str,
+        subject: Option<Operation>,
+        place: Option<Span>,
+        obstacle: Obstacle,
+    ) {
+        let Obstacle(needed, why) = obstacle;
+        let Some(place) = place else { return };
+        let info = &self.inference.declarations.operations[needed];
+        let operation = qualify(&info.home, &info.name);
+        let why_not = match subject == Some(needed) {
+            true => "OCaml cannot handle it".to_owned(),
+            false => format!("its type needs `{operation}`, which OCaml cannot handle"),
+        };
+        let message = format!("`{name}` is left out of the library: {why_not}");
+        let warning = Diagnostic::new(Code::NotExported, message)
+            .label(place, format!("`{operation}` {why}"))
+            .note(format!("export a function that handles `{operation}` instead"))
+            .note(format!(
+                "to keep `{name}` private with no warning, put it in `open struct … end`"
+            ));
+        self.exported.warnings.push(warning);
+    }
+}
+
+#[derive(Default)]
+struct Reach {
+    types: FxHashSet<TypeName>,
+    operations: OperationSet,
+}
+
+impl Reach {
+    fn type_name(&mut self, name: TypeName, inference: &Inference) {
+        if !self.types.insert(name) {
+            return;
+        }
+        let declarations = &inference.declarations;
+        let parts: Vec<&Template> = match &declarations.types[name].definition {
+            Definition::Abstract => Vec::new(),
+            Definition::Alias(body) => vec![body],
+            Definition::Variant(all) => {
+                all.iter().flat_map(|&one| &declarations.constructors[one].argument).collect()
+            }
+            Definition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
+        };
+        parts.into_iter().for_each(|part| self.template(part, inference));
+    }
+
+    fn operation(&mut self, operation: Operation, inference: &Inference) {
+        if self.operations.insert(operation) && inference.declarations.once.contains(operation) {
+            let info = &inference.declarations.operations[operation];
+            self.template(&info.parameter, inference);
+            self.template(&info.result, inference);
+        }
+    }
+
+    fn template(&mut self, template: &Template, inference: &Inference) {
+        match template {
+            Template::Parameter(_) => {}
+            Template::Named(name, parts) => {
+                self.type_name(*name, inference);
+                parts.iter().for_each(|part| self.template(part, inference));
+            }
+            Template::Tuple(parts) => parts.iter().for_each(|part| self.template(part, inference)),
+            Template::Arrow { parameter, effect, result } => {
+                [parameter, effect, result].iter().for_each(|part| self.template(part, inference));
+            }
+            Template::Effects { operations, .. } => {
+                operations.iter().for_each(|operation| self.operation(operation, inference));
+            }
+        }
+    }
+}

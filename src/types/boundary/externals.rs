@@ -1,0 +1,159 @@
+//! A program's `external` values and types, and the operations that may cross them.
+
+use crate::core::{self, External, Kind, OcamlName, Operation, OperationSet, Type, Variable};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Origin;
+use crate::syntax::ast::{self, Identifier};
+use crate::types::solver::effects::{Cause, Limit};
+use crate::types::solver::store::Node;
+use crate::types::structure::templates::{ANONYMOUS, Expansion, Reader};
+use crate::types::{Checked, Inference};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+impl Inference {
+    pub fn declare_external(
+        &mut self,
+        name: &Identifier,
+        ty: &ast::Type,
+        target: &Identifier,
+    ) -> Checked<Variable> {
+        let ocaml_name = OcamlName::value(&target.name, name.span.to(target.span))
+            .ok_or_else(|| not_a_name(target, "value", "\"Sys.getenv_opt\" or \"( + )\""))?;
+        let claimed = self.claimed_type(ty)?;
+        self.settle(ty.span)?;
+        // OCaml's value may keep what it is given.
+        self.weaken(claimed, ty.span)?;
+        let variable = self.declare(name.name.clone(), claimed);
+        let generics = self.generalise(claimed, &[variable], true);
+        self.bring_into_scope(&[variable]);
+        let external = External { variable, generics, ty: claimed, name: ocaml_name };
+        self.items.push((Origin::Program, core::Item::External(external)));
+        Ok(variable)
+    }
+
+    /// Its variables need no binder, as in an annotation, but its arrows are pure unless marked.
+    fn claimed_type(&mut self, ty: &ast::Type) -> Checked<Type> {
+        let mut reader = Reader {
+            names: &self.scope.visible,
+            declarations: &self.declarations,
+            parameters: Vec::new(),
+            is_annotation: true,
+        };
+        let template = reader.read(ty, Kind::Type)?;
+        let (mut arguments, level) = (Vec::new(), self.level + 1);
+        for (name, kind) in reader.parameters {
+            arguments.push(if name == ANONYMOUS && kind == Kind::Effect {
+                self.store.constant_effect(&OperationSet::default(), Limit::Declared(ty.span))
+            } else {
+                self.fresh_of(kind, level)
+            });
+            if kind == Kind::Effect {
+                self.store.effect_mut(arguments[arguments.len() - 1]).does_work = true;
+            }
+        }
+        Expansion::new(&mut self.store, &self.declarations, level, ty.span)
+            .expand(&template, &arguments)
+    }
+
+    pub fn declare_external_type(
+        &mut self,
+        name: &Identifier,
+        parameters: &[Identifier],
+        target: &Identifier,
+    ) -> Checked<()> {
+        let ocaml_name = OcamlName::of_type(&target.name, name.span.to(target.span))
+            .ok_or_else(|| not_a_name(target, "type", "\"Queue.t\", without its parameters"))?;
+        let declared = core::TypeName(self.declarations.types.len() as u32);
+        self.declare_types(&[ast::TypeDeclaration {
+            name: name.clone(),
+            parameters: parameters.to_vec(),
+            definition: ast::TypeDefinition::Abstract,
+        }])?;
+        self.declarations.external_types.insert(declared, ocaml_name);
+        Ok(())
+    }
+
+    /// An error for each external that an operation other than a `[@@once]` one can cross.
+    ///
+    /// This waits for the end of the program, since the operation may arrive through any number of
+    /// functions that are polymorphic in their effects.
+    pub fn refused_crossings(&mut self) -> Vec<Diagnostic> {
+        let mut suspects = Vec::new();
+        for (_, item) in &self.items {
+            if let core::Item::External(external) = item {
+                let mut effects = self.store.leaves(&[external.ty]);
+                effects.retain(|leaf| matches!(self.store.nodes[*leaf], Node::Effect(_)));
+                suspects.push((external, effects));
+            }
+        }
+        if suspects.is_empty() {
+            return Vec::new();
+        }
+        let mut instances: FxHashMap<Type, Vec<Type>> = FxHashMap::default();
+        for &(instance, generic) in &self.store.instances {
+            instances.entry(generic).or_default().push(instance);
+        }
+        let operations = || {
+            let all = self.declarations.operations.indices();
+            all.filter(|&operation| !self.declarations.once.contains(operation))
+        };
+        let refuse = |(external, effects): &(&External, smallvec::SmallVec<[Type; 8]>)| {
+            operations().find_map(|operation| {
+                let cause = self.arrival(operation, effects, &instances)?;
+                Some(self.crossing_error(external, operation, cause))
+            })
+        };
+        suspects.iter().filter_map(refuse).collect()
+    }
+
+    /// Why `operation` is in one of `effects`, in some instance of the code around them.
+    fn arrival(
+        &self,
+        operation: Operation,
+        effects: &[Type],
+        instances: &FxHashMap<Type, Vec<Type>>,
+    ) -> Option<Cause> {
+        let (mut pending, mut seen) = (effects.to_vec(), FxHashSet::default());
+        while let Some(effect) = pending.pop() {
+            let effect = self.store.resolve(effect);
+            if !seen.insert(effect) {
+                continue;
+            }
+            let variable = self.store.effect(effect);
+            if let Some(member) = variable.members.iter().find(|member| member.0 == operation) {
+                return Some(member.1);
+            }
+            let open = variable.subsets.iter().filter(|edge| !edge.except.contains(operation));
+            pending.extend(open.map(|edge| edge.other));
+            pending.extend(instances.get(&effect).into_iter().flatten());
+        }
+        None
+    }
+
+    fn crossing_error(
+        &self,
+        external: &External,
+        operation: Operation,
+        cause: Cause,
+    ) -> Diagnostic {
+        let operation = &self.declarations.operations[operation].name;
+        let name = &self.variables[external.variable].name;
+        let message = format!("`{operation}` cannot cross the external `{name}`");
+        let source = self.store.path(cause).last().unwrap_or(external.name.span);
+        Diagnostic::new(Code::EffectNotAllowed, message)
+            .label(source, format!("`{operation}` comes from here"))
+            .label(external.name.span, "it would pass through this OCaml code")
+            .note(format!("handle `{operation}` inside the callback, or declare it `[@@once]`"))
+    }
+}
+
+pub fn beyond_the_interpreter(External { name, .. }: &External) -> Diagnostic {
+    Diagnostic::new(Code::Unsupported, "the interpreter cannot run an `external`")
+        .label(name.span, format!("`{}` is OCaml code", name.path()))
+        .note("only native code can call it: use `reprise run --native` or `reprise build`")
+}
+
+fn not_a_name(target: &Identifier, what: &str, examples: &str) -> Diagnostic {
+    Diagnostic::new(Code::Syntax, format!("this string is not the name of an OCaml {what}"))
+        .label(target.span, format!("expected a name such as {examples}"))
+}

@@ -1,0 +1,4 @@
+//! What crosses between a program and OCaml: externals come in, and exports go out.
+
+pub mod exports;
+pub mod externals;

@@ -1,0 +1,154 @@
+//! The wording of errors about types and effects.
+
+use crate::core::Type;
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Name, Span};
+use crate::types::solver::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
+use crate::types::solver::store::{Node, Rigid, TYPE_SIZE_LIMIT};
+use crate::types::solver::unify::Conflict;
+use crate::types::{Checked, Inference};
+use rustc_hash::FxHashMap;
+
+pub fn too_large(span: Span) -> Box<Diagnostic> {
+    Diagnostic::new(Code::TooLarge, "this type is too large")
+        .label(span, format!("written out, it has more than {TYPE_SIZE_LIMIT} parts"))
+        .into()
+}
+
+/// How many things a message lists.
+pub const MOST_LISTED: usize = 6;
+
+/// `a, b and c`, with `conjunction` for `and`.
+pub fn enumerate(items: &[String], conjunction: &str) -> String {
+    match items {
+        [] | [_] => items.concat(),
+        _ if items.len() > MOST_LISTED => {
+            format!("{} {conjunction} others", items[..MOST_LISTED].join(", "))
+        }
+        [earlier @ .., last] => format!("{} {conjunction} {last}", earlier.join(", ")),
+    }
+}
+
+pub fn require_distinct<'n>(
+    what: &str,
+    names: impl ExactSizeIterator<Item = (&'n Name, Span)>,
+) -> Checked<()> {
+    if names.len() < 2 {
+        return Ok(());
+    }
+    let mut seen = FxHashMap::default();
+    for (name, span) in names {
+        if let Some(first) = seen.insert(name, span) {
+            let message = format!("the {what} `{name}` appears twice");
+            let error = Diagnostic::new(Code::DuplicateDefinition, message);
+            return Err(error.label(span, "the second time").label(first, "the first time").into());
+        }
+    }
+    Ok(())
+}
+
+impl Inference {
+    fn rigid(&self, ty: Type) -> Option<&Rigid> {
+        match &self.store.nodes[ty] {
+            Node::Rigid(rigid) => Some(rigid),
+            _ => None,
+        }
+    }
+
+    pub fn conflict_error(
+        &self,
+        conflict: Conflict,
+        span: Span,
+        found: Type,
+        expected: Type,
+    ) -> Box<Diagnostic> {
+        let mismatch = || self.mismatch_error(span, found, expected);
+        let error = match conflict {
+            Conflict::Infinite => Some(mismatch().note("the type would have to contain itself")),
+            Conflict::Different(first, second) => match (self.rigid(first), self.rigid(second)) {
+                (Some(one), Some(other))
+                    if one.renames.unwrap_or(first) == other.renames.unwrap_or(second) =>
+                {
+                    Some(match one.level > other.level {
+                        true => self.interference(span, one, Some((second, other))),
+                        false => self.interference(span, other, Some((first, one))),
+                    })
+                }
+                (Some(rigid), _) | (_, Some(rigid)) => Some(mismatch().label(
+                    rigid.head(),
+                    format!("here `'{}` stands for any type that a caller may choose", rigid.name),
+                )),
+                (None, None) => Some(self.blame_weakness(*mismatch(), span, [first, second])),
+            },
+            Conflict::Escape(ty) => self.rigid(ty).map(|rigid| match rigid.renames {
+                Some(_) => self.interference(span, rigid, None),
+                None => escape(span, rigid),
+            }),
+            Conflict::Weak(ty, origin) => {
+                self.rigid(ty).map(|rigid| self.weak_error(span, rigid, origin))
+            }
+        };
+        error.map_or_else(mismatch, Box::new)
+    }
+
+    pub fn unmet_error(&self, unmet: Unmet, span: Span) -> Box<Diagnostic> {
+        Box::new(match unmet {
+            Unmet::Clash { conflict, arrived, wanted } => {
+                let [found, expected] = self.show_demands([&arrived, &wanted]);
+                let general =
+                    self.conflict_error(conflict, span, arrived.arguments[0], wanted.arguments[0]);
+                let error = match general.code {
+                    Code::TypeMismatch => Diagnostic::new(
+                        Code::TypeMismatch,
+                        format!("expected `{expected}`, found `{found}`"),
+                    )
+                    .label(span, "the two meet here")
+                    .note("a set of operations holds each at one type"),
+                    _ => *general,
+                };
+                explain(explain(error, &arrived, &found), &wanted, &expected)
+            }
+            Unmet::Refused(conflict, demand) => {
+                let ([shown], first) = (self.show_demands([&demand]), demand.arguments[0]);
+                explain(*self.conflict_error(conflict, span, first, first), &demand, &shown)
+            }
+            Unmet::TooMany => Diagnostic::new(Code::TooLarge, "this effect is too large").label(
+                span,
+                format!("it is asked to agree with more than {DEMAND_LIMIT} uses of operations"),
+            ),
+        })
+    }
+
+    /// `function` has type `ty`, which takes only `applied` arguments.
+    pub fn call_error(
+        &self,
+        function: Span,
+        ty: Type,
+        applied: usize,
+        argument: Span,
+    ) -> Box<Diagnostic> {
+        let [ty] = self.show_types([ty]);
+        let message = match applied {
+            0 => "this is not a function",
+            _ => "this function is given too many arguments",
+        };
+        Diagnostic::new(Code::TypeMismatch, message)
+            .label(function, format!("it has type `{ty}`"))
+            .label(argument, "it cannot take this argument; is a `;` or `;;` missing before it?")
+            .into()
+    }
+}
+
+/// Points at what made `demand`, which is written `shown`.
+fn explain(error: Diagnostic, demand: &Demand, shown: &str) -> Diagnostic {
+    let verb = if demand.reason == Reason::Handled { "handles" } else { "brings in" };
+    error.label(demand.span, format!("this {verb} `{shown}`"))
+}
+
+fn escape(span: Span, rigid: &Rigid) -> Diagnostic {
+    let name = &rigid.name;
+    Diagnostic::new(Code::EscapingType, format!("the type `'{name}` would leave its clause"))
+        .label(span, format!("this would make `'{name}` known outside"))
+        .label(rigid.span, format!("`'{name}` can be another type each time this clause runs"))
+        .note("a clause may use such a value and pass it to `resume`, but not return it or store it outside")
+}

@@ -1,0 +1,12 @@
+//! Turning a refusal into words, and carrying on after it.
+
+pub mod errors;
+pub mod interference;
+pub mod mismatch;
+pub mod print;
+pub mod recovery;
+pub mod refusals;
+pub mod unbound;
+pub mod usage;
+pub mod warnings;
+pub mod weakness;

@@ -1,0 +1,326 @@
+//! Types as a person would write them.
+//!
+//! Inclusions have no syntax, so effect variables that flow into one another share a name, and one
+//! that ties nothing together is left out.
+
+use crate::core::operators::as_value;
+use crate::core::{Declarations, Operation, OperationSet, Type, Variable};
+use crate::source::qualify;
+use crate::types::Inference;
+use crate::types::solver::arguments::Demand;
+use crate::types::solver::effects::Direction;
+use crate::types::solver::store::{Head, Node, Store, TYPE_SIZE_LIMIT};
+use crate::types::structure::scope::Namespace;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// An error cuts a type short after this many parts.
+const PARTS_IN_AN_ERROR: usize = 200;
+
+/// As that, for a name or an answer. Nobody reads more, and the cost of printing is not linear.
+const PARTS_IN_A_SIGNATURE: usize = 2000;
+
+/// A long name counts as several parts.
+const LETTERS_IN_A_PART: usize = 40;
+
+impl Inference {
+    pub fn signature(&self, variable: Variable) -> String {
+        let ty = self.schemes[variable].ty;
+        let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
+        printer.marks_weak = true;
+        let name = as_value(&self.variables[variable].name);
+        let name = qualify(&self.variables[variable].home, &name);
+        format!("{name} : {}", printer.show(ty, Place::Anywhere))
+    }
+
+    /// The type of an expression item, with its weak variables marked.
+    pub fn show_scheme(&self, ty: Type) -> String {
+        let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
+        printer.marks_weak = true;
+        printer.show(ty, Place::Anywhere)
+    }
+
+    /// The effects in the type, each with whether the user of the type chooses it.
+    pub fn effects_in(&self, ty: Type) -> impl Iterator<Item = (Type, bool)> {
+        let occurrences = Printer::new(self, &[ty], 4 * TYPE_SIZE_LIMIT).occurrences;
+        occurrences.into_iter().map(|(effect, it)| (effect, it.is_input))
+    }
+
+    /// The types, with one name for each variable that they share.
+    pub fn show_types<const N: usize>(&self, types: [Type; N]) -> [String; N] {
+        let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
+        types.map(|ty| {
+            printer.fuel = PARTS_IN_AN_ERROR;
+            printer.show(ty, Place::Anywhere)
+        })
+    }
+
+    /// As `show_types`, for operations with their arguments.
+    pub fn show_demands<const N: usize>(&self, demands: [&Demand; N]) -> [String; N] {
+        let types: Vec<Type> = demands.iter().flat_map(|it| it.arguments.clone()).collect();
+        let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
+        demands.map(|demand| {
+            printer.fuel = PARTS_IN_AN_ERROR;
+            printer.show_operation(demand.operation, &demand.arguments)
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Place {
+    Anywhere,
+    LeftOfArrow,
+    Operand,
+}
+
+/// Where an effect variable occurs: an input is chosen by the user of the type.
+#[derive(Default)]
+struct Occurrences {
+    count: usize,
+    is_input: bool,
+}
+
+/// How an effect variable is written: `{operations | tail}`.
+#[derive(Clone, Default, PartialEq)]
+struct Written {
+    operations: OperationSet,
+    tail: Option<Type>,
+}
+
+struct Printer<'a> {
+    store: &'a Store,
+    declarations: &'a Declarations,
+    visible: &'a Namespace,
+    occurrences: FxHashMap<Type, Occurrences>,
+    effects: FxHashMap<Type, Written>,
+    names: FxHashMap<Type, String>,
+    taken: FxHashSet<String>,
+    /// The effects whose arguments are being shown. One can occur in its own.
+    open_effects: Vec<Type>,
+    marks_weak: bool,
+    fuel: usize,
+}
+
+impl<'a> Printer<'a> {
+    fn new(inference: &'a Inference, types: &[Type], fuel: usize) -> Self {
+        let store = &inference.store;
+        let mut printer = Printer {
+            store,
+            declarations: &inference.declarations,
+            visible: &inference.scope.visible,
+            occurrences: FxHashMap::default(),
+            effects: FxHashMap::default(),
+            names: FxHashMap::default(),
+            taken: FxHashSet::default(),
+            open_effects: Vec::new(),
+            marks_weak: false,
+            fuel,
+        };
+        let mut occurrences = FxHashMap::default();
+        for &ty in types {
+            printer.fuel = fuel;
+            printer.survey(ty, Some(false), &mut occurrences);
+        }
+        printer.fuel = fuel;
+        printer.effects = choose_spellings(store, &occurrences);
+        printer.occurrences = occurrences;
+        printer
+    }
+
+    /// Finds the effect variables and names the rigid ones. `is_input` is `None` for both ways.
+    fn survey(
+        &mut self,
+        ty: Type,
+        is_input: Option<bool>,
+        seen: &mut FxHashMap<Type, Occurrences>,
+    ) {
+        let Some(fuel) = self.fuel.checked_sub(1) else { return };
+        self.fuel = fuel;
+        let ty = self.store.resolve(ty);
+        match &self.store.nodes[ty] {
+            Node::Effect(effect) => {
+                let occurrences = seen.entry(ty).or_default();
+                occurrences.count += 1;
+                occurrences.is_input |= is_input != Some(false);
+                if occurrences.count == 1 {
+                    effect.arguments().for_each(|argument| self.survey(argument, None, seen));
+                }
+            }
+            Node::Rigid(rigid) => {
+                self.name(ty, |attempt| format!("{}{}", rigid.name, "'".repeat(attempt)));
+            }
+            Node::Compound(head, parts) => {
+                for (index, &part) in parts.iter().enumerate() {
+                    let is_input = match head {
+                        Head::Arrow if index == 0 => is_input.map(|is_input| !is_input),
+                        Head::Arrow | Head::Tuple => is_input,
+                        Head::Named(_) => None,
+                    };
+                    self.survey(part, is_input, seen);
+                }
+            }
+            Node::Variable { .. } | Node::Link(_) => {}
+        }
+    }
+
+    fn name(&mut self, variable: Type, candidate: impl Fn(usize) -> String) -> String {
+        if !self.names.contains_key(&variable) {
+            let first = if self.taken.len() > 26 { self.taken.len() } else { 0 };
+            let mut candidates = (first..).map(candidate);
+            let name = candidates.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            self.names.insert(variable, name);
+        }
+        let is_weak = match &self.store.nodes[variable] {
+            Node::Variable { weak, .. } => weak.is_some(),
+            Node::Effect(effect) => effect.weak.is_some(),
+            _ => false,
+        };
+        format!("'{}{}", if is_weak && self.marks_weak { "_" } else { "" }, self.names[&variable])
+    }
+
+    fn show(&mut self, ty: Type, place: Place) -> String {
+        let Some(fuel) = self.fuel.checked_sub(1) else { return "…".to_owned() };
+        self.fuel = fuel;
+        let ty = self.store.resolve(ty);
+        let (text, fits) = match &self.store.nodes[ty] {
+            Node::Effect(_) => return self.show_effect(ty).unwrap_or_else(|| "{}".to_owned()),
+            Node::Compound(Head::Named(name), arguments) => {
+                let name = self.visible.spell_type(*name, self.declarations);
+                self.fuel = self.fuel.saturating_sub(name.len() / LETTERS_IN_A_PART);
+                return self.show_applied(&name, arguments);
+            }
+            Node::Compound(Head::Tuple, parts) => {
+                (self.show_all(parts, Place::Operand, " * "), Place::LeftOfArrow)
+            }
+            Node::Compound(Head::Arrow, parts) => {
+                let parameter = self.show(parts[0], Place::LeftOfArrow);
+                let is_implied = self.is_implied(parts[1], parts[2]);
+                let text = match if is_implied { None } else { self.show_effect(parts[1]) } {
+                    // `!` belongs to the last arrow, so an arrow in the result needs parentheses.
+                    Some(effect) => {
+                        let result = self.show(parts[2], Place::LeftOfArrow);
+                        format!("{parameter} -> {result} ! {effect}")
+                    }
+                    None => format!("{parameter} -> {}", self.show(parts[2], Place::Anywhere)),
+                };
+                (text, Place::Anywhere)
+            }
+            _ => return self.name(ty, type_variable_name),
+        };
+        if place <= fits { text } else { format!("({text})") }
+    }
+
+    /// `name`, `a name` or `(a, b) name`
+    fn show_applied(&mut self, name: &str, arguments: &[Type]) -> String {
+        match arguments {
+            [] => name.to_owned(),
+            [argument] => format!("{} {name}", self.show(*argument, Place::Operand)),
+            _ => format!("({}) {name}", self.show_all(arguments, Place::Anywhere, ", ")),
+        }
+    }
+
+    fn show_operation(&mut self, operation: Operation, arguments: &[Type]) -> String {
+        self.show_applied(&self.visible.spell_operation(operation, self.declarations), arguments)
+    }
+
+    fn show_all(&mut self, types: &[Type], place: Place, separator: &str) -> String {
+        let shown = &types[..types.len().min(self.fuel.saturating_add(1))];
+        shown.iter().map(|&ty| self.show(ty, place)).collect::<Vec<_>>().join(separator)
+    }
+
+    /// Whether an input arrow's `effect` only repeats that of the arrow which is its `result`. A
+    /// curried parameter then has one `!`, at its end, as in `('a -> 'b -> 'a ! 'e) -> …`.
+    fn is_implied(&self, effect: Type, result: Type) -> bool {
+        let Some((Head::Arrow, next)) = self.store.compound(result) else { return false };
+        let [own, next] = [effect, next[1]].map(|effect| self.store.resolve(effect));
+        let variable = self.store.effect(own);
+        self.occurrences.get(&own).is_some_and(|occurrences| occurrences.is_input)
+            && variable.limit.is_none()
+            && variable.members.is_empty()
+            && self.effects.get(&own) == self.effects.get(&next)
+    }
+
+    /// `None` for a pure arrow.
+    fn show_effect(&mut self, effect: Type) -> Option<String> {
+        let effect = self.store.resolve(effect);
+        let Written { operations, tail } = self.effects.get(&effect)?.clone();
+        let tail = tail.map(|tail| self.name(tail, effect_variable_name));
+        if operations.is_empty() {
+            return tail;
+        }
+        let mut names = Vec::new();
+        let is_inside_itself = self.open_effects.contains(&effect);
+        self.open_effects.push(effect);
+        for operation in operations.iter() {
+            let mut demands = self.store.effect(effect).demands.iter();
+            let name = self.visible.spell_operation(operation, self.declarations);
+            names.push(match demands.find(|demand| demand.operation == operation) {
+                Some(_) if is_inside_itself => format!("… {name}"),
+                Some(demand) => self.show_operation(operation, &demand.arguments),
+                None => name.to_string(),
+            });
+        }
+        self.open_effects.pop();
+        let names = names.join(", ");
+        Some(tail.map_or_else(|| format!("{{{names}}}"), |tail| format!("{{{names} | {tail}}}")))
+    }
+}
+
+/// `a` to `z` without `e`, which is kept for effects, and then `a1` and so on.
+fn type_variable_name(index: usize) -> String {
+    const LETTERS: &[u8] = b"abcdfghijklmnopqrstuvwxyz";
+    let letter = char::from(LETTERS[index % LETTERS.len()]);
+    match index / LETTERS.len() {
+        0 => letter.to_string(),
+        round => format!("{letter}{round}"),
+    }
+}
+
+fn effect_variable_name(index: usize) -> String {
+    if index == 0 { "e".to_owned() } else { format!("e{}", index + 1) }
+}
+
+fn choose_spellings(
+    store: &Store,
+    occurrences: &FxHashMap<Type, Occurrences>,
+) -> FxHashMap<Type, Written> {
+    let own =
+        |&effect| (effect, Written { operations: store.effect(effect).operations(), tail: None });
+    let mut written: FxHashMap<Type, Written> = occurrences.keys().map(own).collect();
+    let is_open_input =
+        |effect: &Type| occurrences[effect].is_input && store.effect(*effect).limit.is_none();
+    let mut inputs: Vec<Type> = occurrences.keys().copied().filter(is_open_input).collect();
+    inputs.sort_unstable();
+    let is_inner = |effect| !occurrences.contains_key(&effect) && store.effect(effect).level > 0;
+    for input in inputs {
+        let supersets = store.joined(input, Direction::Up, is_inner);
+        let constants = supersets.iter().filter(|(upper, _)| store.effect(*upper).limit.is_some());
+        let bounds =
+            constants.map(|(upper, except)| except.union(&store.effect(*upper).operations()));
+        if let Some(allowed) = bounds.reduce(|first, second| first.intersection(&second)) {
+            written.insert(input, Written { operations: allowed, tail: None });
+            continue;
+        }
+        let shown: Vec<_> =
+            supersets.iter().filter(|(upper, _)| written.contains_key(upper)).collect();
+        if shown.is_empty() && occurrences[&input].count == 1 && store.effect(input).weak.is_none()
+        {
+            continue;
+        }
+        let group: Vec<Type> = shown.iter().map(|(upper, _)| *upper).chain([input]).collect();
+        let old_tails: Vec<Type> = group.iter().filter_map(|member| written[member].tail).collect();
+        let handled =
+            shown.iter().map(|(_, except)| except.clone()).reduce(|a, b| a.intersection(&b));
+        for (member, spelling) in &mut written {
+            if group.contains(member) || spelling.tail.is_some_and(|tail| old_tails.contains(&tail))
+            {
+                spelling.tail = Some(input);
+            }
+            if *member == input {
+                spelling
+                    .operations
+                    .insert_all(handled.as_ref().unwrap_or(&OperationSet::default()));
+            }
+        }
+    }
+    written
+}

@@ -1,0 +1,150 @@
+//! Errors about unknown names, with a guess at what was meant.
+
+use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit, Fix};
+use crate::library;
+use crate::source::{Span, file_of_module};
+use crate::syntax::ast::{Binding, ExprKind, Identifier, Path, PatternKind};
+use crate::types::Sort;
+use crate::types::structure::scope::Namespace;
+
+/// Comparing names takes the product of their lengths.
+const LONGEST_COMPARED: usize = 64;
+
+/// Values of other languages, and what Reprise has for each.
+const FOREIGN: [(&str, &str); 7] = [
+    ("perform", "an operation is performed with `#op argument`"),
+    ("raise", EXCEPTIONS_AS_EFFECTS),
+    ("raise_notrace", EXCEPTIONS_AS_EFFECTS),
+    ("include", "Reprise has no `include`; `open M` brings a module's names into scope"),
+    ("continue", "a clause carries on with `resume value`, and names no continuation"),
+    ("print", "print with `print_endline`, `print_int` or `Printf.printf`"),
+    ("%", "the remainder of a division is `a mod b`"),
+];
+
+pub fn is_foreign(name: &str) -> bool {
+    FOREIGN.iter().any(|(foreign, _)| *foreign == name)
+}
+
+/// `holder`, which is where `path` leads, has nothing of this sort by its name.
+pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
+    let (what, written) = (noun(sort), dotted(&path.modules, &path.name));
+    let label = match path.modules.last() {
+        Some(module) => format!("`{}` has no {what} of this name", module.name),
+        None => format!("no {what} of this name is in scope"),
+    };
+    let mut error = Diagnostic::new(Code::Unbound, format!("unbound {what} `{written}`"))
+        .label(path.span, label);
+    let is_bare = path.modules.is_empty();
+    if sort == Sort::Value && holder.operation_named(&path.name).is_some() {
+        let title = format!("`{written}` is an operation; perform it with `#{written}`");
+        return error.fix(title, vec![Edit::before(path.span, "#")]);
+    }
+    if sort == Sort::Operation && holder.values.contains_key(&path.name) {
+        return error
+            .note(format!("`{written}` is a value; only an `effect` declares an operation"));
+    }
+    if sort == Sort::Constructor && matches!(written.as_str(), "True" | "False") {
+        return suggest(error, path.span, written.to_lowercase());
+    }
+    let foreign = FOREIGN.iter().find(|(name, _)| sort == Sort::Value && *name == path.name);
+    match (foreign, &path.modules[..]) {
+        (Some(&(_, EXCEPTIONS_AS_EFFECTS)), _) => {
+            return error.note(format!("Reprise has no exceptions; {EXCEPTIONS_AS_EFFECTS}"));
+        }
+        (Some(&(_, advice)), []) => return error.note(advice),
+        (_, [Identifier { name, .. }]) if holder.hides_library => {
+            let note = "the program's own `{}` hides the library's, which is `Stdlib.{}`";
+            error = error.note(note.replace("{}", name));
+        }
+        _ => {}
+    }
+    let mut owners = Vec::new();
+    if is_bare {
+        let modules = holder.submodules().filter(|it| it.1.names(sort).contains(&&path.name));
+        owners.extend(modules.map(|(module, _)| module.as_str()));
+        if sort == Sort::Value {
+            library::modules_with(&path.name).for_each(|module| owners.push(module));
+        }
+    }
+    owners.sort_by_key(|&owner| (library::MODULES.iter().position(|it| it.0 == owner), owner));
+    owners.dedup();
+    let near = nearest(&path.name, holder.names(sort).into_iter().map(|name| name.as_str()));
+    let near = near.map(|name| dotted(&path.modules, name));
+    let qualified = owners.iter().take(3).map(|owner| format!("{owner}.{}", path.name));
+    let guesses: Vec<_> = qualified.chain(near).collect();
+    if guesses.is_empty() && sort == Sort::Operation && is_bare {
+        return error.note(format!("declare it before its first use: `effect {written} : … ~> …`"));
+    }
+    guesses.into_iter().fold(error, |error, guess| suggest(error, path.span, guess))
+}
+
+pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) -> Diagnostic {
+    let message = format!("unbound module `{}`", dotted(within, &module.name));
+    let mut error =
+        Diagnostic::new(Code::Unbound, message).label(module.span, "no module has this name");
+    if module.name == "Effect" {
+        return error
+            .note("effects are part of the language: `effect`, `#op x` and `handle … with`");
+    }
+    let mut known: Vec<_> = holder.submodules().map(|(name, _)| name.as_str()).collect();
+    if within.is_empty() {
+        known.extend(library::MODULES.iter().map(|(name, _)| name));
+        let file = file_of_module(&module.name);
+        error = error.note(format!(
+            "there is no {file} beside the program, or in a directory given with `-I`"
+        ));
+    }
+    match nearest(&module.name, known) {
+        Some(guess) => suggest(error, module.span, guess.to_owned()),
+        None => error,
+    }
+}
+
+/// Mends `error` if it is about a function of `bindings`, which are not recursive.
+pub fn suggest_rec(error: &mut Diagnostic, bindings: &[Binding]) {
+    let is_function =
+        |it: &Binding| matches!(it.value.kind, ExprKind::Lambda(..) | ExprKind::Function(_));
+    let is_missed = |binding: &Binding| match &binding.pattern.kind {
+        PatternKind::Variable(name) => error.message == format!("unbound value `{name}`"),
+        _ => false,
+    };
+    let is_operation = error.fixes.iter().any(|fix| fix.edits[0].replacement == "#");
+    if !is_operation && bindings.iter().all(is_function) && bindings.iter().any(is_missed) {
+        let title = "a function that calls itself needs `let rec`".to_owned();
+        error.fixes =
+            vec![Fix { title, edits: vec![Edit::before(bindings[0].pattern.span, "rec ")] }];
+    }
+}
+
+fn suggest(error: Diagnostic, span: Span, guess: String) -> Diagnostic {
+    error.fix(format!("did you mean `{guess}`?"), vec![Edit::replace(span, guess)])
+}
+
+/// The candidate that the fewest slips of the finger turn into `name`, if they are few enough.
+pub fn nearest<'n>(name: &str, candidates: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
+    let is_word = |name: &str| name.starts_with(|c: char| c.is_alphabetic() || c == '_');
+    if !is_word(name) || name.len() > LONGEST_COMPARED {
+        return None;
+    }
+    let (allowed, lower) = ((name.len() / 3).min(3), name.to_lowercase());
+    let close = (candidates.into_iter())
+        .filter(|other| is_word(other) && other.len().abs_diff(name.len()) <= allowed)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));
+    close.filter(|&(distance, _)| distance <= allowed).min().map(|(_, other)| other)
+}
+
+fn noun(sort: Sort) -> &'static str {
+    match sort {
+        Sort::Value => "value",
+        Sort::Type => "type",
+        Sort::Constructor => "constructor",
+        Sort::Field => "field",
+        Sort::Operation => "operation",
+        Sort::Module => "module",
+    }
+}
+
+pub fn dotted(modules: &[Identifier], name: &str) -> String {
+    let modules = modules.iter().map(|module| module.name.as_str());
+    modules.chain([name]).collect::<Vec<_>>().join(".")
+}

@@ -1,0 +1,79 @@
+//! Where the program binds and uses its variables, and handles operations.
+//! Only errors and warnings ask.
+
+use crate::core::{Operation, Type, Variable};
+use crate::source::{Origin, Span};
+use crate::types::Inference;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+#[derive(Default)]
+pub struct Usage {
+    /// The variables of patterns, in ascending order.
+    pub sites: Vec<(Variable, Span)>,
+    /// In the order in which they were checked.
+    pub uses: Vec<(Variable, Span)>,
+    /// For a `resume`'s copy or a later alternative's variable, the one that it stands for.
+    pub originals: FxHashMap<Variable, Variable>,
+    /// The variables that are bound by a field's name alone, as in `{ x }`.
+    pub puns: FxHashSet<Span>,
+    /// For a variable that is less polymorphic than it looks, its `Quantifier::left_weak`.
+    pub left_weak: FxHashMap<Variable, Rc<[(Type, Span)]>>,
+    pub clauses: Vec<ClauseSite>,
+    /// Where the uses within the innermost call start.
+    pub call_start: Option<usize>,
+}
+
+/// A handler's clause for an operation.
+#[derive(Clone, Copy)]
+pub struct ClauseSite {
+    pub operation: Operation,
+    pub head: Span,
+    /// The whole `handle`.
+    pub handler: Span,
+    /// Its body, with the type and the effect of that.
+    pub handled: Span,
+    pub handled_type: Type,
+    pub handled_effect: Type,
+}
+
+/// How far the records went at some time.
+#[derive(Clone, Copy)]
+pub struct Since {
+    pub sites: usize,
+    pub uses: usize,
+    pub clauses: usize,
+}
+
+impl Usage {
+    pub fn now(&self) -> Since {
+        Since { sites: self.sites.len(), uses: self.uses.len(), clauses: self.clauses.len() }
+    }
+
+    pub fn original(&self, mut variable: Variable) -> Variable {
+        while let Some(&original) = self.originals.get(&variable) {
+            variable = original;
+        }
+        variable
+    }
+
+    /// `None` for a variable of the library.
+    pub fn site(&self, variable: Variable) -> Option<Span> {
+        let index = self.sites.binary_search_by_key(&self.original(variable), |site| site.0);
+        Some(self.sites[index.ok()?].1)
+    }
+}
+
+impl Inference {
+    pub fn note_binding(&mut self, variable: Variable, span: Span) {
+        if self.place.origin == Origin::Program {
+            self.usage.sites.push((variable, span));
+        }
+    }
+
+    pub fn note_use(&mut self, variable: Variable, span: Span) {
+        if self.place.origin == Origin::Program {
+            self.usage.uses.push((variable, span));
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Errors that come from weak variables, traced back to the mutable state that made them so.
+
+use crate::core::{Type, Variable};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Span, qualify};
+use crate::types::Inference;
+use crate::types::solver::store::{Node, Rigid};
+
+/// How many functions an error follows on the way to the `ref`.
+const MAKERS_SHOWN: usize = 4;
+
+impl Inference {
+    /// At `span`, the state that `origin` makes would hold a `rigid`.
+    pub fn weak_error(&self, span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
+        let name = &rigid.name;
+        let (owner, label, why) = match rigid.renames {
+            Some(_) => (
+                "a `resume`'s",
+                format!("this `resume` has its own `'{name}`"),
+                "the caller may use the resumed value at many types, and they would share the cell",
+            ),
+            None => (
+                "this clause's",
+                "this operation has parameters".to_owned(),
+                "a `let` outside could use the cell at many of their types",
+            ),
+        };
+        let message = format!("mutable state cannot hold {owner} `'{name}`");
+        let mut error = self
+            .label_makers(Diagnostic::new(Code::WeakNotAllowed, message), origin)
+            .label(rigid.head(), label);
+        if !span.contains(origin) {
+            error = error.label(span, format!("this stores a `'{name}`"));
+        }
+        error.note(why).note(format!("a signature with `forall '_{name}.` allows it"))
+    }
+
+    /// Adds to a mismatch at `span` between `parts`, if a weak variable has tied one of them down.
+    pub fn blame_weakness(&self, error: Diagnostic, span: Span, parts: [Type; 2]) -> Diagnostic {
+        let uses = &self.usage.uses;
+        let within = uses.iter().rev().take_while(|(_, at)| span.contains(*at)).count();
+        let first = self.usage.call_start.unwrap_or(usize::MAX).min(uses.len() - within);
+        let is_involved = |ty: Type| self.store.holds(ty, |part| parts.contains(&part));
+        let culprit = uses[first..].iter().rev().take(8).find_map(|&(variable, _)| {
+            let weak = self.usage.left_weak.get(&variable)?.iter().find(|it| is_involved(it.0))?;
+            Some((&self.variables[variable].name, weak.1))
+        });
+        let Some((name, origin)) = culprit else { return error };
+        self.label_makers(error, origin).note(format!(
+            "`{name}` is not polymorphic: mutable state holds values of one type, and an earlier use\n\
+             has fixed that type"
+        ))
+    }
+
+    /// Points at `origin`, and on through the program's functions to where they make the state.
+    fn label_makers(&self, mut error: Diagnostic, mut origin: Span) -> Diagnostic {
+        for _ in 0..MAKERS_SHOWN {
+            let Some(&(maker, _)) = self.usage.uses.iter().rfind(|(_, at)| *at == origin) else {
+                return error
+                    .label(origin, "this makes mutable state, or is declared as if it did");
+            };
+            let name = qualify(&self.variables[maker].home, &self.variables[maker].name);
+            error = error.label(origin, format!("`{name}` makes mutable state"));
+            match self.inner_origin(maker) {
+                Some(inner) => origin = inner,
+                None => break,
+            }
+        }
+        error
+    }
+
+    /// Why a function of the program has a weak type.
+    fn inner_origin(&self, function: Variable) -> Option<Span> {
+        self.usage.site(function)?;
+        let mut generics = self.schemes[function].quantifier.as_ref()?.generics.iter();
+        generics.find_map(|&generic| match self.store.nodes[generic] {
+            Node::Variable { weak, .. } => weak,
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,9 @@
+//! Types, sets of operations and the constraints on them. Knows no syntax, and words no message.
+
+pub mod arguments;
+pub mod effects;
+pub mod idle;
+pub mod limits;
+pub mod scheme;
+pub mod store;
+pub mod unify;

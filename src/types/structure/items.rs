@@ -1,0 +1,138 @@
+//! Top-level items, and carrying on after an item that is wrong.
+
+use super::scope::Entry;
+use crate::core::{self, Primitive, Variable};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Origin;
+use crate::syntax::ast::{self, Identifier, Item};
+use crate::types::solver::store::Head;
+use crate::types::terms::bindings::Group;
+use crate::types::{Checked, Inference};
+
+impl Inference {
+    /// Errors are only recorded. Each item's memory serves the core of the next.
+    pub fn check_items(&mut self, items: Vec<Item>) -> Checked<()> {
+        for item in items {
+            let first_error = self.errors.len();
+            self.start_item(&item);
+            match item {
+                item if self.probe.is_some() => self.check_item_probed(item),
+                _ if self.has_enough_errors() => break,
+                Item::Module(name, module) => self.define_module(name, module)?,
+                Item::Open(module) => self.open_module(module)?,
+                item => self.check_and_recover(&item),
+            }
+            self.stop_if_spent(first_error)?;
+        }
+        Ok(())
+    }
+
+    pub fn check_and_recover(&mut self, item: &Item) {
+        let (start, top_level_effect) = (self.scope.mark(), self.ambient);
+        let (misleading, since) = (self.faults.misleading, self.usage.now());
+        self.annotation_variables.clear();
+        match self.check_item(item, self.place.origin) {
+            Ok(variables) => {
+                self.note_places(item, &variables);
+                self.warn_of_idle_code(since, &variables);
+                variables.into_iter().for_each(|variable| self.export(variable));
+                if self.faults.misleading == misleading {
+                    self.report_refusals();
+                }
+            }
+            Err(error) => {
+                self.report(*error);
+                (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
+                self.clauses.clear();
+                _ = self.store.settle();
+                // An editor still wants what there is of a declaration.
+                if self.probe.is_none() || matches!(item, Item::Let(_) | Item::Expression(_)) {
+                    self.scope.unwind(start);
+                    self.excuse_item(item);
+                }
+            }
+        }
+        self.store.violations.clear();
+    }
+
+    fn check_item(&mut self, item: &Item, origin: Origin) -> Checked<Vec<Variable>> {
+        match item {
+            Item::Effect(declaration) => self.declare_operation(declaration)?,
+            Item::Types(group) => self.declare_types(group)?,
+            Item::External { name, ty, primitive } if origin == Origin::Program => {
+                return Ok(vec![self.declare_external(name, ty, primitive)?]);
+            }
+            Item::External { name, ty, primitive } => {
+                return Ok(vec![self.declare_primitive(name, ty, primitive, origin)?]);
+            }
+            Item::ExternalType { name, target, .. } if origin == Origin::Library => {
+                self.name_built_in_type(name, target)?;
+            }
+            Item::ExternalType { name, parameters, target } => {
+                self.declare_external_type(name, parameters, target)?;
+            }
+            Item::Module(..) | Item::Open(_) => unreachable!("`check_items` takes these"),
+            Item::Let(bindings) => {
+                let (group, variables) = self.check_bindings(bindings)?;
+                match group {
+                    Group::Plain(bindings) => {
+                        let items = bindings.into_iter().map(core::Item::Let);
+                        self.items.extend(items.map(|item| (origin, item)));
+                    }
+                    Group::Recursive(group) => self.items.push((origin, core::Item::LetRec(group))),
+                }
+                return Ok(variables);
+            }
+            Item::Expression(expr) => {
+                self.level += 1;
+                let (term, ty) = self.infer(expr)?;
+                self.level -= 1;
+                self.settle(expr.span)?;
+                self.require_small(ty, expr.span)?;
+                self.items.push((origin, core::Item::Expression(term, ty)));
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    /// In the library, an external type is another name for a built-in one.
+    fn name_built_in_type(&mut self, name: &Identifier, target: &Identifier) -> Checked<()> {
+        let types = &self.declarations.types;
+        let found = types.indices().find(|&ty| ty.is_built_in() && types[ty].name == target.name);
+        let ty = found.ok_or_else(|| {
+            Diagnostic::new(Code::Unbound, format!("unbound type `{}`", target.name))
+                .label(target.span, "not a built-in type")
+        })?;
+        self.scope.define(name.name.clone(), Entry::Type(ty));
+        Ok(())
+    }
+
+    fn declare_primitive(
+        &mut self,
+        name: &Identifier,
+        ty: &ast::Type,
+        primitive: &Identifier,
+        origin: Origin,
+    ) -> Checked<Variable> {
+        let primitive = Primitive::named(&primitive.name).ok_or_else(|| {
+            Diagnostic::new(Code::Unbound, format!("unbound primitive `{}`", primitive.name))
+                .label(primitive.span, "not in the table of primitives")
+        })?;
+        self.level += 1;
+        let ty = self.annotation(ty)?;
+        self.level -= 1;
+        let mut rest = ty;
+        for remaining in (0..primitive.arity()).rev() {
+            if let Some((Head::Arrow, parts)) = self.store.compound(rest) {
+                let effect = parts[1];
+                rest = parts[2];
+                self.store.effect_mut(effect).does_work = remaining == 0;
+            }
+        }
+        let variable = self.declare(name.name.clone(), ty);
+        let generics = self.generalise(ty, &[variable], true);
+        self.bring_into_scope(&[variable]);
+        self.items.push((origin, core::Item::Primitive { variable, primitive, generics, ty }));
+        Ok(variable)
+    }
+}

@@ -1,0 +1,154 @@
+//! Files, `module` and `open`. Modules only organise names: their items join one list in the core.
+
+use super::scope::{Entry, Namespace};
+use crate::core::{Expr, Type, Variable};
+use crate::library::{self, OPEN_MODULE};
+use crate::modules::Unit;
+use crate::source::{FileId, Name, Origin, Span, qualify};
+use crate::syntax::ast::{self, Identifier, Item, Module};
+use crate::types::solver::limits::NODE_STEPS;
+use crate::types::{Checked, Inference};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// The structure whose items are being checked.
+#[derive(Clone)]
+pub struct Place {
+    pub origin: Origin,
+    /// Such as `Util.Inner`. `None` where names need no prefix: in the entry file and `Stdlib`.
+    pub home: Option<Name>,
+    pub is_in_entry: bool,
+    /// Within `open struct … end`.
+    is_private: bool,
+}
+
+impl Place {
+    pub const ENTRY: Place =
+        Place { origin: Origin::Program, home: None, is_in_entry: true, is_private: false };
+}
+
+/// The files that have been checked.
+#[derive(Default)]
+pub struct Files {
+    finished: FxHashMap<FileId, Rc<Namespace>>,
+    open_module: Option<FileId>,
+}
+
+impl Inference {
+    /// Leaves the last unit's names in scope.
+    pub fn check_units(&mut self, units: Vec<Unit>) -> Checked<()> {
+        let mut files = Files::default();
+        units.into_iter().try_for_each(|unit| self.check_unit(unit, &mut files))
+    }
+
+    pub fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Checked<()> {
+        let Unit { name, file, origin, imports, items } = unit;
+        let Files { finished, open_module } = files;
+        let outside = self.scope.mark();
+        for (name, file) in imports {
+            self.scope.add(name, Entry::Module(finished[&file].clone()));
+        }
+        let Some(name) = name else {
+            self.place = Place::ENTRY;
+            return self.check_items(items);
+        };
+        let is_open = origin == Origin::Library && name == OPEN_MODULE;
+        let home = (!is_open).then(|| name.clone());
+        let place = Place { origin, home, is_in_entry: false, is_private: false };
+        let first_type = self.declarations.types.len();
+        let mut module = self.check_structure(items, place)?;
+        Rc::make_mut(&mut module).hides_library =
+            origin == Origin::Program && library::source(&name).is_some();
+        self.scope.unwind(outside);
+        match origin {
+            Origin::Program => self.files.push((name.clone(), module.clone())),
+            Origin::Library => {
+                self.library_types.extend(self.declarations.types.indices().skip(first_type));
+            }
+        }
+        if is_open {
+            self.scope.open(&module);
+            *open_module = Some(file);
+        } else if origin == Origin::Library
+            && let Some(holder) = open_module.and_then(|file| finished.get_mut(&file))
+        {
+            Rc::make_mut(holder).insert(name, Entry::Module(module.clone()));
+        }
+        self.probe_module(&module, Span { file, start: 0, end: 0 });
+        finished.insert(file, module);
+        Ok(())
+    }
+
+    fn check_structure(&mut self, items: Vec<Item>, place: Place) -> Checked<Rc<Namespace>> {
+        let hides_fields = place.origin == Origin::Library && !place.is_private;
+        let outer_place = std::mem::replace(&mut self.place, place);
+        let outer_exports = std::mem::take(&mut self.scope.exports);
+        let outside = self.scope.mark();
+        self.check_items(items)?;
+        self.scope.unwind(outside);
+        self.place = outer_place;
+        let mut exports = std::mem::replace(&mut self.scope.exports, outer_exports);
+        // This is what makes a record type of the library abstract.
+        if hides_fields {
+            exports.forget_fields();
+        }
+        Ok(Rc::new(exports))
+    }
+
+    fn check_module(&mut self, module: Module, place: Place) -> Checked<Rc<Namespace>> {
+        match module {
+            Module::Path(path) => self.scope.visible.module(&path).or_else(|error| {
+                self.report(*error);
+                Ok(Rc::new(Namespace::unknown()))
+            }),
+            Module::Structure(items) => self.check_structure(items, place),
+        }
+    }
+
+    pub fn define_module(&mut self, name: Identifier, module: Module) -> Checked<()> {
+        let home = Some(qualify(&self.place.home, &name.name));
+        let module = self.check_module(module, Place { home, ..self.place.clone() })?;
+        self.probe_module(&module, name.span);
+        self.scope.define(name.name, Entry::Module(module));
+        Ok(())
+    }
+
+    fn open(&mut self, module: &Namespace) {
+        self.store.budget.spend(NODE_STEPS * module.entries().count());
+        self.scope.open(module);
+    }
+
+    pub fn open_module(&mut self, module: Module) -> Checked<()> {
+        let module = self.check_module(module, Place { is_private: true, ..self.place.clone() })?;
+        self.open(&module);
+        Ok(())
+    }
+
+    pub fn check_local_open(
+        &mut self,
+        path: &[Identifier],
+        body: &ast::Expr,
+        expected: Type,
+    ) -> Checked<Expr> {
+        let (outside, module) = (self.scope.mark(), self.scope.visible.module(path)?);
+        self.open(&module);
+        let body = self.check(body, expected)?;
+        self.scope.unwind(outside);
+        Ok(body)
+    }
+
+    /// Makes a variable that an item has bound a member of the current structure.
+    pub fn export(&mut self, variable: Variable) {
+        let Place { origin, home, is_in_entry, is_private } = &self.place;
+        let info = &mut self.variables[variable];
+        self.scope.exports.insert(info.name.clone(), Entry::Value(variable));
+        info.home = home.clone();
+        if *origin == Origin::Library {
+            let module = home.clone().unwrap_or(OPEN_MODULE.into());
+            info.module = Some(if *is_private { format!("{module}._").into() } else { module });
+        }
+        if *is_in_entry && !is_private {
+            self.top_level.push(variable);
+        }
+    }
+}

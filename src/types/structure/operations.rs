@@ -1,0 +1,147 @@
+//! `effect` declarations, and what the mark `+` asks of a signature.
+
+use super::declarations::{as_type_parameters, mark_effects};
+use super::scope::Entry;
+use crate::core::{
+    Declarations, Definition, Kind, Mark, Operation, OperationInfo, Template, TypeName,
+};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast::EffectDeclaration;
+use crate::types::report::errors::require_distinct;
+use crate::types::{Checked, Inference};
+use rustc_hash::FxHashSet;
+
+impl Inference {
+    pub fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Checked<()> {
+        let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
+            declaration;
+        if let Some(earlier) = self.scope.exports.operation_named(&name.name) {
+            let message = format!("the operation `{}` is declared twice", name.name);
+            let error = Diagnostic::new(Code::DuplicateDefinition, message);
+            let error = error.label(name.span, "the second");
+            return Err(Box::new(match self.places.operations.get(&earlier) {
+                Some(&first) => error.label(first, "the first"),
+                None => error,
+            }));
+        }
+        let named = parameters.iter().filter(|parameter| parameter.name != "_");
+        let named: Vec<_> = named.chain(quantified).map(|it| (&it.name, it.span)).collect();
+        require_distinct("type variable", named.into_iter())?;
+        // Declared first, since the signature may name it.
+        let unit = Template::Named(TypeName::UNIT, Vec::new());
+        let operation = self.declarations.operations.push(OperationInfo {
+            name: name.name.clone(),
+            home: self.place.home.clone(),
+            quantified: quantified.iter().map(|variable| variable.name.clone()).collect(),
+            mark: *mark,
+            parameters: as_type_parameters(parameters),
+            parameter: unit.clone(),
+            result: unit,
+        });
+        self.scope.define(name.name.clone(), Entry::Operation(operation));
+        self.places.operations.insert(operation, name.span);
+        if once.is_some() {
+            self.declarations.once.insert(operation);
+        }
+        while {
+            let effects = self.effect_variables(&[parameter, result]);
+            mark_effects(&mut self.declarations.operations[operation].parameters, &effects)
+        } {}
+        let variables = self.declarations.operations[operation].variables();
+        let mut reader = self.reader(variables.map(|(name, kind)| (name.clone(), kind)).collect());
+        let signature = (reader.read(parameter, Kind::Type)?, reader.read(result, Kind::Type)?);
+        let info = &mut self.declarations.operations[operation];
+        (info.parameter, info.result) = signature;
+        if *mark == Mark::Covariant
+            && self.store.rules.covariance
+            && let Some((index, place)) = misplaced_variable(operation, &self.declarations)
+        {
+            let variable = &quantified[index];
+            let message = format!("`'{}` cannot have the mark `+`", variable.name);
+            return Err(Diagnostic::new(Code::NotCovariant, message)
+                .label(variable.span, format!("it occurs {place}"))
+                .note("`+` is for a variable that occurs only in immutable data")
+                .note(format!(
+                    "without a mark, each `resume` renames it; as `'_{}`, no `let` generalises it",
+                    variable.name
+                ))
+                .into());
+        }
+        Ok(())
+    }
+}
+
+/// The first variable of the `forall` that occurs other than in immutable data, and where.
+pub fn misplaced_variable(
+    operation: Operation,
+    declarations: &Declarations,
+) -> Option<(usize, String)> {
+    let OperationInfo { quantified, parameter, result, .. } = &declarations.operations[operation];
+    (0..quantified.len())
+        .find_map(|index| Some((index, misplacement([parameter, result], index, declarations)?)))
+}
+
+/// Follows the variable into each parameter of a declared type that it is passed for. Every such
+/// parameter is looked at once, so this ends for non-regular types too.
+fn misplacement(
+    signature: [&Template; 2],
+    variable: usize,
+    declarations: &Declarations,
+) -> Option<String> {
+    let mut pending: Vec<(&Template, usize, Option<TypeName>)> =
+        signature.map(|part| (part, variable, None)).into();
+    let mut seen = FxHashSet::default();
+    while let Some((template, index, owner)) = pending.pop() {
+        let within = |place: &str| match owner {
+            Some(owner) => format!("{place} in `{}`", declarations.types[owner].name),
+            None => place.to_owned(),
+        };
+        match template {
+            _ if !template.mentions(index) => {}
+            Template::Parameter(_) => {}
+            Template::Tuple(parts) => pending.extend(parts.iter().map(|it| (it, index, owner))),
+            Template::Arrow { .. } => return Some(within("under an arrow")),
+            Template::Effects { .. } => return Some(within("in a set of operations")),
+            Template::Named(name, arguments) => {
+                let passed = arguments.iter().enumerate().filter(|(_, it)| it.mentions(index));
+                for (position, argument) in passed {
+                    pending.push((argument, index, owner));
+                    if seen.insert((*name, position)) {
+                        match immutable_parts(*name, position, declarations) {
+                            Ok(parts) => pending
+                                .extend(parts.into_iter().map(|it| (it, position, Some(*name)))),
+                            Err(place) => return Some(place),
+                        }
+                    }
+                }
+            }
+        }
+    }
+    None
+}
+
+/// What a value of the type is made of, or why its parameter at `position` may not be in such data.
+fn immutable_parts(
+    name: TypeName,
+    position: usize,
+    declarations: &Declarations,
+) -> Result<Vec<&Template>, String> {
+    let info = &declarations.types[name];
+    match &info.definition {
+        Definition::Abstract if name == TypeName::ARRAY => Err("in an array".to_owned()),
+        Definition::Abstract => Err(format!("in `{}`, whose contents are hidden", info.name)),
+        Definition::Alias(body) => Ok(vec![body]),
+        Definition::Variant(constructors) => {
+            let arguments = constructors.iter().map(|&it| &declarations.constructors[it].argument);
+            Ok(arguments.flatten().collect())
+        }
+        Definition::Record(fields) => {
+            match fields.iter().find(|field| field.mutable && field.ty.mentions(position)) {
+                Some(field) => {
+                    Err(format!("in the mutable field `{}` of `{}`", field.name, info.name))
+                }
+                None => Ok(fields.iter().map(|field| &field.ty).collect()),
+            }
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! What each name means at a place in the program.
+
+use crate::core::{
+    Constructor, Declarations, Field, Operation, OperationInfo, TypeInfo, TypeName, Variable,
+};
+use crate::source::{Name, qualify};
+use crate::syntax::ast::{Identifier, Path};
+use crate::types::report::recovery::consequence;
+use crate::types::report::unbound;
+use crate::types::{Checked, Sort};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// What a name can mean. Each sort has names of its own.
+#[derive(Clone)]
+pub enum Entry {
+    Value(Variable),
+    Type(TypeName),
+    Constructor(Constructor),
+    Field(Field),
+    Operation(Operation),
+    Module(Rc<Namespace>),
+}
+
+/// What a name meant before an entry of the same sort was added.
+pub enum Hidden {
+    Value(Option<Variable>),
+    Type(Option<TypeName>),
+    Constructor,
+    Field,
+    Operation(Option<Operation>),
+    Module(Option<Rc<Namespace>>),
+}
+
+/// Constructors and fields keep their hidden namesakes, latest last, since a type can select one.
+#[derive(Clone, Default)]
+pub struct Namespace {
+    pub values: FxHashMap<Name, Variable>,
+    types: FxHashMap<Name, TypeName>,
+    constructors: FxHashMap<Name, Vec<Constructor>>,
+    fields: FxHashMap<Name, Vec<Field>>,
+    operations: FxHashMap<Name, Operation>,
+    modules: FxHashMap<Name, Rc<Namespace>>,
+    /// Whether this is a file of the program that has the name of a library module.
+    pub hides_library: bool,
+    /// The names that wrong declarations were to define. Their uses fail with no further error.
+    spoiled: FxHashSet<Name>,
+    /// Whether it could have any name, as a module that was not found could.
+    is_incomplete: bool,
+}
+
+impl Namespace {
+    pub fn unknown() -> Namespace {
+        Namespace { is_incomplete: true, ..Namespace::default() }
+    }
+
+    pub fn insert(&mut self, name: Name, entry: Entry) -> Hidden {
+        match entry {
+            Entry::Value(new) => Hidden::Value(self.values.insert(name, new)),
+            Entry::Type(new) => Hidden::Type(self.types.insert(name, new)),
+            Entry::Operation(new) => Hidden::Operation(self.operations.insert(name, new)),
+            Entry::Module(new) => Hidden::Module(self.modules.insert(name, new)),
+            Entry::Constructor(new) => {
+                self.constructors.entry(name).or_default().push(new);
+                Hidden::Constructor
+            }
+            Entry::Field(new) => {
+                self.fields.entry(name).or_default().push(new);
+                Hidden::Field
+            }
+        }
+    }
+
+    fn restore(&mut self, name: Name, hidden: Hidden) {
+        fn put_back<T>(table: &mut FxHashMap<Name, T>, name: Name, previous: Option<T>) {
+            match previous {
+                Some(previous) => table.insert(name, previous),
+                None => table.remove(&name),
+            };
+        }
+        fn drop_latest<T>(table: &mut FxHashMap<Name, Vec<T>>, name: Name) {
+            let mut namesakes = table.remove(&name).unwrap_or_default();
+            namesakes.pop();
+            put_back(table, name, Some(namesakes).filter(|rest| !rest.is_empty()));
+        }
+        match hidden {
+            Hidden::Value(previous) => put_back(&mut self.values, name, previous),
+            Hidden::Type(previous) => put_back(&mut self.types, name, previous),
+            Hidden::Operation(previous) => put_back(&mut self.operations, name, previous),
+            Hidden::Module(previous) => put_back(&mut self.modules, name, previous),
+            Hidden::Constructor => drop_latest(&mut self.constructors, name),
+            Hidden::Field => drop_latest(&mut self.fields, name),
+        }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&Name, Entry)> {
+        let constructors = self.constructors.iter().flat_map(|(name, namesakes)| {
+            namesakes.iter().map(move |&one| (name, Entry::Constructor(one)))
+        });
+        let fields = self.fields.iter().flat_map(|(name, namesakes)| {
+            namesakes.iter().map(move |&one| (name, Entry::Field(one)))
+        });
+        (self.values.iter().map(|(name, &one)| (name, Entry::Value(one))))
+            .chain(self.types.iter().map(|(name, &one)| (name, Entry::Type(one))))
+            .chain(self.operations.iter().map(|(name, &one)| (name, Entry::Operation(one))))
+            .chain(self.modules.iter().map(|(name, one)| (name, Entry::Module(one.clone()))))
+            .chain(constructors)
+            .chain(fields)
+    }
+
+    pub fn forget_fields(&mut self) {
+        self.fields.clear();
+    }
+
+    pub fn operation_named(&self, name: &Name) -> Option<Operation> {
+        self.operations.get(name).copied()
+    }
+
+    /// How to write a type here: with its module, unless its bare name will do.
+    pub fn spell_type(&self, ty: TypeName, declarations: &Declarations) -> Name {
+        let TypeInfo { name, home, .. } = &declarations.types[ty];
+        if self.types.get(name) == Some(&ty) { name.clone() } else { qualify(home, name) }
+    }
+
+    /// As `spell_type`.
+    pub fn spell_operation(&self, operation: Operation, declarations: &Declarations) -> Name {
+        let OperationInfo { name, home, .. } = &declarations.operations[operation];
+        let is_visible = self.operations.get(name) == Some(&operation);
+        if is_visible { name.clone() } else { qualify(home, name) }
+    }
+
+    /// `None` for the empty path.
+    fn follow(&self, path: &[Identifier]) -> Checked<Option<&Rc<Namespace>>> {
+        let mut module: Option<&Rc<Namespace>> = None;
+        for (index, step) in path.iter().enumerate() {
+            let holder = module.map_or(self, Rc::as_ref);
+            module = Some(holder.modules.get(&step.name).ok_or_else(|| {
+                let error = || unbound::module(holder, &path[..index], step);
+                if holder.is_incomplete { consequence() } else { error() }
+            })?);
+        }
+        Ok(module)
+    }
+
+    pub fn module(&self, path: &[Identifier]) -> Checked<Rc<Namespace>> {
+        Ok(self.follow(path)?.cloned().unwrap_or_default())
+    }
+
+    fn find<'n, T>(
+        &'n self,
+        path: &Path,
+        sort: Sort,
+        table: impl Fn(&'n Namespace) -> &'n FxHashMap<Name, T>,
+    ) -> Checked<&'n T> {
+        let holder = self.follow(&path.modules)?.map_or(self, Rc::as_ref);
+        let is_spoiled = || !holder.spoiled.is_empty() && holder.spoiled.contains(&path.name);
+        match table(holder).get(&path.name) {
+            Some(found) if sort == Sort::Value || !is_spoiled() => Ok(found),
+            _ if holder.is_incomplete || is_spoiled() => Err(consequence().into()),
+            _ => Err(unbound::name(holder, path, sort).into()),
+        }
+    }
+
+    pub fn value(&self, path: &Path) -> Checked<Variable> {
+        self.find(path, Sort::Value, |holder| &holder.values).copied()
+    }
+
+    pub fn type_name(&self, path: &Path) -> Checked<TypeName> {
+        self.find(path, Sort::Type, |holder| &holder.types).copied()
+    }
+
+    pub fn operation(&self, path: &Path) -> Checked<Operation> {
+        self.find(path, Sort::Operation, |holder| &holder.operations).copied()
+    }
+
+    /// Never empty.
+    pub fn constructors(&self, path: &Path) -> Checked<&[Constructor]> {
+        Ok(self.find(path, Sort::Constructor, |holder| &holder.constructors)?)
+    }
+
+    /// Never empty.
+    pub fn fields(&self, path: &Path) -> Checked<&[Field]> {
+        Ok(self.find(path, Sort::Field, |holder| &holder.fields)?)
+    }
+
+    pub fn names(&self, sort: Sort) -> Vec<&Name> {
+        match sort {
+            Sort::Value => self.values.keys().collect(),
+            Sort::Type => self.types.keys().collect(),
+            Sort::Constructor => self.constructors.keys().collect(),
+            Sort::Field => self.fields.keys().collect(),
+            Sort::Operation => self.operations.keys().collect(),
+            Sort::Module => self.modules.keys().collect(),
+        }
+    }
+
+    pub fn submodules(&self) -> impl Iterator<Item = (&Name, &Namespace)> {
+        self.modules.iter().map(|(name, module)| (name, &**module))
+    }
+}
+
+/// The names in scope, with a record of what they hide.
+#[derive(Default)]
+pub struct Scope {
+    pub visible: Namespace,
+    /// What the current structure has defined so far.
+    pub exports: Namespace,
+    hidden: Vec<(Name, Hidden)>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark(usize);
+
+impl Scope {
+    pub fn mark(&self) -> Mark {
+        Mark(self.hidden.len())
+    }
+
+    /// Brings a name into scope without making it a member of the current structure.
+    pub fn add(&mut self, name: Name, entry: Entry) {
+        let hidden = self.visible.insert(name.clone(), entry);
+        self.hidden.push((name, hidden));
+    }
+
+    pub fn bind(&mut self, name: Name, variable: Variable) {
+        self.add(name, Entry::Value(variable));
+    }
+
+    pub fn open(&mut self, module: &Namespace) {
+        module.entries().for_each(|(name, entry)| self.add(name.clone(), entry));
+        self.visible.spoiled.extend(module.spoiled.iter().cloned());
+        self.visible.is_incomplete |= module.is_incomplete;
+    }
+
+    /// Notes that a declaration of `name` is wrong.
+    pub fn spoil(&mut self, name: &Name) {
+        self.exports.spoiled.insert(name.clone());
+        self.visible.spoiled.insert(name.clone());
+    }
+
+    /// Adds a member to the current structure.
+    pub fn define(&mut self, name: Name, entry: Entry) {
+        self.exports.insert(name.clone(), entry.clone());
+        self.add(name, entry);
+    }
+
+    /// Defines a type with its constructors or fields.
+    pub fn define_type(&mut self, name: TypeName, declarations: &Declarations) {
+        self.define(declarations.types[name].name.clone(), Entry::Type(name));
+        for &constructor in declarations.constructors_of(name) {
+            let spelling = declarations.constructors[constructor].name.clone();
+            self.define(spelling, Entry::Constructor(constructor));
+        }
+        for (index, field) in declarations.fields(name).iter().enumerate() {
+            self.define(field.name.clone(), Entry::Field(Field { record: name, index }));
+        }
+    }
+
+    /// Takes out of scope every name added since `mark`.
+    pub fn unwind(&mut self, mark: Mark) {
+        for (name, hidden) in self.hidden.drain(mark.0..).rev() {
+            self.visible.restore(name, hidden);
+        }
+    }
+}

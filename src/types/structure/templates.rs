@@ -1,0 +1,283 @@
+//! Types as written: from the AST to templates, and from templates to types.
+
+use super::scope::Namespace;
+use crate::core::{Declarations, Definition, Kind, Operation, OperationSet, Template, Type};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Name, Span};
+use crate::syntax::ast::{self, TypeKind};
+use crate::types::report::errors::too_large;
+use crate::types::solver::effects::Limit;
+use crate::types::solver::store::{Head, Level, Node, Parts, Store, TYPE_SIZE_LIMIT};
+use crate::types::{Checked, Inference};
+
+/// Stands for a parameter that an annotation leaves to inference.
+pub const ANONYMOUS: &str = "";
+
+/// Operations, each with its arguments.
+type Applied<Arguments> = Vec<(Operation, Arguments)>;
+
+/// `effect = {operations | tail}`
+#[derive(Clone)]
+pub struct Extension {
+    pub effect: Type,
+    pub operations: OperationSet,
+    pub applied: Applied<Parts>,
+    pub tail: Type,
+}
+
+/// Resolves the names in written types.
+pub struct Reader<'a> {
+    pub names: &'a Namespace,
+    pub declarations: &'a Declarations,
+    pub parameters: Vec<(Name, Kind)>,
+    /// An annotation adds a parameter for each new variable, `_` and arrow without `!`.
+    pub is_annotation: bool,
+}
+
+impl Reader<'_> {
+    pub fn read(&mut self, ty: &ast::Type, kind: Kind) -> Checked<Template> {
+        Ok(match (&ty.kind, kind) {
+            (TypeKind::Variable(name), _) => Template::Parameter(self.named(name, kind, ty.span)?),
+            (TypeKind::Wildcard, _) if self.is_annotation => self.anonymous(kind),
+            (TypeKind::Wildcard, _) => {
+                let error = Diagnostic::new(Code::Unbound, "a declaration cannot leave a type out");
+                return Err(error.label(ty.span, "write the type here").into());
+            }
+            (TypeKind::Effects { operations, tail }, Kind::Effect) => {
+                let (operations, arguments) = self.members(operations)?;
+                let tail = tail.as_ref().map(|t| self.named(&t.name, kind, t.span)).transpose()?;
+                Template::Effects { operations, arguments, tail }
+            }
+            (TypeKind::Effects { .. }, Kind::Type) | (_, Kind::Effect) => {
+                return Err(wrong_kind(kind, ty.span));
+            }
+            (TypeKind::Named(path, arguments), Kind::Type) => {
+                let name = self.names.type_name(path)?;
+                let parameters = &self.declarations.types[name].parameters;
+                let what = || format!("the type `{}`", path.name);
+                Template::Named(name, self.arguments(arguments, parameters, what, ty.span)?)
+            }
+            (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
+                parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Checked<_>>()?,
+            ),
+            (TypeKind::Arrow { parameter, result, effect }, Kind::Type) => Template::Arrow {
+                parameter: Box::new(self.read(parameter, Kind::Type)?),
+                result: Box::new(self.read(result, Kind::Type)?),
+                effect: Box::new(match effect {
+                    Some(effect) => self.read(effect, Kind::Effect)?,
+                    None if self.is_annotation => self.anonymous(Kind::Effect),
+                    None => Template::effects(OperationSet::default()),
+                }),
+            },
+        })
+    }
+
+    fn arguments(
+        &mut self,
+        arguments: &[ast::Type],
+        parameters: &[(Name, Kind)],
+        what: impl FnOnce() -> String,
+        span: Span,
+    ) -> Checked<Vec<Template>> {
+        let (wanted, given) = (parameters.len(), arguments.len());
+        if wanted != given {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("{} takes {wanted} argument{plural}", what());
+            let error = Diagnostic::new(Code::TypeMismatch, message);
+            return Err(error.label(span, format!("here it has {given}")).into());
+        }
+        arguments.iter().zip(parameters).map(|(ty, &(_, kind))| self.read(ty, kind)).collect()
+    }
+
+    /// The operations of a written set, and the arguments of those that have any.
+    fn members(
+        &mut self,
+        written: &[(ast::Path, Vec<ast::Type>)],
+    ) -> Checked<(OperationSet, Applied<Vec<Template>>)> {
+        let (mut operations, mut applied) = (OperationSet::default(), Applied::new());
+        for (path, arguments) in written {
+            let operation = self.names.operation(path)?;
+            let parameters = &self.declarations.operations[operation].parameters;
+            let what = || format!("the operation `{}`", path.name);
+            let member = (operation, self.arguments(arguments, parameters, what, path.span)?);
+            let is_new = operations.insert(operation);
+            if parameters.is_empty() || applied.contains(&member) {
+                continue;
+            }
+            // An annotation's variables are not rigid, so its two types may yet be one.
+            if !is_new && !self.is_annotation {
+                let message = format!("this set holds `{}` at two types", path.name);
+                let error = Diagnostic::new(Code::TypeMismatch, message);
+                return Err(error.label(path.span, "the second").into());
+            }
+            applied.push(member);
+        }
+        Ok((operations, applied))
+    }
+
+    fn anonymous(&mut self, kind: Kind) -> Template {
+        self.parameters.push((ANONYMOUS.into(), kind));
+        Template::Parameter(self.parameters.len() - 1)
+    }
+
+    fn named(&mut self, name: &Name, kind: Kind, span: Span) -> Checked<usize> {
+        match self.parameters.iter().position(|(known, _)| known == name) {
+            Some(index) if self.parameters[index].1 == kind => Ok(index),
+            Some(_) => Err(wrong_kind(kind, span)),
+            None if self.is_annotation => {
+                self.parameters.push((name.clone(), kind));
+                Ok(self.parameters.len() - 1)
+            }
+            None => Err(Diagnostic::new(Code::Unbound, format!("unbound type variable `'{name}`"))
+                .label(span, "the declaration does not bind this variable")
+                .note("a type binds its parameters, and an operation also those after `forall`")
+                .into()),
+        }
+    }
+}
+
+fn wrong_kind(wanted: Kind, span: Span) -> Box<Diagnostic> {
+    let (wanted, found) = match wanted {
+        Kind::Type => ("a type", "a set of operations"),
+        Kind::Effect => ("a set of operations", "a type"),
+    };
+    Diagnostic::new(Code::TypeMismatch, format!("expected {wanted}"))
+        .label(span, format!("this stands for {found}"))
+        .into()
+}
+
+/// Builds the types of templates for one use, with aliases expanded.
+pub struct Expansion<'a> {
+    store: &'a mut Store,
+    declarations: &'a Declarations,
+    level: Level,
+    span: Span,
+    fuel: usize,
+}
+
+impl<'a> Expansion<'a> {
+    pub fn new(
+        store: &'a mut Store,
+        declarations: &'a Declarations,
+        level: Level,
+        span: Span,
+    ) -> Self {
+        Expansion { store, declarations, level, span, fuel: TYPE_SIZE_LIMIT }
+    }
+
+    pub fn expand(&mut self, template: &Template, arguments: &[Type]) -> Checked<Type> {
+        self.store.budget.spend(1);
+        self.fuel = self
+            .fuel
+            .checked_sub(1)
+            .filter(|_| !self.store.budget.is_spent())
+            .ok_or_else(|| too_large(self.span))?;
+        Ok(match template {
+            Template::Parameter(index) => arguments[*index],
+            Template::Named(name, parts) => {
+                let parts = self.expand_all(parts, arguments)?;
+                match &self.declarations.types[*name].definition {
+                    Definition::Alias(body) => self.expand(body, &parts)?,
+                    _ => self.store.named(*name, &parts),
+                }
+            }
+            Template::Tuple(parts) => {
+                let parts = self.expand_all(parts, arguments)?;
+                self.store.add(Node::Compound(Head::Tuple, parts))
+            }
+            Template::Arrow { parameter, effect, result } => {
+                let parameter = self.expand(parameter, arguments)?;
+                let effect = self.expand(effect, arguments)?;
+                let result = self.expand(result, arguments)?;
+                self.store.arrow(parameter, effect, result)
+            }
+            Template::Effects { operations, arguments: applied, tail } => {
+                let limit = Limit::Declared(self.span);
+                let tail = match tail {
+                    Some(tail) => arguments[*tail],
+                    None if applied.is_empty() => {
+                        return Ok(self.store.constant_effect(operations, limit));
+                    }
+                    // Arguments have variables, so this set is a variable too, with no room to grow.
+                    None => self.store.constant_effect(&OperationSet::default(), limit),
+                };
+                let applied = applied
+                    .iter()
+                    .map(|(operation, parts)| Ok((*operation, self.expand_all(parts, arguments)?)));
+                let applied = applied.collect::<Checked<_>>()?;
+                self.store.extend(operations, applied, tail, self.level, self.span)
+            }
+        })
+    }
+
+    fn expand_all(&mut self, templates: &[Template], arguments: &[Type]) -> Checked<Parts> {
+        templates.iter().map(|template| self.expand(template, arguments)).collect()
+    }
+}
+
+impl Store {
+    /// `{operations | tail}`: a variable that holds the operations, and agrees with `tail` elsewhere.
+    pub fn extend(
+        &mut self,
+        operations: &OperationSet,
+        applied: Applied<Parts>,
+        tail: Type,
+        level: Level,
+        span: Span,
+    ) -> Type {
+        let effect = self.effect_variable(level);
+        for (operation, arguments) in &applied {
+            self.add_operation(effect, *operation, arguments, span);
+        }
+        for operation in operations.iter() {
+            self.add_operation(effect, operation, &[], span);
+        }
+        self.include(effect, operations, tail, None);
+        self.include(tail, operations, effect, None);
+        let is_closed = self.effect(tail).limit.is_some() || self.effect(tail).is_closed;
+        let variable = self.effect_mut(effect);
+        (variable.does_work, variable.is_closed) = (true, is_closed);
+        self.extensions.push(Extension { effect, operations: operations.clone(), applied, tail });
+        effect
+    }
+}
+
+impl Inference {
+    /// The type of the template that `select` picks from the declarations, for the use at `span`.
+    pub fn expand(
+        &mut self,
+        select: impl FnOnce(&Declarations) -> &Template,
+        arguments: &[Type],
+        span: Span,
+    ) -> Checked<Type> {
+        Expansion::new(&mut self.store, &self.declarations, self.level, span)
+            .expand(select(&self.declarations), arguments)
+    }
+
+    /// As in OCaml, a named variable is not rigid, and means the same throughout its item.
+    pub fn annotation(&mut self, ty: &ast::Type) -> Checked<Type> {
+        let known = self.annotation_variables.iter();
+        let mut reader = Reader {
+            names: &self.scope.visible,
+            declarations: &self.declarations,
+            parameters: known.clone().map(|(name, kind, _)| (name.clone(), *kind)).collect(),
+            is_annotation: true,
+        };
+        let template = reader.read(ty, Kind::Type)?;
+        let mut arguments: Vec<Type> = known.map(|&(_, _, ty)| ty).collect();
+        for (name, kind) in reader.parameters.split_off(arguments.len()) {
+            let level = if name == ANONYMOUS { self.level } else { self.annotation_level };
+            let variable = self.fresh_of(kind, level);
+            if name.starts_with('_') {
+                self.weaken(variable, ty.span)?;
+            }
+            if name != ANONYMOUS {
+                self.annotation_variables.push((name, kind, variable));
+            }
+            arguments.push(variable);
+        }
+        Expansion::new(&mut self.store, &self.declarations, self.level, ty.span)
+            .expand(&template, &arguments)
+            .and_then(|expanded| self.settle(ty.span).map(|()| expanded))
+    }
+}

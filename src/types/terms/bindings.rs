@@ -1,0 +1,188 @@
+//! `let` and `let rec` (TS_Let): every binding generalises.
+
+use super::patterns::Bound;
+use crate::core::{Binding, Expr, Pattern, RecursiveBindings, Type, Variable};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{self, PatternKind};
+use crate::types::report::errors::{require_distinct, too_large};
+use crate::types::report::mismatch::Cause;
+use crate::types::report::unbound::suggest_rec;
+use crate::types::{Checked, Inference};
+use std::rc::Rc;
+
+pub enum Group {
+    /// In the order in which they run. None sees another's variables.
+    Plain(Vec<Binding>),
+    Recursive(RecursiveBindings),
+}
+
+impl Group {
+    pub fn around(self, body: Expr) -> Expr {
+        match self {
+            Group::Plain(bindings) => bindings
+                .into_iter()
+                .rev()
+                .fold(body, |body, binding| Expr::Let(Box::new(binding), Box::new(body))),
+            Group::Recursive(group) => Expr::LetRec(Box::new(group), Box::new(body)),
+        }
+    }
+}
+
+impl Inference {
+    /// Leaves the variables, which it also gives, in scope.
+    pub fn check_bindings(&mut self, group: &ast::Bindings) -> Checked<(Group, Vec<Variable>)> {
+        let misleading = self.faults.misleading;
+        let (group, variables) = match group.recursive {
+            true => self.check_recursive_bindings(&group.bindings)?,
+            false => self.check_plain_bindings(&group.bindings)?,
+        };
+        if self.faults.misleading > misleading {
+            variables.iter().for_each(|&variable| self.excuse(variable));
+        }
+        Ok((group, variables))
+    }
+
+    fn check_plain_bindings(
+        &mut self,
+        bindings: &[ast::Binding],
+    ) -> Checked<(Group, Vec<Variable>)> {
+        self.level += 1;
+        let first_error = self.errors.len();
+        let checked = bindings.iter().map(|binding| self.check_binding(binding));
+        let mut checked: Vec<_> = checked.collect::<Checked<_>>()?;
+        self.errors[first_error..].iter_mut().for_each(|error| suggest_rec(error, bindings));
+        self.level -= 1;
+        // Annotations can share a variable between bindings, so none generalises until all are
+        // checked, and a value cannot take a weak variable that another binding has to leave.
+        for is_value in [false, true] {
+            for (binding, bound) in &mut checked {
+                if binding.value.is_value(&self.declarations) == is_value {
+                    binding.generics = self.generalise(binding.ty, &bound.variables, is_value);
+                }
+            }
+        }
+        let mut all = Bound::default();
+        let mut bindings = Vec::new();
+        for (binding, bound) in checked {
+            bindings.push(binding);
+            all.append(bound);
+        }
+        self.require_distinct_variables(&all)?;
+        self.bring_into_scope(&all.variables);
+        Ok((Group::Plain(bindings), all.variables))
+    }
+
+    fn check_binding(&mut self, binding: &ast::Binding) -> Checked<(Binding, Bound)> {
+        let ty = self.fresh();
+        // As in OCaml, the value's type can choose between constructors of one name.
+        let ((pattern, bound), value) = if let PatternKind::Construct(..) = binding.pattern.kind {
+            let value = self.check(&binding.value, ty)?;
+            (self.check_irrefutable(&binding.pattern, ty)?, value)
+        } else {
+            let checked = self.check_irrefutable(&binding.pattern, ty)?;
+            (checked, self.check_because(&binding.value, ty, Cause::Written(binding.pattern.span))?)
+        };
+        self.settle(binding.pattern.span)?;
+        self.require_small(ty, binding.pattern.span)?;
+        Ok((Binding { pattern, generics: Vec::new(), ty, value }, bound))
+    }
+
+    fn check_recursive_bindings(
+        &mut self,
+        bindings: &[ast::Binding],
+    ) -> Checked<(Group, Vec<Variable>)> {
+        self.level += 1;
+        let mut all = Bound::default();
+        for binding in bindings {
+            let ty = self.fresh();
+            let (Pattern::Variable(_), bound) = self.check_irrefutable(&binding.pattern, ty)?
+            else {
+                return Err(not_a_function(binding.pattern.span, "this is not a name"));
+            };
+            self.apply_annotations(&binding.value, ty)?;
+            all.append(bound);
+        }
+        self.require_distinct_variables(&all)?;
+        self.bring_into_scope(&all.variables);
+        let mut functions = Vec::new();
+        for (binding, &variable) in bindings.iter().zip(&all.variables) {
+            let mut value = &binding.value;
+            while let ast::ExprKind::Annotated(inner, _) = &value.kind {
+                value = inner;
+            }
+            let refusal = || not_a_function(binding.value.span, "this is not a function");
+            if !matches!(value.kind, ast::ExprKind::Lambda(..) | ast::ExprKind::Function(_)) {
+                return Err(refusal());
+            }
+            let ty = self.schemes[variable].ty;
+            let Expr::Lambda(lambda) = self.check(&binding.value, ty)? else {
+                return Err(refusal());
+            };
+            self.settle(binding.pattern.span)?;
+            self.require_small(ty, binding.pattern.span)?;
+            functions.push((variable, *lambda));
+        }
+        self.level -= 1;
+        let generics = self.generalise(self.schemes[all.variables[0]].ty, &all.variables, true);
+        Ok((Group::Recursive(RecursiveBindings { generics, functions }), all.variables))
+    }
+
+    /// Gives `ty` what the head of a function declares, so that a recursive call that comes before
+    /// the end of its body can already choose between fields or constructors of one name.
+    fn apply_annotations(&mut self, value: &ast::Expr, mut ty: Type) -> Checked<()> {
+        match &value.kind {
+            ast::ExprKind::Annotated(_, annotation) => {
+                let annotated = self.lenient_annotation(annotation)?;
+                self.expect(value.span, annotated, ty)
+            }
+            ast::ExprKind::Lambda(parameters, body) => {
+                for parameter in parameters {
+                    let [parameter_type, _, result] = self.expect_arrow(value.span, ty)?;
+                    if let PatternKind::Annotated(_, annotation) = &parameter.kind {
+                        let annotated = self.lenient_annotation(annotation)?;
+                        self.expect(parameter.span, annotated, parameter_type)?;
+                    }
+                    ty = result;
+                }
+                self.apply_annotations(body, ty)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes `variables`, which a value of type `ty` binds, polymorphic. Gives their generics.
+    pub fn generalise(&mut self, ty: Type, variables: &[Variable], is_value: bool) -> Vec<Type> {
+        let mut types = vec![ty];
+        types.extend(variables.iter().map(|&variable| self.schemes[variable].ty));
+        let mut quantifier = self.store.generalise(&types, self.level, is_value);
+        if !quantifier.left_weak.is_empty() {
+            let left: Rc<[_]> = quantifier.left_weak.as_slice().into();
+            self.usage.left_weak.extend(variables.iter().map(|&variable| (variable, left.clone())));
+        }
+        let generics = quantifier.generics.clone();
+        if !generics.is_empty() {
+            if let &[only] = variables {
+                quantifier.idle = self.store.idle_effects(self.schemes[only].ty, &quantifier);
+            }
+            let quantifier = Rc::new(quantifier);
+            for &variable in variables {
+                self.schemes[variable].quantifier = Some(quantifier.clone());
+            }
+        }
+        generics
+    }
+
+    pub fn require_small(&self, ty: Type, span: Span) -> Checked<()> {
+        if self.store.is_too_large(ty) { Err(too_large(span)) } else { Ok(()) }
+    }
+
+    pub fn require_distinct_variables(&self, bound: &Bound) -> Checked<()> {
+        let names = bound.variables.iter().map(|&variable| &self.variables[variable].name);
+        require_distinct("variable", names.zip(bound.spans.iter().copied()))
+    }
+}
+
+fn not_a_function(span: Span, label: &str) -> Box<Diagnostic> {
+    Diagnostic::new(Code::Syntax, "`let rec` defines only functions").label(span, label).into()
+}

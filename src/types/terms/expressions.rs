@@ -1,0 +1,390 @@
+//! Expressions other than data and handlers: the TS_* rules, elaborating as they go (Elab_*).
+
+use crate::core::{
+    Assertion, Binding, Case, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Type,
+    TypeName, Variable,
+};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Span;
+use crate::syntax::ast::{self, ExprKind};
+use crate::types::report::mismatch::{Cause, INNER_MATCH, NO_ELSE, open_match};
+use crate::types::report::unbound;
+use crate::types::solver::store::Head;
+use crate::types::{Checked, Inference};
+
+const UNIT: Expr = Expr::Literal(Literal::Unit);
+
+impl Inference {
+    pub fn infer(&mut self, expr: &ast::Expr) -> Checked<(Expr, Type)> {
+        self.infer_applied(expr, 0)
+    }
+
+    /// As `infer`, for a function that is given `applied` arguments at once.
+    fn infer_applied(&mut self, expr: &ast::Expr, applied: usize) -> Checked<(Expr, Type)> {
+        if let Some(formatter) = self.formatter(expr) {
+            return Ok((self.any_value(formatter.lacks_format())?, self.fresh()));
+        }
+        if let ExprKind::Variable(path) = &expr.kind {
+            self.start_expression(expr.span)?;
+            if self.probe.is_some() {
+                return Ok(self.infer_probed(path, expr.span));
+            }
+            return Ok(match self.scope.visible.value(path) {
+                Ok(variable) => {
+                    self.note_use(variable, expr.span);
+                    self.use_applied(variable, expr.span, applied)
+                }
+                Err(error) => (self.any_value(error)?, self.fresh()),
+            });
+        }
+        let ty = self.fresh();
+        Ok((self.check(expr, ty)?, ty))
+    }
+
+    pub fn check(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
+        if self.probe.is_some() {
+            return self.check_probed(expr, expected);
+        }
+        self.attempt(expr, expected).or_else(|error| {
+            let error = self.look_inside(expr, expected, error);
+            self.any_value(error)
+        })
+    }
+
+    pub fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
+        let span = expr.span;
+        self.start_expression(span)?;
+        match &expr.kind {
+            ExprKind::Variable(_) => {
+                let (term, ty) = self.infer(expr)?;
+                self.expect(span, ty, expected).map(|()| term)
+            }
+            ExprKind::Literal(literal) => {
+                self.expect(span, self.base_types[literal.type_name()], expected)?;
+                Ok(Expr::Literal(literal.clone()))
+            }
+            ExprKind::Construct(path, argument) => {
+                self.check_construction(path, argument.as_deref(), expected, span)
+            }
+            ExprKind::Tuple(parts) => self.check_tuple(parts, expected, span),
+            ExprKind::List(items) => self.check_collection(TypeName::LIST, items, expected, span),
+            ExprKind::Array(items) => self.check_collection(TypeName::ARRAY, items, expected, span),
+            ExprKind::Record { base, fields } => {
+                self.check_record(base.as_deref(), fields, expected, span)
+            }
+            ExprKind::Field(record, path) => self.check_field(record, path, None, expected, span),
+            ExprKind::SetField(record, path, value) => {
+                self.check_field(record, path, Some(value), expected, span)
+            }
+            ExprKind::Apply(function, arguments) => {
+                self.check_application(function, arguments, expected, span)
+            }
+            ExprKind::Lambda(parameters, body) => {
+                self.check_lambda(parameters, body, expected, span)
+            }
+            ExprKind::Function(cases) => self.check_function(cases, expected, span),
+            ExprKind::Let(bindings, body) => self.check_let(bindings, body, expected),
+            ExprKind::Open(path, body) => self.check_local_open(path, body, expected),
+            ExprKind::If(condition, then, otherwise) => {
+                self.check_if(condition, then, otherwise.as_deref(), expected, span)
+            }
+            ExprKind::Match(scrutinee, cases) => {
+                let (term, ty) = self.infer(scrutinee)?;
+                let head = Span { end: scrutinee.span.end, ..span };
+                Ok(Expr::Match(
+                    Box::new(term),
+                    self.check_cases(cases, ty, expected, [head, span])?,
+                ))
+            }
+            ExprKind::Sequence(parts) => self.check_sequence(parts, expected),
+            ExprKind::While(condition, body) => {
+                let condition = self.check_base(condition, TypeName::BOOL)?;
+                let body = self.check_statement(body)?;
+                self.expect_unit(span, expected)?;
+                Ok(Expr::While(Box::new(condition), Box::new(body)))
+            }
+            ExprKind::For { counter, first, last, upward, body } => {
+                let term = self.check_for(counter, [first, last], *upward, body)?;
+                self.expect_unit(span, expected).map(|()| term)
+            }
+            ExprKind::Assert(condition) => self.check_assert(condition, expected, span),
+            ExprKind::Annotated(inner, annotation) => {
+                let ty = self.lenient_annotation(annotation)?;
+                let term = self.check_because(inner, ty, Cause::Written(annotation.span))?;
+                self.expect(span, ty, expected).map(|()| term)
+            }
+            ExprKind::Perform(path, argument) => self.check_perform(path, argument, expected, span),
+            ExprKind::Resume(argument) => self.check_resume(argument, expected, span),
+            ExprKind::Handle(body, clauses) => self.check_handle(body, clauses, expected, span),
+        }
+    }
+
+    fn check_base(&mut self, expr: &ast::Expr, name: TypeName) -> Checked<Expr> {
+        self.check(expr, self.base_types[name])
+    }
+
+    pub fn expect_unit(&mut self, span: Span, expected: Type) -> Checked<()> {
+        self.expect(span, self.base_types[TypeName::UNIT], expected)
+    }
+
+    /// Checks `expr` with `effect` as the ambient effect.
+    pub fn check_under(&mut self, effect: Type, expr: &ast::Expr, ty: Type) -> Checked<Expr> {
+        let outer = std::mem::replace(&mut self.ambient, effect);
+        let term = self.check(expr, ty);
+        self.ambient = outer;
+        term
+    }
+
+    pub fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
+        self.use_applied(variable, span, 0)
+    }
+
+    /// TS_Var
+    fn use_applied(&mut self, variable: Variable, span: Span, applied: usize) -> (Expr, Type) {
+        let scheme = &self.schemes[variable];
+        let (ty, instance) = match &scheme.quantifier {
+            Some(quantifier) => {
+                self.store.instantiate(quantifier, scheme.ty, self.level, span, applied)
+            }
+            None => (scheme.ty, Vec::new()),
+        };
+        (Expr::Variable { variable, instance, span }, ty)
+    }
+
+    /// The parameter, effect and result of `ty`, if it can be an arrow.
+    fn as_arrow(&mut self, ty: Type) -> Result<[Type; 3], Type> {
+        if let Some((Head::Arrow, parts)) = self.store.compound(ty) {
+            return Ok([parts[0], parts[1], parts[2]]);
+        }
+        let parts = [self.fresh(), self.store.effect_variable(self.level), self.fresh()];
+        let arrow = self.store.arrow(parts[0], parts[1], parts[2]);
+        self.store.unify(arrow, ty).map(|()| parts).map_err(|_| arrow)
+    }
+
+    pub fn expect_arrow(&mut self, span: Span, expected: Type) -> Checked<[Type; 3]> {
+        self.as_arrow(expected).map_err(|arrow| self.mismatch_error(span, arrow, expected))
+    }
+
+    /// TS_App, with TS_Weak: a call's effect is included in its context's.
+    fn check_application(
+        &mut self,
+        function: &ast::Expr,
+        arguments: &[ast::Expr],
+        expected: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        if let Some(formatter) = self.formatter(function) {
+            return self.check_formatting(formatter, arguments, expected, span);
+        }
+        // The arguments of `raise` and its like would be unknown too.
+        if let ExprKind::Variable(path) = &function.kind
+            && unbound::is_foreign(&path.name)
+        {
+            self.scope.visible.value(path)?;
+        }
+        let (first_use, misleading) = (self.usage.uses.len(), self.faults.misleading);
+        let (mut term, whole_type) = self.infer_applied(function, arguments.len())?;
+        if let (Some(is_and), [left, right]) = (self.short_circuit(&term), arguments) {
+            let left = Box::new(self.check_base(left, TypeName::BOOL)?);
+            let right = Box::new(self.check_base(right, TypeName::BOOL)?);
+            self.expect(span, self.base_types[TypeName::BOOL], expected)?;
+            let decided = Box::new(Expr::Literal(Literal::Bool(!is_and)));
+            let (then, otherwise) = if is_and { (right, decided) } else { (decided, right) };
+            return Ok(Expr::If(left, then, otherwise));
+        }
+        let outer_call = self.usage.call_start.replace(first_use);
+        let mut ty = whole_type;
+        for (applied, argument) in arguments.iter().enumerate() {
+            let [parameter, effect, result] = self
+                .as_arrow(ty)
+                .map_err(|_| self.call_error(function.span, whole_type, applied, argument.span))?;
+            let cause = Cause::Argument(function, whole_type);
+            let argument = Box::new(self.check_because(argument, parameter, cause)?);
+            self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
+            self.settle(span)?;
+            term = Expr::Apply { function: Box::new(term), argument, effect };
+            // One mistake, such as a missing argument or the wrong operator, upsets all that follow.
+            ty = if self.faults.misleading > misleading { self.fresh() } else { result };
+        }
+        self.usage.call_start = outer_call.or(Some(first_use));
+        self.expect(span, ty, expected)?;
+        self.usage.call_start = outer_call;
+        Ok(term)
+    }
+
+    /// `Some(true)` for the library's `&&`, and `Some(false)` for its `||`.
+    fn short_circuit(&self, function: &Expr) -> Option<bool> {
+        let Expr::Variable { variable, .. } = function else { return None };
+        let info = &self.variables[*variable];
+        (info.module.is_some() && (info.name == "&&" || info.name == "||"))
+            .then(|| info.name == "&&")
+    }
+
+    /// TS_Abs
+    fn check_lambda(
+        &mut self,
+        parameters: &[ast::Pattern],
+        body: &ast::Expr,
+        ty: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        let [parameter_type, effect, result] = self.expect_arrow(span, ty)?;
+        let start = self.scope.mark();
+        let (parameter, bound) = self.check_irrefutable(&parameters[0], parameter_type)?;
+        self.bring_into_scope(&bound.variables);
+        let body = match &parameters[1..] {
+            [] => self.check_under(effect, body, result)?,
+            rest => self.check_lambda(rest, body, result, span)?,
+        };
+        self.scope.unwind(start);
+        if !matches!(body, Expr::Lambda(_)) || parameter.reads_mutable_state(&self.declarations) {
+            self.store.effect_mut(effect).does_work = true;
+        }
+        Ok(Expr::Lambda(Box::new(Lambda { parameter, ty, body })))
+    }
+
+    fn check_function(&mut self, cases: &[ast::Case], ty: Type, span: Span) -> Checked<Expr> {
+        let [parameter_type, effect, result] = self.expect_arrow(span, ty)?;
+        self.store.effect_mut(effect).does_work = true;
+        let outer = std::mem::replace(&mut self.ambient, effect);
+        let keyword = Span { end: span.end.min(span.start + "function".len() as u32), ..span };
+        let cases = self.check_cases(cases, parameter_type, result, [keyword, span])?;
+        self.ambient = outer;
+        let variable = self.declare("argument".into(), parameter_type);
+        let body = Expr::Match(Box::new(self.use_variable(variable, span).0), cases);
+        Ok(Expr::Lambda(Box::new(Lambda { parameter: Pattern::Variable(variable), ty, body })))
+    }
+
+    fn check_cases(
+        &mut self,
+        cases: &[ast::Case],
+        mut scrutinee: Type,
+        mut expected: Type,
+        [head, whole]: [Span; 2],
+    ) -> Checked<Vec<Case>> {
+        // As in OCaml, every pattern informs the scrutinee's type before any body is checked.
+        let faults = self.faults.all;
+        let patterns = cases.iter().map(|case| {
+            self.one_of_several(&mut scrutinee, |this, ty| this.check_pattern(&case.pattern, ty))
+        });
+        let patterns: Vec<_> = patterns.collect::<Checked<_>>()?;
+        let are_well_typed = self.faults.all == faults;
+        let (mut checked, mut first) = (Vec::with_capacity(cases.len()), None);
+        for (case, (pattern, bound)) in cases.iter().zip(patterns) {
+            let start = self.scope.mark();
+            self.bring_into_scope(&bound.variables);
+            let guard = case.guard.as_ref().map(|guard| self.check_base(guard, TypeName::BOOL));
+            let guard = guard.transpose()?;
+            let body = self.check_sibling(&case.body, &mut expected, &mut first, "case")?;
+            checked.push(Case { pattern, guard, body });
+            self.scope.unwind(start);
+        }
+        let inner = cases.last().and_then(|last| open_match(&last.body, whole));
+        if are_well_typed && !inner.is_some_and(|inner| self.blame_inner_match(inner)) {
+            let certain = checked.iter().filter(|case| case.guard.is_none());
+            let is_guarded = checked.iter().any(|case| case.guard.is_some());
+            let guard_advice =
+                is_guarded.then_some("a case with `when` does not count, since it may fail");
+            let advice = inner.map(|_| INNER_MATCH).or(guard_advice);
+            self.require_exhaustive(certain.map(|case| &case.pattern), head, advice)?;
+            self.warn_of_unreachable_cases(cases, &checked);
+        }
+        Ok(checked)
+    }
+
+    fn check_let(&mut self, group: &ast::Bindings, body: &ast::Expr, ty: Type) -> Checked<Expr> {
+        let start = self.scope.mark();
+        let (group, _) = self.check_bindings(group)?;
+        let body = self.check(body, ty)?;
+        self.scope.unwind(start);
+        Ok(group.around(body))
+    }
+
+    fn check_if(
+        &mut self,
+        condition: &ast::Expr,
+        then: &ast::Expr,
+        otherwise: Option<&ast::Expr>,
+        expected: Type,
+        span: Span,
+    ) -> Checked<Expr> {
+        let condition = self.check_base(condition, TypeName::BOOL)?;
+        let (then, otherwise) = match otherwise {
+            Some(otherwise) => {
+                let (mut shared, mut first) = (expected, None);
+                let then = self.check_sibling(then, &mut shared, &mut first, "branch")?;
+                (then, self.check_sibling(otherwise, &mut shared, &mut first, "branch")?)
+            }
+            None => {
+                let mut unit = self.base_types[TypeName::UNIT];
+                let check = |this: &mut Self, ty| this.check_because(then, ty, Cause::NoElse);
+                let then = self.one_of_several(&mut unit, check)?;
+                self.expect(span, unit, expected).map_err(|error| Box::new(error.note(NO_ELSE)))?;
+                (then, UNIT)
+            }
+        };
+        Ok(Expr::If(Box::new(condition), Box::new(then), Box::new(otherwise)))
+    }
+
+    fn check_sequence(&mut self, parts: &[ast::Expr], expected: Type) -> Checked<Expr> {
+        let Some((last, statements)) = parts.split_last() else { return Ok(UNIT) };
+        let statements = statements.iter().map(|statement| self.check_statement(statement));
+        let statements: Vec<_> = statements.collect::<Checked<_>>()?;
+        let last = self.check(last, expected)?;
+        Ok(statements
+            .into_iter()
+            .rev()
+            .fold(last, |rest, statement| Expr::Sequence(Box::new(statement), Box::new(rest))))
+    }
+
+    /// An expression of any type, whose value is discarded. The term has type `unit`.
+    fn check_statement(&mut self, expr: &ast::Expr) -> Checked<Expr> {
+        let (term, ty) = self.infer(expr)?;
+        match self.store.compound(ty) {
+            Some((Head::Named(TypeName::UNIT), _)) => return Ok(term),
+            Some((Head::Arrow, _)) => self.warn(
+                Diagnostic::new(Code::DiscardedFunction, "this function is never called")
+                    .label(expr.span, "its value is discarded; is an argument missing?"),
+            ),
+            _ => {}
+        }
+        let binding = Binding { pattern: Pattern::Wildcard, generics: Vec::new(), ty, value: term };
+        Ok(Expr::Let(Box::new(binding), Box::new(UNIT)))
+    }
+
+    fn check_for(
+        &mut self,
+        counter: &ast::Pattern,
+        [first, last]: [&ast::Expr; 2],
+        upward: bool,
+        body: &ast::Expr,
+    ) -> Checked<Expr> {
+        let int = self.base_types[TypeName::INT];
+        let (first, last) = (self.check(first, int)?, self.check(last, int)?);
+        let start = self.scope.mark();
+        let counter = match self.check_pattern(counter, int)?.0 {
+            Pattern::Variable(variable) => {
+                self.bring_into_scope(&[variable]);
+                variable
+            }
+            Pattern::Wildcard => self.declare("_i".into(), int),
+            _ => {
+                let error = Diagnostic::new(Code::Syntax, "a loop's counter is a name or `_`");
+                return Err(error.label(counter.span, "this is another kind of pattern").into());
+            }
+        };
+        let body = self.check_statement(body)?;
+        self.scope.unwind(start);
+        Ok(Expr::For(Box::new(ForLoop { counter, first, last, upward, body })))
+    }
+
+    fn check_assert(&mut self, condition: &ast::Expr, expected: Type, span: Span) -> Checked<Expr> {
+        let failure = Expr::AssertionFailure(Assertion::written(span), expected);
+        if let ExprKind::Literal(Literal::Bool(false)) = condition.kind {
+            return Ok(failure);
+        }
+        let condition = self.check_base(condition, TypeName::BOOL)?;
+        self.expect_unit(span, expected)?;
+        Ok(Expr::If(Box::new(condition), Box::new(UNIT), Box::new(failure)))
+    }
+}

@@ -1,0 +1,9 @@
+//! The typing rules of expressions and patterns. Each rule also builds its part of core.
+
+pub mod bindings;
+pub mod data;
+pub mod expressions;
+pub mod formats;
+pub mod handlers;
+pub mod once;
+pub mod patterns;

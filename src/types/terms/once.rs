@@ -1,0 +1,57 @@
+//! Elaborates the limit on the resumptions of a `[@@once]` operation, so that whatever runs core
+//! fails in the same place.
+//!
+//! The clause becomes `let resumed = ref false in body`, and each `resume e` in it becomes
+//! `resume (let reply = e in (if !resumed then fail else resumed := true); reply)`.
+
+use crate::core::{
+    Assertion, Binding, DataForm, Expr, Field, Literal, Operation, Pattern, Type, TypeName,
+    Variable,
+};
+use crate::source::Span;
+use crate::types::Inference;
+
+const CONTENTS: Field = Field { record: TypeName::REF, index: 0 };
+
+impl Inference {
+    /// The variable for `resumed`, if a clause for `operation` needs one.
+    pub fn resumption_flag(&mut self, operation: Operation) -> Option<Variable> {
+        self.declarations.once.contains(operation).then(|| {
+            let ty = self.store.named(TypeName::REF, &[self.base_types[TypeName::BOOL]]);
+            self.declare("resumed".into(), ty)
+        })
+    }
+
+    pub fn with_flag(&self, flag: Option<Variable>, body: Expr) -> Expr {
+        let Some(flag) = flag else { return body };
+        let (form, ty) = (DataForm::Record(vec![CONTENTS]), self.schemes[flag].ty);
+        let operands = vec![Expr::Literal(Literal::Bool(false))];
+        self.bind_plainly(flag, Expr::Data { form, operands, ty }, body)
+    }
+
+    /// `argument` has type `ty`, and its `resume` stands at `span`.
+    pub fn testing_flag(
+        &mut self,
+        flag: Option<Variable>,
+        argument: Expr,
+        ty: Type,
+        span: Span,
+    ) -> Expr {
+        let Some(flag) = flag else { return argument };
+        let [bool, unit] = [TypeName::BOOL, TypeName::UNIT].map(|name| self.base_types[name]);
+        let name = |variable| Expr::Variable { variable, instance: Vec::new(), span };
+        let read =
+            Expr::Data { form: DataForm::Field(CONTENTS), operands: vec![name(flag)], ty: bool };
+        let operands = vec![name(flag), Expr::Literal(Literal::Bool(true))];
+        let write = Expr::Data { form: DataForm::SetField(CONTENTS), operands, ty: unit };
+        let failure = Expr::AssertionFailure(Assertion::resumed_once(span), unit);
+        let test = Expr::If(Box::new(read), Box::new(failure), Box::new(write));
+        let reply = self.declare("reply".into(), ty);
+        self.bind_plainly(reply, argument, Expr::Sequence(Box::new(test), Box::new(name(reply))))
+    }
+
+    fn bind_plainly(&self, variable: Variable, value: Expr, body: Expr) -> Expr {
+        let (pattern, ty) = (Pattern::Variable(variable), self.schemes[variable].ty);
+        Expr::Let(Box::new(Binding { pattern, generics: Vec::new(), ty, value }), Box::new(body))
+    }
+}
