@@ -9,9 +9,9 @@ use crate::source::{FileId, Sources};
 use codespan_reporting::term::termcolor::Buffer;
 use fastrand::Rng;
 
-struct OnlyTheLibrary;
+struct OnlyTheStdlib;
 
-impl Finder for OnlyTheLibrary {
+impl Finder for OnlyTheStdlib {
     fn find(&mut self, _: &str, _: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
         Ok(None)
     }
@@ -26,11 +26,11 @@ pub fn front_end(bytes: &[u8]) -> bool {
     let verdict = encoding::add(&mut sources, "input.rep".into(), bytes.to_vec())
         .map_err(|error| vec![error])
         .and_then(|file| {
-            pipeline::check_under(&mut sources, file, &mut OnlyTheLibrary, Rules::default())
+            pipeline::check_under(&mut sources, file, &mut OnlyTheStdlib, Rules::default())
         });
     let diagnostics = match &verdict {
         Ok(program) => {
-            program.signatures();
+            program.typed_names();
             program.warnings()
         }
         Err(errors) => errors,

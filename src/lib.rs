@@ -8,7 +8,6 @@ mod eval;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
 mod ir;
-mod library;
 mod lsp;
 mod mend;
 mod modules;
@@ -19,6 +18,7 @@ mod pipeline;
 mod random;
 mod repl;
 mod source;
+mod stdlib;
 mod syntax;
 mod types;
 

@@ -28,11 +28,11 @@ pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Resul
 }
 
 /// An accepted program.
-pub struct Checked(types::Inferred);
+pub struct Accepted(types::Inferred);
 
 /// Checks a program of one file.
 #[cfg(test)]
-pub fn check(sources: &mut Sources, file: FileId) -> Result<Checked, Vec<Diagnostic>> {
+pub fn check(sources: &mut Sources, file: FileId) -> Result<Accepted, Vec<Diagnostic>> {
     check_program(sources, file, &mut NoModules)
 }
 
@@ -41,8 +41,9 @@ pub fn check_program(
     sources: &mut Sources,
     entry: FileId,
     finder: &mut dyn Finder,
-) -> Result<Checked, Vec<Diagnostic>> {
-    check_under(sources, entry, finder, Rules::default()).map(|Studied(inferred)| Checked(inferred))
+) -> Result<Accepted, Vec<Diagnostic>> {
+    check_under(sources, entry, finder, Rules::default())
+        .map(|Studied(inferred)| Accepted(inferred))
 }
 
 /// A program that some `Rules` accept. They may be unsound, so it cannot become native code.
@@ -72,11 +73,11 @@ impl Studied {
     }
 
     /// Each top-level name with its type, a line each.
-    pub fn signatures(&self) -> String {
-        self.0.signatures()
+    pub fn typed_names(&self) -> String {
+        self.0.typed_names()
     }
 
-    /// As for `Checked`.
+    /// As for `Accepted`.
     pub fn needs_ocaml(&self) -> Option<Diagnostic> {
         self.0.needs_ocaml()
     }
@@ -111,7 +112,7 @@ impl Elaborated {
     }
 }
 
-impl Checked {
+impl Accepted {
     pub fn warnings(&self) -> &[Diagnostic] {
         self.0.warnings()
     }
@@ -126,8 +127,8 @@ impl Checked {
 
     pub fn emit_library(self, sources: &Sources, target: Target) -> Library {
         let (program, warnings) = self.0.into_library();
-        let ocaml::Emitted { text, signature } = translate(ir::lower(program), sources, target);
-        Library { text, signature: signature.unwrap_or_default(), warnings }
+        let ocaml::Emitted { text, interface } = translate(ir::lower(program), sources, target);
+        Library { text, interface: interface.unwrap_or_default(), warnings }
     }
 
     pub fn claims(&self) -> Claims {
@@ -147,7 +148,7 @@ impl Checked {
 
 pub struct Library {
     pub text: String,
-    pub signature: String,
+    pub interface: String,
     pub warnings: Vec<Diagnostic>,
 }
 

@@ -34,7 +34,7 @@ impl Entry {
         for addition in &self.0.additions {
             let types = addition.items.clone().filter_map(|item| addition.expressions.get(&item));
             lines.extend(types.map(|ty| format!("- : {ty}\n")));
-            lines.extend(addition.names.iter().map(|(_, signature)| format!("{signature}\n")));
+            lines.extend(addition.names.iter().map(|(_, typed_name)| format!("{typed_name}\n")));
         }
         lines
     }

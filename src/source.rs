@@ -48,7 +48,7 @@ impl Span {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Origin {
     Program,
-    Library,
+    Stdlib,
 }
 
 #[derive(Debug)]
@@ -103,7 +103,7 @@ impl Sources {
     /// The directory is left out so that generated code is the same wherever it is compiled from.
     pub fn position(&self, span: Span) -> Option<String> {
         let file = self.file(span.file);
-        if file.origin == Origin::Library {
+        if file.origin == Origin::Stdlib {
             return None;
         }
         let (line, column) = file.line_and_column(span.start as usize);

@@ -3,10 +3,10 @@
 //! Every binder has a `Variable` of its own, so scope is never a matter of names.
 
 mod annotations;
+mod boundary;
 mod declarations;
 pub mod explicit;
 mod expr;
-mod foreign;
 pub mod format;
 mod operation_set;
 pub mod operators;
@@ -16,9 +16,9 @@ mod table;
 mod types;
 
 pub use annotations::{Annotations, EffectNode};
+pub use boundary::*;
 pub use declarations::*;
 pub use expr::*;
-pub use foreign::*;
 pub use operation_set::OperationSet;
 pub use pattern::{Literal, Pattern};
 pub use primitive::{Primitive, Purity};
@@ -51,7 +51,7 @@ pub struct Program {
     /// The library's items come first.
     pub items: Vec<(Origin, Item)>,
     /// Given if the program is a library for OCaml.
-    pub interface: Option<Interface>,
+    pub exports: Option<Exports>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The command line. The doc comments here are the text of `--help`.
 
-use super::project::Library;
+use super::project::Dependency;
 use super::toolchain::parse_dialect;
 use crate::pipeline::{Dialect, Rules, Style};
 use clap::{Args, Parser};
@@ -185,8 +185,8 @@ pub struct Ocaml {
     #[arg(long = "ocaml", value_name = "VERSION", value_parser = parse_dialect)]
     pub dialect: Option<Dialect>,
     /// Link an OCaml library, such as unix; may be repeated
-    #[arg(long = "library", value_name = "NAME", value_parser = Library::parse)]
-    pub libraries: Vec<Library>,
+    #[arg(long = "library", value_name = "NAME", value_parser = Dependency::parse)]
+    pub libraries: Vec<Dependency>,
 }
 
 impl Compilation {

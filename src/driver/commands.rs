@@ -9,7 +9,7 @@ use super::project::{Project, library_name};
 use super::toolchain::{self, Toolchain};
 use super::{native, new, output, report, setup, terminal};
 use crate::diagnostic::Diagnostic;
-use crate::pipeline::{self, Checked, Ending, Host, Rules, StepOptions, Studied, Target};
+use crate::pipeline::{self, Accepted, Ending, Host, Rules, StepOptions, Studied, Target};
 use crate::source::{Origin, Sources};
 use anyhow::anyhow;
 use clap::CommandFactory;
@@ -56,7 +56,7 @@ fn check_file(file: &Path, options: &Check) -> Outcome<()> {
     let is_alone = options.files.len() == 1;
     if options.types {
         let heading = if is_alone { String::new() } else { format!("(* {} *)\n", file.display()) };
-        terminal::print(&(heading + &program.signatures()))?;
+        terminal::print(&(heading + &program.typed_names()))?;
     }
     if is_alone {
         // The process is about to end, which frees it all at once.
@@ -92,7 +92,7 @@ fn emit(options: Emit) -> Outcome<()> {
     report::show(&sources, &library.warnings);
     let Some(directory) = &options.output else { return Ok(terminal::print(&library.text)?) };
     let mut project =
-        Project::library(&name, &library.text, &library.signature, libraries, options.style());
+        Project::library(&name, &library.text, &library.interface, libraries, options.style());
     if !output::is_in_dune_project(directory) {
         project = project.standing_alone();
     }
@@ -215,7 +215,7 @@ fn study_inputs(
 struct Program {
     sources: Sources,
     inputs: Inputs,
-    checked: Checked,
+    checked: Accepted,
 }
 
 impl Program {

@@ -1,7 +1,7 @@
 //! Building a project with dune, and running the result.
 
 use super::failure::{Failure, Outcome};
-use super::project::{EXECUTABLE, Library, Project};
+use super::project::{Dependency, EXECUTABLE, Project};
 use super::toolchain::Toolchain;
 use anyhow::{Context, anyhow};
 use std::env;
@@ -35,7 +35,7 @@ pub struct Executable {
 pub fn build(
     toolchain: &Toolchain,
     project: &Project,
-    libraries: &[Library],
+    libraries: &[Dependency],
     explain: impl FnOnce(&str) -> Option<Failure>,
 ) -> Outcome<Executable> {
     let directory =
@@ -65,14 +65,14 @@ pub fn build(
 }
 
 /// Where dune is to look for libraries. It runs elsewhere, so no directory may be relative.
-fn library_path(libraries: &[Library]) -> Option<(&'static str, OsString)> {
+fn library_path(libraries: &[Dependency]) -> Option<(&'static str, OsString)> {
     let given = env::var_os("OCAMLPATH").filter(|_| !libraries.is_empty())?;
     let directories = env::split_paths(&given).flat_map(std::path::absolute);
     Some(("OCAMLPATH", env::join_paths(directories).ok()?))
 }
 
-fn missing_library(libraries: &[Library], log: &str) -> Option<Failure> {
-    let mut names = libraries.iter().map(Library::name);
+fn missing_library(libraries: &[Dependency], log: &str) -> Option<Failure> {
+    let mut names = libraries.iter().map(Dependency::name);
     let name = names.find(|name| log.contains(&format!("Library \"{name}\" not found")))?;
     Some(anyhow!("OCaml has no library `{name}`; install it, or add its place to OCAMLPATH").into())
 }

@@ -23,14 +23,14 @@ const OPTIMISED_FLAGS: &str = "
 
 /// The name of an OCaml library, which is safe to write in a dune file.
 #[derive(Clone)]
-pub struct Library(String);
+pub struct Dependency(String);
 
-impl Library {
-    pub fn parse(name: &str) -> Result<Library, &'static str> {
+impl Dependency {
+    pub fn parse(name: &str) -> Result<Dependency, &'static str> {
         let is_name = name.starts_with(|first: char| first.is_ascii_alphanumeric())
             && name.chars().all(|it| it.is_ascii_alphanumeric() || "_-.".contains(it));
         let rule = "a library's name is made of letters, digits, `_`, `-` and `.`";
-        is_name.then(|| Library(name.to_owned())).ok_or(rule)
+        is_name.then(|| Dependency(name.to_owned())).ok_or(rule)
     }
 
     pub fn name(&self) -> &str {
@@ -49,7 +49,7 @@ pub struct Project {
 }
 
 impl Project {
-    pub fn executable(ocaml: &str, libraries: &[Library], style: Style) -> Project {
+    pub fn executable(ocaml: &str, libraries: &[Dependency], style: Style) -> Project {
         let files = vec![
             ("dune".to_owned(), stanza("executable", "main", libraries, style)),
             ("main.ml".to_owned(), marked(ocaml)),
@@ -61,15 +61,15 @@ impl Project {
     pub fn library(
         name: &str,
         ocaml: &str,
-        signature: &str,
-        libraries: &[Library],
+        interface: &str,
+        libraries: &[Dependency],
         style: Style,
     ) -> Project {
-        let signature = format!("[@@@warning \"-duplicate-definitions\"]\n\n{signature}");
+        let interface = format!("[@@@warning \"-duplicate-definitions\"]\n\n{interface}");
         let files = vec![
             ("dune".to_owned(), stanza("library", name, libraries, style)),
             (format!("{name}.ml"), marked(ocaml)),
-            (format!("{name}.mli"), marked(&signature)),
+            (format!("{name}.mli"), marked(&interface)),
         ];
         Project { files }
     }
@@ -81,7 +81,7 @@ impl Project {
     }
 }
 
-fn stanza(kind: &str, name: &str, libraries: &[Library], style: Style) -> String {
+fn stanza(kind: &str, name: &str, libraries: &[Dependency], style: Style) -> String {
     let names: String = libraries.iter().map(|library| format!(" {}", library.name())).collect();
     let libraries = if names.is_empty() { names } else { format!("\n (libraries{names})") };
     let flags = if style == Style::Optimised { OPTIMISED_FLAGS } else { "" };

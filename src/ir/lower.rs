@@ -13,7 +13,7 @@ use crate::source::{Origin, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn lower(program: core::Program) -> Program {
-    let core::Program { declarations, mut variables, types, items, mut interface } = program;
+    let core::Program { declarations, mut variables, types, items, mut exports } = program;
     let mut lowering = Lowering {
         declarations: &declarations,
         types: &types,
@@ -26,26 +26,26 @@ pub fn lower(program: core::Program) -> Program {
     };
     let items = items.into_iter().filter_map(|(origin, item)| Some((origin, lowering.item(item)?)));
     let mut items: Vec<_> = items.collect();
-    if let Some(interface) = &mut interface {
-        interface.for_each_value_mut(&mut |it| items.push((Origin::Program, lowering.export(it))));
+    if let Some(exports) = &mut exports {
+        exports.for_each_value_mut(&mut |it| items.push((Origin::Program, lowering.export(it))));
     }
     let externals = lowering.externals;
-    let mut items = without_unused_library(items);
-    if interface.is_some() {
+    let mut items = without_unused_stdlib(items);
+    if exports.is_some() {
         super::spread::spread_tuples(&mut items, &declarations, &mut variables);
     }
     let flat_constructors = super::flatten::flatten_constructors(&mut items, &declarations);
     let mut program =
-        Program { declarations, flat_constructors, variables, types, items, externals, interface };
+        Program { declarations, flat_constructors, variables, types, items, externals, exports };
     super::once::remove_needless_flags(&mut program);
     program
 }
 
-fn without_unused_library(items: Vec<(Origin, Item)>) -> Vec<Item> {
+fn without_unused_stdlib(items: Vec<(Origin, Item)>) -> Vec<Item> {
     let mut used = FxHashSet::default();
     let mut kept = Vec::new();
     for (origin, item) in items.into_iter().rev() {
-        if origin == Origin::Library && !item.variables().iter().any(|name| used.contains(name)) {
+        if origin == Origin::Stdlib && !item.variables().iter().any(|name| used.contains(name)) {
             continue;
         }
         item.for_each_term(|term| {

@@ -21,7 +21,7 @@ pub use resumptions::Resumptions;
 pub use term::*;
 
 use crate::core::{
-    Constructor, Declarations, External, Interface, Pattern, Type, TypeNode, Types, Variable,
+    Constructor, Declarations, Exports, External, Pattern, Type, TypeNode, Types, Variable,
     VariableInfo, Variables,
 };
 use rustc_hash::FxHashSet;
@@ -41,14 +41,14 @@ pub struct Program {
     pub externals: Vec<External>,
     /// Given for a library. Each export's variable is then an unknown function, to which one of the
     /// last items passes the value. So no pass can assume that it sees every use.
-    pub interface: Option<Interface>,
+    pub exports: Option<Exports>,
 }
 
 impl Program {
     /// Whether OCaml code can call the program's functions. It may then do so from another thread,
     /// suspend the call, or carry on after the call has failed.
     pub fn is_called_from_ocaml(&self) -> bool {
-        self.interface.is_some() || self.externals.iter().any(|one| self.takes_function(one.ty))
+        self.exports.is_some() || self.externals.iter().any(|one| self.takes_function(one.ty))
     }
 
     fn takes_function(&self, ty: Type) -> bool {

@@ -4,7 +4,7 @@
 use super::documents::{Document, Workspace};
 use super::repair;
 use super::tokens::{KEYWORDS, is_word, tokens, with_comments};
-use crate::library;
+use crate::stdlib;
 use crate::types::{Candidate, Sort};
 use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionTextEdit, Position, Range, TextEdit,
@@ -41,7 +41,7 @@ pub fn complete(
         })
         .unwrap_or_default();
     if !is_field && matches!(prefix, "" | "#") {
-        let library = library::MODULES.iter().map(|(name, _)| name.to_string());
+        let library = stdlib::MODULES.iter().map(|(name, _)| name.to_string());
         let modules = library.chain(workspace.modules_near(document));
         candidates.extend(modules.map(|m| Candidate {
             name: m.into(),

@@ -41,7 +41,7 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
         Some(text.strip_prefix("and").map_or(text.to_owned(), |rest| format!("type{rest}")))
     });
     let mut parts = Vec::new();
-    match (subject.signature.or(declaration), subject.ty) {
+    match (subject.typed_name.or(declaration), subject.ty) {
         (Some(general), ty) => {
             let is_news = |ty: &String| !general.ends_with(&format!(" : {ty}"));
             parts.push(code(&general));

@@ -14,7 +14,7 @@ use std::rc::Rc;
 pub struct Shape {
     pub members: FxHashMap<Name, Rc<Shape>>,
     /// `Stdlib.List` is the library's `List`, whatever hides it.
-    pub holds_library: bool,
+    pub holds_stdlib: bool,
 }
 
 #[derive(Clone)]
@@ -284,7 +284,7 @@ impl<'l, 'a> Mentions<'l, 'a> {
 
 fn member(loader: &mut Loader, shape: &Shape, module: &Identifier) -> Option<Rc<Shape>> {
     match shape.members.get(&module.name) {
-        None if shape.holds_library => Some(loader.import(module, Origin::Library)?.1),
+        None if shape.holds_stdlib => Some(loader.import(module, Origin::Stdlib)?.1),
         found => found.cloned(),
     }
 }

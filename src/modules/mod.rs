@@ -9,8 +9,8 @@ mod session;
 mod tests;
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::library::{self, OPEN_MODULE};
 use crate::source::{FileId, Name, Origin, Sources, Span, file_of_module};
+use crate::stdlib::{self, OPEN_MODULE};
 use crate::syntax::ast::{Identifier, Item};
 use mentions::{Mentions, Shape};
 use rustc_hash::FxHashMap;
@@ -122,8 +122,8 @@ impl<'a> Loader<'a> {
 
     fn open_prelude(&mut self) {
         let open = Identifier { name: OPEN_MODULE.into(), span: Span::default() };
-        if let Some((_, shape)) = self.import(&open, Origin::Library) {
-            self.prelude = Rc::new(Shape { members: shape.members.clone(), holds_library: false });
+        if let Some((_, shape)) = self.import(&open, Origin::Stdlib) {
+            self.prelude = Rc::new(Shape { members: shape.members.clone(), holds_stdlib: false });
         }
     }
 
@@ -134,7 +134,7 @@ impl<'a> Loader<'a> {
         let current = self.unfinished.last().map(|(file, _)| *file);
         let file = match own {
             Some(file) if file != self.entry && Some(file) != current => file,
-            _ => self.search(module, Origin::Library).or(own)?,
+            _ => self.search(module, Origin::Stdlib).or(own)?,
         };
         if let Some(shape) = self.shapes.get(&file) {
             return Some((file, shape.clone()));
@@ -152,7 +152,7 @@ impl<'a> Loader<'a> {
             return known;
         }
         let file = match origin {
-            Origin::Library => library::source(&module.name).map(|text| {
+            Origin::Stdlib => stdlib::source(&module.name).map(|text| {
                 let path = format!("<library>/{}", file_of_module(&module.name));
                 self.sources.add(path, text.to_owned(), origin)
             }),
@@ -178,7 +178,7 @@ impl<'a> Loader<'a> {
         self.unfinished.push((file, mention.cloned()));
         let (mut shape, imports) = Mentions::follow(self, origin, &items);
         self.unfinished.pop();
-        shape.holds_library = origin == Origin::Library && name.as_deref() == Some(OPEN_MODULE);
+        shape.holds_stdlib = origin == Origin::Stdlib && name.as_deref() == Some(OPEN_MODULE);
         let shape = Rc::new(shape);
         self.shapes.insert(file, shape.clone());
         self.units.push(Unit { name, file, origin, imports, items });
@@ -195,7 +195,7 @@ impl<'a> Loader<'a> {
         for (mention, user) in mentions.iter().zip(&names) {
             error = error.label(mention.span, format!("`{user}` uses `{}`", mention.name));
         }
-        error.note(match names.iter().find(|name| library::source(name).is_some()) {
+        error.note(match names.iter().find(|name| stdlib::source(name).is_some()) {
             Some(name) => format!("the library's `{name}` is `{OPEN_MODULE}.{name}`"),
             None if mentions.len() == 1 => "inside a module, its own names need no prefix".into(),
             None => "move what they share to a module of its own".into(),

@@ -13,7 +13,7 @@ thread_local! {
 
 pub fn items(sources: &Sources, file: FileId) -> Result<Vec<Item>, Vec<Diagnostic>> {
     let source = sources.file(file);
-    if source.origin != Origin::Library {
+    if source.origin != Origin::Stdlib {
         return syntax::parse(file, &source.text);
     }
     LIBRARY.with_borrow_mut(|known| {

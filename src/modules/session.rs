@@ -3,8 +3,8 @@
 use super::mentions::{InScope, Mentions, Shape};
 use super::{Finder, Loader, Unit};
 use crate::diagnostic::Diagnostic;
-use crate::library;
 use crate::source::{FileId, Origin, Sources, Span};
+use crate::stdlib;
 use crate::syntax::{self, ast::Identifier};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -49,16 +49,16 @@ impl History {
         let mut loader = Loader::new(sources, entry, finder);
         for Unit { name, file, origin, .. } in standing().map(|part| &part.unit) {
             if let Some(name) = name
-                && (*origin == Origin::Library || modules == Modules::AsLoaded)
+                && (*origin == Origin::Stdlib || modules == Modules::AsLoaded)
             {
                 loader.found.insert((name.clone(), *origin), Some(*file));
             }
         }
         loader.shapes = self.shapes.clone();
         loader.open_prelude();
-        for (name, _) in library::MODULES {
+        for (name, _) in stdlib::MODULES {
             let module = Identifier { name: (*name).into(), span: Span::default() };
-            loader.import(&module, Origin::Library);
+            loader.import(&module, Origin::Stdlib);
         }
         let mut scope = match standing().rfind(|part| part.unit.name.is_none()) {
             Some(latest) => latest.scope.clone(),

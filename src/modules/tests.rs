@@ -33,6 +33,6 @@ fn only_the_library_hides_the_fields_of_its_records() {
         crate::types::infer(units, pipeline::Rules::default()).is_ok()
     };
     assert!(accepts(Origin::Program, "let n = M.zero.M.n"));
-    assert!(accepts(Origin::Library, "let zero : M.t = M.zero"));
-    assert!(!accepts(Origin::Library, "let n = M.zero.M.n"));
+    assert!(accepts(Origin::Stdlib, "let zero : M.t = M.zero"));
+    assert!(!accepts(Origin::Stdlib, "let n = M.zero.M.n"));
 }

@@ -1,6 +1,6 @@
 //! The part of OCaml's syntax that we generate. Variables are not yet named.
 
-use super::boundary::externals::Place;
+use super::boundary::externals::SourceLine;
 use crate::core::{Literal, Variable};
 use crate::source::Name;
 
@@ -28,7 +28,7 @@ pub enum Item {
     EffectAlias(Name, Name),
     /// The items for some `external`s, inside the generated file of this name.
     Claims {
-        claims: Vec<(Place, Item)>,
+        claims: Vec<(SourceLine, Item)>,
         file_name: Name,
     },
     Module {

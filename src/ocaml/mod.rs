@@ -63,13 +63,13 @@ pub struct Emitted {
     /// One self-contained OCaml file.
     pub text: String,
     /// For a library, the signature to which `text` already holds itself.
-    pub signature: Option<String>,
+    pub interface: Option<String>,
 }
 
 pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted {
     let style = target.style;
     let given_variables = program.variables.len();
-    if program.interface.is_some() {
+    if program.exports.is_some() {
         exports::spread_operations(&mut program);
     }
     let mut known = calls::refine(&mut program);
@@ -78,13 +78,13 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
         Style::Direct => warnings::about_terms(&program, &known, &mechanisms),
         Style::Optimised => Default::default(),
     };
-    let mut externals = imports::Externals::default();
-    externals.replace_library(&mut program, &mut known, &mechanisms);
-    discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut externals);
-    split::split_long_terms(&mut program, &mechanisms, &mut externals);
-    order::make_explicit(&mut program, &known, &mechanisms, &externals);
+    let mut imports = imports::Imports::default();
+    imports.replace_stdlib(&mut program, &mut known, &mechanisms);
+    discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut imports);
+    split::split_long_terms(&mut program, &mechanisms, &mut imports);
+    order::make_explicit(&mut program, &known, &mechanisms, &imports);
 
-    let expansive = exports::bind_exports(&mut program, |it| externals.path(it).is_some());
+    let expansive = exports::bind_exports(&mut program, |it| imports.path(it).is_some());
 
     let usage = usage::Usage::of(&program);
     warnings.extend(warnings::about_declarations(&program, &usage));
@@ -95,9 +95,9 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
         has_externals: !taken.is_empty(),
         target,
     };
-    let (mechanisms, externals, expansive) = (&mechanisms, &externals, &expansive[..]);
-    let context = translate::Context { sources, target, mechanisms, externals, expansive };
-    let translate::Translation { mut items, signature, variables } =
+    let (mechanisms, imports, expansive) = (&mechanisms, &imports, &expansive[..]);
+    let context = translate::Context { sources, target, mechanisms, imports, expansive };
+    let translate::Translation { mut items, interface, variables } =
         translate::program(program, &usage, context);
     let names = variables::name_variables(&mut items, &variables, given_variables, &mut warnings);
     for item in &mut items {
@@ -107,12 +107,12 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     }
 
     let (needed, code) = (runtime::paths_in(&mut items), print::items(&items, &names));
-    let signature = signature.map(|items| print::items(&items, &names));
-    let text = match &signature {
-        Some(signature) => surroundings.library(needed, &code, signature),
+    let interface = interface.map(|items| print::items(&items, &names));
+    let text = match &interface {
+        Some(interface) => surroundings.library(needed, &code, interface),
         None => surroundings.program(needed, code, &warnings),
     };
-    Emitted { text: if surroundings.has_externals { number_lines(&text) } else { text }, signature }
+    Emitted { text: if surroundings.has_externals { number_lines(&text) } else { text }, interface }
 }
 
 /// What a file has around the program's own code. `needed` is what that uses of the runtime.
@@ -141,13 +141,13 @@ impl Surroundings<'_> {
     }
 
     /// A failure is left to the library's caller.
-    fn library(&self, needed: BTreeSet<String>, code: &str, signature: &str) -> String {
+    fn library(&self, needed: BTreeSet<String>, code: &str, interface: &str) -> String {
         let mut runtime = self.saved_modules.clone() + &runtime::parts(needed, true);
         if !runtime.is_empty() {
             runtime = format!("open struct\n\n{runtime}end\n\n");
         }
         format!(
-            "[@@@warning \"-a\"]\n\n{runtime}include (struct\n\n{code}\nend : sig\n\n{signature}\nend)\n"
+            "[@@@warning \"-a\"]\n\n{runtime}include (struct\n\n{code}\nend : sig\n\n{interface}\nend)\n"
         )
     }
 }

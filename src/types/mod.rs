@@ -32,14 +32,14 @@ use solver::limits;
 use solver::scheme::Quantifier;
 use solver::store::{Level, Store};
 use std::rc::Rc;
-use structure::modules::Place;
+use structure::modules::Structure;
 use structure::scope;
 use structure::scope::Scope;
 use terms::handlers::EnclosingClause;
 
 pub use session::{Grown, infer_parts};
 
-type Checked<T> = Result<T, Box<Diagnostic>>;
+type Fallible<T> = Result<T, Box<Diagnostic>>;
 
 /// The rules that make it sound for every `let` to generalise. Each can be turned off, to show what
 /// it prevents.
@@ -93,7 +93,7 @@ struct Inference {
     variables: Variables,
     schemes: Table<Variable, Scheme>,
     scope: Scope,
-    place: Place,
+    structure: Structure,
     level: Level,
     /// The effect of the expression being checked.
     ambient: Type,
@@ -113,8 +113,8 @@ struct Inference {
     errors: Vec<Diagnostic>,
     /// The program's other files, as modules.
     files: Vec<(Name, Rc<scope::Namespace>)>,
-    library_types: Vec<TypeName>,
-    places: exports::Places,
+    stdlib_types: Vec<TypeName>,
+    definitions: exports::Definitions,
     warnings: Vec<Diagnostic>,
     /// Only for an editor.
     probe: Option<Box<probe::Probe>>,
@@ -141,8 +141,8 @@ impl Inferred {
     }
 
     /// `name : type` for each top-level name, a line each.
-    pub fn signatures(&self) -> String {
-        self.0.top_level.iter().map(|&variable| self.0.signature(variable) + "\n").collect()
+    pub fn typed_names(&self) -> String {
+        self.0.top_level.iter().map(|&variable| self.0.typed_name(variable) + "\n").collect()
     }
 
     /// The error for a program that only native code can run.
@@ -175,14 +175,14 @@ impl Inferred {
 
     /// The program as a library for OCaml, with a warning for each value that is left out.
     pub fn into_library(self) -> (Program, Vec<Diagnostic>) {
-        let (interface, exported) = self.0.interface();
-        (self.finish(Some(interface), &exported.inputs), exported.warnings)
+        let (exports, exported) = self.0.exports();
+        (self.finish(Some(exports), &exported.inputs), exported.warnings)
     }
 
-    fn finish(self, interface: Option<core::Interface>, from_ocaml: &[Type]) -> Program {
+    fn finish(self, exports: Option<core::Exports>, from_ocaml: &[Type]) -> Program {
         let Inference { store, declarations, variables, items, .. } = self.0;
         let types = to_core::core_types(&store, from_ocaml, &declarations.once);
-        Program { declarations, variables, types, items, interface }
+        Program { declarations, variables, types, items, exports }
     }
 }
 
@@ -203,7 +203,7 @@ impl Inference {
             variables: Variables::default(),
             schemes: Table::default(),
             scope,
-            place: Place::ENTRY,
+            structure: Structure::ENTRY,
             level: 0,
             clauses: Vec::new(),
             annotation_variables: Vec::new(),
@@ -215,8 +215,8 @@ impl Inference {
             faults: Default::default(),
             errors: Vec::new(),
             files: Vec::new(),
-            library_types: Vec::new(),
-            places: exports::Places::default(),
+            stdlib_types: Vec::new(),
+            definitions: exports::Definitions::default(),
             warnings: Vec::new(),
             probe: None,
         }
@@ -247,7 +247,7 @@ impl Inference {
     }
 
     /// Requires that what stands at `span`, which has type `found`, has type `expected`.
-    fn expect(&mut self, span: Span, found: Type, expected: Type) -> Checked<()> {
+    fn expect(&mut self, span: Span, found: Type, expected: Type) -> Fallible<()> {
         self.store
             .unify(found, expected)
             .map_err(|conflict| self.conflict_error(conflict, span, found, expected))?;
@@ -255,7 +255,7 @@ impl Inference {
     }
 
     /// Requires what follows for the arguments of operations, now that `span` has been checked.
-    fn settle(&mut self, span: Span) -> Checked<()> {
+    fn settle(&mut self, span: Span) -> Fallible<()> {
         self.require_budget(span)?;
         self.store.settle().map_err(|unmet| self.unmet_error(*unmet, span))
     }

@@ -77,7 +77,7 @@ pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagno
 impl Inference {
     fn addition(&self, first_item: usize, is_in_entry: bool) -> Addition {
         let items = first_item..self.items.len();
-        let names = self.top_level.iter().map(|&variable| (variable, self.signature(variable)));
+        let names = self.top_level.iter().map(|&variable| (variable, self.typed_name(variable)));
         let expressions = items.clone().filter_map(|index| match self.items[index].1 {
             Item::Expression(_, ty) if is_in_entry => Some((index, self.show_scheme(ty))),
             _ => None,

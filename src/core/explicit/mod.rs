@@ -135,7 +135,7 @@ impl Explicit {
             core::Item::External(_) | core::Item::Let(_) | core::Item::Expression(..) => return 0,
         };
         let mut arity = 1;
-        while let (Origin::Library, Expr::Lambda(inner)) = (origin, &lambda.body)
+        while let (Origin::Stdlib, Expr::Lambda(inner)) = (origin, &lambda.body)
             && !lambda.parameter.reads_mutable_state(self.declarations())
         {
             (lambda, arity) = (inner, arity + 1);
@@ -156,7 +156,7 @@ impl Explicit {
     }
 
     /// Whether `term` is the library's business. Its calls of the program's functions are not.
-    pub fn is_inside_library(&self, term: &Term) -> bool {
+    pub fn is_inside_stdlib(&self, term: &Term) -> bool {
         let calls_back = matches!(term.form, Form::Apply)
             && term.parts[1].is_value
             && self.is_own_function(&term.parts[0]);

@@ -52,7 +52,7 @@ pub fn item(explicit: &Explicit, index: usize) -> Item {
     };
     let binder = Rc::unwrap_or_clone(binder);
     let home =
-        |variable: Option<&Variable>| variable.copied().filter(|_| *origin == Origin::Library);
+        |variable: Option<&Variable>| variable.copied().filter(|_| *origin == Origin::Stdlib);
     speller.home = home(binder.variables.first());
     let mut types: Vec<Ty> = binder.variables.iter().map(|&v| speller.type_of(v)).collect();
     let body = match item {

@@ -113,13 +113,13 @@ impl<'a, 'host> Machine<'a, 'host> {
     }
 
     /// Whether the next step is one of the library's own.
-    pub fn is_in_library(&self) -> bool {
+    pub fn is_in_stdlib(&self) -> bool {
         let redex = match (&self.focus.form, self.frames.last()) {
             (Form::Capture(..), Some(frame)) => return frame.term.home.is_some(),
             _ => &self.focus,
         };
         let (function, _) = redex.call();
-        let enters_library = match function.form {
+        let enters_stdlib = match function.form {
             Form::Global { variable, .. } => {
                 !self.explicit.is_own_function(function)
                     && self.explicit.primitive(variable).is_none()
@@ -127,6 +127,6 @@ impl<'a, 'host> Machine<'a, 'host> {
             Form::Lambda(..) | Form::Recursive(..) => !self.explicit.is_own_function(function),
             _ => false,
         };
-        enters_library || self.explicit.is_inside_library(redex)
+        enters_stdlib || self.explicit.is_inside_stdlib(redex)
     }
 }

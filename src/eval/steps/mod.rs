@@ -107,7 +107,7 @@ fn observe(
 ) -> Ending {
     let mut machine = Machine::new(explicit, World::new(host, &explicit.program));
     let active = |origin| explicit.items_from(origin).filter(|&index| !explicit.is_inert(index));
-    let outcome = active(Origin::Library)
+    let outcome = active(Origin::Stdlib)
         .try_for_each(|index| run_item(&mut machine, index, false, &mut Countdown(usize::MAX)))
         .and_then(|()| {
             active(Origin::Program).try_for_each(|index| {

@@ -104,7 +104,7 @@ impl Observer for Tracer<'_> {
     }
 
     fn before_step(&mut self, machine: &mut Machine) -> Stepped<()> {
-        self.is_silent = machine.is_in_library();
+        self.is_silent = machine.is_in_stdlib();
         if !self.is_silent || self.silent_steps == LONGEST_SILENCE {
             self.end_silence(machine)?;
         }

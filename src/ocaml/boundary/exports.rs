@@ -5,7 +5,7 @@
 
 use crate::core::operators::is_operator;
 use crate::core::{
-    self, Export, Interface, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
+    self, Export, Exports, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
 };
 use crate::ir::{self, Operator, Program, Term, fresh_variable, roots_mut};
 use crate::ocaml::ast::{Expr, Item, Type};
@@ -65,9 +65,9 @@ fn fresh_tuple(width: usize, variables: &mut Variables) -> (Pattern, Term) {
 /// Gives each export a variable that holds its value, in place of the function that stood for
 /// OCaml's uses. Returns those that OCaml would not generalise although it must.
 pub fn bind_exports(program: &mut Program, is_path: impl Fn(Variable) -> bool) -> Vec<Export> {
-    let Some(interface) = &mut program.interface else { return Vec::new() };
+    let Some(exports) = &mut program.exports else { return Vec::new() };
     let mut markers = FxHashSet::default();
-    interface.for_each_value_mut(&mut |export| _ = markers.insert(export.variable));
+    exports.for_each_value_mut(&mut |export| _ = markers.insert(export.variable));
     let (mut aliases, mut expansive) = (FxHashMap::default(), FxHashSet::default());
     program.items.retain_mut(|item| {
         let ir::Item::Let { pattern, value, .. } = item else { return true };
@@ -89,7 +89,7 @@ pub fn bind_exports(program: &mut Program, is_path: impl Fn(Variable) -> bool) -
         alias.is_none()
     });
     let mut casts = Vec::new();
-    interface.for_each_value_mut(&mut |export| {
+    exports.for_each_value_mut(&mut |export| {
         if expansive.contains(&export.variable) {
             casts.push(export.clone());
         }
@@ -120,34 +120,34 @@ pub fn scheme(
 
 /// What follows the library's code. Modules come first, then values, then types, so that no new name
 /// hides one that a later item of the same module needs.
-pub fn exports(interface: &Interface, declared: &Declared, is_top: bool) -> Vec<Item> {
-    let module = |(name, inner): &(Name, Interface)| {
-        let items = exports(inner, declared, false);
+pub fn export_items(exports: &Exports, declared: &Declared, is_top: bool) -> Vec<Item> {
+    let module = |(name, inner): &(Name, Exports)| {
+        let items = export_items(inner, declared, false);
         Item::Module { name: name.clone(), items, is_signature: false }
     };
-    let mut items: Vec<Item> = interface.modules.iter().map(module).collect();
-    let values = value_names(interface).into_iter().zip(&interface.values);
+    let mut items: Vec<Item> = exports.modules.iter().map(module).collect();
+    let values = value_names(exports).into_iter().zip(&exports.values);
     items.push(Item::Exports(values.map(|(name, it)| (name, it.variable)).collect()));
-    let operations = operation_names(interface).into_iter().zip(&interface.operations);
+    let operations = operation_names(exports).into_iter().zip(&exports.operations);
     let operations = operations.filter(|_| !is_top);
     items.extend(operations.map(|(name, it)| Item::EffectAlias(name, declared[it.1].clone())));
-    let types = type_names(interface).into_iter().zip(&interface.types);
+    let types = type_names(exports).into_iter().zip(&exports.types);
     let types = types.filter(|(name, it)| !is_top || *name != declared[it.1]);
     items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
     items
 }
 
-pub fn value_names(interface: &Interface) -> Vec<Name> {
+pub fn value_names(exports: &Exports) -> Vec<Name> {
     let legal = |name: &str| if is_operator(name) { name.into() } else { lowercase_name(name) };
-    distinct(interface.values.iter().map(|it| &it.name), legal)
+    distinct(exports.values.iter().map(|it| &it.name), legal)
 }
 
-pub fn type_names(interface: &Interface) -> Vec<Name> {
-    distinct(interface.types.iter().map(|it| &it.0), lowercase_name)
+pub fn type_names(exports: &Exports) -> Vec<Name> {
+    distinct(exports.types.iter().map(|it| &it.0), lowercase_name)
 }
 
-pub fn operation_names(interface: &Interface) -> Vec<Name> {
-    distinct(interface.operations.iter().map(|it| &it.0), capitalised_name)
+pub fn operation_names(exports: &Exports) -> Vec<Name> {
+    distinct(exports.operations.iter().map(|it| &it.0), capitalised_name)
 }
 
 /// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a

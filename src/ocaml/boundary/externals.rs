@@ -11,16 +11,16 @@ use std::collections::BTreeSet;
 const RETURN_MARK: &str = " (* back in this file *)";
 
 /// The file and line of an `external`, as a directive can hold them.
-pub struct Place {
+pub struct SourceLine {
     file: String,
     line: usize,
 }
 
-impl Place {
-    pub fn of(name: &OcamlName, sources: &Sources) -> Place {
+impl SourceLine {
+    pub fn of(name: &OcamlName, sources: &Sources) -> SourceLine {
         let file = sources.file(name.span.file);
         let line = file.line_starts.partition_point(|&start| start <= name.span.start as usize);
-        Place { file: harmless(file.name()), line }
+        SourceLine { file: harmless(file.name()), line }
     }
 
     pub fn directive(&self) -> String {
@@ -68,7 +68,7 @@ pub fn blame(names: &[OcamlName], sources: &Sources, log: &str) -> Option<Diagno
     const LINKING: &str = "if it is in an OCaml library, link that with `--library NAME`";
     let words = log.replace('"', "");
     names.iter().find_map(|name| {
-        let (path, Place { file, line }) = (name.path(), Place::of(name, sources));
+        let (path, SourceLine { file, line }) = (name.path(), SourceLine::of(name, sources));
         let heading = format!("File \"{file}\", line {line}, ");
         let reports = log.split(&heading).skip(1);
         let own = reports.map(|report| report.split("\nFile \"").next().unwrap_or(report));

@@ -4,7 +4,7 @@
 //! by the path at which the signature first declares it. Types with no such place come first.
 
 use super::exports::{operation_names, scheme, type_names, value_names};
-use crate::core::{self, Interface, TypeName, Types};
+use crate::core::{self, Exports, TypeName, Types};
 use crate::ocaml::ast::{Definition, Item, Type, TypeDeclaration};
 use crate::ocaml::names::lexical::{Namespace, capitalised_name};
 use crate::ocaml::translate::declarations::Declared;
@@ -12,7 +12,7 @@ use crate::source::Name;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-pub fn signature(top: &Interface, declared: &Declared, types: &Types) -> Vec<Item> {
+pub fn interface(top: &Exports, declared: &Declared, types: &Types) -> Vec<Item> {
     let mut writer = Writer {
         declared,
         types,
@@ -65,15 +65,15 @@ struct Module {
 }
 
 impl Writer<'_> {
-    fn module(&mut self, name: Name, interface: &Interface) -> Vec<Item> {
-        let originals = interface.types.iter().map(|&(_, original)| original);
-        let types: Vec<_> = type_names(interface).into_iter().zip(originals).collect();
-        let members = types.iter().map(|it| &it.0).chain(interface.modules.iter().map(|it| &it.0));
+    fn module(&mut self, name: Name, exports: &Exports) -> Vec<Item> {
+        let originals = exports.types.iter().map(|&(_, original)| original);
+        let types: Vec<_> = type_names(exports).into_iter().zip(originals).collect();
+        let members = types.iter().map(|it| &it.0).chain(exports.modules.iter().map(|it| &it.0));
         self.open.push(Module { name, members: members.cloned().collect(), ..Module::default() });
 
         let group_of = |name: TypeName| self.declared.source.types[name].group;
         let groups: Vec<_> = types.chunk_by(|a, b| group_of(a.1) == group_of(b.1)).collect();
-        let mut modules: VecDeque<_> = interface.modules.iter().collect();
+        let mut modules: VecDeque<_> = exports.modules.iter().collect();
         for group in groups {
             let mut needs = self.needs_of_types(group.iter().map(|it| it.1));
             needs.retain(|need| group.iter().all(|it| it.1 != *need));
@@ -86,7 +86,7 @@ impl Writer<'_> {
                 self.give_up_on(&self.needs_of_module(first));
             }
         }
-        for mut item in self.members(interface) {
+        for mut item in self.members(exports) {
             item.for_each_type_mut(|ty| self.respell(ty));
             self.push(item);
         }
@@ -94,12 +94,12 @@ impl Writer<'_> {
     }
 
     /// Writes the first of `modules` whose needs are met, if there is one.
-    fn next_module(&mut self, modules: &mut VecDeque<&(Name, Interface)>) -> bool {
+    fn next_module(&mut self, modules: &mut VecDeque<&(Name, Exports)>) -> bool {
         let is_ready =
-            |(_, it): &&(Name, Interface)| self.missing(&self.needs_of_module(it)).is_empty();
+            |(_, it): &&(Name, Exports)| self.missing(&self.needs_of_module(it)).is_empty();
         let ready = modules.iter().position(is_ready).and_then(|index| modules.remove(index));
-        let Some((name, interface)) = ready else { return false };
-        let items = self.module(name.clone(), interface);
+        let Some((name, exports)) = ready else { return false };
+        let items = self.module(name.clone(), exports);
         self.push(Item::Module { name: name.clone(), items, is_signature: true });
         true
     }
@@ -129,14 +129,14 @@ impl Writer<'_> {
     }
 
     /// The module's own operations and values.
-    fn members(&self, interface: &Interface) -> Vec<Item> {
-        let operations = operation_names(interface).into_iter().zip(&interface.operations);
+    fn members(&self, exports: &Exports) -> Vec<Item> {
+        let operations = operation_names(exports).into_iter().zip(&exports.operations);
         let operations = operations.map(|(name, &(_, operation))| {
             let (mut constructor, result) = self.declared.effect(operation);
             constructor.name = name;
             Item::Effect { constructor, result, extended: self.effect_type }
         });
-        let values = value_names(interface).into_iter().zip(&interface.values);
+        let values = value_names(exports).into_iter().zip(&exports.values);
         let values = values.map(|(name, it)| {
             Item::Value(name, scheme(it.ty, &it.generics, self.types, self.declared).1)
         });
@@ -168,9 +168,9 @@ impl Writer<'_> {
     }
 
     /// The types that the module mentions and does not name itself.
-    fn needs_of_module(&self, interface: &Interface) -> BTreeSet<TypeName> {
+    fn needs_of_module(&self, exports: &Exports) -> BTreeSet<TypeName> {
         let (mut needs, mut own) = (BTreeSet::new(), BTreeSet::new());
-        interface.walk(&mut |module| {
+        exports.walk(&mut |module| {
             own.extend(module.types.iter().map(|it| it.1));
             needs.extend(self.needs(self.members(module)));
         });
@@ -235,13 +235,13 @@ impl Writer<'_> {
     }
 
     /// External types, the standard library's, and the program's private ones, which are abstract.
-    fn homeless_types(&mut self, top: &Interface) -> Vec<Item> {
+    fn homeless_types(&mut self, top: &Exports) -> Vec<Item> {
         let members: BTreeSet<Name> = type_names(top).into_iter().collect();
         self.open.push(Module { members: members.clone(), ..Module::default() });
         let mut declarations = BTreeMap::new();
         while let Some(&name) = self.homeless.iter().find(|it| !declarations.contains_key(*it)) {
             let mut declaration = self.declared.type_declaration(name);
-            if !top.library_variants.contains(&name) {
+            if !top.stdlib_variants.contains(&name) {
                 declaration.definition = Definition::Abstract;
             }
             declaration.for_each_type_mut(&mut |ty| self.respell(ty));

@@ -5,7 +5,7 @@
 
 use super::lexical::{Namespace, capitalised_name, distinct, lowercase_name, with_home};
 use crate::core::{
-    Constructor, Declarations, Field, Interface, Operation, OperationInfo, TypeInfo, TypeName,
+    Constructor, Declarations, Exports, Field, Operation, OperationInfo, TypeInfo, TypeName,
 };
 use crate::ocaml::boundary::exports::{operation_names, type_names};
 use crate::ocaml::translate::usage::Usage;
@@ -29,24 +29,24 @@ pub struct Naming {
 }
 
 impl Naming {
-    pub fn new(source: &Declarations, usage: &Usage, interface: Option<&Interface>) -> Naming {
+    pub fn new(source: &Declarations, usage: &Usage, exports: Option<&Exports>) -> Naming {
         let mut all = Naming::default();
         // Generated annotations mention the types up to `array` whether or not the program does.
         let is_named = |name: &TypeName| *name <= TypeName::ARRAY || usage.types.contains(name);
         let mut named: Vec<TypeName> = source.types.indices().filter(is_named).collect();
         // The entry file has the first choice of names.
         named.sort_by_key(|&name| source.types[name].home.is_some());
-        all.name_types(source, &named, interface);
+        all.name_types(source, &named, exports);
         let [mut constructors, mut fields]: [Namespace; 2] = Default::default();
         for &name in &named {
-            if interface.is_some() {
+            if exports.is_some() {
                 (constructors, fields) = Default::default();
             }
             all.name_members(source, name, &mut constructors, &mut fields);
         }
-        if let Some(interface) = interface {
+        if let Some(exports) = exports {
             constructors = Namespace::default();
-            for (name, (_, operation)) in zip(operation_names(interface), &interface.operations) {
+            for (name, (_, operation)) in zip(operation_names(exports), &exports.operations) {
                 all.operations.insert(*operation, constructors.claim(name));
             }
             all.constructors.values().for_each(|name| _ = constructors.reserve(name));
@@ -58,13 +58,13 @@ impl Naming {
             let legal = || constructors.claim_member(home, name, capitalised_name);
             all.operations.entry(operation).or_insert_with(legal);
         }
-        if interface.is_some() {
+        if exports.is_some() {
             all.qualify_namesakes(source, &named);
         }
         all
     }
 
-    fn name_types(&mut self, source: &Declarations, named: &[TypeName], top: Option<&Interface>) {
+    fn name_types(&mut self, source: &Declarations, named: &[TypeName], top: Option<&Exports>) {
         let mut namespace = Namespace::default();
         namespace.reserve(&REPLY.into());
         let basic = named.iter().copied().filter(|&name| name <= TypeName::ARRAY);

@@ -3,7 +3,7 @@
 //! A continuation is dropped as soon as no `resume` lies ahead, and not when its clause ends, so
 //! that tail calls stay tail calls. Until then, whatever could abandon the clause is guarded.
 
-use super::imports::Externals;
+use super::imports::Imports;
 use super::mechanism::Mechanisms;
 use crate::core::{Literal, OperationSet, Pattern, Variable};
 use crate::ir::calls::performed_by;
@@ -13,10 +13,10 @@ use crate::ir::{Operator, Program, Term};
 pub fn free_dropped_continuations(
     program: &mut Program,
     mechanisms: &Mechanisms,
-    externals: &mut Externals,
+    imports: &mut Imports,
 ) {
-    let drop = externals.variable("Once.drop", &mut program.variables);
-    let guard = externals.variable("Once.guard", &mut program.variables);
+    let drop = imports.variable("Once.drop", &mut program.variables);
+    let guard = imports.variable("Once.guard", &mut program.variables);
     for root in roots_mut(&mut program.items) {
         visit_clauses(root, &Helpers { mechanisms, drop, guard });
     }

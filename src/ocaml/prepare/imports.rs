@@ -5,16 +5,16 @@ use crate::core::{Pattern, Variable, Variables};
 use crate::ir::calls::KnownFunctions;
 use crate::ir::{Item, Operator, Program, Term, fresh_variable};
 use crate::ir::{roots, roots_mut};
-use crate::library::is_same_in_ocaml;
 use crate::source::Name;
+use crate::stdlib::is_same_in_ocaml;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
-pub struct Externals {
+pub struct Imports {
     paths: FxHashMap<Variable, Name>,
 }
 
-impl Externals {
+impl Imports {
     /// A new variable for the OCaml value at `path`.
     pub fn variable(&mut self, path: &str, variables: &mut Variables) -> Variable {
         let variable = fresh_variable(variables, "external");
@@ -32,7 +32,7 @@ impl Externals {
 
     /// Uses OCaml's own library wherever no capture has to pass through it, and leaves out the
     /// definitions that this makes needless.
-    pub fn replace_library(
+    pub fn replace_stdlib(
         &mut self,
         program: &mut Program,
         known: &mut KnownFunctions,
@@ -61,7 +61,7 @@ impl Externals {
         for root in roots_mut(&mut program.items) {
             replacer.term(root);
         }
-        remove_unused_library(program);
+        remove_unused_stdlib(program);
     }
 }
 
@@ -103,7 +103,7 @@ impl Replacer<'_> {
     }
 }
 
-fn remove_unused_library(program: &mut Program) {
+fn remove_unused_stdlib(program: &mut Program) {
     let mut used = FxHashSet::default();
     let mut kept = Vec::new();
     for item in std::mem::take(&mut program.items).into_iter().rev() {

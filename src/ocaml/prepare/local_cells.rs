@@ -4,7 +4,7 @@
 //! is an operand of an allocation, as in `Some (let r = ref 0 in !r)`. Inlining and constant
 //! folding can bring that about, so any operand that they might turn into this gets a name.
 
-use super::imports::Externals;
+use super::imports::Imports;
 use crate::core::{Declarations, Pattern, Primitive, Variable};
 use crate::ir::calls::{KnownFunctions, callee};
 use crate::ir::{Function, Operator, Program, Term, roots};
@@ -54,7 +54,7 @@ pub struct Callees {
 }
 
 impl Callees {
-    pub fn new(program: &Program, externals: &Externals) -> Callees {
+    pub fn new(program: &Program, imports: &Imports) -> Callees {
         let mut has_local_cells = false;
         let mut look = |term: &Term| {
             has_local_cells |= matches!(term, Term::Strict(operator, _)
@@ -63,9 +63,8 @@ impl Callees {
         for root in roots(&program.items) {
             root.for_each_part(|part| part.walk(&mut look));
         }
-        let applies =
-            |it: &Variable| externals.path(*it).is_some_and(|it| it == "|>" || it == "@@");
-        let binders = externals.variables().filter(applies).collect();
+        let applies = |it: &Variable| imports.path(*it).is_some_and(|it| it == "|>" || it == "@@");
+        let binders = imports.variables().filter(applies).collect();
         Callees { has_local_cells, binders, never_inlined: FxHashSet::default() }
     }
 

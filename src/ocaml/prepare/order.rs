@@ -3,7 +3,7 @@
 //! Afterwards the operands of a term can run in any order. And a term that can capture frames is
 //! either the value of a `let` or in tail position, so a loop around one is a recursive function.
 
-use super::imports::Externals;
+use super::imports::Imports;
 use super::local_cells::{Callees, Cells, allocates};
 use super::mechanism::Mechanisms;
 use crate::core::{
@@ -21,9 +21,9 @@ pub fn make_explicit(
     program: &mut Program,
     known: &KnownFunctions,
     mechanisms: &Mechanisms,
-    externals: &Externals,
+    imports: &Imports,
 ) {
-    let callees = Callees::new(program, externals);
+    let callees = Callees::new(program, imports);
     let Program { declarations, variables, items, .. } = program;
     let mut orderer = Orderer { declarations, variables, known, mechanisms, callees };
     for item in items {

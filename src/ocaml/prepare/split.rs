@@ -3,7 +3,7 @@
 //! Those are a collection of many computed items, which is too much for one function's register
 //! allocation, and a long run of `let`s that capture, whose frames are closures inside closures.
 
-use super::imports::Externals;
+use super::imports::Imports;
 use super::mechanism::Mechanisms;
 use crate::core::{Declarations, Literal, Pattern, TypeName, Variable, Variables};
 use crate::ir::{Function, Item, Operator, Program, Term, fresh_variable};
@@ -13,12 +13,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const LONG: usize = 100;
 const PART_LENGTH: usize = 32;
 
-pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, externals: &mut Externals) {
+pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, imports: &mut Imports) {
     let Program { declarations, variables, items, externals: own, .. } = program;
-    let polymorphic = externals.variables().chain(own.iter().map(|it| it.variable)).collect();
+    let polymorphic = imports.variables().chain(own.iter().map(|it| it.variable)).collect();
     let [opaque, concat_lists, concat_arrays] =
         ["Sys.opaque_identity", "List.concat", "Array.concat"]
-            .map(|path| externals.variable(path, variables));
+            .map(|path| imports.variable(path, variables));
     let mut splitter = Splitter {
         declarations,
         variables,

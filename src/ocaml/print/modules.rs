@@ -3,13 +3,13 @@
 use super::{Doc, Printer};
 use crate::core::Variable;
 use crate::ocaml::ast::Item;
-use crate::ocaml::boundary::externals::{Place, returning_to};
+use crate::ocaml::boundary::externals::{SourceLine, returning_to};
 use crate::source::Name;
 use pretty::DocAllocator;
 
 impl<'a> Printer<'a> {
     /// Each on one line, so that an error anywhere in it has that line's number.
-    pub(super) fn claims(&self, claims: &[(Place, Item)], file_name: &str) -> Doc<'a> {
+    pub(super) fn claims(&self, claims: &[(SourceLine, Item)], file_name: &str) -> Doc<'a> {
         let mut lines = Vec::new();
         for (place, item) in claims {
             lines.push(place.directive());

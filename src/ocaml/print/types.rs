@@ -87,11 +87,11 @@ impl<'a> Printer<'a> {
 
     /// `C : arguments -> result`
     fn with_result(&self, constructor: &ConstructorDeclaration, result: Doc<'a>) -> Doc<'a> {
-        let signature = match constructor.arguments.as_slice() {
+        let ty = match constructor.arguments.as_slice() {
             [] => result,
             arguments => self.product(arguments) + " -> " + result,
         };
-        self.text(format!("{} : ", constructor.name)) + signature
+        self.text(format!("{} : ", constructor.name)) + ty
     }
 
     pub(super) fn effect(

@@ -4,13 +4,13 @@ use super::Translator;
 use crate::core::{Export, External, TypeNode};
 use crate::ocaml::ast::{Bindings, Expr, Item, LetKind, Pattern, Type};
 use crate::ocaml::boundary::exports::{generalised, scheme};
-use crate::ocaml::boundary::externals::{Place, path_past_runtime};
+use crate::ocaml::boundary::externals::{SourceLine, path_past_runtime};
 
 impl Translator<'_> {
     pub(super) fn external_types(&self) -> Option<Item> {
         let declare = |(&name, original)| {
             let declaration = self.declared.external_type(name, &path_past_runtime(original));
-            (Place::of(original, self.context.sources), declaration)
+            (SourceLine::of(original, self.context.sources), declaration)
         };
         self.claims(self.declared.source.external_types.iter().map(declare).collect())
     }
@@ -25,12 +25,12 @@ impl Translator<'_> {
             let ty = self.polymorphic(external.ty, &external.generics);
             let pattern = Pattern::Variable(external.variable).typed(ty);
             let item = Item::Let(Bindings::one(LetKind::Plain, pattern, value));
-            (Place::of(&external.name, self.context.sources), item)
+            (SourceLine::of(&external.name, self.context.sources), item)
         };
         self.claims(externals.iter().map(bind).collect())
     }
 
-    fn claims(&self, claims: Vec<(Place, Item)>) -> Option<Item> {
+    fn claims(&self, claims: Vec<(SourceLine, Item)>) -> Option<Item> {
         let file_name = self.context.target.file_name.into();
         (!claims.is_empty()).then_some(Item::Claims { claims, file_name })
     }

@@ -2,7 +2,7 @@
 
 use super::usage::{Usage, type_arguments};
 use crate::core::{
-    Constructor, Declarations, Definition, Field, Interface, Operation, Template, TypeName,
+    Constructor, Declarations, Definition, Exports, Field, Operation, Template, TypeName,
 };
 use crate::ocaml::ast::{
     self, ConstructorDeclaration, FieldDeclaration, Item, Type, TypeDeclaration,
@@ -40,9 +40,9 @@ impl<'p> Declared<'p> {
         source: &'p Declarations,
         flat: &'p FxHashSet<Constructor>,
         usage: &'p Usage,
-        interface: Option<&Interface>,
+        exports: Option<&Exports>,
     ) -> Declared<'p> {
-        Declared { source, flat, usage, names: Naming::new(source, usage, interface) }
+        Declared { source, flat, usage, names: Naming::new(source, usage, exports) }
     }
 
     /// The number of arguments of the operation's constructor.

@@ -14,9 +14,9 @@ pub mod usage;
 
 use super::Target;
 use super::ast::{Bindings, Item, LetKind, Type};
-use super::boundary::exports::exports;
-use super::boundary::interface::signature;
-use super::prepare::imports::Externals;
+use super::boundary::exports::export_items;
+use super::boundary::interface::interface;
+use super::prepare::imports::Imports;
 use super::prepare::mechanism::Mechanisms;
 use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
 use crate::ir;
@@ -29,7 +29,7 @@ pub struct Context<'c> {
     pub sources: &'c Sources,
     pub target: Target<'c>,
     pub mechanisms: &'c Mechanisms,
-    pub externals: &'c Externals,
+    pub imports: &'c Imports,
     /// The exports whose values OCaml would not generalise.
     pub expansive: &'c [Export],
 }
@@ -37,7 +37,7 @@ pub struct Context<'c> {
 pub struct Translation {
     pub items: Vec<Item>,
     /// Given for a library.
-    pub signature: Option<Vec<Item>>,
+    pub interface: Option<Vec<Item>>,
     /// The program's, together with those made here.
     pub variables: Variables,
 }
@@ -60,22 +60,17 @@ struct Translator<'t> {
 }
 
 pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Translation {
-    let interface = program.interface.as_ref();
+    let exports = program.exports.as_ref();
     let mut translator = Translator {
         context,
-        declared: Declared::new(
-            &program.declarations,
-            &program.flat_constructors,
-            usage,
-            interface,
-        ),
+        declared: Declared::new(&program.declarations, &program.flat_constructors, usage, exports),
         usage,
         types: &program.types,
         variables: program.variables,
         continuations: FxHashMap::default(),
         performs: OperationSet::default(),
         may_repeat: false,
-        is_library: interface.is_some(),
+        is_library: exports.is_some(),
         frames: frames::State::default(),
         printers: show::Printers::default(),
     };
@@ -91,11 +86,11 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
     items.extend(translator.external_values(&program.externals));
     items.extend(translator.printer_definitions());
     items.extend(own);
-    let signature = interface.map(|interface| {
-        items.extend(exports(interface, &translator.declared, true));
-        signature(interface, &translator.declared, translator.types)
+    let interface = exports.map(|exports| {
+        items.extend(export_items(exports, &translator.declared, true));
+        interface(exports, &translator.declared, translator.types)
     });
-    Translation { items, signature, variables: translator.variables }
+    Translation { items, interface, variables: translator.variables }
 }
 
 impl Translator<'_> {

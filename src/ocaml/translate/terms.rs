@@ -59,7 +59,7 @@ impl Translator<'_> {
 
     fn variable(&mut self, variable: Variable) -> Expr {
         self.frames.note_use(variable);
-        match self.context.externals.path(variable) {
+        match self.context.imports.path(variable) {
             Some(path) => Expr::Global(path.clone()),
             None => Expr::Variable(variable),
         }

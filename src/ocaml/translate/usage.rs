@@ -1,7 +1,7 @@
 //! Which declarations a program uses, and how.
 
 use crate::core::{
-    Constructor, Declarations, Definition, Field, Interface, Kind, Literal, Operation, Pattern,
+    Constructor, Declarations, Definition, Exports, Field, Kind, Literal, Operation, Pattern,
     Template, Type, TypeName, TypeNode, Types, Variable,
 };
 use crate::ir::roots;
@@ -26,8 +26,8 @@ pub struct Usage {
 impl Usage {
     pub fn of(program: &Program) -> Usage {
         let mut finder = Finder { program, usage: Usage::default() };
-        if let Some(interface) = &program.interface {
-            interface.walk(&mut |module| finder.interface(module));
+        if let Some(exports) = &program.exports {
+            exports.walk(&mut |module| finder.exports(module));
         }
         program.declarations.external_types.keys().for_each(|&name| finder.type_name(name));
         for external in &program.externals {
@@ -140,10 +140,10 @@ struct Finder<'p> {
 }
 
 impl Finder<'_> {
-    fn interface(&mut self, interface: &Interface) {
-        interface.types.iter().for_each(|(_, name)| self.type_name(*name));
-        interface.operations.iter().for_each(|(_, operation)| self.operation(*operation, None));
-        for export in &interface.values {
+    fn exports(&mut self, exports: &Exports) {
+        exports.types.iter().for_each(|(_, name)| self.type_name(*name));
+        exports.operations.iter().for_each(|(_, operation)| self.operation(*operation, None));
+        for export in &exports.values {
             self.template(&as_template(export.ty, &self.program.types, &[]));
         }
     }

@@ -5,8 +5,8 @@ use super::Simplifier;
 use super::callee::{Definition, Group, SMALL, Traits};
 use crate::core::{Literal, OperationSet, Pattern, Variable};
 use crate::ir::{Function, Operator, Term, fresh_variable};
-use crate::library;
 use crate::optimise::copy::{Copier, Rebuild};
+use crate::stdlib;
 
 /// A body of this size is no more than the call that it replaces.
 const TINY: usize = 8;
@@ -91,7 +91,7 @@ impl Simplifier<'_> {
         // OCaml's own function is free to use mutation, so ours wins only as a plain loop.
         let info = &self.variables[name];
         let is_in_ocaml =
-            info.module.as_ref().is_some_and(|m| library::is_same_in_ocaml(m, &info.name));
+            info.module.as_ref().is_some_and(|m| stdlib::is_same_in_ocaml(m, &info.name));
         if is_in_ocaml && performs.is_empty() {
             let is_helper =
                 |&other: &Variable| other != name && self.variables[other].module.is_some();

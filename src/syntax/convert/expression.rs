@@ -45,10 +45,10 @@ impl Converter<'_> {
                 ExprKind::Field(self.boxed(record)?, self.path(label))
             }
             (Kind::ArrayIndex, [array, index]) => {
-                self.apply(self.library_function("Array", "get", node), [array, index])?
+                self.apply(self.stdlib_function("Array", "get", node), [array, index])?
             }
             (Kind::StringIndex, [string, index]) => {
-                self.apply(self.library_function("String", "get", node), [string, index])?
+                self.apply(self.stdlib_function("String", "get", node), [string, index])?
             }
             (Kind::Assignment, [place, value]) => self.assignment(node, place, value)?,
             (Kind::Fun, [head @ .., body]) => {
@@ -164,7 +164,7 @@ impl Converter<'_> {
     }
 
     /// The function that the sugar at `node` stands for.
-    fn library_function(&self, module: &'static str, name: &'static str, node: &Node) -> Expr {
+    fn stdlib_function(&self, module: &'static str, name: &'static str, node: &Node) -> Expr {
         let span = self.span(node);
         let module = Identifier { name: Name::new_static(module), span };
         variable(Path { modules: vec![module], name: Name::new_static(name), span })
@@ -210,7 +210,7 @@ impl Converter<'_> {
                 Ok(ExprKind::SetField(self.boxed(record)?, self.path(label), self.boxed(value)?))
             }
             (Kind::ArrayIndex, [array, index]) => {
-                self.apply(self.library_function("Array", "set", node), [array, index, value])
+                self.apply(self.stdlib_function("Array", "set", node), [array, index, value])
             }
             _ => Err(Diagnostic::new(Code::Unsupported, "Reprise does not have mutable strings")
                 .label(self.span(place), "this cannot be assigned")

@@ -110,7 +110,7 @@ fn constants_comments_and_the_notation_of_the_paper() {
 #[test]
 fn every_token_of_the_library_is_captured() {
     let visible = |text: &str| text.split_whitespace().collect::<String>();
-    for (name, source) in crate::library::MODULES {
+    for (name, source) in crate::stdlib::MODULES {
         let mut rest = visible(source);
         // A piece inside the one before it, such as a brace of a quoted string, matches nothing.
         for (piece, _) in captures(source) {

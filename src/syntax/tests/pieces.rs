@@ -46,7 +46,7 @@ fn no_cut_changes_the_result() {
 
 #[test]
 fn the_library_parses_the_same_in_pieces() {
-    for (name, text) in crate::library::MODULES {
+    for (name, text) in crate::stdlib::MODULES {
         assert!(parsed(text, 1).unwrap() == parsed(text, usize::MAX).unwrap(), "{name}");
     }
 }

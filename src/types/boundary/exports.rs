@@ -2,8 +2,7 @@
 //! needs no other operation.
 
 use crate::core::{
-    Definition, Export, Interface, Kind, Operation, OperationSet, Template, Type, TypeName,
-    Variable,
+    Definition, Export, Exports, Kind, Operation, OperationSet, Template, Type, TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span, qualify};
@@ -15,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a warning about an export points.
 #[derive(Default)]
-pub struct Places {
+pub struct Definitions {
     /// Those of the entry file only: another file may well have parts for Reprise alone.
     values: FxHashMap<Variable, Span>,
     pub operations: FxHashMap<Operation, Span>,
@@ -29,8 +28,8 @@ pub struct Exported {
 }
 
 impl Inference {
-    pub fn note_places(&mut self, item: &Item, variables: &[Variable]) {
-        if !self.place.is_in_entry {
+    pub fn note_definitions(&mut self, item: &Item, variables: &[Variable]) {
+        if !self.structure.is_in_entry {
             return;
         }
         let (mut named, mut other) = (FxHashMap::default(), None);
@@ -48,11 +47,11 @@ impl Inference {
         }
         for &variable in variables {
             let span = named.get(&self.variables[variable].name).copied().or(other);
-            self.places.values.extend(span.map(|span| (variable, span)));
+            self.definitions.values.extend(span.map(|span| (variable, span)));
         }
     }
 
-    pub fn interface(&self) -> (Interface, Exported) {
+    pub fn exports(&self) -> (Exports, Exported) {
         // The other files are modules too, unless the entry file has its own of that name.
         let mut top = self.scope.exports.clone();
         let own: FxHashSet<&Name> = (self.scope.exports.entries())
@@ -67,11 +66,10 @@ impl Inference {
             exported: Exported::default(),
         };
         exporter.find_operations(&top);
-        let mut interface = exporter.module(&top);
+        let mut exports = exporter.module(&top);
         let is_variant = |name: &TypeName| !self.declarations.constructors_of(*name).is_empty();
-        interface.library_variants =
-            self.library_types.iter().copied().filter(is_variant).collect();
-        (interface, exporter.exported)
+        exports.stdlib_variants = self.stdlib_types.iter().copied().filter(is_variant).collect();
+        (exports, exporter.exported)
     }
 }
 
@@ -96,38 +94,38 @@ impl Exporter<'_> {
         }
     }
 
-    fn module(&mut self, namespace: &Namespace) -> Interface {
-        let Inference { declarations, variables, library_types, .. } = self.inference;
-        let mut interface = Interface::default();
+    fn module(&mut self, namespace: &Namespace) -> Exports {
+        let Inference { declarations, variables, stdlib_types, .. } = self.inference;
+        let mut exports = Exports::default();
         let (mut values, mut modules) = (Vec::new(), Vec::new());
         for (name, member) in namespace.entries() {
             match member {
                 Entry::Value(variable) if variables[variable].module.is_none() => {
                     values.push(variable);
                 }
-                Entry::Type(ty) if !ty.is_built_in() && !library_types.contains(&ty) => {
-                    interface.types.push((name.clone(), ty));
+                Entry::Type(ty) if !ty.is_built_in() && !stdlib_types.contains(&ty) => {
+                    exports.types.push((name.clone(), ty));
                 }
                 Entry::Operation(operation) if declarations.once.contains(operation) => {
-                    interface.operations.push((name.clone(), operation));
+                    exports.operations.push((name.clone(), operation));
                 }
                 Entry::Module(module) => modules.push((name.clone(), module)),
                 _ => {}
             }
         }
-        interface.types.sort_by_key(|&(_, ty)| ty);
-        interface.operations.sort_by_key(|&(_, operation)| operation);
-        interface.operations.retain(|&(_, operation)| self.admits(operation));
+        exports.types.sort_by_key(|&(_, ty)| ty);
+        exports.operations.sort_by_key(|&(_, operation)| operation);
+        exports.operations.retain(|&(_, operation)| self.admits(operation));
         modules.sort_by(|first, second| first.0.cmp(&second.0));
         for (name, module) in modules {
             // The signature must be able to name OCaml's own.
             let name = if name == "Stdlib" { "Stdlib_".into() } else { name };
             let inner = self.module(&module);
-            interface.modules.extend((!inner.is_empty()).then_some((name, inner)));
+            exports.modules.extend((!inner.is_empty()).then_some((name, inner)));
         }
         values.sort();
-        interface.values.extend(values.into_iter().filter_map(|variable| self.value(variable)));
-        interface
+        exports.values.extend(values.into_iter().filter_map(|variable| self.value(variable)));
+        exports
     }
 
     fn admits(&mut self, operation: Operation) -> bool {
@@ -135,17 +133,17 @@ impl Exporter<'_> {
         reach.operation(operation, self.inference);
         let Some(obstacle) = self.obstacle(&reach) else { return true };
         let info = &self.inference.declarations.operations[operation];
-        let place = self.inference.places.operations.get(&operation).copied();
+        let place = self.inference.definitions.operations.get(&operation).copied();
         self.warn(&qualify(&info.home, &info.name), Some(operation), place, obstacle);
         false
     }
 
     fn value(&mut self, variable: Variable) -> Option<Export> {
-        let Inference { variables, schemes, store, places, .. } = self.inference;
+        let Inference { variables, schemes, store, definitions, .. } = self.inference;
         let (info, scheme) = (&variables[variable], &schemes[variable]);
         let effects: Vec<_> = self.inference.effects_in(scheme.ty).collect();
         if let Some(obstacle) = self.obstacle(&self.reach_of(scheme.ty, &effects)) {
-            let place = places.values.get(&variable).copied();
+            let place = definitions.values.get(&variable).copied();
             self.warn(&qualify(&info.home, &info.name), None, place, obstacle);
             return None;
         }

@@ -7,7 +7,7 @@ use crate::syntax::ast::{self, Identifier};
 use crate::types::solver::effects::{Cause, Limit};
 use crate::types::solver::store::Node;
 use crate::types::structure::templates::{ANONYMOUS, Expansion, Reader};
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 impl Inference {
@@ -16,7 +16,7 @@ impl Inference {
         name: &Identifier,
         ty: &ast::Type,
         target: &Identifier,
-    ) -> Checked<Variable> {
+    ) -> Fallible<Variable> {
         let ocaml_name = OcamlName::value(&target.name, name.span.to(target.span))
             .ok_or_else(|| not_a_name(target, "value", "\"Sys.getenv_opt\" or \"( + )\""))?;
         let claimed = self.claimed_type(ty)?;
@@ -32,7 +32,7 @@ impl Inference {
     }
 
     /// Its variables need no binder, as in an annotation, but its arrows are pure unless marked.
-    fn claimed_type(&mut self, ty: &ast::Type) -> Checked<Type> {
+    fn claimed_type(&mut self, ty: &ast::Type) -> Fallible<Type> {
         let mut reader = Reader {
             names: &self.scope.visible,
             declarations: &self.declarations,
@@ -60,7 +60,7 @@ impl Inference {
         name: &Identifier,
         parameters: &[Identifier],
         target: &Identifier,
-    ) -> Checked<()> {
+    ) -> Fallible<()> {
         let ocaml_name = OcamlName::of_type(&target.name, name.span.to(target.span))
             .ok_or_else(|| not_a_name(target, "type", "\"Queue.t\", without its parameters"))?;
         let declared = core::TypeName(self.declarations.types.len() as u32);

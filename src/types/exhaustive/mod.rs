@@ -3,7 +3,7 @@
 mod reachable;
 
 use super::report::errors::{MOST_LISTED, enumerate};
-use super::{Checked, Inference};
+use super::{Fallible, Inference};
 use crate::core::{Constructor, Declarations, Field, Literal, Pattern, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -48,7 +48,7 @@ impl Inference {
         patterns: impl IntoIterator<Item = &'p Pattern>,
         span: Span,
         advice: Option<&str>,
-    ) -> Checked<()> {
+    ) -> Fallible<()> {
         let mut refutable = Vec::new();
         for pattern in patterns {
             match simplify(pattern) {

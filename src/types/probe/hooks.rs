@@ -6,7 +6,7 @@ use crate::diagnostic::Code;
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, ExprKind, Item, Module, Path, PatternKind};
 use crate::types::structure::scope::Namespace;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use std::rc::Rc;
 
 impl Inference {
@@ -16,7 +16,7 @@ impl Inference {
         &mut self,
         expr: &ast::Expr,
         expected: Type,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let checked = self.attempt(expr, expected);
         if checked.as_ref().is_err_and(|error| error.code == Code::TooLarge) {
             return checked;

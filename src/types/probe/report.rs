@@ -20,7 +20,7 @@ pub struct Findings {
 pub struct Subject {
     pub span: Span,
     /// `name : type`, for a variable.
-    pub signature: Option<String>,
+    pub typed_name: Option<String>,
     /// The type at this place.
     pub ty: Option<String>,
     pub is_resume: bool,
@@ -52,8 +52,8 @@ impl Inference {
 
     fn subject(&self, probe: &Probe, focus: Focus) -> Subject {
         let site = |defined: Defined| probe.sites.get(&defined).copied();
-        let (signature, declared) = match focus.meaning {
-            Some(Defined::Value(variable)) => (self.small_signature(variable), None),
+        let (typed_name, declared) = match focus.meaning {
+            Some(Defined::Value(variable)) => (self.small_typed_name(variable), None),
             Some(Defined::Constructor(one)) => {
                 (None, Some(Defined::Type(self.declarations.constructors[one].owner)))
             }
@@ -63,7 +63,7 @@ impl Inference {
         };
         Subject {
             span: focus.span,
-            signature,
+            typed_name,
             ty: focus.ty.map(|ty| self.show_types([ty]).concat()),
             is_resume: focus.is_resume,
             site: focus.meaning.and_then(site),
@@ -83,11 +83,11 @@ impl Inference {
         Candidate { name, sort: sort_of(&entry), ty }
     }
 
-    fn small_signature(&self, variable: Variable) -> Option<String> {
-        (!self.store.is_too_large(self.schemes[variable].ty)).then(|| self.signature(variable))
+    fn small_typed_name(&self, variable: Variable) -> Option<String> {
+        (!self.store.is_too_large(self.schemes[variable].ty)).then(|| self.typed_name(variable))
     }
 
     fn type_of(&self, variable: Variable) -> Option<String> {
-        Some(self.small_signature(variable)?.split_once(" : ")?.1.to_owned())
+        Some(self.small_typed_name(variable)?.split_once(" : ")?.1.to_owned())
     }
 }

@@ -2,14 +2,14 @@
 
 use crate::source::Span;
 use crate::syntax::ast::{Case, Expr, ExprKind, Pattern};
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 
 /// An expression, with the patterns that its parent binds around it.
 type Part<'a> = (Vec<&'a Pattern>, &'a Expr);
 
 impl Inference {
     /// Checks by itself the part of `expr` that holds the watched place, unless it has been seen.
-    pub(super) fn salvage(&mut self, expr: &Expr) -> Checked<()> {
+    pub(super) fn salvage(&mut self, expr: &Expr) -> Fallible<()> {
         let Some(probe) = self.probe.as_ref().filter(|probe| probe.focus.is_none()) else {
             return Ok(());
         };

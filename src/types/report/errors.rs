@@ -6,7 +6,7 @@ use crate::source::{Name, Span};
 use crate::types::solver::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
 use crate::types::solver::store::{Node, Rigid, TYPE_SIZE_LIMIT};
 use crate::types::solver::unify::Conflict;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
 
 pub fn too_large(span: Span) -> Box<Diagnostic> {
@@ -32,7 +32,7 @@ pub fn enumerate(items: &[String], conjunction: &str) -> String {
 pub fn require_distinct<'n>(
     what: &str,
     names: impl ExactSizeIterator<Item = (&'n Name, Span)>,
-) -> Checked<()> {
+) -> Fallible<()> {
     if names.len() < 2 {
         return Ok(());
     }

@@ -104,7 +104,7 @@ impl Inference {
         let uses = self.usage.uses[since.uses..].iter();
         self.errors[first + offset].clause = Some(Box::new(ClauseFacts {
             head,
-            declaration: self.places.operations.get(&operation).copied(),
+            declaration: self.definitions.operations.get(&operation).copied(),
             may_be_covariant: misplaced_variable(operation, &self.declarations).is_none(),
             bindings: (sites)
                 .map(|&(variable, site)| {

@@ -6,7 +6,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Path};
 use crate::types::solver::store::Head;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 
 pub const NO_ELSE: &str = "an `if` without `else` has the type `unit`";
 
@@ -102,7 +102,7 @@ impl Inference {
         expr: &ast::Expr,
         expected: Type,
         cause: Cause,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let before = self.errors.len();
         let term = self.check(expr, expected)?;
         if self.errors.len() > before
@@ -160,7 +160,7 @@ impl Inference {
         shared: &mut Type,
         first: &mut Option<Span>,
         what: &'static str,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let (earlier, ty) = (*first.get_or_insert(outcome(expr).span), *shared);
         let term = self.one_of_several(shared, |this, ty| match expr.span.contains(earlier) {
             true => this.check(expr, ty),

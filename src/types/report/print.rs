@@ -23,20 +23,20 @@ const PARTS_IN_A_SIGNATURE: usize = 2000;
 const LETTERS_IN_A_PART: usize = 40;
 
 impl Inference {
-    pub fn signature(&self, variable: Variable) -> String {
+    pub fn typed_name(&self, variable: Variable) -> String {
         let ty = self.schemes[variable].ty;
         let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
         printer.marks_weak = true;
         let name = as_value(&self.variables[variable].name);
         let name = qualify(&self.variables[variable].home, &name);
-        format!("{name} : {}", printer.show(ty, Place::Anywhere))
+        format!("{name} : {}", printer.show(ty, Precedence::Anywhere))
     }
 
     /// The type of an expression item, with its weak variables marked.
     pub fn show_scheme(&self, ty: Type) -> String {
         let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
         printer.marks_weak = true;
-        printer.show(ty, Place::Anywhere)
+        printer.show(ty, Precedence::Anywhere)
     }
 
     /// The effects in the type, each with whether the user of the type chooses it.
@@ -50,7 +50,7 @@ impl Inference {
         let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
         types.map(|ty| {
             printer.fuel = PARTS_IN_AN_ERROR;
-            printer.show(ty, Place::Anywhere)
+            printer.show(ty, Precedence::Anywhere)
         })
     }
 
@@ -66,7 +66,7 @@ impl Inference {
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Place {
+enum Precedence {
     Anywhere,
     LeftOfArrow,
     Operand,
@@ -177,7 +177,7 @@ impl<'a> Printer<'a> {
         format!("'{}{}", if is_weak && self.marks_weak { "_" } else { "" }, self.names[&variable])
     }
 
-    fn show(&mut self, ty: Type, place: Place) -> String {
+    fn show(&mut self, ty: Type, precedence: Precedence) -> String {
         let Some(fuel) = self.fuel.checked_sub(1) else { return "…".to_owned() };
         self.fuel = fuel;
         let ty = self.store.resolve(ty);
@@ -189,32 +189,32 @@ impl<'a> Printer<'a> {
                 return self.show_applied(&name, arguments);
             }
             Node::Compound(Head::Tuple, parts) => {
-                (self.show_all(parts, Place::Operand, " * "), Place::LeftOfArrow)
+                (self.show_all(parts, Precedence::Operand, " * "), Precedence::LeftOfArrow)
             }
             Node::Compound(Head::Arrow, parts) => {
-                let parameter = self.show(parts[0], Place::LeftOfArrow);
+                let parameter = self.show(parts[0], Precedence::LeftOfArrow);
                 let is_implied = self.is_implied(parts[1], parts[2]);
                 let text = match if is_implied { None } else { self.show_effect(parts[1]) } {
                     // `!` belongs to the last arrow, so an arrow in the result needs parentheses.
                     Some(effect) => {
-                        let result = self.show(parts[2], Place::LeftOfArrow);
+                        let result = self.show(parts[2], Precedence::LeftOfArrow);
                         format!("{parameter} -> {result} ! {effect}")
                     }
-                    None => format!("{parameter} -> {}", self.show(parts[2], Place::Anywhere)),
+                    None => format!("{parameter} -> {}", self.show(parts[2], Precedence::Anywhere)),
                 };
-                (text, Place::Anywhere)
+                (text, Precedence::Anywhere)
             }
             _ => return self.name(ty, type_variable_name),
         };
-        if place <= fits { text } else { format!("({text})") }
+        if precedence <= fits { text } else { format!("({text})") }
     }
 
     /// `name`, `a name` or `(a, b) name`
     fn show_applied(&mut self, name: &str, arguments: &[Type]) -> String {
         match arguments {
             [] => name.to_owned(),
-            [argument] => format!("{} {name}", self.show(*argument, Place::Operand)),
-            _ => format!("({}) {name}", self.show_all(arguments, Place::Anywhere, ", ")),
+            [argument] => format!("{} {name}", self.show(*argument, Precedence::Operand)),
+            _ => format!("({}) {name}", self.show_all(arguments, Precedence::Anywhere, ", ")),
         }
     }
 
@@ -222,9 +222,9 @@ impl<'a> Printer<'a> {
         self.show_applied(&self.visible.spell_operation(operation, self.declarations), arguments)
     }
 
-    fn show_all(&mut self, types: &[Type], place: Place, separator: &str) -> String {
+    fn show_all(&mut self, types: &[Type], precedence: Precedence, separator: &str) -> String {
         let shown = &types[..types.len().min(self.fuel.saturating_add(1))];
-        shown.iter().map(|&ty| self.show(ty, place)).collect::<Vec<_>>().join(separator)
+        shown.iter().map(|&ty| self.show(ty, precedence)).collect::<Vec<_>>().join(separator)
     }
 
     /// Whether an input arrow's `effect` only repeats that of the arrow which is its `result`. A

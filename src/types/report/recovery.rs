@@ -8,7 +8,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, Item, PatternKind, TypeDefinition};
 use crate::types::terms::patterns::Bound;
-use crate::types::{Checked, Inference, Scheme};
+use crate::types::{Fallible, Inference, Scheme};
 use std::rc::Rc;
 
 const MAX_ERRORS: usize = 50;
@@ -71,7 +71,7 @@ impl Inference {
     }
 
     /// Reports `error`, unless it is to end the item.
-    pub fn recover(&mut self, error: Box<Diagnostic>) -> Checked<()> {
+    pub fn recover(&mut self, error: Box<Diagnostic>) -> Fallible<()> {
         if error.code == Code::TooLarge || self.has_enough_errors() {
             return Err(error);
         }
@@ -81,7 +81,7 @@ impl Inference {
     }
 
     /// As `check_form`, and after an error the context is as it was.
-    pub fn attempt(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
+    pub fn attempt(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
         let (scope, clauses) = (self.scope.mark(), self.clauses.len());
         let annotation_variables = self.annotation_variables.len();
         let context = (self.level, self.annotation_level, self.ambient, self.usage.call_start);
@@ -95,7 +95,7 @@ impl Inference {
         checked
     }
 
-    pub fn any_value(&mut self, error: Box<Diagnostic>) -> Checked<Expr> {
+    pub fn any_value(&mut self, error: Box<Diagnostic>) -> Fallible<Expr> {
         self.recover(error).map(|()| Expr::Literal(Literal::Unit))
     }
 
@@ -104,8 +104,8 @@ impl Inference {
     pub fn one_of_several<T>(
         &mut self,
         shared: &mut Type,
-        check: impl FnOnce(&mut Self, Type) -> Checked<T>,
-    ) -> Checked<T> {
+        check: impl FnOnce(&mut Self, Type) -> Fallible<T>,
+    ) -> Fallible<T> {
         let before = self.faults.misleading;
         let checked = check(self, *shared)?;
         if self.faults.misleading > before {
@@ -121,13 +121,13 @@ impl Inference {
         expr: &ast::Expr,
         ty: Type,
         misleading: usize,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let ty = if self.faults.misleading > misleading { self.fresh() } else { ty };
         self.check(expr, ty)
     }
 
     /// As `annotation`, but one that is wrong says nothing.
-    pub fn lenient_annotation(&mut self, ty: &ast::Type) -> Checked<Type> {
+    pub fn lenient_annotation(&mut self, ty: &ast::Type) -> Fallible<Type> {
         self.annotation(ty).or_else(|error| self.recover(error).map(|()| self.fresh()))
     }
 

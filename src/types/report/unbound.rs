@@ -1,8 +1,8 @@
 //! Errors about unknown names, with a guess at what was meant.
 
 use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit, Fix};
-use crate::library;
 use crate::source::{Span, file_of_module};
+use crate::stdlib;
 use crate::syntax::ast::{Binding, ExprKind, Identifier, Path, PatternKind};
 use crate::types::Sort;
 use crate::types::structure::scope::Namespace;
@@ -11,7 +11,7 @@ use crate::types::structure::scope::Namespace;
 const LONGEST_COMPARED: usize = 64;
 
 /// Values of other languages, and what Reprise has for each.
-const FOREIGN: [(&str, &str); 7] = [
+const FROM_OTHER_LANGUAGES: [(&str, &str); 7] = [
     ("perform", "an operation is performed with `#op argument`"),
     ("raise", EXCEPTIONS_AS_EFFECTS),
     ("raise_notrace", EXCEPTIONS_AS_EFFECTS),
@@ -21,8 +21,8 @@ const FOREIGN: [(&str, &str); 7] = [
     ("%", "the remainder of a division is `a mod b`"),
 ];
 
-pub fn is_foreign(name: &str) -> bool {
-    FOREIGN.iter().any(|(foreign, _)| *foreign == name)
+pub fn is_from_another_language(name: &str) -> bool {
+    FROM_OTHER_LANGUAGES.iter().any(|(known, _)| *known == name)
 }
 
 /// `holder`, which is where `path` leads, has nothing of this sort by its name.
@@ -46,13 +46,14 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     if sort == Sort::Constructor && matches!(written.as_str(), "True" | "False") {
         return suggest(error, path.span, written.to_lowercase());
     }
-    let foreign = FOREIGN.iter().find(|(name, _)| sort == Sort::Value && *name == path.name);
-    match (foreign, &path.modules[..]) {
+    let advice =
+        FROM_OTHER_LANGUAGES.iter().find(|(name, _)| sort == Sort::Value && *name == path.name);
+    match (advice, &path.modules[..]) {
         (Some(&(_, EXCEPTIONS_AS_EFFECTS)), _) => {
             return error.note(format!("Reprise has no exceptions; {EXCEPTIONS_AS_EFFECTS}"));
         }
         (Some(&(_, advice)), []) => return error.note(advice),
-        (_, [Identifier { name, .. }]) if holder.hides_library => {
+        (_, [Identifier { name, .. }]) if holder.hides_stdlib => {
             let note = "the program's own `{}` hides the library's, which is `Stdlib.{}`";
             error = error.note(note.replace("{}", name));
         }
@@ -63,10 +64,10 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
         let modules = holder.submodules().filter(|it| it.1.names(sort).contains(&&path.name));
         owners.extend(modules.map(|(module, _)| module.as_str()));
         if sort == Sort::Value {
-            library::modules_with(&path.name).for_each(|module| owners.push(module));
+            stdlib::modules_with(&path.name).for_each(|module| owners.push(module));
         }
     }
-    owners.sort_by_key(|&owner| (library::MODULES.iter().position(|it| it.0 == owner), owner));
+    owners.sort_by_key(|&owner| (stdlib::MODULES.iter().position(|it| it.0 == owner), owner));
     owners.dedup();
     let near = nearest(&path.name, holder.names(sort).into_iter().map(|name| name.as_str()));
     let near = near.map(|name| dotted(&path.modules, name));
@@ -88,7 +89,7 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
     }
     let mut known: Vec<_> = holder.submodules().map(|(name, _)| name.as_str()).collect();
     if within.is_empty() {
-        known.extend(library::MODULES.iter().map(|(name, _)| name));
+        known.extend(stdlib::MODULES.iter().map(|(name, _)| name));
         let file = file_of_module(&module.name);
         error = error.note(format!(
             "there is no {file} beside the program, or in a directory given with `-I`"

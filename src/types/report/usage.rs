@@ -66,13 +66,13 @@ impl Usage {
 
 impl Inference {
     pub fn note_binding(&mut self, variable: Variable, span: Span) {
-        if self.place.origin == Origin::Program {
+        if self.structure.origin == Origin::Program {
             self.usage.sites.push((variable, span));
         }
     }
 
     pub fn note_use(&mut self, variable: Variable, span: Span) {
-        if self.place.origin == Origin::Program {
+        if self.structure.origin == Origin::Program {
             self.usage.uses.push((variable, span));
         }
     }

@@ -17,7 +17,7 @@ const EFFECTS_SEARCHED: usize = 2000;
 
 impl Inference {
     fn wants_warnings(&self) -> bool {
-        self.place.origin == Origin::Program && self.warnings.len() < MAX_WARNINGS
+        self.structure.origin == Origin::Program && self.warnings.len() < MAX_WARNINGS
     }
 
     pub fn warn(&mut self, warning: Diagnostic) {

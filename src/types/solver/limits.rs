@@ -7,7 +7,7 @@ use crate::source::Span;
 use crate::syntax::ast::{Item, Module};
 use crate::types::report::errors::too_large;
 use crate::types::structure::templates::Expansion;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use std::cell::Cell;
 
 const MILLIONS_OF_STEPS: usize = 200;
@@ -54,11 +54,11 @@ impl Budget {
 }
 
 impl Inference {
-    pub fn require_budget(&self, span: Span) -> Checked<()> {
+    pub fn require_budget(&self, span: Span) -> Fallible<()> {
         if self.store.budget.is_spent() { Err(too_much_work(span)) } else { Ok(()) }
     }
 
-    pub fn start_expression(&self, span: Span) -> Checked<()> {
+    pub fn start_expression(&self, span: Span) -> Fallible<()> {
         self.require_budget(span)?;
         self.store.budget.0.update(|left| left + STEPS_PER_EXPRESSION);
         Ok(())
@@ -85,7 +85,7 @@ impl Inference {
     }
 
     /// Replaces the errors from `first_error` on if the budget has run out, since they may be false.
-    pub fn stop_if_spent(&mut self, first_error: usize) -> Checked<()> {
+    pub fn stop_if_spent(&mut self, first_error: usize) -> Fallible<()> {
         if !self.store.budget.is_spent() {
             return Ok(());
         }
@@ -94,7 +94,7 @@ impl Inference {
     }
 
     /// Expands the alias apart from the program's types, so that an unused one is measured too.
-    pub fn require_small_alias(&mut self, name: TypeName, span: Span) -> Checked<()> {
+    pub fn require_small_alias(&mut self, name: TypeName, span: Span) -> Fallible<()> {
         let info = &self.declarations.types[name];
         let Definition::Alias(body) = &info.definition else { return Ok(()) };
         let mut scratch = Store::default();

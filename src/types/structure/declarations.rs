@@ -10,14 +10,14 @@ use crate::source::Name;
 use crate::syntax::ast::{self, TypeDeclaration, TypeDefinition, TypeKind};
 use crate::types::report::errors::require_distinct;
 use crate::types::solver::limits::NODE_STEPS;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashSet;
 
 /// OCaml tells them apart by a tag, and has no more tags than this.
 const MOST_CONSTRUCTORS_WITH_ARGUMENT: usize = 246;
 
 impl Inference {
-    pub fn declare_types(&mut self, group: &[TypeDeclaration]) -> Checked<()> {
+    pub fn declare_types(&mut self, group: &[TypeDeclaration]) -> Fallible<()> {
         require_distinct("type", group.iter().map(|one| (&one.name.name, one.name.span)))?;
         let first = TypeName::from_position(self.declarations.types.len());
         let mut declared = Vec::new();
@@ -27,7 +27,7 @@ impl Inference {
             require_distinct("type variable", named.iter().map(|p| (&p.name, p.span)))?;
             let name = self.declarations.types.push(TypeInfo {
                 name: declaration.name.name.clone(),
-                home: self.place.home.clone(),
+                home: self.structure.home.clone(),
                 parameters: as_type_parameters(parameters),
                 definition: Definition::Abstract,
                 group: first,
@@ -57,7 +57,7 @@ impl Inference {
         Reader { names, declarations, parameters, is_annotation: false }
     }
 
-    fn define(&mut self, owner: TypeName, definition: &TypeDefinition) -> Checked<Definition> {
+    fn define(&mut self, owner: TypeName, definition: &TypeDefinition) -> Fallible<Definition> {
         let mut reader = self.reader(self.declarations.types[owner].parameters.clone());
         Ok(match definition {
             TypeDefinition::Abstract => Definition::Abstract,
@@ -68,7 +68,7 @@ impl Inference {
                     let ty = reader.read(&field.ty, Kind::Type)?;
                     Ok(FieldInfo { name: field.name.name.clone(), mutable: field.mutable, ty })
                 });
-                Definition::Record(fields.collect::<Checked<_>>()?)
+                Definition::Record(fields.collect::<Fallible<_>>()?)
             }
             TypeDefinition::Variant(cases) => {
                 require_distinct("constructor", cases.iter().map(|(c, _)| (&c.name, c.span)))?;
@@ -85,7 +85,7 @@ impl Inference {
                     let argument = argument.transpose()?;
                     Ok(ConstructorInfo { name: name.name.clone(), owner, argument })
                 });
-                let infos: Vec<_> = infos.collect::<Checked<_>>()?;
+                let infos: Vec<_> = infos.collect::<Fallible<_>>()?;
                 let constructors = &mut self.declarations.constructors;
                 Definition::Variant(infos.into_iter().map(|info| constructors.push(info)).collect())
             }
@@ -141,7 +141,7 @@ impl Inference {
         effects
     }
 
-    fn require_finite_alias(&self, name: TypeName, declaration: &TypeDeclaration) -> Checked<()> {
+    fn require_finite_alias(&self, name: TypeName, declaration: &TypeDeclaration) -> Fallible<()> {
         let body = |alias: TypeName| match &self.declarations.types[alias].definition {
             Definition::Alias(body) if alias >= self.declarations.types[name].group => Some(body),
             _ => None,

@@ -7,11 +7,11 @@ use crate::source::Origin;
 use crate::syntax::ast::{self, Identifier, Item};
 use crate::types::solver::store::Head;
 use crate::types::terms::bindings::Group;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 
 impl Inference {
     /// Errors are only recorded. Each item's memory serves the core of the next.
-    pub fn check_items(&mut self, items: Vec<Item>) -> Checked<()> {
+    pub fn check_items(&mut self, items: Vec<Item>) -> Fallible<()> {
         for item in items {
             let first_error = self.errors.len();
             self.start_item(&item);
@@ -31,9 +31,9 @@ impl Inference {
         let (start, top_level_effect) = (self.scope.mark(), self.ambient);
         let (misleading, since) = (self.faults.misleading, self.usage.now());
         self.annotation_variables.clear();
-        match self.check_item(item, self.place.origin) {
+        match self.check_item(item, self.structure.origin) {
             Ok(variables) => {
-                self.note_places(item, &variables);
+                self.note_definitions(item, &variables);
                 self.warn_of_idle_code(since, &variables);
                 variables.into_iter().for_each(|variable| self.export(variable));
                 if self.faults.misleading == misleading {
@@ -55,7 +55,7 @@ impl Inference {
         self.store.violations.clear();
     }
 
-    fn check_item(&mut self, item: &Item, origin: Origin) -> Checked<Vec<Variable>> {
+    fn check_item(&mut self, item: &Item, origin: Origin) -> Fallible<Vec<Variable>> {
         match item {
             Item::Effect(declaration) => self.declare_operation(declaration)?,
             Item::Types(group) => self.declare_types(group)?,
@@ -65,7 +65,7 @@ impl Inference {
             Item::External { name, ty, primitive } => {
                 return Ok(vec![self.declare_primitive(name, ty, primitive, origin)?]);
             }
-            Item::ExternalType { name, target, .. } if origin == Origin::Library => {
+            Item::ExternalType { name, target, .. } if origin == Origin::Stdlib => {
                 self.name_built_in_type(name, target)?;
             }
             Item::ExternalType { name, parameters, target } => {
@@ -96,7 +96,7 @@ impl Inference {
     }
 
     /// In the library, an external type is another name for a built-in one.
-    fn name_built_in_type(&mut self, name: &Identifier, target: &Identifier) -> Checked<()> {
+    fn name_built_in_type(&mut self, name: &Identifier, target: &Identifier) -> Fallible<()> {
         let types = &self.declarations.types;
         let found = types.indices().find(|&ty| ty.is_built_in() && types[ty].name == target.name);
         let ty = found.ok_or_else(|| {
@@ -113,7 +113,7 @@ impl Inference {
         ty: &ast::Type,
         primitive: &Identifier,
         origin: Origin,
-    ) -> Checked<Variable> {
+    ) -> Fallible<Variable> {
         let primitive = Primitive::named(&primitive.name).ok_or_else(|| {
             Diagnostic::new(Code::Unbound, format!("unbound primitive `{}`", primitive.name))
                 .label(primitive.span, "not in the table of primitives")

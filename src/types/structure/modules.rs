@@ -2,18 +2,18 @@
 
 use super::scope::{Entry, Namespace};
 use crate::core::{Expr, Type, Variable};
-use crate::library::{self, OPEN_MODULE};
 use crate::modules::Unit;
 use crate::source::{FileId, Name, Origin, Span, qualify};
+use crate::stdlib::{self, OPEN_MODULE};
 use crate::syntax::ast::{self, Identifier, Item, Module};
 use crate::types::solver::limits::NODE_STEPS;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// The structure whose items are being checked.
 #[derive(Clone)]
-pub struct Place {
+pub struct Structure {
     pub origin: Origin,
     /// Such as `Util.Inner`. `None` where names need no prefix: in the entry file and `Stdlib`.
     pub home: Option<Name>,
@@ -22,9 +22,9 @@ pub struct Place {
     is_private: bool,
 }
 
-impl Place {
-    pub const ENTRY: Place =
-        Place { origin: Origin::Program, home: None, is_in_entry: true, is_private: false };
+impl Structure {
+    pub const ENTRY: Structure =
+        Structure { origin: Origin::Program, home: None, is_in_entry: true, is_private: false };
 }
 
 /// The files that have been checked.
@@ -36,12 +36,12 @@ pub struct Files {
 
 impl Inference {
     /// Leaves the last unit's names in scope.
-    pub fn check_units(&mut self, units: Vec<Unit>) -> Checked<()> {
+    pub fn check_units(&mut self, units: Vec<Unit>) -> Fallible<()> {
         let mut files = Files::default();
         units.into_iter().try_for_each(|unit| self.check_unit(unit, &mut files))
     }
 
-    pub fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Checked<()> {
+    pub fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Fallible<()> {
         let Unit { name, file, origin, imports, items } = unit;
         let Files { finished, open_module } = files;
         let outside = self.scope.mark();
@@ -49,27 +49,27 @@ impl Inference {
             self.scope.add(name, Entry::Module(finished[&file].clone()));
         }
         let Some(name) = name else {
-            self.place = Place::ENTRY;
+            self.structure = Structure::ENTRY;
             return self.check_items(items);
         };
-        let is_open = origin == Origin::Library && name == OPEN_MODULE;
+        let is_open = origin == Origin::Stdlib && name == OPEN_MODULE;
         let home = (!is_open).then(|| name.clone());
-        let place = Place { origin, home, is_in_entry: false, is_private: false };
+        let structure = Structure { origin, home, is_in_entry: false, is_private: false };
         let first_type = self.declarations.types.len();
-        let mut module = self.check_structure(items, place)?;
-        Rc::make_mut(&mut module).hides_library =
-            origin == Origin::Program && library::source(&name).is_some();
+        let mut module = self.check_structure(items, structure)?;
+        Rc::make_mut(&mut module).hides_stdlib =
+            origin == Origin::Program && stdlib::source(&name).is_some();
         self.scope.unwind(outside);
         match origin {
             Origin::Program => self.files.push((name.clone(), module.clone())),
-            Origin::Library => {
-                self.library_types.extend(self.declarations.types.indices().skip(first_type));
+            Origin::Stdlib => {
+                self.stdlib_types.extend(self.declarations.types.indices().skip(first_type));
             }
         }
         if is_open {
             self.scope.open(&module);
             *open_module = Some(file);
-        } else if origin == Origin::Library
+        } else if origin == Origin::Stdlib
             && let Some(holder) = open_module.and_then(|file| finished.get_mut(&file))
         {
             Rc::make_mut(holder).insert(name, Entry::Module(module.clone()));
@@ -79,14 +79,18 @@ impl Inference {
         Ok(())
     }
 
-    fn check_structure(&mut self, items: Vec<Item>, place: Place) -> Checked<Rc<Namespace>> {
-        let hides_fields = place.origin == Origin::Library && !place.is_private;
-        let outer_place = std::mem::replace(&mut self.place, place);
+    fn check_structure(
+        &mut self,
+        items: Vec<Item>,
+        structure: Structure,
+    ) -> Fallible<Rc<Namespace>> {
+        let hides_fields = structure.origin == Origin::Stdlib && !structure.is_private;
+        let outer_structure = std::mem::replace(&mut self.structure, structure);
         let outer_exports = std::mem::take(&mut self.scope.exports);
         let outside = self.scope.mark();
         self.check_items(items)?;
         self.scope.unwind(outside);
-        self.place = outer_place;
+        self.structure = outer_structure;
         let mut exports = std::mem::replace(&mut self.scope.exports, outer_exports);
         // This is what makes a record type of the library abstract.
         if hides_fields {
@@ -95,19 +99,19 @@ impl Inference {
         Ok(Rc::new(exports))
     }
 
-    fn check_module(&mut self, module: Module, place: Place) -> Checked<Rc<Namespace>> {
+    fn check_module(&mut self, module: Module, structure: Structure) -> Fallible<Rc<Namespace>> {
         match module {
             Module::Path(path) => self.scope.visible.module(&path).or_else(|error| {
                 self.report(*error);
                 Ok(Rc::new(Namespace::unknown()))
             }),
-            Module::Structure(items) => self.check_structure(items, place),
+            Module::Structure(items) => self.check_structure(items, structure),
         }
     }
 
-    pub fn define_module(&mut self, name: Identifier, module: Module) -> Checked<()> {
-        let home = Some(qualify(&self.place.home, &name.name));
-        let module = self.check_module(module, Place { home, ..self.place.clone() })?;
+    pub fn define_module(&mut self, name: Identifier, module: Module) -> Fallible<()> {
+        let home = Some(qualify(&self.structure.home, &name.name));
+        let module = self.check_module(module, Structure { home, ..self.structure.clone() })?;
         self.probe_module(&module, name.span);
         self.scope.define(name.name, Entry::Module(module));
         Ok(())
@@ -118,8 +122,9 @@ impl Inference {
         self.scope.open(module);
     }
 
-    pub fn open_module(&mut self, module: Module) -> Checked<()> {
-        let module = self.check_module(module, Place { is_private: true, ..self.place.clone() })?;
+    pub fn open_module(&mut self, module: Module) -> Fallible<()> {
+        let module =
+            self.check_module(module, Structure { is_private: true, ..self.structure.clone() })?;
         self.open(&module);
         Ok(())
     }
@@ -129,7 +134,7 @@ impl Inference {
         path: &[Identifier],
         body: &ast::Expr,
         expected: Type,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let (outside, module) = (self.scope.mark(), self.scope.visible.module(path)?);
         self.open(&module);
         let body = self.check(body, expected)?;
@@ -139,11 +144,11 @@ impl Inference {
 
     /// Makes a variable that an item has bound a member of the current structure.
     pub fn export(&mut self, variable: Variable) {
-        let Place { origin, home, is_in_entry, is_private } = &self.place;
+        let Structure { origin, home, is_in_entry, is_private } = &self.structure;
         let info = &mut self.variables[variable];
         self.scope.exports.insert(info.name.clone(), Entry::Value(variable));
         info.home = home.clone();
-        if *origin == Origin::Library {
+        if *origin == Origin::Stdlib {
             let module = home.clone().unwrap_or(OPEN_MODULE.into());
             info.module = Some(if *is_private { format!("{module}._").into() } else { module });
         }

@@ -8,18 +8,18 @@ use crate::core::{
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::EffectDeclaration;
 use crate::types::report::errors::require_distinct;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashSet;
 
 impl Inference {
-    pub fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Checked<()> {
+    pub fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Fallible<()> {
         let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
             declaration;
         if let Some(earlier) = self.scope.exports.operation_named(&name.name) {
             let message = format!("the operation `{}` is declared twice", name.name);
             let error = Diagnostic::new(Code::DuplicateDefinition, message);
             let error = error.label(name.span, "the second");
-            return Err(Box::new(match self.places.operations.get(&earlier) {
+            return Err(Box::new(match self.definitions.operations.get(&earlier) {
                 Some(&first) => error.label(first, "the first"),
                 None => error,
             }));
@@ -31,7 +31,7 @@ impl Inference {
         let unit = Template::Named(TypeName::UNIT, Vec::new());
         let operation = self.declarations.operations.push(OperationInfo {
             name: name.name.clone(),
-            home: self.place.home.clone(),
+            home: self.structure.home.clone(),
             quantified: quantified.iter().map(|variable| variable.name.clone()).collect(),
             mark: *mark,
             parameters: as_type_parameters(parameters),
@@ -39,7 +39,7 @@ impl Inference {
             result: unit,
         });
         self.scope.define(name.name.clone(), Entry::Operation(operation));
-        self.places.operations.insert(operation, name.span);
+        self.definitions.operations.insert(operation, name.span);
         if once.is_some() {
             self.declarations.once.insert(operation);
         }

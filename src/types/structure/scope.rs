@@ -7,7 +7,7 @@ use crate::source::{Name, qualify};
 use crate::syntax::ast::{Identifier, Path};
 use crate::types::report::recovery::consequence;
 use crate::types::report::unbound;
-use crate::types::{Checked, Sort};
+use crate::types::{Fallible, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -42,7 +42,7 @@ pub struct Namespace {
     operations: FxHashMap<Name, Operation>,
     modules: FxHashMap<Name, Rc<Namespace>>,
     /// Whether this is a file of the program that has the name of a library module.
-    pub hides_library: bool,
+    pub hides_stdlib: bool,
     /// The names that wrong declarations were to define. Their uses fail with no further error.
     spoiled: FxHashSet<Name>,
     /// Whether it could have any name, as a module that was not found could.
@@ -130,7 +130,7 @@ impl Namespace {
     }
 
     /// `None` for the empty path.
-    fn follow(&self, path: &[Identifier]) -> Checked<Option<&Rc<Namespace>>> {
+    fn follow(&self, path: &[Identifier]) -> Fallible<Option<&Rc<Namespace>>> {
         let mut module: Option<&Rc<Namespace>> = None;
         for (index, step) in path.iter().enumerate() {
             let holder = module.map_or(self, Rc::as_ref);
@@ -142,7 +142,7 @@ impl Namespace {
         Ok(module)
     }
 
-    pub fn module(&self, path: &[Identifier]) -> Checked<Rc<Namespace>> {
+    pub fn module(&self, path: &[Identifier]) -> Fallible<Rc<Namespace>> {
         Ok(self.follow(path)?.cloned().unwrap_or_default())
     }
 
@@ -151,7 +151,7 @@ impl Namespace {
         path: &Path,
         sort: Sort,
         table: impl Fn(&'n Namespace) -> &'n FxHashMap<Name, T>,
-    ) -> Checked<&'n T> {
+    ) -> Fallible<&'n T> {
         let holder = self.follow(&path.modules)?.map_or(self, Rc::as_ref);
         let is_spoiled = || !holder.spoiled.is_empty() && holder.spoiled.contains(&path.name);
         match table(holder).get(&path.name) {
@@ -161,25 +161,25 @@ impl Namespace {
         }
     }
 
-    pub fn value(&self, path: &Path) -> Checked<Variable> {
+    pub fn value(&self, path: &Path) -> Fallible<Variable> {
         self.find(path, Sort::Value, |holder| &holder.values).copied()
     }
 
-    pub fn type_name(&self, path: &Path) -> Checked<TypeName> {
+    pub fn type_name(&self, path: &Path) -> Fallible<TypeName> {
         self.find(path, Sort::Type, |holder| &holder.types).copied()
     }
 
-    pub fn operation(&self, path: &Path) -> Checked<Operation> {
+    pub fn operation(&self, path: &Path) -> Fallible<Operation> {
         self.find(path, Sort::Operation, |holder| &holder.operations).copied()
     }
 
     /// Never empty.
-    pub fn constructors(&self, path: &Path) -> Checked<&[Constructor]> {
+    pub fn constructors(&self, path: &Path) -> Fallible<&[Constructor]> {
         Ok(self.find(path, Sort::Constructor, |holder| &holder.constructors)?)
     }
 
     /// Never empty.
-    pub fn fields(&self, path: &Path) -> Checked<&[Field]> {
+    pub fn fields(&self, path: &Path) -> Fallible<&[Field]> {
         Ok(self.find(path, Sort::Field, |holder| &holder.fields)?)
     }
 

@@ -8,7 +8,7 @@ use crate::syntax::ast::{self, TypeKind};
 use crate::types::report::errors::too_large;
 use crate::types::solver::effects::Limit;
 use crate::types::solver::store::{Head, Level, Node, Parts, Store, TYPE_SIZE_LIMIT};
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 
 /// Stands for a parameter that an annotation leaves to inference.
 pub const ANONYMOUS: &str = "";
@@ -35,7 +35,7 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    pub fn read(&mut self, ty: &ast::Type, kind: Kind) -> Checked<Template> {
+    pub fn read(&mut self, ty: &ast::Type, kind: Kind) -> Fallible<Template> {
         Ok(match (&ty.kind, kind) {
             (TypeKind::Variable(name), _) => Template::Parameter(self.named(name, kind, ty.span)?),
             (TypeKind::Wildcard, _) if self.is_annotation => self.anonymous(kind),
@@ -58,7 +58,7 @@ impl Reader<'_> {
                 Template::Named(name, self.arguments(arguments, parameters, what, ty.span)?)
             }
             (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
-                parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Checked<_>>()?,
+                parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Fallible<_>>()?,
             ),
             (TypeKind::Arrow { parameter, result, effect }, Kind::Type) => Template::Arrow {
                 parameter: Box::new(self.read(parameter, Kind::Type)?),
@@ -78,7 +78,7 @@ impl Reader<'_> {
         parameters: &[(Name, Kind)],
         what: impl FnOnce() -> String,
         span: Span,
-    ) -> Checked<Vec<Template>> {
+    ) -> Fallible<Vec<Template>> {
         let (wanted, given) = (parameters.len(), arguments.len());
         if wanted != given {
             let plural = if wanted == 1 { "" } else { "s" };
@@ -93,7 +93,7 @@ impl Reader<'_> {
     fn members(
         &mut self,
         written: &[(ast::Path, Vec<ast::Type>)],
-    ) -> Checked<(OperationSet, Applied<Vec<Template>>)> {
+    ) -> Fallible<(OperationSet, Applied<Vec<Template>>)> {
         let (mut operations, mut applied) = (OperationSet::default(), Applied::new());
         for (path, arguments) in written {
             let operation = self.names.operation(path)?;
@@ -120,7 +120,7 @@ impl Reader<'_> {
         Template::Parameter(self.parameters.len() - 1)
     }
 
-    fn named(&mut self, name: &Name, kind: Kind, span: Span) -> Checked<usize> {
+    fn named(&mut self, name: &Name, kind: Kind, span: Span) -> Fallible<usize> {
         match self.parameters.iter().position(|(known, _)| known == name) {
             Some(index) if self.parameters[index].1 == kind => Ok(index),
             Some(_) => Err(wrong_kind(kind, span)),
@@ -165,7 +165,7 @@ impl<'a> Expansion<'a> {
         Expansion { store, declarations, level, span, fuel: TYPE_SIZE_LIMIT }
     }
 
-    pub fn expand(&mut self, template: &Template, arguments: &[Type]) -> Checked<Type> {
+    pub fn expand(&mut self, template: &Template, arguments: &[Type]) -> Fallible<Type> {
         self.store.budget.spend(1);
         self.fuel = self
             .fuel
@@ -204,13 +204,13 @@ impl<'a> Expansion<'a> {
                 let applied = applied
                     .iter()
                     .map(|(operation, parts)| Ok((*operation, self.expand_all(parts, arguments)?)));
-                let applied = applied.collect::<Checked<_>>()?;
+                let applied = applied.collect::<Fallible<_>>()?;
                 self.store.extend(operations, applied, tail, self.level, self.span)
             }
         })
     }
 
-    fn expand_all(&mut self, templates: &[Template], arguments: &[Type]) -> Checked<Parts> {
+    fn expand_all(&mut self, templates: &[Template], arguments: &[Type]) -> Fallible<Parts> {
         templates.iter().map(|template| self.expand(template, arguments)).collect()
     }
 }
@@ -249,13 +249,13 @@ impl Inference {
         select: impl FnOnce(&Declarations) -> &Template,
         arguments: &[Type],
         span: Span,
-    ) -> Checked<Type> {
+    ) -> Fallible<Type> {
         Expansion::new(&mut self.store, &self.declarations, self.level, span)
             .expand(select(&self.declarations), arguments)
     }
 
     /// As in OCaml, a named variable is not rigid, and means the same throughout its item.
-    pub fn annotation(&mut self, ty: &ast::Type) -> Checked<Type> {
+    pub fn annotation(&mut self, ty: &ast::Type) -> Fallible<Type> {
         let known = self.annotation_variables.iter();
         let mut reader = Reader {
             names: &self.scope.visible,

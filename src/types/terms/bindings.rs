@@ -8,7 +8,7 @@ use crate::syntax::ast::{self, PatternKind};
 use crate::types::report::errors::{require_distinct, too_large};
 use crate::types::report::mismatch::Cause;
 use crate::types::report::unbound::suggest_rec;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use std::rc::Rc;
 
 pub enum Group {
@@ -31,7 +31,7 @@ impl Group {
 
 impl Inference {
     /// Leaves the variables, which it also gives, in scope.
-    pub fn check_bindings(&mut self, group: &ast::Bindings) -> Checked<(Group, Vec<Variable>)> {
+    pub fn check_bindings(&mut self, group: &ast::Bindings) -> Fallible<(Group, Vec<Variable>)> {
         let misleading = self.faults.misleading;
         let (group, variables) = match group.recursive {
             true => self.check_recursive_bindings(&group.bindings)?,
@@ -46,11 +46,11 @@ impl Inference {
     fn check_plain_bindings(
         &mut self,
         bindings: &[ast::Binding],
-    ) -> Checked<(Group, Vec<Variable>)> {
+    ) -> Fallible<(Group, Vec<Variable>)> {
         self.level += 1;
         let first_error = self.errors.len();
         let checked = bindings.iter().map(|binding| self.check_binding(binding));
-        let mut checked: Vec<_> = checked.collect::<Checked<_>>()?;
+        let mut checked: Vec<_> = checked.collect::<Fallible<_>>()?;
         self.errors[first_error..].iter_mut().for_each(|error| suggest_rec(error, bindings));
         self.level -= 1;
         // Annotations can share a variable between bindings, so none generalises until all are
@@ -73,7 +73,7 @@ impl Inference {
         Ok((Group::Plain(bindings), all.variables))
     }
 
-    fn check_binding(&mut self, binding: &ast::Binding) -> Checked<(Binding, Bound)> {
+    fn check_binding(&mut self, binding: &ast::Binding) -> Fallible<(Binding, Bound)> {
         let ty = self.fresh();
         // As in OCaml, the value's type can choose between constructors of one name.
         let ((pattern, bound), value) = if let PatternKind::Construct(..) = binding.pattern.kind {
@@ -91,7 +91,7 @@ impl Inference {
     fn check_recursive_bindings(
         &mut self,
         bindings: &[ast::Binding],
-    ) -> Checked<(Group, Vec<Variable>)> {
+    ) -> Fallible<(Group, Vec<Variable>)> {
         self.level += 1;
         let mut all = Bound::default();
         for binding in bindings {
@@ -130,7 +130,7 @@ impl Inference {
 
     /// Gives `ty` what the head of a function declares, so that a recursive call that comes before
     /// the end of its body can already choose between fields or constructors of one name.
-    fn apply_annotations(&mut self, value: &ast::Expr, mut ty: Type) -> Checked<()> {
+    fn apply_annotations(&mut self, value: &ast::Expr, mut ty: Type) -> Fallible<()> {
         match &value.kind {
             ast::ExprKind::Annotated(_, annotation) => {
                 let annotated = self.lenient_annotation(annotation)?;
@@ -173,11 +173,11 @@ impl Inference {
         generics
     }
 
-    pub fn require_small(&self, ty: Type, span: Span) -> Checked<()> {
+    pub fn require_small(&self, ty: Type, span: Span) -> Fallible<()> {
         if self.store.is_too_large(ty) { Err(too_large(span)) } else { Ok(()) }
     }
 
-    pub fn require_distinct_variables(&self, bound: &Bound) -> Checked<()> {
+    pub fn require_distinct_variables(&self, bound: &Bound) -> Fallible<()> {
         let names = bound.variables.iter().map(|&variable| &self.variables[variable].name);
         require_distinct("variable", names.zip(bound.spans.iter().copied()))
     }

@@ -6,7 +6,7 @@ use crate::source::Span;
 use crate::syntax::ast::{self, Path};
 use crate::types::report::errors::{enumerate, require_distinct};
 use crate::types::solver::store::{Head, Node, Parts};
-use crate::types::{Checked, Inference, Sort};
+use crate::types::{Fallible, Inference, Sort};
 
 impl Inference {
     /// The parts of `expected`, which what stands at `span` needs to have this head.
@@ -16,7 +16,7 @@ impl Inference {
         width: usize,
         expected: Type,
         span: Span,
-    ) -> Checked<Parts> {
+    ) -> Fallible<Parts> {
         if let Some((found, parts)) = self.store.compound(expected)
             && (found, parts.len()) == (head, width)
         {
@@ -32,12 +32,12 @@ impl Inference {
         self.expect(span, ty, expected).map(|()| parts)
     }
 
-    pub fn expect_named(&mut self, name: TypeName, ty: Type, span: Span) -> Checked<Parts> {
+    pub fn expect_named(&mut self, name: TypeName, ty: Type, span: Span) -> Fallible<Parts> {
         let width = self.declarations.types[name].parameters.len();
         self.expect_compound(Head::Named(name), width, ty, span)
     }
 
-    pub fn weaken(&mut self, stored: Type, span: Span) -> Checked<()> {
+    pub fn weaken(&mut self, stored: Type, span: Span) -> Fallible<()> {
         if !self.store.rules.weak_variables {
             return Ok(());
         }
@@ -61,7 +61,7 @@ impl Inference {
         has_argument: bool,
         expected: Type,
         span: Span,
-    ) -> Checked<(Constructor, Option<Type>)> {
+    ) -> Fallible<(Constructor, Option<Type>)> {
         let constructor = self.choose_constructor(path, self.known_name(expected))?;
         let owner = self.declarations.constructors[constructor].owner;
         let arguments = self.expect_named(owner, expected, span)?;
@@ -76,7 +76,7 @@ impl Inference {
     }
 
     /// As in OCaml, a `known` type selects its own constructor, even one that is not in scope.
-    fn choose_constructor(&self, path: &Path, known: Option<TypeName>) -> Checked<Constructor> {
+    fn choose_constructor(&self, path: &Path, known: Option<TypeName>) -> Fallible<Constructor> {
         let candidates = self.scope.visible.constructors(path);
         let in_scope = candidates.as_ref().map_or(&[][..], |all| all).iter().rev();
         let of_known = known.filter(|_| path.modules.is_empty());
@@ -97,7 +97,7 @@ impl Inference {
         constructor: Constructor,
         arguments: &[Type],
         span: Span,
-    ) -> Checked<Option<Type>> {
+    ) -> Fallible<Option<Type>> {
         let mut expansion = crate::types::structure::templates::Expansion::new(
             &mut self.store,
             &self.declarations,
@@ -115,7 +115,7 @@ impl Inference {
         paths: &[&Path],
         hints: &[Type],
         complete: bool,
-    ) -> Checked<Vec<Field>> {
+    ) -> Fallible<Vec<Field>> {
         require_distinct("field", paths.iter().map(|path| (&path.name, path.span)))?;
         let qualified = paths.iter().find(|path| !path.modules.is_empty());
         let known = hints.iter().find_map(|&hint| self.known_name(hint));
@@ -128,7 +128,7 @@ impl Inference {
         let supplies = |&record: &TypeName| {
             qualified.is_none()
                 && index(record, paths[0]).is_some()
-                && !self.library_types.contains(&record)
+                && !self.stdlib_types.contains(&record)
         };
         let mut hinted = hints.iter().filter_map(|&hint| self.known_name(hint));
         let record = match self.scope.visible.fields(qualified.unwrap_or(&paths[0])) {
@@ -171,7 +171,7 @@ impl Inference {
         error.note(format!("`{record}` has {}", enumerate(&names, "and"))).into()
     }
 
-    pub fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Checked<Type> {
+    pub fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Fallible<Type> {
         self.expand(|all| &all.field(field).ty, of, span)
     }
 
@@ -181,7 +181,7 @@ impl Inference {
         argument: Option<&ast::Expr>,
         ty: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let (constructor, parameter) =
             self.resolve_constructor(path, argument.is_some(), ty, span)?;
         let operand = argument.zip(parameter).map(|(argument, ty)| self.check(argument, ty));
@@ -189,12 +189,12 @@ impl Inference {
         Ok(Expr::Data { form: DataForm::Construct(constructor), operands, ty })
     }
 
-    pub fn check_tuple(&mut self, parts: &[ast::Expr], ty: Type, span: Span) -> Checked<Expr> {
+    pub fn check_tuple(&mut self, parts: &[ast::Expr], ty: Type, span: Span) -> Fallible<Expr> {
         let types = self.expect_compound(Head::Tuple, parts.len(), ty, span)?;
         let misleading = self.faults.misleading;
         let check = |(part, ty)| self.check_unless_misled(part, ty, misleading);
         let operands = parts.iter().zip(types).map(check);
-        Ok(Expr::Data { form: DataForm::Tuple, operands: operands.collect::<Checked<_>>()?, ty })
+        Ok(Expr::Data { form: DataForm::Tuple, operands: operands.collect::<Fallible<_>>()?, ty })
     }
 
     /// A list or an array.
@@ -204,11 +204,11 @@ impl Inference {
         items: &[ast::Expr],
         ty: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let element = self.expect_named(name, ty, span)?[0];
         let (mut shared, mut first) = (element, None);
         let check = |item| self.check_sibling(item, &mut shared, &mut first, "item");
-        let operands = items.iter().map(check).collect::<Checked<_>>()?;
+        let operands = items.iter().map(check).collect::<Fallible<_>>()?;
         if name == TypeName::LIST {
             return Ok(Expr::Data { form: DataForm::List, operands, ty });
         }
@@ -224,7 +224,7 @@ impl Inference {
         written: &[(Path, ast::Expr)],
         ty: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let base = base.map(|base| self.infer(base).map(|typed| (typed, base.span))).transpose()?;
         let paths: Vec<&Path> = written.iter().map(|(path, _)| path).collect();
         let hints = [ty, base.as_ref().map_or(ty, |((_, base_type), _)| *base_type)];
@@ -275,7 +275,7 @@ impl Inference {
         new_value: Option<&ast::Expr>,
         ty: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let (term, record_type) = self.infer(record)?;
         let field = self.resolve_fields(&[path], &[record_type], false)?[0];
         let owner = self.fresh();

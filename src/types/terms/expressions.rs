@@ -10,17 +10,17 @@ use crate::syntax::ast::{self, ExprKind};
 use crate::types::report::mismatch::{Cause, INNER_MATCH, NO_ELSE, open_match};
 use crate::types::report::unbound;
 use crate::types::solver::store::Head;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 
 const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
-    pub fn infer(&mut self, expr: &ast::Expr) -> Checked<(Expr, Type)> {
+    pub fn infer(&mut self, expr: &ast::Expr) -> Fallible<(Expr, Type)> {
         self.infer_applied(expr, 0)
     }
 
     /// As `infer`, for a function that is given `applied` arguments at once.
-    fn infer_applied(&mut self, expr: &ast::Expr, applied: usize) -> Checked<(Expr, Type)> {
+    fn infer_applied(&mut self, expr: &ast::Expr, applied: usize) -> Fallible<(Expr, Type)> {
         if let Some(formatter) = self.formatter(expr) {
             return Ok((self.any_value(formatter.lacks_format())?, self.fresh()));
         }
@@ -41,7 +41,7 @@ impl Inference {
         Ok((self.check(expr, ty)?, ty))
     }
 
-    pub fn check(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
+    pub fn check(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
         if self.probe.is_some() {
             return self.check_probed(expr, expected);
         }
@@ -51,7 +51,7 @@ impl Inference {
         })
     }
 
-    pub fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Checked<Expr> {
+    pub fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
         let span = expr.span;
         self.start_expression(span)?;
         match &expr.kind {
@@ -119,16 +119,16 @@ impl Inference {
         }
     }
 
-    fn check_base(&mut self, expr: &ast::Expr, name: TypeName) -> Checked<Expr> {
+    fn check_base(&mut self, expr: &ast::Expr, name: TypeName) -> Fallible<Expr> {
         self.check(expr, self.base_types[name])
     }
 
-    pub fn expect_unit(&mut self, span: Span, expected: Type) -> Checked<()> {
+    pub fn expect_unit(&mut self, span: Span, expected: Type) -> Fallible<()> {
         self.expect(span, self.base_types[TypeName::UNIT], expected)
     }
 
     /// Checks `expr` with `effect` as the ambient effect.
-    pub fn check_under(&mut self, effect: Type, expr: &ast::Expr, ty: Type) -> Checked<Expr> {
+    pub fn check_under(&mut self, effect: Type, expr: &ast::Expr, ty: Type) -> Fallible<Expr> {
         let outer = std::mem::replace(&mut self.ambient, effect);
         let term = self.check(expr, ty);
         self.ambient = outer;
@@ -161,7 +161,7 @@ impl Inference {
         self.store.unify(arrow, ty).map(|()| parts).map_err(|_| arrow)
     }
 
-    pub fn expect_arrow(&mut self, span: Span, expected: Type) -> Checked<[Type; 3]> {
+    pub fn expect_arrow(&mut self, span: Span, expected: Type) -> Fallible<[Type; 3]> {
         self.as_arrow(expected).map_err(|arrow| self.mismatch_error(span, arrow, expected))
     }
 
@@ -172,13 +172,13 @@ impl Inference {
         arguments: &[ast::Expr],
         expected: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         if let Some(formatter) = self.formatter(function) {
             return self.check_formatting(formatter, arguments, expected, span);
         }
         // The arguments of `raise` and its like would be unknown too.
         if let ExprKind::Variable(path) = &function.kind
-            && unbound::is_foreign(&path.name)
+            && unbound::is_from_another_language(&path.name)
         {
             self.scope.visible.value(path)?;
         }
@@ -227,7 +227,7 @@ impl Inference {
         body: &ast::Expr,
         ty: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let [parameter_type, effect, result] = self.expect_arrow(span, ty)?;
         let start = self.scope.mark();
         let (parameter, bound) = self.check_irrefutable(&parameters[0], parameter_type)?;
@@ -243,7 +243,7 @@ impl Inference {
         Ok(Expr::Lambda(Box::new(Lambda { parameter, ty, body })))
     }
 
-    fn check_function(&mut self, cases: &[ast::Case], ty: Type, span: Span) -> Checked<Expr> {
+    fn check_function(&mut self, cases: &[ast::Case], ty: Type, span: Span) -> Fallible<Expr> {
         let [parameter_type, effect, result] = self.expect_arrow(span, ty)?;
         self.store.effect_mut(effect).does_work = true;
         let outer = std::mem::replace(&mut self.ambient, effect);
@@ -261,13 +261,13 @@ impl Inference {
         mut scrutinee: Type,
         mut expected: Type,
         [head, whole]: [Span; 2],
-    ) -> Checked<Vec<Case>> {
+    ) -> Fallible<Vec<Case>> {
         // As in OCaml, every pattern informs the scrutinee's type before any body is checked.
         let faults = self.faults.all;
         let patterns = cases.iter().map(|case| {
             self.one_of_several(&mut scrutinee, |this, ty| this.check_pattern(&case.pattern, ty))
         });
-        let patterns: Vec<_> = patterns.collect::<Checked<_>>()?;
+        let patterns: Vec<_> = patterns.collect::<Fallible<_>>()?;
         let are_well_typed = self.faults.all == faults;
         let (mut checked, mut first) = (Vec::with_capacity(cases.len()), None);
         for (case, (pattern, bound)) in cases.iter().zip(patterns) {
@@ -292,7 +292,7 @@ impl Inference {
         Ok(checked)
     }
 
-    fn check_let(&mut self, group: &ast::Bindings, body: &ast::Expr, ty: Type) -> Checked<Expr> {
+    fn check_let(&mut self, group: &ast::Bindings, body: &ast::Expr, ty: Type) -> Fallible<Expr> {
         let start = self.scope.mark();
         let (group, _) = self.check_bindings(group)?;
         let body = self.check(body, ty)?;
@@ -307,7 +307,7 @@ impl Inference {
         otherwise: Option<&ast::Expr>,
         expected: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let condition = self.check_base(condition, TypeName::BOOL)?;
         let (then, otherwise) = match otherwise {
             Some(otherwise) => {
@@ -326,10 +326,10 @@ impl Inference {
         Ok(Expr::If(Box::new(condition), Box::new(then), Box::new(otherwise)))
     }
 
-    fn check_sequence(&mut self, parts: &[ast::Expr], expected: Type) -> Checked<Expr> {
+    fn check_sequence(&mut self, parts: &[ast::Expr], expected: Type) -> Fallible<Expr> {
         let Some((last, statements)) = parts.split_last() else { return Ok(UNIT) };
         let statements = statements.iter().map(|statement| self.check_statement(statement));
-        let statements: Vec<_> = statements.collect::<Checked<_>>()?;
+        let statements: Vec<_> = statements.collect::<Fallible<_>>()?;
         let last = self.check(last, expected)?;
         Ok(statements
             .into_iter()
@@ -338,7 +338,7 @@ impl Inference {
     }
 
     /// An expression of any type, whose value is discarded. The term has type `unit`.
-    fn check_statement(&mut self, expr: &ast::Expr) -> Checked<Expr> {
+    fn check_statement(&mut self, expr: &ast::Expr) -> Fallible<Expr> {
         let (term, ty) = self.infer(expr)?;
         match self.store.compound(ty) {
             Some((Head::Named(TypeName::UNIT), _)) => return Ok(term),
@@ -358,7 +358,7 @@ impl Inference {
         [first, last]: [&ast::Expr; 2],
         upward: bool,
         body: &ast::Expr,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let int = self.base_types[TypeName::INT];
         let (first, last) = (self.check(first, int)?, self.check(last, int)?);
         let start = self.scope.mark();
@@ -378,7 +378,12 @@ impl Inference {
         Ok(Expr::For(Box::new(ForLoop { counter, first, last, upward, body })))
     }
 
-    fn check_assert(&mut self, condition: &ast::Expr, expected: Type, span: Span) -> Checked<Expr> {
+    fn check_assert(
+        &mut self,
+        condition: &ast::Expr,
+        expected: Type,
+        span: Span,
+    ) -> Fallible<Expr> {
         let failure = Expr::AssertionFailure(Assertion::written(span), expected);
         if let ExprKind::Literal(Literal::Bool(false)) = condition.kind {
             return Ok(failure);

@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind};
 use crate::types::solver::limits::STEPS_PER_EXPRESSION;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sink {
@@ -70,8 +70,8 @@ impl Inference {
             _ => return None,
         };
         let variable = self.scope.visible.value(path).ok()?;
-        let is_library = self.variables[variable].module.as_deref() == Some("Printf");
-        is_library.then_some(Formatter { variable, sink, span: expr.span })
+        let is_stdlib = self.variables[variable].module.as_deref() == Some("Printf");
+        is_stdlib.then_some(Formatter { variable, sink, span: expr.span })
     }
 
     pub fn check_formatting(
@@ -80,7 +80,7 @@ impl Inference {
         arguments: &[ast::Expr],
         expected: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let (target, rest) = arguments.split_at(formatter.target().is_some().into());
         let (format, values) = rest.split_first().ok_or_else(|| formatter.lacks_format())?;
         let ExprKind::Literal(Literal::String(text)) = &format.kind else {
@@ -149,7 +149,7 @@ impl Inference {
         formatter: Formatter,
         pieces: Vec<Piece>,
         operands: Vec<Typed>,
-    ) -> Checked<Typed> {
+    ) -> Fallible<Typed> {
         let mut operands = operands.into_iter();
         let target = formatter.target().and_then(|_| operands.next());
         let (writer, flushed) = match formatter.sink {
@@ -194,7 +194,7 @@ impl Inference {
         formatter: Formatter,
         conversion: &Conversion,
         mut operands: Vec<Typed>,
-    ) -> Checked<Typed> {
+    ) -> Fallible<Typed> {
         match conversion.letter {
             b's' if conversion.is_plain() => Ok(operands.remove(0)),
             b'd' | b'i' if conversion.is_plain() => self.call(formatter, "string_of_int", operands),
@@ -211,7 +211,7 @@ impl Inference {
     }
 
     /// A long format is joined by halves, so that the term stays shallow and the copying small.
-    fn join(&mut self, formatter: Formatter, mut texts: Vec<Typed>) -> Checked<Typed> {
+    fn join(&mut self, formatter: Formatter, mut texts: Vec<Typed>) -> Fallible<Typed> {
         const LONGEST_CHAIN: usize = 16;
         let second = match texts.len() {
             0 => return Ok(self.text(b"")),
@@ -229,7 +229,7 @@ impl Inference {
         formatter: Formatter,
         name: &str,
         arguments: impl IntoIterator<Item = Typed>,
-    ) -> Checked<Typed> {
+    ) -> Fallible<Typed> {
         let Formatter { variable, span, .. } = formatter;
         let helper =
             (0..variable.0).rev().map(Variable).find(|&it| self.variables[it].name == name);

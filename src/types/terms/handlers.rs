@@ -12,7 +12,7 @@ use crate::types::report::usage::ClauseSite;
 use crate::types::solver::arguments::{Demand, Reason};
 use crate::types::solver::store::{Level, Node, Parts, Rigid};
 use crate::types::structure::templates::Extension;
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 use std::ops::Range;
 
 /// The paper's resumption type R: what a `resume` needs to know of its clause.
@@ -48,7 +48,7 @@ impl Inference {
         argument: &ast::Expr,
         expected: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let operation = self.scope.visible.operation(path)?;
         let quantified = self.declarations.operations[operation].quantified.len();
         let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
@@ -90,7 +90,7 @@ impl Inference {
         clauses: &[ast::Clause],
         ty: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let operations = self.clause_operations(clauses)?;
         let handled: OperationSet = operations.iter().flatten().copied().collect();
         let inner = self.store.effect_variable(self.level);
@@ -131,7 +131,7 @@ impl Inference {
     }
 
     /// What each clause handles, with `None` for `return`.
-    fn clause_operations(&self, clauses: &[ast::Clause]) -> Checked<Vec<Option<Operation>>> {
+    fn clause_operations(&self, clauses: &[ast::Clause]) -> Fallible<Vec<Option<Operation>>> {
         let mut operations = Vec::new();
         for clause in clauses {
             let (operation, name) = match &clause.head {
@@ -157,7 +157,7 @@ impl Inference {
         &mut self,
         ast: &ast::Pattern,
         ty: Type,
-    ) -> Checked<(Pattern, Vec<Variable>)> {
+    ) -> Fallible<(Pattern, Vec<Variable>)> {
         let (pattern, bound) = self.check_irrefutable(ast, ty)?;
         self.bring_into_scope(&bound.variables);
         Ok((pattern, bound.variables))
@@ -170,7 +170,7 @@ impl Inference {
         clause: &ast::Clause,
         result: Type,
         effect: Type,
-    ) -> Checked<Clause> {
+    ) -> Fallible<Clause> {
         let (first_error, since) = (self.errors.len(), self.usage.now());
         let outside = self.enter_rigid_scope();
         let generics = self.rigid_variables(operation, None, span);
@@ -209,7 +209,7 @@ impl Inference {
         argument: &ast::Expr,
         expected: Type,
         span: Span,
-    ) -> Checked<Expr> {
+    ) -> Fallible<Expr> {
         let mut clause = self.clauses.last().cloned().ok_or_else(|| {
             Diagnostic::new(Code::ResumeOutsideClause, "`resume` outside an operation's clause")
                 .label(span, "there is no operation to resume here")

@@ -5,7 +5,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, PatternKind};
 use crate::types::solver::store::{Head, Node};
-use crate::types::{Checked, Inference};
+use crate::types::{Fallible, Inference};
 
 /// The variables of a pattern in source order, and where each is bound.
 #[derive(Default)]
@@ -26,7 +26,7 @@ type Typed = (Pattern, Type);
 
 impl Inference {
     /// The variables are not yet in scope.
-    pub fn check_pattern(&mut self, ast: &ast::Pattern, ty: Type) -> Checked<(Pattern, Bound)> {
+    pub fn check_pattern(&mut self, ast: &ast::Pattern, ty: Type) -> Fallible<(Pattern, Bound)> {
         self.try_pattern(ast, ty).or_else(|error| {
             self.recover(error)?;
             // It may be right in itself, and then says what its variables are.
@@ -36,7 +36,7 @@ impl Inference {
         })
     }
 
-    fn try_pattern(&mut self, ast: &ast::Pattern, ty: Type) -> Checked<(Pattern, Bound)> {
+    fn try_pattern(&mut self, ast: &ast::Pattern, ty: Type) -> Fallible<(Pattern, Bound)> {
         let mut checker = PatternChecker { inference: self, bound: Bound::default(), aliases: 0 };
         let (pattern, _) = checker.check(ast, ty)?;
         let bound = checker.bound;
@@ -44,7 +44,11 @@ impl Inference {
         Ok((pattern, bound))
     }
 
-    pub fn check_irrefutable(&mut self, ast: &ast::Pattern, ty: Type) -> Checked<(Pattern, Bound)> {
+    pub fn check_irrefutable(
+        &mut self,
+        ast: &ast::Pattern,
+        ty: Type,
+    ) -> Fallible<(Pattern, Bound)> {
         let (pattern, bound) = self.check_pattern(ast, ty)?;
         let advice = "this pattern has to match every value; tell values apart with a `match`";
         self.require_exhaustive([&pattern], ast.span, Some(advice))?;
@@ -69,7 +73,7 @@ impl PatternChecker<'_> {
         variable
     }
 
-    fn check(&mut self, ast: &ast::Pattern, ty: Type) -> Checked<Typed> {
+    fn check(&mut self, ast: &ast::Pattern, ty: Type) -> Fallible<Typed> {
         let span = ast.span;
         self.inference.probe_pattern(ast, ty);
         let pattern = match &ast.kind {
@@ -89,7 +93,7 @@ impl PatternChecker<'_> {
             PatternKind::Tuple(parts) => {
                 let types = self.inference.expect_compound(Head::Tuple, parts.len(), ty, span)?;
                 let parts = parts.iter().zip(types).map(|(part, ty)| self.check(part, ty));
-                let (parts, general) = parts.collect::<Checked<(Vec<_>, _)>>()?;
+                let (parts, general) = parts.collect::<Fallible<(Vec<_>, _)>>()?;
                 let general = self.inference.store.add(Node::Compound(Head::Tuple, general));
                 return Ok((Pattern::Tuple(parts), general));
             }
@@ -118,7 +122,7 @@ impl PatternChecker<'_> {
                     let field_type = self.inference.field_type(field, &arguments, span)?;
                     Ok((field, self.check(part, field_type)?.0))
                 });
-                Pattern::Record(fields.collect::<Checked<_>>()?)
+                Pattern::Record(fields.collect::<Fallible<_>>()?)
             }
             PatternKind::Or(alternatives) => return self.check_alternatives(alternatives, ty),
             PatternKind::Alias(inner, alias) => {
@@ -143,7 +147,7 @@ impl PatternChecker<'_> {
         argument: Option<&ast::Pattern>,
         ty: Type,
         span: Span,
-    ) -> Checked<Typed> {
+    ) -> Fallible<Typed> {
         // As in OCaml, `C _` matches whether or not `C` has an argument.
         let resolved = self.inference.resolve_constructor(path, argument.is_some(), ty, span);
         let (constructor, parameter) = match (resolved, argument.map(|argument| &argument.kind)) {
@@ -175,13 +179,13 @@ impl PatternChecker<'_> {
         items: &[ast::Pattern],
         ty: Type,
         span: Span,
-    ) -> Checked<Vec<Pattern>> {
+    ) -> Fallible<Vec<Pattern>> {
         let element = self.inference.expect_named(collection, ty, span)?[0];
         items.iter().map(|item| Ok(self.check(item, element)?.0)).collect()
     }
 
     /// Every alternative gets the variables of the first.
-    fn check_alternatives(&mut self, alternatives: &[ast::Pattern], ty: Type) -> Checked<Typed> {
+    fn check_alternatives(&mut self, alternatives: &[ast::Pattern], ty: Type) -> Fallible<Typed> {
         let outer = std::mem::take(&mut self.bound);
         let (first, general) = self.check(&alternatives[0], ty)?;
         let shared = std::mem::take(&mut self.bound);
@@ -220,7 +224,7 @@ fn counterparts(
     these: &Bound,
     those: &Bound,
     span: Span,
-) -> Checked<Vec<Variable>> {
+) -> Fallible<Vec<Variable>> {
     let name = |variable: Variable| &inference.variables[variable].name;
     let counterpart = |(&variable, &bound_at): (&Variable, &Span)| {
         those.variables.iter().copied().find(|&other| name(other) == name(variable)).ok_or_else(

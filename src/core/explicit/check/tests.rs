@@ -77,10 +77,10 @@ fn weaken(generics: &mut Vec<Generic>) {
 
 #[test]
 fn the_library_is_well_typed() {
-    let mentions = crate::library::MODULES.iter().map(|(name, _)| format!("module M = {name}\n"));
+    let mentions = crate::stdlib::MODULES.iter().map(|(name, _)| format!("module M = {name}\n"));
     let explicit = elaborate(&mentions.collect::<String>(), Rules::default());
-    assert!(explicit.items_from(Origin::Library).count() > 200);
-    assert_eq!(first_fault(&explicit, Origin::Library), None);
+    assert!(explicit.items_from(Origin::Stdlib).count() > 200);
+    assert_eq!(first_fault(&explicit, Origin::Stdlib), None);
 }
 
 #[test]
@@ -248,7 +248,7 @@ fn what_unsound_rules_accept_is_refused() {
     assert!(first_fault(&elaborate(text, naive), Origin::Program).unwrap().starts_with("T_Resume"));
     let careless = Rules { weak_variables: false, ..Rules::default() };
     let explicit = elaborate("let cell = { contents = [] }", careless);
-    for origin in [Origin::Program, Origin::Library] {
+    for origin in [Origin::Program, Origin::Stdlib] {
         assert!(first_fault(&explicit, origin).unwrap().contains("a stored type"));
     }
 }

@@ -133,7 +133,7 @@ impl<'a> Printer<'a> {
         let (doc, level) = if term.is_value && term.size > self.largest_value {
             (text("…"), Level::Atom)
         } else if let Some(home) = self.hidden_home(term) {
-            (self.library_work(home, term), Level::Atom)
+            (self.stdlib_work(home, term), Level::Atom)
         } else {
             self.form(term)
         };
@@ -143,11 +143,11 @@ impl<'a> Printer<'a> {
     /// The library's definition, if `term` is its code rather than data that it has made.
     fn hidden_home(&self, term: &Term) -> Option<Variable> {
         let is_code = !term.is_value || matches!(term.form, Form::Lambda(..) | Form::Recursive(..));
-        term.home.filter(|_| is_code && self.explicit.is_inside_library(term))
+        term.home.filter(|_| is_code && self.explicit.is_inside_stdlib(term))
     }
 
     /// `‹List.map … e …›`, where `e` is the program's own term that the library is waiting for.
-    fn library_work(&mut self, home: Variable, mut term: &Term) -> Doc {
+    fn stdlib_work(&mut self, home: Variable, mut term: &Term) -> Doc {
         let head = text(format!("‹{} …", self.name(home)));
         self.scoped(|printer| {
             while printer.hidden_home(term).is_some() {
@@ -166,8 +166,8 @@ impl<'a> Printer<'a> {
         match &term.form {
             Form::Variable(variable, instance) | Form::Global { variable, instance, .. } => {
                 let is_own = self.explicit.is_own_function(term);
-                let is_library = matches!(term.form, Form::Global { .. }) && !is_own;
-                let shown = instance.iter().filter(|ty| !is_library || ty.effects().is_none());
+                let is_stdlib = matches!(term.form, Form::Global { .. }) && !is_own;
+                let shown = instance.iter().filter(|ty| !is_stdlib || ty.effects().is_none());
                 (text(self.name(*variable) + &self.instance(shown)), Level::Atom)
             }
             Form::Literal(constant) => {

@@ -11,7 +11,7 @@ const LETTERS: [char; 6] = ['α', 'β', 'γ', 'δ', 'ζ', 'θ'];
 const LARGEST_TYPE: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Place {
+enum Precedence {
     Anywhere,
     Parameter,
     Component,
@@ -83,12 +83,13 @@ impl Printer<'_> {
     }
 
     pub(super) fn ty(&mut self, ty: &Ty) -> String {
-        if ty.size > LARGEST_TYPE { "…".into() } else { self.ty_at(ty, Place::Anywhere) }
+        if ty.size > LARGEST_TYPE { "…".into() } else { self.ty_at(ty, Precedence::Anywhere) }
     }
 
-    fn ty_at(&mut self, ty: &Ty, place: Place) -> String {
-        let mut all =
-            |place| ty.parts.iter().map(|part| self.ty_at(part, place)).collect::<Vec<_>>();
+    fn ty_at(&mut self, ty: &Ty, precedence: Precedence) -> String {
+        let mut all = |precedence| {
+            ty.parts.iter().map(|part| self.ty_at(part, precedence)).collect::<Vec<_>>()
+        };
         let (text, loosest) = match &ty.head {
             Head::Bottom => return "⊥".into(),
             Head::Variable(variable) => return self.variable(*variable),
@@ -96,34 +97,36 @@ impl Printer<'_> {
             Head::Named(name) => {
                 let arguments = match ty.parts.len() {
                     0 => String::new(),
-                    1 => all(Place::Component).concat() + " ",
-                    _ => format!("({}) ", all(Place::Anywhere).join(", ")),
+                    1 => all(Precedence::Component).concat() + " ",
+                    _ => format!("({}) ", all(Precedence::Anywhere).join(", ")),
                 };
                 let info = &self.explicit.declarations().types[*name];
                 return arguments + &qualify(&info.home, &info.name);
             }
             Head::Recursive(name) => {
-                let body = all(Place::Anywhere).concat();
-                (format!("μX{}. {body}", subscript(*name as usize)), Place::Anywhere)
+                let body = all(Precedence::Anywhere).concat();
+                (format!("μX{}. {body}", subscript(*name as usize)), Precedence::Anywhere)
             }
             Head::Itself(name) => return format!("X{}", subscript(*name as usize)),
             Head::Sealed(scheme) => self.scoped(|printer| {
                 let head = printer.abstraction(&scheme.generics).replace('Λ', "∀");
-                (head + &printer.ty(&scheme.ty), Place::Anywhere)
+                (head + &printer.ty(&scheme.ty), Precedence::Anywhere)
             }),
-            Head::Tuple => (all(Place::Component).join(" × "), Place::Parameter),
+            Head::Tuple => (all(Precedence::Component).join(" × "), Precedence::Parameter),
             Head::Arrow => {
                 let is_pure = ty.parts[1].effects() == Some(&Effects::default());
-                let parameter = self.ty_at(&ty.parts[0], Place::Parameter);
+                let parameter = self.ty_at(&ty.parts[0], Precedence::Parameter);
                 // `!` belongs to the last arrow.
-                let result = self
-                    .ty_at(&ty.parts[2], if is_pure { Place::Anywhere } else { Place::Parameter });
+                let result = self.ty_at(
+                    &ty.parts[2],
+                    if is_pure { Precedence::Anywhere } else { Precedence::Parameter },
+                );
                 let effect =
                     if is_pure { String::new() } else { format!(" ! {}", self.ty(&ty.parts[1])) };
-                (format!("{parameter} → {result}{effect}"), Place::Anywhere)
+                (format!("{parameter} → {result}{effect}"), Precedence::Anywhere)
             }
         };
-        if place > loosest { format!("({text})") } else { text }
+        if precedence > loosest { format!("({text})") } else { text }
     }
 
     fn operations(&self, operations: &OperationSet) -> String {
@@ -138,7 +141,7 @@ impl Printer<'_> {
         if let [argument] = &arguments[..] {
             let is_small = argument.size <= LARGEST_TYPE;
             let shown =
-                if is_small { self.ty_at(argument, Place::Component) } else { "…".into() };
+                if is_small { self.ty_at(argument, Precedence::Component) } else { "…".into() };
             return format!("{shown} {name}");
         }
         let arguments: Vec<String> = arguments.iter().map(|argument| self.ty(argument)).collect();

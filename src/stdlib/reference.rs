@@ -13,7 +13,7 @@ const INTRODUCTION: &str = "\
 
 [The language](language.md#library) says how the library differs from OCaml's. A type shows an effect
 only where one arrow's is tied to another's. This page is made from [stdlib/](../stdlib) by
-`UPDATE_DOCS=1 cargo test --lib library::reference`.
+`UPDATE_DOCS=1 cargo test --lib stdlib::reference`.
 ";
 
 struct Entry<'a> {
@@ -70,8 +70,8 @@ fn types_of(module: &str, names: &[&str]) -> Vec<String> {
         &mut crate::modules::NoModules,
         Default::default(),
     );
-    let signatures = checked.unwrap_or_else(|errors| panic!("{module}: {errors:?}")).signatures();
-    signatures.lines().map(|line| line.trim_start_matches("it : ").to_owned()).collect()
+    let typed_names = checked.unwrap_or_else(|errors| panic!("{module}: {errors:?}")).typed_names();
+    typed_names.lines().map(|line| line.trim_start_matches("it : ").to_owned()).collect()
 }
 
 fn section(module: &str, text: &str) -> String {
@@ -86,7 +86,7 @@ fn section(module: &str, text: &str) -> String {
     let mut page =
         format!("\n## {module}\n\n{}\n\n| name | meaning |\n| --- | --- |\n", summary.description);
     for Entry { description, heads } in entries {
-        let signatures = heads.iter().map(|&head| match value_name(head) {
+        let typed_names = heads.iter().map(|&head| match value_name(head) {
             Some(name) if is_typed => format!("`{name} : {}`", types.next().unwrap()),
             Some(name) => format!("`{name}`"),
             None => {
@@ -95,7 +95,7 @@ fn section(module: &str, text: &str) -> String {
                 format!("`{}`", head[..hidden].trim_start_matches("external "))
             }
         });
-        let cells = [signatures.collect::<Vec<_>>().join("<br>"), description.clone()];
+        let cells = [typed_names.collect::<Vec<_>>().join("<br>"), description.clone()];
         page += &format!("| {} |\n", cells.map(|cell| cell.replace('|', "\\|")).join(" | "));
     }
     page

@@ -24,14 +24,14 @@ pub struct External {
 
 /// What OCaml code sees of a library, or of a module in it.
 #[derive(Clone, Debug, Default)]
-pub struct Interface {
+pub struct Exports {
     pub types: Vec<(Name, TypeName)>,
     /// All are `[@@once]`.
     pub operations: Vec<(Name, Operation)>,
     pub values: Vec<Export>,
-    pub modules: Vec<(Name, Interface)>,
+    pub modules: Vec<(Name, Exports)>,
     /// The standard library's types whose constructors OCaml code may see.
-    pub library_variants: Vec<TypeName>,
+    pub stdlib_variants: Vec<TypeName>,
 }
 
 #[derive(Clone, Debug)]
@@ -42,14 +42,14 @@ pub struct Export {
     pub ty: Type,
 }
 
-impl Interface {
+impl Exports {
     pub fn is_empty(&self) -> bool {
-        let Interface { types, operations, values, modules, .. } = self;
+        let Exports { types, operations, values, modules, .. } = self;
         types.is_empty() && operations.is_empty() && values.is_empty() && modules.is_empty()
     }
 
     /// Visits this interface and those of its modules.
-    pub fn walk(&self, visit: &mut impl FnMut(&Interface)) {
+    pub fn walk(&self, visit: &mut impl FnMut(&Exports)) {
         visit(self);
         self.modules.iter().for_each(|(_, module)| module.walk(visit));
     }
