@@ -17,6 +17,7 @@ mod pipeline;
 #[cfg(test)]
 mod random;
 mod repl;
+mod sabotage;
 mod source;
 mod stdlib;
 mod syntax;

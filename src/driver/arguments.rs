@@ -105,7 +105,7 @@ pub struct Discipline {
 
 impl Discipline {
     pub fn rules(&self) -> Rules {
-        Rules { renaming: !self.naive, ..Rules::default() }
+        Rules { renaming: !self.naive }
     }
 }
 

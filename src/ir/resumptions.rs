@@ -3,6 +3,7 @@
 use super::calls::performed_by;
 use super::{Clause, Operator, Program, Term, roots};
 use crate::core::{Operation, OperationSet, Table, Variable};
+use crate::sabotage::Sabotage;
 
 /// How operations are resumed, over all their clauses in the program. A `[@@once]` operation is
 /// resumed at most once whatever its clauses say, and may have others in OCaml.
@@ -59,8 +60,7 @@ impl Resumptions {
         // A continuation captured before a `resume` holds it, and can run it again.
         let many = least_set(clauses, |resumes, many| match resumes {
             Resumes::Never => false,
-            #[cfg(test)]
-            Resumes::Once { .. } if crate::random::IS_ANALYSIS_OPTIMISTIC.get() => false,
+            Resumes::Once { .. } if Sabotage::OptimisticResumptions.is_on() => false,
             Resumes::Once { before, .. } => before.meets(many),
             Resumes::Many => true,
         });

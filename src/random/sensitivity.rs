@@ -1,6 +1,5 @@
 //! The random tests can fail: their programs are not trivial, and they catch unsound rules.
 
-use super::IS_ANALYSIS_OPTIMISTIC;
 use super::campaign::{Judge, generated, search};
 use super::generate::{self, Mode, QUOTAS};
 use super::judge::{self, FaultKind};
@@ -11,6 +10,7 @@ use crate::diagnostic::Code;
 use crate::ir;
 use crate::optimise::optimise;
 use crate::pipeline::{self, Rules, Style};
+use crate::sabotage::Sabotage;
 
 /// A search stops at its first counterexample, which comes long before this.
 const SEEDS: std::ops::Range<u64> = 0..5000;
@@ -19,6 +19,8 @@ const SEEDS: std::ops::Range<u64> = 0..5000;
 const SHORT_BYTES: usize = 5000;
 
 const SHRUNK_BYTES: usize = 1000;
+
+const NAIVE: Rules = Rules { renaming: false };
 
 #[test]
 fn each_feature_is_generated_often() {
@@ -40,10 +42,7 @@ fn each_feature_is_generated_often() {
 }
 
 fn emit_optimistically(program: &Node, style: Style) -> Result<String, judge::Fault> {
-    IS_ANALYSIS_OPTIMISTIC.set(true);
-    let ocaml = judge::emit(program, style);
-    IS_ANALYSIS_OPTIMISTIC.set(false);
-    ocaml
+    Sabotage::OptimisticResumptions.during(|| judge::emit(program, style))
 }
 
 #[test]
@@ -63,10 +62,11 @@ fn an_optimistic_count_of_resumptions_is_caught() {
     assert!(found.fault.details.contains("Continuation_already_resumed"), "{found}");
 }
 
-/// Finds a mutant that `rules` accept and that gets stuck. The true rules must give one of `codes`.
+/// Finds a mutant that is accepted under `sabotage` and that gets stuck. The true rules must give one of `codes`.
 /// To save time, it tries only the mode and the mutations that bear on the rule.
-fn expect_unsound(rules: Rules, mode: Mode, mutations: &[Mutation], codes: &[Code]) {
-    expect_stuck(&|mutant| steps::progress(mutant, rules), mode, mutations, codes);
+fn expect_unsound(sabotage: Sabotage, mode: Mode, mutations: &[Mutation], codes: &[Code]) {
+    let run = |mutant: &Node| sabotage.during(|| steps::progress(mutant, Rules::default()));
+    expect_stuck(&run, mode, mutations, codes);
 }
 
 type Run<'r> = &'r (dyn Fn(&Node) -> Result<(), judge::Fault> + Sync);
@@ -95,9 +95,8 @@ fn expect_stuck(run: Run, mode: Mode, mutations: &[Mutation], codes: &[Code]) {
 
 #[test]
 fn checking_without_the_renaming_is_caught() {
-    let rules = Rules { renaming: false, ..Rules::default() };
-    expect_unsound(
-        rules,
+    expect_stuck(
+        &|mutant| steps::progress(mutant, NAIVE),
         Mode::Calculus,
         &[Mutator::swap_for_look_alike],
         &[Code::ResumeInterference],
@@ -107,28 +106,30 @@ fn checking_without_the_renaming_is_caught() {
 #[test]
 fn checking_without_weak_variables_is_caught() {
     let codes = [Code::TypeMismatch, Code::WeakNotAllowed, Code::UnhandledOperation];
-    let rules = Rules { weak_variables: false, ..Rules::default() };
-    expect_unsound(rules, Mode::Calculus, &[Mutator::remember, Mutator::run_later], &codes);
+    expect_unsound(
+        Sabotage::NoWeakVariables,
+        Mode::Calculus,
+        &[Mutator::remember, Mutator::run_later],
+        &codes,
+    );
 }
 
 #[test]
 fn a_plus_under_an_arrow_is_caught() {
-    let rules = Rules { covariance: false, ..Rules::default() };
     // The steps for `+` stop at any function, harmless or not. Those of an unmarked operation stop
     // only where values of two types meet.
     let run = |mutant: &Node| {
-        steps::accepts(mutant, rules)?;
+        Sabotage::NoCovarianceCheck.during(|| steps::accepts(mutant))?;
         let unmarked = atom(mutant.to_string().replace("+'a", "'a"));
-        steps::progress(&unmarked, Rules { renaming: false, ..rules })
+        steps::progress(&unmarked, NAIVE)
     };
     expect_stuck(&run, Mode::Calculus, &[Mutator::interfere_under_plus], &[Code::NotCovariant]);
 }
 
 #[test]
 fn generalising_a_weak_operation_is_caught() {
-    let rules = Rules { weak_marks: false, ..Rules::default() };
     expect_unsound(
-        rules,
+        Sabotage::NoWeakMarks,
         Mode::Calculus,
         &[Mutator::interfere_under_weak_mark],
         &[Code::TypeMismatch, Code::WeakNotAllowed],
@@ -136,39 +137,34 @@ fn generalising_a_weak_operation_is_caught() {
 }
 
 /// For the rules that keep an operation and its handler at one type.
-fn expect_two_types(rules: Rules, mutations: &[Mutation]) {
-    expect_unsound(rules, Mode::Extensions, mutations, &[Code::TypeMismatch]);
+fn expect_two_types(sabotage: Sabotage, mutations: &[Mutation]) {
+    expect_unsound(sabotage, Mode::Extensions, mutations, &[Code::TypeMismatch]);
 }
 
 #[test]
 fn a_set_with_an_operation_at_two_types_is_caught() {
-    let rules = Rules { one_type_per_set: false, ..Rules::default() };
-    expect_two_types(rules, &[Mutator::change_argument, Mutator::misuse_result]);
+    expect_two_types(Sabotage::TwoTypesInASet, &[Mutator::change_argument, Mutator::misuse_result]);
 }
 
 #[test]
 fn a_scheme_that_forgets_its_handlers_is_caught() {
-    let rules = Rules { schemes_keep_demands: false, ..Rules::default() };
-    expect_two_types(rules, &[Mutator::misuse_result_under_function]);
+    expect_two_types(Sabotage::SchemesForgetDemands, &[Mutator::misuse_result_under_function]);
 }
 
 #[test]
 fn generalising_an_argument_is_caught() {
-    let rules = Rules { arguments_share_level: false, ..Rules::default() };
-    expect_two_types(rules, &[Mutator::share_result]);
+    expect_two_types(Sabotage::ArgumentsKeepTheirLevel, &[Mutator::share_result]);
 }
 
 #[test]
 fn a_strong_argument_in_a_weak_set_is_caught() {
-    let rules = Rules { arguments_share_weakness: false, ..Rules::default() };
-    expect_two_types(rules, &[Mutator::replay_operation]);
+    expect_two_types(Sabotage::ArgumentsStayStrong, &[Mutator::replay_operation]);
 }
 
 #[test]
 fn a_cell_in_a_parameterised_clause_is_caught() {
-    let rules = Rules { parameterised_clauses_store_nothing: false, ..Rules::default() };
     expect_unsound(
-        rules,
+        Sabotage::ParameterisedClausesStore,
         Mode::Extensions,
         &[Mutator::remember_in_clause],
         &[Code::WeakNotAllowed],

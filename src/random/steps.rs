@@ -56,8 +56,8 @@ pub fn type_safety(program: &Node) -> Result<Run, Fault> {
     }
 }
 
-pub fn accepts(program: &Node, rules: Rules) -> Result<(), Fault> {
-    Subject::new(program, rules).map(drop)
+pub fn accepts(program: &Node) -> Result<(), Fault> {
+    Subject::new(program, Rules::default()).map(drop)
 }
 
 /// Only that no step is stuck, which can be asked of unsound rules too.

@@ -41,43 +41,17 @@ pub use session::{Grown, infer_parts};
 
 type Fallible<T> = Result<T, Box<Diagnostic>>;
 
-/// The rules that make it sound for every `let` to generalise. Each can be turned off, to show what
-/// it prevents.
+/// The choice of typing rules that the command line offers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rules {
-    /// TS_Resume renames the operation's type variables.
+    /// TS_Resume renames the operation's type variables. `--naive` turns that off, to show what it
+    /// prevents.
     pub renaming: bool,
-    /// Making mutable state marks the stored type weak.
-    pub weak_variables: bool,
-    /// A `+` variable occurs only in immutable data.
-    pub covariance: bool,
-    /// A `'_a` variable is weak where its operation is performed.
-    pub weak_marks: bool,
-    /// A set holds an operation at one type.
-    pub one_type_per_set: bool,
-    /// A scheme keeps the types at which handlers have fixed their operations.
-    pub schemes_keep_demands: bool,
-    /// The arguments in a set are not generalised before the set is, and cannot escape through it.
-    pub arguments_share_level: bool,
-    /// The arguments in a weak set are weak.
-    pub arguments_share_weakness: bool,
-    /// A clause for a parameterised operation stores nothing at its rigid variables.
-    pub parameterised_clauses_store_nothing: bool,
 }
 
 impl Default for Rules {
     fn default() -> Self {
-        Rules {
-            renaming: true,
-            weak_variables: true,
-            covariance: true,
-            weak_marks: true,
-            one_type_per_set: true,
-            schemes_keep_demands: true,
-            arguments_share_level: true,
-            arguments_share_weakness: true,
-            parameterised_clauses_store_nothing: true,
-        }
+        Rules { renaming: true }
     }
 }
 
@@ -88,6 +62,7 @@ struct Scheme {
 
 /// The state of inference: the paper's Γ, R and ε, and everything built so far.
 struct Inference {
+    rules: Rules,
     store: Store,
     declarations: Declarations,
     variables: Variables,
@@ -189,13 +164,14 @@ impl Inferred {
 impl Inference {
     fn new(rules: Rules) -> Self {
         let declarations = Declarations::built_in();
-        let mut store = Store::new(rules);
+        let mut store = Store::default();
         let mut scope = Scope::default();
         for name in declarations.types.indices() {
             scope.define_type(name, &declarations);
         }
         let base_names = declarations.types.indices().take_while(|&name| name <= TypeName::UNIT);
         Inference {
+            rules,
             base_types: base_names.map(|name| store.named(name, &[])).collect(),
             ambient: store.constant_effect(&OperationSet::default(), Limit::TopLevel),
             store,

@@ -1,13 +1,14 @@
 //! Programs that are awkward for preservation, and the ways in which a run can end.
 
 use crate::pipeline::{Ending, Host, NoModules, Rules, StepOptions, check_under, on_deep_stack};
+use crate::sabotage::Sabotage;
 use crate::source::{Origin, Sources};
 
-fn run(text: &str, rules: Rules, verify: bool) -> (Ending, String) {
+fn run(text: &str, sabotage: Option<Sabotage>, verify: bool) -> (Ending, String) {
     let work = || {
         let mut sources = Sources::default();
         let file = sources.add("test.rep".into(), text.into(), Origin::Program);
-        let program = check_under(&mut sources, file, &mut NoModules, rules)
+        let program = check_under(&mut sources, file, &mut NoModules, Rules::default())
             .expect("it is accepted")
             .elaborate();
         let (mut output, input) = (Vec::new(), &mut std::io::empty());
@@ -16,12 +17,12 @@ fn run(text: &str, rules: Rules, verify: bool) -> (Ending, String) {
         let ending = program.run(&sources, host, StepOptions { limit: 2000, verify });
         (ending, String::from_utf8(output).unwrap())
     };
-    on_deep_stack(work).unwrap()
+    on_deep_stack(|| sabotage.map_or_else(work, |it| it.during(work))).unwrap()
 }
 
 #[track_caller]
 fn gives(text: &str, value: &str) {
-    assert_eq!(run(text, Rules::default(), true), (Ending::Finished(0), format!("{value}\n")));
+    assert_eq!(run(text, None, true), (Ending::Finished(0), format!("{value}\n")));
 }
 
 #[test]
@@ -108,12 +109,12 @@ fn bindings_that_share_an_annotation_share_its_generic() {
 
 #[test]
 fn a_run_tells_how_it_ended() {
-    let ending = |text| run(text, Rules::default(), true).0;
+    let ending = |text| run(text, None, true).0;
     assert_eq!(ending("exit 3"), Ending::Finished(3));
     assert_eq!(ending("1 / 0"), Ending::Failed(2));
     assert_eq!(ending("while true do () done"), Ending::OutOfSteps);
     let doubling = "type t = L | N of t * t let rec grow t = grow (N (t, t)) let () = grow L";
-    assert_eq!(run(doubling, Rules::default(), false).0, Ending::TooLarge);
+    assert_eq!(run(doubling, None, false).0, Ending::TooLarge);
     // Each type is small as written, and doubles as the calls are made.
     let pairs = format!("let f x = ignore x {};; f 1", "let f x = f (x, x) ".repeat(40));
     assert_eq!(ending(&pairs), Ending::TooLarge);
@@ -121,7 +122,7 @@ fn a_run_tells_how_it_ended() {
 
 #[test]
 fn a_value_of_the_wrong_type_is_stuck_wherever_it_is_used() {
-    let careless = Rules { weak_variables: false, ..Rules::default() };
+    let careless = Some(Sabotage::NoWeakVariables);
     let uses = [
         ("x + 1", "true + 1"),
         ("x = 1", "true = 1"),

@@ -13,6 +13,7 @@ use super::limits::EDGE_STEPS;
 use super::store::{Level, Parts, Store};
 use super::unify::Conflict;
 use crate::core::{Operation, OperationSet, Type};
+use crate::sabotage::Sabotage;
 use crate::source::Span;
 
 /// The most demands that one effect variable may carry. A chain of definitions can double them.
@@ -74,7 +75,7 @@ impl Store {
     /// Notes that the operation has reached `effect`, at the arguments of `arrived`.
     pub fn hold(&mut self, effect: Type, arrived: &Demand) {
         if let Some(held) = self.effect(effect).held(arrived.operation).cloned() {
-            if self.rules.one_type_per_set {
+            if !Sabotage::TwoTypesInASet.is_on() {
                 self.meet(arrived, held);
             }
             return;
@@ -186,8 +187,8 @@ impl Store {
 
     fn fulfil(&mut self, obligation: Obligation) -> Result<(), Box<Unmet>> {
         let (outcome, demand) = match obligation {
-            Obligation::Lower(..) if !self.rules.arguments_share_level => return Ok(()),
-            Obligation::Weaken(..) if !self.rules.arguments_share_weakness => return Ok(()),
+            Obligation::Lower(..) if Sabotage::ArgumentsKeepTheirLevel.is_on() => return Ok(()),
+            Obligation::Weaken(..) if Sabotage::ArgumentsStayStrong.is_on() => return Ok(()),
             Obligation::Meet { arrived, wanted } => {
                 let mut pairs = arrived.arguments.iter().zip(&wanted.arguments);
                 let outcome = pairs.try_for_each(|(&first, &second)| self.unify(first, second));

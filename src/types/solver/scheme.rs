@@ -6,6 +6,7 @@ use super::idle::IdleEffects;
 use super::limits::NODE_STEPS;
 use super::store::{Level, Node, Store};
 use crate::core::{OperationSet, Type};
+use crate::sabotage::Sabotage;
 use crate::source::Span;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
@@ -175,7 +176,9 @@ impl Store {
                     demands: effect
                         .demands
                         .iter()
-                        .filter(|it| self.rules.schemes_keep_demands || it.reason == Reason::Held)
+                        .filter(|it| {
+                            it.reason == Reason::Held || !Sabotage::SchemesForgetDemands.is_on()
+                        })
                         .map(|it| Demand { span, ..it.clone() })
                         .collect(),
                     is_closed: effect.is_closed,

@@ -5,7 +5,6 @@ use super::effects::{EffectVariable, Step, Violation};
 use super::limits::{Budget, EFFECT_STEPS, NODE_STEPS};
 use crate::core::{Operation, Table, TableIndex, Type, TypeName};
 use crate::source::{Name, Span};
-use crate::types::Rules;
 use crate::types::structure::templates::Extension;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
@@ -65,7 +64,6 @@ impl Rigid {
 #[derive(Default)]
 pub struct Store {
     pub budget: Budget,
-    pub rules: Rules,
     pub nodes: Table<Type, Node>,
     /// Why operations are in the sets that hold them.
     pub steps: Vec<Step>,
@@ -89,10 +87,6 @@ pub struct Store {
 }
 
 impl Store {
-    pub fn new(rules: Rules) -> Store {
-        Store { rules, ..Store::default() }
-    }
-
     pub fn add(&mut self, node: Node) -> Type {
         self.budget.spend(match &node {
             Node::Compound(_, parts) => NODE_STEPS + parts.len(),

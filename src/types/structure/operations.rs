@@ -6,6 +6,7 @@ use crate::core::{
     Declarations, Definition, Kind, Mark, Operation, OperationInfo, Template, TypeName,
 };
 use crate::diagnostic::{Code, Diagnostic};
+use crate::sabotage::Sabotage;
 use crate::syntax::ast::EffectDeclaration;
 use crate::types::report::errors::require_distinct;
 use crate::types::{Fallible, Inference};
@@ -53,7 +54,7 @@ impl Inference {
         let info = &mut self.declarations.operations[operation];
         (info.parameter, info.result) = signature;
         if *mark == Mark::Covariant
-            && self.store.rules.covariance
+            && !Sabotage::NoCovarianceCheck.is_on()
             && let Some((index, place)) = misplaced_variable(operation, &self.declarations)
         {
             let variable = &quantified[index];

@@ -2,6 +2,7 @@
 
 use crate::core::{Constructor, DataForm, Expr, Field, Type, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::sabotage::Sabotage;
 use crate::source::Span;
 use crate::syntax::ast::{self, Path};
 use crate::types::report::errors::{enumerate, require_distinct};
@@ -38,7 +39,7 @@ impl Inference {
     }
 
     pub fn weaken(&mut self, stored: Type, span: Span) -> Fallible<()> {
-        if !self.store.rules.weak_variables {
+        if Sabotage::NoWeakVariables.is_on() {
             return Ok(());
         }
         self.store

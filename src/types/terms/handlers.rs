@@ -5,6 +5,7 @@ use crate::core::{
     Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
+use crate::sabotage::Sabotage;
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, Path};
 use crate::types::report::mismatch::Cause;
@@ -52,7 +53,8 @@ impl Inference {
         let operation = self.scope.visible.operation(path)?;
         let quantified = self.declarations.operations[operation].quantified.len();
         let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
-        if self.declarations.operations[operation].mark == Mark::Weak && self.store.rules.weak_marks
+        if self.declarations.operations[operation].mark == Mark::Weak
+            && !Sabotage::NoWeakMarks.is_on()
         {
             instance.iter().try_for_each(|&variable| self.weaken(variable, span))?;
         }
@@ -217,8 +219,8 @@ impl Inference {
         let EnclosingClause { operation, result, effect, flag, .. } = clause;
         let outside = self.enter_rigid_scope();
         let (mut generics, mut copies) = (Vec::new(), Vec::new());
-        let renames = self.store.rules.renaming
-            && self.declarations.operations[operation].mark == Mark::Plain;
+        let renames =
+            self.rules.renaming && self.declarations.operations[operation].mark == Mark::Plain;
         if renames {
             generics = self.rigid_variables(operation, Some(&clause.generics), span);
             copies = self.copy_parameters(&mut clause, &generics, span);
@@ -294,7 +296,7 @@ impl Inference {
     ) -> Vec<Type> {
         let info = &self.declarations.operations[operation];
         let may_be_weak = renamed.is_none()
-            && (info.clause_may_store() || !self.store.rules.parameterised_clauses_store_nothing);
+            && (info.clause_may_store() || Sabotage::ParameterisedClausesStore.is_on());
         let rigids = info.quantified.iter().enumerate().map(|(index, name)| {
             let renames = renamed.map(|originals| originals[index]);
             Rigid { operation, name: name.clone(), level: self.level, may_be_weak, renames, span }

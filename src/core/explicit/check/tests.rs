@@ -3,6 +3,7 @@
 use crate::core::explicit::{Binder, Body, Effects, Explicit, Form, Generic, Memo, Term, Ty};
 use crate::core::{Literal, Pattern, TypeName};
 use crate::pipeline::{NoModules, Rules, check_under};
+use crate::sabotage::Sabotage;
 use crate::source::{Origin, Sources};
 use std::rc::Rc;
 
@@ -243,11 +244,11 @@ fn a_continuation_has_a_hole_under_the_variables_of_its_operation() {
 
 #[test]
 fn what_unsound_rules_accept_is_refused() {
-    let naive = Rules { renaming: false, ..Rules::default() };
+    let naive = Rules { renaming: false };
     let text = "handle 0 with identity () -> resume (fun a -> resume (fun _ -> a); a)";
     assert!(first_fault(&elaborate(text, naive), Origin::Program).unwrap().starts_with("T_Resume"));
-    let careless = Rules { weak_variables: false, ..Rules::default() };
-    let explicit = elaborate("let cell = { contents = [] }", careless);
+    let explicit = Sabotage::NoWeakVariables
+        .during(|| elaborate("let cell = { contents = [] }", Rules::default()));
     for origin in [Origin::Program, Origin::Stdlib] {
         assert!(first_fault(&explicit, origin).unwrap().contains("a stored type"));
     }

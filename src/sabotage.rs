@@ -1,0 +1,59 @@
+//! Deliberate faults, which a test turns on to show that the tests would catch a real one.
+//!
+//! This is the only way for a test to change what a pass does. Outside `cfg(test)` no fault can be
+//! turned on, so the branches that ask for one are compiled away.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sabotage {
+    /// Making mutable state does not mark the stored type weak.
+    NoWeakVariables,
+    /// A `+` variable may occur anywhere, and not only in immutable data.
+    NoCovarianceCheck,
+    /// A `'_a` variable is not weak where its operation is performed.
+    NoWeakMarks,
+    /// A set may hold one operation at two types.
+    TwoTypesInASet,
+    /// A scheme forgets the types at which handlers have fixed their operations.
+    SchemesForgetDemands,
+    /// The arguments in a set can be generalised before the set is, and can escape through it.
+    ArgumentsKeepTheirLevel,
+    /// The arguments in a weak set are not weak.
+    ArgumentsStayStrong,
+    /// A clause for a parameterised operation may store values at its rigid variables.
+    ParameterisedClausesStore,
+    /// "Resumes at most once" forgets that an outer handler can run a clause twice.
+    OptimisticResumptions,
+}
+
+#[cfg(not(test))]
+impl Sabotage {
+    pub const fn is_on(self) -> bool {
+        false
+    }
+}
+
+#[cfg(test)]
+thread_local! {
+    static CURRENT: std::cell::Cell<Option<Sabotage>> = const { std::cell::Cell::new(None) };
+}
+
+#[cfg(test)]
+impl Sabotage {
+    pub fn is_on(self) -> bool {
+        CURRENT.get() == Some(self)
+    }
+
+    /// Runs `work` with this fault alone turned on. Other threads are not affected, even those
+    /// that `work` starts.
+    pub fn during<T>(self, work: impl FnOnce() -> T) -> T {
+        /// The random tests catch panics and carry on, so a panic must end the fault too.
+        struct Restore(Option<Sabotage>);
+        impl Drop for Restore {
+            fn drop(&mut self) {
+                CURRENT.set(self.0);
+            }
+        }
+        let _restore = Restore(CURRENT.replace(Some(self)));
+        work()
+    }
+}
