@@ -3,10 +3,9 @@
 use super::positions::Text;
 use super::repair;
 use super::tokens::{Token, closer, is_closer, tokens};
-use crate::source::{FileId, Name, Span};
+use crate::source::{FileId, Span};
 use crate::syntax::ast::{
-    Binding, ExprKind, Identifier, Item, Module, Pattern, PatternKind, TypeDeclaration,
-    TypeDefinition,
+    Binding, ExprKind, Identifier, Item, Module, TypeDeclaration, TypeDefinition,
 };
 use lsp_types::{DocumentSymbol, SymbolKind};
 
@@ -101,11 +100,9 @@ impl Outliner<'_> {
         let is_function =
             matches!(binding.value.kind, ExprKind::Lambda(..) | ExprKind::Function(_));
         let kind = if is_function { SymbolKind::FUNCTION } else { SymbolKind::VARIABLE };
-        let mut names = Vec::new();
-        variables(&binding.pattern, &mut names);
         let extent = self.extent(binding.pattern.span, binding.value.span);
-        symbols.extend(names.into_iter().map(|(name, span)| Symbol {
-            name: Identifier { name, span },
+        symbols.extend(binding.pattern.variables().into_iter().map(|(name, span)| Symbol {
+            name: Identifier { name: name.clone(), span },
             kind,
             extent,
             children: Vec::new(),
@@ -177,24 +174,5 @@ impl Outliner<'_> {
         });
         let end = closing.map_or(last.end, |token| token.end() as u32);
         Span { end, ..first }
-    }
-}
-
-fn variables(pattern: &Pattern, found: &mut Vec<(Name, Span)>) {
-    match &pattern.kind {
-        PatternKind::Variable(name) => found.push((name.clone(), pattern.span)),
-        PatternKind::Alias(inner, alias) => {
-            variables(inner, found);
-            found.push((alias.name.clone(), alias.span));
-        }
-        PatternKind::Construct(_, Some(inner)) | PatternKind::Annotated(inner, _) => {
-            variables(inner, found);
-        }
-        PatternKind::Tuple(parts) | PatternKind::List(parts) | PatternKind::Array(parts) => {
-            parts.iter().for_each(|part| variables(part, found));
-        }
-        PatternKind::Or(alternatives) => variables(&alternatives[0], found),
-        PatternKind::Record(fields) => fields.iter().for_each(|(_, part)| variables(part, found)),
-        _ => {}
     }
 }

@@ -3,6 +3,7 @@
 use crate::diagnostic::ClauseFacts;
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, Expr, ExprKind, Item};
+use crate::syntax::visit::Node;
 
 /// The proposals compare every use in a clause with every `let`, so a longer clause gets none.
 const MAX_USES: usize = 1000;
@@ -14,17 +15,12 @@ pub struct Clause<'a> {
 }
 
 impl<'a> Clause<'a> {
-    pub fn find(items: &[&'a Item], text: &'a str, facts: &'a ClauseFacts) -> Option<Self> {
+    pub fn find(items: &'a [Item], text: &'a str, facts: &'a ClauseFacts) -> Option<Self> {
         if facts.uses.len() + facts.bindings.len() > MAX_USES {
             return None;
         }
-        let roots = items.iter().flat_map(|&item| match item {
-            Item::Let(group) => group.bindings.iter().map(|binding| &binding.value).collect(),
-            Item::Expression(expr) => vec![expr],
-            _ => Vec::new(),
-        });
-        let around = roots.filter(|root| root.span.contains(facts.head));
-        let mut clauses = around.flat_map(Expr::descendants).flat_map(|expr| match &expr.kind {
+        let all = items.iter().flat_map(|item| Node::Item(item).expressions());
+        let mut clauses = all.flat_map(|expr| match &expr.kind {
             ExprKind::Handle(_, clauses) => &clauses[..],
             _ => &[],
         });
@@ -32,6 +28,11 @@ impl<'a> Clause<'a> {
             |clause| matches!(&clause.head, ClauseHead::Operation(path) if path.span == facts.head),
         )?;
         Some(Clause { syntax, facts, text })
+    }
+
+    /// The body and every expression inside it, outermost first.
+    pub fn expressions(&self) -> impl Iterator<Item = &'a Expr> + use<'a> {
+        Node::Expr(&self.syntax.body).expressions()
     }
 
     pub fn text(&self, span: Span) -> &'a str {

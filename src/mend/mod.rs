@@ -8,7 +8,7 @@ mod patterns;
 
 use crate::diagnostic::{ClauseFacts, Diagnostic, Edit, Fix};
 use crate::source::{FileId, Origin, Sources};
-use crate::syntax::{self, ast::Item, ast::Module};
+use crate::syntax::{self, ast::Item, visit::Node};
 use clause::Clause;
 
 /// Each trial checks the whole program again, so this much text is read in all of them together.
@@ -46,15 +46,15 @@ fn proposals(sources: &Sources, facts: &ClauseFacts) -> Vec<Fix> {
     let parse = |file| syntax::parse(file, &sources.file(file).text).unwrap_or_default();
     let (items, text) = (parse(facts.head.file), &sources.file(facts.head.file).text);
     let mut fixes = Vec::new();
-    if let Some(clause) = Clause::find(&flatten(&items), text, facts) {
+    if let Some(clause) = Clause::find(&items, text, facts) {
         fixes.extend(patterns::destructure(&clause));
         fixes.extend(moves::move_lets(&clause));
     }
     if let Some(name) =
         facts.declaration.filter(|it| sources.file(it.file).origin == Origin::Program)
     {
-        for item in flatten(&parse(name.file)) {
-            if let Item::Effect(declaration) = item
+        for node in parse(name.file).iter().flat_map(|item| Node::Item(item).descendants()) {
+            if let Node::Item(Item::Effect(declaration)) = node
                 && declaration.name.span == name
             {
                 fixes.extend(facts.may_be_covariant.then(|| marks::covariant(declaration)));
@@ -63,17 +63,6 @@ fn proposals(sources: &Sources, facts: &ClauseFacts) -> Vec<Fix> {
         }
     }
     fixes
-}
-
-/// The items, with those of their modules.
-fn flatten(items: &[Item]) -> Vec<&Item> {
-    let flat = items.iter().flat_map(|item| match item {
-        Item::Module(_, Module::Structure(inner)) | Item::Open(Module::Structure(inner)) => {
-            flatten(inner)
-        }
-        _ => vec![item],
-    });
-    flat.collect()
 }
 
 /// Whether each of `after` is one of `before`, other than the one at `mended`.

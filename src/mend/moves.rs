@@ -15,7 +15,7 @@ struct Movable {
 }
 
 pub fn move_lets(clause: &Clause) -> Option<Fix> {
-    let all = || clause.syntax.body.descendants();
+    let all = || clause.expressions();
     let mut lets: Vec<Movable> = all().filter_map(|expr| movable(clause, expr)).collect();
     lets.sort_by_key(|one| one.head.end);
     let arguments = all().filter_map(|expr| match &expr.kind {

@@ -24,7 +24,7 @@ struct Projection<'a> {
 }
 
 pub fn destructure(clause: &Clause) -> Option<Fix> {
-    let all = clause.syntax.body.descendants();
+    let all = clause.expressions();
     let projections: Vec<_> = all.filter_map(|expr| projection(clause, expr)).collect();
     let mut edits: Vec<_> = projections.iter().map(|it| Edit::replace(it.head, "")).collect();
     for &(variable, _) in &clause.facts.bindings {

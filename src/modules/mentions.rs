@@ -2,10 +2,8 @@
 
 use super::Loader;
 use crate::source::{FileId, Name, Origin};
-use crate::syntax::ast::{
-    Bindings, Case, ClauseHead, Expr, ExprKind, Identifier, Item, Module, Path, Pattern,
-    PatternKind, Type, TypeDefinition, TypeKind,
-};
+use crate::syntax::ast::{Expr, ExprKind, Identifier, Item, Module};
+use crate::syntax::visit::Node;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -79,10 +77,6 @@ impl<'l, 'a> Mentions<'l, 'a> {
         })
     }
 
-    fn path(&mut self, path: &Path) {
-        self.resolve(&path.modules);
-    }
-
     fn module(&mut self, module: &Module) -> Rc<Shape> {
         match module {
             Module::Path(path) => self.resolve(path).unwrap_or_default(),
@@ -110,174 +104,23 @@ impl<'l, 'a> Mentions<'l, 'a> {
                     let opened = self.module(module);
                     self.scope.push(InScope::Opened(opened));
                 }
-                Item::Effect(signature) => self.types([&signature.parameter, &signature.result]),
-                Item::Types(group) => group.iter().for_each(|one| self.definition(&one.definition)),
-                Item::External { ty, .. } => self.ty(ty),
-                Item::ExternalType { .. } => {}
-                Item::Let(group) => self.bindings(group),
-                Item::Expression(expr) => self.expr(expr),
+                _ => self.walk(Node::Item(item)),
             }
         }
         shape
     }
 
-    fn definition(&mut self, definition: &TypeDefinition) {
-        match definition {
-            TypeDefinition::Abstract => {}
-            TypeDefinition::Alias(ty) => self.ty(ty),
-            TypeDefinition::Variant(cases) => self.types(cases.iter().flat_map(|(_, ty)| ty)),
-            TypeDefinition::Record(fields) => self.types(fields.iter().map(|field| &field.ty)),
-        }
-    }
-
-    fn types<'t>(&mut self, types: impl IntoIterator<Item = &'t Type>) {
-        types.into_iter().for_each(|ty| self.ty(ty));
-    }
-
-    fn ty(&mut self, ty: &Type) {
-        match &ty.kind {
-            TypeKind::Variable(_) | TypeKind::Wildcard => {}
-            TypeKind::Named(path, arguments) => {
-                self.types(arguments);
-                self.path(path);
-            }
-            TypeKind::Tuple(parts) => self.types(parts),
-            TypeKind::Arrow { parameter, result, effect } => {
-                self.types([&**parameter, result]);
-                self.types(effect.as_deref());
-            }
-            TypeKind::Effects { operations, .. } => {
-                for (path, arguments) in operations {
-                    self.types(arguments);
-                    self.path(path);
-                }
-            }
-        }
-    }
-
-    fn bindings(&mut self, group: &Bindings) {
-        for binding in &group.bindings {
-            self.pattern(&binding.pattern);
-            self.expr(&binding.value);
-        }
-    }
-
-    fn cases(&mut self, cases: &[Case]) {
-        for case in cases {
-            self.pattern(&case.pattern);
-            self.exprs(case.guard.iter().chain([&case.body]));
-        }
-    }
-
-    fn exprs<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
-        exprs.into_iter().for_each(|expr| self.expr(expr));
-    }
-
     /// In the order of the text, which is then the order in which the modules run.
-    fn expr(&mut self, expr: &Expr) {
-        match &expr.kind {
-            ExprKind::Literal(_) => {}
-            ExprKind::Variable(path) => self.path(path),
-            ExprKind::Construct(path, argument) => {
-                self.path(path);
-                self.exprs(argument.as_deref());
-            }
-            ExprKind::Tuple(parts)
-            | ExprKind::List(parts)
-            | ExprKind::Array(parts)
-            | ExprKind::Sequence(parts) => self.exprs(parts),
-            ExprKind::Record { base, fields } => {
-                self.exprs(base.as_deref());
-                for (path, value) in fields {
-                    self.path(path);
-                    self.expr(value);
-                }
-            }
-            ExprKind::Field(record, path) => {
-                self.expr(record);
-                self.path(path);
-            }
-            ExprKind::SetField(record, path, value) => {
-                self.expr(record);
-                self.path(path);
-                self.expr(value);
-            }
-            ExprKind::Apply(function, arguments) => {
-                self.expr(function);
-                self.exprs(arguments);
-            }
-            ExprKind::Lambda(parameters, body) => {
-                parameters.iter().for_each(|parameter| self.pattern(parameter));
-                self.expr(body);
-            }
-            ExprKind::Function(cases) => self.cases(cases),
-            ExprKind::Let(group, body) => {
-                self.bindings(group);
-                self.expr(body);
-            }
-            ExprKind::Open(path, body) => {
+    fn walk(&mut self, node: Node) {
+        match node {
+            Node::Path(path) => _ = self.resolve(&path.modules),
+            Node::Expr(Expr { kind: ExprKind::Open(path, body), .. }) => {
                 let opened = self.resolve(path).unwrap_or_default();
                 self.scope.push(InScope::Opened(opened));
-                self.expr(body);
+                self.walk(Node::Expr(body));
                 self.scope.pop();
             }
-            ExprKind::If(test, yes, no) => {
-                self.exprs([&**test, yes]);
-                self.exprs(no.as_deref());
-            }
-            ExprKind::Match(subject, cases) => {
-                self.expr(subject);
-                self.cases(cases);
-            }
-            ExprKind::While(test, body) => self.exprs([&**test, body]),
-            ExprKind::For { first, last, body, .. } => self.exprs([&**first, last, body]),
-            ExprKind::Assert(inner) | ExprKind::Resume(inner) => self.expr(inner),
-            ExprKind::Annotated(inner, ty) => {
-                self.expr(inner);
-                self.ty(ty);
-            }
-            ExprKind::Perform(path, argument) => {
-                self.path(path);
-                self.expr(argument);
-            }
-            ExprKind::Handle(body, clauses) => {
-                self.expr(body);
-                for clause in clauses {
-                    if let ClauseHead::Operation(path) = &clause.head {
-                        self.path(path);
-                    }
-                    self.pattern(&clause.pattern);
-                    self.expr(&clause.body);
-                }
-            }
-        }
-    }
-
-    fn pattern(&mut self, pattern: &Pattern) {
-        match &pattern.kind {
-            PatternKind::Wildcard
-            | PatternKind::Variable(_)
-            | PatternKind::Literal(_)
-            | PatternKind::Range(..) => {}
-            PatternKind::Construct(path, argument) => {
-                self.path(path);
-                argument.iter().for_each(|argument| self.pattern(argument));
-            }
-            PatternKind::Tuple(parts)
-            | PatternKind::List(parts)
-            | PatternKind::Array(parts)
-            | PatternKind::Or(parts) => parts.iter().for_each(|part| self.pattern(part)),
-            PatternKind::Record(fields) => {
-                for (path, part) in fields {
-                    self.path(path);
-                    self.pattern(part);
-                }
-            }
-            PatternKind::Alias(inner, _) => self.pattern(inner),
-            PatternKind::Annotated(inner, ty) => {
-                self.pattern(inner);
-                self.ty(ty);
-            }
+            _ => node.for_each_part(|part, _| self.walk(part)),
         }
     }
 }

@@ -5,13 +5,13 @@ pub mod ast;
 mod convert;
 mod error;
 mod literal;
-mod parts;
 mod pieces;
 mod recovery;
 mod size;
 #[cfg(test)]
 mod tests;
 mod tree;
+pub mod visit;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::FileId;

@@ -5,8 +5,7 @@
 
 use crate::core::{Expr, Literal, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{Name, Span};
-use crate::syntax::ast::{self, Item, PatternKind, TypeDefinition};
+use crate::syntax::ast::{self, Item, TypeDefinition};
 use crate::types::terms::patterns::Bound;
 use crate::types::{Fallible, Inference, Scheme};
 use std::rc::Rc;
@@ -140,10 +139,8 @@ impl Inference {
 
     /// The variables of a pattern that could not be checked, each with every type.
     pub fn excuse_pattern(&mut self, pattern: &ast::Pattern) -> Bound {
-        let (mut names, mut bound) = (Vec::new(), Bound::default());
-        bound_names(pattern, &mut names);
+        let (mut names, mut bound) = (pattern.variables(), Bound::default());
         names.sort_by_key(|&(name, _)| name);
-        names.dedup_by_key(|&mut (name, _)| name);
         for (name, span) in names {
             let variable = self.declare(name.clone(), self.ambient);
             self.excuse(variable);
@@ -205,13 +202,4 @@ fn add_mention(known: &mut Diagnostic, again: Diagnostic) {
             fix.edits.extend(more.edits);
         }
     }
-}
-
-fn bound_names<'p>(pattern: &'p ast::Pattern, names: &mut Vec<(&'p Name, Span)>) {
-    match &pattern.kind {
-        PatternKind::Variable(name) => names.push((name, pattern.span)),
-        PatternKind::Alias(_, alias) => names.push((&alias.name, alias.span)),
-        _ => {}
-    }
-    pattern.parts().into_iter().for_each(|part| bound_names(part, names));
 }
