@@ -6,37 +6,63 @@ mod reference;
 /// The module that is open everywhere.
 pub const OPEN_MODULE: &str = "Stdlib";
 
-/// Each module's name and text. A program loads only those that it mentions, and their own.
-///
-/// A module keeps definitions to itself in `open struct … end`, and the fields of its records always.
-pub const MODULES: &[(&str, &str)] = &[
-    ("Stdlib", include_str!("../stdlib/stdlib.rep")),
-    ("List", include_str!("../stdlib/list.rep")),
-    ("Array", include_str!("../stdlib/array.rep")),
-    ("Char", include_str!("../stdlib/char.rep")),
-    ("String", include_str!("../stdlib/string.rep")),
-    ("Option", include_str!("../stdlib/option.rep")),
-    ("Result", include_str!("../stdlib/result.rep")),
-    ("Int", include_str!("../stdlib/int.rep")),
-    ("Float", include_str!("../stdlib/float.rep")),
-    ("Fun", include_str!("../stdlib/fun.rep")),
-    ("Sys", include_str!("../stdlib/sys.rep")),
-    ("Buffer", include_str!("../stdlib/buffer.rep")),
-    ("Queue", include_str!("../stdlib/queue.rep")),
-    ("Hashtbl", include_str!("../stdlib/hashtbl.rep")),
-    ("Random", include_str!("../stdlib/random.rep")),
-    ("In_channel", include_str!("../stdlib/in_channel.rep")),
-    ("Out_channel", include_str!("../stdlib/out_channel.rep")),
-    ("Printf", include_str!("../stdlib/printf.rep")),
-    ("Exn", include_str!("../stdlib/exn.rep")),
-    ("State", include_str!("../stdlib/state.rep")),
-    ("Reader", include_str!("../stdlib/reader.rep")),
-    ("Writer", include_str!("../stdlib/writer.rep")),
-    ("Choice", include_str!("../stdlib/choice.rep")),
-    ("Generator", include_str!("../stdlib/generator.rep")),
-    ("Threads", include_str!("../stdlib/threads.rep")),
-    ("Channel", include_str!("../stdlib/channel.rep")),
-];
+/// Declares each module with its name and its file in `stdlib`.
+macro_rules! modules {
+    ($($module:ident = $name:literal in $file:literal,)*) => {
+        /// A module of the stdlib, for the passes that treat one specially.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Module {
+            $($module,)*
+        }
+
+        impl Module {
+            pub fn named(name: &str) -> Option<Module> {
+                match name {
+                    $($name => Some(Module::$module),)*
+                    _ => None,
+                }
+            }
+
+            pub fn name(self) -> &'static str {
+                MODULES[self as usize].0
+            }
+        }
+
+        /// Each module's name and text. A program loads only those that it mentions, and their own.
+        pub const MODULES: &[(&str, &str)] =
+            &[$(($name, include_str!(concat!("../stdlib/", $file))),)*];
+    };
+}
+
+// A module keeps definitions to itself in `open struct … end`, and the fields of its records always.
+modules! {
+    Stdlib = "Stdlib" in "stdlib.rep",
+    List = "List" in "list.rep",
+    Array = "Array" in "array.rep",
+    Char = "Char" in "char.rep",
+    String = "String" in "string.rep",
+    Option = "Option" in "option.rep",
+    Result = "Result" in "result.rep",
+    Int = "Int" in "int.rep",
+    Float = "Float" in "float.rep",
+    Fun = "Fun" in "fun.rep",
+    Sys = "Sys" in "sys.rep",
+    Buffer = "Buffer" in "buffer.rep",
+    Queue = "Queue" in "queue.rep",
+    Hashtbl = "Hashtbl" in "hashtbl.rep",
+    Random = "Random" in "random.rep",
+    InChannel = "In_channel" in "in_channel.rep",
+    OutChannel = "Out_channel" in "out_channel.rep",
+    Printf = "Printf" in "printf.rep",
+    Exn = "Exn" in "exn.rep",
+    State = "State" in "state.rep",
+    Reader = "Reader" in "reader.rep",
+    Writer = "Writer" in "writer.rep",
+    Choice = "Choice" in "choice.rep",
+    Generator = "Generator" in "generator.rep",
+    Threads = "Threads" in "threads.rep",
+    Channel = "Channel" in "channel.rep",
+}
 
 pub fn source(module: &str) -> Option<&'static str> {
     MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)

@@ -27,6 +27,7 @@ pub use table::{Table, TableIndex};
 pub use types::*;
 
 use crate::source::{Name, Origin};
+use crate::stdlib;
 
 index_type!(Variable);
 
@@ -36,9 +37,42 @@ pub struct VariableInfo {
     /// The path that qualifies a module's member, as `Util.Inner` does `Util.Inner.f`. The names
     /// at the top of the entry file and of `Stdlib` have none.
     pub home: Option<Name>,
-    /// For a top-level name of the library, its module: `List` for `List.map`, `Stdlib` for `max`,
-    /// and `List._` for a name that `List` keeps to itself.
-    pub module: Option<Name>,
+    pub provenance: Provenance,
+}
+
+/// Who made a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    /// Any variable of the program, a local one of the stdlib, or one that a pass has made.
+    Ordinary,
+    /// The parameter of a `function`, which has no name in the source.
+    FunctionParameter,
+    /// A name that this module of the stdlib offers to programs.
+    Stdlib(stdlib::Module),
+    /// A top-level name that a module of the stdlib keeps to itself.
+    StdlibPrivate,
+    /// No item binds it: its name is its path in OCaml.
+    Ocaml,
+}
+
+impl VariableInfo {
+    /// A variable that is no member of a module.
+    pub fn local(name: Name) -> VariableInfo {
+        VariableInfo { name, home: None, provenance: Provenance::Ordinary }
+    }
+
+    /// The module of the stdlib that offers this name to programs.
+    pub fn stdlib_module(&self) -> Option<stdlib::Module> {
+        match self.provenance {
+            Provenance::Stdlib(module) => Some(module),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a top-level name of the stdlib, or of OCaml's.
+    pub fn is_predefined(&self) -> bool {
+        !matches!(self.provenance, Provenance::Ordinary | Provenance::FunctionParameter)
+    }
 }
 
 pub type Variables = Table<Variable, VariableInfo>;

@@ -92,7 +92,7 @@ pub struct Annotation {
 
 /// A new local variable. The back end makes names distinct where they would clash.
 pub fn fresh_variable(variables: &mut Variables, name: &str) -> Variable {
-    variables.push(VariableInfo { name: name.into(), home: None, module: None })
+    variables.push(VariableInfo::local(name.into()))
 }
 
 impl Item {

@@ -1,6 +1,6 @@
 //! Copying terms, with a new variable for each binder.
 
-use crate::core::{Pattern, Variable, Variables};
+use crate::core::{Pattern, Provenance, Variable, Variables};
 use crate::ir::{Case, Clause, ForLoop, Function, Handler, Term, fresh_variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,7 +33,11 @@ impl<'v> Copier<'v> {
 
     pub fn namesake(&mut self, variable: Variable) -> Variable {
         let name = self.variables[variable].name.clone();
-        self.fresh(&name)
+        let copy = self.fresh(&name);
+        if self.variables[variable].provenance == Provenance::FunctionParameter {
+            self.variables[copy].provenance = Provenance::FunctionParameter;
+        }
+        copy
     }
 
     pub fn bind(&mut self, variable: Variable) -> Variable {

@@ -213,7 +213,7 @@ impl Inference {
     fn declare(&mut self, name: Name, ty: Type) -> Variable {
         self.store.budget.spend(2 * limits::NODE_STEPS);
         self.schemes.push(Scheme { quantifier: None, ty });
-        self.variables.push(VariableInfo { name, home: None, module: None })
+        self.variables.push(VariableInfo::local(name))
     }
 
     fn bring_into_scope(&mut self, variables: &[Variable]) {

@@ -25,7 +25,7 @@ pub fn name_variables(
             false => lowercase_name(&with_home(&info.home, &info.name)),
         };
         let yields =
-            is_generated || info.module.is_some() || info.home.is_some() || name != info.name;
+            is_generated || info.is_predefined() || info.home.is_some() || name != info.name;
         State { name, is_generated, yields, ..State::default() }
     });
     let mut scope = Scope { states: states.collect(), ..Scope::default() };

@@ -1,12 +1,12 @@
 //! Variables that stand for values defined outside the program, in OCaml's library or the runtime.
 
 use super::mechanism::Mechanisms;
-use crate::core::{Pattern, Variable, Variables};
+use crate::core::{Pattern, Provenance, Variable, Variables};
 use crate::ir::calls::KnownFunctions;
 use crate::ir::{Item, Operator, Program, Term, fresh_variable};
 use crate::ir::{roots, roots_mut};
 use crate::source::Name;
-use crate::stdlib::is_same_in_ocaml;
+use crate::stdlib::{Module, is_same_in_ocaml};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -41,15 +41,17 @@ impl Imports {
         let mut twins = FxHashMap::default();
         for ours in program.variables.indices() {
             let info = &program.variables[ours];
-            let path = match info.module.as_deref() {
-                Some(super::walks::IN_OCAML) => {
+            let path = match info.provenance {
+                Provenance::Ocaml => {
                     self.paths.insert(ours, info.name.clone());
                     continue;
                 }
-                Some(module) if !is_same_in_ocaml(module, &info.name) => continue,
-                Some("Stdlib") => info.name.to_string(),
-                Some(module) => format!("{module}.{}", info.name),
-                None => continue,
+                Provenance::Stdlib(module) if !is_same_in_ocaml(module.name(), &info.name) => {
+                    continue;
+                }
+                Provenance::Stdlib(Module::Stdlib) => info.name.to_string(),
+                Provenance::Stdlib(module) => format!("{}.{}", module.name(), info.name),
+                _ => continue,
             };
             let theirs = self.variable(&path, &mut program.variables);
             twins.insert(ours, theirs);
@@ -108,7 +110,7 @@ fn remove_unused_stdlib(program: &mut Program) {
     let mut kept = Vec::new();
     for item in std::mem::take(&mut program.items).into_iter().rev() {
         let is_needless =
-            |name: &Variable| program.variables[*name].module.is_some() && !used.contains(name);
+            |name: &Variable| program.variables[*name].is_predefined() && !used.contains(name);
         let needless = match &item {
             Item::Let {
                 pattern: Pattern::Variable(name),

@@ -3,15 +3,15 @@
 //! The library's `iter` and `fold` walk a copy, since their argument may change the container or be
 //! resumed twice. This runs before the optimiser, which would inline them.
 
-use crate::core::{OperationSet, Pattern, Primitive, Variable, VariableInfo, Variables};
+use crate::core::{
+    OperationSet, Pattern, Primitive, Provenance, Variable, VariableInfo, Variables,
+};
 use crate::ir::{Function, Item, Operator, Program, Term, roots, roots_mut};
+use crate::stdlib::Module;
 use rustc_hash::FxHashMap;
 
-/// The module of a variable that no item binds, and whose name is its path in OCaml.
-pub const IN_OCAML: &str = "<ocaml>";
-
 struct Container {
-    module: &'static str,
+    module: Module,
     writers: &'static [Primitive],
     /// How many arguments `iter` gives to its function. `fold` gives one more.
     item_parts: usize,
@@ -22,14 +22,14 @@ const CONTAINERS: [Container; 2] = {
     let table = &[HashtblAdd, HashtblReplace, HashtblRemove, HashtblClear, HashtblReset];
     let queue = &[QueueAdd, QueueTake, QueueTakeOpt, QueueClear, QueueTransfer];
     [
-        Container { module: "Hashtbl", writers: table, item_parts: 2 },
-        Container { module: "Queue", writers: queue, item_parts: 1 },
+        Container { module: Module::Hashtbl, writers: table, item_parts: 2 },
+        Container { module: Module::Queue, writers: queue, item_parts: 1 },
     ]
 };
 
 pub fn walk_in_place(program: &mut Program) {
     for container in &CONTAINERS {
-        let is_member = |info: &VariableInfo| info.module.as_deref() == Some(container.module);
+        let is_member = |info: &VariableInfo| info.stdlib_module() == Some(container.module);
         if !program.variables.iter().any(|(_, info)| is_member(info)) {
             continue;
         }
@@ -113,14 +113,13 @@ impl Finder<'_> {
         let Container { module, item_parts, .. } = *self.container;
         if let Term::Strict(Operator::Call(performs), operands) = term
             && let [Term::Variable(callee), function, rest @ ..] = &mut operands[..]
-            && let VariableInfo { name, module: Some(owner), .. } = &variables[*callee]
-            && owner == module
+            && let info @ VariableInfo { name, .. } = &variables[*callee]
+            && info.stdlib_module() == Some(module)
             && matches!((name.as_str(), rest.len()), ("iter", 1) | ("fold", 2))
             && self.takes_harmlessly(function, item_parts + rest.len() - 1)
         {
-            let name = format!("{module}.{name}").into();
-            let theirs =
-                VariableInfo { name, module: Some(IN_OCAML.into()), ..variables[*callee].clone() };
+            let name = format!("{}.{name}", module.name()).into();
+            let theirs = VariableInfo { name, provenance: Provenance::Ocaml, ..info.clone() };
             *callee = variables.push(theirs);
             *performs = OperationSet::default();
         }

@@ -1,13 +1,10 @@
 //! The terms and patterns that OCaml has too, with their sugar put back.
 
 use super::Translator;
-use crate::core::{self, Literal, Variable};
+use crate::core::{self, Literal, Provenance, Variable};
 use crate::ir::calls::performed_by;
 use crate::ir::{self, Function, Operator, Term};
 use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
-
-/// What elaboration calls the parameter of a `function`.
-const FUNCTION_PARAMETER: &str = "argument";
 
 impl Translator<'_> {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
@@ -90,7 +87,7 @@ impl Translator<'_> {
             return None;
         };
         let is_last = matches!(**scrutinee, Term::Variable(matched) if matched == *last);
-        let is_unnamed = self.variables[*last].name == FUNCTION_PARAMETER;
+        let is_unnamed = self.variables[*last].provenance == Provenance::FunctionParameter;
         (is_last && is_unnamed && self.usage.is_used_once(*last)).then_some(cases)
     }
 

@@ -91,10 +91,10 @@ impl Simplifier<'_> {
         // OCaml's own function is free to use mutation, so ours wins only as a plain loop.
         let info = &self.variables[name];
         let is_in_ocaml =
-            info.module.as_ref().is_some_and(|m| stdlib::is_same_in_ocaml(m, &info.name));
+            info.stdlib_module().is_some_and(|it| stdlib::is_same_in_ocaml(it.name(), &info.name));
         if is_in_ocaml && performs.is_empty() {
             let is_helper =
-                |&other: &Variable| other != name && self.variables[other].module.is_some();
+                |&other: &Variable| other != name && self.variables[other].is_predefined();
             if functions.is_none() || traits.builds_list || traits.called.iter().any(is_helper) {
                 return false;
             }

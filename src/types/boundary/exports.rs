@@ -100,7 +100,7 @@ impl Exporter<'_> {
         let (mut values, mut modules) = (Vec::new(), Vec::new());
         for (name, member) in namespace.entries() {
             match member {
-                Entry::Value(variable) if variables[variable].module.is_none() => {
+                Entry::Value(variable) if !variables[variable].is_predefined() => {
                     values.push(variable);
                 }
                 Entry::Type(ty) if !ty.is_built_in() && !stdlib_types.contains(&ty) => {

@@ -1,7 +1,7 @@
 //! Files, `module` and `open`. Modules only organise names: their items join one list in the core.
 
 use super::scope::{Entry, Namespace};
-use crate::core::{Expr, Type, Variable};
+use crate::core::{Expr, Provenance, Type, Variable};
 use crate::modules::Unit;
 use crate::source::{FileId, Name, Origin, Span, qualify};
 use crate::stdlib::{self, OPEN_MODULE};
@@ -149,8 +149,9 @@ impl Inference {
         self.scope.exports.insert(info.name.clone(), Entry::Value(variable));
         info.home = home.clone();
         if *origin == Origin::Stdlib {
-            let module = home.clone().unwrap_or(OPEN_MODULE.into());
-            info.module = Some(if *is_private { format!("{module}._").into() } else { module });
+            let module = stdlib::Module::named(home.as_deref().unwrap_or(OPEN_MODULE));
+            let offered = module.filter(|_| !is_private);
+            info.provenance = offered.map_or(Provenance::StdlibPrivate, Provenance::Stdlib);
         }
         if *is_in_entry && !is_private {
             self.top_level.push(variable);

@@ -1,8 +1,8 @@
 //! Expressions other than data and handlers: the TS_* rules, elaborating as they go (Elab_*).
 
 use crate::core::{
-    Assertion, Binding, Case, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Type,
-    TypeName, Variable,
+    Assertion, Binding, Case, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Provenance,
+    Type, TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -216,7 +216,7 @@ impl Inference {
     fn short_circuit(&self, function: &Expr) -> Option<bool> {
         let Expr::Variable { variable, .. } = function else { return None };
         let info = &self.variables[*variable];
-        (info.module.is_some() && (info.name == "&&" || info.name == "||"))
+        (info.is_predefined() && (info.name == "&&" || info.name == "||"))
             .then(|| info.name == "&&")
     }
 
@@ -251,6 +251,7 @@ impl Inference {
         let cases = self.check_cases(cases, parameter_type, result, [keyword, span])?;
         self.ambient = outer;
         let variable = self.declare("argument".into(), parameter_type);
+        self.variables[variable].provenance = Provenance::FunctionParameter;
         let body = Expr::Match(Box::new(self.use_variable(variable, span).0), cases);
         Ok(Expr::Lambda(Box::new(Lambda { parameter: Pattern::Variable(variable), ty, body })))
     }

@@ -7,6 +7,7 @@ use crate::core::format::{self, BadFormat, Conversion, Piece};
 use crate::core::{Binding, Expr, Lambda, Literal, Pattern, Type, TypeName, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+use crate::stdlib;
 use crate::syntax::ast::{self, ExprKind};
 use crate::types::solver::limits::STEPS_PER_EXPRESSION;
 use crate::types::{Fallible, Inference};
@@ -70,7 +71,7 @@ impl Inference {
             _ => return None,
         };
         let variable = self.scope.visible.value(path).ok()?;
-        let is_stdlib = self.variables[variable].module.as_deref() == Some("Printf");
+        let is_stdlib = self.variables[variable].stdlib_module() == Some(stdlib::Module::Printf);
         is_stdlib.then_some(Formatter { variable, sink, span: expr.span })
     }
 
