@@ -1,6 +1,8 @@
 //! Terms of the explicit calculus. Parts are evaluated in the order in which they stand here.
 
-use super::{Constructor, Declarations, Field, Literal, Operation, Pattern, Type, Variable};
+use super::{
+    Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern, Type, Variable,
+};
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -138,6 +140,9 @@ pub struct Handler {
     /// The type and the effect of the whole `handle`, and so of each `resume`.
     pub ty: Type,
     pub effect: Type,
+    /// The operations that it passes on, and so does not remove from the body's effect. Only the
+    /// typing rules ask: their clauses may perform them, since they are then in `effect`.
+    pub forwarded: OperationSet,
 }
 
 /// `Λ generics. op(parameter) → body`

@@ -277,7 +277,8 @@ impl<'a> Speller<'a> {
     }
 
     fn handle(&mut self, body: &'a Expr, handler: &'a core::Handler) -> Term {
-        let form = Form::Handle { ty: self.ty(handler.ty), effect: self.ty(handler.effect) };
+        let (ty, effect) = (self.ty(handler.ty), self.ty(handler.effect));
+        let form = Form::Handle { ty, effect, forwarded: handler.forwarded.clone() };
         let mut parts = vec![self.term(body)];
         if let Some((pattern, body)) = &handler.return_clause {
             let form = Form::Case(self.binder(&[], pattern));

@@ -1,7 +1,9 @@
 //! Terms of the explicit calculus, with the forms that arise only while a program runs.
 
 use super::{Applied, Ty, TypeVariable};
-use crate::core::{Assertion, Constructor, DataForm, Literal, Operation, Pattern, Variable};
+use crate::core::{
+    Assertion, Constructor, DataForm, Literal, Operation, OperationSet, Pattern, Variable,
+};
 use crate::source::Span;
 use std::cell::Cell;
 use std::rc::Rc;
@@ -98,6 +100,8 @@ pub enum Form {
     Handle {
         ty: Ty,
         effect: Ty,
+        /// See `core::Handler`.
+        forwarded: OperationSet,
     },
     /// `Λᾱ. op(x) → e`, which handles `op` at these arguments: the body.
     Clause(Operation, Rc<Binder>, Vec<Ty>),
@@ -143,7 +147,7 @@ impl Form {
             | Form::Location(_, ty)
             | Form::Sealed(ty, _)
             | Form::AssertionFailure(_, ty) => (one(ty), &[]),
-            Form::Handle { ty, effect } => (one(ty), one(effect)),
+            Form::Handle { ty, effect, .. } => (one(ty), one(effect)),
             Form::Unseal { instance, at, .. } => (instance, at),
             _ => (&[], &[]),
         };
@@ -176,7 +180,11 @@ impl Form {
             Form::Capture(operation, old, instance) => {
                 Form::Capture(*operation, binder(old), all(instance))
             }
-            Form::Handle { ty, effect } => Form::Handle { ty: change(ty), effect: change(effect) },
+            Form::Handle { ty, effect, forwarded } => Form::Handle {
+                ty: change(ty),
+                effect: change(effect),
+                forwarded: forwarded.clone(),
+            },
             Form::Clause(operation, old, arguments) => {
                 Form::Clause(*operation, binder(old), all(arguments))
             }

@@ -97,11 +97,14 @@ impl Inference {
         let handled: OperationSet = operations.iter().flatten().copied().collect();
         let inner = self.store.effect_variable(self.level);
         let effect = self.store.effect_variable(self.level);
-        self.store.include(inner, &handled, effect, None);
+        let forwarded = self.forwarded_operations(clauses, &operations);
+        self.store.include(inner, &handled.without(&forwarded), effect, None);
         self.store.include(effect, &OperationSet::default(), self.ambient, None);
         let body_type = if operations.contains(&None) { self.fresh() } else { ty };
         let fixed = clauses.iter().zip(operations).map(|(clause, operation)| {
-            operation.map(|operation| self.fix_arguments(inner, operation, head_span(clause)))
+            let operation = operation?;
+            let holder = if forwarded.contains(operation) { effect } else { inner };
+            Some(self.fix_arguments(holder, operation, head_span(clause)))
         });
         let fixed: Vec<_> = fixed.collect();
         self.usage.clauses.extend(fixed.iter().flatten().map(|demand| ClauseSite {
@@ -113,12 +116,17 @@ impl Inference {
             handled_effect: inner,
         }));
         let body = self.check_under(inner, body, body_type)?;
-        let mut handler = Handler { return_clause: None, clauses: Vec::new(), ty, effect };
+        let mut handler =
+            Handler { return_clause: None, clauses: Vec::new(), ty, effect, forwarded };
         let mut result = ty;
         for (clause, fixed) in clauses.iter().zip(fixed) {
             self.one_of_several(&mut result, |this, ty| {
                 if let Some(fixed) = fixed {
-                    handler.clauses.push(this.check_clause(fixed, clause, ty, effect)?);
+                    let ambient = match handler.forwarded.contains(fixed.operation) {
+                        true => this.effect_of_forwarding_clause(effect, &fixed),
+                        false => effect,
+                    };
+                    handler.clauses.push(this.check_clause(fixed, clause, ty, effect, ambient)?);
                     return Ok(());
                 }
                 let start = this.scope.mark();
@@ -165,13 +173,15 @@ impl Inference {
         Ok((pattern, bound.variables))
     }
 
-    /// THS_Op: checks the clause with the operation's variables rigid.
+    /// THS_Op: checks the clause with the operation's variables rigid. `effect` is that of the
+    /// handler, and `ambient` that of the clause's body.
     fn check_clause(
         &mut self,
         Demand { operation, arguments, span, .. }: Demand,
         clause: &ast::Clause,
         result: Type,
         effect: Type,
+        ambient: Type,
     ) -> Fallible<Clause> {
         let (first_error, since) = (self.errors.len(), self.usage.now());
         let outside = self.enter_rigid_scope();
@@ -194,7 +204,7 @@ impl Inference {
             result,
             effect,
         });
-        let outer = std::mem::replace(&mut self.ambient, effect);
+        let outer = std::mem::replace(&mut self.ambient, ambient);
         let body = self.check_because(&clause.body, result, Cause::Clause)?;
         self.ambient = outer;
         self.clauses.pop();

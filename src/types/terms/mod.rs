@@ -4,6 +4,7 @@ pub mod bindings;
 pub mod data;
 pub mod expressions;
 pub mod formats;
+mod forwarding;
 pub mod handlers;
 pub mod once;
 pub mod patterns;

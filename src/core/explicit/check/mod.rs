@@ -334,8 +334,8 @@ impl<'a> Checker<'a> {
                 self.capture(*operation, &binder.generics, instance, parts, effect)
             }
             Form::Hole => self.hole.take().ok_or_else(|| fault("a hole is outside a continuation")),
-            Form::Handle { ty, effect: own } => {
-                self.handle(parts, ty, own, effect).map(|()| ty.clone())
+            Form::Handle { ty, effect: own, forwarded } => {
+                self.handle(parts, ty, own, forwarded, effect).map(|()| ty.clone())
             }
             Form::Resume(binder) => self.resume(binder, &parts[0], effect),
             Form::Sealed(ty, value) => self.sealed(ty, value).map(|()| ty.clone()),

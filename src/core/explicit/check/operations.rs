@@ -2,7 +2,7 @@
 //! T_Seal and T_Unseal type what R_Handle makes of a `+` operation.
 
 use super::{Checker, Judged, Memo, effects, fault, require};
-use crate::core::explicit::{Binder, Effects, Form, Generic, Term, Ty, variables_of};
+use crate::core::explicit::{Applied, Binder, Effects, Form, Generic, Term, Ty, variables_of};
 use crate::core::{Kind, Mark, Operation, OperationInfo, OperationSet};
 
 /// The paper's `r`, which is `(ᾱ, A, B →ε C)`. The operation's signature gives `ᾱ`, `A` and `B`.
@@ -83,6 +83,7 @@ impl<'a> Checker<'a> {
         parts: &[Term],
         ty: &Ty,
         own: &Ty,
+        forwarded: &OperationSet,
         effect: &Effects,
     ) -> Judged<()> {
         let own = effects(own)?;
@@ -94,7 +95,18 @@ impl<'a> Checker<'a> {
             let is_first = match (&clause.form, &clause.parts[..]) {
                 (Form::Clause(operation, binder, arguments), [body]) => {
                     arguments.iter().try_for_each(|ty| self.well_formed(ty))?;
-                    inner.add_operation(*operation, arguments.clone());
+                    let mut in_clause = own.clone();
+                    if forwarded.contains(*operation) {
+                        // The clause runs only if the body performs the operation, which is then in
+                        // `own`; and it must be there at the clause's arguments.
+                        let applied =
+                            Applied { operation: *operation, arguments: arguments.clone() };
+                        let agrees = arguments.is_empty() || self.meets(own, &applied);
+                        require(agrees, "a forwarded operation may have other arguments")?;
+                        in_clause.add_operation(*operation, applied.arguments);
+                    } else {
+                        inner.add_operation(*operation, arguments.clone());
+                    }
                     let resumption = Resumption {
                         operation: *operation,
                         own: variables_of(&binder.generics),
@@ -102,7 +114,7 @@ impl<'a> Checker<'a> {
                         effect: own.clone(),
                         result: ty.clone(),
                     };
-                    self.clause(binder, body, resumption)?;
+                    self.clause(binder, body, resumption, &in_clause)?;
                     handled.insert(*operation)
                 }
                 (Form::Case(binder), [body]) => {
@@ -121,9 +133,15 @@ impl<'a> Checker<'a> {
     }
 
     /// TH_Op. The result type was formed outside, so the clause's variables cannot occur in it.
-    fn clause(&mut self, binder: &Binder, body: &Term, resumption: Resumption) -> Judged<()> {
+    fn clause(
+        &mut self,
+        binder: &Binder,
+        body: &Term,
+        resumption: Resumption,
+        effect: &Effects,
+    ) -> Judged<()> {
         let outer = self.resumption.replace(resumption.clone());
-        let Resumption { operation, own, arguments, effect, result } = resumption;
+        let Resumption { operation, own, arguments, result, .. } = resumption;
         let info = self.info(operation);
         require(own.len() == info.quantified.len(), "the clause binds other variables")?;
         let is_weak = binder.generics.iter().any(|generic| generic.is_weak);
@@ -131,7 +149,7 @@ impl<'a> Checker<'a> {
         require(!is_weak || may_be_weak, "a variable of a parameterised clause is weak")?;
         self.under(&binder.generics, |checker| {
             let (parameter, _) = checker.signature(operation, &[own, arguments].concat())?;
-            checker.check_branch(binder, &parameter, body, &result, &effect)
+            checker.check_branch(binder, &parameter, body, &result, effect)
         })?;
         self.resumption = outer;
         Ok(())
