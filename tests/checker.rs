@@ -2,9 +2,8 @@
 
 use std::process::Command;
 
-/// Compares the source, the command's output and its status with the snapshot `name`.
-/// Gives the output.
-fn snapshot(name: &str, source: &str) -> String {
+/// The command's output and its status.
+fn check_types(source: &str) -> (String, i32) {
     let directory = tempfile::tempdir().unwrap();
     std::fs::write(directory.path().join("main.rep"), source).unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_reprise"))
@@ -13,8 +12,14 @@ fn snapshot(name: &str, source: &str) -> String {
         .output()
         .unwrap();
     let said = String::from_utf8([output.stderr, output.stdout].concat()).unwrap();
+    (said, output.status.code().expect("no signal ends the command"))
+}
+
+/// Compares the source, the command's output and its status with the snapshot `name`.
+/// Gives the output.
+fn snapshot(name: &str, source: &str) -> String {
+    let (said, status) = check_types(source);
     let lines: Vec<_> = said.lines().map(str::trim_end).collect();
-    let status = output.status.code().expect("no signal ends the command");
     let text = format!("{source}\n--- status {status}\n{}", lines.join("\n"));
     insta::with_settings!({ omit_expression => true }, { insta::assert_snapshot!(name, text) });
     said
@@ -70,6 +75,34 @@ let declared (f : int -> (int -> int ! {ask}) ! {ask}) = f 1 2
 let force (Thunk f) = f ()
 let asking = Thunk (fun () -> #ask ())",
     );
+}
+
+#[test]
+fn a_printed_type_prints_the_same_as_an_annotation() {
+    let operations = "effect ask : unit ~> int\neffect log : string ~> unit\n";
+    let values = [
+        "fun source f -> handle f () with ask () -> resume (source ())",
+        "fun source f -> handle f () with ask () -> resume (handle source () with log _ -> resume ())",
+        "fun f -> handle f () with ask () -> resume (#ask ())",
+        "fun f -> (handle f () with ask () -> resume 1); f",
+        "fun f g -> handle f () + (handle g () with log _ -> resume ()) with ask () -> resume 1",
+        "let rec loop f = handle f () with ask () -> loop (fun () -> resume 1) in loop",
+        "Exn.catch",
+        "Exn.protect",
+        "Reader.local",
+        "State.run",
+        "Generator.fold",
+    ];
+    let types_of = |items: String| {
+        let (said, status) = check_types(&format!("{operations}{items}"));
+        assert_eq!(status, 0, "{items}\n{said}");
+        said
+    };
+    let inferred = types_of(values.map(|value| format!("let it = {value}\n")).concat());
+    let pasted = inferred.lines().zip(values).map(|(it, value)| format!("let {it} = {value}\n"));
+    assert_eq!(types_of(pasted.collect()), inferred);
+    let provide = "it : (unit -> int ! 'e) -> (unit -> 'a ! {ask | 'e}) -> 'a ! 'e";
+    assert_eq!(inferred.lines().next(), Some(provide));
 }
 
 #[test]

@@ -256,12 +256,25 @@ impl<'a> Printer<'a> {
             names.push(match demands.find(|demand| demand.operation == operation) {
                 Some(_) if is_inside_itself => format!("… {name}"),
                 Some(demand) => self.show_operation(operation, &demand.arguments),
-                None => name.to_string(),
+                None => with_any_arguments(
+                    &name,
+                    self.declarations.operations[operation].parameters.len(),
+                    "_",
+                ),
             });
         }
         self.open_effects.pop();
         let names = names.join(", ");
         Some(tail.map_or_else(|| format!("{{{names}}}"), |tail| format!("{{{names} | {tail}}}")))
+    }
+}
+
+/// The operation `name`, with `hole` for each of its `count` arguments.
+pub fn with_any_arguments(name: &str, count: usize, hole: &str) -> String {
+    match count {
+        0 => name.to_owned(),
+        1 => format!("{hole} {name}"),
+        _ => format!("({}) {name}", vec![hole; count].join(", ")),
     }
 }
 
@@ -308,17 +321,23 @@ fn choose_spellings(
         }
         let group: Vec<Type> = shown.iter().map(|(upper, _)| *upper).chain([input]).collect();
         let old_tails: Vec<Type> = group.iter().filter_map(|member| written[member].tail).collect();
-        let handled =
-            shown.iter().map(|(_, except)| except.clone()).reduce(|a, b| a.intersection(&b));
+        // A written `{ask | 'e}` is tied to `'e` in both directions, and no handler stands between.
+        let extends_input = |(upper, except): &&(Type, OperationSet)| {
+            !except.is_empty()
+                && except.is_subset(&store.effect(*upper).operations())
+                && store.joined(*upper, Direction::Up, is_inner).iter().any(|it| it.0 == input)
+        };
+        let (extensions, beyond_handlers): (Vec<_>, Vec<_>) =
+            shown.iter().copied().partition(extends_input);
+        let handled = beyond_handlers.iter().map(|(_, except)| except.clone());
+        let handled = handled.reduce(|a, b| a.intersection(&b)).unwrap_or_default();
         for (member, spelling) in &mut written {
             if group.contains(member) || spelling.tail.is_some_and(|tail| old_tails.contains(&tail))
             {
                 spelling.tail = Some(input);
             }
-            if *member == input {
-                spelling
-                    .operations
-                    .insert_all(handled.as_ref().unwrap_or(&OperationSet::default()));
+            if *member == input || extensions.iter().any(|(upper, _)| upper == member) {
+                spelling.operations.insert_all(&handled);
             }
         }
     }
