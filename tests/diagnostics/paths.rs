@@ -1,6 +1,6 @@
 //! The way that an operation takes to where it is refused.
 
-use crate::project::says;
+use crate::project::{is_clean, says};
 
 #[test]
 fn performed_by_the_item() {
@@ -84,4 +84,68 @@ let price () = #ask ()
 let answer =
   twice (fun () -> price ())";
     says(&["effect-not-allowed"], source);
+}
+
+#[test]
+fn past_a_handler_by_way_of_a_parameter() {
+    let source = "effect log : string ~> unit
+effect ask : unit ~> int
+let quiet f = handle f () with log _ -> resume ()
+let app run =
+  let a = run (fun () -> #log \"a\"; 1) in
+  let b = handle run (fun () -> #log \"b\"; #ask ()) with ask () -> resume 2 in
+  a + b
+let () = print_int (app quiet)";
+    says(&["unhandled-operation"], source);
+    let two_parameters =
+        source.replace("app run", "app run again").replace("handle run", "handle again");
+    is_clean(&two_parameters.replace("app quiet", "app quiet quiet"));
+    is_clean(
+        &source.replace("app run", "app ()").replace("app quiet", "app ()").replace("run", "quiet"),
+    );
+}
+
+#[test]
+fn a_parameter_at_two_types() {
+    says(&["type-mismatch"], "let both show = (show 1, show \"a\")");
+}
+
+const PRIVATE: &str = "module Names = struct
+  open struct effect fresh : unit ~> int end
+  let next () = #fresh ()
+  let scope f = handle f () with fresh () -> resume 1
+end";
+
+#[test]
+fn a_private_operation_is_not_advised() {
+    let program = |declaration| {
+        format!("{PRIVATE}\n{declaration}\nlet n = Names.scope {{ run = Names.next }}.run")
+    };
+    says(&["effect-not-allowed"], &program("type pass = { run : unit -> int }"));
+    is_clean(&program("type 'e pass = { run : unit -> int ! 'e }"));
+}
+
+#[test]
+fn a_private_operation_in_a_set() {
+    says(
+        &["unbound"],
+        &format!("{PRIVATE}\ntype pass = {{ run : unit -> int ! {{Names.fresh}} }}"),
+    );
+}
+
+#[test]
+fn a_private_operation_at_the_top_level() {
+    says(&["unhandled-operation"], &format!("{PRIVATE}\nlet n = Names.next ()"));
+}
+
+#[test]
+fn the_advice_leaves_room_for_arguments() {
+    let source = "type job = Job of (unit -> int)\nlet job = Job (fun () -> State.get ())";
+    says(&["effect-not-allowed"], source);
+    is_clean(&source.replace("-> int)", "-> int ! {int State.get})"));
+}
+
+#[test]
+fn through_a_handler_that_passes_it_on() {
+    says(&["unhandled-operation"], "let n = Exn.protect ignore (fun () -> 1 + Exn.raise 0)");
 }

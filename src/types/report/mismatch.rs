@@ -10,6 +10,9 @@ use crate::types::{Fallible, Inference};
 
 pub const NO_ELSE: &str = "an `if` without `else` has the type `unit`";
 
+pub const ONE_PARAMETER_FOR_EACH_USE: &str =
+    "take a parameter for each use, or use a function that a `let` defines, which is polymorphic";
+
 pub const INNER_MATCH: &str =
     "an inner `match` takes every case that follows it, unless it is in parentheses";
 
@@ -125,6 +128,11 @@ impl Inference {
                 if let Some(advice) = operator_advice(&path.name, &error.message) {
                     error.notes = vec![advice];
                 }
+                if self.is_parameter_used_earlier(path, function.span) {
+                    error = error
+                        .note("a parameter has one type in all its uses, and this is not the first")
+                        .note(ONE_PARAMETER_FOR_EACH_USE);
+                }
                 error.label(function.span, format!("`{}` has type `{ty}`", dotted(&path.modules, &path.name)))
             }
             // The error has a nearer cause.
@@ -142,6 +150,14 @@ impl Inference {
                 error.note("the argument of `resume` is the operation's result, the type after `~>`")
             }
         }
+    }
+
+    /// Whether `path`, at `span`, is a function's parameter whose type an earlier use may have fixed.
+    fn is_parameter_used_earlier(&self, path: &Path, span: Span) -> bool {
+        self.scope.visible.value(path).is_ok_and(|variable| {
+            let is_earlier = |&(used, at): &(_, Span)| used == variable && at.start < span.start;
+            self.usage.parameters.contains(&variable) && self.usage.uses.iter().any(is_earlier)
+        })
     }
 
     /// Whether a later case of a `match`, which may be meant for an outer one, has the wrong type.

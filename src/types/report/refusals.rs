@@ -1,13 +1,27 @@
 //! Errors about an operation that reaches a set which cannot hold it, with the way that it took.
 
+use super::mismatch::ONE_PARAMETER_FOR_EACH_USE;
+use super::print::with_any_arguments;
+use super::unbound::EFFECT_PARAMETER;
+use crate::core::{Operation, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::types::Inference;
 use crate::types::solver::effects::{Limit, Violation};
+use crate::types::solver::store::Node;
 use rustc_hash::FxHashSet;
 
 /// How many places at each end of a long path an error points at.
 const ENDS_SHOWN: usize = 4;
+
+const PURE_BY_DEFAULT: &str = "in a `type` or an `effect`, an arrow with no `!` is pure";
+
+/// A parameter's use under a handler, and another that the handler does not cover.
+struct Leak {
+    parameter: Variable,
+    inside: Span,
+    outside: Span,
+}
 
 impl Inference {
     /// One error for each operation and each set that refused it in the current item. The top level
@@ -68,16 +82,69 @@ impl Inference {
             error =
                 error.label(clause.head, "this does not help: clauses run outside their handler");
         }
-        match violation.limit {
-            Limit::TopLevel => {
+        if let Limit::Declared(span) = violation.limit {
+            error = error.label(span, format!("this has a function type without `{name}`"));
+        }
+        match self.parameter_around_handler(violation.operation, &path) {
+            Some(leak) => self.blame_parameter(error, &name, leak),
+            None => self.advise(error, &name, violation),
+        }
+    }
+
+    /// Says what to write, which depends on whether the operation can be named here.
+    fn advise(&self, error: Diagnostic, name: &str, violation: &Violation) -> Diagnostic {
+        let is_named = self.scope.visible.can_name(violation.operation, &self.declarations);
+        let parameters = &self.declarations.operations[violation.operation].parameters;
+        let member = with_any_arguments(name, parameters.len(), "…");
+        match (violation.limit, is_named) {
+            (Limit::TopLevel, true) => {
                 error.note(format!("put a handler around it: `handle … with {name} x -> …`"))
             }
-            Limit::Declared(span) => error
-                .label(span, format!("this has a function type without `{name}`"))
+            (Limit::TopLevel, false) => error.note(format!(
+                "`{name}` is private or hidden here, so no clause can name it; run this code under\n\
+                 a function that handles it"
+            )),
+            (Limit::Declared(_), true) => error
                 .note(format!(
-                    "handle it inside the function, or allow it on the arrow: `! {{{name}}}`"
+                    "handle it inside the function, or allow it on the arrow: `! {{{member}}}`"
                 ))
-                .note("in a `type` or an `effect`, an arrow with no `!` is pure"),
+                .note(PURE_BY_DEFAULT),
+            (Limit::Declared(_), false) => error
+                .note(format!("`{name}` is private or hidden here, so no set can name it"))
+                .note(EFFECT_PARAMETER)
+                .note(PURE_BY_DEFAULT),
         }
+    }
+
+    /// A parameter that has carried `operation` past a handler that stands around `path`.
+    fn parameter_around_handler(&self, operation: Operation, path: &[Span]) -> Option<Leak> {
+        let start = *path.last()?;
+        let carries = |ty: Type| match &self.store.nodes[ty] {
+            Node::Effect(effect) => effect.members.iter().any(|&(member, cause)| {
+                member == operation && self.store.path(cause).last() == Some(start)
+            }),
+            _ => false,
+        };
+        let mut clauses = self.usage.clauses.iter().filter(|it| it.operation == operation);
+        let clause = clauses.rfind(|it| path.iter().any(|&step| it.handled.contains(step)))?;
+        let uses = self.usage.uses.iter().filter(|it| self.usage.parameters.contains(&it.0));
+        let mut inside = uses.clone().filter(|(_, at)| clause.handled.contains(*at));
+        let &(parameter, inside) = inside.find(|(parameter, _)| {
+            // Only what the parameter is given can flow from one of its uses to another.
+            let ty = self.schemes[*parameter].ty;
+            self.effects_in(ty).any(|(effect, is_input)| is_input && carries(effect))
+        })?;
+        let mut outside =
+            uses.filter(|(used, at)| *used == parameter && !clause.handled.contains(*at));
+        Some(Leak { parameter, inside, outside: outside.next()?.1 })
+    }
+
+    fn blame_parameter(&self, error: Diagnostic, operation: &str, leak: Leak) -> Diagnostic {
+        let name = &self.variables[leak.parameter].name;
+        error
+            .label(leak.inside, format!("here `{name}` is given `{operation}`, under a handler"))
+            .label(leak.outside, format!("so this use of `{name}` is taken to perform it too"))
+            .note("a parameter has one type and one set of operations in all its uses")
+            .note(ONE_PARAMETER_FOR_EACH_USE)
     }
 }

@@ -10,6 +10,9 @@ use crate::types::structure::scope::Namespace;
 /// Comparing names takes the product of their lengths.
 const LONGEST_COMPARED: usize = 64;
 
+/// What to write where a set cannot name an operation.
+pub const EFFECT_PARAMETER: &str = "let a variable stand for the set: `type 'e t = … unit -> int ! 'e`, or in an annotation `! 'e`";
+
 /// Values of other languages, and what Reprise has for each.
 const FROM_OTHER_LANGUAGES: [(&str, &str); 7] = [
     ("perform", "an operation is performed with `#op argument`"),
@@ -38,6 +41,10 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     if sort == Sort::Value && holder.operation_named(&path.name).is_some() {
         let title = format!("`{written}` is an operation; perform it with `#{written}`");
         return error.fix(title, vec![Edit::before(path.span, "#")]);
+    }
+    if sort == Sort::Operation && holder.private_operations.contains(&path.name) {
+        let why = format!("`{written}` is private, since it is declared in `open struct … end`");
+        return error.note(why).note(EFFECT_PARAMETER);
     }
     if sort == Sort::Operation && holder.values.contains_key(&path.name) {
         return error

@@ -3,6 +3,7 @@
 
 use crate::core::{Operation, Type, Variable};
 use crate::source::{Origin, Span};
+use crate::syntax::ast::{self, PatternKind};
 use crate::types::Inference;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -13,6 +14,8 @@ pub struct Usage {
     pub sites: Vec<(Variable, Span)>,
     /// In the order in which they were checked.
     pub uses: Vec<(Variable, Span)>,
+    /// The variables that a function's parameter binds, where it has no annotation.
+    pub parameters: FxHashSet<Variable>,
     /// For a `resume`'s copy or a later alternative's variable, the one that it stands for.
     pub originals: FxHashMap<Variable, Variable>,
     /// The variables that are bound by a field's name alone, as in `{ x }`.
@@ -68,6 +71,13 @@ impl Inference {
     pub fn note_binding(&mut self, variable: Variable, span: Span) {
         if self.structure.origin == Origin::Program {
             self.usage.sites.push((variable, span));
+        }
+    }
+
+    pub fn note_parameter(&mut self, pattern: &ast::Pattern, variables: &[Variable]) {
+        let is_annotated = matches!(pattern.kind, PatternKind::Annotated(..));
+        if self.structure.origin == Origin::Program && !is_annotated {
+            self.usage.parameters.extend(variables);
         }
     }
 

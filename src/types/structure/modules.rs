@@ -123,8 +123,12 @@ impl Inference {
     }
 
     pub fn open_module(&mut self, module: Module) -> Fallible<()> {
+        let has_no_name = matches!(module, Module::Structure(_));
         let module =
             self.check_module(module, Structure { is_private: true, ..self.structure.clone() })?;
+        if has_no_name {
+            self.scope.exports.keep_private(&module);
+        }
         self.open(&module);
         Ok(())
     }

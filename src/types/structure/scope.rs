@@ -43,6 +43,8 @@ pub struct Namespace {
     modules: FxHashMap<Name, Rc<Namespace>>,
     /// Whether this is a file of the program that has the name of a library module.
     pub hides_stdlib: bool,
+    /// The operations that this module declares in an `open struct … end`. Only errors ask.
+    pub private_operations: FxHashSet<Name>,
     /// The names that wrong declarations were to define. Their uses fail with no further error.
     spoiled: FxHashSet<Name>,
     /// Whether it could have any name, as a module that was not found could.
@@ -127,6 +129,23 @@ impl Namespace {
         let OperationInfo { name, home, .. } = &declarations.operations[operation];
         let is_visible = self.operations.get(name) == Some(&operation);
         if is_visible { name.clone() } else { qualify(home, name) }
+    }
+
+    /// Whether what `spell_operation` gives would mean that operation here.
+    pub fn can_name(&self, operation: Operation, declarations: &Declarations) -> bool {
+        let OperationInfo { name, home, .. } = &declarations.operations[operation];
+        let is_in = |holder: &Namespace| holder.operations.get(name) == Some(&operation);
+        let Some(home) = home.as_ref().filter(|_| !is_in(self)) else { return is_in(self) };
+        let holder =
+            home.split('.').try_fold(self, |holder, step| Some(&**holder.modules.get(step)?));
+        // A file that this one does not mention yet is not in scope, and would be if it did.
+        holder.is_none_or(is_in)
+    }
+
+    /// Notes that the operations of `opened`, a structure with no name, stay inside this module.
+    pub fn keep_private(&mut self, opened: &Namespace) {
+        let names = opened.operations.keys().chain(&opened.private_operations);
+        self.private_operations.extend(names.cloned());
     }
 
     /// `None` for the empty path.

@@ -231,6 +231,7 @@ impl Inference {
         let [parameter_type, effect, result] = self.expect_arrow(span, ty)?;
         let start = self.scope.mark();
         let (parameter, bound) = self.check_irrefutable(&parameters[0], parameter_type)?;
+        self.note_parameter(&parameters[0], &bound.variables);
         self.bring_into_scope(&bound.variables);
         let body = match &parameters[1..] {
             [] => self.check_under(effect, body, result)?,
