@@ -11,6 +11,7 @@ mod manual;
 mod memory;
 mod modules;
 mod outputs;
+mod released;
 mod repl;
 mod running;
 mod sandbox;
