@@ -12,8 +12,7 @@ const INTRODUCTION: &str = "\
 # The library
 
 [The language](language.md#library) says how the library differs from OCaml's. A type shows an effect
-only where one arrow's is tied to another's. This page is made from [stdlib/](../stdlib) by
-`UPDATE_DOCS=1 cargo test --lib stdlib::reference`.
+only where one arrow's is tied to another's.
 ";
 
 struct Entry<'a> {
