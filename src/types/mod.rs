@@ -23,7 +23,7 @@ use crate::modules::Unit;
 use crate::source::{Name, Origin, Span};
 use boundary::exports;
 use boundary::externals;
-pub use probe::{Candidate, Findings, Sort, probe};
+pub use probe::{Candidate, Findings, probe};
 use report::recovery;
 pub use report::unbound::nearest;
 use report::usage;
@@ -35,6 +35,7 @@ use std::rc::Rc;
 use structure::modules::Structure;
 use structure::scope;
 use structure::scope::Scope;
+pub use structure::scope::Sort;
 use terms::handlers::EnclosingClause;
 
 pub use session::{Grown, infer_parts};

@@ -7,7 +7,7 @@ mod names;
 mod report;
 mod salvage;
 
-use super::structure::scope::{Entry, Namespace};
+use super::structure::scope::{Entry, Namespace, Sort};
 use super::{Inference, Rules};
 use crate::core::{Constructor, Field, Operation, Type, TypeName, Variable};
 use crate::modules::Unit;
@@ -24,16 +24,6 @@ pub fn probe(units: Vec<Unit>, file: FileId, offset: u32) -> Findings {
     let mut probe = inference.probe.take().unwrap_or_default();
     probe.errors += usize::from(!is_finished);
     inference.findings(*probe)
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Sort {
-    Value,
-    Type,
-    Constructor,
-    Field,
-    Operation,
-    Module,
 }
 
 /// Something that a definition introduces.

@@ -7,17 +7,6 @@ use crate::syntax::ast::{self, Identifier, Item, Path, TypeDeclaration, TypeDefi
 use crate::types::Inference;
 use crate::types::structure::scope::Entry;
 
-pub fn sort_of(entry: &Entry) -> Sort {
-    match entry {
-        Entry::Value(_) => Sort::Value,
-        Entry::Type(_) => Sort::Type,
-        Entry::Constructor(_) => Sort::Constructor,
-        Entry::Field(_) => Sort::Field,
-        Entry::Operation(_) => Sort::Operation,
-        Entry::Module(_) => Sort::Module,
-    }
-}
-
 fn unqualified(name: &Identifier) -> Path {
     Path { modules: Vec::new(), name: name.name.clone(), span: name.span }
 }
@@ -168,7 +157,7 @@ impl Inference {
                 || found == Sort::Module
                 || (found, sort) == (Sort::Constructor, Sort::Value)
         };
-        let fitting = names.entries().filter(|(_, entry)| fits(sort_of(entry)));
+        let fitting = names.entries().filter(|(_, entry)| fits(entry.sort()));
         fitting.map(|(name, entry)| (name.clone(), entry)).collect()
     }
 }

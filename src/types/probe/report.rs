@@ -1,6 +1,5 @@
 //! What a probe has found, put into words once every type is final.
 
-use super::names::sort_of;
 use super::{Defined, Focus, Probe, Sort};
 use crate::core::{Program, Variable};
 use crate::source::{Name, Span};
@@ -80,7 +79,7 @@ impl Inference {
             Entry::Field(field) => Some(spell(field.record)),
             _ => None,
         };
-        Candidate { name, sort: sort_of(&entry), ty }
+        Candidate { name, sort: entry.sort(), ty }
     }
 
     fn small_typed_name(&self, variable: Variable) -> Option<String> {

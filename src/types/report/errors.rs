@@ -4,16 +4,10 @@ use crate::core::Type;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::types::solver::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
-use crate::types::solver::store::{Node, Rigid, TYPE_SIZE_LIMIT};
+use crate::types::solver::store::{Node, Rigid};
 use crate::types::solver::unify::Conflict;
 use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
-
-pub fn too_large(span: Span) -> Box<Diagnostic> {
-    Diagnostic::new(Code::TooLarge, "this type is too large")
-        .label(span, format!("written out, it has more than {TYPE_SIZE_LIMIT} parts"))
-        .into()
-}
 
 /// How many things a message lists.
 pub const MOST_LISTED: usize = 6;
@@ -45,6 +39,14 @@ pub fn require_distinct<'n>(
         }
     }
     Ok(())
+}
+
+impl Rigid {
+    /// What an error points at: the operation's name in the clause, or the word `resume`.
+    pub fn head(&self) -> Span {
+        let keyword = Span { end: self.span.start + "resume".len() as u32, ..self.span };
+        if self.renames.is_some() { keyword } else { self.span }
+    }
 }
 
 impl Inference {

@@ -6,6 +6,7 @@ pub mod mismatch;
 pub mod print;
 pub mod recovery;
 pub mod refusals;
+pub mod too_large;
 pub mod unbound;
 pub mod usage;
 pub mod warnings;

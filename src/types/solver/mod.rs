@@ -2,6 +2,7 @@
 
 pub mod arguments;
 pub mod effects;
+pub mod extensions;
 pub mod idle;
 pub mod limits;
 pub mod scheme;

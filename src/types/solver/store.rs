@@ -2,10 +2,10 @@
 
 use super::arguments::{Demand, Obligation};
 use super::effects::{EffectVariable, Step, Violation};
+use super::extensions::Extension;
 use super::limits::{Budget, EFFECT_STEPS, NODE_STEPS};
 use crate::core::{Operation, Table, TableIndex, Type, TypeName};
 use crate::source::{Name, Span};
-use crate::types::structure::templates::Extension;
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use std::collections::VecDeque;
@@ -51,14 +51,6 @@ pub struct Rigid {
     pub renames: Option<Type>,
     /// The head of the clause, or the `resume`.
     pub span: Span,
-}
-
-impl Rigid {
-    /// The operation's name, or the word `resume`.
-    pub fn head(&self) -> Span {
-        let keyword = Span { end: self.span.start + "resume".len() as u32, ..self.span };
-        if self.renames.is_some() { keyword } else { self.span }
-    }
 }
 
 #[derive(Default)]

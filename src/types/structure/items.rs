@@ -4,7 +4,7 @@ use super::scope::Entry;
 use crate::core::{self, Primitive, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Origin;
-use crate::syntax::ast::{self, Identifier, Item};
+use crate::syntax::ast::{self, Identifier, Item, Module};
 use crate::types::solver::store::Head;
 use crate::types::terms::bindings::Group;
 use crate::types::{Fallible, Inference};
@@ -25,6 +25,22 @@ impl Inference {
             self.stop_if_spent(first_error)?;
         }
         Ok(())
+    }
+
+    /// Notes that the store's nodes from now on are those of `item`, so that an error about the size
+    /// of a type can point at it.
+    fn start_item(&mut self, item: &Item) {
+        let span = match item {
+            Item::Effect(declaration) => declaration.name.span,
+            Item::Types(group) => group[0].name.span,
+            Item::External { name, .. } | Item::ExternalType { name, .. } => name.span,
+            Item::Module(name, _) => name.span,
+            Item::Open(Module::Path(path)) => path[0].span,
+            Item::Open(Module::Structure(_)) => return,
+            Item::Let(group) => group.bindings[0].pattern.span,
+            Item::Expression(expr) => expr.span,
+        };
+        self.item_starts.push((self.store.nodes.len(), span));
     }
 
     pub fn check_and_recover(&mut self, item: &Item) {

@@ -5,11 +5,22 @@ use crate::core::{
 };
 use crate::source::{Name, qualify};
 use crate::syntax::ast::{Identifier, Path};
+use crate::types::Fallible;
 use crate::types::report::recovery::consequence;
 use crate::types::report::unbound;
-use crate::types::{Fallible, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+
+/// The kinds of thing that a name can stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Sort {
+    Value,
+    Type,
+    Constructor,
+    Field,
+    Operation,
+    Module,
+}
 
 /// What a name can mean. Each sort has names of its own.
 #[derive(Clone)]
@@ -20,6 +31,19 @@ pub enum Entry {
     Field(Field),
     Operation(Operation),
     Module(Rc<Namespace>),
+}
+
+impl Entry {
+    pub fn sort(&self) -> Sort {
+        match self {
+            Entry::Value(_) => Sort::Value,
+            Entry::Type(_) => Sort::Type,
+            Entry::Constructor(_) => Sort::Constructor,
+            Entry::Field(_) => Sort::Field,
+            Entry::Operation(_) => Sort::Operation,
+            Entry::Module(_) => Sort::Module,
+        }
+    }
 }
 
 /// What a name meant before an entry of the same sort was added.

@@ -1,29 +1,18 @@
 //! Types as written: from the AST to templates, and from templates to types.
 
 use super::scope::Namespace;
-use crate::core::{Declarations, Definition, Kind, Operation, OperationSet, Template, Type};
+use crate::core::{Declarations, Definition, Kind, OperationSet, Template, Type, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, TypeKind};
-use crate::types::report::errors::too_large;
+use crate::types::report::too_large::too_large;
 use crate::types::solver::effects::Limit;
+use crate::types::solver::extensions::Applied;
 use crate::types::solver::store::{Head, Level, Node, Parts, Store, TYPE_SIZE_LIMIT};
 use crate::types::{Fallible, Inference};
 
 /// Stands for a parameter that an annotation leaves to inference.
 pub const ANONYMOUS: &str = "";
-
-/// Operations, each with its arguments.
-type Applied<Arguments> = Vec<(Operation, Arguments)>;
-
-/// `effect = {operations | tail}`
-#[derive(Clone)]
-pub struct Extension {
-    pub effect: Type,
-    pub operations: OperationSet,
-    pub applied: Applied<Parts>,
-    pub tail: Type,
-}
 
 /// Resolves the names in written types.
 pub struct Reader<'a> {
@@ -215,33 +204,6 @@ impl<'a> Expansion<'a> {
     }
 }
 
-impl Store {
-    /// `{operations | tail}`: a variable that holds the operations, and agrees with `tail` elsewhere.
-    pub fn extend(
-        &mut self,
-        operations: &OperationSet,
-        applied: Applied<Parts>,
-        tail: Type,
-        level: Level,
-        span: Span,
-    ) -> Type {
-        let effect = self.effect_variable(level);
-        for (operation, arguments) in &applied {
-            self.add_operation(effect, *operation, arguments, span);
-        }
-        for operation in operations.iter() {
-            self.add_operation(effect, operation, &[], span);
-        }
-        self.include(effect, operations, tail, None);
-        self.include(tail, operations, effect, None);
-        let is_closed = self.effect(tail).limit.is_some() || self.effect(tail).is_closed;
-        let variable = self.effect_mut(effect);
-        (variable.does_work, variable.is_closed) = (true, is_closed);
-        self.extensions.push(Extension { effect, operations: operations.clone(), applied, tail });
-        effect
-    }
-}
-
 impl Inference {
     /// The type of the template that `select` picks from the declarations, for the use at `span`.
     pub fn expand(
@@ -252,6 +214,23 @@ impl Inference {
     ) -> Fallible<Type> {
         Expansion::new(&mut self.store, &self.declarations, self.level, span)
             .expand(select(&self.declarations), arguments)
+    }
+
+    /// Expands the alias in a store of its own, so that one which is never used is measured too.
+    pub fn require_small_alias(&mut self, name: TypeName, span: Span) -> Fallible<()> {
+        let info = &self.declarations.types[name];
+        let Definition::Alias(body) = &info.definition else { return Ok(()) };
+        let mut scratch = Store::default();
+        scratch.budget = std::mem::take(&mut self.store.budget);
+        let arguments = info.parameters.iter().map(|(_, kind)| match kind {
+            Kind::Type => scratch.variable(0),
+            Kind::Effect => scratch.effect_variable(0),
+        });
+        let arguments: Vec<_> = arguments.collect();
+        let ty = Expansion::new(&mut scratch, &self.declarations, 0, span).expand(body, &arguments);
+        let is_small = ty.is_ok_and(|ty| !scratch.is_too_large(ty));
+        self.store.budget = scratch.budget;
+        if is_small { Ok(()) } else { Err(too_large(span)) }
     }
 
     /// As in OCaml, a named variable is not rigid, and means the same throughout its item.

@@ -5,7 +5,7 @@ use crate::core::{Binding, Expr, Pattern, RecursiveBindings, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, PatternKind};
-use crate::types::report::errors::{require_distinct, too_large};
+use crate::types::report::errors::require_distinct;
 use crate::types::report::mismatch::Cause;
 use crate::types::report::unbound::suggest_rec;
 use crate::types::{Fallible, Inference};
@@ -171,10 +171,6 @@ impl Inference {
             }
         }
         generics
-    }
-
-    pub fn require_small(&self, ty: Type, span: Span) -> Fallible<()> {
-        if self.store.is_too_large(ty) { Err(too_large(span)) } else { Ok(()) }
     }
 
     pub fn require_distinct_variables(&self, bound: &Bound) -> Fallible<()> {

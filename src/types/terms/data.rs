@@ -7,6 +7,7 @@ use crate::source::Span;
 use crate::syntax::ast::{self, Path};
 use crate::types::report::errors::{enumerate, require_distinct};
 use crate::types::solver::store::{Head, Node, Parts};
+use crate::types::structure::templates::Expansion;
 use crate::types::{Fallible, Inference, Sort};
 
 impl Inference {
@@ -99,12 +100,7 @@ impl Inference {
         arguments: &[Type],
         span: Span,
     ) -> Fallible<Option<Type>> {
-        let mut expansion = crate::types::structure::templates::Expansion::new(
-            &mut self.store,
-            &self.declarations,
-            self.level,
-            span,
-        );
+        let mut expansion = Expansion::new(&mut self.store, &self.declarations, self.level, span);
         let template = self.declarations.constructors[constructor].argument.as_ref();
         template.map(|template| expansion.expand(template, arguments)).transpose()
     }

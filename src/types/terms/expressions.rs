@@ -9,6 +9,7 @@ use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind};
 use crate::types::report::mismatch::{Cause, INNER_MATCH, NO_ELSE, open_match};
 use crate::types::report::unbound;
+use crate::types::solver::limits::STEPS_PER_EXPRESSION;
 use crate::types::solver::store::Head;
 use crate::types::{Fallible, Inference};
 
@@ -117,6 +118,12 @@ impl Inference {
             ExprKind::Resume(argument) => self.check_resume(argument, expected, span),
             ExprKind::Handle(body, clauses) => self.check_handle(body, clauses, expected, span),
         }
+    }
+
+    fn start_expression(&self, span: Span) -> Fallible<()> {
+        self.require_budget(span)?;
+        self.store.budget.earn(STEPS_PER_EXPRESSION);
+        Ok(())
     }
 
     fn check_base(&mut self, expr: &ast::Expr, name: TypeName) -> Fallible<Expr> {

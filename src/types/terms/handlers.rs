@@ -11,8 +11,8 @@ use crate::syntax::ast::{self, ClauseHead, Path};
 use crate::types::report::mismatch::Cause;
 use crate::types::report::usage::ClauseSite;
 use crate::types::solver::arguments::{Demand, Reason};
+use crate::types::solver::extensions::Extension;
 use crate::types::solver::store::{Level, Node, Parts, Rigid};
-use crate::types::structure::templates::Extension;
 use crate::types::{Fallible, Inference};
 use std::ops::Range;
 
