@@ -1,5 +1,7 @@
 //! The passes, joined up: text in, and text or a status out. Touches no file.
 
+mod clause;
+
 use crate::core::OcamlName;
 use crate::core::explicit::{Explicit, Fault};
 use crate::diagnostic::Diagnostic;
@@ -12,8 +14,9 @@ pub use crate::eval::steps::{Ending, StepOptions};
 pub use crate::modules::Finder;
 #[cfg(test)]
 pub use crate::modules::NoModules;
-pub use crate::ocaml::{Dialect, Style, Target, number_lines};
+pub use crate::ocaml::{Dialect, Mechanism, Style, Target, number_lines};
 pub use crate::types::Rules;
+pub use clause::{ClauseCode, Fate, follow_clause};
 
 /// The passes recurse on the program's nesting, which the parser bounds. Only touched pages count.
 const STACK_BYTES: usize = 1 << 30;
@@ -44,6 +47,20 @@ pub fn check_program(
 ) -> Result<Accepted, Vec<Diagnostic>> {
     check_under(sources, entry, finder, Rules::default())
         .map(|Studied(inferred)| Accepted(inferred))
+}
+
+/// Tells what is at `offset` in `entry`, whatever errors the program has.
+pub fn probe(
+    sources: &mut Sources,
+    entry: FileId,
+    finder: &mut dyn Finder,
+    offset: u32,
+) -> types::Findings {
+    let (units, errors) = modules::load_leniently(sources, entry, finder);
+    let mut findings = types::probe(units, entry, offset);
+    // A module that is missing may change how any clause is compiled.
+    findings.clause.take_if(|_| !errors.is_empty());
+    findings
 }
 
 /// A program that some `Rules` accept. They may be unsound, so it cannot become native code.
@@ -162,11 +179,19 @@ impl Claims {
     }
 }
 
-fn translate(mut program: ir::Program, sources: &Sources, target: Target) -> ocaml::Emitted {
+fn translate(program: ir::Program, sources: &Sources, target: Target) -> ocaml::Emitted {
+    ocaml::emit(prepare(program, target.style, |_| {}), sources, target)
+}
+
+/// The passes between lowering and the back end. `watch` is as for `optimise_watching`.
+fn prepare(
+    mut program: ir::Program,
+    style: Style,
+    watch: impl FnOnce(&ir::Program),
+) -> ir::Program {
     ocaml::walk_in_place(&mut program);
-    let program = match target.style {
+    match style {
         Style::Direct => program,
-        Style::Optimised => optimise::optimise(program),
-    };
-    ocaml::emit(program, sources, target)
+        Style::Optimised => optimise::optimise_watching(program, watch),
+    }
 }

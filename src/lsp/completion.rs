@@ -2,9 +2,9 @@
 //! has, and the probe says what is in scope there.
 
 use super::documents::{Document, Workspace};
-use super::repair;
-use super::tokens::{KEYWORDS, is_word, tokens, with_comments};
 use crate::stdlib;
+use crate::syntax::recovery;
+use crate::syntax::tokens::{KEYWORDS, is_word, tokens, with_comments};
 use crate::types::{Candidate, Sort};
 use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionTextEdit, Position, Range, TextEdit,
@@ -78,11 +78,11 @@ fn attempts<'a>(
     let in_place = move |hole| (format!("{before}{hole}{argument} {after}"), before.len());
     let cut_short = move |hole| {
         let text = format!("{before}{hole}{argument}");
-        let ending = repair::ending(&text[repair::last_item(&text)..]);
+        let ending = recovery::ending(&text[recovery::last_item(&text)..]);
         (text + &ending, before.len())
     };
     let alone = move |hole| {
-        let earlier = &before[..repair::last_item(&format!("{before}{hole}")).min(before.len())];
+        let earlier = &before[..recovery::last_item(&format!("{before}{hole}")).min(before.len())];
         let start = format!("{earlier};; {}", if is_field { "(assert false)." } else { prefix });
         (format!("{start}{hole}{argument}"), start.len())
     };

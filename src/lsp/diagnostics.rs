@@ -1,9 +1,9 @@
 //! Errors and warnings, and their fixes as code actions.
 
 use super::documents::{Document, Files, Workspace};
-use super::tokens::tokens;
 use crate::diagnostic::{Diagnostic, Fix, Label};
 use crate::pipeline;
+use crate::syntax::tokens::tokens;
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionOrCommand, DiagnosticRelatedInformation,
     DiagnosticSeverity, NumberOrString, Range, TextEdit, WorkspaceEdit,

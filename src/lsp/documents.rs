@@ -1,11 +1,11 @@
 //! The open texts, and the program that starts at one of them.
 
 use super::positions::Text;
-use super::repair;
 use crate::diagnostic::Diagnostic;
-use crate::modules::{self, Finder};
+use crate::pipeline::{self, Finder};
 use crate::source::{FileId, Origin, Sources, Span, file_of_module};
-use crate::types::{self, Findings};
+use crate::syntax::recovery;
+use crate::types::Findings;
 use lsp_types::{Location, TextDocumentContentChangeEvent, Uri};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use rustc_hash::FxHashMap;
@@ -89,7 +89,7 @@ impl Workspace<'_> {
         let module = |path: PathBuf| {
             let stem = path.file_name()?.to_str()?.strip_suffix(".rep")?;
             let is_name = stem.starts_with(|c: char| c.is_ascii_alphabetic())
-                && stem.chars().all(super::tokens::is_word);
+                && stem.chars().all(crate::syntax::tokens::is_word);
             is_name.then(|| stem[..1].to_uppercase() + &stem[1..])
         };
         let others = saved.chain(open).filter(|path| Some(path) != entry.path.as_ref());
@@ -110,17 +110,13 @@ impl Workspace<'_> {
 
     /// What is at `offset` if `entry` has this `content`. Items that do not parse are left out.
     pub fn probe(&self, entry: &Rc<Document>, content: &str, offset: usize) -> Probed<'_> {
-        let (mut files, mut sources) = Files::start(self, entry, content, repair::whole_items);
-        let file = files.entry;
-        let (units, errors) = modules::load_leniently(&mut sources, file, &mut files);
-        let mut findings = types::probe(units, file, offset as u32);
+        let (mut files, mut sources) = Files::start(self, entry, content, recovery::whole_items);
+        let mut findings = pipeline::probe(&mut sources, files.entry, &mut files, offset as u32);
         let is_as_written = |(&file, document): (&FileId, &Rc<Document>)| {
             sources.file(file).text == document.text.content
         };
         // What has been left out may change how any clause is compiled.
-        findings
-            .clause
-            .take_if(|_| !errors.is_empty() || !files.documents.iter().all(is_as_written));
+        findings.clause.take_if(|_| !files.documents.iter().all(is_as_written));
         Probed { findings, files, sources }
     }
 }

@@ -1,8 +1,10 @@
 //! Hover, go to definition, and inlay hints.
 
 use super::documents::{Document, Probed, Workspace};
-use super::tokens::{is_word, tokens};
-use super::{compiled, outline, repair};
+use super::outline;
+use crate::pipeline::{self, ClauseCode, Fate, Mechanism};
+use crate::syntax::recovery;
+use crate::syntax::tokens::{is_word, tokens};
 use lsp_types::{
     Hover, HoverContents, InlayHint, InlayHintKind, InlayHintLabel, Location, MarkupContent,
     MarkupKind, Position, Range,
@@ -26,10 +28,10 @@ fn probe_at<'a>(
     let (content, offset) = (&document.text.content, watched_offset(document, position));
     tokens(content).find(|token| token.end() > offset).filter(|token| token.start <= offset)?;
     let probed = workspace.probe(document, content, offset);
-    if probed.findings.subject.is_some() || repair::parses(content) {
+    if probed.findings.subject.is_some() || recovery::parses(content) {
         return Some(probed);
     }
-    Some(workspace.probe(document, &repair::finish_item(content, offset)?, offset))
+    Some(workspace.probe(document, &recovery::finish_item(content, offset)?, offset))
 }
 
 pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position) -> Option<Hover> {
@@ -50,7 +52,7 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
         (None, ty) if subject.is_resume => {
             parts.push(code(&format!("resume : {}", ty?)));
             parts.push(match findings.clause {
-                Some((program, marker)) => compiled::describe(program, marker),
+                Some((program, marker)) => describe(pipeline::follow_clause(program, marker)),
                 None => {
                     "How this clause is compiled is known once the program has no errors.".into()
                 }
@@ -61,6 +63,31 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
     let contents = MarkupContent { kind: MarkupKind::Markdown, value: parts.join("\n\n") };
     let range = Some(document.text.range(subject.span));
     Some(Hover { contents: HoverContents::Markup(contents), range })
+}
+
+fn describe(clause: Option<ClauseCode>) -> String {
+    let Some(ClauseCode { operation: name, direct, optimised }) = clause else {
+        return "This clause never runs, so it is not compiled.".to_owned();
+    };
+    let [direct, optimised] = [direct, optimised].map(|fate| match fate {
+        Fate::Handled(Mechanism::Exception) => {
+            format!("an exception, since no clause resumes `{name}`")
+        }
+        Fate::Handled(Mechanism::Native) => {
+            format!("an OCaml effect, since every clause resumes `{name}` at most once")
+        }
+        Fate::Handled(Mechanism::Frames) => format!(
+            "reusable frames, since `{name}`, or an operation that is handled with it, \
+             may be resumed more than once"
+        ),
+        Fate::Slot => format!("a slot, so that `#{name}` calls this clause and captures nothing"),
+        Fate::Removed => {
+            "no handler is left; the clause becomes plain code wherever it can run".to_owned()
+        }
+    });
+    format!(
+        "How this clause is compiled:\n- optimised: {optimised}\n- direct translation: {direct}"
+    )
 }
 
 pub fn definition(

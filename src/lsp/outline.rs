@@ -1,12 +1,12 @@
 //! The definitions of a file, and the text that each covers.
 
 use super::positions::Text;
-use super::repair;
-use super::tokens::{Token, closer, is_closer, tokens};
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
     Binding, ExprKind, Identifier, Item, Module, TypeDeclaration, TypeDefinition,
 };
+use crate::syntax::recovery;
+use crate::syntax::tokens::{Token, closer, is_closer, tokens};
 use lsp_types::{DocumentSymbol, SymbolKind};
 
 /// The protocol's readers recurse on symbols.
@@ -33,7 +33,7 @@ pub fn document_symbols(text: &Text) -> Vec<DocumentSymbol> {
             children: Some(symbol.children.into_iter().map(|one| convert(text, one)).collect()),
         }
     }
-    let symbols = outline(FileId::default(), &repair::whole_items(&text.content));
+    let symbols = outline(FileId::default(), &recovery::whole_items(&text.content));
     symbols.into_iter().map(|symbol| convert(text, symbol)).collect()
 }
 

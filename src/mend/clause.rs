@@ -3,6 +3,7 @@
 use crate::diagnostic::ClauseFacts;
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, Expr, ExprKind, Item};
+use crate::syntax::tokens;
 use crate::syntax::visit::Node;
 
 /// The proposals compare every use in a clause with every `let`, so a longer clause gets none.
@@ -57,15 +58,9 @@ impl<'a> Clause<'a> {
 
     /// From the start of `whole` up to what follows the first `token` after `last`.
     pub fn head(&self, whole: Span, last: Span, token: &str) -> Option<Span> {
-        let (mut rest, mut comments) = (&self.text[last.range().end..whole.range().end], 0);
-        while comments > 0 || !rest.starts_with(token) {
-            let step = match rest.as_bytes() {
-                [b'(', b'*', ..] => (comments += 1, 2).1,
-                [b'*', b')', ..] => (comments -= 1, 2).1,
-                _ => rest.chars().next()?.len_utf8(),
-            };
-            rest = &rest[step..];
-        }
+        let rest = &self.text[last.range().end..whole.range().end];
+        let found = tokens::as_compiled(rest).find(|it| it.text.starts_with(token))?;
+        let rest = &rest[found.start..];
         Some(Span { end: whole.end - rest[token.len()..].trim_start().len() as u32, ..whole })
     }
 

@@ -38,11 +38,12 @@ struct Budget {
     size: usize,
 }
 
+#[cfg(test)]
 pub fn optimise(program: Program) -> Program {
     optimise_watching(program, |_| {})
 }
 
-/// As `optimise`. `watch` sees the handlers that elimination has left, before any gets a slot.
+/// Runs every pass. `watch` sees the handlers that elimination has left, before any gets a slot.
 pub fn optimise_watching(mut program: Program, watch: impl FnOnce(&Program)) -> Program {
     let size = spine::size(&program.items);
     let mut budget = Budget { copying: 3_000 + 12 * size, size: 1_000 + 5 * size };

@@ -6,10 +6,11 @@ mod convert;
 mod error;
 mod literal;
 mod pieces;
-mod recovery;
+pub mod recovery;
 mod size;
 #[cfg(test)]
 mod tests;
+pub mod tokens;
 mod tree;
 pub mod visit;
 

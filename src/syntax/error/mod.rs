@@ -8,6 +8,7 @@ mod unsupported;
 use std::ops::Range;
 
 use super::convert;
+use super::tokens::{is_operator, is_word};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span};
 use trace::{Symbol, Trace};
@@ -87,14 +88,6 @@ fn is_space(c: char) -> bool {
 
 fn is_curly_quote(c: char) -> bool {
     ('‘'..='‟').contains(&c)
-}
-
-fn is_word(c: char) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || c == '\''
-}
-
-fn is_operator(c: char) -> bool {
-    "!$%&*+-./:<=>?@^|~".contains(c)
 }
 
 fn skip_space(text: &str, offset: usize) -> usize {

@@ -1,49 +1,53 @@
 //! How one clause is compiled, found by compiling the program and following the clause.
 
+use super::{Style, prepare};
 use crate::core::{self, Operation, Pattern, Variable};
 use crate::ir::{self, Program, Term, calls, roots, roots_mut};
-use crate::ocaml::{Mechanism, Mechanisms, Style};
-use crate::optimise;
+use crate::ocaml::{Mechanism, Mechanisms};
+use crate::source::Name;
 
 /// The name of the clause's resumption. Its copies keep it, and no program can write it.
 const FOLLOWED: &str = "the followed resumption";
 
-/// `marker` is an alias on the parameter of the clause.
-pub fn describe(program: core::Program, marker: Variable) -> String {
+/// What becomes of a clause in each style of code.
+pub struct ClauseCode {
+    pub operation: Name,
+    pub direct: Fate,
+    pub optimised: Fate,
+}
+
+pub enum Fate {
+    Handled(Mechanism),
+    Slot,
+    /// The optimiser has removed its handler.
+    Removed,
+}
+
+/// `marker` is an alias on the parameter of the clause. `None` if the clause can never run.
+pub fn follow_clause(program: core::Program, marker: Variable) -> Option<ClauseCode> {
     let mut program = ir::lower(program);
     follow(&mut program, marker);
-    let Some(operation) = followed_operation(&program) else {
-        return "This clause never runs, so it is not compiled.".to_owned();
-    };
-    let name = program.declarations.operations[operation].name.clone();
-    let mechanism = |program: &mut Program, style| {
-        calls::refine(program);
-        match Mechanisms::choose(program, style).of(operation) {
-            Mechanism::Exception => format!("an exception, since no clause resumes `{name}`"),
-            Mechanism::Native => {
-                format!("an OCaml effect, since every clause resumes `{name}` at most once")
-            }
-            Mechanism::Frames => format!(
-                "reusable frames, since `{name}`, or an operation that is handled with it, \
-                 may be resumed more than once"
-            ),
-        }
-    };
-    let direct = mechanism(&mut program.clone(), Style::Direct);
+    let operation = followed_operation(&program)?;
+    Some(ClauseCode {
+        operation: program.declarations.operations[operation].name.clone(),
+        direct: fate(program.clone(), Style::Direct),
+        optimised: fate(program, Style::Optimised),
+    })
+}
+
+fn fate(program: Program, style: Style) -> Fate {
     let mut outlives_elimination = false;
-    let mut program = optimise::optimise_watching(program, |program| {
+    let mut program = prepare(program, style, |program| {
         outlives_elimination = followed_operation(program).is_some();
     });
-    let optimised = match followed_operation(&program) {
-        Some(_) => mechanism(&mut program, Style::Optimised),
-        None if outlives_elimination => {
-            format!("a slot, so that `#{name}` calls this clause and captures nothing")
+    match followed_operation(&program) {
+        Some(operation) => {
+            calls::refine(&mut program);
+            Fate::Handled(Mechanisms::choose(&program, style).of(operation))
         }
-        None => "no handler is left; the clause becomes plain code wherever it can run".to_owned(),
-    };
-    format!(
-        "How this clause is compiled:\n- optimised: {optimised}\n- direct translation: {direct}"
-    )
+        None if outlives_elimination => Fate::Slot,
+        None => Fate::Removed,
+    }
 }
 
 /// Moves the mark from the clause's parameter to its resumption, where it changes nothing.

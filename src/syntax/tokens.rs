@@ -33,7 +33,7 @@ pub fn is_word(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_' || character == '\''
 }
 
-fn is_symbol(character: char) -> bool {
+pub fn is_operator(character: char) -> bool {
     "!$%&*+-./:<=>?@^|~".contains(character)
 }
 
@@ -54,8 +54,30 @@ pub fn is_closer(token: &str) -> bool {
     matches!(token, ")" | "]" | "|]" | "}" | "end" | "done")
 }
 
-/// Comments are tokens too.
+/// How far a string may run.
+#[derive(Clone, Copy, PartialEq)]
+enum Strings {
+    ToTheirQuote,
+    /// A string that is being typed must not swallow the items after it.
+    NotPastAnItem,
+}
+
+/// The tokens of a text that is being typed, less its comments.
+pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
+    with_comments(text).filter(|token| !token.is_comment())
+}
+
+/// As `tokens`, and comments are tokens too.
 pub fn with_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
+    scan(text, Strings::NotPastAnItem)
+}
+
+/// As `with_comments`, but a string runs as far as it does for the parser.
+pub fn as_compiled(text: &str) -> impl Iterator<Item = Token<'_>> {
+    scan(text, Strings::ToTheirQuote)
+}
+
+fn scan(text: &str, strings: Strings) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text;
     // Once a comment has no end, looking again would take quadratic time.
     let mut has_unclosed_comment = false;
@@ -70,16 +92,22 @@ pub fn with_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
         };
         let length = match first {
             '(' if rest.starts_with("(*") => {
-                let length = if has_unclosed_comment { None } else { comment_length(rest) };
+                let length =
+                    if has_unclosed_comment { None } else { comment_length(rest, strings) };
                 has_unclosed_comment = length.is_none();
                 length.unwrap_or_else(line)
             }
-            '"' => string_length(rest).unwrap_or_else(line),
+            '"' => string_length(rest, strings).unwrap_or_else(line),
+            '{' if strings == Strings::ToTheirQuote && quoted_tag(rest).is_some() => {
+                quoted_length(rest).unwrap_or_else(line)
+            }
             '{' => quoted_length(rest).unwrap_or(1),
             '\'' => character_length(rest).unwrap_or_else(|| run(is_word)),
+            // Met where a missing quote has turned a string inside out.
+            '\\' if rest.starts_with("\\\"") => 2,
             _ if ["[|", "|]", ";;"].iter().any(|pair| rest.starts_with(pair)) => 2,
             _ if is_word(first) => run(is_word),
-            _ if is_symbol(first) => run(is_symbol),
+            _ if is_operator(first) => run(is_operator),
             _ => first.len_utf8(),
         };
         let token = Token { start: text.len() - rest.len(), text: &rest[..length], is_unclosed };
@@ -88,42 +116,47 @@ pub fn with_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
     })
 }
 
-pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
-    with_comments(text).filter(|token| !token.is_comment())
-}
-
-fn comment_length(text: &str) -> Option<usize> {
+fn comment_length(text: &str, strings: Strings) -> Option<usize> {
     let (bytes, mut depth, mut offset) = (text.as_bytes(), 0, 0);
     loop {
         match bytes.get(offset..offset + 2)? {
             b"(*" => (depth, offset) = (depth + 1, offset + 2),
             b"*)" if depth == 1 => return Some(offset + 2),
             b"*)" => (depth, offset) = (depth - 1, offset + 2),
-            [b'"', _] => offset += string_length(&text[offset..]).unwrap_or(1),
+            [b'"', _] if strings == Strings::ToTheirQuote => {
+                offset += string_length(&text[offset..], strings)?
+            }
+            [b'"', _] => offset += string_length(&text[offset..], strings).unwrap_or(1),
             [b'\'', _] => offset += character_length(&text[offset..]).unwrap_or(1),
             _ => offset += 1,
         }
     }
 }
 
-/// A string that is being typed must not swallow the items after it.
-fn string_length(text: &str) -> Option<usize> {
+fn string_length(text: &str, strings: Strings) -> Option<usize> {
+    let stops_at =
+        |offset: usize| strings == Strings::NotPastAnItem && text[offset..].starts_with("\nlet ");
     let mut characters = text.char_indices().skip(1);
     loop {
         match characters.next()? {
             (offset, '"') => return Some(offset + 1),
-            (offset, '\n') if text[offset..].starts_with("\nlet ") => return None,
+            (offset, '\n') if stops_at(offset) => return None,
             (_, '\\') => _ = characters.next(),
             _ => {}
         }
     }
 }
 
-fn quoted_length(text: &str) -> Option<usize> {
+/// The `tag` of a text that starts with `{tag|`.
+fn quoted_tag(text: &str) -> Option<&str> {
     let after_tag = text[1..].trim_start_matches(|c: char| c.is_ascii_lowercase() || c == '_');
-    let inside = after_tag.strip_prefix('|')?;
-    let end = format!("|{}}}", &text[1..text.len() - after_tag.len()]);
-    Some(text.len() - inside.len() + inside.find(&end)? + end.len())
+    after_tag.starts_with('|').then(|| &text[1..text.len() - after_tag.len()])
+}
+
+fn quoted_length(text: &str) -> Option<usize> {
+    let end = format!("|{}}}", quoted_tag(text)?);
+    // The opener is as long as the end.
+    Some(text[end.len()..].find(&end)? + 2 * end.len())
 }
 
 fn character_length(text: &str) -> Option<usize> {

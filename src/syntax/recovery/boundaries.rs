@@ -1,0 +1,88 @@
+//! Guessing where items start in a text that does not parse.
+
+use crate::syntax::pieces::may_start_item;
+use crate::syntax::tokens::{self, KEYWORDS, is_closer, is_word, tokens};
+use std::ops::Range;
+
+/// The first line from `found` on that starts an item, other than the damaged one that follows
+/// `whole_until`. A wrong guess here would report an error that is none, so only a line that
+/// starts in the first column counts.
+pub fn next_item(text: &str, whole_until: usize, found: usize) -> Option<usize> {
+    let damaged = text.len() - text[whole_until..].trim_start().len();
+    let readable = tokens::as_compiled(&text[found..]).take_while(|token| !token.is_unclosed);
+    readable.map(|token| found + token.start).find(|&offset| {
+        let (before, line) = text.split_at(offset);
+        offset > damaged
+            && before.ends_with('\n')
+            && may_start_item(before, line)
+            && (offset > found || !before.trim_end().ends_with(";;"))
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Item,
+    /// Up to and including `struct`.
+    Header,
+    /// The `end` of a structure.
+    End,
+}
+
+/// Cuts `text` wherever keywords and indentation suggest that an item starts, in modules too. A cut
+/// may be wrong, so this serves where that costs nothing but a second try.
+pub fn stretches(text: &str) -> Vec<(Range<usize>, Role)> {
+    let mut stretches = Vec::new();
+    let (mut start, mut indentation, mut begins, mut structures) = (0, 0, 0, 0);
+    let mut previous = ";;";
+    for token in tokens(text) {
+        let column = || {
+            let before = text[..token.start].trim_end_matches([' ', '\t']);
+            (before.is_empty() || before.ends_with('\n')).then_some(token.start - before.len())
+        };
+        let starts_item = match token.text {
+            "type" | "effect" | "external" | "module" | "open" => {
+                !matches!(previous, "external" | "let")
+            }
+            "let" | "handle" | "match" | "if" | "for" | "while" if ends_expression(previous) => {
+                true
+            }
+            "let" => !matches!(previous, "in" | ";") && column().is_some_and(|c| c <= indentation),
+            _ => matches!(previous, ";;" | "struct"),
+        };
+        if starts_item {
+            stretches.push((start..token.start, Role::Item));
+            (start, indentation, begins) = (token.start, column().unwrap_or(indentation), 0);
+        }
+        match token.text {
+            "begin" => begins += 1,
+            "end" if begins > 0 => begins -= 1,
+            "end" if structures > 0 => {
+                stretches.extend([
+                    (start..token.start, Role::Item),
+                    (token.start..token.end(), Role::End),
+                ]);
+                (start, structures) = (token.end(), structures - 1);
+            }
+            "struct" => {
+                stretches.push((start..token.end(), Role::Header));
+                (start, structures) = (token.end(), structures + 1);
+            }
+            _ => {}
+        }
+        previous = token.text;
+    }
+    stretches.push((start..text.len(), Role::Item));
+    stretches
+}
+
+fn ends_expression(token: &str) -> bool {
+    let is_constant_or_name = token.starts_with(|c| is_word(c) || c == '"');
+    is_closer(token)
+        || matches!(token, ";;" | "struct" | "true" | "false")
+        || is_constant_or_name && !KEYWORDS.contains(&token)
+}
+
+/// Where the last item of `text` starts.
+pub fn last_item(text: &str) -> usize {
+    stretches(text).last().map_or(0, |(range, _)| range.start)
+}

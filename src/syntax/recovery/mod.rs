@@ -1,0 +1,100 @@
+//! Getting what can be had from a text that does not parse: its errors for the compiler, and its
+//! whole items for an editor.
+
+mod boundaries;
+mod finish;
+
+use super::error::{self, Explanation};
+use super::tree::Tree;
+use super::{convert, pieces, size, tokens};
+use crate::diagnostic::Diagnostic;
+use crate::source::FileId;
+use boundaries::Role;
+use std::ops::Range;
+
+pub use boundaries::last_item;
+pub use finish::{ending, finish_item};
+
+pub const MAX_ERRORS: usize = 20;
+
+/// The trees of the whole items, and an error for each of the others.
+pub(super) fn parse(file: FileId, text: &str, piece_bytes: usize) -> (Vec<Tree>, Vec<Diagnostic>) {
+    let (mut trees, mut errors) = (Vec::new(), Vec::new());
+    // What damaged items left open. Its closers may still come, and are no errors of their own.
+    let mut awaited: Vec<&str> = Vec::new();
+    let mut start = 0;
+    for _ in 0..MAX_ERRORS {
+        let Err(damaged) = pieces::parse(text, start, piece_bytes, &mut trees) else { break };
+        let Explanation { error, whole_until, open, stray, hides_the_rest, found } =
+            error::explain(file, text, damaged);
+        trees.extend(Tree::parse(text, damaged..whole_until));
+        match awaited.iter().rposition(|&closer| Some(closer) == stray) {
+            Some(index) => awaited.truncate(index),
+            None => errors.push(error),
+        }
+        awaited.extend(open);
+        match boundaries::next_item(text, whole_until, found).filter(|_| !hides_the_rest) {
+            Some(next) => start = next,
+            None => break,
+        }
+    }
+    (trees, errors)
+}
+
+/// Whether `text` has no syntax error. Unlike `parse`, this spends no time on explaining one.
+pub fn parses(text: &str) -> bool {
+    let (file, mut trees, mut errors) = (FileId::default(), Vec::new(), Vec::new());
+    size::excess(file, text).is_none()
+        && pieces::parse(text, 0, pieces::PIECE_BYTES, &mut trees).is_ok()
+        && {
+            convert::items(file, text, trees, &mut errors);
+            errors.is_empty()
+        }
+}
+
+/// `text` with blanks for each item that does not parse, and an `end` for each open structure.
+/// Every offset stays as it was.
+pub fn whole_items(text: &str) -> String {
+    if parses(text) {
+        return text.to_owned();
+    }
+    let text = &without_unclosed_comments(text);
+    let mut mended = String::with_capacity(text.len());
+    let mut kept_headers = Vec::new();
+    let mut stretches = boundaries::stretches(text).into_iter().peekable();
+    while let Some((mut range, role)) = stretches.next() {
+        let is_whole = match role {
+            Role::Header => parses(&format!("{} end", &text[range.clone()])),
+            Role::End => kept_headers.pop().unwrap_or(false),
+            // The cut may have been a wrong guess.
+            Role::Item => {
+                let joins = |(next, role): &(Range<usize>, Role)| {
+                    *role == Role::Item && parses(&text[range.start..next.end])
+                };
+                parses(&text[range.clone()])
+                    || stretches.next_if(joins).map(|(next, _)| range.end = next.end).is_some()
+            }
+        };
+        if role == Role::Header {
+            kept_headers.push(is_whole);
+        }
+        if is_whole {
+            mended.push_str(&text[range]);
+        } else {
+            let separator = if range.len() >= 2 { ";;" } else { "" };
+            mended.push_str(separator);
+            mended.push_str(&" ".repeat(range.len() - separator.len()));
+        }
+    }
+    mended + &"\nend".repeat(kept_headers.into_iter().filter(|&kept| kept).count())
+}
+
+fn without_unclosed_comments(text: &str) -> String {
+    let mut rest = text.to_owned();
+    for comment in
+        tokens::with_comments(text).filter(|token| token.is_comment() && token.is_unclosed)
+    {
+        rest.replace_range(comment.start..comment.end(), &" ".repeat(comment.text.len()));
+    }
+    rest
+}
