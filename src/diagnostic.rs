@@ -1,6 +1,6 @@
 //! Errors and warnings about a program, as data. The driver renders them.
 
-use crate::source::Span;
+use crate::source::{FileId, Span};
 
 /// Declares each code with its name, and with its page in `docs/errors`, so that none lacks one.
 macro_rules! codes {
@@ -91,6 +91,19 @@ impl Edit {
     pub fn after(span: Span, text: impl Into<String>) -> Edit {
         Edit::replace(Span { start: span.end, ..span }, text)
     }
+}
+
+/// `text`, which is that of `file`, after those of `edits` that are in it. `None` if they overlap.
+pub fn edited(file: FileId, text: &str, edits: &[Edit]) -> Option<String> {
+    let mut edits: Vec<_> = edits.iter().filter(|edit| edit.span.file == file).collect();
+    edits.sort_by_key(|edit| (edit.span.start, edit.span.end));
+    let (mut result, mut done) = (String::new(), 0);
+    for Edit { span, replacement } in edits {
+        result += text.get(done..span.range().start)?;
+        result += replacement;
+        done = span.range().end;
+    }
+    Some(result + text.get(done..)?)
 }
 
 /// What inference knows of a clause whose resumptions interfere, from which fixes are made.

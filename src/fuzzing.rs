@@ -43,7 +43,7 @@ pub fn front_end(bytes: &[u8]) -> bool {
         }
         for fix in &diagnostic.fixes {
             let file = fix.edits[0].span.file;
-            let mended = crate::mend::edited(file, &sources.file(file).text, &fix.edits);
+            let mended = crate::diagnostic::edited(file, &sources.file(file).text, &fix.edits);
             assert!(mended.is_some(), "cannot be applied: {diagnostic:?}");
         }
         let mut shown = Buffer::no_color();

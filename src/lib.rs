@@ -19,6 +19,7 @@ mod random;
 mod repl;
 mod sabotage;
 mod source;
+mod spelling;
 mod stdlib;
 mod syntax;
 mod types;

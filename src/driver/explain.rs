@@ -2,6 +2,7 @@
 
 use super::terminal;
 use crate::diagnostic::Code;
+use crate::spelling::nearest;
 use anyhow::bail;
 
 pub fn explain(code: Option<&str>) -> anyhow::Result<()> {
@@ -15,7 +16,7 @@ pub fn explain(code: Option<&str>) -> anyhow::Result<()> {
         None => {
             let names = || Code::ALL.iter().map(|code| code.name());
             let part = || names().find(|known| name.len() > 2 && known.contains(&name));
-            let guess = crate::types::nearest(&name, names()).or_else(part);
+            let guess = nearest(&name, names()).or_else(part);
             let guess = guess.map(|code| format!(" did you mean `{code}`?")).unwrap_or_default();
             bail!("there is no code {given:?};{guess} `reprise explain` lists them")
         }

@@ -1,6 +1,6 @@
 //! `reprise new`: a dune project with a library in Reprise, and a program and a test in OCaml.
 
-use super::project::library_name;
+use super::project::{DUNE_LANGUAGE, library_name};
 use super::terminal;
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File};
@@ -46,7 +46,7 @@ fn files(name: &str) -> [(String, String); 8] {
     let module = name[..1].to_ascii_uppercase() + &name[1..];
     let ocaml = |text: &str| text.replace("MODULE", &module);
     [
-        ("dune-project".into(), "(lang dune 3.0)\n".into()),
+        ("dune-project".into(), DUNE_LANGUAGE.into()),
         (".gitignore".into(), "/_build/\n/dune-workspace\n".into()),
         ("lib/dune".into(), include_str!("template/library.dune").replace("NAME", name)),
         (format!("lib/{name}.rep"), include_str!("template/library.rep").into()),
@@ -69,7 +69,7 @@ fn workspace() -> Option<(String, String)> {
         })
         .collect();
     let text = format!(
-        "(lang dune 3.0)\n\n; Delete this file once `reprise` is on PATH.\n\n\
+        "{DUNE_LANGUAGE}\n; Delete this file once `reprise` is on PATH.\n\n\
          (context\n (default\n  (paths\n   (PATH\n    (:standard \"{quoted}\")))))\n"
     );
     Some(("dune-workspace".into(), text))

@@ -2,8 +2,7 @@
 
 use super::arguments::MessageFormat;
 use super::{json, terminal};
-use crate::diagnostic::{Code, Diagnostic, Fix, Label};
-use crate::mend;
+use crate::diagnostic::{Code, Diagnostic, Fix, Label, edited};
 use crate::source::{FileId, Sources};
 use codespan_reporting::diagnostic::{self as codespan, LabelStyle, Severity};
 use codespan_reporting::files::{self, Files};
@@ -95,7 +94,7 @@ fn cut_short(text: &mut String) {
 fn mended_lines(sources: &Sources, fix: &Fix) -> Option<String> {
     let id = fix.edits.first()?.span.file;
     let old = &sources.file(id).text;
-    let new = mend::edited(id, old, &fix.edits)?;
+    let new = edited(id, old, &fix.edits)?;
     let known: FxHashSet<&str> = old.lines().collect();
     let changed = new.lines().zip(1..).filter(|(line, _)| !known.contains(line));
     let changed: Vec<_> = changed.collect();

@@ -6,8 +6,8 @@ mod marks;
 mod moves;
 mod patterns;
 
-use crate::diagnostic::{ClauseFacts, Diagnostic, Edit, Fix};
-use crate::source::{FileId, Origin, Sources};
+use crate::diagnostic::{ClauseFacts, Diagnostic, Edit, Fix, edited};
+use crate::source::{Origin, Sources};
 use crate::syntax::{self, ast::Item, visit::Node};
 use clause::Clause;
 
@@ -82,17 +82,4 @@ fn apply(sources: &Sources, edits: &[Edit]) -> Option<Sources> {
         mended.add(file.path.clone(), edited(id, &file.text, edits)?, file.origin);
     }
     Some(mended)
-}
-
-/// `text`, which is that of `file`, after those of `edits` that are in it. `None` if they overlap.
-pub fn edited(file: FileId, text: &str, edits: &[Edit]) -> Option<String> {
-    let mut edits: Vec<_> = edits.iter().filter(|edit| edit.span.file == file).collect();
-    edits.sort_by_key(|edit| (edit.span.start, edit.span.end));
-    let (mut result, mut done) = (String::new(), 0);
-    for Edit { span, replacement } in edits {
-        result += text.get(done..span.range().start)?;
-        result += replacement;
-        done = span.range().end;
-    }
-    Some(result + text.get(done..)?)
 }

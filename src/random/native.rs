@@ -5,7 +5,7 @@
 
 use super::judge::{self, Behaviour, Fault, FaultKind, catching_panics};
 use super::tree::Node;
-use crate::driver::project::Project;
+use crate::driver::project::{DUNE_LANGUAGE, Project};
 use crate::driver::toolchain::{self, Toolchain};
 use crate::pipeline::Style;
 use std::fmt::Write;
@@ -15,7 +15,7 @@ use std::process::Command;
 use std::sync::LazyLock;
 
 /// Direct code must raise no warning under dune's default profile.
-const WORKSPACE: &str = "(lang dune 3.0)\n(env (dev (flags (:standard -warn-error +a))))\n";
+const STRICT: &str = "(env (dev (flags (:standard -warn-error +a))))\n";
 
 /// Miscompiled code may never end: this bounds its time, and the files that it writes.
 const RUN_WITH_LIMITS: &str =
@@ -79,7 +79,7 @@ fn build(project: &Path, members: &[Member], style: Style) -> Result<(), (usize,
         let call = format!("let module _ = Program{index} () in ()");
         writeln!(main, "let () = if Sys.argv.(1) = \"{index}\" then {call}").unwrap();
     }
-    let workspace = ("dune-workspace".to_owned(), WORKSPACE.to_owned());
+    let workspace = ("dune-workspace".to_owned(), format!("{DUNE_LANGUAGE}{STRICT}"));
     for (name, text) in Project::executable(&main, &[], style).files.into_iter().chain([workspace])
     {
         fs::write(project.join(name), text).unwrap();

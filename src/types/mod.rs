@@ -25,7 +25,6 @@ use boundary::exports;
 use boundary::externals;
 pub use probe::{Candidate, Findings, probe};
 use report::recovery;
-pub use report::unbound::nearest;
 use report::usage;
 use solver::effects::Limit;
 use solver::limits;

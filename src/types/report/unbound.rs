@@ -2,13 +2,11 @@
 
 use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit, Fix};
 use crate::source::{Span, file_of_module};
+use crate::spelling::nearest;
 use crate::stdlib;
 use crate::syntax::ast::{Binding, ExprKind, Identifier, Path, PatternKind};
 use crate::types::Sort;
 use crate::types::structure::scope::Namespace;
-
-/// Comparing names takes the product of their lengths.
-const LONGEST_COMPARED: usize = 64;
 
 /// What to write where a set cannot name an operation.
 pub const EFFECT_PARAMETER: &str = "let a variable stand for the set: `type 'e t = … unit -> int ! 'e`, or in an annotation `! 'e`";
@@ -126,19 +124,6 @@ pub fn suggest_rec(error: &mut Diagnostic, bindings: &[Binding]) {
 
 fn suggest(error: Diagnostic, span: Span, guess: String) -> Diagnostic {
     error.fix(format!("did you mean `{guess}`?"), vec![Edit::replace(span, guess)])
-}
-
-/// The candidate that the fewest slips of the finger turn into `name`, if they are few enough.
-pub fn nearest<'n>(name: &str, candidates: impl IntoIterator<Item = &'n str>) -> Option<&'n str> {
-    let is_word = |name: &str| name.starts_with(|c: char| c.is_alphabetic() || c == '_');
-    if !is_word(name) || name.len() > LONGEST_COMPARED {
-        return None;
-    }
-    let (allowed, lower) = ((name.len() / 3).min(3), name.to_lowercase());
-    let close = (candidates.into_iter())
-        .filter(|other| is_word(other) && other.len().abs_diff(name.len()) <= allowed)
-        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other));
-    close.filter(|&(distance, _)| distance <= allowed).min().map(|(_, other)| other)
 }
 
 fn noun(sort: Sort) -> &'static str {
