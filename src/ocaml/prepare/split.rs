@@ -24,6 +24,7 @@ pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, imports:
         variables,
         mechanisms,
         polymorphic,
+        is_in_polymorphic_value: false,
         opaque,
         concat_lists,
         concat_arrays,
@@ -31,10 +32,7 @@ pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, imports:
     for item in items {
         match item {
             Item::Let { pattern, value, .. } => splitter.binding(pattern, value),
-            Item::LetRec(group) => {
-                splitter.group(group);
-                group.iter_mut().for_each(|(_, function)| splitter.term(&mut function.body));
-            }
+            Item::LetRec(group) => splitter.group(group),
         }
     }
 }
@@ -45,6 +43,8 @@ struct Splitter<'p> {
     mechanisms: &'p Mechanisms,
     /// The variables so far whose values need generalising.
     polymorphic: FxHashSet<Variable>,
+    /// Whether the term at hand is part of such a value, and not under one of its functions.
+    is_in_polymorphic_value: bool,
     opaque: Variable,
     concat_lists: Variable,
     concat_arrays: Variable,
@@ -56,9 +56,13 @@ impl Splitter<'_> {
     fn term(&mut self, term: &mut Term) {
         match term {
             Term::Let(..) => return self.run_of_lets(term),
-            Term::LetRec(group, _) => self.group(group),
+            Term::Function(function) => return self.part(&mut function.body, false),
+            Term::LetRec(group, body) => {
+                self.group(group);
+                return self.term(body);
+            }
             Term::Strict(operator @ (Operator::List | Operator::Array), items)
-                if items.len() > LONG && self.can_split(operator, items) =>
+                if items.len() > LONG && self.can_split(items) =>
             {
                 *term = self.concatenation(operator, std::mem::take(items));
             }
@@ -67,12 +71,16 @@ impl Splitter<'_> {
         term.for_each_part_mut(|part| self.term(part));
     }
 
-    /// Constants cost OCaml nothing. A list of values stays one if it has to be generalised.
-    fn can_split(&self, operator: &Operator, items: &[Term]) -> bool {
-        let keeps_type = matches!(operator, Operator::Array)
-            || !items.iter().all(|item| item.is_generalisable(self.declarations))
-            || !items.iter().any(|item| self.needs_generalising(item));
-        keeps_type && !items.iter().all(is_constant)
+    fn part(&mut self, term: &mut Term, is_in_polymorphic_value: bool) {
+        let outer = std::mem::replace(&mut self.is_in_polymorphic_value, is_in_polymorphic_value);
+        self.term(term);
+        self.is_in_polymorphic_value = outer;
+    }
+
+    /// Constants cost OCaml nothing. Splitting makes a call, which OCaml would not generalise, nor
+    /// any value around it.
+    fn can_split(&self, items: &[Term]) -> bool {
+        !self.is_in_polymorphic_value && !items.iter().all(is_constant)
     }
 
     /// Whether a value may have a type variable that OCaml would leave weak after a call.
@@ -93,14 +101,17 @@ impl Splitter<'_> {
     }
 
     fn binding(&mut self, pattern: &Pattern, value: &mut Term) {
-        if value.is_generalisable(self.declarations) && self.needs_generalising(value) {
+        let is_polymorphic =
+            value.is_generalisable(self.declarations) && self.needs_generalising(value);
+        if is_polymorphic {
             self.polymorphic.extend(pattern.variables());
         }
-        self.term(value);
+        self.part(value, self.is_in_polymorphic_value || is_polymorphic);
     }
 
-    fn group(&mut self, group: &[(Variable, Function)]) {
+    fn group(&mut self, group: &mut [(Variable, Function)]) {
         self.polymorphic.extend(group.iter().map(|(name, _)| *name));
+        group.iter_mut().for_each(|(_, function)| self.part(&mut function.body, false));
     }
 
     fn concatenation(&self, operator: &Operator, items: Vec<Term>) -> Term {
