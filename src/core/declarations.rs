@@ -126,6 +126,19 @@ pub struct ConstructorInfo {
     pub name: Name,
     pub owner: TypeName,
     pub argument: Option<Template>,
+    /// Whether native code points to a tuple that is the argument, as OCaml does for `C of (a * b)`.
+    /// `Hashtbl.hash` can tell.
+    pub boxes_tuple: bool,
+}
+
+impl ConstructorInfo {
+    /// The parts of its tuple, if it is *flat*: native code holds them in the tuple's place.
+    pub fn flat_parts(&self) -> Option<&[Template]> {
+        match &self.argument {
+            Some(Template::Tuple(parts)) if !self.boxes_tuple => Some(parts),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -237,7 +250,12 @@ impl Declarations {
     ) {
         let owner = TypeName(self.types.len() as u32);
         let constructors = cases.map(|(name, argument)| {
-            self.constructors.push(ConstructorInfo { name: name.into(), owner, argument })
+            self.constructors.push(ConstructorInfo {
+                name: name.into(),
+                owner,
+                argument,
+                boxes_tuple: false,
+            })
         });
         self.add_built_in(name, parameters, Definition::Variant(constructors.to_vec()));
     }

@@ -35,28 +35,23 @@ impl Layout {
         if !program.items.iter().any(|(_, item)| hashes(item)) {
             return Layout::default();
         }
-        let flat = crate::ir::lower(program.clone()).flat_constructors;
-        Layout::new(&program.declarations, |constructor| !flat.contains(&constructor))
+        Layout::of_declarations(&program.declarations)
     }
 
-    /// One that stays the same as a program grows, so that its tables still find their keys.
     pub fn of_declarations(declarations: &Declarations) -> Layout {
-        Layout::new(declarations, |_| false)
-    }
-
-    fn new(declarations: &Declarations, keeps_tuple: impl Fn(Constructor) -> bool) -> Layout {
         let constructors = declarations.constructors.iter().map(|(constructor, info)| {
             let is_earlier_peer = |&&other: &&Constructor| {
                 let argument = &declarations.constructors[other].argument;
                 other < constructor && argument.is_some() == info.argument.is_some()
             };
             let peers = declarations.constructors_of(info.owner).iter().filter(is_earlier_peer);
-            let holds_tuple = is_flat(constructor, declarations) && keeps_tuple(constructor);
+            let holds_tuple = is_flat(constructor, declarations) && info.boxes_tuple;
             ConstructorLayout { tag: peers.count() as u32, holds_tuple }
         });
         let is_float_record = declarations.types.indices().map(|name| {
             let fields = declarations.fields(name);
-            !fields.is_empty() && fields.iter().all(|field| is_float(&field.ty, &[], declarations))
+            let group = declarations.types[name].group;
+            !fields.is_empty() && fields.iter().all(|it| is_float(&it.ty, &[], group, declarations))
         });
         Layout { constructors: constructors.collect(), is_float_record: is_float_record.collect() }
     }
@@ -107,14 +102,21 @@ impl Layout {
     }
 }
 
-/// `parameters` says which of the template's parameters stand for `float`.
-fn is_float(template: &Template, parameters: &[bool], declarations: &Declarations) -> bool {
+/// `parameters` says which of the template's parameters stand for `float`. OCaml cannot yet see
+/// through an alias of the `group` that it is declaring.
+fn is_float(
+    template: &Template,
+    parameters: &[bool],
+    group: TypeName,
+    declarations: &Declarations,
+) -> bool {
     match template {
         Template::Parameter(index) => parameters.get(*index) == Some(&true),
         Template::Named(name, arguments) => match &declarations.types[*name].definition {
-            Definition::Alias(meaning) => {
-                let arguments = arguments.iter().map(|it| is_float(it, parameters, declarations));
-                is_float(meaning, &arguments.collect::<Vec<_>>(), declarations)
+            Definition::Alias(meaning) if *name < group => {
+                let arguments =
+                    arguments.iter().map(|it| is_float(it, parameters, group, declarations));
+                is_float(meaning, &arguments.collect::<Vec<_>>(), group, declarations)
             }
             _ => *name == TypeName::FLOAT,
         },

@@ -1,59 +1,30 @@
-//! Lets a constructor hold the parts of its tuple directly, where no use needs the tuple itself.
+//! Gives a flat constructor the parts of its tuple as operands, once every use spells them out.
 
 use super::{Item, Operator, Term};
-use crate::core::{Constructor, Declarations, Pattern, Template};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::core::{Declarations, Pattern};
 
-pub fn flatten_constructors(
-    items: &mut [Item],
-    declarations: &Declarations,
-) -> FxHashSet<Constructor> {
-    let mut widths: FxHashMap<Constructor, usize> = FxHashMap::default();
-    for (constructor, info) in declarations.constructors.iter() {
-        if let Some(Template::Tuple(parts)) = &info.argument {
-            widths.insert(constructor, parts.len());
-        }
-    }
-    for item in items.iter_mut() {
-        item.for_each_term(|term| {
-            term.walk(&mut |part| {
-                if let Term::Strict(Operator::Construct(constructor), operands) = part
-                    && !matches!(operands[..], [Term::Strict(Operator::Tuple, _)])
-                {
-                    widths.remove(constructor);
-                }
-            });
-        });
-        item.walk_patterns_mut(&mut |pattern| {
-            if let Pattern::Construct(constructor, parts) = pattern
-                && !matches!(parts[..], [Pattern::Tuple(_) | Pattern::Wildcard])
-            {
-                widths.remove(constructor);
-            }
-        });
-    }
+pub fn flatten_constructors(items: &mut [Item], declarations: &Declarations) {
     for item in items {
-        item.for_each_term_mut(|term| flatten_operands(term, &widths));
+        item.for_each_term_mut(|term| flatten_operands(term, declarations));
         item.walk_patterns_mut(&mut |pattern| {
             if let Pattern::Construct(constructor, parts) = pattern
-                && let Some(&width) = widths.get(constructor)
+                && let Some(declared) = declarations.constructors[*constructor].flat_parts()
             {
                 *parts = match parts.pop() {
                     Some(Pattern::Tuple(inner)) => inner,
-                    _ => vec![Pattern::Wildcard; width],
+                    _ => vec![Pattern::Wildcard; declared.len()],
                 };
             }
         });
     }
-    widths.into_keys().collect()
 }
 
-fn flatten_operands(term: &mut Term, flat: &FxHashMap<Constructor, usize>) {
+fn flatten_operands(term: &mut Term, declarations: &Declarations) {
     if let Term::Strict(Operator::Construct(constructor), operands) = term
-        && flat.contains_key(constructor)
+        && declarations.constructors[*constructor].flat_parts().is_some()
         && let Some(Term::Strict(Operator::Tuple, parts)) = operands.pop()
     {
         *operands = parts;
     }
-    term.for_each_part_mut(|part| flatten_operands(part, flat));
+    term.for_each_part_mut(|part| flatten_operands(part, declarations));
 }

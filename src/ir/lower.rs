@@ -13,7 +13,7 @@ use crate::source::{Origin, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn lower(program: core::Program) -> Program {
-    let core::Program { declarations, mut variables, types, items, mut exports } = program;
+    let core::Program { mut declarations, mut variables, types, items, mut exports } = program;
     let mut lowering = Lowering {
         declarations: &declarations,
         types: &types,
@@ -32,11 +32,14 @@ pub fn lower(program: core::Program) -> Program {
     let externals = lowering.externals;
     let mut items = without_unused_stdlib(items);
     if exports.is_some() {
-        super::spread::spread_tuples(&mut items, &declarations, &mut variables);
+        // OCaml code is promised a constructor of several arguments, with or without parentheses.
+        for constructor in declarations.constructors.indices() {
+            declarations.constructors[constructor].boxes_tuple = false;
+        }
     }
-    let flat_constructors = super::flatten::flatten_constructors(&mut items, &declarations);
-    let mut program =
-        Program { declarations, flat_constructors, variables, types, items, externals, exports };
+    super::spread::spread_tuples(&mut items, &declarations, &mut variables);
+    super::flatten::flatten_constructors(&mut items, &declarations);
+    let mut program = Program { declarations, variables, types, items, externals, exports };
     super::once::remove_needless_flags(&mut program);
     program
 }

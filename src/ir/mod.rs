@@ -21,17 +21,13 @@ pub use resumptions::Resumptions;
 pub use term::*;
 
 use crate::core::{
-    Constructor, Declarations, Exports, External, Pattern, Type, TypeNode, Types, Variable,
-    VariableInfo, Variables,
+    Declarations, Exports, External, Pattern, Type, TypeNode, Types, Variable, VariableInfo,
+    Variables,
 };
-use rustc_hash::FxHashSet;
 
 #[derive(Clone, Debug)]
 pub struct Program {
     pub declarations: Declarations,
-    /// Constructors declared with a tuple that every use spells out. They take its parts as
-    /// operands, and OCaml stores them flat. `::` is one.
-    pub flat_constructors: FxHashSet<Constructor>,
     pub variables: Variables,
     /// For the few types that remain: in `Show` and on top-level bindings.
     pub types: Types,

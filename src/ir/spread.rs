@@ -1,18 +1,22 @@
-//! Makes every use of a constructor spell its tuple out, so that a library's types are flat, as
-//! OCaml code expects, whatever the program does with them.
+//! Makes every use of a flat constructor spell its tuple out, so that its layout follows from its
+//! declaration, whatever the program does with it.
 //!
 //! A variable that stands for such a tuple gives way to a variable for each part.
 
 use super::{Item, Operator, Term, fresh_variable, roots_mut};
-use crate::core::{Constructor, Declarations, Pattern, Template, Variable, Variables};
+use crate::core::{Constructor, Declarations, Pattern, Variable, Variables};
 use rustc_hash::FxHashMap;
 
 pub fn spread_tuples(items: &mut [Item], declarations: &Declarations, variables: &mut Variables) {
     let mut spreader = Spreader { declarations, variables, parts: FxHashMap::default() };
     for item in items.iter_mut() {
-        // The second round meets those binders in an or-pattern that the first had passed.
-        for _ in 0..2 {
+        // A binder that gives way in one alternative of an or-pattern must do so in the earlier ones.
+        loop {
+            let known = spreader.parts.len();
             item.walk_patterns_mut(&mut |pattern| spreader.pattern(pattern));
+            if spreader.parts.len() == known {
+                break;
+            }
         }
     }
     for root in roots_mut(items) {
@@ -28,10 +32,7 @@ struct Spreader<'p> {
 
 impl Spreader<'_> {
     fn width(&self, constructor: Constructor) -> Option<usize> {
-        match &self.declarations.constructors[constructor].argument {
-            Some(Template::Tuple(parts)) => Some(parts.len()),
-            _ => None,
-        }
+        self.declarations.constructors[constructor].flat_parts().map(<[_]>::len)
     }
 
     fn fresh(&mut self, name: &str, width: usize) -> Vec<Variable> {

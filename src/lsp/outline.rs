@@ -3,7 +3,8 @@
 use super::positions::Text;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
-    Binding, ExprKind, Identifier, Item, Module, TypeDeclaration, TypeDefinition,
+    Binding, ConstructorDeclaration, ExprKind, Identifier, Item, Module, TypeDeclaration,
+    TypeDefinition,
 };
 use crate::syntax::recovery;
 use crate::syntax::tokens::{Token, closer, is_closer, tokens};
@@ -124,13 +125,14 @@ impl Outliner<'_> {
                 (SymbolKind::CLASS, Vec::new())
             }
             TypeDefinition::Variant(cases) => {
-                let cases = cases.iter().map(|(name, ty)| {
-                    member(
-                        name,
-                        SymbolKind::ENUM_MEMBER,
-                        ty.as_ref().map_or(name.span, |ty| ty.span),
-                    )
-                });
+                let cases =
+                    cases.iter().map(|ConstructorDeclaration { name, argument: ty, .. }| {
+                        member(
+                            name,
+                            SymbolKind::ENUM_MEMBER,
+                            ty.as_ref().map_or(name.span, |ty| ty.span),
+                        )
+                    });
                 (SymbolKind::ENUM, cases.collect())
             }
             TypeDefinition::Record(fields) => {

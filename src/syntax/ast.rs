@@ -74,9 +74,17 @@ pub struct TypeDeclaration {
 pub enum TypeDefinition {
     Abstract,
     Alias(Type),
-    /// `C of a * b` has one argument, a tuple.
-    Variant(Vec<(Identifier, Option<Type>)>),
+    Variant(Vec<ConstructorDeclaration>),
     Record(Vec<FieldDeclaration>),
+}
+
+#[derive(Clone, Debug)]
+pub struct ConstructorDeclaration {
+    pub name: Identifier,
+    /// `C of a * b` has one argument, a tuple.
+    pub argument: Option<Type>,
+    /// `C of (a * b)` has the same type, but OCaml lays it out differently.
+    pub is_parenthesised: bool,
 }
 
 #[derive(Clone, Debug)]

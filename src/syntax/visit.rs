@@ -253,7 +253,7 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
         match definition {
             TypeDefinition::Abstract => {}
             TypeDefinition::Alias(ty) => self.types([ty]),
-            TypeDefinition::Variant(cases) => self.types(cases.iter().flat_map(|(_, ty)| ty)),
+            TypeDefinition::Variant(cases) => self.types(cases.iter().flat_map(|it| &it.argument)),
             TypeDefinition::Record(fields) => self.types(fields.iter().map(|field| &field.ty)),
         }
     }

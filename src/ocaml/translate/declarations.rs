@@ -11,13 +11,11 @@ use crate::ocaml::names::declared::{Naming, unqualified};
 use crate::ocaml::names::lexical::{Namespace, lowercase_name};
 use crate::ocaml::prepare::mechanism::{Mechanism, Mechanisms};
 use crate::source::Name;
-use rustc_hash::FxHashSet;
 use std::ops::Index;
 
 /// The declarations that the program uses. Indexing gives OCaml's name for one.
 pub struct Declared<'p> {
     pub source: &'p Declarations,
-    flat: &'p FxHashSet<Constructor>,
     usage: &'p Usage,
     names: Naming,
 }
@@ -38,11 +36,10 @@ index_names!(TypeName => types, Constructor => constructors, Field => fields, Op
 impl<'p> Declared<'p> {
     pub fn new(
         source: &'p Declarations,
-        flat: &'p FxHashSet<Constructor>,
         usage: &'p Usage,
         exports: Option<&Exports>,
     ) -> Declared<'p> {
-        Declared { source, flat, usage, names: Naming::new(source, usage, exports) }
+        Declared { source, usage, names: Naming::new(source, usage, exports) }
     }
 
     /// The number of arguments of the operation's constructor.
@@ -139,12 +136,9 @@ impl<'p> Declared<'p> {
         let convert =
             |it: &Template| self.ty(it, &|index| Type::Variable(parameters[index].clone()));
         let constructor = |&constructor: &Constructor| {
-            let arguments = match &self.source.constructors[constructor].argument {
-                Some(Template::Tuple(parts)) if self.flat.contains(&constructor) => {
-                    parts.iter().map(convert).collect()
-                }
-                argument => argument.iter().map(convert).collect(),
-            };
+            let info = &self.source.constructors[constructor];
+            let arguments = info.flat_parts().unwrap_or(info.argument.as_slice());
+            let arguments = arguments.iter().map(convert).collect();
             ConstructorDeclaration { name: unqualified(&self[constructor]), arguments }
         };
         let definition = match &self.source.types[name].definition {

@@ -63,7 +63,7 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
     let exports = program.exports.as_ref();
     let mut translator = Translator {
         context,
-        declared: Declared::new(&program.declarations, &program.flat_constructors, usage, exports),
+        declared: Declared::new(&program.declarations, usage, exports),
         usage,
         types: &program.types,
         variables: program.variables,

@@ -4,8 +4,8 @@ use super::{Converted, Converter, MAX_MODULE_DEPTH, misshapen, take_first, take_
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{
-    Binding, Bindings, EffectDeclaration, Expr, FieldDeclaration, Identifier, Item, Mark, Module,
-    Pattern, PatternKind, Type, TypeDeclaration, TypeDefinition,
+    Binding, Bindings, ConstructorDeclaration, EffectDeclaration, Expr, FieldDeclaration,
+    Identifier, Item, Mark, Module, Pattern, PatternKind, TypeDeclaration, TypeDefinition,
 };
 use crate::syntax::error;
 use crate::syntax::tree::{Kind, Node};
@@ -149,9 +149,13 @@ impl Converter<'_> {
         Ok(TypeDeclaration { name: self.identifier(&rest[0]), parameters, definition })
     }
 
-    fn constructor_declaration(&mut self, node: &Node) -> Converted<(Identifier, Option<Type>)> {
+    fn constructor_declaration(&mut self, node: &Node) -> Converted<ConstructorDeclaration> {
         let [name, argument @ ..] = self.children(node) else { misshapen(node) };
-        Ok((self.identifier(name), argument.first().map(|ty| self.ty(ty)).transpose()?))
+        Ok(ConstructorDeclaration {
+            name: self.identifier(name),
+            argument: argument.first().map(|ty| self.ty(ty)).transpose()?,
+            is_parenthesised: argument.iter().any(|ty| ty.kind == Kind::ParenthesizedType),
+        })
     }
 
     fn field_declaration(&mut self, node: &Node) -> Converted<FieldDeclaration> {

@@ -80,8 +80,8 @@ fn declaration(declaration: &TypeDeclaration) -> String {
         TypeDefinition::Abstract => String::new(),
         TypeDefinition::Alias(alias) => format!(" = {}", ty(alias)),
         TypeDefinition::Variant(constructors) => {
-            let constructors = join(constructors, "", |(name, argument)| {
-                format!(" | {}{}", name.name, optional(" of ", argument.as_ref(), ty))
+            let constructors = join(constructors, "", |it| {
+                format!(" | {}{}", it.name.name, optional(" of ", it.argument.as_ref(), ty))
             });
             format!(" ={constructors}")
         }

@@ -109,11 +109,13 @@ impl Inference {
             TypeDefinition::Abstract => {}
             TypeDefinition::Alias(body) => self.look_at_type(probe, body),
             TypeDefinition::Variant(cases) => {
-                for ((name, _), &one) in cases.iter().zip(self.declarations.constructors_of(owner))
-                {
-                    probe.define(Defined::Constructor(one), name.span, None);
+                for (case, &one) in cases.iter().zip(self.declarations.constructors_of(owner)) {
+                    probe.define(Defined::Constructor(one), case.name.span, None);
                 }
-                cases.iter().flat_map(|(_, ty)| ty).for_each(|ty| self.look_at_type(probe, ty));
+                cases
+                    .iter()
+                    .flat_map(|it| &it.argument)
+                    .for_each(|ty| self.look_at_type(probe, ty));
             }
             TypeDefinition::Record(fields) => {
                 for (index, field) in fields.iter().enumerate() {

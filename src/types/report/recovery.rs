@@ -169,7 +169,7 @@ impl Inference {
             Item::Types(group) => {
                 for declaration in group {
                     let members: Vec<_> = match &declaration.definition {
-                        TypeDefinition::Variant(cases) => cases.iter().map(|it| &it.0).collect(),
+                        TypeDefinition::Variant(cases) => cases.iter().map(|it| &it.name).collect(),
                         TypeDefinition::Record(all) => all.iter().map(|it| &it.name).collect(),
                         TypeDefinition::Abstract | TypeDefinition::Alias(_) => Vec::new(),
                     };

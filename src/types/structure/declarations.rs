@@ -71,19 +71,20 @@ impl Inference {
                 Definition::Record(fields.collect::<Fallible<_>>()?)
             }
             TypeDefinition::Variant(cases) => {
-                require_distinct("constructor", cases.iter().map(|(c, _)| (&c.name, c.span)))?;
-                let mut with_argument = cases.iter().filter(|(_, argument)| argument.is_some());
-                if let Some((name, _)) = with_argument.nth(MOST_CONSTRUCTORS_WITH_ARGUMENT) {
+                require_distinct("constructor", cases.iter().map(|c| (&c.name.name, c.name.span)))?;
+                let mut with_argument = cases.iter().filter(|case| case.argument.is_some());
+                if let Some(extra) = with_argument.nth(MOST_CONSTRUCTORS_WITH_ARGUMENT) {
                     let message = format!(
                         "a type has at most {MOST_CONSTRUCTORS_WITH_ARGUMENT} constructors with an argument"
                     );
                     let error = Diagnostic::new(Code::TooLarge, message);
-                    return Err(error.label(name.span, "this is one too many").into());
+                    return Err(error.label(extra.name.span, "this is one too many").into());
                 }
-                let infos = cases.iter().map(|(name, argument)| {
-                    let argument = argument.as_ref().map(|ty| reader.read(ty, Kind::Type));
+                let infos = cases.iter().map(|case| {
+                    let argument = case.argument.as_ref().map(|ty| reader.read(ty, Kind::Type));
                     let argument = argument.transpose()?;
-                    Ok(ConstructorInfo { name: name.name.clone(), owner, argument })
+                    let (name, boxes_tuple) = (case.name.name.clone(), case.is_parenthesised);
+                    Ok(ConstructorInfo { name, owner, argument, boxes_tuple })
                 });
                 let infos: Vec<_> = infos.collect::<Fallible<_>>()?;
                 let constructors = &mut self.declarations.constructors;
@@ -99,7 +100,7 @@ impl Inference {
             TypeDefinition::Alias(body) => vec![body],
             TypeDefinition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
             TypeDefinition::Variant(cases) => {
-                cases.iter().filter_map(|(_, ty)| ty.as_ref()).collect()
+                cases.iter().filter_map(|case| case.argument.as_ref()).collect()
             }
         };
         let effects = self.effect_variables(&parts);
