@@ -1,6 +1,7 @@
 //! Errors and warnings about a program, as data. The driver renders them.
 
-use crate::source::{FileId, Span};
+use crate::core::Type;
+use crate::source::{FileId, Name, Span};
 
 /// Declares each code with its name, and with its page in `docs/errors`, so that none lacks one.
 macro_rules! codes {
@@ -106,6 +107,24 @@ pub fn edited(file: FileId, text: &str, edits: &[Edit]) -> Option<String> {
     Some(result + text.get(done..)?)
 }
 
+/// What an error is about, for the code that merges errors or adds to them. That code reads this,
+/// and never the wording.
+#[derive(Clone, Debug, Default)]
+pub enum Topic {
+    #[default]
+    Other,
+    /// An earlier error explains this one, so it is not shown.
+    Consequence,
+    /// A name that is not in scope. `bare_value` is set if it is a value's, has no module before
+    /// it, and is no operation's either.
+    UnknownName { bare_value: Option<Name> },
+    /// What the first label points at has the wrong type. `found` is that type, in the store of
+    /// the inference that is under way; it is `None` if it is an operation's arguments that differ.
+    Mismatch { found: Option<Type> },
+    /// The resumptions of this clause interfere.
+    Interference(Box<ClauseFacts>),
+}
+
 /// What inference knows of a clause whose resumptions interfere, from which fixes are made.
 #[derive(Clone, Debug)]
 pub struct ClauseFacts {
@@ -135,7 +154,7 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     pub notes: Vec<String>,
     pub fixes: Vec<Fix>,
-    pub clause: Option<Box<ClauseFacts>>,
+    pub topic: Topic,
 }
 
 impl Diagnostic {
@@ -146,8 +165,13 @@ impl Diagnostic {
             labels: Vec::new(),
             notes: Vec::new(),
             fixes: Vec::new(),
-            clause: None,
+            topic: Topic::Other,
         }
+    }
+
+    pub fn about(mut self, topic: Topic) -> Self {
+        self.topic = topic;
+        self
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {

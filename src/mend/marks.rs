@@ -4,7 +4,7 @@ use crate::diagnostic::{Edit, Fix};
 use crate::syntax::ast::{EffectDeclaration, Type, TypeKind};
 use crate::syntax::visit::Node;
 
-pub const WEAK: &str = "make the signature weak, so that no caller uses one result at two types";
+const WEAK: &str = "make the signature weak, so that no caller uses one result at two types";
 
 pub fn covariant(declaration: &EffectDeclaration) -> Fix {
     let edits = declaration.quantified.iter().map(|variable| Edit::before(variable.span, "+"));

@@ -6,7 +6,7 @@ mod marks;
 mod moves;
 mod patterns;
 
-use crate::diagnostic::{ClauseFacts, Diagnostic, Edit, Fix, edited};
+use crate::diagnostic::{ClauseFacts, Diagnostic, Edit, Fix, Topic, edited};
 use crate::source::{Origin, Sources};
 use crate::syntax::{self, ast::Item, visit::Node};
 use clause::Clause;
@@ -26,10 +26,12 @@ pub fn offer_fixes(
     let bytes: usize = sources.files().map(|file| file.text.len()).sum();
     let mut trials = MAX_TRIALS.min(TRIAL_BYTES / bytes.max(1));
     for index in 0..errors.len() {
-        let Some(facts) = errors[index].clause.take().filter(|_| trials > 0) else { continue };
-        for fix in proposals(sources, &facts) {
-            // A weak signature costs the callers their polymorphism, so it is the last resort.
-            let is_needless = fix.title == marks::WEAK && !errors[index].fixes.is_empty();
+        let facts = match &errors[index].topic {
+            Topic::Interference(facts) if trials > 0 => facts,
+            _ => continue,
+        };
+        for (fix, rank) in proposals(sources, facts) {
+            let is_needless = rank == Rank::LastResort && !errors[index].fixes.is_empty();
             if is_needless || trials == 0 {
                 continue;
             }
@@ -42,10 +44,17 @@ pub fn offer_fixes(
     }
 }
 
-fn proposals(sources: &Sources, facts: &ClauseFacts) -> Vec<Fix> {
+#[derive(PartialEq)]
+enum Rank {
+    Ordinary,
+    /// Offered only if no other fix works.
+    LastResort,
+}
+
+fn proposals(sources: &Sources, facts: &ClauseFacts) -> Vec<(Fix, Rank)> {
     let parse = |file| syntax::parse(file, &sources.file(file).text).unwrap_or_default();
     let (items, text) = (parse(facts.head.file), &sources.file(facts.head.file).text);
-    let mut fixes = Vec::new();
+    let (mut fixes, mut last_resort) = (Vec::new(), None);
     if let Some(clause) = Clause::find(&items, text, facts) {
         fixes.extend(patterns::destructure(&clause));
         fixes.extend(moves::move_lets(&clause));
@@ -58,11 +67,12 @@ fn proposals(sources: &Sources, facts: &ClauseFacts) -> Vec<Fix> {
                 && declaration.name.span == name
             {
                 fixes.extend(facts.may_be_covariant.then(|| marks::covariant(declaration)));
-                fixes.push(marks::weak(declaration));
+                // A weak signature costs the callers their polymorphism.
+                last_resort = Some((marks::weak(declaration), Rank::LastResort));
             }
         }
     }
-    fixes
+    fixes.into_iter().map(|fix| (fix, Rank::Ordinary)).chain(last_resort).collect()
 }
 
 /// Whether each of `after` is one of `before`, other than the one at `mended`.

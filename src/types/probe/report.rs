@@ -87,6 +87,7 @@ impl Inference {
     }
 
     fn type_of(&self, variable: Variable) -> Option<String> {
-        Some(self.small_typed_name(variable)?.split_once(" : ")?.1.to_owned())
+        let ty = self.schemes[variable].ty;
+        (!self.store.is_too_large(ty)).then(|| self.show_scheme(ty))
     }
 }

@@ -1,7 +1,7 @@
 //! The wording of errors about types and effects.
 
 use crate::core::Type;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Topic};
 use crate::source::{Name, Span};
 use crate::types::solver::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
 use crate::types::solver::store::{Node, Rigid};
@@ -104,6 +104,7 @@ impl Inference {
                         Code::TypeMismatch,
                         format!("expected `{expected}`, found `{found}`"),
                     )
+                    .about(Topic::Mismatch { found: None })
                     .label(span, "the two meet here")
                     .note("a set of operations holds each at one type"),
                     _ => *general,

@@ -2,7 +2,7 @@
 
 use super::usage::Since;
 use crate::core::{Operation, Type, Variable};
-use crate::diagnostic::{ClauseFacts, Code, Diagnostic};
+use crate::diagnostic::{ClauseFacts, Code, Diagnostic, Topic};
 use crate::source::Span;
 use crate::types::Inference;
 use crate::types::solver::store::{Node, Rigid};
@@ -10,7 +10,7 @@ use crate::types::structure::operations::misplaced_variable;
 
 /// Whether this is the error of a clause that is still being checked.
 fn is_open(error: &Diagnostic) -> bool {
-    error.code == Code::ResumeInterference && error.clause.is_none()
+    error.code == Code::ResumeInterference && !matches!(error.topic, Topic::Interference(_))
 }
 
 impl Inference {
@@ -102,7 +102,7 @@ impl Inference {
         };
         let sites = self.usage.sites[since.sites..].iter();
         let uses = self.usage.uses[since.uses..].iter();
-        self.errors[first + offset].clause = Some(Box::new(ClauseFacts {
+        self.errors[first + offset].topic = Topic::Interference(Box::new(ClauseFacts {
             head,
             declaration: self.definitions.operations.get(&operation).copied(),
             may_be_covariant: misplaced_variable(operation, &self.declarations).is_none(),

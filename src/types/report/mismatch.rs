@@ -2,7 +2,7 @@
 
 use super::unbound::dotted;
 use crate::core::{Expr, Type, TypeName};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Topic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind, Path};
 use crate::types::solver::store::Head;
@@ -34,10 +34,11 @@ pub enum Cause<'a> {
 
 impl Inference {
     pub fn mismatch_error(&self, span: Span, found: Type, expected: Type) -> Box<Diagnostic> {
-        let hint = self.hint(found, expected);
+        let (hint, topic) = (self.hint(found, expected), Topic::Mismatch { found: Some(found) });
         let [found, expected] = self.show_types([found, expected]);
         let mut error =
             Diagnostic::new(Code::TypeMismatch, format!("expected `{expected}`, found `{found}`"))
+                .about(topic)
                 .label(span, format!("this has type `{found}`"));
         if found == expected {
             error = error.note("two declarations have this name, and each makes a type of its own");
@@ -125,7 +126,9 @@ impl Inference {
                 let ExprKind::Variable(path) = &function.kind else {
                     return error.label(function.span, format!("this function has type `{ty}`"));
                 };
-                if let Some(advice) = operator_advice(&path.name, &error.message) {
+                if let Topic::Mismatch { found: Some(found) } = error.topic
+                    && let Some(advice) = self.operator_advice(&path.name, found)
+                {
                     error.notes = vec![advice];
                 }
                 if self.is_parameter_used_earlier(path, function.span) {
@@ -160,6 +163,23 @@ impl Inference {
         })
     }
 
+    /// The likely slip, when `operator` is given an operand of the wrong type `found`.
+    fn operator_advice(&self, operator: &str, found: Type) -> Option<String> {
+        use Head::{Arrow, Named};
+        Some(match (operator, self.store.compound(found)?.0) {
+            ("+" | "-" | "*" | "/", Named(TypeName::FLOAT)) => {
+                format!("the operator for `float` is `{operator}.`")
+            }
+            ("+", Named(TypeName::STRING)) => "strings are joined with `^`".to_owned(),
+            ("+" | "^", Named(TypeName::LIST)) => "lists are joined with `@`".to_owned(),
+            ("+" | "-" | "*" | "/" | "^" | "@", Named(TypeName::UNIT)) => {
+                format!("`f a {operator} b` means `(f a) {operator} b`; are parentheses missing?")
+            }
+            ("-", Arrow) => "a negative argument needs parentheses: `f (-1)`".to_owned(),
+            _ => return None,
+        })
+    }
+
     /// Whether a later case of a `match`, which may be meant for an outer one, has the wrong type.
     pub fn blame_inner_match(&mut self, inner: &[ast::Case]) -> bool {
         let is_swallowed = |error: &&mut Diagnostic| {
@@ -190,8 +210,7 @@ impl Inference {
 }
 
 fn is_mismatch_at(error: &Diagnostic, span: Span) -> bool {
-    error.code == Code::TypeMismatch
-        && error.message.starts_with("expected")
+    matches!(error.topic, Topic::Mismatch { .. })
         && error.labels.first().is_some_and(|label| label.span == span)
 }
 
@@ -210,23 +229,4 @@ fn outcome(expr: &ast::Expr) -> &ast::Expr {
         ExprKind::Sequence(parts) => parts.last().map_or(expr, outcome),
         _ => expr,
     }
-}
-
-/// `message` says what `operator` was given.
-fn operator_advice(operator: &str, message: &str) -> Option<String> {
-    let found = message.strip_suffix('`')?.rsplit('`').next()?;
-    Some(match (operator, found) {
-        ("+" | "-" | "*" | "/", "float") => format!("the operator for `float` is `{operator}.`"),
-        ("+", "string") => "strings are joined with `^`".to_owned(),
-        ("+" | "^", _) if found.ends_with(" list") && !found.contains("->") => {
-            "lists are joined with `@`".to_owned()
-        }
-        ("+" | "-" | "*" | "/" | "^" | "@", "unit") => {
-            format!("`f a {operator} b` means `(f a) {operator} b`; are parentheses missing?")
-        }
-        ("-", _) if found.contains("->") => {
-            "a negative argument needs parentheses: `f (-1)`".to_owned()
-        }
-        _ => return None,
-    })
 }

@@ -4,7 +4,7 @@
 //! type. No core is taken from a program with an error, so the terms built meanwhile do not matter.
 
 use crate::core::{Expr, Literal, Type, Variable};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Topic};
 use crate::syntax::ast::{self, Item, TypeDefinition};
 use crate::types::terms::patterns::Bound;
 use crate::types::{Fallible, Inference, Scheme};
@@ -31,7 +31,7 @@ pub struct Faults {
 
 /// An error that an earlier one explains, and that is not shown.
 pub fn consequence() -> Diagnostic {
-    Diagnostic::new(Code::Unbound, "")
+    Diagnostic::new(Code::Unbound, "this follows from an earlier error").about(Topic::Consequence)
 }
 
 impl Inference {
@@ -44,15 +44,18 @@ impl Inference {
         if !matches!(error.code, Code::Unbound | Code::NonExhaustive) {
             self.faults.misleading += 1;
         }
-        if error.message.is_empty() || self.has_enough_errors() || self.repeats_interference(&error)
+        if matches!(error.topic, Topic::Consequence)
+            || self.has_enough_errors()
+            || self.repeats_interference(&error)
         {
             return;
         }
         let place = |error: &Diagnostic| error.labels.first().map(|label| label.span);
         let mut alike = (self.errors.iter_mut())
             .filter(|known| known.code == error.code && known.message == error.message);
-        let is_same_name =
-            |known: &Diagnostic| error.message.starts_with("unbound") && known.notes == error.notes;
+        let is_same_name = |known: &Diagnostic| {
+            matches!(error.topic, Topic::UnknownName { .. }) && known.notes == error.notes
+        };
         match alike.find(|known| place(known) == place(&error) || is_same_name(known)) {
             Some(known) => add_mention(known, error),
             None => {

@@ -1,6 +1,6 @@
 //! Errors about unknown names, with a guess at what was meant.
 
-use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit, Fix};
+use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit, Fix, Topic};
 use crate::source::{Span, file_of_module};
 use crate::spelling::nearest;
 use crate::stdlib;
@@ -26,17 +26,25 @@ pub fn is_from_another_language(name: &str) -> bool {
     FROM_OTHER_LANGUAGES.iter().any(|(known, _)| *known == name)
 }
 
-/// `holder`, which is where `path` leads, has nothing of this sort by its name.
+/// The start of any error about an unknown name. `what` is its kind, such as "type".
+pub fn unknown(what: &str, written: &str) -> Diagnostic {
+    Diagnostic::new(Code::Unbound, format!("unbound {what} `{written}`"))
+        .about(Topic::UnknownName { bare_value: None })
+}
+
+/// The error for a `path` that names nothing of this sort. `holder` is the module that was searched.
 pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     let (what, written) = (noun(sort), dotted(&path.modules, &path.name));
     let label = match path.modules.last() {
         Some(module) => format!("`{}` has no {what} of this name", module.name),
         None => format!("no {what} of this name is in scope"),
     };
-    let mut error = Diagnostic::new(Code::Unbound, format!("unbound {what} `{written}`"))
-        .label(path.span, label);
     let is_bare = path.modules.is_empty();
-    if sort == Sort::Value && holder.operation_named(&path.name).is_some() {
+    let is_operation = holder.operation_named(&path.name).is_some();
+    let bare_value = (sort == Sort::Value && is_bare && !is_operation).then(|| path.name.clone());
+    let mut error =
+        unknown(what, &written).about(Topic::UnknownName { bare_value }).label(path.span, label);
+    if sort == Sort::Value && is_operation {
         let title = format!("`{written}` is an operation; perform it with `#{written}`");
         return error.fix(title, vec![Edit::before(path.span, "#")]);
     }
@@ -85,9 +93,8 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
 }
 
 pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) -> Diagnostic {
-    let message = format!("unbound module `{}`", dotted(within, &module.name));
-    let mut error =
-        Diagnostic::new(Code::Unbound, message).label(module.span, "no module has this name");
+    let mut error = unknown("module", &dotted(within, &module.name))
+        .label(module.span, "no module has this name");
     if module.name == "Effect" {
         return error
             .note("effects are part of the language: `effect`, `#op x` and `handle … with`");
@@ -106,16 +113,16 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
     }
 }
 
-/// Mends `error` if it is about a function of `bindings`, which are not recursive.
+/// Offers `let rec` as the fix, if the unknown name in `error` is one of the functions of `bindings`.
 pub fn suggest_rec(error: &mut Diagnostic, bindings: &[Binding]) {
+    let Topic::UnknownName { bare_value: Some(unknown) } = &error.topic else { return };
     let is_function =
         |it: &Binding| matches!(it.value.kind, ExprKind::Lambda(..) | ExprKind::Function(_));
     let is_missed = |binding: &Binding| match &binding.pattern.kind {
-        PatternKind::Variable(name) => error.message == format!("unbound value `{name}`"),
+        PatternKind::Variable(name) => name == unknown,
         _ => false,
     };
-    let is_operation = error.fixes.iter().any(|fix| fix.edits[0].replacement == "#");
-    if !is_operation && bindings.iter().all(is_function) && bindings.iter().any(is_missed) {
+    if bindings.iter().all(is_function) && bindings.iter().any(is_missed) {
         let title = "a function that calls itself needs `let rec`".to_owned();
         error.fixes =
             vec![Fix { title, edits: vec![Edit::before(bindings[0].pattern.span, "rec ")] }];

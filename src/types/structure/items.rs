@@ -2,9 +2,9 @@
 
 use super::scope::Entry;
 use crate::core::{self, Primitive, Variable};
-use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Origin;
 use crate::syntax::ast::{self, Identifier, Item, Module};
+use crate::types::report::unbound;
 use crate::types::solver::store::Head;
 use crate::types::terms::bindings::Group;
 use crate::types::{Fallible, Inference};
@@ -116,8 +116,7 @@ impl Inference {
         let types = &self.declarations.types;
         let found = types.indices().find(|&ty| ty.is_built_in() && types[ty].name == target.name);
         let ty = found.ok_or_else(|| {
-            Diagnostic::new(Code::Unbound, format!("unbound type `{}`", target.name))
-                .label(target.span, "not a built-in type")
+            unbound::unknown("type", &target.name).label(target.span, "not a built-in type")
         })?;
         self.scope.define(name.name.clone(), Entry::Type(ty));
         Ok(())
@@ -131,7 +130,7 @@ impl Inference {
         origin: Origin,
     ) -> Fallible<Variable> {
         let primitive = Primitive::named(&primitive.name).ok_or_else(|| {
-            Diagnostic::new(Code::Unbound, format!("unbound primitive `{}`", primitive.name))
+            unbound::unknown("primitive", &primitive.name)
                 .label(primitive.span, "not in the table of primitives")
         })?;
         self.level += 1;

@@ -6,6 +6,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, TypeKind};
 use crate::types::report::too_large::too_large;
+use crate::types::report::unbound;
 use crate::types::solver::effects::Limit;
 use crate::types::solver::extensions::Applied;
 use crate::types::solver::store::{Head, Level, Node, Parts, Store, TYPE_SIZE_LIMIT};
@@ -117,7 +118,7 @@ impl Reader<'_> {
                 self.parameters.push((name.clone(), kind));
                 Ok(self.parameters.len() - 1)
             }
-            None => Err(Diagnostic::new(Code::Unbound, format!("unbound type variable `'{name}`"))
+            None => Err(unbound::unknown("type variable", &format!("'{name}"))
                 .label(span, "the declaration does not bind this variable")
                 .note("a type binds its parameters, and an operation also those after `forall`")
                 .into()),
