@@ -21,7 +21,6 @@ pub enum Node<'a> {
 
 /// The patterns whose variables a form brings into scope for one of its parts.
 #[derive(Clone, Copy)]
-#[allow(dead_code)]
 pub enum Binders<'a> {
     Patterns(&'a [Pattern]),
     Bindings(&'a [Binding]),
@@ -34,7 +33,6 @@ impl<'a> Binders<'a> {
         Binders::Patterns(slice::from_ref(pattern))
     }
 
-    #[allow(dead_code)]
     pub fn patterns(self) -> Vec<&'a Pattern> {
         match self {
             Binders::Patterns(all) => all.iter().collect(),

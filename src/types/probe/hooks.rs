@@ -1,35 +1,24 @@
 //! The places at which inference lets the probe look.
 
 use super::{Defined, Focus, Probe, Sort};
-use crate::core::{Expr, Handler, Literal, Pattern, Type, Variable};
-use crate::diagnostic::Code;
+use crate::core::{Expr, Handler, Pattern, Type, Variable};
 use crate::source::Span;
-use crate::syntax::ast::{self, ClauseHead, ExprKind, Item, Module, Path, PatternKind};
+use crate::syntax::ast::{self, ClauseHead, ExprKind, Identifier, Item, Path, PatternKind};
+use crate::types::Inference;
 use crate::types::structure::scope::Namespace;
-use crate::types::{Fallible, Inference};
 use std::rc::Rc;
 
 impl Inference {
-    /// As `check`, but an expression that is wrong stands for any value. One that is too large still
-    /// ends its item, or each later use would meet the limit again.
-    pub(in crate::types) fn check_probed(
+    /// After `expr` has been checked against `expected`, whether or not it was right.
+    pub(in crate::types) fn probe_expression(
         &mut self,
         expr: &ast::Expr,
         expected: Type,
-    ) -> Fallible<Expr> {
-        let checked = self.attempt(expr, expected);
-        if checked.as_ref().is_err_and(|error| error.code == Code::TooLarge) {
-            return checked;
-        }
-        let is_wrong = checked.is_err();
-        if is_wrong {
-            self.salvage(expr)?;
-        }
-        let mut term = checked.unwrap_or(Expr::Literal(Literal::Unit));
+        term: &mut Expr,
+    ) {
         self.with_probe(|inference, probe| {
-            probe.errors += usize::from(is_wrong);
             inference.look_at_expression(probe, expr, expected);
-            match (&expr.kind, &mut term) {
+            match (&expr.kind, term) {
                 (ExprKind::Handle(_, clauses), Expr::Handle(_, handler)) => {
                     inference.mark_clause(probe, clauses, handler);
                 }
@@ -42,22 +31,14 @@ impl Inference {
                 _ => {}
             }
         });
-        Ok(term)
     }
 
-    /// As `use_variable`, for a name that may be unbound.
-    pub(in crate::types) fn infer_probed(&mut self, path: &Path, span: Span) -> (Expr, Type) {
-        let variable = self.scope.visible.value(path).ok();
-        let (term, ty) = match variable {
-            Some(variable) => self.use_variable(variable, span),
-            None => (Expr::Literal(Literal::Unit), self.fresh()),
-        };
+    /// After the variable at `span`, which may be unbound, has been given the type `ty`.
+    pub(in crate::types) fn probe_variable(&mut self, path: &Path, span: Span, ty: Type) {
         self.with_probe(|inference, probe| {
-            probe.errors += usize::from(variable.is_none());
             probe.expression_types.insert(span, ty);
             inference.look_at_path(probe, path, Sort::Value, Some(ty));
         });
-        (term, ty)
     }
 
     fn look_at_expression(&mut self, probe: &mut Probe, expr: &ast::Expr, ty: Type) {
@@ -142,7 +123,7 @@ impl Inference {
         self.with_probe(|_, probe| probe.define(Defined::Value(variable), span, None));
     }
 
-    /// An alias leads to the module's first definition.
+    /// Notes where a module is defined. An alias adds nothing, so it leads to the original.
     pub(in crate::types) fn probe_module(&mut self, module: &Rc<Namespace>, site: Span) {
         self.with_probe(|_, probe| {
             if probe.module(module).is_none() {
@@ -152,29 +133,24 @@ impl Inference {
         });
     }
 
-    /// As a step of `check_items`, but a declaration that is wrong stops nothing.
-    pub(in crate::types) fn check_item_probed(&mut self, item: Item) {
-        let count_errors =
-            |this: &Inference| this.faults.all + this.probe.as_ref().map_or(0, |p| p.errors);
-        let (errors, exported) = (count_errors(self), self.top_level.len());
-        if let Item::Open(Module::Path(path)) | Item::Module(_, Module::Path(path)) = &item {
-            self.with_probe(|inference, probe| inference.look_at_modules(probe, path));
-        }
-        let outcome = match item {
-            Item::Module(name, module) => self.define_module(name, module),
-            Item::Open(module) => self.open_module(module),
-            item => {
-                self.check_and_recover(&item);
-                let is_well_typed = count_errors(self) == errors;
-                self.with_probe(|inference, probe| {
-                    inference.look_at_declaration(probe, &item);
-                    if is_well_typed {
-                        probe.well_typed.extend(&inference.top_level[exported..]);
-                    }
-                });
-                Ok(())
+    /// Before the module at `path` is opened or given another name.
+    pub(in crate::types) fn probe_module_path(&mut self, path: &[Identifier]) {
+        self.with_probe(|inference, probe| inference.look_at_modules(probe, path));
+    }
+
+    /// After `item` has been checked. If it has no error, the top-level variables from
+    /// `first_variable` on, which it has defined, have types that are worth showing.
+    pub(in crate::types) fn probe_item(
+        &mut self,
+        item: &Item,
+        first_variable: usize,
+        is_well_typed: bool,
+    ) {
+        self.with_probe(|inference, probe| {
+            inference.look_at_declaration(probe, item);
+            if is_well_typed {
+                probe.well_typed.extend(&inference.top_level[first_variable..]);
             }
-        };
-        outcome.unwrap_or_else(|error| self.report(*error));
+        });
     }
 }

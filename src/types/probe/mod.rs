@@ -1,11 +1,11 @@
-//! Inference for an editor: watches one place in the entry file, and carries on past every error.
+//! What an editor asks of inference: the probe watches one place in a file, and notes what is there.
 //!
+//! It only looks on. Carrying on after an error is the job of `report/recovery`, as in any check.
 //! Nothing here runs, and nothing is recorded, unless inference was started by `probe`.
 
 mod hooks;
 mod names;
 mod report;
-mod salvage;
 
 use super::structure::scope::{Entry, Namespace, Sort};
 use super::{Inference, Rules};
@@ -20,9 +20,10 @@ use std::rc::Rc;
 pub fn probe(units: Vec<Unit>, file: FileId, offset: u32) -> Findings {
     let mut inference = Inference::new(Rules::default());
     inference.probe = Some(Box::new(Probe { file, offset, ..Probe::default() }));
-    let is_finished = inference.check_units(units).is_ok();
-    let mut probe = inference.probe.take().unwrap_or_default();
-    probe.errors += usize::from(!is_finished);
+    if let Err(error) = inference.check_units(units) {
+        inference.report(*error);
+    }
+    let probe = inference.probe.take().unwrap_or_default();
     inference.findings(*probe)
 }
 
@@ -67,13 +68,16 @@ pub struct Probe {
     well_typed: Vec<Variable>,
     /// The alias that has been put on the parameter of the clause around the watched place.
     clause_marker: Option<Variable>,
-    /// How many errors have been passed over.
-    errors: usize,
 }
 
 impl Probe {
     fn is_at(&self, span: Span) -> bool {
         span.file == self.file && (span.start..span.end).contains(&self.offset)
+    }
+
+    /// Whether `span` holds the watched place, and inference has not yet reached that.
+    pub fn is_waiting_in(&self, span: Span) -> bool {
+        self.focus.is_none() && self.is_at(span)
     }
 
     /// Whether something at `span` would be a better focus.

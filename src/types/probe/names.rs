@@ -4,6 +4,7 @@ use super::{Defined, Focus, Probe, Sort};
 use crate::core::{Field, Type};
 use crate::source::Name;
 use crate::syntax::ast::{self, Identifier, Item, Path, TypeDeclaration, TypeDefinition, TypeKind};
+use crate::syntax::visit::Node;
 use crate::types::Inference;
 use crate::types::structure::scope::Entry;
 
@@ -60,24 +61,16 @@ impl Inference {
     }
 
     pub(super) fn look_at_type(&self, probe: &mut Probe, ty: &ast::Type) {
-        let mut pending = vec![ty];
-        while let Some(ty) = pending.pop() {
+        for node in Node::Type(ty).descendants() {
+            let Node::Type(ty) = node else { continue };
             match &ty.kind {
-                TypeKind::Variable(_) | TypeKind::Wildcard => {}
-                TypeKind::Named(path, arguments) => {
-                    self.look_at_path(probe, path, Sort::Type, None);
-                    pending.extend(arguments);
-                }
-                TypeKind::Tuple(parts) => pending.extend(parts),
-                TypeKind::Arrow { parameter, result, effect } => {
-                    pending.extend([&**parameter, &**result].into_iter().chain(effect.as_deref()));
-                }
+                TypeKind::Named(path, _) => self.look_at_path(probe, path, Sort::Type, None),
                 TypeKind::Effects { operations, .. } => {
-                    for (path, arguments) in operations {
+                    for (path, _) in operations {
                         self.look_at_path(probe, path, Sort::Operation, None);
-                        pending.extend(arguments);
                     }
                 }
+                _ => {}
             }
         }
     }

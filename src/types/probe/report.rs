@@ -44,7 +44,7 @@ impl Inference {
             Some((*probe.sites.get(&Defined::Value(variable))?, self.type_of(variable)?))
         };
         let top_level = probe.well_typed.iter().filter_map(typed).collect();
-        let marker = probe.clause_marker.filter(|_| probe.errors == 0 && self.errors.is_empty());
+        let marker = probe.clause_marker.filter(|_| self.faults.all == 0);
         let clause = marker.map(|marker| (Inferred(self).into_core(), marker));
         Findings { subject, top_level, clause }
     }

@@ -2,17 +2,23 @@
 //!
 //! An expression that is wrong stands for any value, and a name whose definition is wrong has every
 //! type. No core is taken from a program with an error, so the terms built meanwhile do not matter.
+//!
+//! An editor's probe carries on in the same way. It shows no error, so it need not guard against
+//! false ones: it keeps the types that it has, and never stops for having seen too many errors.
 
 use crate::core::{Expr, Literal, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic, Topic};
 use crate::syntax::ast::{self, Item, TypeDefinition};
+use crate::syntax::visit::Node;
+use crate::types::solver::store::Level;
+use crate::types::structure::scope::Mark;
 use crate::types::terms::patterns::Bound;
 use crate::types::{Fallible, Inference, Scheme};
 use std::rc::Rc;
 
 const MAX_ERRORS: usize = 50;
 
-/// Errors that are not shown take time too.
+/// Checking also stops after this many errors in all, since those that are not shown take time too.
 const MAX_FAULTS: usize = 1000;
 
 /// How many places an error about one unknown name points at.
@@ -29,16 +35,36 @@ pub struct Faults {
     pub misleading: usize,
 }
 
+/// What checking an expression or an item changes as it goes inside, and an error must put back.
+#[derive(Clone, Copy)]
+pub struct Context {
+    scope: Mark,
+    clauses: usize,
+    annotation_variables: usize,
+    level: Level,
+    annotation_level: Level,
+    ambient: Type,
+    call_start: Option<usize>,
+}
+
 /// An error that an earlier one explains, and that is not shown.
 pub fn consequence() -> Diagnostic {
     Diagnostic::new(Code::Unbound, "this follows from an earlier error").about(Topic::Consequence)
 }
 
 impl Inference {
+    fn shows_errors(&self) -> bool {
+        self.probe.is_none()
+    }
+
+    /// Counts `error`, and keeps it unless it repeats another.
     pub fn report(&mut self, error: Diagnostic) {
         self.faults.all += 1;
+        if !self.shows_errors() {
+            return;
+        }
         if error.code == Code::Unbound {
-            // A name that is close to it has been looked for.
+            // Pays for the search for a similar name.
             self.store.budget.spend(4 * self.scope.visible.values.len());
         }
         if !matches!(error.code, Code::Unbound | Code::NonExhaustive) {
@@ -69,10 +95,11 @@ impl Inference {
     }
 
     pub fn has_enough_errors(&self) -> bool {
-        self.errors.len() >= MAX_ERRORS || self.faults.all >= MAX_FAULTS
+        self.shows_errors() && (self.errors.len() >= MAX_ERRORS || self.faults.all >= MAX_FAULTS)
     }
 
-    /// Reports `error`, unless it is to end the item.
+    /// Reports `error`, so that checking can go on. Gives it back if the item must be given up: a
+    /// type that is too large would meet the limit again at each use.
     pub fn recover(&mut self, error: Box<Diagnostic>) -> Fallible<()> {
         if error.code == Code::TooLarge || self.has_enough_errors() {
             return Err(error);
@@ -82,21 +109,80 @@ impl Inference {
         Ok(())
     }
 
-    /// As `check_form`, and after an error the context is as it was.
-    pub fn attempt(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
-        let (scope, clauses) = (self.scope.mark(), self.clauses.len());
-        let annotation_variables = self.annotation_variables.len();
-        let context = (self.level, self.annotation_level, self.ambient, self.usage.call_start);
-        let checked = self.check_form(expr, expected);
-        if checked.is_err() {
-            self.scope.unwind(scope);
-            self.clauses.truncate(clauses);
-            self.annotation_variables.truncate(annotation_variables);
-            (self.level, self.annotation_level, self.ambient, self.usage.call_start) = context;
+    pub fn context(&self) -> Context {
+        Context {
+            scope: self.scope.mark(),
+            clauses: self.clauses.len(),
+            annotation_variables: self.annotation_variables.len(),
+            level: self.level,
+            annotation_level: self.annotation_level,
+            ambient: self.ambient,
+            call_start: self.usage.call_start,
         }
-        checked
     }
 
+    fn restore(&mut self, context: Context) {
+        self.scope.unwind(context.scope);
+        self.clauses.truncate(context.clauses);
+        self.annotation_variables.truncate(context.annotation_variables);
+        (self.level, self.annotation_level) = (context.level, context.annotation_level);
+        (self.ambient, self.usage.call_start) = (context.ambient, context.call_start);
+    }
+
+    /// As `check_form`, and after an error the context is as it was.
+    pub fn attempt(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
+        let context = self.context();
+        self.check_form(expr, expected).inspect_err(|_| self.restore(context))
+    }
+
+    /// Reports the `error` that has ended the check of `expr`, and gives a term to stand for that.
+    pub fn excuse_expression(
+        &mut self,
+        expr: &ast::Expr,
+        expected: Type,
+        mut error: Box<Diagnostic>,
+    ) -> Fallible<Expr> {
+        if self.shows_errors() {
+            error = self.look_inside(expr, expected, error);
+        }
+        let term = self.any_value(error)?;
+        self.reach_probe(expr)?;
+        Ok(term)
+    }
+
+    /// If the error in `expr` came before the place that the probe watches, checks by itself the
+    /// part that holds the place, with the variables that `expr` binds around that part.
+    fn reach_probe(&mut self, expr: &ast::Expr) -> Fallible<()> {
+        let Some(probe) = self.probe.as_ref().filter(|it| it.is_waiting_in(expr.span)) else {
+            return Ok(());
+        };
+        // The place is in an expression, or else in a pattern that binds around one.
+        let (mut holder, mut under_pattern) = (None, None);
+        Node::Expr(expr).for_each_part(|part, binders| match part {
+            Node::Expr(part) if probe.is_waiting_in(part.span) => {
+                holder.get_or_insert((binders, part));
+            }
+            Node::Expr(part)
+                if binders.patterns().iter().any(|it| probe.is_waiting_in(it.span)) =>
+            {
+                under_pattern.get_or_insert((binders, part));
+            }
+            _ => {}
+        });
+        let Some((binders, part)) = holder.or(under_pattern) else { return Ok(()) };
+        let outside = self.scope.mark();
+        for pattern in binders.patterns() {
+            let anything = self.fresh();
+            let (_, bound) = self.check_pattern(pattern, anything)?;
+            self.bring_into_scope(&bound.variables);
+        }
+        let anything = self.fresh();
+        self.check(part, anything)?;
+        self.scope.unwind(outside);
+        Ok(())
+    }
+
+    /// Reports `error`, and gives a term to stand for the expression that is wrong.
     pub fn any_value(&mut self, error: Box<Diagnostic>) -> Fallible<Expr> {
         self.recover(error).map(|()| Expr::Literal(Literal::Unit))
     }
@@ -116,8 +202,8 @@ impl Inference {
         Ok(checked)
     }
 
-    /// Checks one of a row of operands. Once one has been wrong, which is so if there are more than
-    /// `misleading` such faults, the rest may only be out of order, and can have any type.
+    /// Checks one of a row of operands; `misleading` is `Faults::misleading` from before the row.
+    /// Once one operand has been wrong, the rest may only be out of order, so any type will do.
     pub fn check_unless_misled(
         &mut self,
         expr: &ast::Expr,
@@ -128,7 +214,7 @@ impl Inference {
         self.check(expr, ty)
     }
 
-    /// As `annotation`, but one that is wrong says nothing.
+    /// As `annotation`, but one that is wrong is reported and stands for any type.
     pub fn lenient_annotation(&mut self, ty: &ast::Type) -> Fallible<Type> {
         self.annotation(ty).or_else(|error| self.recover(error).map(|()| self.fresh()))
     }
@@ -154,8 +240,17 @@ impl Inference {
         bound
     }
 
-    /// Defines what an item that is wrong was meant to define.
-    pub fn excuse_item(&mut self, item: &Item) {
+    /// Reports the `error` that has ended `item`, which began in `context`, and defines what the
+    /// item was meant to define.
+    pub fn excuse_item(&mut self, item: &Item, mut context: Context, error: Diagnostic) {
+        self.report(error);
+        _ = self.store.settle();
+        // An editor still wants what there is of a declaration.
+        if !self.shows_errors() && !matches!(item, Item::Let(_) | Item::Expression(_)) {
+            context.scope = self.scope.mark();
+            return self.restore(context);
+        }
+        self.restore(context);
         let mut variables = Vec::new();
         match item {
             Item::Let(group) => {
@@ -188,7 +283,7 @@ impl Inference {
     }
 }
 
-/// Makes `known` speak for `again` too, and mend it.
+/// Merges `again` into `known`, an error about the same name: its place, and the edits of its fixes.
 fn add_mention(known: &mut Diagnostic, again: Diagnostic) {
     let Some(span) = again.labels.first().map(|label| label.span) else { return };
     if known.labels.iter().any(|label| label.span == span) {

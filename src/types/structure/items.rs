@@ -1,4 +1,4 @@
-//! Top-level items, and carrying on after an item that is wrong.
+//! Top-level items.
 
 use super::scope::Entry;
 use crate::core::{self, Primitive, Variable};
@@ -10,13 +10,13 @@ use crate::types::terms::bindings::Group;
 use crate::types::{Fallible, Inference};
 
 impl Inference {
-    /// Errors are only recorded. Each item's memory serves the core of the next.
+    /// Reports the items' errors, and fails only if the budget runs out. Each item is freed once
+    /// it is checked, so that its memory can be used again.
     pub fn check_items(&mut self, items: Vec<Item>) -> Fallible<()> {
         for item in items {
             let first_error = self.errors.len();
             self.start_item(&item);
             match item {
-                item if self.probe.is_some() => self.check_item_probed(item),
                 _ if self.has_enough_errors() => break,
                 Item::Module(name, module) => self.define_module(name, module)?,
                 Item::Open(module) => self.open_module(module)?,
@@ -43,32 +43,23 @@ impl Inference {
         self.item_starts.push((self.store.nodes.len(), span));
     }
 
-    pub fn check_and_recover(&mut self, item: &Item) {
-        let (start, top_level_effect) = (self.scope.mark(), self.ambient);
-        let (misleading, since) = (self.faults.misleading, self.usage.now());
+    fn check_and_recover(&mut self, item: &Item) {
+        let (context, faults, since) = (self.context(), self.faults, self.usage.now());
+        let first_variable = self.top_level.len();
         self.annotation_variables.clear();
         match self.check_item(item, self.structure.origin) {
             Ok(variables) => {
                 self.note_definitions(item, &variables);
                 self.warn_of_idle_code(since, &variables);
                 variables.into_iter().for_each(|variable| self.export(variable));
-                if self.faults.misleading == misleading {
+                if self.faults.misleading == faults.misleading {
                     self.report_refusals();
                 }
             }
-            Err(error) => {
-                self.report(*error);
-                (self.level, self.annotation_level, self.ambient) = (0, 1, top_level_effect);
-                self.clauses.clear();
-                _ = self.store.settle();
-                // An editor still wants what there is of a declaration.
-                if self.probe.is_none() || matches!(item, Item::Let(_) | Item::Expression(_)) {
-                    self.scope.unwind(start);
-                    self.excuse_item(item);
-                }
-            }
+            Err(error) => self.excuse_item(item, context, *error),
         }
         self.store.violations.clear();
+        self.probe_item(item, first_variable, self.faults.all == faults.all);
     }
 
     fn check_item(&mut self, item: &Item, origin: Origin) -> Fallible<Vec<Variable>> {

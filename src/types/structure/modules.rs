@@ -101,10 +101,13 @@ impl Inference {
 
     fn check_module(&mut self, module: Module, structure: Structure) -> Fallible<Rc<Namespace>> {
         match module {
-            Module::Path(path) => self.scope.visible.module(&path).or_else(|error| {
-                self.report(*error);
-                Ok(Rc::new(Namespace::unknown()))
-            }),
+            Module::Path(path) => {
+                self.probe_module_path(&path);
+                self.scope.visible.module(&path).or_else(|error| {
+                    self.report(*error);
+                    Ok(Rc::new(Namespace::unknown()))
+                })
+            }
             Module::Structure(items) => self.check_structure(items, structure),
         }
     }

@@ -27,31 +27,29 @@ impl Inference {
         }
         if let ExprKind::Variable(path) = &expr.kind {
             self.start_expression(expr.span)?;
-            if self.probe.is_some() {
-                return Ok(self.infer_probed(path, expr.span));
-            }
-            return Ok(match self.scope.visible.value(path) {
+            let (term, ty) = match self.scope.visible.value(path) {
                 Ok(variable) => {
                     self.note_use(variable, expr.span);
                     self.use_applied(variable, expr.span, applied)
                 }
                 Err(error) => (self.any_value(error)?, self.fresh()),
-            });
+            };
+            self.probe_variable(path, expr.span, ty);
+            return Ok((term, ty));
         }
         let ty = self.fresh();
         Ok((self.check(expr, ty)?, ty))
     }
 
+    /// Reports an error in `expr` and carries on. It fails only if the whole item must be given up.
     pub fn check(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
-        if self.probe.is_some() {
-            return self.check_probed(expr, expected);
-        }
-        self.attempt(expr, expected).or_else(|error| {
-            let error = self.look_inside(expr, expected, error);
-            self.any_value(error)
-        })
+        let checked = self.attempt(expr, expected);
+        let mut term = checked.or_else(|error| self.excuse_expression(expr, expected, error))?;
+        self.probe_expression(expr, expected, &mut term);
+        Ok(term)
     }
 
+    /// Applies the typing rule for the form of `expr`.
     pub fn check_form(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
         let span = expr.span;
         self.start_expression(span)?;
