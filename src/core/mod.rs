@@ -4,6 +4,7 @@
 
 mod annotations;
 mod boundary;
+pub mod coverage;
 mod declarations;
 pub mod explicit;
 mod expr;

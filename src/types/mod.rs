@@ -4,7 +4,6 @@
 //! the AST checks each expression against the type expected of it and builds its core term.
 
 mod boundary;
-mod exhaustive;
 mod probe;
 mod report;
 mod session;

@@ -1,134 +1,111 @@
 //! Whether OCaml could call a case of a match, or an alternative in it, unused.
 //!
-//! This is Maranget's usefulness ("Warnings for pattern matching", 2007), with a bound on the work.
+//! Each case is multiplied out into patterns without alternatives. If some value reaches every one
+//! of those, OCaml has nothing to say.
 
-use crate::core::{Constructor, Declarations, Literal, Pattern};
+use crate::core::coverage::{self, Candidate};
+use crate::core::{Declarations, Literal, Pattern};
 use crate::ir::Case;
-use std::rc::Rc;
 
-const WORK_LIMIT: usize = 1_000_000;
-const ALTERNATIVES_LIMIT: usize = 1_000;
-
-/// A pattern without alternatives; `None` matches anything.
-type Simple = Option<Rc<Node>>;
-
-struct Node {
-    head: Head,
-    /// The number of heads that the type has, if there is an end to them.
-    siblings: Option<usize>,
-    parts: Vec<Simple>,
-}
-
-#[derive(PartialEq)]
-enum Head {
-    Literal(Literal),
-    Constructor(Constructor),
-    Array(usize),
-    Product,
-}
+/// How many parts the patterns of one match may have, once they are multiplied out.
+const PARTS_LIMIT: usize = 100_000;
 
 /// Also true where the match is too large to tell.
 pub fn may_have_unused_case(cases: &[Case], declarations: &Declarations) -> bool {
-    let mut rows: Vec<Vec<Simple>> = Vec::new();
-    let mut fuel = WORK_LIMIT;
-    for case in cases {
-        let Some(alternatives) = alternatives(&case.pattern, declarations) else { return true };
-        let earlier = rows.len();
-        for alternative in alternatives {
-            let row = vec![alternative];
-            if !is_useful(&rows, &row, &mut fuel) {
-                return true;
-            }
-            rows.push(row);
-        }
-        if case.guard.is_some() {
-            rows.truncate(earlier);
-        }
+    if Size::sum(cases.iter().map(|case| &case.pattern)).parts > PARTS_LIMIT {
+        return true;
     }
-    false
+    let all: Vec<_> = cases.iter().map(|case| alternatives(&case.pattern)).collect();
+    let candidates = all.iter().zip(cases).enumerate().flat_map(|(index, (patterns, case))| {
+        let guard = case.guard.is_some().then_some(index);
+        patterns.iter().map(move |pattern| Candidate { pattern, guard })
+    });
+    let unreachable = coverage::unreachable(&Vec::from_iter(candidates), declarations);
+    !unreachable.is_ok_and(|unreachable| unreachable.is_empty())
 }
 
-fn alternatives(pattern: &Pattern, declarations: &Declarations) -> Option<Vec<Simple>> {
-    let node = |head, siblings, parts| Some(Rc::new(Node { head, siblings, parts }));
-    let constant = |literal: Literal| {
-        let siblings = match literal {
-            Literal::Unit => Some(1),
-            Literal::Bool(_) => Some(2),
-            Literal::Char(_) => Some(256),
-            _ => None,
-        };
-        node(Head::Literal(literal), siblings, Vec::new())
-    };
-    let compound = |head: &dyn Fn() -> Head, siblings, parts: Vec<&Pattern>| {
-        let mut rows = vec![Vec::new()];
-        for part in parts {
-            let choices = alternatives(part, declarations)?;
-            if rows.len() * choices.len() > ALTERNATIVES_LIMIT {
-                return None;
-            }
-            let extend = |row: &Vec<Simple>| {
-                Vec::from_iter(choices.iter().map(|it| [row, std::slice::from_ref(it)].concat()))
-            };
-            rows = rows.iter().flat_map(extend).collect();
-        }
-        Some(rows.into_iter().map(|parts| node(head(), siblings, parts)).collect())
-    };
+/// Patterns with no `|` and no range, which between them match what `pattern` does, in its order.
+fn alternatives(pattern: &Pattern) -> Vec<Pattern> {
     match pattern {
-        Pattern::Wildcard | Pattern::Variable(_) => Some(vec![None]),
-        Pattern::Alias(inner, _) => alternatives(inner, declarations),
-        Pattern::Literal(literal) => Some(vec![constant(literal.clone())]),
+        Pattern::Wildcard | Pattern::Variable(_) | Pattern::Literal(_) => vec![pattern.clone()],
+        Pattern::Alias(inner, _) => alternatives(inner),
         Pattern::Range(low, high) => {
-            Some((*low.min(high)..=*high.max(low)).map(Literal::Char).map(constant).collect())
+            (*low..=*high).map(Literal::Char).map(Pattern::Literal).collect()
         }
-        Pattern::Or(all) => {
-            let all: Option<Vec<_>> = all.iter().map(|it| alternatives(it, declarations)).collect();
-            Some(all?.concat())
-        }
+        Pattern::Or(all) => all.iter().flat_map(alternatives).collect(),
         Pattern::Construct(constructor, parts) => {
-            let owner = declarations.constructors[*constructor].owner;
-            let siblings = Some(declarations.constructors_of(owner).len());
-            compound(&|| Head::Constructor(*constructor), siblings, parts.iter().collect())
+            combinations(parts, |parts| Pattern::Construct(*constructor, parts))
         }
-        Pattern::Tuple(parts) => compound(&|| Head::Product, Some(1), parts.iter().collect()),
-        Pattern::Array(items) => {
-            compound(&|| Head::Array(items.len()), None, items.iter().collect())
-        }
+        Pattern::Tuple(parts) => combinations(parts, Pattern::Tuple),
+        Pattern::Array(items) => combinations(items, Pattern::Array),
         Pattern::Record(fields) => {
-            let mut parts = vec![&Pattern::Wildcard; declarations.fields(fields[0].0.record).len()];
-            fields.iter().for_each(|(field, part)| parts[field.index] = part);
-            compound(&|| Head::Product, Some(1), parts)
+            // OCaml tries the fields in the order of their declaration.
+            let mut fields = Vec::from_iter(fields);
+            fields.sort_by_key(|(field, _)| field.index);
+            combinations(fields.iter().map(|(_, part)| part), |parts| {
+                Pattern::Record(fields.iter().map(|(field, _)| *field).zip(parts).collect())
+            })
         }
     }
 }
 
-/// Whether `row` is known to match values that none of `rows` does. Columns go from last to first.
-fn is_useful(rows: &[Vec<Simple>], row: &[Simple], fuel: &mut usize) -> bool {
-    *fuel = fuel.saturating_sub(rows.len());
-    let Some((last, rest)) = row.split_last().filter(|_| *fuel > 0) else { return rows.is_empty() };
-    let mut is_useful_as = |node: &Node| {
-        let rows: Vec<_> = rows.iter().filter_map(|row| specialise(row, node)).collect();
-        specialise(row, node).is_some_and(|row| is_useful(&rows, &row, fuel))
-    };
-    if let Some(node) = last {
-        return is_useful_as(node);
+/// What `build` makes of each way to choose one alternative of each part.
+fn combinations<'p>(
+    parts: impl IntoIterator<Item = &'p Pattern>,
+    build: impl Fn(Vec<Pattern>) -> Pattern,
+) -> Vec<Pattern> {
+    let mut rows = vec![Vec::new()];
+    for part in parts {
+        let choices = alternatives(part);
+        // `repeat_n` moves its last item, so a long list with no alternatives is never copied.
+        let choices = std::iter::repeat_n(choices, rows.len());
+        let extended = rows.into_iter().zip(choices).flat_map(|(row, choices)| {
+            std::iter::repeat_n(row, choices.len()).zip(choices).map(|(mut row, choice)| {
+                row.push(choice);
+                row
+            })
+        });
+        rows = extended.collect();
     }
-    let mut heads: Vec<&Node> = Vec::new();
-    for node in rows.iter().filter_map(|row| row[rest.len()].as_deref()) {
-        if node.siblings.is_some() && heads.iter().all(|seen| seen.head != node.head) {
-            heads.push(node);
-        }
-    }
-    if heads.first().is_some_and(|node| node.siblings == Some(heads.len())) {
-        return heads.into_iter().any(is_useful_as);
-    }
-    let open = rows.iter().filter(|row| row[rest.len()].is_none());
-    is_useful(&Vec::from_iter(open.map(|row| row[..rest.len()].to_vec())), rest, fuel)
+    rows.into_iter().map(build).collect()
 }
 
-/// What is left of `row` to match, once its last value is known to have the head of `node`.
-fn specialise(row: &[Simple], node: &Node) -> Option<Vec<Simple>> {
-    match row.split_last()? {
-        (None, rest) => Some([rest, &vec![None; node.parts.len()]].concat()),
-        (Some(own), rest) => (own.head == node.head).then(|| [rest, &own.parts].concat()),
+/// How many patterns `alternatives` would give, and how many parts they would have in all.
+#[derive(Clone, Copy)]
+struct Size {
+    patterns: usize,
+    parts: usize,
+}
+
+impl Size {
+    fn of(pattern: &Pattern) -> Size {
+        match pattern {
+            Pattern::Wildcard | Pattern::Variable(_) | Pattern::Literal(_) => Size::product([]),
+            Pattern::Alias(inner, _) => Size::of(inner),
+            Pattern::Range(low, high) => {
+                let count = (*low..=*high).len();
+                Size { patterns: count, parts: count }
+            }
+            Pattern::Or(all) => Size::sum(all),
+            Pattern::Construct(_, parts) | Pattern::Tuple(parts) | Pattern::Array(parts) => {
+                Size::product(parts)
+            }
+            Pattern::Record(fields) => Size::product(fields.iter().map(|(_, part)| part)),
+        }
+    }
+
+    fn sum<'p>(all: impl IntoIterator<Item = &'p Pattern>) -> Size {
+        all.into_iter().map(Size::of).fold(Size { patterns: 0, parts: 0 }, |sum, next| Size {
+            patterns: sum.patterns.saturating_add(next.patterns),
+            parts: sum.parts.saturating_add(next.parts),
+        })
+    }
+
+    fn product<'p>(parts: impl IntoIterator<Item = &'p Pattern>) -> Size {
+        parts.into_iter().map(Size::of).fold(Size { patterns: 1, parts: 1 }, |so_far, next| Size {
+            patterns: so_far.patterns.saturating_mul(next.patterns),
+            parts: (so_far.parts.saturating_mul(next.patterns))
+                .saturating_add(next.parts.saturating_mul(so_far.patterns)),
+        })
     }
 }

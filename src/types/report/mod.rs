@@ -1,6 +1,7 @@
 //! Turning a refusal into words, and carrying on after it.
 
 pub mod errors;
+pub mod exhaustiveness;
 pub mod interference;
 pub mod mismatch;
 pub mod print;

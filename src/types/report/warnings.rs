@@ -1,12 +1,12 @@
 //! Warnings about code that does nothing. The library gets none.
 
 use super::usage::Since;
+use crate::core::coverage::{self, Candidate};
 use crate::core::{Case, Operation, Pattern, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic, Edit};
 use crate::source::{Origin, Span};
 use crate::syntax::ast;
 use crate::types::Inference;
-use crate::types::exhaustive::unreachable_cases;
 use crate::types::solver::store::Head;
 use rustc_hash::FxHashSet;
 
@@ -114,7 +114,13 @@ impl Inference {
             case.guard.is_none() && matches!(case.pattern, Pattern::Wildcard | Pattern::Variable(_))
         };
         let catch_all = cases.iter().position(catches_all);
-        for index in unreachable_cases(cases, &self.declarations).into_iter().take(MAX_WARNINGS) {
+        let candidates = cases.iter().enumerate().map(|(index, case)| Candidate {
+            pattern: &case.pattern,
+            guard: case.guard.is_some().then_some(index),
+        });
+        // A match that is too hard to judge gets no warning.
+        let unreachable = coverage::unreachable(&Vec::from_iter(candidates), &self.declarations);
+        for index in unreachable.unwrap_or_default().into_iter().take(MAX_WARNINGS) {
             let mut warning = Diagnostic::new(Code::UnreachableCase, "this case is never reached")
                 .label(written[index].pattern.span, "earlier cases match all that it does");
             if let Some(earlier) = catch_all.filter(|&earlier| earlier < index) {

@@ -2,35 +2,43 @@
 //!
 //! The cases are sorted by shape, column after column, so a flat match takes one pass however long.
 
-use super::{DEPTH_LIMIT, OutOfFuel, Row, Search, Shape, WORK_LIMIT, simplify, specialise};
-use crate::core::{Case, Declarations, Literal, Pattern};
+use super::{DEPTH_LIMIT, OutOfFuel, Row, Search, Shape, WORK_LIMIT, shapes, simplify, specialise};
+use crate::core::{Declarations, Literal, Pattern};
 use rustc_hash::FxHashMap;
-use std::hash::{Hash, Hasher};
 
 /// A warning is not worth more than this much work for each part of a pattern, and for a match.
 const WORK_PER_PART: usize = 100;
 const WORK_PER_MATCH: usize = 20_000;
 
-/// The indices of the cases that no value reaches. Empty if that is too hard to tell.
-pub fn unreachable_cases(cases: &[Case], declarations: &Declarations) -> Vec<usize> {
+/// A pattern that a match tries.
+pub struct Candidate<'p> {
+    pub pattern: &'p Pattern,
+    /// Set if a guard follows, which may pass the value on. The alternatives of one case give the
+    /// same number: the guard is tried once, so the value then skips the rest of them.
+    pub guard: Option<usize>,
+}
+
+/// The indices of the `cases` that no value reaches.
+pub fn unreachable(
+    cases: &[Candidate],
+    declarations: &Declarations,
+) -> Result<Vec<usize>, OutOfFuel> {
     let mut parts = 0;
     cases.iter().for_each(|case| case.pattern.walk(&mut |_| parts += 1));
     if parts > DEPTH_LIMIT {
-        return Vec::new();
+        return Err(OutOfFuel);
     }
     let search =
         Search { declarations, fuel: WORK_LIMIT.min(WORK_PER_MATCH + parts * WORK_PER_PART) };
     let mut sorter = Sorter { search, cases, is_reached: vec![false; cases.len()] };
-    let rows = cases.iter().map(|case| vec![simplify(&case.pattern)]).enumerate();
-    match sorter.reach(rows.collect()) {
-        Ok(()) => (0..cases.len()).filter(|&case| !sorter.is_reached[case]).collect(),
-        Err(OutOfFuel) => Vec::new(),
-    }
+    let rows = cases.iter().map(|case| vec![simplify(case.pattern)]).enumerate();
+    sorter.reach(rows.collect())?;
+    Ok((0..cases.len()).filter(|&case| !sorter.is_reached[case]).collect())
 }
 
 struct Sorter<'a> {
     search: Search<'a>,
-    cases: &'a [Case],
+    cases: &'a [Candidate<'a>],
     is_reached: Vec<bool>,
 }
 
@@ -38,15 +46,24 @@ struct Sorter<'a> {
 type Rows<'p> = Vec<(usize, Row<'p>)>;
 
 impl Sorter<'_> {
-    /// Some values have got as far as `rows`.
+    /// Marks the cases that are reached by the values for which only `rows` are left to try.
     fn reach(&mut self, mut rows: Rows) -> Result<(), OutOfFuel> {
-        let open = rows.iter().take_while(|(_, row)| row.iter().all(Option::is_none)).count();
-        for (case, _) in rows.drain(..open) {
-            self.is_reached[case] = true;
-            if self.cases[case].guard.is_none() {
-                return Ok(());
+        let (mut decided, mut failed_guard) = (0, None);
+        for (case, row) in &rows {
+            let guard = self.cases[*case].guard;
+            if guard.is_none() || guard != failed_guard {
+                if row.iter().any(Option::is_some) {
+                    break;
+                }
+                self.is_reached[*case] = true;
+                if guard.is_none() {
+                    return Ok(());
+                }
+                failed_guard = guard;
             }
+            decided += 1;
         }
+        rows.drain(..decided);
         let Some(last) = rows.iter().rposition(|(case, _)| !self.is_reached[*case]) else {
             return Ok(());
         };
@@ -94,7 +111,7 @@ impl Sorter<'_> {
     fn siblings(&self, shape: &Shape) -> Option<usize> {
         let declarations = self.search.declarations;
         match shape {
-            Shape::Construct(one) => {
+            Shape::Construct(one, _) => {
                 Some(declarations.constructors_of(declarations.constructors[*one].owner).len())
             }
             Shape::Tuple(_) | Shape::Record(_) | Shape::Literal(Literal::Unit) => Some(1),
@@ -105,40 +122,7 @@ impl Sorter<'_> {
     }
 }
 
+/// The row, with its next value known to have `arity` parts, each of which it matches.
 fn widened<'p>((case, row): &(usize, Row<'p>), arity: usize) -> (usize, Row<'p>) {
     (*case, row.iter().copied().chain(std::iter::repeat_n(None, arity)).collect())
-}
-
-pub(super) fn shapes(head: &Pattern) -> Vec<Shape> {
-    match head {
-        Pattern::Literal(literal) => vec![Shape::Literal(literal.clone())],
-        Pattern::Range(low, high) => {
-            (*low..=*high).map(Literal::Char).map(Shape::Literal).collect()
-        }
-        Pattern::Construct(constructor, _) => vec![Shape::Construct(*constructor)],
-        Pattern::Tuple(parts) => vec![Shape::Tuple(parts.len())],
-        Pattern::Array(items) => vec![Shape::Array(items.len())],
-        Pattern::Record(fields) => vec![Shape::Record(fields[0].0.record)],
-        Pattern::Wildcard | Pattern::Variable(_) | Pattern::Alias(..) | Pattern::Or(_) => {
-            Vec::new()
-        }
-    }
-}
-
-/// No literal is NaN.
-impl Eq for Shape {}
-
-impl Hash for Shape {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        match self {
-            Shape::Construct(constructor) => constructor.hash(state),
-            Shape::Array(length) => length.hash(state),
-            Shape::Literal(Literal::Int(value)) => value.hash(state),
-            Shape::Literal(Literal::Char(value)) => value.hash(state),
-            Shape::Literal(Literal::String(bytes)) => bytes.hash(state),
-            // The sum makes the two zeros one.
-            Shape::Literal(Literal::Float(value)) => (value + 0.0).to_bits().hash(state),
-            Shape::Literal(_) | Shape::Tuple(_) | Shape::Record(_) => {}
-        }
-    }
 }
