@@ -11,6 +11,7 @@ use std::sync::atomic::AtomicBool;
 pub use crate::eval::session::Halt;
 pub use crate::modules::Modules;
 pub use crate::syntax::is_unfinished;
+pub use crate::types::Purpose;
 
 pub struct Repl<'a> {
     pub sources: Sources,
@@ -53,14 +54,15 @@ impl<'a> Repl<'a> {
         file: FileId,
         finder: &mut dyn Finder,
         modules: Modules,
+        purpose: Purpose,
     ) -> Result<Entry, Vec<Diagnostic>> {
         self.history.parts.truncate(self.settled);
         self.history.extend(&mut self.sources, file, finder, modules)?;
-        types::infer_parts(&self.history.parts, self.settled).map(Entry)
+        types::infer_parts(&self.history.parts, self.settled, purpose).map(Entry)
     }
 
-    /// Runs the entry that was checked last, and prints its answers. If an item halts, those before
-    /// it stand.
+    /// Runs the entry that was checked last, which must have been with `Purpose::Run`, and prints
+    /// its answers. If an item halts, those before it stand.
     pub fn run(&mut self, Entry(Grown { program, additions, .. }): Entry) -> Result<(), Halt> {
         let Some(first) = additions.first() else { return Ok(()) };
         let mut round = self.session.grow(&program, first.items.start);

@@ -36,7 +36,7 @@ use structure::scope::Scope;
 pub use structure::scope::Sort;
 use terms::handlers::EnclosingClause;
 
-pub use session::{Grown, infer_parts};
+pub use session::{Grown, Purpose, infer_parts};
 
 type Fallible<T> = Result<T, Box<Diagnostic>>;
 

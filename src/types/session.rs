@@ -4,11 +4,12 @@
 //! no trace in a weak type, and the earlier parts get the same core every time.
 
 use super::structure::modules::Files;
-use super::{Inference, Inferred, Rules};
-use crate::core::{Item, Program, Variable};
+use super::{Fallible, Inference, Inferred, Rules};
+use crate::core::{Item, OperationSet, Program, Type, Variable};
 use crate::diagnostic::Diagnostic;
-use crate::modules::Part;
+use crate::modules::{Part, Unit};
 use crate::source::Origin;
+use crate::syntax::ast;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -29,8 +30,21 @@ pub struct Addition {
     pub expressions: FxHashMap<usize, String>,
 }
 
+/// What the new parts are checked for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    Run,
+    /// They will not run, so an expression may perform operations that nothing handles. Its type
+    /// is then shown with them.
+    Describe,
+}
+
 /// The parts from `first_new` on are new.
-pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagnostic>> {
+pub fn infer_parts(
+    parts: &[Part],
+    first_new: usize,
+    purpose: Purpose,
+) -> Result<Grown, Vec<Diagnostic>> {
     let mut inference = Inference::new(Rules::default());
     let (mut files, mut prelude) = (Files::default(), None);
     let mut additions = Vec::new();
@@ -46,10 +60,20 @@ pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagno
         // So an operation can be declared again, as when a file is loaded twice.
         inference.scope.exports = Default::default();
         inference.top_level.clear();
-        if let Err(error) = inference.check_unit(unit.clone(), &mut files) {
-            inference.errors.push(*error);
-            break;
-        }
+        let is_expression =
+            unit.name.is_none() && matches!(unit.items[..], [ast::Item::Expression(_)]);
+        let checked = if purpose == Purpose::Describe && index >= first_new && is_expression {
+            inference.check_for_effect(unit.clone(), &mut files)
+        } else {
+            inference.check_unit(unit.clone(), &mut files).map(|()| None)
+        };
+        let effect = match checked {
+            Ok(effect) => effect,
+            Err(error) => {
+                inference.errors.push(*error);
+                break;
+            }
+        };
         if *is_withdrawn {
             inference.scope.unwind(outside);
         }
@@ -59,7 +83,7 @@ pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagno
         if index < first_new {
             inference.warnings.clear();
         } else if inference.errors.is_empty() {
-            additions.push(inference.addition(first_item, unit.name.is_none()));
+            additions.push(inference.addition(first_item, unit.name.is_none(), effect));
         }
     }
     inference.require_all_small();
@@ -75,11 +99,27 @@ pub fn infer_parts(parts: &[Part], first_new: usize) -> Result<Grown, Vec<Diagno
 }
 
 impl Inference {
-    fn addition(&self, first_item: usize, is_in_entry: bool) -> Addition {
+    /// Checks a unit that is one expression, and gives its effect, unless it performs nothing.
+    fn check_for_effect(&mut self, unit: Unit, files: &mut Files) -> Fallible<Option<Type>> {
+        let effect = self.store.effect_variable(self.level + 1);
+        let top_level = std::mem::replace(&mut self.ambient, effect);
+        let checked = self.check_unit(unit, files);
+        self.ambient = top_level;
+        let is_pure = self.store.effect(effect).members.is_empty();
+        if is_pure {
+            // It could run, so it gets the very type that running it would show.
+            self.store.include(effect, &OperationSet::default(), top_level, None);
+        }
+        checked.map(|()| (!is_pure).then_some(effect))
+    }
+
+    fn addition(&self, first_item: usize, is_in_entry: bool, effect: Option<Type>) -> Addition {
+        let show =
+            |ty| effect.map_or_else(|| self.show_scheme(ty), |it| self.show_with_effect(ty, it));
         let items = first_item..self.items.len();
         let names = self.top_level.iter().map(|&variable| (variable, self.typed_name(variable)));
         let expressions = items.clone().filter_map(|index| match self.items[index].1 {
-            Item::Expression(_, ty) if is_in_entry => Some((index, self.show_scheme(ty))),
+            Item::Expression(_, ty) if is_in_entry => Some((index, show(ty))),
             _ => None,
         });
         Addition { names: names.collect(), expressions: expressions.collect(), items }

@@ -34,6 +34,18 @@ fn the_type_of_an_effectful_expression_has_its_effect() {
 }
 
 #[test]
+fn asking_for_a_type_lets_only_that_expression_perform() {
+    let declared = "effect ask : unit ~> int\n";
+    let entries = format!("{declared}:type let n = #ask () in fun x -> x + n\n:type let y = 1\n");
+    let run = enter(&Sandbox::bare(), &entries).success().stderr("");
+    run.stdout("- : (int -> int) ! {ask}\ny : int\n");
+    for refused in [":type let x = #ask ()\n", ":type #ask ()\n#ask ()\n"] {
+        let entries = format!("{declared}{refused}");
+        enter(&Sandbox::bare(), &entries).code(1).says("error[unhandled-operation]");
+    }
+}
+
+#[test]
 fn a_rejected_entry_leaves_no_trace() {
     let entries = "let r = ref []\nlet r2 = (r := [1]; 1 + true)\nlet r = )\n\
         :type r := ['c']\nr := [\"s\"]; !r\nr2\n";

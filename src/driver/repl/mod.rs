@@ -9,7 +9,7 @@ use super::failure::Outcome;
 use super::input::Inputs;
 use super::{report, terminal};
 use crate::pipeline::Host;
-use crate::repl::{Entry, Halt, Modules, Repl};
+use crate::repl::{Entry, Halt, Modules, Purpose, Repl};
 use anyhow::{Context, anyhow};
 use reader::Reader;
 use std::io::{self, BufReader};
@@ -47,7 +47,7 @@ pub fn run(search: &Search) -> Outcome<u8> {
     let host = Host { arguments: vec![b"repl".to_vec()], input: &mut input, output, errors };
     let mut shell = Shell { repl: Repl::new(host, &interrupt), search, entries: 0 };
     // The library runs before anything can interrupt it.
-    let library = shell.check_text("")?;
+    let library = shell.check_text("", Purpose::Run)?;
     shell.run(library);
     signal_hook::flag::register(libc::SIGINT, interrupt.clone()).context("cannot catch Ctrl-C")?;
 
@@ -80,7 +80,7 @@ struct Shell<'a> {
 impl Shell<'_> {
     fn obey(&mut self, text: &str) -> Outcome<Next> {
         let Some(command) = text.trim().strip_prefix(':') else {
-            let entry = self.check_text(text)?;
+            let entry = self.check_text(text, Purpose::Run)?;
             return Ok(self.run(entry));
         };
         let command = command.trim_end_matches(";;");
@@ -89,11 +89,13 @@ impl Shell<'_> {
         match rest.trim() {
             "" if is("type") => return Err(anyhow!("`:type` needs an expression").into()),
             "" if is("load") => return Err(anyhow!("`:load` needs a file").into()),
-            expression if is("type") => terminal::print(&self.types_of(expression)?)?,
+            expression if is("type") => {
+                terminal::print(&self.check_text(expression, Purpose::Describe)?.types())?
+            }
             file if is("load") => {
                 let path = Path::new(file.trim_matches('"'));
                 let inputs = Inputs::start(&mut self.repl.sources, path, self.search)?;
-                let entry = self.check(inputs, Modules::Afresh)?;
+                let entry = self.check(inputs, Modules::Afresh, Purpose::Run)?;
                 return Ok(self.run(entry));
             }
             _ if is("help") => terminal::print(HELP)?,
@@ -103,30 +105,15 @@ impl Shell<'_> {
         Ok(Next::Continue)
     }
 
-    /// An expression that could not run at the top level still has a type, and an effect.
-    fn types_of(&mut self, expression: &str) -> Outcome<String> {
-        let mut quietly = |text: String| {
-            let mut inputs =
-                Inputs::unsaved(&mut self.repl.sources, "", text.into(), self.search).ok()?;
-            self.repl.check(inputs.entry, &mut inputs, Modules::AsLoaded).ok()
-        };
-        if quietly(expression.to_owned()).is_none()
-            && let Some(thunk) = quietly(format!("(fun () -> {expression})"))
-        {
-            return Ok(thunk.types().replacen("unit -> ", "", 1));
-        }
-        Ok(self.check_text(expression)?.types())
-    }
-
-    fn check_text(&mut self, text: &str) -> Outcome<Entry> {
+    fn check_text(&mut self, text: &str, purpose: Purpose) -> Outcome<Entry> {
         let name = format!("<entry {}>", self.entries);
         self.entries += 1;
         let inputs = Inputs::unsaved(&mut self.repl.sources, &name, text.into(), self.search)?;
-        self.check(inputs, Modules::AsLoaded)
+        self.check(inputs, Modules::AsLoaded, purpose)
     }
 
-    fn check(&mut self, mut inputs: Inputs, modules: Modules) -> Outcome<Entry> {
-        let entry = self.repl.check(inputs.entry, &mut inputs, modules);
+    fn check(&mut self, mut inputs: Inputs, modules: Modules, purpose: Purpose) -> Outcome<Entry> {
+        let entry = self.repl.check(inputs.entry, &mut inputs, modules, purpose);
         let entry = entry.map_err(|errors| inputs.explain(&self.repl.sources, &errors))?;
         report::show(&self.repl.sources, entry.warnings());
         Ok(entry)

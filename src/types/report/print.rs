@@ -39,6 +39,14 @@ impl Inference {
         printer.show(ty, Precedence::Anywhere)
     }
 
+    /// `type ! effect`, as an arrow would end that had this result and effect.
+    pub fn show_with_effect(&self, ty: Type, effect: Type) -> String {
+        let mut printer = Printer::new(self, &[effect, ty], PARTS_IN_A_SIGNATURE);
+        printer.marks_weak = true;
+        let effect = printer.show(effect, Precedence::Anywhere);
+        format!("{} ! {effect}", printer.show(ty, Precedence::LeftOfArrow))
+    }
+
     /// The effects in the type, each with whether the user of the type chooses it.
     pub fn effects_in(&self, ty: Type) -> impl Iterator<Item = (Type, bool)> {
         let occurrences = Printer::new(self, &[ty], 4 * TYPE_SIZE_LIMIT).occurrences;
