@@ -1,6 +1,7 @@
 //! The names that can stand at the cursor. The word being typed is replaced with a name that nothing
 //! has, and the probe says what is in scope there.
 
+use super::capabilities::Kinds;
 use super::documents::{Document, Workspace};
 use crate::stdlib;
 use crate::syntax::recovery;
@@ -52,7 +53,9 @@ pub fn complete(
     // Of namesakes the last stays, which is the one that a name means by itself.
     let named = candidates.into_iter().filter(|candidate| is_name(&candidate.name));
     let distinct: BTreeMap<_, _> = named.map(|one| ((one.sort, one.name), one.ty)).collect();
-    let names = distinct.into_iter().map(|((sort, name), ty)| (name.to_string(), kind(sort), ty));
+    let kinds = &workspace.client.completion_kinds;
+    let names =
+        distinct.into_iter().map(|((sort, name), ty)| (name.to_string(), kind(sort, kinds), ty));
     let keywords = KEYWORDS.iter().filter(|_| prefix.is_empty() && !is_field);
     let keywords = keywords.map(|word| (word.to_string(), CompletionItemKind::KEYWORD, None));
     let range = Range::new(text.position(before.len()), text.position(cursor));
@@ -126,13 +129,13 @@ fn is_number(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_digit())
 }
 
-fn kind(sort: Sort) -> CompletionItemKind {
+fn kind(sort: Sort, kinds: &Kinds) -> CompletionItemKind {
     match sort {
         Sort::Value => CompletionItemKind::VALUE,
-        Sort::Type => CompletionItemKind::STRUCT,
+        Sort::Type => kinds.choose(CompletionItemKind::STRUCT, CompletionItemKind::CLASS),
         Sort::Constructor => CompletionItemKind::CONSTRUCTOR,
         Sort::Field => CompletionItemKind::FIELD,
-        Sort::Operation => CompletionItemKind::EVENT,
+        Sort::Operation => kinds.choose(CompletionItemKind::EVENT, CompletionItemKind::FUNCTION),
         Sort::Module => CompletionItemKind::MODULE,
     }
 }

@@ -1,35 +1,42 @@
-//! Errors and warnings, and their fixes as code actions.
+//! Errors and warnings.
 
 use super::documents::{Document, Files, Workspace};
 use crate::diagnostic::{Diagnostic, Fix, Label};
 use crate::pipeline;
 use crate::syntax::tokens::tokens;
-use lsp_types::{
-    CodeAction, CodeActionKind, CodeActionOrCommand, DiagnosticRelatedInformation,
-    DiagnosticSeverity, NumberOrString, Range, TextEdit, WorkspaceEdit,
-};
-use std::collections::BTreeMap;
+use lsp_types::{DiagnosticSeverity, Range};
+use serde_json::{Value, json};
 use std::rc::Rc;
 
 pub struct Problem {
-    pub shown: lsp_types::Diagnostic,
+    pub shown: Value,
     /// Where its labels are in the document.
-    places: Vec<Range>,
-    fixes: Vec<(String, WorkspaceEdit)>,
+    pub places: Vec<Range>,
+    pub fixes: Vec<Fix>,
 }
 
-/// What `reprise check` says of `document`, less the warnings about other files.
-pub fn problems(workspace: &Workspace, document: &Rc<Document>) -> Vec<Problem> {
+/// What `reprise check` says of `document`, less the warnings about other files; and the files.
+pub fn problems<'a>(
+    workspace: &'a Workspace,
+    document: &Rc<Document>,
+) -> (Vec<Problem>, Files<'a>) {
     let content = &document.text.content;
     let (mut files, mut sources) = Files::start(workspace, document, content, str::to_owned);
     let diagnostics = match pipeline::check_program(&mut sources, files.entry, &mut files) {
         Ok(checked) => checked.warnings().to_vec(),
         Err(errors) => errors,
     };
-    diagnostics.iter().filter_map(|diagnostic| problem(&files, document, diagnostic)).collect()
+    let can_relate = workspace.client.related_information;
+    let problems = diagnostics.iter().filter_map(|it| problem(&files, document, it, can_relate));
+    (problems.collect(), files)
 }
 
-fn problem(files: &Files, document: &Document, diagnostic: &Diagnostic) -> Option<Problem> {
+fn problem(
+    files: &Files,
+    document: &Document,
+    diagnostic: &Diagnostic,
+    can_relate: bool,
+) -> Option<Problem> {
     let Diagnostic { code, labels, notes, fixes, .. } = diagnostic;
     let is_here = |label: &&Label| label.span.file == files.entry;
     let places: Vec<_> =
@@ -53,24 +60,34 @@ fn problem(files: &Files, document: &Document, diagnostic: &Diagnostic) -> Optio
         }
         None => {}
     }
+    if !can_relate {
+        message.extend(related.iter().filter_map(|label| in_words(files, label)));
+    }
     message.extend(notes.iter().map(|note| format!("\nnote: {note}")));
-    let related = related.iter().filter_map(|label| {
-        let location = files.location(label.span)?;
-        Some(DiagnosticRelatedInformation { location, message: label.text.clone() })
-    });
     let severity =
         if code.is_warning() { DiagnosticSeverity::WARNING } else { DiagnosticSeverity::ERROR };
-    let shown = lsp_types::Diagnostic {
-        range: range.unwrap_or_default(),
-        severity: Some(severity),
-        code: Some(NumberOrString::String(code.name().to_owned())),
-        source: Some("reprise".to_owned()),
-        message,
-        related_information: Some(related.collect()),
-        ..lsp_types::Diagnostic::default()
-    };
-    let fixes = fixes.iter().filter_map(|fix| Some((fix.title.clone(), edit(files, fix)?)));
-    Some(Problem { shown, places, fixes: fixes.collect() })
+    let mut shown = json!({
+        "range": range.unwrap_or_default(),
+        "severity": severity,
+        "code": code.name(),
+        "source": "reprise",
+        "message": message,
+    });
+    if can_relate {
+        let related = related.iter().filter_map(|label| {
+            Some(json!({"location": files.location(label.span)?, "message": label.text}))
+        });
+        shown["relatedInformation"] = related.collect();
+    }
+    Some(Problem { shown, places, fixes: fixes.clone() })
+}
+
+/// A further line of a message, for a client that cannot show a label at its place.
+fn in_words(files: &Files, label: &Label) -> Option<String> {
+    let document = files.document(label.span.file)?;
+    let start = document.text.range(label.span).start;
+    let place = format!("\n{}:{}:{}", document.file_name(), start.line + 1, start.character + 1);
+    Some(if label.text.is_empty() { place } else { format!("{place}: {}", label.text) })
 }
 
 /// Where `document` first names the module in the file `file_name`.
@@ -80,32 +97,4 @@ fn first_mention(document: &Document, file_name: &str) -> Option<Range> {
         |word: &str| word.starts_with(char::is_uppercase) && word.eq_ignore_ascii_case(stem);
     let mention = tokens(&text.content).find(|token| is_module(token.text))?;
     Some(Range::new(text.position(mention.start), text.position(mention.end())))
-}
-
-/// `None` if the fix would change the library.
-fn edit(files: &Files, fix: &Fix) -> Option<WorkspaceEdit> {
-    let mut changes = BTreeMap::<&str, (_, Vec<_>)>::new();
-    for edit in &fix.edits {
-        let Document { uri, text, .. } = files.document(edit.span.file)?;
-        let (_, edits) = changes.entry(uri.as_str()).or_insert((uri.clone(), Vec::new()));
-        edits.push(TextEdit::new(text.range(edit.span), edit.replacement.clone()));
-    }
-    Some(WorkspaceEdit::new(changes.into_values().collect()))
-}
-
-/// The fixes of the problems that have a label on the lines of `range`.
-pub fn code_actions(problems: Vec<Problem>, range: Range) -> Vec<CodeActionOrCommand> {
-    let meets =
-        |place: &Range| place.start.line <= range.end.line && range.start.line <= place.end.line;
-    let near = problems.into_iter().filter(|problem| problem.places.iter().any(meets));
-    let actions = near.flat_map(|Problem { shown, fixes, .. }| {
-        fixes.into_iter().map(move |(title, edit)| CodeAction {
-            title,
-            kind: Some(CodeActionKind::QUICKFIX),
-            diagnostics: Some(vec![shown.clone()]),
-            edit: Some(edit),
-            ..CodeAction::default()
-        })
-    });
-    actions.map(CodeActionOrCommand::CodeAction).collect()
 }

@@ -1,17 +1,18 @@
 //! The open texts, and the program that starts at one of them.
 
+use super::capabilities::Capabilities;
+use super::messages::Edit;
 use super::positions::Text;
+use super::uris::{self, path_of};
 use crate::diagnostic::Diagnostic;
+use crate::modules;
 use crate::pipeline::{self, Finder};
 use crate::source::{FileId, Origin, Sources, Span, file_of_module};
 use crate::syntax::recovery;
 use crate::types::Findings;
-use lsp_types::{Location, TextDocumentContentChangeEvent, Uri};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::os::unix::ffi::OsStringExt;
+use serde_json::{Value, json};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -25,63 +26,100 @@ pub trait Disk {
 }
 
 pub struct Document {
-    pub uri: Uri,
+    /// As the client spells it.
+    pub uri: String,
     /// `None` for a text that has never been saved.
     path: Option<PathBuf>,
-    pub version: Option<i32>,
+    pub version: Option<i64>,
     pub text: Text,
 }
 
 impl Document {
-    pub fn new(uri: Uri, version: Option<i32>, content: String) -> Document {
+    pub fn new(uri: String, version: Option<i64>, content: String) -> Document {
         Document { path: path_of(&uri), uri, version, text: Text::new(content) }
     }
 
-    pub fn changed(&self, change: TextDocumentContentChangeEvent, version: i32) -> Document {
-        let mut content = change.text;
-        if let Some(range) = change.range {
-            let (start, old) = (self.text.offset(range.start), &self.text.content);
-            let end = self.text.offset(range.end).max(start);
-            content = [&old[..start], &content, &old[end..]].concat();
+    pub fn edited(&self, edits: Vec<Edit>, version: Option<i64>) -> Document {
+        let mut content = self.text.content.clone();
+        for Edit { range, text } in edits {
+            content = match range {
+                Some(range) => Text::new(content).replaced(range, &text),
+                None => text,
+            };
         }
-        Document::new(self.uri.clone(), Some(version), content)
+        Document::new(self.uri.clone(), version, content)
+    }
+
+    fn directory(&self) -> Option<&Path> {
+        self.path.as_deref()?.parent()
     }
 
     pub fn file_name(&self) -> String {
         let name = self.path.as_deref().and_then(Path::file_name);
-        name.map_or(self.uri.as_str().into(), |name| name.to_string_lossy().into_owned())
+        name.map_or(self.uri.clone(), |name| name.to_string_lossy().into_owned())
     }
-}
-
-fn path_of(uri: &Uri) -> Option<PathBuf> {
-    let bytes = percent_decode_str(uri.path().as_str()).collect();
-    uri.as_str().starts_with("file:").then(|| OsString::from_vec(bytes).into())
-}
-
-fn uri_of(path: &Path) -> Option<Uri> {
-    const ESCAPED: &AsciiSet =
-        &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-    format!("file://{}", percent_encode(path.as_os_str().as_encoded_bytes(), ESCAPED)).parse().ok()
 }
 
 pub struct Workspace<'a> {
+    /// By URI.
     pub open: BTreeMap<String, Rc<Document>>,
     pub disk: &'a dyn Disk,
     /// Where modules are looked for after a document's own directory. All are absolute.
-    pub directories: Vec<PathBuf>,
+    directories: Vec<PathBuf>,
+    /// The URIs of the client's folders, each with a last `/`.
+    pub roots: Vec<String>,
+    pub client: Capabilities,
 }
 
-impl Workspace<'_> {
-    pub fn document(&self, uri: &Uri) -> Option<&Rc<Document>> {
-        self.open.get(uri.as_str())
+impl<'a> Workspace<'a> {
+    pub fn new(disk: &'a dyn Disk, directories: Vec<PathBuf>) -> Self {
+        let (open, roots, client) = Default::default();
+        Workspace { open, disk, directories, roots, client }
+    }
+
+    /// The open document, which may have been opened under another spelling of `uri`.
+    pub fn document(&self, uri: &str) -> Option<&Rc<Document>> {
+        self.open.get(uri).or_else(|| {
+            let path = path_of(uri)?;
+            self.open.values().find(|document| document.path.as_ref() == Some(&path))
+        })
     }
 
     fn search_path<'s>(&'s self, entry: &'s Document) -> impl Iterator<Item = &'s Path> {
-        let beside = entry.path.as_deref().and_then(Path::parent);
-        beside.into_iter().chain(self.directories.iter().map(PathBuf::as_path))
+        entry.directory().into_iter().chain(self.directories.iter().map(PathBuf::as_path))
     }
 
-    /// The modules that `entry` could use, other than the library's.
+    /// Every directory in which an open document's modules are looked for.
+    pub fn searched_directories(&self) -> impl Iterator<Item = &Path> {
+        let beside = self.open.values().filter_map(|document| document.directory());
+        self.directories.iter().map(PathBuf::as_path).chain(beside)
+    }
+
+    /// The URI of `directory` as the client would spell it, and as `model` does if there is a choice.
+    pub fn directory_uri(&self, directory: &Path, model: Option<&Document>) -> String {
+        let known = model.map(|model| &model.uri).into_iter().chain(&self.roots);
+        uris::of_directory(directory, known.chain(self.open.keys()).map(String::as_str), self.disk)
+    }
+
+    /// Whether an open document looks for a module in one of `places`, be they files or directories.
+    pub fn uses_any(&self, places: &BTreeSet<PathBuf>) -> bool {
+        let places: Vec<_> = places.iter().map(|place| self.disk.resolve(place)).collect();
+        self.open.values().any(|entry| {
+            let own = entry.path.as_ref().map(|path| self.disk.resolve(path));
+            let others: Vec<_> = places.iter().filter(|&it| Some(it) != own.as_ref()).collect();
+            if others.is_empty() {
+                return false;
+            }
+            let content = &entry.text.content;
+            let (mut files, mut sources) =
+                Files::start(self, entry, content, recovery::whole_items);
+            modules::load_leniently(&mut sources, files.entry, &mut files);
+            let mut sought = files.sought.iter().map(|path| self.disk.resolve(path));
+            sought.any(|path| others.iter().any(|place| path.starts_with(place)))
+        })
+    }
+
+    /// The modules that `entry` could use, other than the stdlib's.
     pub fn modules_near(&self, entry: &Document) -> Vec<String> {
         let saved = self.search_path(entry).flat_map(|directory| self.disk.list(directory));
         let open = self.open.values().filter_map(|document| document.path.clone());
@@ -97,14 +135,16 @@ impl Workspace<'_> {
     }
 
     /// An open text hides the file that it came from.
-    fn fetch(&self, path: &Path) -> Option<Result<Rc<Document>, Diagnostic>> {
+    fn fetch(&self, path: &Path, entry: &Document) -> Option<Result<Rc<Document>, Diagnostic>> {
         let file = self.disk.resolve(path);
         let is_same = |other: &PathBuf| self.disk.resolve(other) == file;
         if let Some(open) = self.open.values().find(|open| open.path.as_ref().is_some_and(is_same))
         {
             return Some(Ok(open.clone()));
         }
-        let (content, uri) = (self.disk.read(path)?, uri_of(path)?);
+        let content = self.disk.read(path)?;
+        let name = uris::escape(path.file_name()?.as_ref());
+        let uri = self.directory_uri(path.parent()?, Some(entry)) + &name;
         Some(content.map(|content| Rc::new(Document::new(uri, None, content))))
     }
 
@@ -132,6 +172,8 @@ pub struct Files<'a> {
     workspace: &'a Workspace<'a>,
     pub entry: FileId,
     documents: FxHashMap<FileId, Rc<Document>>,
+    /// Where modules have been looked for, whether they were there or not.
+    sought: Vec<PathBuf>,
     /// Gives the text that the compiler sees. It keeps every offset.
     prepare: fn(&str) -> String,
 }
@@ -146,17 +188,17 @@ impl<'a> Files<'a> {
         let mut sources = Sources::default();
         let entry = sources.add(document.file_name(), prepare(content), Origin::Program);
         let documents = [(entry, document.clone())].into_iter().collect();
-        (Files { workspace, entry, documents, prepare }, sources)
+        (Files { workspace, entry, documents, sought: Vec::new(), prepare }, sources)
     }
 
-    /// `None` for the library, which is in no file.
+    /// `None` for the stdlib, which is in no file.
     pub fn document(&self, file: FileId) -> Option<&Document> {
         self.documents.get(&file).map(Rc::as_ref)
     }
 
-    pub fn location(&self, span: Span) -> Option<Location> {
+    pub fn location(&self, span: Span) -> Option<Value> {
         let document = self.document(span.file)?;
-        Some(Location::new(document.uri.clone(), document.text.range(span)))
+        Some(json!({"uri": document.uri, "range": document.text.range(span)}))
     }
 }
 
@@ -165,8 +207,11 @@ impl Finder for Files<'_> {
         let entry = self.documents[&self.entry].clone();
         let names = [file_of_module(name), format!("{name}.rep")];
         let directories = self.workspace.search_path(&entry);
-        let mut paths = directories.flat_map(|d| names.iter().map(|name| d.join(name)));
-        let Some(document) = paths.find_map(|path| self.workspace.fetch(&path)).transpose()? else {
+        let paths = directories.flat_map(|d| names.iter().map(|name| d.join(name)));
+        let mut paths = paths.inspect(|path| self.sought.push(path.clone()));
+        let Some(document) =
+            paths.find_map(|path| self.workspace.fetch(&path, &entry)).transpose()?
+        else {
             return Ok(None);
         };
         if Rc::ptr_eq(&document, &entry) {

@@ -6,9 +6,10 @@ use crate::pipeline::{self, ClauseCode, Fate, Mechanism};
 use crate::syntax::recovery;
 use crate::syntax::tokens::{is_word, tokens};
 use lsp_types::{
-    Hover, HoverContents, InlayHint, InlayHintKind, InlayHintLabel, Location, MarkupContent,
-    MarkupKind, Position, Range,
+    Hover, HoverContents, InlayHint, InlayHintKind, InlayHintLabel, MarkupContent, MarkupKind,
+    Position, Range,
 };
+use serde_json::Value;
 use std::rc::Rc;
 
 /// A cursor just after a word, and not on another token, means that word.
@@ -37,7 +38,10 @@ fn probe_at<'a>(
 pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position) -> Option<Hover> {
     let Probed { findings, sources, .. } = probe_at(workspace, document, position)?;
     let subject = findings.subject?;
-    let code = |text: &str| format!("```reprise\n{text}\n```");
+    let is_markdown = workspace.client.markdown_hover;
+    let code =
+        |text: &str| if is_markdown { format!("```reprise\n{text}\n```") } else { text.to_owned() };
+    let prose = |text: String| if is_markdown { text } else { text.replace('`', "") };
     let declaration = subject.declaration.and_then(|name| {
         let text = outline::declaration(&sources.file(name.file).text, name)?;
         Some(text.strip_prefix("and").map_or(text.to_owned(), |rest| format!("type{rest}")))
@@ -47,12 +51,14 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
         (Some(general), ty) => {
             let is_news = |ty: &String| !general.ends_with(&format!(" : {ty}"));
             parts.push(code(&general));
-            parts.extend(ty.filter(is_news).map(|ty| format!("Here: `{ty}`")));
+            parts.extend(ty.filter(is_news).map(|ty| prose(format!("Here: `{ty}`"))));
         }
         (None, ty) if subject.is_resume => {
             parts.push(code(&format!("resume : {}", ty?)));
             parts.push(match findings.clause {
-                Some((program, marker)) => describe(pipeline::follow_clause(program, marker)),
+                Some((program, marker)) => {
+                    prose(describe(pipeline::follow_clause(program, marker)))
+                }
                 None => {
                     "How this clause is compiled is known once the program has no errors.".into()
                 }
@@ -60,7 +66,8 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
         }
         (None, ty) => parts.push(code(&ty?)),
     }
-    let contents = MarkupContent { kind: MarkupKind::Markdown, value: parts.join("\n\n") };
+    let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+    let contents = MarkupContent { kind, value: parts.join("\n\n") };
     let range = Some(document.text.range(subject.span));
     Some(Hover { contents: HoverContents::Markup(contents), range })
 }
@@ -94,7 +101,7 @@ pub fn definition(
     workspace: &Workspace,
     document: &Rc<Document>,
     position: Position,
-) -> Option<Location> {
+) -> Option<Value> {
     let Probed { findings, files, .. } = probe_at(workspace, document, position)?;
     files.location(findings.subject?.site?)
 }

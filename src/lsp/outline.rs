@@ -1,6 +1,7 @@
 //! The definitions of a file, and the text that each covers.
 
-use super::positions::Text;
+use super::capabilities::{Capabilities, Kinds};
+use super::documents::Document;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
     Binding, ConstructorDeclaration, ExprKind, Identifier, Item, Module, TypeDeclaration,
@@ -8,7 +9,8 @@ use crate::syntax::ast::{
 };
 use crate::syntax::recovery;
 use crate::syntax::tokens::{Token, closer, is_closer, tokens};
-use lsp_types::{DocumentSymbol, SymbolKind};
+use lsp_types::SymbolKind;
+use serde_json::{Value, json};
 
 /// The protocol's readers recurse on symbols.
 const MAX_NESTING: usize = 32;
@@ -20,22 +22,54 @@ struct Symbol {
     children: Vec<Symbol>,
 }
 
-pub fn document_symbols(text: &Text) -> Vec<DocumentSymbol> {
-    fn convert(text: &Text, symbol: Symbol) -> DocumentSymbol {
-        #[expect(deprecated, reason = "the field has to be given")]
-        DocumentSymbol {
-            name: symbol.name.name.to_string(),
-            detail: None,
-            kind: symbol.kind,
-            tags: None,
-            deprecated: None,
-            range: text.range(symbol.extent),
-            selection_range: text.range(symbol.name.span),
-            children: Some(symbol.children.into_iter().map(|one| convert(text, one)).collect()),
-        }
+pub fn document_symbols(client: &Capabilities, document: &Document) -> Vec<Value> {
+    let symbols = outline(FileId::default(), &recovery::whole_items(&document.text.content));
+    let listing = Listing { document, kinds: &client.symbol_kinds };
+    if client.nested_symbols { listing.nested(&symbols) } else { listing.flat(&symbols, None) }
+}
+
+/// Puts symbols in the protocol's forms.
+struct Listing<'a> {
+    document: &'a Document,
+    kinds: &'a Kinds,
+}
+
+impl Listing<'_> {
+    fn nested(&self, symbols: &[Symbol]) -> Vec<Value> {
+        let nested = symbols.iter().map(|symbol| {
+            let mut shown = self.name_and_kind(symbol);
+            shown["range"] = json!(self.document.text.range(symbol.extent));
+            shown["selectionRange"] = json!(self.document.text.range(symbol.name.span));
+            shown["children"] = self.nested(&symbol.children).into();
+            shown
+        });
+        nested.collect()
     }
-    let symbols = outline(FileId::default(), &recovery::whole_items(&text.content));
-    symbols.into_iter().map(|symbol| convert(text, symbol)).collect()
+
+    fn flat(&self, symbols: &[Symbol], container: Option<&str>) -> Vec<Value> {
+        let Document { uri, text, .. } = self.document;
+        let mut flat = Vec::new();
+        for symbol in symbols {
+            let mut shown = self.name_and_kind(symbol);
+            shown["location"] = json!({"uri": uri, "range": text.range(symbol.extent)});
+            if let Some(container) = container {
+                shown["containerName"] = container.into();
+            }
+            flat.push(shown);
+            flat.extend(self.flat(&symbol.children, Some(&symbol.name.name)));
+        }
+        flat
+    }
+
+    fn name_and_kind(&self, symbol: &Symbol) -> Value {
+        let basic = match symbol.kind {
+            SymbolKind::EVENT => SymbolKind::FUNCTION,
+            SymbolKind::ENUM_MEMBER => SymbolKind::CONSTRUCTOR,
+            SymbolKind::STRUCT => SymbolKind::CLASS,
+            basic => basic,
+        };
+        json!({"name": symbol.name.name.as_str(), "kind": self.kinds.choose(symbol.kind, basic)})
+    }
 }
 
 /// The text of the declaration whose name is at `name`.

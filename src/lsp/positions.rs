@@ -18,15 +18,38 @@ impl Text {
 
     /// A position past the end of its line, or of the text, means that end.
     pub fn offset(&self, position: Position) -> usize {
+        self.locate(position).0
+    }
+
+    /// The offset, and whether the position is between the two UTF-16 halves of the character there.
+    fn locate(&self, position: Position) -> (usize, bool) {
         let Some(&start) = self.line_starts.get(position.line as usize) else {
-            return self.content.len();
+            return (self.content.len(), false);
         };
-        let mut units = 0;
-        let stop = self.content[start..].find(|character: char| {
-            units += character.len_utf16();
-            units > position.character as usize || matches!(character, '\n' | '\r')
-        });
-        stop.map_or(self.content.len(), |length| start + length)
+        let mut left = position.character as usize;
+        for (length, character) in self.content[start..].char_indices() {
+            if matches!(character, '\n' | '\r') {
+                return (start + length, false);
+            }
+            if left < character.len_utf16() {
+                return (start + length, left > 0);
+            }
+            left -= character.len_utf16();
+        }
+        (self.content.len(), false)
+    }
+
+    /// The content with `new` in place of `range`. Where that cuts a character in two, the half that
+    /// stays becomes U+FFFD, which is as wide, so that later positions still agree with the client's.
+    pub fn replaced(&self, range: Range, new: &str) -> String {
+        let half = |is_left| if is_left { "\u{fffd}" } else { "" };
+        let (start, cuts_first) = self.locate(range.start);
+        let (end, cuts_last) = self.locate(range.end.max(range.start));
+        let mut after = self.content[end..].chars();
+        if cuts_last {
+            after.next();
+        }
+        [&self.content[..start], half(cuts_first), new, half(cuts_last), after.as_str()].concat()
     }
 
     pub fn position(&self, offset: usize) -> Position {

@@ -1,24 +1,22 @@
-//! The protocol: its life cycle, and which function answers each message.
+//! The protocol's life cycle, and keeping the client up to date as texts and files change.
 
+use super::capabilities::{APPLY_FIX, Capabilities, Fixes};
 use super::documents::{Disk, Document, Workspace};
+use super::messages::{About, DocumentId, Edits, Whole};
+use super::requests::{self, Answer, surviving};
 use super::transport::{self, Incoming};
-use super::{completion, diagnostics, navigation, outline};
+use super::watchers::Watchers;
+use super::{diagnostics, uris};
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self, Notification as _};
 use lsp_types::request::{self, Request as _};
-use lsp_types::{
-    CompletionResponse, DocumentSymbolResponse, GotoDefinitionResponse, PublishDiagnosticsParams,
-    TextDocumentPositionParams, Uri,
-};
+use lsp_types::{MessageType, Range};
 use serde_json::{Value, json};
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::io::{self, BufRead, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::mpsc;
-
-type Answer = Result<Value, (ErrorCode, String)>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
@@ -31,8 +29,12 @@ struct Server<'a, W> {
     workspace: Workspace<'a>,
     output: W,
     stage: Stage,
-    /// The documents whose diagnostics may be out of date, the most urgent last.
-    stale: Vec<Uri>,
+    watchers: Watchers,
+    /// The URIs of the documents whose diagnostics may be out of date, the most urgent last.
+    stale: Vec<String>,
+    /// The files that have changed since the inlay hints were last considered.
+    changed_files: BTreeSet<PathBuf>,
+    requests_sent: u64,
 }
 
 /// Serves until `exit` or the end of `input`, and says whether `shutdown` came first.
@@ -46,13 +48,20 @@ pub fn serve(
     std::thread::Builder::new().spawn(move || {
         std::iter::from_fn(|| transport::read(&mut input)).try_for_each(|one| sender.send(one))
     })?;
-    let workspace = Workspace { open: BTreeMap::new(), disk, directories };
-    let mut server = Server { workspace, output, stage: Stage::Starting, stale: Vec::new() };
+    let mut server = Server {
+        workspace: Workspace::new(disk, directories),
+        output,
+        stage: Stage::Starting,
+        watchers: Watchers::default(),
+        stale: Vec::new(),
+        changed_files: BTreeSet::new(),
+        requests_sent: 0,
+    };
     loop {
         // Checking waits for a pause, so that a burst of keystrokes costs one check.
         let incoming = match inbox.try_recv() {
             Ok(incoming) => Some(incoming),
-            Err(_) if server.publish_next()? => continue,
+            Err(_) if server.catch_up()? => continue,
             Err(_) => inbox.recv().ok(),
         };
         match incoming {
@@ -67,94 +76,19 @@ pub fn serve(
     Ok(server.stage == Stage::ShutDown)
 }
 
-fn introduction() -> Value {
-    json!({
-        "serverInfo": {"name": "reprise", "version": env!("CARGO_PKG_VERSION")},
-        "capabilities": {
-            "positionEncoding": "utf-16",
-            "textDocumentSync": {
-                "openClose": true,
-                "change": lsp_types::TextDocumentSyncKind::INCREMENTAL,
-                "save": true,
-            },
-            "hoverProvider": true,
-            "definitionProvider": true,
-            "documentSymbolProvider": true,
-            "completionProvider": {"triggerCharacters": [".", "#"]},
-            "inlayHintProvider": true,
-            "codeActionProvider": {"codeActionKinds": [lsp_types::CodeActionKind::QUICKFIX]},
-        },
-    })
+fn refusal(code: ErrorCode, why: &str) -> Answer {
+    Err((code, why.to_owned()))
 }
 
-/// A bug of the compiler costs one answer, and the session goes on.
-fn surviving<T>(work: impl FnOnce() -> T) -> Option<T> {
-    catch_unwind(AssertUnwindSafe(work)).ok()
-}
-
-fn answer<R: request::Request>(params: Value, work: impl FnOnce(R::Params) -> R::Result) -> Answer {
-    let params = serde_json::from_value(params)
-        .map_err(|error| (ErrorCode::InvalidParams, error.to_string()))?;
-    let result = surviving(|| work(params)).and_then(|result| serde_json::to_value(result).ok());
-    result.ok_or((ErrorCode::InternalError, format!("compiler bug in {}", R::METHOD)))
-}
-
-fn query(workspace: &Workspace, method: &str, params: Value) -> Answer {
-    let place = |at: TextDocumentPositionParams| {
-        Some((workspace.document(&at.text_document.uri)?, at.position))
-    };
-    match method {
-        request::HoverRequest::METHOD => answer::<request::HoverRequest>(params, |params| {
-            let (document, position) = place(params.text_document_position_params)?;
-            navigation::hover(workspace, document, position)
-        }),
-        request::GotoDefinition::METHOD => answer::<request::GotoDefinition>(params, |params| {
-            let (document, position) = place(params.text_document_position_params)?;
-            navigation::definition(workspace, document, position)
-                .map(GotoDefinitionResponse::Scalar)
-        }),
-        request::Completion::METHOD => answer::<request::Completion>(params, |params| {
-            let (document, position) = place(params.text_document_position)?;
-            Some(CompletionResponse::Array(completion::complete(workspace, document, position)))
-        }),
-        request::DocumentSymbolRequest::METHOD => {
-            answer::<request::DocumentSymbolRequest>(params, |params| {
-                let document = workspace.document(&params.text_document.uri)?;
-                Some(DocumentSymbolResponse::Nested(outline::document_symbols(&document.text)))
-            })
-        }
-        request::InlayHintRequest::METHOD => {
-            answer::<request::InlayHintRequest>(params, |params| {
-                let document = workspace.document(&params.text_document.uri)?;
-                Some(navigation::inlay_hints(workspace, document, params.range))
-            })
-        }
-        request::CodeActionRequest::METHOD => {
-            answer::<request::CodeActionRequest>(params, |params| {
-                let document = workspace.document(&params.text_document.uri)?;
-                Some(diagnostics::code_actions(
-                    diagnostics::problems(workspace, document),
-                    params.range,
-                ))
-            })
-        }
-        _ => Err((ErrorCode::MethodNotFound, format!("the server has no method `{method}`"))),
-    }
-}
-
-/// `None` for another method, or for parameters that make no sense.
-fn parameters<N: notification::Notification>(message: &mut Notification) -> Option<N::Params> {
-    (message.method == N::METHOD).then(|| serde_json::from_value(message.params.take()).ok())?
+/// The strings under `uri` in a list of objects.
+fn uris_in(list: &Value) -> impl Iterator<Item = &str> {
+    list.as_array().into_iter().flatten().filter_map(|one| one["uri"].as_str())
 }
 
 impl<W: Write> Server<'_, W> {
     fn respond(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
-        let refusal = |code, why: &str| Err((code, why.to_owned()));
         let answer = match (self.stage, method.as_str()) {
-            (Stage::Starting, request::Initialize::METHOD) => {
-                self.stage = Stage::Running;
-                Ok(introduction())
-            }
+            (Stage::Starting, request::Initialize::METHOD) => Ok(self.initialise(&params)),
             (Stage::Starting, _) => {
                 refusal(ErrorCode::ServerNotInitialized, "`initialize` comes first")
             }
@@ -164,10 +98,14 @@ impl<W: Write> Server<'_, W> {
             }
             (Stage::Running, request::Shutdown::METHOD) => {
                 self.stage = Stage::ShutDown;
-                self.stale.clear();
                 Ok(Value::Null)
             }
-            (Stage::Running, method) => query(&self.workspace, method, params),
+            (Stage::Running, request::ExecuteCommand::METHOD)
+                if self.workspace.client.fixes == Fixes::Commands =>
+            {
+                self.execute(&params)?
+            }
+            (Stage::Running, method) => requests::answer(&self.workspace, method, params),
         };
         let response = match answer {
             Ok(result) => Response::new_ok(id, result),
@@ -176,62 +114,156 @@ impl<W: Write> Server<'_, W> {
         Message::from(response).write(&mut self.output)
     }
 
-    fn take_note(&mut self, mut message: Notification) -> io::Result<()> {
+    fn initialise(&mut self, params: &Value) -> Value {
+        self.stage = Stage::Running;
+        let roots = uris_in(&params["workspaceFolders"]).chain(params["rootUri"].as_str());
+        let with_slash = |root: &str| format!("{}/", root.strip_suffix('/').unwrap_or(root));
+        self.workspace.roots = roots.map(with_slash).collect();
+        self.workspace.client = Capabilities::read(&params["capabilities"]);
+        self.workspace.client.introduction()
+    }
+
+    fn execute(&mut self, params: &Value) -> io::Result<Answer> {
+        let edit = &params["arguments"][0];
+        if params["command"] != APPLY_FIX || !edit.is_object() {
+            let why = format!("the only command is `{APPLY_FIX}`, with an edit as its argument");
+            return Ok(refusal(ErrorCode::InvalidParams, &why));
+        }
+        self.ask(request::ApplyWorkspaceEdit::METHOD, json!({"edit": edit}))?;
+        Ok(Ok(Value::Null))
+    }
+
+    fn take_note(&mut self, Notification { method, params }: Notification) -> io::Result<()> {
         if self.stage != Stage::Running {
             return Ok(());
         }
-        let open = &mut self.workspace.open;
-        let mut changed = None;
-        if let Some(params) = parameters::<notification::DidOpenTextDocument>(&mut message) {
-            let item = params.text_document;
-            let document = Document::new(item.uri.clone(), Some(item.version), item.text);
-            open.insert(item.uri.to_string(), Rc::new(document));
-            changed = Some(item.uri);
-        } else if let Some(params) = parameters::<notification::DidChangeTextDocument>(&mut message)
-        {
-            let Some(document) = open.get_mut(params.text_document.uri.as_str()) else {
-                return Ok(());
-            };
-            for change in params.content_changes {
-                *document = Rc::new(document.changed(change, params.text_document.version));
+        match method.as_str() {
+            notification::Initialized::METHOD => self.watch(),
+            notification::DidOpenTextDocument::METHOD => self.open(params),
+            notification::DidChangeTextDocument::METHOD => self.edit(params),
+            notification::DidCloseTextDocument::METHOD => self.close(&params["textDocument"]),
+            // The text is the same, but a client that watches no files gives no other sign.
+            notification::DidSaveTextDocument::METHOD => {
+                self.note_changes([]);
+                Ok(())
             }
-            changed = Some(params.text_document.uri);
-        } else if let Some(params) = parameters::<notification::DidCloseTextDocument>(&mut message)
-        {
-            open.remove(params.text_document.uri.as_str());
-            self.publish(PublishDiagnosticsParams::new(
-                params.text_document.uri,
-                Vec::new(),
-                None,
-            ))?;
-        } else if message.method != notification::DidSaveTextDocument::METHOD
-            && message.method != notification::DidChangeWatchedFiles::METHOD
-        {
-            return Ok(());
+            notification::DidChangeWatchedFiles::METHOD => {
+                self.note_changes(uris_in(&params["changes"]));
+                Ok(())
+            }
+            _ => Ok(()),
         }
-        // Any open document may use the one that has changed.
-        self.stale = self.workspace.open.values().map(|document| document.uri.clone()).collect();
-        self.stale.sort_by_key(|uri| Some(uri) == changed.as_ref());
-        Ok(())
     }
 
-    /// Says whether there was anything to do.
-    fn publish_next(&mut self) -> io::Result<bool> {
-        let Some(uri) = self.stale.pop() else { return Ok(false) };
-        if let Some(document) = self.workspace.document(&uri) {
-            let problems = surviving(|| diagnostics::problems(&self.workspace, document));
-            let bug = || {
-                let message = "compiler bug: this text could not be checked".to_owned();
-                vec![lsp_types::Diagnostic::new_simple(Default::default(), message)]
-            };
-            let shown = problems.map_or_else(bug, |all| all.into_iter().map(|p| p.shown).collect());
-            self.publish(PublishDiagnosticsParams::new(uri, shown, document.version))?;
+    fn open(&mut self, params: Value) -> io::Result<()> {
+        let Ok(About { text_document, rest: Whole {} }) = serde_json::from_value(params) else {
+            return Ok(());
+        };
+        let DocumentId { uri, version, text: Some(text) } = text_document else { return Ok(()) };
+        self.keep(Document::new(uri, version.as_i64(), text));
+        self.watch()
+    }
+
+    fn edit(&mut self, params: Value) -> io::Result<()> {
+        let uri = params["textDocument"]["uri"].as_str();
+        let Some(old) = uri.and_then(|uri| self.workspace.document(uri)) else { return Ok(()) };
+        match serde_json::from_value(params) {
+            Ok(About { text_document, rest: Edits { content_changes } }) => {
+                self.keep(old.edited(content_changes, text_document.version.as_i64()));
+                Ok(())
+            }
+            // Every later answer would be about a text that the user does not have.
+            Err(error) => {
+                let name = old.file_name();
+                let message = format!(
+                    "reprise could not read an edit to {name} ({error}): close it and open it again"
+                );
+                let params = json!({"type": MessageType::ERROR, "message": message});
+                self.close(&json!({"uri": old.uri}))?;
+                self.tell(notification::ShowMessage::METHOD, params)
+            }
+        }
+    }
+
+    fn keep(&mut self, document: Document) {
+        let uri = document.uri.clone();
+        self.workspace.open.insert(uri.clone(), Rc::new(document));
+        self.note_changes([uri.as_str()]);
+    }
+
+    fn close(&mut self, id: &Value) -> io::Result<()> {
+        let document = id["uri"].as_str().and_then(|uri| self.workspace.document(uri));
+        let Some(uri) = document.map(|document| document.uri.clone()) else { return Ok(()) };
+        self.workspace.open.remove(&uri);
+        self.note_changes([uri.as_str()]);
+        self.tell(notification::PublishDiagnostics::METHOD, json!({"uri": uri, "diagnostics": []}))
+    }
+
+    /// Any open document may use those that have changed, which are checked first themselves.
+    fn note_changes<'u>(&mut self, changed: impl IntoIterator<Item = &'u str>) {
+        let changed: Vec<_> = changed.into_iter().collect();
+        self.stale = self.workspace.open.keys().cloned().collect();
+        self.stale.sort_by_key(|uri| changed.contains(&uri.as_str()));
+        if self.workspace.client.refreshes_hints {
+            self.changed_files.extend(changed.into_iter().filter_map(uris::path_of));
+        }
+    }
+
+    fn watch(&mut self) -> io::Result<()> {
+        let Some(params) = self.watchers.registration(&self.workspace) else { return Ok(()) };
+        self.ask(request::RegisterCapability::METHOD, params)
+    }
+
+    /// Does one piece of the work that changes have left, and says whether there was any.
+    fn catch_up(&mut self) -> io::Result<bool> {
+        if self.stage != Stage::Running {
+            return Ok(false);
+        }
+        if !self.changed_files.is_empty() {
+            self.refresh_hints()?;
+        } else if let Some(uri) = self.stale.pop() {
+            self.publish(&uri)?;
+        } else {
+            return Ok(false);
         }
         Ok(true)
     }
 
-    fn publish(&mut self, params: PublishDiagnosticsParams) -> io::Result<()> {
-        let method = notification::PublishDiagnostics::METHOD.to_owned();
-        Message::from(Notification::new(method, params)).write(&mut self.output)
+    fn publish(&mut self, uri: &str) -> io::Result<()> {
+        let Some(document) = self.workspace.document(uri) else { return Ok(()) };
+        let shown = surviving(|| {
+            let (problems, _) = diagnostics::problems(&self.workspace, document);
+            problems.into_iter().map(|problem| problem.shown).collect()
+        });
+        let shown = shown.unwrap_or_else(|| {
+            let message = "compiler bug: this text could not be checked";
+            vec![json!({"range": Range::default(), "message": message})]
+        });
+        let mut params = json!({"uri": uri, "diagnostics": shown});
+        if let Some(version) = document.version {
+            params["version"] = version.into();
+        }
+        self.tell(notification::PublishDiagnostics::METHOD, params)
+    }
+
+    /// A client asks again by itself for the hints of a text that is edited. The request to refresh
+    /// covers all its windows, so it goes only if a document uses another file that has changed.
+    fn refresh_hints(&mut self) -> io::Result<()> {
+        let changed = std::mem::take(&mut self.changed_files);
+        if surviving(|| self.workspace.uses_any(&changed)) == Some(false) {
+            return Ok(());
+        }
+        self.ask(request::InlayHintRefreshRequest::METHOD, Value::Null)
+    }
+
+    fn tell(&mut self, method: &str, params: Value) -> io::Result<()> {
+        Message::from(Notification::new(method.to_owned(), params)).write(&mut self.output)
+    }
+
+    /// Sends a request. Nothing that the server does depends on the response.
+    fn ask(&mut self, method: &str, params: Value) -> io::Result<()> {
+        self.requests_sent += 1;
+        let id = format!("reprise-{}", self.requests_sent);
+        Message::from(Request::new(id.into(), method.to_owned(), params)).write(&mut self.output)
     }
 }

@@ -1,7 +1,6 @@
 //! Framing. `lsp_server`'s own reader stops at the first bad message, and trusts the stated length.
 
 use lsp_server::{ErrorCode, Message};
-use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::{Value, json};
 use std::io::{self, BufRead, Read, Write};
 
@@ -16,8 +15,8 @@ pub fn read(input: &mut impl BufRead) -> Option<Incoming> {
     let length = read_headers(input)?;
     let mut body = Vec::new();
     input.take(length).read_to_end(&mut body).ok()?;
-    // To refuse an edit for one stray byte would put the two copies of the text out of step.
-    Some(match serde_json::from_str(&String::from_utf8_lossy(&body)).map(escape_uri) {
+    // To refuse an edit for one bad character would put the two copies of the text out of step.
+    Some(match serde_json::from_str::<Value>(&without_lone_surrogates(decode(&body))) {
         Err(error) => Err(refusal(Value::Null, ErrorCode::ParseError, error.to_string())),
         Ok(value) => match (value.get("id").cloned(), serde_json::from_value(value)) {
             // A request with an id of the wrong kind reads as a notification.
@@ -36,25 +35,37 @@ fn refusal(id: Value, code: ErrorCode, message: String) -> Value {
     json!({"jsonrpc": "2.0", "id": id, "error": {"code": code as i32, "message": message}})
 }
 
-/// Escapes what a client may have left bare in a document's URI, which `Uri` would refuse.
-fn escape_uri(mut message: Value) -> Value {
-    const BARE: &AsciiSet = &CONTROLS
-        .add(b' ')
-        .add(b'"')
-        .add(b'<')
-        .add(b'>')
-        .add(b'[')
-        .add(b'\\')
-        .add(b']')
-        .add(b'^')
-        .add(b'`')
-        .add(b'{')
-        .add(b'|')
-        .add(b'}');
-    if let Some(Value::String(uri)) = message.pointer_mut("/params/textDocument/uri") {
-        *uri = utf8_percent_encode(uri, BARE).to_string();
+/// Puts U+FFFD for each thing in `bytes` that is not UTF-8, and that the client counts as one
+/// column: the three bytes of a surrogate, or any other byte.
+fn decode(mut bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    while let Some(chunk) = bytes.utf8_chunks().next() {
+        text += chunk.valid();
+        bytes = match &bytes[chunk.valid().len()..] {
+            [] => break,
+            [0xed, 0xa0..=0xbf, 0x80..=0xbf, rest @ ..] | [_, rest @ ..] => rest,
+        };
+        text.push(char::REPLACEMENT_CHARACTER);
     }
-    message
+    text
+}
+
+/// JSON may escape half of a UTF-16 pair, which no Rust string can hold. U+FFFD is as wide.
+fn without_lone_surrogates(mut json: String) -> String {
+    let unit = |json: &str, at: usize| {
+        u16::from_str_radix(json.get(at..at + 6)?.strip_prefix("\\u")?, 16).ok()
+    };
+    let mut next = 0;
+    while let Some(distance) = json.get(next..).and_then(|rest| rest.find('\\')) {
+        let at = next + distance;
+        next = at + 2;
+        match (unit(&json, at), unit(&json, at + 6)) {
+            (Some(0xd800..=0xdbff), Some(0xdc00..=0xdfff)) => next = at + 12,
+            (Some(0xd800..=0xdfff), _) => json.replace_range(at..at + 6, "\\ufffd"),
+            _ => {}
+        }
+    }
+    json
 }
 
 /// Skips whatever comes before a usable length, such as the body of a message that had none.

@@ -21,6 +21,10 @@ pub struct Client {
     directory: TempDir,
     /// Numbers both requests and versions.
     counter: i64,
+    /// The server's capabilities.
+    pub offered: Value,
+    /// The server's requests, as far as its messages have been received.
+    pub requests: Vec<Value>,
 }
 
 impl Client {
@@ -34,15 +38,25 @@ impl Client {
         std::thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut output)).try_for_each(|one| sender.send(one))
         });
-        Client { server, inbox, directory, counter: 0 }
+        Client { server, inbox, directory, counter: 0, offered: Value::Null, requests: Vec::new() }
     }
 
     pub fn start() -> Client {
         Client::spawn(TempDir::new().unwrap(), &[]).initialised()
     }
 
-    pub fn initialised(mut self) -> Client {
-        self.request("initialize", json!({"capabilities": {}}));
+    /// A server for a client that states these capabilities.
+    pub fn with(capabilities: Value) -> Client {
+        let client = Client::spawn(TempDir::new().unwrap(), &[]);
+        client.initialised_by(json!({"capabilities": capabilities}))
+    }
+
+    pub fn initialised(self) -> Client {
+        self.initialised_by(json!({"capabilities": usual_capabilities()}))
+    }
+
+    pub fn initialised_by(mut self, params: Value) -> Client {
+        self.offered = self.request("initialize", params)["capabilities"].take();
         self.notify("initialized", json!({}));
         self
     }
@@ -70,12 +84,27 @@ impl Client {
 
     /// The next message that `is_wanted`.
     pub fn receive(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Value {
-        let mut messages = std::iter::repeat_with(|| self.inbox.recv_timeout(PATIENCE).unwrap());
-        messages.find(is_wanted).unwrap()
+        loop {
+            let message = self.inbox.recv_timeout(PATIENCE).unwrap();
+            if message.get("id").is_some() && message.get("method").is_some() {
+                self.send(
+                    json!({"jsonrpc": "2.0", "id": message["id"], "result": null}).to_string(),
+                );
+                self.requests.push(message.clone());
+            }
+            if is_wanted(&message) {
+                return message;
+            }
+        }
+    }
+
+    /// The parameters of the server's next message with this method.
+    pub fn expect(&mut self, method: &str) -> Value {
+        self.receive(|message| message["method"] == method)["params"].take()
     }
 
     pub fn response(&mut self) -> Value {
-        self.receive(|message| message.get("id").is_some())
+        self.receive(|message| message.get("method").is_none())
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -100,8 +129,12 @@ impl Client {
     }
 
     pub fn open(&mut self, name: &str, text: &str) {
+        self.open_uri(&self.uri(name), text);
+    }
+
+    pub fn open_uri(&mut self, uri: &str, text: &str) {
         self.counter += 1;
-        let (uri, version) = (self.uri(name), self.counter);
+        let version = self.counter;
         let item = json!({"uri": uri, "languageId": "reprise", "version": version, "text": text});
         self.notify("textDocument/didOpen", json!({"textDocument": item}));
     }
@@ -153,6 +186,21 @@ impl Drop for Client {
         _ = self.server.kill();
         _ = self.server.wait();
     }
+}
+
+fn usual_capabilities() -> Value {
+    json!({"textDocument": {
+        "hover": {"contentFormat": ["markdown", "plaintext"]},
+        "documentSymbol": {"hierarchicalDocumentSymbolSupport": true},
+        "publishDiagnostics": {"relatedInformation": true},
+        "codeAction": {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}},
+    }})
+}
+
+/// A change to the columns `from..to` of a line.
+pub fn edit(line: u32, from: u32, to: u32, text: &str) -> Value {
+    let at = |character| json!({"line": line, "character": character});
+    json!({"range": {"start": at(from), "end": at(to)}, "text": text})
 }
 
 fn read_message(output: &mut impl BufRead) -> Option<Value> {

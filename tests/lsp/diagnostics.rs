@@ -1,12 +1,7 @@
 //! Errors as a text is typed.
 
-use crate::client::{Client, MAIN, bracketed, bytes, each, list, without_marks};
-use serde_json::{Value, json};
-
-fn edit(line: u32, from: u32, to: u32, text: &str) -> Value {
-    let at = |character| json!({"line": line, "character": character});
-    json!({"range": {"start": at(from), "end": at(to)}, "text": text})
-}
+use crate::client::{Client, MAIN, bracketed, bytes, each, edit, list, without_marks};
+use serde_json::json;
 
 #[test]
 fn an_error_has_its_code_and_its_place_in_utf16() {

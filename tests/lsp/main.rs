@@ -1,12 +1,16 @@
 //! `reprise lsp`, over its standard streams.
 
 mod actions;
+mod capabilities;
 mod client;
 mod completion;
 mod definition;
 mod diagnostics;
+mod encodings;
 mod hover;
 mod modules;
 mod outline;
 mod protocol;
 mod sweep;
+mod uris;
+mod watching;

@@ -108,21 +108,3 @@ fn a_text_need_not_have_a_file() {
     let published = client.receive(|message| message["params"]["uri"] == "untitled:1");
     assert_eq!(each(&list(&published["params"]["diagnostics"]), "code"), ["type-mismatch"]);
 }
-
-#[test]
-fn a_uri_may_leave_characters_unescaped() {
-    let mut client = Client::start();
-    client.open("é [1].rep", "let _ = nowhere");
-    assert_eq!(each(&client.diagnostics("%C3%A9%20%5B1%5D.rep"), "code"), ["unbound"]);
-}
-
-#[test]
-fn a_byte_that_is_not_utf8_does_not_lose_the_document() {
-    let mut client = Client::start();
-    let item = json!({"uri": client.uri(MAIN), "languageId": "", "version": 1, "text": "(*?*) x"});
-    let message = json!({"method": "textDocument/didOpen", "params": {"textDocument": item}});
-    let latin_1 =
-        message.to_string().bytes().map(|b| if b == b'?' { 0xe9 } else { b }).collect::<Vec<_>>();
-    client.send(latin_1);
-    assert_eq!(client.diagnostics(MAIN)[0]["range"]["start"]["character"], 6);
-}
