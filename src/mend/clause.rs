@@ -56,16 +56,18 @@ impl<'a> Clause<'a> {
             && self.text[span.range().end..].trim_start().starts_with(')')
     }
 
-    /// From the start of `whole` up to what follows the first `token` after `last`.
-    pub fn head(&self, whole: Span, last: Span, token: &str) -> Option<Span> {
+    /// From the start of `whole` up to what follows the first of `closers` after `last`.
+    pub fn head(&self, whole: Span, last: Span, closers: &[&str]) -> Option<Span> {
         let rest = &self.text[last.range().end..whole.range().end];
-        let found = tokens::as_compiled(rest).find(|it| it.text.starts_with(token))?;
-        let rest = &rest[found.start..];
-        Some(Span { end: whole.end - rest[token.len()..].trim_start().len() as u32, ..whole })
+        let after = tokens::as_compiled(rest).find_map(|token| {
+            let closer = closers.iter().find(|&closer| token.text.starts_with(closer))?;
+            Some(&rest[token.start + closer.len()..])
+        })?;
+        Some(Span { end: whole.end - after.trim_start().len() as u32, ..whole })
     }
 
     /// `let … in`, and the space after it.
     pub fn let_head(&self, whole: &Expr, group: &ast::Bindings) -> Option<Span> {
-        self.head(whole.span, group.bindings.last()?.value.span, "in")
+        self.head(whole.span, group.bindings.last()?.value.span, &["in"])
     }
 }

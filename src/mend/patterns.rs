@@ -49,9 +49,11 @@ fn projection<'a>(clause: &Clause<'a>, expr: &'a Expr) -> Option<Projection<'a>>
             let binding = &group.bindings[0];
             (clause.let_head(expr, group)?, &binding.pattern, &binding.value)
         }
-        ExprKind::Match(subject, cases) if cases.len() == 1 && cases[0].guard.is_none() => {
-            (clause.head(expr.span, cases[0].pattern.span, "->")?, &cases[0].pattern, &**subject)
-        }
+        ExprKind::Match(subject, cases) if cases.len() == 1 && cases[0].guard.is_none() => (
+            clause.head(expr.span, cases[0].pattern.span, &["->", "→"])?,
+            &cases[0].pattern,
+            &**subject,
+        ),
         _ => return None,
     };
     let site = |name: &Expr| clause.facts.uses.iter().find(|it| it.0 == name.span).map(|it| it.1);

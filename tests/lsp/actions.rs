@@ -65,6 +65,16 @@ fn interfering_resumptions_have_the_three_fixes_of_the_discipline() {
 }
 
 #[test]
+fn a_match_is_taken_apart_whichever_arrow_it_has() {
+    for arrow in ["->", "→", "(* \"*)\" -> *) ->"] {
+        let clause = format!("pair → match pair with (x, _) {arrow} resume x");
+        let text = format!("{CHOOSE}handle #choose (1, 2) with choose {clause}");
+        let expected = text.replace(&clause, "(x, _) → resume x");
+        assert_eq!(mended(&text, "resume-interference")[0], expected);
+    }
+}
+
+#[test]
 fn a_fix_may_mark_a_signature_in_another_file() {
     let mut client = Client::start();
     client.save("util.rep", CHOOSE);
