@@ -23,6 +23,80 @@ pub enum Sabotage {
     ParameterisedClausesStore,
     /// "Resumes at most once" forgets that an outer handler can run a clause twice.
     OptimisticResumptions,
+    /// The back end makes a rewrite whether or not this holds.
+    Waive(Condition),
+}
+
+macro_rules! conditions {
+    ($($name:ident,)*) => {
+        /// What must hold for no program to see that the back end has merged, moved or skipped
+        /// something. Each is named for its rewrite, is stated where it is asked and in
+        /// `docs/architecture.md`, and has a program of its name in `tests/programs/conditions`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Condition {
+            $($name,)*
+        }
+
+        #[cfg(test)]
+        impl Condition {
+            pub const ALL: &[Condition] = &[$(Condition::$name,)*];
+        }
+    };
+}
+
+conditions! {
+    JoinedParameters,
+    JoinedArguments,
+    JoinedOperations,
+    LazyPatterns,
+    PlainGuard,
+    DroppedOnceFlag,
+    NarrowedCall,
+    PureDivision,
+    PureComparison,
+
+    JoinedFunctions,
+    KnownData,
+    KnownCase,
+    NarrowedBody,
+    FixedParameter,
+    DroppedClause,
+    UnusedValue,
+    EarlyState,
+    UnsavedState,
+    SharedState,
+    EndingWithoutValue,
+    ClauseUnderInnerHandler,
+    ClauseUnderOwnHandler,
+    Slot,
+    ReadAfterWrite,
+    ReadAfterAction,
+    ReadAfterGuard,
+    OverwrittenCell,
+    CellInParameter,
+    CellInParameterUnderHandler,
+    NestedValue,
+
+    WalkInPlace,
+    WalkThatMarks,
+    UnnamedRead,
+    UnnamedAction,
+    UnnamedAllocation,
+    UnnamedUpdate,
+    QuietCall,
+    UnnamedTuple,
+    BareFunction,
+}
+
+impl Condition {
+    pub fn is_waived(self) -> bool {
+        Sabotage::Waive(self).is_on()
+    }
+
+    /// Whether the rewrite goes ahead, given whether its condition `holds`.
+    pub fn allows(self, holds: bool) -> bool {
+        holds || self.is_waived()
+    }
 }
 
 #[cfg(not(test))]

@@ -5,6 +5,7 @@
 
 use super::{Function, Item, Operator, Program, Term, roots_mut};
 use crate::core::{Declarations, OperationSet, Pattern, Purity, Variable};
+use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
 
 /// A function that `let` binds, or a resumption, with what a call with all its arguments can do.
@@ -53,6 +54,8 @@ pub fn refine(program: &mut Program) -> KnownFunctions {
     known
 }
 
+/// A function's body bounds a call only if the call has no argument left over, since the function
+/// that the body returns may perform anything.
 fn narrow(term: &mut Term, known: &KnownFunctions) {
     if let Term::Strict(Operator::Call(performs), operands) = term
         && let Some(function) = callee(known, operands)
@@ -60,7 +63,7 @@ fn narrow(term: &mut Term, known: &KnownFunctions) {
         let arguments = operands.len() - 1;
         if arguments < function.arity {
             *performs = OperationSet::default();
-        } else if arguments == function.arity {
+        } else if Condition::NarrowedCall.allows(arguments == function.arity) {
             *performs = performs.intersection(&function.performs);
         }
     }

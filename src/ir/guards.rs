@@ -3,6 +3,7 @@
 
 use super::{Case, Operator, Term, fresh_variable};
 use crate::core::{Constructor, Declarations, Pattern, Variable, Variables};
+use crate::sabotage::Condition;
 
 /// A match that keeps the promises of `Term::Match`. `resumption` is the enclosing clause's.
 pub fn guarded_match(
@@ -12,14 +13,17 @@ pub fn guarded_match(
     declarations: &Declarations,
     variables: &mut Variables,
 ) -> Term {
+    // A guard stays a guard if it neither performs nor resumes. Any other is *active*.
     let is_active = |case: &Case| {
         case.guard.as_ref().is_some_and(|guard| {
-            !guard.performs().is_empty() || resumption.is_some_and(|k| guard.mentions(k))
+            let resumes = resumption.is_some_and(|k| guard.mentions(k));
+            !Condition::PlainGuard.allows(guard.performs().is_empty() && !resumes)
         })
     };
-    let needs_snapshot = cases.iter().any(|case| case.guard.is_some())
-        && cases.iter().any(|case| case.pattern.reads_mutable_state(declarations));
-    if needs_snapshot {
+    // OCaml reads a field when it comes to need it, which a guard that writes the field could tell.
+    let can_read_late = cases.iter().all(|case| case.guard.is_none())
+        || !cases.iter().any(|case| case.pattern.reads_mutable_state(declarations));
+    if !Condition::LazyPatterns.allows(can_read_late) {
         scrutinee = snapshot(scrutinee, &mut cases, declarations, variables);
     }
     if !cases.iter().any(is_active) {

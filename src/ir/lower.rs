@@ -9,6 +9,7 @@ use crate::core::{
     self, Constructor, DataForm, Declarations, Effect, Expr, Literal, OperationSet, Pattern,
     Primitive, Purity, Type, TypeName, TypeNode, Types, Variable, Variables,
 };
+use crate::sabotage::Condition;
 use crate::source::{Origin, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -155,13 +156,16 @@ impl<'a> Lowering<'a> {
         group.functions.into_iter().map(|(name, lambda)| (name, self.function(lambda))).collect()
     }
 
+    /// Joins `fun p -> fun q ->` into one function, which matches `p` only when it has both
+    /// arguments. Nothing can tell unless `p` reads mutable state.
     fn function(&mut self, mut lambda: core::Lambda) -> Function {
         let mut parameters = Vec::new();
         loop {
-            let must_match_now = lambda.parameter.reads_mutable_state(self.declarations);
+            let reads = lambda.parameter.reads_mutable_state(self.declarations);
+            let can_wait = Condition::JoinedParameters.allows(!reads);
             parameters.push(lambda.parameter);
             match lambda.body {
-                Expr::Lambda(inner) if !must_match_now => lambda = *inner,
+                Expr::Lambda(inner) if can_wait => lambda = *inner,
                 body => return Function { parameters, body: self.term(body) },
             }
         }
@@ -256,7 +260,8 @@ impl<'a> Lowering<'a> {
         Handler { return_clause, clauses: handler.clauses.into_iter().map(clause).collect() }
     }
 
-    /// Gives a function as many arguments at once as cannot change what is observed.
+    /// Joins `(f a) b` into one call, which evaluates `b` before it applies `f` to `a`. That needs
+    /// `f a` to perform no operation, and either `f a` to do no work or `b` to neither read nor act.
     fn application(&mut self, mut head: Expr) -> Term {
         let mut arguments = Vec::new();
         while let Expr::Apply { function, argument, effect } = head {
@@ -281,12 +286,13 @@ impl<'a> Lowering<'a> {
         for (argument, effect) in arguments.into_iter().rev() {
             let argument = self.term(argument);
             let can_wait = has_worked.is_some_and(|has_worked: bool| {
-                !has_worked || argument.purity(self.declarations) <= Purity::Allocates
+                Condition::JoinedArguments
+                    .allows(!has_worked || argument.purity(self.declarations) <= Purity::Allocates)
             });
             let performs = if effect.does_work { effect.reach.clone() } else { Default::default() };
             match &mut term {
                 Term::Strict(Operator::Call(operations), operands)
-                    if can_wait && operations.is_empty() =>
+                    if can_wait && Condition::JoinedOperations.allows(operations.is_empty()) =>
                 {
                     *operations = performs;
                     operands.push(argument);

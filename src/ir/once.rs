@@ -1,8 +1,9 @@
 //! Removes the flag that elaboration gives each clause of a `[@@once]` operation, where the clause
-//! is sure to keep to the limit.
+//! is sure to resume at most once. The flag is what makes a second `resume` fail.
 
 use super::{Clause, Operator, Program, Resumptions, Term, roots_mut};
 use crate::core::{Pattern, Variable};
+use crate::sabotage::Condition;
 
 pub fn remove_needless_flags(program: &mut Program) {
     let once = &program.declarations.once;
@@ -14,7 +15,9 @@ pub fn remove_needless_flags(program: &mut Program) {
         root.walk_mut(&mut |term| {
             let Term::Handle(_, handler) = term else { return };
             for clause in &mut handler.clauses {
-                if once.contains(clause.operation) && resumptions.is_at_most_once(clause) {
+                if once.contains(clause.operation)
+                    && Condition::DroppedOnceFlag.allows(resumptions.is_at_most_once(clause))
+                {
                     remove_flag(clause);
                 }
             }

@@ -4,6 +4,7 @@ use crate::core::{
     Assertion, Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern,
     Primitive, Purity, Type, TypeName, Variable,
 };
+use crate::sabotage::Condition;
 use crate::source::Span;
 
 #[derive(Clone, Debug)]
@@ -59,7 +60,7 @@ pub struct PrimitiveUse {
     pub primitive: Primitive,
     pub span: Span,
     /// The type at which a polymorphic primitive is used, if it is a scalar: that of the operands
-    /// of a comparison, or of the elements of an array.
+    /// of a comparison, the elements of an array, or the keys of a table.
     pub scalar: Option<Scalar>,
 }
 
@@ -164,14 +165,21 @@ impl Operator {
 }
 
 impl PrimitiveUse {
+    /// A division cannot fail if its divisor is a literal other than zero. A comparison of scalars
+    /// can neither read mutable state nor fail on a function.
     fn purity(&self, operands: &[Term]) -> Purity {
         match (self.primitive, operands) {
             (Primitive::Divide | Primitive::Modulo, [_, Term::Literal(Literal::Int(divisor))])
-                if *divisor != 0 =>
+                if Condition::PureDivision.allows(*divisor != 0) =>
             {
                 Purity::Pure
             }
-            (primitive, _) if primitive.is_comparison() && self.scalar.is_some() => Purity::Pure,
+            (primitive, _)
+                if primitive.is_comparison()
+                    && Condition::PureComparison.allows(self.scalar.is_some()) =>
+            {
+                Purity::Pure
+            }
             (primitive, _) => primitive.purity(),
         }
     }

@@ -90,6 +90,8 @@ pub enum Pattern {
     Record {
         fields: Vec<(Name, Pattern)>,
         complete: bool,
+        /// Whether any of `fields` is mutable.
+        mutable: bool,
     },
     Or(Vec<Pattern>),
     Alias(Box<Pattern>, Variable),
@@ -244,6 +246,27 @@ impl Pattern {
 
     pub fn typed(self, ty: Type) -> Pattern {
         Pattern::Typed(Box::new(self), ty)
+    }
+
+    pub fn reads_mutable_state(&self) -> bool {
+        match self {
+            Pattern::Wildcard
+            | Pattern::Variable(_)
+            | Pattern::Literal(_)
+            | Pattern::Range(..)
+            | Pattern::LocalType(_) => false,
+            Pattern::Array(items) => !items.is_empty(),
+            Pattern::Record { fields, mutable, .. } => {
+                *mutable || fields.iter().any(|(_, part)| part.reads_mutable_state())
+            }
+            Pattern::Construct(_, parts) | Pattern::Tuple(parts) | Pattern::Or(parts) => {
+                parts.iter().any(Pattern::reads_mutable_state)
+            }
+            Pattern::Alias(inner, _)
+            | Pattern::Effect(inner, _)
+            | Pattern::Typed(inner, _)
+            | Pattern::Exception(inner) => inner.reads_mutable_state(),
+        }
     }
 
     /// Adds the variables that it binds, each once.

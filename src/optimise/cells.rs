@@ -5,6 +5,7 @@
 use super::spine::{self, Binding};
 use crate::core::{Declarations, Pattern, Primitive, Purity, Variable};
 use crate::ir::{Operator, Program, Term, roots_mut};
+use crate::sabotage::Condition;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many cells are remembered, and how many bindings ahead a second write is looked for.
@@ -69,12 +70,15 @@ impl Forwarding<'_> {
         *term = spine::enclose(bindings.into_iter(), last);
     }
 
+    /// A write is skipped if the same variable is written again before anything reads or acts.
     fn is_overwritten(&self, cell: Variable, later: &[Binding]) -> bool {
         let is_blind = |binding: &&Binding| match binding {
             Binding::LetRec(_) => true,
             Binding::Let(pattern, value) => {
-                !pattern.reads_mutable_state(self.declarations)
-                    && value.purity(self.declarations) <= Purity::Allocates
+                let purity = value.purity(self.declarations);
+                let reads =
+                    pattern.reads_mutable_state(self.declarations) || purity == Purity::Reads;
+                purity < Purity::Acts && Condition::OverwrittenCell.allows(!reads)
             }
         };
         let next = later.iter().take(WINDOW).find(|binding| !is_blind(binding));
@@ -111,11 +115,13 @@ impl Forwarding<'_> {
             }
             Some((Increment | Decrement, &[Term::Variable(cell)])) => self.forget(cell, contents),
             _ => {
-                // A guard could write, and so could a condition that is not yet an atom.
+                // A branch knows what the cells hold only if nothing runs before it. A guard could
+                // write, and so could a condition that is not yet an atom.
                 let runs_at_once = match &*value {
                     Term::If(first, ..) => first.is_atom(),
                     Term::Match(first, cases) => {
-                        first.is_atom() && cases.iter().all(|case| case.guard.is_none())
+                        let is_unguarded = cases.iter().all(|case| case.guard.is_none());
+                        first.is_atom() && Condition::ReadAfterGuard.allows(is_unguarded)
                     }
                     _ => false,
                 };
@@ -124,7 +130,11 @@ impl Forwarding<'_> {
                     _ => self
                         .block(part, if runs_at_once { contents.clone() } else { Contents::new() }),
                 });
-                if !contents.is_empty() && value.purity(self.declarations) == Purity::Acts {
+                // Whatever acts may write any cell.
+                if !contents.is_empty()
+                    && !Condition::ReadAfterAction
+                        .allows(value.purity(self.declarations) < Purity::Acts)
+                {
                     contents.clear();
                 }
             }
@@ -132,10 +142,12 @@ impl Forwarding<'_> {
         contents.drain(..contents.len().saturating_sub(WINDOW));
     }
 
-    /// Forgets every cell that could be this one.
+    /// Forgets every cell that could be this one. Two variables are surely two cells only if each is
+    /// bound to a `ref …` of its own.
     fn forget(&self, written: Variable, contents: &mut Contents) {
         let is_allocated = |cell| self.allocated.contains(&cell);
-        contents
-            .retain(|&(cell, _)| cell != written && is_allocated(cell) && is_allocated(written));
+        let is_apart =
+            |cell| Condition::ReadAfterWrite.allows(is_allocated(cell) && is_allocated(written));
+        contents.retain(|&(cell, _)| cell != written && is_apart(cell));
     }
 }

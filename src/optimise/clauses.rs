@@ -5,6 +5,7 @@ use crate::core::{
     Variable, Variables,
 };
 use crate::ir::{Clause, Operator, Term, fresh_variable};
+use crate::sabotage::Condition;
 
 /// How the paths of a clause end, where each either resumes as its last act or never does.
 #[derive(Default)]
@@ -18,20 +19,22 @@ pub struct Endings {
     pub performs_last: OperationSet,
 }
 
+/// What is known of the program's operations.
+#[derive(Clone, Copy)]
+pub struct Operations<'p> {
+    pub declarations: &'p Declarations,
+    pub never_resumed: &'p OperationSet,
+}
+
 impl Endings {
     /// `None` if the clause does anything else with its resumption.
-    pub fn of(clause: &Clause, declarations: &Declarations) -> Option<Endings> {
+    pub fn of(clause: &Clause, operations: Operations) -> Option<Endings> {
         let mut endings = Endings::default();
-        endings.add(&clause.body, clause.resumption, declarations)?;
+        endings.add(&clause.body, clause.resumption, operations)?;
         Some(endings)
     }
 
-    fn add(
-        &mut self,
-        term: &Term,
-        resumption: Variable,
-        declarations: &Declarations,
-    ) -> Option<()> {
+    fn add(&mut self, term: &Term, resumption: Variable, operations: Operations) -> Option<()> {
         let (before, tails): (Vec<&Term>, Vec<&Term>) = match term {
             Term::Let(_, value, body) => (vec![value], vec![body]),
             Term::LetRec(group, body) => {
@@ -48,7 +51,7 @@ impl Endings {
                     self.resumes = true;
                     (vec![value], Vec::new())
                 }
-                None if never_returns(term, declarations) => (vec![term], Vec::new()),
+                None if never_returns(term, operations) => (vec![term], Vec::new()),
                 None if is_operation(term) => {
                     self.aborts = true;
                     (vec![term], Vec::new())
@@ -66,7 +69,7 @@ impl Endings {
             }
             self.performs.insert_all(&part.performs());
         }
-        tails.into_iter().try_for_each(|tail| self.add(tail, resumption, declarations))
+        tails.into_iter().try_for_each(|tail| self.add(tail, resumption, operations))
     }
 }
 
@@ -75,13 +78,13 @@ impl Endings {
 pub fn remove_resume(
     body: &mut Term,
     resumption: Variable,
-    declarations: &Declarations,
+    operations: Operations,
     variables: &mut Variables,
     leave: &impl Fn(Term) -> Term,
 ) {
     body.for_each_ending_mut(&mut |last| match resumed_value(last, resumption) {
         Some(value) => *last = value.clone(),
-        None if never_returns(last, declarations) => {}
+        None if never_returns(last, operations) => {}
         None if is_operation(last) => {
             let result = fresh_variable(variables, "result");
             *last = Term::bind(result, last.take(), leave(Term::Variable(result)));
@@ -120,8 +123,9 @@ fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {
     }
 }
 
-/// Whether the term has every type, and so can have no value.
-fn never_returns(term: &Term, declarations: &Declarations) -> bool {
+/// Whether the term gives no value and has every type, so that it can stay where a clause is
+/// expected to give the value to resume with.
+fn never_returns(term: &Term, operations: Operations) -> bool {
     let Term::Strict(operator, _) = term else { return false };
     match operator {
         Operator::AssertionFailure(_) | Operator::Unreachable => true,
@@ -129,10 +133,12 @@ fn never_returns(term: &Term, declarations: &Declarations) -> bool {
             matches!(used.primitive, Primitive::Failwith | Primitive::InvalidArg | Primitive::Exit)
         }
         Operator::Perform(operation) => {
-            let info = &declarations.operations[*operation];
-            // A handler chooses the operation's arguments, and so can have values of those.
-            matches!(info.result, Template::Parameter(result)
-                if result < info.quantified.len() && !info.parameter.mentions(result))
+            let info = &operations.declarations.operations[*operation];
+            let Template::Parameter(result) = info.result else { return false };
+            let has_every_type = result < info.quantified.len() && !info.parameter.mentions(result);
+            // The type alone does not tell, since an `external` can make a value of any type.
+            let is_never_resumed = operations.never_resumed.contains(*operation);
+            Condition::EndingWithoutValue.allows(has_every_type && is_never_resumed)
         }
         _ => false,
     }

@@ -3,6 +3,7 @@
 use super::spine::{self, Binding};
 use crate::core::{Declarations, Purity, Variable};
 use crate::ir::{Function, Program, Term};
+use crate::sabotage::Condition;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashSet;
@@ -42,8 +43,11 @@ impl Sweep<'_> {
     fn binding(&mut self, binding: Binding, body: Term) -> Term {
         match binding {
             Binding::Let(pattern, mut value) => {
+                // An unused value is skipped if at most it reads. A call or a loop may not end, so
+                // it counts as acting.
                 if !pattern.variables().iter().any(|variable| self.used.contains(variable))
-                    && value.purity(self.declarations) <= Purity::Reads
+                    && Condition::UnusedValue
+                        .allows(value.purity(self.declarations) <= Purity::Reads)
                 {
                     self.changed = true;
                     return body;

@@ -5,6 +5,7 @@ use super::spine::{self, Binding};
 use super::uses::Uses;
 use crate::core::{Declarations, Pattern, Purity, Variable};
 use crate::ir::{Program, Term};
+use crate::sabotage::Condition;
 
 /// How many nodes are searched for a variable's use, which keeps the pass linear.
 const REACH: usize = 64;
@@ -57,7 +58,8 @@ impl Nesting<'_> {
         });
     }
 
-    /// Looks for `variable` in what `term` evaluates before anything that can be observed.
+    /// Looks for a use of `variable` to which its value can move: one that runs exactly once, with
+    /// only pure operators before it.
     fn search<'t>(
         &self,
         term: &'t mut Term,
@@ -78,7 +80,8 @@ impl Nesting<'_> {
                         outcome => return outcome,
                     }
                 }
-                return if is_pure { Search::Clear } else { Search::Blocked };
+                let can_pass = Condition::NestedValue.allows(is_pure);
+                return if can_pass { Search::Clear } else { Search::Blocked };
             }
             // Moving a computation into a value would stop OCaml from generalising it.
             Term::Let(_, bound, _)

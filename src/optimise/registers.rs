@@ -2,9 +2,13 @@
 //!
 //! OCaml keeps a `ref` in a register only if no closure holds it. So each round of the loop gets a
 //! `ref` of its own, made from a new parameter, and the last round writes it back.
+//!
+//! The `ref` itself is then out of date while the loop runs. So no closure, data or other variable
+//! may hold it, and its scope may perform nothing: a second `resume` would go back to old contents.
 
 use crate::core::{Pattern, Primitive, Variable, Variables};
 use crate::ir::{Function, Operator, Program, Term, fresh_variable, roots_mut};
+use crate::sabotage::Condition;
 
 /// Beyond this many, OCaml passes arguments through memory.
 const MOST_PARAMETERS: usize = 8;
@@ -19,12 +23,16 @@ pub fn keep_cells_in_registers(program: &mut Program) {
                 && matches!(&**value, Term::Strict(Operator::Primitive(used), _) if used.primitive == Primitive::Ref)
                 && scope.size_up_to(LARGEST_SCOPE) < LARGEST_SCOPE
                 && is_private(scope, *cell, true)
-                && scope.performs().is_empty()
+                && is_never_captured(scope)
             {
                 promote_in_loops(scope, *cell, &mut program.variables);
             }
         });
     }
+}
+
+fn is_never_captured(term: &Term) -> bool {
+    Condition::CellInParameterUnderHandler.allows(term.performs().is_empty())
 }
 
 /// The `ref` that a primitive reads or writes, and its other operands.
@@ -47,14 +55,16 @@ fn is_private(term: &Term, cell: Variable, allows_loops: bool) -> bool {
         return others.iter().all(|other| is_private(other, cell, allows_loops));
     }
     match term {
-        Term::Variable(_) | Term::Function(_) | Term::Handle(..) => !term.mentions(cell),
+        Term::Variable(_) | Term::Function(_) | Term::Handle(..) => {
+            Condition::CellInParameter.allows(!term.mentions(cell))
+        }
         Term::LetRec(group, body) => {
             let is_harmless = |(name, function): &(Variable, Function)| {
                 !function.body.mentions(cell)
                     || allows_loops
                         && group.len() == 1
                         && function.parameters.len() < MOST_PARAMETERS
-                        && function.body.performs().is_empty()
+                        && is_never_captured(&function.body)
                         && is_private(&function.body, cell, false)
                         && only_tail_calls(&function.body, *name, function.parameters.len())
                         && only_direct_calls(body, *name, function.parameters.len())

@@ -5,12 +5,13 @@
 //! however it is left. That is right as long as no continuation ever holds a part of the handler,
 //! and no OCaml code runs the program's functions.
 
-use super::clauses::{self, Endings};
+use super::clauses::{self, Endings, Operations};
 use super::spine::{self, Binding};
 use crate::core::{
     Constructor, Declarations, Operation, OperationSet, Pattern, Primitive, Variable, Variables,
 };
 use crate::ir::{Case, Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
+use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
 
 pub fn bind_clauses_dynamically(program: &mut Program) {
@@ -50,7 +51,9 @@ fn choose_operations(
         let resumed = handler.operations().without(never);
         let mut involved = body.performs().union(&resumed);
         for clause in handler.clauses.iter().filter(|clause| resumed.contains(clause.operation)) {
-            if let Some(endings) = Endings::of(clause, declarations) {
+            if let Some(endings) =
+                Endings::of(clause, Operations { declarations, never_resumed: never })
+            {
                 involved.insert_all(&endings.performs);
                 clauses.push((clause.operation, endings));
             } else {
@@ -59,10 +62,10 @@ fn choose_operations(
         }
         handlers.push((resumed, involved));
     });
-    while handlers
-        .iter()
-        .any(|(own, involved)| involved.meets(&capturing) && capturing.insert_all(own))
-    {}
+    // A handler that a continuation can hold would not fill its slots again when that is resumed.
+    while handlers.iter().any(|(own, involved)| {
+        !Condition::Slot.allows(!involved.meets(&capturing)) && capturing.insert_all(own)
+    }) {}
     clauses.retain(|(operation, _)| !capturing.contains(*operation));
     let mut leaving = never.clone();
     while clauses.iter().any(|(operation, endings)| {
@@ -158,7 +161,8 @@ impl Slots<'_> {
         let afterwards = self.remaining(&all_paths.collect());
         let (bound, mut kept): (Vec<_>, Vec<_>) =
             handler.clauses.into_iter().partition(|clause| own.contains(clause.operation));
-        let endings = bound.iter().map(|clause| Endings::of(clause, self.declarations));
+        let known = Operations { declarations: self.declarations, never_resumed: &self.never };
+        let endings = bound.iter().map(|clause| Endings::of(clause, known));
         let endings: Vec<Endings> = endings.flatten().collect();
         let forwarded: OperationSet = endings.iter().flat_map(|one| one.performs.iter()).collect();
         let outer = self.save(&forwarded.intersection(&self.operations).union(&own));
@@ -222,7 +226,8 @@ impl Slots<'_> {
                 Term::Strict(Operator::Construct(Constructor::SOME), vec![Term::delay(rest)]);
             Term::write(frame.cell, rest, clauses::perform_jump(jump))
         };
-        clauses::remove_resume(&mut body, resumption, self.declarations, self.variables, &leave);
+        let known = Operations { declarations: self.declarations, never_resumed: &self.never };
+        clauses::remove_resume(&mut body, resumption, known, self.variables, &leave);
         self.call_outer_clauses(&mut body, frame);
         let hidden = body.performs().intersection(&self.operations);
         self.rewrite(&mut body);

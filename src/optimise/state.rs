@@ -12,6 +12,7 @@ use crate::core::{
     Declarations, Operation, OperationSet, Pattern, Primitive, Purity, Variable, Variables,
 };
 use crate::ir::{Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
+use crate::sabotage::Condition;
 
 /// Says whether anything changed.
 pub fn keep_state_in_cells(program: &mut Program) -> bool {
@@ -118,8 +119,9 @@ impl Conversion<'_> {
         let Application { setup, arguments, rest, .. } = application;
         let can_move = |&(pattern, value): &(&Pattern, &Term)| match state.timing {
             Timing::Early => {
-                value.purity(self.declarations) == Purity::Pure
-                    && !pattern.reads_mutable_state(self.declarations)
+                let is_pure = value.purity(self.declarations) == Purity::Pure
+                    && !pattern.reads_mutable_state(self.declarations);
+                Condition::EarlyState.allows(is_pure)
             }
             Timing::Late => {
                 let is_used_later = |&name| rest.is_some_and(|(_, rest)| rest.mentions(name));
@@ -149,7 +151,7 @@ impl Conversion<'_> {
         let start = self.application(*answer, rest)?;
         let crossing = body.performs().without(&handler.operations()).intersection(&self.many_shot);
         // A resumption that escapes could run in the middle of another, and both would use the cell.
-        if crossing.meets(&self.escaping) {
+        if !Condition::SharedState.allows(!crossing.meets(&self.escaping)) {
             return None;
         }
         let width = start.arguments.len();
@@ -164,7 +166,10 @@ impl Conversion<'_> {
             clauses.push(Clause { body, parameter: clause.parameter.clone(), ..*clause });
         }
         let performs = value.performs().union(start.performs);
-        clauses.extend(crossing.iter().map(|operation| self.forward(operation, &state, &performs)));
+        // A second `resume` further out must find the state that the first found.
+        if !Condition::UnsavedState.allows(crossing.is_empty()) {
+            clauses.extend(crossing.iter().map(|it| self.forward(it, &state, &performs)));
+        }
         let (pattern, returned) = handler.return_clause.clone().unwrap_or_else(|| {
             let result = self.fresh("result");
             (Pattern::Variable(result), Term::Variable(result))

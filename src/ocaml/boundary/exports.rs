@@ -161,6 +161,7 @@ pub fn generalised(variable: Variable, ty: Type, value: Expr) -> [Item; 2] {
     let pattern = Pattern::Record {
         fields: vec![(name.clone(), Pattern::Variable(variable))],
         complete: true,
+        mutable: false,
     };
     let definition = Definition::Record(vec![field]);
     let record = TypeDeclaration { name, parameters: Vec::new(), original: None, definition };

@@ -14,6 +14,7 @@ use crate::ir::calls::{KnownFunctions, callee, performed_by};
 use crate::ir::{
     ForLoop, Function, Item, Operator, PrimitiveUse, Program, Scalar, Term, fresh_variable,
 };
+use crate::sabotage::Condition;
 use crate::source::{Name, Span};
 use std::collections::LinkedList;
 
@@ -34,7 +35,10 @@ pub fn make_explicit(
                 orderer.callees.note_parameters(function);
                 orderer.function(*name, function);
             }
-            Item::Let { value, .. } => _ = orderer.block(value),
+            Item::Let { pattern, value, .. } => {
+                let of_value = orderer.block(value);
+                orderer.finish_before_matching(pattern, value, &of_value);
+            }
             Item::LetRec(group) => {
                 group.iter().for_each(|(_, function)| orderer.callees.note_parameters(function));
                 orderer.group(group);
@@ -121,6 +125,7 @@ impl Orderer<'_> {
                     }
                     (_, value) => self.split(value),
                 };
+                self.finish_before_matching(pattern, value, &split.of_rest);
                 split.of_rest.cells = split.of_rest.cells.bound();
                 split.of_rest.add(&self.matching(pattern));
                 split.of_rest.add(&self.block(body));
@@ -182,13 +187,25 @@ impl Orderer<'_> {
         }
     }
 
+    /// OCaml compiles `let (p, q) = (a, b)` as `let q = b in let p = a`, and so matches `q` before
+    /// `a` has run. That is harmless unless the pattern reads mutable state and the value acts.
+    /// Otherwise the value gets a name, which hides the tuple.
+    fn finish_before_matching(&mut self, pattern: &Pattern, value: &mut Term, of_value: &Facts) {
+        let is_observable =
+            of_value.purity == Purity::Acts && pattern.reads_mutable_state(self.declarations);
+        if !Condition::UnnamedTuple.allows(!is_observable) {
+            let whole = fresh_variable(self.variables, "whole");
+            *value = Term::bind(whole, value.take(), Term::Variable(whole));
+        }
+    }
+
     fn strict(&mut self, operator: &Operator, operands: &mut [Term]) -> Split {
         let arguments = operands.len().saturating_sub(1);
         let purity = match (operator, callee(self.known, operands)) {
             (Operator::Call(_), Some(function)) if arguments < function.arity => Purity::Pure,
-            // It may read, and it may never return.
+            // A function that cannot write, fail or perform may still read, or never return.
             (Operator::Call(_), Some(function))
-                if arguments == function.arity && !function.acts =>
+                if arguments == function.arity && Condition::QuietCall.allows(!function.acts) =>
             {
                 Purity::Reads
             }
@@ -211,7 +228,8 @@ impl Orderer<'_> {
         self.operands(vec![term], None, |_, _| hint.into())
     }
 
-    /// Names each operand that captures, or that must run before a later one.
+    /// Names each operand that captures, or that must run before a later one. Two operands can swap
+    /// unless one acts and the other acts or reads, or the first allocates and the second captures.
     fn operands(
         &mut self,
         operands: Vec<&mut Term>,
@@ -221,21 +239,23 @@ impl Orderer<'_> {
         let splits: Vec<_> = operands.into_iter().map(|term| (self.split(term), term)).collect();
         // OCaml copies the fields that `with` keeps in among the operands, not after them.
         let mut later = Facts::new(match operator {
-            Some(update @ Operator::Update(_)) => update.purity(&[], self.declarations),
+            Some(update @ Operator::Update(_)) if !Condition::UnnamedUpdate.is_waived() => {
+                update.purity(&[], self.declarations)
+            }
             _ => Purity::Pure,
         });
         let mut all = Split::whole(Facts::new(Purity::Pure));
         for (index, (mut split, term)) in splits.into_iter().enumerate().rev() {
-            let is_observable = match split.of_rest.purity {
-                Purity::Pure => false,
+            let can_run_late = match split.of_rest.purity {
+                Purity::Pure => true,
                 // Storage that is made before a capture is shared between the runs.
-                Purity::Allocates => self.captures(&later),
-                Purity::Reads => later.purity == Purity::Acts,
-                Purity::Acts => later.purity >= Purity::Reads,
+                Purity::Allocates => Condition::UnnamedAllocation.allows(!self.captures(&later)),
+                Purity::Reads => Condition::UnnamedRead.allows(later.purity < Purity::Acts),
+                Purity::Acts => Condition::UnnamedAction.allows(later.purity < Purity::Reads),
             };
             let may_crash_ocaml =
                 split.of_rest.cells == Cells::Binds && operator.is_some_and(allocates);
-            if is_observable || may_crash_ocaml || self.captures(&split.of_rest) {
+            if !can_run_late || may_crash_ocaml || self.captures(&split.of_rest) {
                 let name = hint(self, index);
                 let variable = fresh_variable(self.variables, &name);
                 let value = std::mem::replace(term, Term::Variable(variable));

@@ -1,47 +1,29 @@
-//! Lets OCaml walk a table or a queue in place, where no program could tell.
+//! Walks a table or a queue in place, where no program could tell.
 //!
-//! The library's `iter` and `fold` walk a copy, since their argument may change the container or be
-//! resumed twice. This runs before the optimiser, which would inline them.
+//! The stdlib's `iter` and `fold` walk a copy, since their function may change the container or be
+//! resumed twice. The copy is skipped if the function, with all that it calls, is in sight, performs
+//! nothing, and changes no container of that kind. This runs before the optimiser, which would inline
+//! the walks.
 
-use crate::core::{
-    OperationSet, Pattern, Primitive, Provenance, Variable, VariableInfo, Variables,
-};
-use crate::ir::{Function, Item, Operator, Program, Term, roots, roots_mut};
-use crate::stdlib::Module;
+use super::containers::{Contact, Container};
+use crate::core::{OperationSet, Pattern, Provenance, Variable, VariableInfo, Variables};
+use crate::ir::{Function, Item, Operator, Program, Term, roots_mut};
+use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
 
-struct Container {
-    module: Module,
-    writers: &'static [Primitive],
-    /// How many arguments `iter` gives to its function. `fold` gives one more.
-    item_parts: usize,
-}
-
-const CONTAINERS: [Container; 2] = {
-    use Primitive::*;
-    let table = &[HashtblAdd, HashtblReplace, HashtblRemove, HashtblClear, HashtblReset];
-    let queue = &[QueueAdd, QueueTake, QueueTakeOpt, QueueClear, QueueTransfer];
-    [
-        Container { module: Module::Hashtbl, writers: table, item_parts: 2 },
-        Container { module: Module::Queue, writers: queue, item_parts: 1 },
-    ]
-};
-
 pub fn walk_in_place(program: &mut Program) {
-    for container in &CONTAINERS {
-        let is_member = |info: &VariableInfo| info.stdlib_module() == Some(container.module);
+    for container in Container::WALKED_IN_PLACE {
+        let is_member = |info: &VariableInfo| info.stdlib_module() == Some(container.module());
         if !program.variables.iter().any(|(_, info)| is_member(info)) {
             continue;
         }
-        let mut finder = Finder { container, harmless: FxHashMap::default() };
+        let mut finder = Finder { container, functions: FxHashMap::default() };
         for item in &program.items {
             match item {
                 Item::Let { pattern, value, .. } => finder.note_binding(pattern, value),
                 Item::LetRec(group) => finder.note_group(group),
             }
-            for root in roots(std::slice::from_ref(item)) {
-                finder.note_locals(root);
-            }
+            item.for_each_term(|root| finder.note_locals(root));
         }
         for root in roots_mut(&mut program.items) {
             finder.replace_walks(root, &mut program.variables);
@@ -49,26 +31,34 @@ pub fn walk_in_place(program: &mut Program) {
     }
 }
 
-struct Finder<'a> {
-    container: &'a Container,
-    /// With its arity, each function that surely performs nothing and changes no such container.
-    harmless: FxHashMap<Variable, usize>,
+/// A function in sight, and the most that a call with all its arguments can do to a container.
+#[derive(Clone, Copy)]
+struct Summary {
+    arity: usize,
+    contact: Contact,
 }
 
-impl Finder<'_> {
+struct Finder {
+    container: Container,
+    functions: FxHashMap<Variable, Summary>,
+}
+
+impl Finder {
     fn note_binding(&mut self, pattern: &Pattern, value: &Term) {
-        if let (Pattern::Variable(name), Some(arity)) = (pattern, self.harmless_arity(value)) {
-            self.harmless.insert(*name, arity);
+        if let (Pattern::Variable(name), Some(summary)) = (pattern, self.summary(value)) {
+            self.functions.insert(*name, summary);
         }
     }
 
+    /// Calls within the group add nothing to what its bodies do, and each member may call any other.
     fn note_group(&mut self, group: &[(Variable, Function)]) {
-        self.harmless.extend(group.iter().map(|(name, it)| (*name, it.parameters.len())));
-        if !group.iter().all(|(_, function)| self.is_harmless(&function.body)) {
-            for (name, _) in group {
-                self.harmless.remove(name);
-            }
-        }
+        let members = |contact| {
+            let summary = move |it: &Function| Summary { arity: it.parameters.len(), contact };
+            group.iter().map(move |(name, function)| (*name, summary(function)))
+        };
+        self.functions.extend(members(Contact::None));
+        let contacts = group.iter().map(|(_, function)| self.contact(&function.body));
+        self.functions.extend(members(contacts.fold(Contact::None, Contact::max)));
     }
 
     fn note_locals(&mut self, root: &Term) {
@@ -79,46 +69,60 @@ impl Finder<'_> {
         });
     }
 
-    fn harmless_arity(&self, function: &Term) -> Option<usize> {
+    fn summary(&self, function: &Term) -> Option<Summary> {
         match function {
-            Term::Variable(name) => self.harmless.get(name).copied(),
-            Term::Function(it) => self.is_harmless(&it.body).then_some(it.parameters.len()),
+            Term::Variable(name) => self.functions.get(name).copied(),
+            Term::Function(it) => {
+                Some(Summary { arity: it.parameters.len(), contact: self.contact(&it.body) })
+            }
             _ => None,
         }
     }
 
-    fn takes_harmlessly(&self, function: &Term, arguments: usize) -> bool {
-        self.harmless_arity(function).is_some_and(|arity| arguments <= arity)
+    fn contact_of_call(&self, function: &Term, arguments: usize) -> Contact {
+        let summary = self.summary(function).filter(|summary| arguments <= summary.arity);
+        summary.map_or(Contact::Changes, |summary| summary.contact)
     }
 
-    fn is_harmless(&self, term: &Term) -> bool {
-        let mut is_harmless = match term {
+    fn contact(&self, term: &Term) -> Contact {
+        let mut contact = match term {
             // Making a function does nothing.
-            Term::Function(_) => return true,
-            Term::LetRec(_, body) => return self.is_harmless(body),
-            Term::Handle(..) | Term::Strict(Operator::Perform(_), _) => false,
-            Term::Strict(Operator::Primitive(used), _) => {
-                !self.container.writers.contains(&used.primitive)
-            }
+            Term::Function(_) => return Contact::None,
+            Term::LetRec(_, body) => return self.contact(body),
+            Term::Handle(..) | Term::Strict(Operator::Perform(_), _) => Contact::Changes,
+            Term::Strict(Operator::Primitive(used), _) => self.container.contact(used),
             Term::Strict(Operator::Call(_), operands) => {
-                self.takes_harmlessly(&operands[0], operands.len() - 1)
+                self.contact_of_call(&operands[0], operands.len() - 1)
             }
-            _ => true,
+            _ => Contact::None,
         };
-        term.for_each_part(|part| is_harmless = is_harmless && self.is_harmless(part));
-        is_harmless
+        term.for_each_part(|part| {
+            if contact < Contact::Changes {
+                contact = contact.max(self.contact(part));
+            }
+        });
+        contact
+    }
+
+    /// The module whose walk can stand for ours, when that gives `function` so many arguments.
+    fn walker(&self, function: &Term, arguments: usize) -> Option<&'static str> {
+        self.container.walker(match self.contact_of_call(function, arguments) {
+            Contact::Changes if Condition::WalkInPlace.is_waived() => Contact::None,
+            Contact::Inspects if Condition::WalkThatMarks.is_waived() => Contact::None,
+            contact => contact,
+        })
     }
 
     fn replace_walks(&self, term: &mut Term, variables: &mut Variables) {
-        let Container { module, item_parts, .. } = *self.container;
         if let Term::Strict(Operator::Call(performs), operands) = term
             && let [Term::Variable(callee), function, rest @ ..] = &mut operands[..]
             && let info @ VariableInfo { name, .. } = &variables[*callee]
-            && info.stdlib_module() == Some(module)
+            && info.stdlib_module() == Some(self.container.module())
             && matches!((name.as_str(), rest.len()), ("iter", 1) | ("fold", 2))
-            && self.takes_harmlessly(function, item_parts + rest.len() - 1)
+            && let Some(module) =
+                self.walker(function, self.container.item_parts() + rest.len() - 1)
         {
-            let name = format!("{}.{name}", module.name()).into();
+            let name = format!("{module}.{name}").into();
             let theirs = VariableInfo { name, provenance: Provenance::Ocaml, ..info.clone() };
             *callee = variables.push(theirs);
             *performs = OperationSet::default();

@@ -6,6 +6,7 @@ use crate::core::operators::{Level, infix_levels, is_prefix_operator};
 use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
 use crate::ocaml::names::lexical;
 use crate::ocaml::translate::sites;
+use crate::sabotage::Condition;
 use crate::source::Name;
 use pretty::DocAllocator;
 
@@ -221,9 +222,15 @@ impl<'a> Printer<'a> {
         body: &Expr,
         next: Next,
     ) -> Doc<'a> {
+        // To OCaml a bare `function` is one more parameter, so those before it are matched only when
+        // its argument comes. That is harmless unless they read mutable state.
+        let needs_parentheses = matches!(body, Expr::Function(_))
+            && !Condition::BareFunction
+                .allows(!parameters.iter().any(Pattern::reads_mutable_state));
+        let level = if needs_parentheses { Level::Atom } else { Level::Sequence };
         let parameters = parameters.iter().map(|it| self.text(" ") + self.atomic_pattern(it));
         let head = start + self.arena.concat(parameters) + " " + self.text(arrow);
-        let printed = self.expr(body, Level::Sequence, next);
+        let printed = self.expr(body, level, next);
         match body {
             Expr::Function(_) => head + " " + self.indent(printed, 2),
             // The head is measured apart from the body.

@@ -52,7 +52,7 @@ impl<'a> Printer<'a> {
                 Level::Atom,
                 self.bracketed("[|", self.separated(items.iter().map(part), ";"), "|]"),
             ),
-            Pattern::Record { fields, complete } => {
+            Pattern::Record { fields, complete, .. } => {
                 let fields = fields.iter().map(|(name, value)| match value {
                     Pattern::Variable(same) if self.names[*same] == *name => part(value),
                     _ => self.text(format!("{name} = ")) + part(value),

@@ -4,7 +4,7 @@ use crate::ocaml::ast::{Expr, Item};
 use std::collections::BTreeSet;
 
 /// In order of dependency.
-const MODULES: [(&str, &str); 8] = [
+const MODULES: [(&str, &str); 9] = [
     ("Fail", include_str!("../../../runtime-ml/src/fail.ml")),
     ("Checked", include_str!("../../../runtime-ml/src/checked.ml")),
     ("Sites", include_str!("../../../runtime-ml/src/sites.ml")),
@@ -12,6 +12,7 @@ const MODULES: [(&str, &str); 8] = [
     ("Frames", include_str!("../../../runtime-ml/src/frames.ml")),
     ("Rand", include_str!("../../../runtime-ml/src/rand.ml")),
     ("Snapshot", include_str!("../../../runtime-ml/src/snapshot.ml")),
+    ("Unmarked", include_str!("../../../runtime-ml/src/unmarked.ml")),
     ("Show", include_str!("../../../runtime-ml/src/show.ml")),
 ];
 

@@ -233,6 +233,7 @@ impl Translator<'_> {
                         .map(|(it, part)| (self.declared[*it].clone(), self.pattern(part))),
                 ),
                 complete: fields.len() == self.declared.source.fields(fields[0].0.record).len(),
+                mutable: fields.iter().any(|(it, _)| self.declared.source.field(*it).mutable),
             },
             core::Pattern::Or(alternatives) => Pattern::Or(all(alternatives)),
             core::Pattern::Alias(inner, name) => {

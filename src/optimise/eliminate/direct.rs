@@ -6,8 +6,9 @@ use super::twins::Twinning;
 use super::{Elimination, Method};
 use crate::core::{Operation, OperationSet, Pattern, Primitive, Variable};
 use crate::ir::{Clause, Handler, Term};
-use crate::optimise::clauses::{Endings, declare_jump, perform_jump, remove_resume};
+use crate::optimise::clauses::{Endings, Operations, declare_jump, perform_jump, remove_resume};
 use crate::optimise::copy::{Position, Rebuild};
+use crate::sabotage::Condition;
 
 /// How an aborting path leaves the handler's body.
 #[derive(Clone, Copy)]
@@ -19,7 +20,9 @@ struct Exit {
 
 impl Elimination<'_, '_> {
     pub(super) fn eliminate_directly(&mut self, body: &Term, handler: &Handler) -> Option<Term> {
-        let shapes = handler.clauses.iter().map(|c| Some((c, Endings::of(c, self.declarations)?)));
+        let known =
+            Operations { declarations: self.declarations, never_resumed: &self.never_resumed };
+        let shapes = handler.clauses.iter().map(|c| Some((c, Endings::of(c, known)?)));
         let (mut kept, mut removed): (Vec<_>, Vec<_>) = shapes
             .collect::<Option<Vec<_>>>()?
             .into_iter()
@@ -28,7 +31,8 @@ impl Elimination<'_, '_> {
             clauses.iter().flat_map(|(_, endings)| endings.performs.iter()).collect()
         };
         // A clause runs outside its handler, so what stays of the handler must not catch its operations.
-        if kept.iter().any(|(clause, _)| performed(&removed).contains(clause.operation)) {
+        let catches = kept.iter().any(|(clause, _)| performed(&removed).contains(clause.operation));
+        if !Condition::ClauseUnderOwnHandler.allows(!catches) {
             removed.append(&mut kept);
         }
         if removed.is_empty() {
@@ -44,24 +48,22 @@ impl Elimination<'_, '_> {
         let mut twinning =
             Twinning::new(&plan, &self.definitions, Method::Direct, added, self.variables);
         let exit = jump.map(|jump| Exit { jump, cell: twinning.copier.fresh("rest") });
+        let known =
+            Operations { declarations: self.declarations, never_resumed: &self.never_resumed };
         let mut functions = Vec::new();
         for (clause, _) in removed {
             let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
             twinning.clauses.insert(clause.operation, name);
             let Clause { parameter, resumption, mut body, .. } =
                 twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
-            remove_resume(
-                &mut body,
-                resumption,
-                self.declarations,
-                twinning.copier.variables,
-                &|rest| match exit {
+            remove_resume(&mut body, resumption, known, twinning.copier.variables, &|rest| {
+                match exit {
                     Some(Exit { jump, cell }) => {
                         Term::write(cell, Term::delay(rest), perform_jump(jump))
                     }
                     None => rest,
-                },
-            );
+                }
+            });
             functions.push((name, Term::function(vec![parameter], body)));
         }
         let body = twinning.convert_body(body, None)?;

@@ -11,7 +11,7 @@ mod direct;
 mod plan;
 mod twins;
 
-use super::clauses::Endings;
+use super::clauses::{Endings, Operations};
 use super::spine;
 use crate::core::{Declarations, OperationSet, Pattern, Variable, Variables};
 use crate::ir::{Function, Handler, Program, Resumptions, Term};
@@ -33,10 +33,11 @@ pub fn eliminate_handlers(program: &mut Program, method: Method, size_limit: usi
     let room = size_limit.saturating_sub(spine::size(&program.items));
     let never_resumed = Resumptions::of(program).never;
     let mut term = spine::take(program);
+    let known = Operations { declarations: &program.declarations, never_resumed: &never_resumed };
     let mut elimination = Elimination {
         method,
         definitions: definitions(&term),
-        capturing: capturing_operations(&term, &program.declarations),
+        capturing: capturing_operations(&term, known),
         never_resumed,
         declarations: &mut program.declarations,
         variables: &mut program.variables,
@@ -98,12 +99,12 @@ fn defined_functions(term: &Term) -> impl Iterator<Item = (Variable, &Function)>
 }
 
 /// The operations that have a clause which needs its continuation as a value.
-fn capturing_operations(program: &Term, declarations: &Declarations) -> OperationSet {
+fn capturing_operations(program: &Term, known: Operations) -> OperationSet {
     let mut capturing = OperationSet::default();
     program.walk(&mut |term| {
         let Term::Handle(_, handler) = term else { return };
         for clause in &handler.clauses {
-            if Endings::of(clause, declarations).is_none() {
+            if Endings::of(clause, known).is_none() {
                 capturing.insert(clause.operation);
             }
         }

@@ -7,6 +7,7 @@ use super::conventions::{Conventions, Place};
 use super::{Elimination, Method, defined_functions};
 use crate::core::{OperationSet, Variable};
 use crate::ir::{Handler, Operator, Term};
+use crate::sabotage::Condition;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each layer of continuations adds a parameter to every function, so a deep stack of them would
@@ -124,7 +125,9 @@ impl Planner<'_, '_, '_> {
             return None;
         }
         // The clauses will run inside this handler, which must not catch what they perform.
-        if handler.operations().meets(self.forwarded) && body.can_perform(&self.plan.handled) {
+        let catches =
+            handler.operations().meets(self.forwarded) && body.can_perform(&self.plan.handled);
+        if !Condition::ClauseUnderInnerHandler.allows(!catches) {
             return None;
         }
         self.scan(body, false)?;

@@ -2,6 +2,7 @@
 
 use crate::core::{Constructor, OperationSet, Pattern, Variable};
 use crate::ir::{Function, Operator, Term};
+use crate::sabotage::Condition;
 use std::rc::Rc;
 
 /// No larger function or recursive group is ever copied.
@@ -137,7 +138,8 @@ fn static_parameters(group: &[(Variable, Function)]) -> Vec<Vec<usize>> {
     (0..group[0].1.parameters.len()).filter_map(|first| follow(group, &calls, first)).collect()
 }
 
-/// Where each member receives the value of the first member's parameter, if every call passes it on.
+/// Where each member receives the value of the first member's parameter, if every call passes it on
+/// unchanged. Only then can the parameter give way to its first argument.
 fn follow(
     group: &[(Variable, Function)],
     calls: &[RecursiveCall],
@@ -151,7 +153,8 @@ fn follow(
         let is_parameter = |argument: &Term| argument.as_variable() == Some(parameter);
         for call in calls.iter().filter(|call| call.caller == caller) {
             match places[call.callee] {
-                Some(place) if is_parameter(&call.arguments[place]) => {}
+                Some(place)
+                    if Condition::FixedParameter.allows(is_parameter(&call.arguments[place])) => {}
                 Some(_) => return None,
                 None => {
                     let place = call.arguments.iter().position(is_parameter)?;

@@ -6,6 +6,7 @@ use super::callee::{Definition, Group, SMALL, Traits};
 use crate::core::{Literal, OperationSet, Pattern, Variable};
 use crate::ir::{Function, Operator, Term, fresh_variable};
 use crate::optimise::copy::{Copier, Rebuild};
+use crate::sabotage::Condition;
 use crate::stdlib;
 
 /// A body of this size is no more than the call that it replaces.
@@ -220,8 +221,9 @@ fn remove_fixed<T>(
 /// A body that served every caller now serves one, which performs no more than `bound`.
 fn narrow(term: &mut Term, bound: &OperationSet) {
     match term {
-        // What a handler encloses can run after the call has returned, through a resumption.
-        Term::Function(_) | Term::Handle(..) => {}
+        // The bound says nothing of code that can run after the call has returned, or whose
+        // operations a handler in the body takes.
+        Term::Function(_) | Term::Handle(..) if !Condition::NarrowedBody.is_waived() => {}
         Term::LetRec(_, body) => narrow(body, bound),
         _ => {
             if let Term::Strict(Operator::Call(performs), _) = term {

@@ -3,6 +3,7 @@
 use super::Simplifier;
 use crate::core::{Field, Literal, Pattern, Primitive, Variable};
 use crate::ir::{Case, Operator, Term};
+use crate::sabotage::Condition;
 
 /// Ordered so that the outcome for several patterns together is the least of theirs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,10 +20,13 @@ impl From<bool> for Outcome {
 }
 
 impl Simplifier<'_> {
+    /// A later read of a part can become the operand that made it, if no field is mutable.
     pub(super) fn remember_data(&mut self, name: Variable, operator: &Operator, operands: &[Term]) {
         let is_immutable = match operator {
             Operator::Tuple | Operator::Construct(_) => true,
-            Operator::Record(fields) => !self.declarations.has_mutable_field(fields[0].record),
+            Operator::Record(fields) => {
+                Condition::KnownData.allows(!self.declarations.has_mutable_field(fields[0].record))
+            }
             _ => false,
         };
         let can_repeat = |operand: &Term| {
@@ -81,7 +85,8 @@ impl Simplifier<'_> {
         matches
     }
 
-    /// If the case that runs is known, binds its pattern and takes its body.
+    /// If the case that runs is known, binds its pattern and takes its body. It must have no guard,
+    /// and the patterns before it must be sure to fail, so that none of their guards is skipped.
     pub(super) fn choose_case(&mut self, scrutinee: &Term, cases: &mut [Case]) -> Option<Term> {
         if let [Case { pattern, guard: None, body }] = cases {
             self.bind(std::mem::replace(pattern, Pattern::Wildcard), scrutinee.clone());
@@ -91,7 +96,8 @@ impl Simplifier<'_> {
             self.test(&case.pattern, scrutinee, &mut Vec::new()) != Outcome::Fails
         };
         let case = cases.iter_mut().find(may_match)?;
-        let is_chosen = case.guard.is_none() && self.bind_parts(&case.pattern, scrutinee);
+        let is_chosen = Condition::KnownCase.allows(case.guard.is_none())
+            && self.bind_parts(&case.pattern, scrutinee);
         self.changed |= is_chosen;
         is_chosen.then(|| case.body.take())
     }

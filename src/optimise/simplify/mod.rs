@@ -12,6 +12,7 @@ use super::spine::{self, Binding};
 use super::uses::Uses;
 use crate::core::{Declarations, Literal, OperationSet, Pattern, Variable, Variables};
 use crate::ir::{Case, Function, Handler, Operator, Program, Term, fresh_variable};
+use crate::sabotage::Condition;
 use callee::Callee;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -169,8 +170,11 @@ impl Simplifier<'_> {
         }
     }
 
+    /// A body that has become a function lends its parameters, if the earlier ones can be matched
+    /// later: none may read mutable state.
     fn function(&mut self, Function { mut parameters, body }: Function) -> Function {
-        let can_wait = !parameters.iter().any(|p| p.reads_mutable_state(self.declarations));
+        let reads = parameters.iter().any(|p| p.reads_mutable_state(self.declarations));
+        let can_wait = Condition::JoinedFunctions.allows(!reads);
         match self.block(body) {
             Term::Function(inner) if can_wait => {
                 parameters.extend(inner.parameters);
@@ -201,7 +205,8 @@ impl Simplifier<'_> {
         }
     }
 
-    /// Drops the clauses that cannot run, and the handler if that is all of them.
+    /// Drops each clause whose operation no part of the body can perform, and the handler if that
+    /// is all of them.
     fn handle(&mut self, body: Term, mut handler: Handler) -> Term {
         let start = self.bindings.len();
         let last = self.flatten(body);
@@ -213,9 +218,10 @@ impl Simplifier<'_> {
                 _ => false,
             };
             // OCaml code can perform a `[@@once]` operation, whatever its type says.
-            self.declarations.once.contains(clause.operation)
+            let can_run = self.declarations.once.contains(clause.operation)
                 || last.can_perform(&wanted)
-                || self.bindings[start..].iter().any(performs)
+                || self.bindings[start..].iter().any(performs);
+            !Condition::DroppedClause.allows(!can_run)
         });
         self.changed |= handler.clauses.len() < before;
         if handler.clauses.is_empty() {
