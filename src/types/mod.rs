@@ -2,6 +2,15 @@
 //!
 //! Inference is Hindley-Milner with levels, plus inclusions between effect variables. One pass over
 //! the AST checks each expression against the type expected of it and builds its core term.
+//!
+//! Some words that the comments here use:
+//! - An *effect* is the set of operations that a call may perform. An *edge* says that one effect
+//!   is included in another, and a *constant* is a written set, which can gain no operation.
+//! - A variable's *level* says how deeply nested the `let` is that may generalise it. Once a `let`
+//!   has, the variable is a *generic*, and each use of the name gets an *instance* of it.
+//! - A *rigid* variable stands for a type that an operation's caller chooses, so it equals no other.
+//! - A *weak* variable occurs in the type of mutable state, so only a `let` of a value generalises it.
+//! - Names such as TS_Let are those of the paper's rules; see `docs/theory.md`.
 
 mod boundary;
 mod probe;
@@ -38,6 +47,7 @@ use terms::handlers::EnclosingClause;
 
 pub use session::{Grown, Purpose, infer_parts};
 
+/// The error is boxed, so that the common case stays small.
 type Fallible<T> = Result<T, Box<Diagnostic>>;
 
 /// The choice of typing rules that the command line offers.
@@ -54,6 +64,7 @@ impl Default for Rules {
     }
 }
 
+/// A variable's type. With no `quantifier`, it is the same at every use.
 struct Scheme {
     quantifier: Option<Rc<Quantifier>>,
     ty: Type,
@@ -71,14 +82,16 @@ struct Inference {
     level: Level,
     /// The effect of the expression being checked.
     ambient: Type,
+    /// The operation clauses around that expression, innermost last.
     clauses: Vec<EnclosingClause>,
-    /// The variables that annotations have named, and the level at which a new one starts.
+    /// The variables, such as `'a`, that this item's annotations have named so far.
     annotation_variables: Vec<(Name, Kind, Type)>,
+    /// The level that a new one of those gets.
     annotation_level: Level,
     /// The one node of each built-in type that takes no argument.
     base_types: Table<TypeName, Type>,
     items: Vec<(Origin, core::Item)>,
-    /// For each item so far: how many nodes there were before it, and its place.
+    /// For each item so far: the size of the store before it, and where an error about it points.
     item_starts: Vec<(usize, Span)>,
     /// The names that the entry file exports, in order.
     top_level: Vec<Variable>,
@@ -229,7 +242,7 @@ impl Inference {
         self.settle(span)
     }
 
-    /// Requires what follows for the arguments of operations, now that `span` has been checked.
+    /// Makes the checks on operations' arguments that the solver has put off. An error points at `span`.
     fn settle(&mut self, span: Span) -> Fallible<()> {
         self.require_budget(span)?;
         self.store.settle().map_err(|unmet| self.unmet_error(*unmet, span))

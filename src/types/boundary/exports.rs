@@ -15,7 +15,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// Where a warning about an export points.
 #[derive(Default)]
 pub struct Definitions {
-    /// Those of the entry file only: another file may well have parts for Reprise alone.
+    /// Only the entry file's. Another file may well have values that are not meant for OCaml, so
+    /// leaving one out gets no warning.
     values: FxHashMap<Variable, Span>,
     pub operations: FxHashMap<Operation, Span>,
 }
@@ -118,7 +119,7 @@ impl Exporter<'_> {
         exports.operations.retain(|&(_, operation)| self.admits(operation));
         modules.sort_by(|first, second| first.0.cmp(&second.0));
         for (name, module) in modules {
-            // The signature must be able to name OCaml's own.
+            // The interface must still be able to name OCaml's own `Stdlib`.
             let name = if name == "Stdlib" { "Stdlib_".into() } else { name };
             let inner = self.module(&module);
             exports.modules.extend((!inner.is_empty()).then_some((name, inner)));

@@ -21,7 +21,7 @@ impl Inference {
             .ok_or_else(|| not_a_name(target, "value", "\"Sys.getenv_opt\" or \"( + )\""))?;
         let claimed = self.claimed_type(ty)?;
         self.settle(ty.span)?;
-        // OCaml's value may keep what it is given.
+        // OCaml's value may store what it is given, so its type variables are weak.
         self.weaken(claimed, ty.span)?;
         let variable = self.declare(name.name.clone(), claimed);
         let generics = self.generalise(claimed, &[variable], true);
@@ -31,7 +31,8 @@ impl Inference {
         Ok(variable)
     }
 
-    /// Its variables need no binder, as in an annotation, but its arrows are pure unless marked.
+    /// The type that an `external` declares. As in an annotation, its variables need no binder; but
+    /// an arrow with no `!` is pure.
     fn claimed_type(&mut self, ty: &ast::Type) -> Fallible<Type> {
         let mut reader = Reader {
             names: &self.scope.visible,

@@ -14,8 +14,8 @@ fn is_open(error: &Diagnostic) -> bool {
 }
 
 impl Inference {
-    /// At `span`, the variable of a `resume` meets `other`, which is a copy from further out.
-    /// Without `other`, it would leave the argument.
+    /// The error when, at `span`, a `resume`'s own type variable is unified with `other`: the
+    /// clause's, or an outer `resume`'s. Without `other`, it would be known outside the argument.
     pub fn interference(
         &self,
         span: Span,
@@ -59,7 +59,8 @@ impl Inference {
         })
     }
 
-    /// The variable from outside the argument of `resume` that brought in `other`, or an open type.
+    /// The variable to blame: one that is bound outside the argument of `resume` and used in it,
+    /// and whose type holds `other` or, without that, any variable that is not generic.
     fn culprit(&self, span: Span, resume: &Rigid, other: Option<Type>) -> Option<(Variable, Span)> {
         let uses = self.usage.uses.iter().rev().take_while(|(_, at)| resume.span.contains(*at));
         let is_suspect = |leaf: Type, generics: &[Type]| match (&self.store.nodes[leaf], other) {

@@ -78,7 +78,8 @@ impl Inference {
         })
     }
 
-    /// Gives the whole type of `expr` in `error`, if that arose before its parts were looked at.
+    /// A list, tuple or function in the wrong place is refused before its parts are checked. This
+    /// checks them, so that the error can say `int list` and not `'a list`.
     pub fn look_inside(
         &mut self,
         expr: &ast::Expr,
@@ -180,7 +181,8 @@ impl Inference {
         })
     }
 
-    /// Whether a later case of a `match`, which may be meant for an outer one, has the wrong type.
+    /// If a later case of the `inner` match has a pattern of the wrong type, it was probably meant
+    /// for the outer match. Adds that to its error, and says whether there was one.
     pub fn blame_inner_match(&mut self, inner: &[ast::Case]) -> bool {
         let is_swallowed = |error: &&mut Diagnostic| {
             inner.iter().skip(1).any(|case| is_mismatch_at(error, case.pattern.span))
@@ -189,7 +191,8 @@ impl Inference {
         blamed.map(|error| error.notes = vec![INNER_MATCH.to_owned()]).is_some()
     }
 
-    /// Checks one of several expressions that have the type `shared`, which the one at `first` has.
+    /// Checks one of several expressions, such as branches, that must all have the type `shared`.
+    /// `first` keeps the place of the earliest, for an error to point at.
     pub fn check_sibling(
         &mut self,
         expr: &ast::Expr,

@@ -23,7 +23,7 @@ pub struct Usage {
     /// For a variable that is less polymorphic than it looks, its `Quantifier::left_weak`.
     pub left_weak: FxHashMap<Variable, Rc<[(Type, Span)]>>,
     pub clauses: Vec<ClauseSite>,
-    /// Where the uses within the innermost call start.
+    /// The index in `uses` at which those of the innermost call start.
     pub call_start: Option<usize>,
 }
 
@@ -40,7 +40,7 @@ pub struct ClauseSite {
     pub handled_effect: Type,
 }
 
-/// How far the records went at some time.
+/// The lengths of `Usage`'s lists at some time, to find what has been added since.
 #[derive(Clone, Copy)]
 pub struct Since {
     pub sites: usize,

@@ -12,7 +12,8 @@ use rustc_hash::FxHashSet;
 
 const MAX_WARNINGS: usize = 50;
 
-/// A clause whose body has more effects than this behind it is taken to be needed.
+/// The search for an operation that can reach a clause gives up, with no warning, after this many
+/// effect variables.
 const EFFECTS_SEARCHED: usize = 2000;
 
 impl Inference {

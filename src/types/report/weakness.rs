@@ -10,7 +10,7 @@ use crate::types::solver::store::{Node, Rigid};
 const MAKERS_SHOWN: usize = 4;
 
 impl Inference {
-    /// At `span`, the state that `origin` makes would hold a `rigid`.
+    /// The error when, at `span`, a value of type `rigid` would go into the state that `origin` makes.
     pub fn weak_error(&self, span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
         let name = &rigid.name;
         let (owner, label, why) = match rigid.renames {

@@ -1,10 +1,10 @@
 //! The arguments of parameterised operations, in the graph of effects.
 //!
-//! A set holds an operation at one type. Where that type is known, because the set holds the
-//! operation or a handler removes it, every subset is told at once what it would have to hold it at.
-//! Such demands are not compared with each other, so a pure function can run under handlers at two
-//! types; the operation meets them all if it ever arrives. A variable thus carries all that is asked
-//! of it, and a scheme need only copy that.
+//! A set holds an operation at one type: `{int get}` cannot also hold `string get`. Once that type is
+//! known, because the set holds the operation or a handler removes it, every subset gets a *demand*:
+//! "if you ever hold `get`, it is at `int`". Demands are not compared with each other, so a pure
+//! function can run under handlers at two types; an operation that does arrive must fit them all.
+//! A variable thus carries all that is asked of it, and a scheme need only copy that.
 //!
 //! Changing the graph cannot fail. It leaves obligations, which `settle` meets.
 
@@ -32,6 +32,7 @@ pub struct Demand {
     pub span: Span,
 }
 
+/// Why there is a demand, from the weakest reason to the strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
     /// A superset holds the operation.
@@ -42,19 +43,19 @@ pub enum Reason {
     Held,
 }
 
+/// A check that is put off until `settle`, because it can fail.
 pub enum Obligation {
     /// An operation has arrived where there is a demand for it.
-    Meet {
-        arrived: Demand,
-        wanted: Demand,
-    },
+    Meet { arrived: Demand, wanted: Demand },
     /// The arguments occur in a variable of this level.
     Lower(Demand, Level),
     /// The arguments occur in a variable that this place made weak.
     Weaken(Demand, Span),
+    /// A variable has passed `DEMAND_LIMIT`. This always fails.
     StayWithinLimit,
 }
 
+/// Why an obligation has failed.
 pub enum Unmet {
     Clash { conflict: Conflict, arrived: Demand, wanted: Demand },
     Refused(Conflict, Demand),
@@ -142,7 +143,8 @@ impl Store {
         }
     }
 
-    /// The arguments occur in the variable, so they share its level and its weakness.
+    /// Adds `demand` to `effect`. Its arguments are then part of that variable, so they share its
+    /// level and its weakness.
     fn record(&mut self, effect: Type, demand: Demand) {
         self.budget.spend(EDGE_STEPS);
         let &EffectVariable { level, weak, .. } = self.effect(effect);
@@ -209,7 +211,8 @@ impl Store {
 }
 
 impl Demand {
-    /// What follows when its variable becomes weak. What a superset holds is not stored with it.
+    /// What to do when the demand's variable becomes weak. Nothing if only a superset holds the
+    /// operation, since a stored function does not perform it.
     pub fn weakening(&self, origin: Span) -> Option<Obligation> {
         (self.reason != Reason::Beside).then(|| Obligation::Weaken(self.clone(), origin))
     }

@@ -1,4 +1,5 @@
-//! Effect variables and the inclusions between them. Operations follow the edges as they arrive.
+//! Effect variables and the inclusions between them. An operation that is added to one is at once
+//! added to all that include it.
 
 use super::arguments::{Demand, Reason};
 use super::limits::{EDGE_STEPS, ITEMS_PER_STEP, NODE_STEPS};
@@ -31,6 +32,7 @@ pub struct EffectVariable {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Limit {
+    /// The empty effect of the top level, where there is no handler.
     TopLevel,
     /// An annotation, or the use of a declaration.
     Declared(Span),
@@ -41,6 +43,7 @@ pub enum Limit {
 pub struct Edge {
     pub other: Type,
     pub except: OperationSet,
+    /// The call that made this edge, if one did.
     pub call: Option<Span>,
 }
 
@@ -48,6 +51,7 @@ pub struct Edge {
 #[derive(Clone, Copy, Debug)]
 pub struct Cause(u32);
 
+/// A place that an operation passed on its way into a set, for an error to point at.
 pub struct Step {
     span: Span,
     previous: Option<Cause>,
@@ -250,8 +254,9 @@ impl Store {
         }
     }
 
-    /// The variables that `start` is joined to by paths through `is_inner` ones, each with the
-    /// operations that cannot get there: along a path they add up, and across paths they intersect.
+    /// Follows edges from `start` through the variables that are `is_inner`, and gives the other
+    /// variables that this reaches. Each comes with the operations that a handler removes on every
+    /// path to it.
     pub fn joined(
         &self,
         start: Type,

@@ -10,7 +10,7 @@ use super::store::{Head, Node, Store};
 use crate::core::{OperationSet, Type};
 use smallvec::SmallVec;
 
-/// Longer rows are rare, and are searched in quadratic time.
+/// Only this many arrows of a type are looked at: more are rare, and the search is quadratic.
 const MOST_ARROWS: usize = 8;
 
 /// The effects of a type's first arrows, for as long as each is an empty generic with no other use.
@@ -45,7 +45,7 @@ impl Store {
         effects.iter().copied().take_while(is_idle).collect()
     }
 
-    /// `{}`, for an arrow that does work just if that of `generic` does.
+    /// The empty set that stands for `generic` in such a call, with the same `does_work`.
     pub fn idle_instance(&mut self, generic: Type) -> Type {
         let does_work = self.effect(generic).does_work;
         if let Some(known) = self.idle_instances[usize::from(does_work)] {

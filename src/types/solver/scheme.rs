@@ -20,13 +20,15 @@ pub struct Quantifier {
     inclusions: Vec<Inclusion>,
     /// The weak type variables that some `let` had to leave, each with its origin.
     pub left_weak: Vec<(Type, Span)>,
-    /// Empty unless the `let` binds one variable.
+    /// The generics that a direct call need not instantiate; see `idle.rs`. Empty unless the `let`
+    /// binds one variable.
     pub idle: IdleEffects,
     /// The type of every call in which all the generics are idle.
     idle_type: Cell<Option<Type>>,
 }
 
 impl Quantifier {
+    /// Whether `generic` is at either end of an inclusion.
     pub fn ties(&self, generic: Type) -> bool {
         self.inclusions.iter().any(|edge| edge.subset == generic || edge.superset == generic)
     }
@@ -88,6 +90,8 @@ impl Store {
         }
     }
 
+    /// The inclusions that a scheme must keep: each path from a generic, through effects that are
+    /// local to the `let`, becomes one edge.
     fn close_over_inner_effects(&self, generics: &[Type], outer: Level) -> Vec<Inclusion> {
         let effects =
             generics.iter().copied().filter(|&g| matches!(self.nodes[g], Node::Effect(_)));

@@ -59,7 +59,9 @@ pub struct Store {
     pub nodes: Table<Type, Node>,
     /// Why operations are in the sets that hold them.
     pub steps: Vec<Step>,
+    /// The operations that constants have refused, and that no error has reported yet.
     pub violations: Vec<Violation>,
+    /// The checks that are put off until `settle`.
     pub obligations: VecDeque<Obligation>,
     /// What each effect variable that stands for a written set was made of, in order.
     pub extensions: Vec<Extension>,
@@ -71,9 +73,10 @@ pub struct Store {
     pub weak_generics: Vec<Type>,
     /// The places whose mutable state has kept a `let` from generalising.
     pub restricting_origins: FxHashSet<Span>,
-    /// See `idle_instance`.
+    /// The two empty sets that `idle_instance` shares between all calls.
     pub idle_instances: [Option<Type>; 2],
-    /// For each node, the last traversal that met it and what that made of it.
+    /// For each node: the number of the last walk that met it, and its copy if that walk made one.
+    /// So a walk meets a shared part once, and needs no set of its own.
     visits: Vec<(u32, Type)>,
     traversal: u32,
 }
@@ -157,7 +160,7 @@ impl Store {
         leaves
     }
 
-    /// Whether `ty` has a part that `is_wanted`. Slower than `leaves`, but changes nothing.
+    /// Whether `ty` has a part that `is_wanted`. Slower than `leaves`, but needs no `&mut`.
     pub fn holds(&self, ty: Type, is_wanted: impl Fn(Type) -> bool) -> bool {
         let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
         while let Some(ty) = pending.pop().map(|ty| self.resolve(ty)) {

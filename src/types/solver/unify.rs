@@ -1,4 +1,5 @@
-//! Unification, with the checks that ride on it: occurrence, escape and weakness.
+//! Unification. Binding a variable also checks that no type contains itself and that no rigid
+//! variable leaves its scope, and passes weakness on.
 
 use super::store::{Level, Node, Store};
 use crate::core::Type;
@@ -69,6 +70,7 @@ impl Store {
         Ok(())
     }
 
+    /// Makes the level of the variable `leaf` at most `to`.
     pub fn lower(&mut self, leaf: Type, to: Level) -> Result<(), Conflict> {
         match &mut self.nodes[leaf] {
             Node::Variable { level, .. } => *level = to.min(*level),

@@ -93,7 +93,7 @@ impl Inference {
         })
     }
 
-    /// Marks the parameters that stand in an effect's place, and says whether any is news.
+    /// Marks the parameters that are used as effects, and says whether that has changed any.
     fn find_effect_parameters(&mut self, name: TypeName, declaration: &TypeDeclaration) -> bool {
         let parts: Vec<&ast::Type> = match &declaration.definition {
             TypeDefinition::Abstract => Vec::new(),
@@ -107,7 +107,7 @@ impl Inference {
         mark_effects(&mut self.declarations.types[name].parameters, &effects)
     }
 
-    /// The variables that stand in an effect's place, as far as kinds are known.
+    /// The variables that `types` use as effects, going by the kinds that are known so far.
     pub fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
         let mut pending: Vec<_> = types.iter().map(|&ty| (ty, Kind::Type)).collect();
         let mut effects = FxHashSet::default();
@@ -180,7 +180,7 @@ pub fn as_type_parameters(variables: &[ast::Identifier]) -> Vec<(Name, Kind)> {
     variables.iter().map(|variable| (variable.name.clone(), Kind::Type)).collect()
 }
 
-/// Gives `effects` their kind, and says whether any is news.
+/// Gives `effects` their kind, and says whether that has changed any.
 pub fn mark_effects(parameters: &mut [(Name, Kind)], effects: &FxHashSet<&Name>) -> bool {
     let mut changed = false;
     for (parameter, kind) in parameters {

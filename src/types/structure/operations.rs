@@ -121,7 +121,7 @@ fn misplacement(
     None
 }
 
-/// What a value of the type is made of, or why its parameter at `position` may not be in such data.
+/// The parts of a value of the type, or else why a `+` variable may not be its argument at `position`.
 fn immutable_parts(
     name: TypeName,
     position: usize,

@@ -242,7 +242,7 @@ impl Namespace {
     }
 }
 
-/// The names in scope, with a record of what they hide.
+/// The names in scope, with a record of what they hide, so that `unwind` can bring that back.
 #[derive(Default)]
 pub struct Scope {
     pub visible: Namespace,

@@ -1,4 +1,5 @@
-//! Types as written: from the AST to templates, and from templates to types.
+//! Types as written. A `Reader` resolves the names in one to make a *template*, which has numbered
+//! holes for its variables. An `Expansion` fills the holes to make a type in the store.
 
 use super::scope::Namespace;
 use crate::core::{Declarations, Definition, Kind, OperationSet, Template, Type, TypeName};

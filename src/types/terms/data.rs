@@ -11,7 +11,7 @@ use crate::types::structure::templates::Expansion;
 use crate::types::{Fallible, Inference, Sort};
 
 impl Inference {
-    /// The parts of `expected`, which what stands at `span` needs to have this head.
+    /// Requires that `expected` has this head, because of what stands at `span`, and gives its parts.
     pub fn expect_compound(
         &mut self,
         head: Head,

@@ -181,7 +181,7 @@ impl Inference {
         if let Some(formatter) = self.formatter(function) {
             return self.check_formatting(formatter, arguments, expected, span);
         }
-        // The arguments of `raise` and its like would be unknown too.
+        // If `raise` or its like is unbound, skip the arguments: `Not_found` would be a second error.
         if let ExprKind::Variable(path) = &function.kind
             && unbound::is_from_another_language(&path.name)
         {
