@@ -10,7 +10,7 @@ use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
 
 /// How many things a message lists.
-pub const MOST_LISTED: usize = 6;
+pub(super) const MOST_LISTED: usize = 6;
 
 /// `a, b and c`, with `conjunction` for `and`.
 pub fn enumerate(items: &[String], conjunction: &str) -> String {
@@ -43,7 +43,7 @@ pub fn require_distinct<'n>(
 
 impl Rigid {
     /// What an error points at: the operation's name in the clause, or the word `resume`.
-    pub fn head(&self) -> Span {
+    pub(super) fn head(&self) -> Span {
         let keyword = Span { end: self.span.start + "resume".len() as u32, ..self.span };
         if self.renames.is_some() { keyword } else { self.span }
     }

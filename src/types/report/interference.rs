@@ -16,7 +16,7 @@ fn is_open(error: &Diagnostic) -> bool {
 impl Inference {
     /// The error when, at `span`, a `resume`'s own type variable is unified with `other`: the
     /// clause's, or an outer `resume`'s. Without `other`, it would be known outside the argument.
-    pub fn interference(
+    pub(super) fn interference(
         &self,
         span: Span,
         resume: &Rigid,
@@ -82,7 +82,7 @@ impl Inference {
     }
 
     /// A clause gets one such error, since one fix mends them all.
-    pub fn repeats_interference(&self, error: &Diagnostic) -> bool {
+    pub(super) fn repeats_interference(&self, error: &Diagnostic) -> bool {
         let first = self.clauses.last().map_or(self.errors.len(), |clause| clause.first_error);
         is_open(error) && self.errors.iter().skip(first).any(is_open)
     }

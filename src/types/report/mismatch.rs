@@ -10,7 +10,7 @@ use crate::types::{Fallible, Inference};
 
 pub const NO_ELSE: &str = "an `if` without `else` has the type `unit`";
 
-pub const ONE_PARAMETER_FOR_EACH_USE: &str =
+pub(super) const ONE_PARAMETER_FOR_EACH_USE: &str =
     "take a parameter for each use, or use a function that a `let` defines, which is polymorphic";
 
 pub const INNER_MATCH: &str =
@@ -80,7 +80,7 @@ impl Inference {
 
     /// A list, tuple or function in the wrong place is refused before its parts are checked. This
     /// checks them, so that the error can say `int list` and not `'a list`.
-    pub fn look_inside(
+    pub(super) fn look_inside(
         &mut self,
         expr: &ast::Expr,
         expected: Type,

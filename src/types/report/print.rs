@@ -63,7 +63,7 @@ impl Inference {
     }
 
     /// As `show_types`, for operations with their arguments.
-    pub fn show_demands<const N: usize>(&self, demands: [&Demand; N]) -> [String; N] {
+    pub(super) fn show_demands<const N: usize>(&self, demands: [&Demand; N]) -> [String; N] {
         let types: Vec<Type> = demands.iter().flat_map(|it| it.arguments.clone()).collect();
         let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
         demands.map(|demand| {
@@ -278,7 +278,7 @@ impl<'a> Printer<'a> {
 }
 
 /// The operation `name`, with `hole` for each of its `count` arguments.
-pub fn with_any_arguments(name: &str, count: usize, hole: &str) -> String {
+pub(super) fn with_any_arguments(name: &str, count: usize, hole: &str) -> String {
     match count {
         0 => name.to_owned(),
         1 => format!("{hole} {name}"),

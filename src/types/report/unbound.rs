@@ -9,7 +9,7 @@ use crate::types::Sort;
 use crate::types::structure::scope::Namespace;
 
 /// What to write where a set cannot name an operation.
-pub const EFFECT_PARAMETER: &str = "let a variable stand for the set: `type 'e t = … unit -> int ! 'e`, or in an annotation `! 'e`";
+pub(super) const EFFECT_PARAMETER: &str = "let a variable stand for the set: `type 'e t = … unit -> int ! 'e`, or in an annotation `! 'e`";
 
 /// Values of other languages, and what Reprise has for each.
 const FROM_OTHER_LANGUAGES: [(&str, &str); 7] = [
@@ -144,7 +144,7 @@ fn noun(sort: Sort) -> &'static str {
     }
 }
 
-pub fn dotted(modules: &[Identifier], name: &str) -> String {
+pub(super) fn dotted(modules: &[Identifier], name: &str) -> String {
     let modules = modules.iter().map(|module| module.name.as_str());
     modules.chain([name]).collect::<Vec<_>>().join(".")
 }

@@ -53,7 +53,7 @@ impl Usage {
         Since { sites: self.sites.len(), uses: self.uses.len(), clauses: self.clauses.len() }
     }
 
-    pub fn original(&self, mut variable: Variable) -> Variable {
+    pub(super) fn original(&self, mut variable: Variable) -> Variable {
         while let Some(&original) = self.originals.get(&variable) {
             variable = original;
         }
@@ -61,7 +61,7 @@ impl Usage {
     }
 
     /// `None` for a variable of the library.
-    pub fn site(&self, variable: Variable) -> Option<Span> {
+    pub(super) fn site(&self, variable: Variable) -> Option<Span> {
         let index = self.sites.binary_search_by_key(&self.original(variable), |site| site.0);
         Some(self.sites[index.ok()?].1)
     }

@@ -11,7 +11,7 @@ const MAKERS_SHOWN: usize = 4;
 
 impl Inference {
     /// The error when, at `span`, a value of type `rigid` would go into the state that `origin` makes.
-    pub fn weak_error(&self, span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
+    pub(super) fn weak_error(&self, span: Span, rigid: &Rigid, origin: Span) -> Diagnostic {
         let name = &rigid.name;
         let (owner, label, why) = match rigid.renames {
             Some(_) => (
@@ -36,7 +36,12 @@ impl Inference {
     }
 
     /// Adds to a mismatch at `span` between `parts`, if a weak variable has tied one of them down.
-    pub fn blame_weakness(&self, error: Diagnostic, span: Span, parts: [Type; 2]) -> Diagnostic {
+    pub(super) fn blame_weakness(
+        &self,
+        error: Diagnostic,
+        span: Span,
+        parts: [Type; 2],
+    ) -> Diagnostic {
         let uses = &self.usage.uses;
         let within = uses.iter().rev().take_while(|(_, at)| span.contains(*at)).count();
         let first = self.usage.call_start.unwrap_or(usize::MAX).min(uses.len() - within);

@@ -74,7 +74,7 @@ impl EffectVariable {
 
 impl Store {
     /// Notes that the operation has reached `effect`, at the arguments of `arrived`.
-    pub fn hold(&mut self, effect: Type, arrived: &Demand) {
+    pub(super) fn hold(&mut self, effect: Type, arrived: &Demand) {
         if let Some(held) = self.effect(effect).held(arrived.operation).cloned() {
             if !Sabotage::TwoTypesInASet.is_on() {
                 self.meet(arrived, held);
@@ -124,7 +124,7 @@ impl Store {
     }
 
     /// Makes the demands on `from` of `to` as well, but for those on `except`.
-    pub fn pass_demands(&mut self, from: Type, except: &OperationSet, to: Type) {
+    pub(super) fn pass_demands(&mut self, from: Type, except: &OperationSet, to: Type) {
         for demand in self.effect(from).demands.clone() {
             if !except.contains(demand.operation) {
                 self.demand(vec![to], &demand);
@@ -167,7 +167,7 @@ impl Store {
         first.len() == second.len() && first.iter().zip(second).all(&mut is_alike)
     }
 
-    pub fn lower_effect(&mut self, effect: Type, level: Level) {
+    pub(super) fn lower_effect(&mut self, effect: Type, level: Level) {
         let variable = self.effect_mut(effect);
         if level < variable.level {
             variable.level = level;
@@ -213,7 +213,7 @@ impl Store {
 impl Demand {
     /// What to do when the demand's variable becomes weak. Nothing if only a superset holds the
     /// operation, since a stored function does not perform it.
-    pub fn weakening(&self, origin: Span) -> Option<Obligation> {
+    pub(super) fn weakening(&self, origin: Span) -> Option<Obligation> {
         (self.reason != Reason::Beside).then(|| Obligation::Weaken(self.clone(), origin))
     }
 }

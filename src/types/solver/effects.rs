@@ -75,7 +75,7 @@ impl EffectVariable {
         self.members.iter().map(|&(operation, _)| operation).collect()
     }
 
-    pub fn edges(&self, direction: Direction) -> &[Edge] {
+    fn edges(&self, direction: Direction) -> &[Edge] {
         match direction {
             Direction::Up => &self.supersets,
             Direction::Down => &self.subsets,
@@ -113,7 +113,7 @@ impl Store {
         }
     }
 
-    pub fn step(&mut self, span: Span, previous: Option<Cause>) -> Cause {
+    fn step(&mut self, span: Span, previous: Option<Cause>) -> Cause {
         self.budget.spend(NODE_STEPS / 2);
         self.steps.push(Step { span, previous });
         Cause(self.steps.len() as u32 - 1)
@@ -212,7 +212,7 @@ impl Store {
     }
 
     /// Weakness flows backwards: a cell's functions may do whatever is included in its effect.
-    pub fn weaken_effect(&mut self, effect: Type, origin: Span) {
+    pub(super) fn weaken_effect(&mut self, effect: Type, origin: Span) {
         let mut pending = vec![effect];
         while let Some(effect) = pending.pop() {
             let variable = self.effect_mut(effect);
@@ -227,7 +227,7 @@ impl Store {
     }
 
     /// Makes two distinct roots one variable.
-    pub fn merge_effects(&mut self, first: Type, second: Type) {
+    pub(super) fn merge_effects(&mut self, first: Type, second: Type) {
         for (from, to) in [(first, second), (second, first)] {
             self.pass_members(from, &OperationSet::default(), to, None);
             self.pass_demands(from, &OperationSet::default(), to);

@@ -46,7 +46,7 @@ impl Store {
     }
 
     /// The empty set that stands for `generic` in such a call, with the same `does_work`.
-    pub fn idle_instance(&mut self, generic: Type) -> Type {
+    pub(super) fn idle_instance(&mut self, generic: Type) -> Type {
         let does_work = self.effect(generic).does_work;
         if let Some(known) = self.idle_instances[usize::from(does_work)] {
             return known;

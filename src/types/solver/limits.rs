@@ -13,10 +13,10 @@ pub const STEPS_PER_EXPRESSION: usize = 250;
 /// A step is a look at one node. The budget bounds memory too: a new node, effect or edge costs a
 /// step for each four bytes or so.
 pub const NODE_STEPS: usize = 16;
-pub const EFFECT_STEPS: usize = 48;
-pub const EDGE_STEPS: usize = 24;
+pub(super) const EFFECT_STEPS: usize = 48;
+pub(super) const EDGE_STEPS: usize = 24;
 /// A search through an array passes this many items in a step.
-pub const ITEMS_PER_STEP: usize = 8;
+pub(super) const ITEMS_PER_STEP: usize = 8;
 
 /// The steps that are left for the whole program. Once there are none, any work may be left half
 /// done, because the program will be refused.
@@ -40,7 +40,7 @@ impl Budget {
     }
 
     /// Whether a recursion over a type may go on. No type within the limit is deeper.
-    pub fn affords_depth(&self, depth: usize) -> bool {
+    pub(super) fn affords_depth(&self, depth: usize) -> bool {
         self.affords(if depth > TYPE_SIZE_LIMIT { usize::MAX } else { 1 })
     }
 

@@ -29,7 +29,7 @@ pub struct Quantifier {
 
 impl Quantifier {
     /// Whether `generic` is at either end of an inclusion.
-    pub fn ties(&self, generic: Type) -> bool {
+    pub(super) fn ties(&self, generic: Type) -> bool {
         self.inclusions.iter().any(|edge| edge.subset == generic || edge.superset == generic)
     }
 }

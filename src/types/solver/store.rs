@@ -137,7 +137,7 @@ impl Store {
     }
 
     /// As `leaves`, and also looks at the operations' arguments in each effect deeper than `outer`.
-    pub fn leaves_within(&mut self, roots: &[Type], outer: Level) -> SmallVec<[Type; 8]> {
+    pub(super) fn leaves_within(&mut self, roots: &[Type], outer: Level) -> SmallVec<[Type; 8]> {
         self.traversal += 1;
         let mut leaves = SmallVec::new();
         let mut pending: SmallVec<[Type; 16]> = roots.iter().rev().copied().collect();

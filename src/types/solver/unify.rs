@@ -71,7 +71,7 @@ impl Store {
     }
 
     /// Makes the level of the variable `leaf` at most `to`.
-    pub fn lower(&mut self, leaf: Type, to: Level) -> Result<(), Conflict> {
+    pub(super) fn lower(&mut self, leaf: Type, to: Level) -> Result<(), Conflict> {
         match &mut self.nodes[leaf] {
             Node::Variable { level, .. } => *level = to.min(*level),
             Node::Effect(_) => self.lower_effect(leaf, to),

@@ -52,7 +52,7 @@ impl Inference {
         declared.iter().try_for_each(|(name, it)| self.require_small_alias(*name, it.name.span))
     }
 
-    pub fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {
+    pub(super) fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {
         let (names, declarations) = (&self.scope.visible, &self.declarations);
         Reader { names, declarations, parameters, is_annotation: false }
     }
@@ -108,7 +108,7 @@ impl Inference {
     }
 
     /// The variables that `types` use as effects, going by the kinds that are known so far.
-    pub fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
+    pub(super) fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
         let mut pending: Vec<_> = types.iter().map(|&ty| (ty, Kind::Type)).collect();
         let mut effects = FxHashSet::default();
         while let Some((ty, kind)) = pending.pop() {
@@ -176,12 +176,12 @@ impl Inference {
     }
 }
 
-pub fn as_type_parameters(variables: &[ast::Identifier]) -> Vec<(Name, Kind)> {
+pub(super) fn as_type_parameters(variables: &[ast::Identifier]) -> Vec<(Name, Kind)> {
     variables.iter().map(|variable| (variable.name.clone(), Kind::Type)).collect()
 }
 
 /// Gives `effects` their kind, and says whether that has changed any.
-pub fn mark_effects(parameters: &mut [(Name, Kind)], effects: &FxHashSet<&Name>) -> bool {
+pub(super) fn mark_effects(parameters: &mut [(Name, Kind)], effects: &FxHashSet<&Name>) -> bool {
     let mut changed = false;
     for (parameter, kind) in parameters {
         if *kind == Kind::Type && effects.contains(&*parameter) {

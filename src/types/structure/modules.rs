@@ -112,7 +112,7 @@ impl Inference {
         }
     }
 
-    pub fn define_module(&mut self, name: Identifier, module: Module) -> Fallible<()> {
+    pub(super) fn define_module(&mut self, name: Identifier, module: Module) -> Fallible<()> {
         let home = Some(qualify(&self.structure.home, &name.name));
         let module = self.check_module(module, Structure { home, ..self.structure.clone() })?;
         self.probe_module(&module, name.span);
@@ -125,7 +125,7 @@ impl Inference {
         self.scope.open(module);
     }
 
-    pub fn open_module(&mut self, module: Module) -> Fallible<()> {
+    pub(super) fn open_module(&mut self, module: Module) -> Fallible<()> {
         let has_no_name = matches!(module, Module::Structure(_));
         let module =
             self.check_module(module, Structure { is_private: true, ..self.structure.clone() })?;

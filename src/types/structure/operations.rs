@@ -13,7 +13,7 @@ use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashSet;
 
 impl Inference {
-    pub fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Fallible<()> {
+    pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Fallible<()> {
         let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
             declaration;
         if let Some(earlier) = self.scope.exports.operation_named(&name.name) {

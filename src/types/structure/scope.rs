@@ -76,7 +76,7 @@ pub struct Namespace {
 }
 
 impl Namespace {
-    pub fn unknown() -> Namespace {
+    pub(super) fn unknown() -> Namespace {
         Namespace { is_incomplete: true, ..Namespace::default() }
     }
 
@@ -134,7 +134,7 @@ impl Namespace {
             .chain(fields)
     }
 
-    pub fn forget_fields(&mut self) {
+    pub(super) fn forget_fields(&mut self) {
         self.fields.clear();
     }
 
@@ -167,7 +167,7 @@ impl Namespace {
     }
 
     /// Notes that the operations of `opened`, a structure with no name, stay inside this module.
-    pub fn keep_private(&mut self, opened: &Namespace) {
+    pub(super) fn keep_private(&mut self, opened: &Namespace) {
         let names = opened.operations.keys().chain(&opened.private_operations);
         self.private_operations.extend(names.cloned());
     }
@@ -269,7 +269,7 @@ impl Scope {
         self.add(name, Entry::Value(variable));
     }
 
-    pub fn open(&mut self, module: &Namespace) {
+    pub(super) fn open(&mut self, module: &Namespace) {
         module.entries().for_each(|(name, entry)| self.add(name.clone(), entry));
         self.visible.spoiled.extend(module.spoiled.iter().cloned());
         self.visible.is_incomplete |= module.is_incomplete;

@@ -219,7 +219,7 @@ impl Inference {
     }
 
     /// Expands the alias in a store of its own, so that one which is never used is measured too.
-    pub fn require_small_alias(&mut self, name: TypeName, span: Span) -> Fallible<()> {
+    pub(super) fn require_small_alias(&mut self, name: TypeName, span: Span) -> Fallible<()> {
         let info = &self.declarations.types[name];
         let Definition::Alias(body) = &info.definition else { return Ok(()) };
         let mut scratch = Store::default();

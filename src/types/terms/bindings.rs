@@ -18,7 +18,7 @@ pub enum Group {
 }
 
 impl Group {
-    pub fn around(self, body: Expr) -> Expr {
+    pub(super) fn around(self, body: Expr) -> Expr {
         match self {
             Group::Plain(bindings) => bindings
                 .into_iter()
@@ -173,7 +173,7 @@ impl Inference {
         generics
     }
 
-    pub fn require_distinct_variables(&self, bound: &Bound) -> Fallible<()> {
+    pub(super) fn require_distinct_variables(&self, bound: &Bound) -> Fallible<()> {
         let names = bound.variables.iter().map(|&variable| &self.variables[variable].name);
         require_distinct("variable", names.zip(bound.spans.iter().copied()))
     }

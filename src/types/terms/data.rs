@@ -12,7 +12,7 @@ use crate::types::{Fallible, Inference, Sort};
 
 impl Inference {
     /// Requires that `expected` has this head, because of what stands at `span`, and gives its parts.
-    pub fn expect_compound(
+    pub(super) fn expect_compound(
         &mut self,
         head: Head,
         width: usize,
@@ -34,7 +34,7 @@ impl Inference {
         self.expect(span, ty, expected).map(|()| parts)
     }
 
-    pub fn expect_named(&mut self, name: TypeName, ty: Type, span: Span) -> Fallible<Parts> {
+    pub(super) fn expect_named(&mut self, name: TypeName, ty: Type, span: Span) -> Fallible<Parts> {
         let width = self.declarations.types[name].parameters.len();
         self.expect_compound(Head::Named(name), width, ty, span)
     }
@@ -57,7 +57,7 @@ impl Inference {
     }
 
     /// The constructor that `path` means at type `expected`, and the type of its argument.
-    pub fn resolve_constructor(
+    pub(super) fn resolve_constructor(
         &mut self,
         path: &Path,
         has_argument: bool,
@@ -94,7 +94,7 @@ impl Inference {
         }
     }
 
-    pub fn constructor_argument(
+    pub(super) fn constructor_argument(
         &mut self,
         constructor: Constructor,
         arguments: &[Type],
@@ -168,11 +168,11 @@ impl Inference {
         error.note(format!("`{record}` has {}", enumerate(&names, "and"))).into()
     }
 
-    pub fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Fallible<Type> {
+    pub(super) fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Fallible<Type> {
         self.expand(|all| &all.field(field).ty, of, span)
     }
 
-    pub fn check_construction(
+    pub(super) fn check_construction(
         &mut self,
         path: &Path,
         argument: Option<&ast::Expr>,
@@ -186,7 +186,12 @@ impl Inference {
         Ok(Expr::Data { form: DataForm::Construct(constructor), operands, ty })
     }
 
-    pub fn check_tuple(&mut self, parts: &[ast::Expr], ty: Type, span: Span) -> Fallible<Expr> {
+    pub(super) fn check_tuple(
+        &mut self,
+        parts: &[ast::Expr],
+        ty: Type,
+        span: Span,
+    ) -> Fallible<Expr> {
         let types = self.expect_compound(Head::Tuple, parts.len(), ty, span)?;
         let misleading = self.faults.misleading;
         let check = |(part, ty)| self.check_unless_misled(part, ty, misleading);
@@ -195,7 +200,7 @@ impl Inference {
     }
 
     /// A list or an array.
-    pub fn check_collection(
+    pub(super) fn check_collection(
         &mut self,
         name: TypeName,
         items: &[ast::Expr],
@@ -215,7 +220,7 @@ impl Inference {
         Ok(Expr::Data { form: DataForm::Array, operands, ty })
     }
 
-    pub fn check_record(
+    pub(super) fn check_record(
         &mut self,
         base: Option<&ast::Expr>,
         written: &[(Path, ast::Expr)],
@@ -265,7 +270,7 @@ impl Inference {
     }
 
     /// `record.path`, or `record.path <- new_value`.
-    pub fn check_field(
+    pub(super) fn check_field(
         &mut self,
         record: &ast::Expr,
         path: &Path,

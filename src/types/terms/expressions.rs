@@ -128,19 +128,24 @@ impl Inference {
         self.check(expr, self.base_types[name])
     }
 
-    pub fn expect_unit(&mut self, span: Span, expected: Type) -> Fallible<()> {
+    pub(super) fn expect_unit(&mut self, span: Span, expected: Type) -> Fallible<()> {
         self.expect(span, self.base_types[TypeName::UNIT], expected)
     }
 
     /// Checks `expr` with `effect` as the ambient effect.
-    pub fn check_under(&mut self, effect: Type, expr: &ast::Expr, ty: Type) -> Fallible<Expr> {
+    pub(super) fn check_under(
+        &mut self,
+        effect: Type,
+        expr: &ast::Expr,
+        ty: Type,
+    ) -> Fallible<Expr> {
         let outer = std::mem::replace(&mut self.ambient, effect);
         let term = self.check(expr, ty);
         self.ambient = outer;
         term
     }
 
-    pub fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
+    pub(super) fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
         self.use_applied(variable, span, 0)
     }
 
@@ -166,7 +171,7 @@ impl Inference {
         self.store.unify(arrow, ty).map(|()| parts).map_err(|_| arrow)
     }
 
-    pub fn expect_arrow(&mut self, span: Span, expected: Type) -> Fallible<[Type; 3]> {
+    pub(super) fn expect_arrow(&mut self, span: Span, expected: Type) -> Fallible<[Type; 3]> {
         self.as_arrow(expected).map_err(|arrow| self.mismatch_error(span, arrow, expected))
     }
 

@@ -42,7 +42,7 @@ impl Formatter {
         }
     }
 
-    pub fn lacks_format(self) -> Box<Diagnostic> {
+    pub(super) fn lacks_format(self) -> Box<Diagnostic> {
         needs_literal(self.span, "this is not applied to a format")
     }
 }
@@ -60,7 +60,7 @@ fn bad_format(text: &[u8], fault: BadFormat, span: Span) -> Diagnostic {
 }
 
 impl Inference {
-    pub fn formatter(&self, expr: &ast::Expr) -> Option<Formatter> {
+    pub(super) fn formatter(&self, expr: &ast::Expr) -> Option<Formatter> {
         let ExprKind::Variable(path) = &expr.kind else { return None };
         let sink = match path.name.as_str() {
             "printf" => Sink::Stdout,
@@ -75,7 +75,7 @@ impl Inference {
         is_stdlib.then_some(Formatter { variable, sink, span: expr.span })
     }
 
-    pub fn check_formatting(
+    pub(super) fn check_formatting(
         &mut self,
         formatter: Formatter,
         arguments: &[ast::Expr],

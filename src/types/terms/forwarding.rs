@@ -12,7 +12,7 @@ use crate::types::solver::arguments::Demand;
 
 impl Inference {
     /// `operations` holds what each clause handles. A program's own handlers follow the paper.
-    pub fn forwarded_operations(
+    pub(super) fn forwarded_operations(
         &self,
         clauses: &[ast::Clause],
         operations: &[Option<Operation>],
@@ -25,7 +25,7 @@ impl Inference {
     }
 
     /// The handler's `effect`, and also the forwarded operation at the arguments of `fixed`.
-    pub fn effect_of_forwarding_clause(&mut self, effect: Type, fixed: &Demand) -> Type {
+    pub(super) fn effect_of_forwarding_clause(&mut self, effect: Type, fixed: &Demand) -> Type {
         let own = self.store.effect_variable(self.level);
         self.store.add_operation(own, fixed.operation, &fixed.arguments, fixed.span);
         self.store.include(own, &OperationSet::from_iter([fixed.operation]), effect, None);

@@ -43,7 +43,7 @@ struct Outside {
 
 impl Inference {
     /// TS_Op
-    pub fn check_perform(
+    pub(super) fn check_perform(
         &mut self,
         path: &Path,
         argument: &ast::Expr,
@@ -86,7 +86,7 @@ impl Inference {
 
     /// TS_Handle and THS_Return. The handler has an effect of its own, which TS_Weak then widens, so
     /// that an escaping `resume` does not carry the effects of the handler's surroundings.
-    pub fn check_handle(
+    pub(super) fn check_handle(
         &mut self,
         body: &ast::Expr,
         clauses: &[ast::Clause],
@@ -216,7 +216,7 @@ impl Inference {
 
     /// TS_Resume: checks `argument` at type variables that no other `resume` shares, unless the
     /// operation has a mark.
-    pub fn check_resume(
+    pub(super) fn check_resume(
         &mut self,
         argument: &ast::Expr,
         expected: Type,

@@ -15,14 +15,14 @@ const CONTENTS: Field = Field { record: TypeName::REF, index: 0 };
 
 impl Inference {
     /// The variable for `resumed`, if a clause for `operation` needs one.
-    pub fn resumption_flag(&mut self, operation: Operation) -> Option<Variable> {
+    pub(super) fn resumption_flag(&mut self, operation: Operation) -> Option<Variable> {
         self.declarations.once.contains(operation).then(|| {
             let ty = self.store.named(TypeName::REF, &[self.base_types[TypeName::BOOL]]);
             self.declare("resumed".into(), ty)
         })
     }
 
-    pub fn with_flag(&self, flag: Option<Variable>, body: Expr) -> Expr {
+    pub(super) fn with_flag(&self, flag: Option<Variable>, body: Expr) -> Expr {
         let Some(flag) = flag else { return body };
         let (form, ty) = (DataForm::Record(vec![CONTENTS]), self.schemes[flag].ty);
         let operands = vec![Expr::Literal(Literal::Bool(false))];
@@ -30,7 +30,7 @@ impl Inference {
     }
 
     /// `argument` has type `ty`, and its `resume` stands at `span`.
-    pub fn testing_flag(
+    pub(super) fn testing_flag(
         &mut self,
         flag: Option<Variable>,
         argument: Expr,

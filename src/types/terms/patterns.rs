@@ -15,7 +15,7 @@ pub struct Bound {
 }
 
 impl Bound {
-    pub fn append(&mut self, other: Bound) {
+    pub(super) fn append(&mut self, other: Bound) {
         self.variables.extend(other.variables);
         self.spans.extend(other.spans);
     }
@@ -44,7 +44,7 @@ impl Inference {
         Ok((pattern, bound))
     }
 
-    pub fn check_irrefutable(
+    pub(super) fn check_irrefutable(
         &mut self,
         ast: &ast::Pattern,
         ty: Type,
