@@ -117,7 +117,7 @@ pub enum Topic {
     Consequence,
     /// A name that is not in scope. `bare_value` is set if it is a value's, has no module before
     /// it, and is no operation's either.
-    UnknownName { bare_value: Option<Name> },
+    UnknownName { bare_value: Option<Box<Name>> },
     /// What the first label points at has the wrong type. `found` is that type, in the store of
     /// the inference that is under way; it is `None` if it is an operation's arguments that differ.
     Mismatch { found: Option<Type> },

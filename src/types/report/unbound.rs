@@ -41,7 +41,8 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     };
     let is_bare = path.modules.is_empty();
     let is_operation = holder.operation_named(&path.name).is_some();
-    let bare_value = (sort == Sort::Value && is_bare && !is_operation).then(|| path.name.clone());
+    let bare_value =
+        (sort == Sort::Value && is_bare && !is_operation).then(|| Box::new(path.name.clone()));
     let mut error =
         unknown(what, &written).about(Topic::UnknownName { bare_value }).label(path.span, label);
     if sort == Sort::Value && is_operation {
@@ -119,7 +120,7 @@ pub fn suggest_rec(error: &mut Diagnostic, bindings: &[Binding]) {
     let is_function =
         |it: &Binding| matches!(it.value.kind, ExprKind::Lambda(..) | ExprKind::Function(_));
     let is_missed = |binding: &Binding| match &binding.pattern.kind {
-        PatternKind::Variable(name) => name == unknown,
+        PatternKind::Variable(name) => *name == **unknown,
         _ => false,
     };
     if bindings.iter().all(is_function) && bindings.iter().any(is_missed) {
