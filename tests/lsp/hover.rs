@@ -72,6 +72,16 @@ fn errors_elsewhere_do_not_matter() {
 }
 
 #[test]
+fn a_wrong_definition_keeps_what_is_known_of_its_type() {
+    let after_many_errors = format!("{}let ‸b = 2", "let _ = 1 + true\n".repeat(1100));
+    check(&[
+        ("let f x = x + true\nlet g = ‸f", "f : int -> int"),
+        ("let f (1 : bool) x = x + 1\nlet ‸g = f true 1", "g : int"),
+        (&after_many_errors, "b : int"),
+    ]);
+}
+
+#[test]
 fn a_wrong_expression_does_not_hide_its_parts() {
     check(&[
         ("let f (x : char) : int = [‸x]", "x : char"),

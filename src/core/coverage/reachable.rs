@@ -126,3 +126,20 @@ impl Sorter<'_> {
 fn widened<'p>((case, row): &(usize, Row<'p>), arity: usize) -> (usize, Row<'p>) {
     (*case, row.iter().copied().chain(std::iter::repeat_n(None, arity)).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_guard_hides_only_the_later_alternatives_of_its_own_case() {
+        let yes = Pattern::Literal(Literal::Bool(true));
+        let unreached = |guards: [Option<usize>; 3]| {
+            let cases = guards.map(|guard| Candidate { pattern: &yes, guard });
+            unreachable(&cases, &Declarations::built_in()).ok()
+        };
+        assert_eq!(unreached([Some(0), Some(1), None]), Some(vec![]));
+        assert_eq!(unreached([Some(0), Some(0), None]), Some(vec![1]));
+        assert_eq!(unreached([None, Some(1), None]), Some(vec![1, 2]));
+    }
+}
