@@ -52,7 +52,7 @@ pub fn seeds(variable: &str, default: u64) -> Range<u64> {
 }
 
 fn mode(seed: u64) -> Mode {
-    [Mode::Calculus, Mode::Extensions, Mode::Extensions, Mode::Language][seed as usize % 4]
+    [Mode::Calculus, Mode::Extensions, Mode::Hazards, Mode::Language][seed as usize % 4]
 }
 
 fn program(seed: u64) -> Node {

@@ -1,10 +1,10 @@
 //! The kinds of fault, and the ways to check, interpret and translate one program.
 
 use super::shrink::Steps;
-use super::tree::Node;
+use super::tree::{ENTRY_FILE, File, Node};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::pipeline::{self, Host, Style};
-use crate::source::{FileId, Origin, Sources};
+use crate::pipeline::{self, Finder, Host, Style};
+use crate::source::{FileId, Origin, Sources, file_of_module};
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -62,13 +62,23 @@ pub fn catching_panics<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, 
     })
 }
 
-type Check<'c, T> = &'c dyn Fn(&mut Sources, FileId) -> Result<T, Vec<Diagnostic>>;
+struct OtherFiles(Vec<File>);
+
+impl Finder for OtherFiles {
+    fn find(&mut self, name: &str, sources: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
+        let file = self.0.iter().find(|it| it.path == file_of_module(name));
+        Ok(file.map(|it| sources.add(it.path.clone(), it.text.clone(), Origin::Program)))
+    }
+}
+
+type Check<'c, T> = &'c dyn Fn(&mut Sources, FileId, &mut dyn Finder) -> Result<T, Vec<Diagnostic>>;
 
 /// Completeness: inference accepts what the rules derive.
 pub fn accept<T>(program: &Node, check: Check<T>) -> Result<(T, Sources), Fault> {
     let mut sources = Sources::default();
-    let file = sources.add("random.rep".to_owned(), program.to_string(), Origin::Program);
-    match check(&mut sources, file) {
+    let (entry, others) = program.files();
+    let file = sources.add(ENTRY_FILE.to_owned(), entry, Origin::Program);
+    match check(&mut sources, file, &mut OtherFiles(others)) {
         Ok(checked) => Ok((checked, sources)),
         Err(errors) => Err(rejection(&errors, &sources)),
     }
@@ -96,11 +106,11 @@ pub fn capture(run: impl FnOnce(Host) -> u8) -> Option<Behaviour> {
 }
 
 pub fn interpret(program: &Node) -> Result<Option<Behaviour>, Fault> {
-    let (checked, sources) = accept(program, &pipeline::check)?;
+    let (checked, sources) = accept(program, &pipeline::check_program)?;
     Ok(capture(|host| checked.interpret(&sources, host)))
 }
 
 pub fn emit(program: &Node, style: Style) -> Result<String, Fault> {
-    let (checked, sources) = accept(program, &pipeline::check)?;
+    let (checked, sources) = accept(program, &pipeline::check_program)?;
     Ok(checked.emit(&sources, style))
 }

@@ -26,8 +26,8 @@ const NAIVE: Rules = Rules { renaming: false };
 fn each_feature_is_generated_often() {
     const SAMPLE: usize = 400;
     let mut shortfalls = Vec::new();
-    for (column, mode) in [Mode::Calculus, Mode::Language, Mode::Extensions].into_iter().enumerate()
-    {
+    let modes = [Mode::Calculus, Mode::Language, Mode::Extensions, Mode::Hazards];
+    for (column, mode) in modes.into_iter().enumerate() {
         let programs: Vec<_> =
             (0..SAMPLE as u64).map(|seed| generate::program(mode, seed)).collect();
         for &(feature, quotas) in QUOTAS {
@@ -185,7 +185,7 @@ fn the_optimiser_removes_some_handlers_and_leaves_others() {
     let (mut cleared, mut thinned, mut with_cells) = (0, 0, 0);
     for seed in 0..SAMPLE {
         let program = generate::program(Mode::Language, seed);
-        let lowered = judge::accept(&program, &pipeline::check).unwrap().0.lower();
+        let lowered = judge::accept(&program, &pipeline::check_program).unwrap().0.lower();
         let before = handlers(&lowered);
         let optimised = optimise(lowered);
         let after = handlers(&optimised);

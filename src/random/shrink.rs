@@ -51,6 +51,8 @@ fn replacements(node: &Node, steps: Steps) -> Vec<Node> {
     let mut found = Vec::new();
     match &node.kind {
         Kind::Item => found.push(Node::default()),
+        // Its items then belong to the file that opened it.
+        Kind::File { .. } => found.push(node.parts[0].clone()),
         Kind::Clause if steps == Steps::Any => found.push(Node::default()),
         Kind::Term(judgement) => {
             found.push(atom(&judgement.simplest).of_kind(node.kind.clone()));
@@ -74,5 +76,48 @@ fn nearest_terms(node: &Node, found: &mut Vec<Node>) {
             Kind::Term(_) => found.push(part.clone()),
             _ => nearest_terms(part, found),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::pipeline;
+    use crate::random::campaign::{Judge, generated, search};
+    use crate::random::judge::{self, FaultKind};
+    use crate::random::tree::{ENTRY_FILE, Node};
+    use crate::source::{Origin, SourceFile};
+
+    /// Takes it for a fault that an accepted program reads a file that has a handler and `counts`.
+    fn shrunk_from_three_files(counts: fn(&SourceFile) -> bool) -> Node {
+        let judge = |program: &Node| {
+            let Ok((_, sources)) = judge::accept(program, &pipeline::check_program) else {
+                return Ok(());
+            };
+            let mut own = sources.files().filter(|it| it.origin == Origin::Program);
+            let has_fault = own.any(|it| counts(it) && it.text.contains("(handle "));
+            if has_fault { Err(FaultKind::Stuck.because("")) } else { Ok(()) }
+        };
+        let of_three_files = |seed| {
+            let mut programs = generated(seed);
+            programs.retain(|it| it.files().1.len() == 2 && it.to_string().len() < 4000);
+            programs
+        };
+        let judge = Judge::Each(&judge);
+        let found = search(0..5000, &of_three_files, judge).expect("a counterexample");
+        let program = found.shrunk(judge).program;
+        assert!(program.to_string().len() < 1000, "{program}");
+        program
+    }
+
+    #[test]
+    fn files_that_the_fault_does_not_need_are_merged() {
+        let program = shrunk_from_three_files(|_| true);
+        assert!(program.files().1.is_empty(), "{program}");
+    }
+
+    #[test]
+    fn a_file_that_the_fault_needs_stays() {
+        let program = shrunk_from_three_files(|file| file.name() != ENTRY_FILE);
+        assert_eq!(program.files().1.len(), 1, "{program}");
     }
 }

@@ -2,7 +2,7 @@
 
 use super::judge::{self, Behaviour, Fault, FaultKind};
 use super::tree::Node;
-use crate::pipeline::{self, Elaborated, Ending, Rules, StepOptions};
+use crate::pipeline::{self, Elaborated, Ending, Finder, Rules, StepOptions};
 use crate::source::{Origin, Sources};
 
 /// Checking a term costs far more than a step.
@@ -23,8 +23,8 @@ pub enum Run {
 
 impl Subject {
     fn new(program: &Node, rules: Rules) -> Result<Subject, Fault> {
-        let check = |sources: &mut Sources, file| {
-            pipeline::check_under(sources, file, &mut pipeline::NoModules, rules)
+        let check = |sources: &mut Sources, file, finder: &mut dyn Finder| {
+            pipeline::check_under(sources, file, finder, rules)
         };
         let (studied, sources) = judge::accept(program, &check)?;
         Ok(Subject { elaborated: studied.elaborate(), sources })

@@ -1,17 +1,25 @@
 //! A program as a tree of source text, with what shrinking and mutation need of its derivation.
 
 use super::generate::{Feature, Type};
+use crate::source::file_of_module;
 use std::fmt;
 
 /// Stands in a node's text for its next part.
 const HOLE: char = '$';
+
+pub const ENTRY_FILE: &str = "main.rep";
 
 #[derive(Clone, Debug, Default)]
 pub enum Kind {
     /// Has no meaning apart from its parent.
     #[default]
     Fragment,
+    /// Can be left out, if nothing needs it.
     Item,
+    /// Its first part is the text of another file, and its second opens that.
+    File {
+        module: String,
+    },
     /// An `effect` with a `forall`.
     PolymorphicDeclaration,
     Clause,
@@ -33,6 +41,11 @@ pub struct Node {
     pub parts: Vec<Node>,
     pub kind: Kind,
     pub features: Vec<Feature>,
+}
+
+pub struct File {
+    pub path: String,
+    pub text: String,
 }
 
 /// Which part to take at each level.
@@ -97,12 +110,24 @@ impl Node {
         copy
     }
 
-    fn write(&self, indent: usize, out: &mut String) {
+    /// The text of the entry file, and the other files.
+    pub fn files(&self) -> (String, Vec<File>) {
+        let (mut entry, mut others) = Default::default();
+        self.write(0, &mut entry, &mut others);
+        (entry, others)
+    }
+
+    fn write(&self, indent: usize, out: &mut String, others: &mut Vec<File>) {
+        if let Kind::File { module } = &self.kind {
+            let (text, earlier) = self.parts[0].files();
+            others.extend(earlier.into_iter().chain([File { path: file_of_module(module), text }]));
+            return self.parts[1].write(indent, out, others);
+        }
         let inner = indent + usize::from(self.text.starts_with('(') && self.text.contains('\n'));
         let mut parts = self.parts.iter();
         for character in self.text.chars() {
             match character {
-                HOLE => parts.next().expect("a part for each hole").write(inner, out),
+                HOLE => parts.next().expect("a part for each hole").write(inner, out, others),
                 '\n' => out.extend(std::iter::once('\n').chain(std::iter::repeat_n(' ', inner))),
                 other => out.push(other),
             }
@@ -112,8 +137,13 @@ impl Node {
 
 impl fmt::Display for Node {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut text = String::new();
-        self.write(0, &mut text);
-        f.write_str(&text)
+        let (entry, others) = self.files();
+        for File { path, text } in &others {
+            writeln!(f, "(* {path} *)\n{text}")?;
+        }
+        if !others.is_empty() {
+            writeln!(f, "(* {ENTRY_FILE} *)")?;
+        }
+        f.write_str(&entry)
     }
 }

@@ -13,6 +13,7 @@ impl Generator {
     pub(super) fn introduction(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let (text, operand) = match goal {
             Type::Variable(_) => return None,
+            Type::Arrow(..) if self.hazard(25) => return self.reading_lambda(at, goal),
             Type::Arrow(..) => return self.lambda(at, goal),
             Type::Pair(..) | Type::Data(..) => return self.construction(at, goal),
             _ if at.size == 0 => return Some(atom(self.constant(goal))),
@@ -75,6 +76,11 @@ impl Generator {
     }
 
     pub(super) fn irrefutable(&mut self, ty: &Type) -> Pattern {
+        if self.hazard(75)
+            && let Some(pattern) = self.data_pattern(ty)
+        {
+            return pattern;
+        }
         match ty {
             Type::Unit if self.chance(80) => ("()".into(), Vec::new()),
             Type::Pair(a, b) if self.chance(60) => {
@@ -130,6 +136,15 @@ impl Generator {
         let generic = self.type_variable(false);
         let (a, inner) = (Type::Variable(generic), at.quantify(&[generic]));
         let effects = self.one_of([Effects::PURE, at.effects]);
+        if self.hazard(20) {
+            // This is a value as long as its items are, and then OCaml has to generalise it too.
+            let (function, element) = (arrow(&a, effects, &a), self.base_type());
+            let ty = pair(&function, &Container::List.of(&element));
+            let parts =
+                [self.lambda(&inner, &function)?, self.long_literal(at, &element, ["[", "]"])?];
+            let value = self.judged(&inner, &ty, form("($, $)", parts));
+            return Some((value, Scheme { variables: vec![generic], effect: None, ty }));
+        }
         let mut ty = match self.random.usize(..self.by_mode([6, 7])) {
             0 | 1 => arrow(&a, effects, &a),
             2 => arrow(&pair(&a, &a), effects, &a),

@@ -2,7 +2,7 @@
 
 use super::calculus::Pattern;
 use super::scope::Scope;
-use super::types::{Container, Type};
+use super::types::{Container, Type, pair};
 use super::uses::Typed;
 use super::{Feature, Generator};
 use crate::random::tree::{Kind, Node, atom, concatenate, form};
@@ -13,6 +13,13 @@ pub const DECLARATIONS: [&str; 4] = [
     "type 'a cell = { mutable held : 'a; tag : int }",
     "type 'e stream = Done | More of int * (unit -> 'e stream ! 'e)",
 ];
+
+/// One type in Reprise, and two layouts in OCaml.
+pub const TUPLE_VARIANTS: [&str; 2] =
+    ["type 'a spread = Spread of 'a * int", "type 'a boxed = Boxed of ('a * int)"];
+
+/// The back end cuts a literal into parts when it has more than 100 items.
+const LONG: std::ops::Range<usize> = 95..135;
 
 /// Each way to make a value of the type, with the types of its parts. The first is not recursive.
 pub fn constructors(ty: &Type) -> Vec<(&'static str, Vec<Type>)> {
@@ -31,6 +38,8 @@ pub fn constructors(ty: &Type) -> Vec<(&'static str, Vec<Type>)> {
         Container::Ref => vec![("(ref $)", vec![a()])],
         Container::Array => vec![("[||]", vec![]), ("[| $; $ |]", vec![a(), a()])],
         Container::MutableRecord => vec![("{ tag = $; held = $ }", vec![Type::Int, a()])],
+        Container::Spread => vec![("(Spread ($, $))", vec![a(), Type::Int])],
+        Container::Boxed => vec![("(Boxed ($, $))", vec![a(), Type::Int])],
     }
 }
 
@@ -47,6 +56,18 @@ impl Generator {
     pub(super) fn construction(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let mut choices = constructors(goal);
         let (text, parts) = match goal {
+            Type::Data(Container::List, a) if at.size > 0 && self.hazard(3) => {
+                return self.long_literal(at, a, ["[", "]"]);
+            }
+            Type::Data(Container::Array, a) if at.size > 0 && self.hazard(3) => {
+                return self.long_literal(at, a, ["[|", "|]"]);
+            }
+            Type::Data(Container::Spread, a) if self.hazard(15) => {
+                ("(Spread $)", vec![pair(a, &Type::Int)])
+            }
+            Type::Data(Container::Boxed, a) if self.hazard(15) => {
+                ("(Boxed $)", vec![pair(a, &Type::Int)])
+            }
             Type::Data(Container::List, a) if self.chance(70) => {
                 let (text, length) = self.one_of([("[$]", 1), ("[$; $]", 2), ("[$; $; $]", 3)]);
                 (text, vec![(**a).clone(); length])
@@ -62,6 +83,29 @@ impl Generator {
         Some(form(text, self.terms(at, &parts)?).with_if(holds_closure, Feature::ClosureInData))
     }
 
+    /// Most of its items are copies of one small term, which shrinking drops all at once.
+    pub(super) fn long_literal(
+        &mut self,
+        at: &Scope,
+        element: &Type,
+        [open, close]: [&str; 2],
+    ) -> Option<Node> {
+        let repeated = format!("{}; ", self.term(&at.sized(0), element)?);
+        let middle = atom(repeated.repeat(self.random.usize(LONG))).of_kind(Kind::Item);
+        let ends = if self.chance(50) { at.sized(0) } else { at.share(2) };
+        let parts = [self.term(&ends, element)?, middle, self.term(&ends, element)?];
+        Some(form(format!("{open} $; $$ {close}"), parts).with(Feature::LongLiteral))
+    }
+
+    /// Prints a hash, which depends on how OCaml lays the value out.
+    pub(super) fn hashed(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        use Container::*;
+        let container = self.one_of([Spread, Boxed, Tree, Record, Array]);
+        let ty = container.of(&self.comparable_type(2));
+        let parts = [self.term(&at.share(4), &ty)?, self.term(&at.most(), goal)?];
+        Some(form("(print_int (Hashtbl.hash $);\n$)", parts).with(Feature::HashOfData))
+    }
+
     pub(super) fn matching(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let ty = match self.pick_recent(&at.variables) {
             Some(it) if it.scheme.variables.is_empty() && !it.scheme.ty.has_arrow() => {
@@ -73,13 +117,24 @@ impl Generator {
         self.cases(at, goal, (scrutinee, ty))
     }
 
-    /// Some cases that may not match, and then ones that cover the type.
     pub(super) fn cases(&mut self, at: &Scope, goal: &Type, (value, ty): Typed) -> Option<Node> {
+        let cases = self.case_list(at, goal, &ty, &[])?;
+        Some(form("(match $ with$)", [value, cases]).with(Feature::Match))
+    }
+
+    /// Some cases that may not match, and then ones that cover `ty`. Each prints the `shown`.
+    pub(super) fn case_list(
+        &mut self,
+        at: &Scope,
+        goal: &Type,
+        ty: &Type,
+        shown: &[(String, Type)],
+    ) -> Option<Node> {
         let extra = self.one_of([0, 0, 1, 1, 2]);
-        let mut patterns: Vec<_> = (0..extra).map(|_| self.refutable(&ty, 2)).collect();
-        let forms = pattern_forms(&ty);
+        let mut patterns: Vec<_> = (0..extra).map(|_| self.refutable(ty, 2)).collect();
+        let forms = pattern_forms(ty);
         if forms.is_empty() || (extra > 0 && self.chance(30)) {
-            patterns.push(self.irrefutable(&ty));
+            patterns.push(self.irrefutable(ty));
         } else {
             for (text, parts) in forms {
                 patterns
@@ -90,7 +145,7 @@ impl Generator {
         let mut cases = Vec::new();
         for (index, (pattern, bound)) in patterns.iter().enumerate() {
             let inner = each.bind_all(bound);
-            let body = self.term(&inner, goal)?;
+            let body = self.showing(&inner, goal, shown)?;
             let case = if index < extra && self.chance(60) {
                 let guard = match self.chance(40) {
                     true => self.effectful(&inner.share(2), &Type::Bool)?,
@@ -102,7 +157,7 @@ impl Generator {
             };
             cases.push(case.of_kind(Kind::Clause));
         }
-        Some(form("(match $ with$)", [value, concatenate(cases)]).with(Feature::Match))
+        Some(concatenate(cases))
     }
 
     fn refutable(&mut self, ty: &Type, depth: usize) -> Pattern {

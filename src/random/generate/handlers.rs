@@ -3,7 +3,7 @@
 use super::clauses::Style;
 use super::scope::Scope;
 use super::types::{Effects, Type, curried};
-use super::{Feature, Generator};
+use super::{Feature, Generator, HAZARDS};
 use crate::random::tree::{Kind, Node, concatenate, form};
 
 /// Makes the term that a handler handles.
@@ -64,6 +64,7 @@ impl Generator {
         let can_cross = at.nearest.operations().iter().any(is_many_shot) && at.size > 4;
         let special = match self.random.usize(..self.by_mode([10, 16])) {
             _ if can_cross && self.chance(35) => self.handle_with_state(at, ty),
+            _ if self.hazard(25) => self.one_of(HAZARDS)(self, at, ty),
             0..=2 => self.polymorphic_let(at, ty),
             3 | 4 if at.size > 6 => self.handle(at, ty),
             5 if at.size > 6 => self.handle_with_state(at, ty),

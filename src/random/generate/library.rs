@@ -64,7 +64,7 @@ impl Generator {
             ("( |> )", function(&[a, &function(&[a], b)], b)),
             ("max", function(&[int, int], int)),
         ];
-        if self.mode == Mode::Extensions {
+        if self.mode >= Mode::Extensions {
             let (both, order) = (&pair(a, b), &function(&[a, a], int));
             functions.extend([
                 ("List.mapi", function(&[&function(&[int, a], b), items], &list(b))),
@@ -89,15 +89,43 @@ impl Generator {
                 ("Hashtbl.hash", function(&[&pair(int, &Type::String)], int)),
             ]);
         }
+        if self.mode == Mode::Hazards {
+            // In OCaml these have labels, are syntax when applied, or are primitives.
+            let (float, string) = (&Type::Float, &Type::String);
+            functions.extend([
+                ("Option.value", function(&[&Container::Option.of(a), a], a)),
+                ("String.starts_with", function(&[string, string], bool)),
+                ("String.ends_with", function(&[string, string], bool)),
+                ("( && )", function(&[bool, bool], bool)),
+                ("( || )", function(&[bool, bool], bool)),
+                ("( @@ )", function(&[&function(&[a], b), a], b)),
+                ("( ~- )", function(&[int], int)),
+                ("( ~-. )", function(&[float], float)),
+                ("( mod )", function(&[int, int], int)),
+                ("( < )", function(&[float, float], bool)),
+                ("( ! )", function(&[&Container::Ref.of(int)], int)),
+                ("( := )", function(&[&Container::Ref.of(int), int], unit)),
+                ("ref", function(&[weak], &Container::Ref.of(weak))),
+                ("compare", function(&[string, string], int)),
+                ("snd", function(&[&pair(a, b)], b)),
+                ("ignore", function(&[a], unit)),
+                ("Array.make 2", function(&[weak], &Container::Array.of(weak))),
+                ("Array.length", function(&[&Container::Array.of(float)], int)),
+            ]);
+        }
         let scheme = |ty| Scheme { variables: generics.to_vec(), effect: Some(effect), ty };
         functions.into_iter().map(|(name, ty)| variable(name, scheme(ty))).collect()
     }
 
-    pub(super) fn library_call(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+    pub(super) fn library_function(&mut self, at: &Scope) -> Option<Rc<Variable>> {
         let Variable { spelling, scheme } = &**self.random.choice(&self.library)?;
         // The library handles nothing, so its effect can stand for operations at any arguments.
         let ty = scheme.ty.substitute_effects(scheme.effect?, at.effects);
-        let function = variable(spelling, Scheme { ty, effect: None, ..scheme.clone() });
+        Some(variable(spelling, Scheme { ty, effect: None, ..scheme.clone() }))
+    }
+
+    pub(super) fn library_call(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        let function = self.library_function(at)?;
         let (call, ty) = self.use_variable(&at.sized(at.size / 2 + 2), &function, None)?;
         let performs = call.parts.first().is_some_and(|first| first.has(Feature::Operation));
         let call =

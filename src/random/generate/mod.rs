@@ -5,6 +5,7 @@
 //!
 //! Every program ends, or prints without end: whatever can repeat without a bound leaves a trace.
 
+mod aliases;
 mod calculus;
 mod clauses;
 mod data;
@@ -14,25 +15,30 @@ mod handlers;
 mod imperative;
 mod library;
 mod modules;
+mod names;
 mod operations;
 mod parameters;
+mod patterns;
 mod scope;
 mod signatures;
 mod simplest;
 mod types;
 mod uses;
+mod values;
+mod walks;
 
 pub use features::{Feature, QUOTAS};
 pub use types::Type;
 
 use super::tree::{Judgement, Kind, Node, atom, concatenate, form};
 use fastrand::Rng;
+use functions::Definition;
 use operations::Operation;
 use scope::{Scope, Variable};
 use std::rc::Rc;
 use types::{Effects, TypeVariable};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd)]
 pub enum Mode {
     /// The paper's calculus, with pairs, `if` and printing.
     Calculus,
@@ -40,6 +46,8 @@ pub enum Mode {
     Language,
     /// Also marks, parameterised operations, modules, formats and the library's containers.
     Extensions,
+    /// Also second files, and the shapes on which OCaml differs from Reprise.
+    Hazards,
 }
 
 type Rule = fn(&mut Generator, &Scope, &Type) -> Option<Node>;
@@ -69,7 +77,7 @@ const RULES: &[(Rule, [usize; 2])] = &[
     (Generator::partial_primitive, [0, 1]),
 ];
 
-/// How often a rule is one of these instead, in the mode that has them.
+/// How often a rule is one of these instead, in the modes that have them.
 const EXTENSION_PERCENT: usize = 8;
 
 const EXTENSIONS: [Rule; 4] = [
@@ -79,6 +87,18 @@ const EXTENSIONS: [Rule; 4] = [
     Generator::new_container,
 ];
 
+const HAZARD_PERCENT: usize = 8;
+
+const HAZARDS: [Rule; 7] = [
+    Generator::call_in_stages,
+    Generator::library_value,
+    Generator::walked_container,
+    Generator::hashed,
+    Generator::annotated,
+    Generator::operator_like,
+    Generator::polymorphic_let,
+];
+
 struct Generator {
     random: Rng,
     mode: Mode,
@@ -86,6 +106,8 @@ struct Generator {
     /// Those of `operations` that any term can name: their arguments have no variables.
     declared: Effects,
     library: Vec<Rc<Variable>>,
+    /// The modules and files that the top level has opened.
+    opened: Vec<String>,
     /// The last number given to a name or a type variable.
     counter: usize,
 }
@@ -93,23 +115,31 @@ struct Generator {
 /// The same seed gives the same program.
 pub fn program(mode: Mode, seed: u64) -> Node {
     let random = Rng::with_seed(seed);
-    let (operations, declared, library) = Default::default();
-    Generator { random, mode, operations, declared, library, counter: 0 }.program()
+    let (operations, declared, library, opened) = Default::default();
+    Generator { random, mode, operations, declared, library, opened, counter: 0 }.program()
 }
 
 impl Generator {
     fn program(&mut self) -> Node {
         let mut items = Vec::new();
         if self.mode != Mode::Calculus {
-            items.extend(data::DECLARATIONS.map(atom));
+            let mut declarations = data::DECLARATIONS.to_vec();
+            if self.mode == Mode::Hazards {
+                declarations.extend(data::TUPLE_VARIANTS.into_iter().chain(aliases::DECLARATIONS));
+            }
+            items.extend(declarations.into_iter().map(|text| item(atom(text))));
             if self.extends(20) {
-                let declarations = data::DECLARATIONS.join("\n");
-                items = vec![atom(format!("module Data = struct\n{declarations}\nend\nopen Data"))];
+                items =
+                    vec![item(form("module Data = struct\n$end\nopen Data", [concatenate(items)]))];
+                self.opened.push("Data".to_owned());
             }
             self.library = self.library_functions();
         }
         for _ in 0..self.random.usize(1..=4) {
-            items.push(self.declare_operation());
+            items.push(item(self.declare_operation()));
+            if self.hazard(8) {
+                self.move_to_file(&mut items);
+            }
         }
         let mut at = Scope::default();
         let mut last = None;
@@ -119,9 +149,14 @@ impl Generator {
                 if self.extends(35) {
                     definition = self.definition_in_module(definition);
                 }
-                items.push(definition.text);
-                at = at.add(&definition.variable);
-                last = Some(definition.variable);
+                let Definition { text, variable: mut defined } = definition;
+                items.push(item(text));
+                if self.hazard(40) {
+                    let file = self.move_to_file(&mut items);
+                    defined = self.reached_through(&file, defined);
+                }
+                at = at.add(&defined);
+                last = Some(defined);
             }
         }
         let main = loop {
@@ -138,9 +173,9 @@ impl Generator {
                 break self.judged(&at, &goal, main);
             }
         };
-        items.push(main);
-        let item = |text| form("$ ;;\n", [text]).of_kind(Kind::Item);
-        concatenate(items.into_iter().map(item).collect())
+        items.push(item(main));
+        let program = concatenate(items);
+        if self.hazard(70) { self.with_clashing_names(program) } else { program }
     }
 
     /// A term of type `goal`, unless none can be found: a type variable may have no value in scope.
@@ -151,6 +186,7 @@ impl Generator {
             let rule: Rule = match at.size {
                 0 if self.chance(65) => Generator::variable_at_goal,
                 0 => Generator::introduction,
+                _ if self.hazard(HAZARD_PERCENT) => self.one_of(HAZARDS),
                 _ if self.extends(EXTENSION_PERCENT) => self.one_of(EXTENSIONS),
                 _ => self.weighted(RULES),
             };
@@ -178,7 +214,11 @@ impl Generator {
     }
 
     fn extends(&mut self, percent: usize) -> bool {
-        self.mode == Mode::Extensions && self.chance(percent)
+        self.mode >= Mode::Extensions && self.chance(percent)
+    }
+
+    fn hazard(&mut self, percent: usize) -> bool {
+        self.mode == Mode::Hazards && self.chance(percent)
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> Option<T> {
@@ -237,6 +277,10 @@ impl Generator {
     fn trace(&mut self) -> String {
         format!("print_string \" {}:\"", self.name("t"))
     }
+}
+
+fn item(text: Node) -> Node {
+    form("$ ;;\n", [text]).of_kind(Kind::Item)
 }
 
 fn conclude(at: &Scope, ty: &Type, term: Node, simplest: String) -> Node {

@@ -1,9 +1,10 @@
-//! Nested modules, and the ways to reach what they define.
+//! Nested modules and second files, and the ways to reach what they define.
 
 use super::functions::Definition;
-use super::scope::variable;
-use super::{Feature, Generator};
-use crate::random::tree::{Node, form};
+use super::scope::{Variable, variable};
+use super::{Feature, Generator, item};
+use crate::random::tree::{Kind, Node, atom, concatenate, form};
+use std::rc::Rc;
 
 impl Generator {
     /// Puts `item` in a module. Gives that, and how to spell the `name` that it defines.
@@ -15,12 +16,11 @@ impl Generator {
                 format!("module {outer} = struct module Inner = struct\n$\nend end"),
                 format!("{outer}.Inner"),
             ),
-            _ => (
-                format!(
-                    "module {outer} = struct module {other} = struct\n$\nend end\nopen {outer}"
-                ),
-                other,
-            ),
+            _ => {
+                self.opened.push(outer.clone());
+                let inner = format!("module {other} = struct\n$\nend");
+                (format!("module {outer} = struct {inner} end\nopen {outer}"), other)
+            }
         };
         (form(text, [item]).with(Feature::Module), format!("{path}.{name}"))
     }
@@ -46,5 +46,25 @@ impl Generator {
             _ => (text, path.clone()),
         };
         Definition { text, variable: variable(&(spelling + arguments), defined.scheme.clone()) }
+    }
+
+    /// Moves the items so far to a file, and gives the name of its module. A file exports nothing
+    /// that it opens, so the next one opens all that again.
+    pub(super) fn move_to_file(&mut self, items: &mut Vec<Node>) -> String {
+        let module = self.name("File");
+        self.opened.insert(0, module.clone());
+        let opens = self.opened.iter().map(|name| item(atom(format!("open {name}")))).collect();
+        let file = concatenate(vec![concatenate(std::mem::take(items)), concatenate(opens)]);
+        items.push(file.of_kind(Kind::File { module: module.clone() }).with(Feature::SecondFile));
+        module
+    }
+
+    /// Now and then spells a variable of that file with its module.
+    pub(super) fn reached_through(&mut self, file: &str, defined: Rc<Variable>) -> Rc<Variable> {
+        let Variable { spelling, scheme } = &*defined;
+        if spelling.starts_with(char::is_lowercase) && self.chance(40) {
+            return variable(&format!("{file}.{spelling}"), scheme.clone());
+        }
+        defined
     }
 }

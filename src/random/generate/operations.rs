@@ -54,7 +54,7 @@ impl Generator {
     /// A signature names only earlier operations, since one that names its own allows a loop.
     pub(super) fn declare_operation(&mut self) -> Node {
         let earlier = Scope::default().under(self.consistent(self.declared));
-        let is_extended = self.mode == Mode::Extensions;
+        let is_extended = self.mode >= Mode::Extensions;
         let marks = [Mark::Plain, Mark::Covariant, Mark::Weak];
         let mark = if is_extended { self.one_of(marks) } else { Mark::Plain };
         let (mut variable, mut effect) = (None, None);
@@ -75,7 +75,15 @@ impl Generator {
         // Operations in different modules are distinct, even with one name.
         let name = if has_module { "op".to_owned() } else { format!("op{first}") };
         let parameters = [variable.map(|_| "'s".to_owned()), effect.map(|_| "'e".to_owned())];
-        let mut written = signature.source(&self.operations);
+        let mut sides =
+            [&signature.parameter, &signature.result].map(|it| it.source(&self.operations));
+        let has_alias = self.hazard(35);
+        if has_alias {
+            let variables: Vec<_> = signature.variables.iter().copied().chain(variable).collect();
+            let side = &mut sides[self.one_of([0, 1, 1])];
+            *side = self.aliased(side, &variables);
+        }
+        let mut written = signature.quantifier() + &sides.join(" ~> ");
         if let Some(variable) = variable {
             written = written.replace(&Type::Variable(variable).source(&[]), "'s");
         }
@@ -109,6 +117,7 @@ impl Generator {
         }
         self.declared = self.declared.union(rivals);
         text.with_if(effect.is_some(), Feature::EffectParameter)
+            .with_if(has_alias, Feature::AliasInSignature)
             .with_if(is_once, Feature::OnceOperation)
     }
 

@@ -1,6 +1,5 @@
 //! Random types, effects and operation signatures.
 
-use super::operations::Operation;
 use super::scope::Scope;
 use super::types::{Container, Effects, Type, TypeVariable, arrow, curried, pair};
 use super::{Generator, Mode};
@@ -27,13 +26,12 @@ impl Signature {
         Signature { parameter, result, ..self.clone() }
     }
 
-    pub fn source(&self, operations: &[Operation]) -> String {
+    /// `forall variables. `, if it has any.
+    pub fn quantifier(&self) -> String {
         let sign = if self.mark == Mark::Covariant { " +" } else { " " };
         let name = |&it: &TypeVariable| format!("{sign}{}", Type::Variable(it).source(&[]));
         let names: String = self.variables.iter().map(name).collect();
-        let quantifier = if names.is_empty() { names } else { format!("forall{names}. ") };
-        let [parameter, result] = [&self.parameter, &self.result].map(|it| it.source(operations));
-        format!("{quantifier}{parameter} ~> {result}")
+        if names.is_empty() { names } else { format!("forall{names}. ") }
     }
 
     /// A variable that is not weak is never put in mutable data, so only arrows matter.
@@ -58,7 +56,7 @@ impl Generator {
         effect: Option<Effects>,
     ) -> Signature {
         let variables = [(); 2].map(|()| self.type_variable(mark == Mark::Weak));
-        let share = if self.mode == Mode::Extensions { 75 } else { self.by_mode([65, 35]) };
+        let share = if self.mode >= Mode::Extensions { 75 } else { self.by_mode([65, 35]) };
         let is_polymorphic = self.chance(share);
         loop {
             let (count, mut parameter, result) = match variable {
@@ -82,6 +80,7 @@ impl Generator {
         let [a, b] = variables.map(Type::Variable);
         let effects = self.some_effects(earlier);
         match self.random.usize(..self.by_mode([12, 14])) {
+            _ if self.hazard(20) => (1, a, self.base_type()),
             0 | 1 => (1, pair(&a, &a), a),
             2 => (1, a.clone(), a),
             3 => (1, self.base_type(), a),
@@ -148,6 +147,12 @@ impl Generator {
         if ty.has_arrow() || self.chance(40) { Type::Int } else { ty }
     }
 
+    /// One whose values can be compared and hashed.
+    pub(super) fn comparable_type(&mut self, depth: usize) -> Type {
+        let ty = self.any_type(&Scope::default(), depth);
+        if ty.has_arrow() { self.base_type() } else { ty }
+    }
+
     pub(super) fn small_type(&mut self, at: &Scope) -> Type {
         let depth = self.one_of([0, 0, 0, 1, 1, 2]);
         self.any_type(at, depth)
@@ -165,6 +170,9 @@ impl Generator {
             };
         }
         let [a, b] = [(); 2].map(|()| self.any_type(at, depth - 1));
+        if self.hazard(15) {
+            return self.one_of([Container::Spread, Container::Boxed]).of(&a);
+        }
         if self.mode != Mode::Calculus && self.chance(50) {
             use Container::*;
             let container =

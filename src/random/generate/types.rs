@@ -77,6 +77,10 @@ pub enum Container {
     Ref,
     Array,
     MutableRecord,
+    /// `Spread of 'a * int`
+    Spread,
+    /// `Boxed of ('a * int)`
+    Boxed,
 }
 
 impl Container {
@@ -97,6 +101,8 @@ impl Container {
             Container::Ref => "ref",
             Container::Array => "array",
             Container::MutableRecord => "cell",
+            Container::Spread => "spread",
+            Container::Boxed => "boxed",
         }
     }
 }
@@ -146,6 +152,10 @@ impl Type {
 
     pub fn has_arrow(&self) -> bool {
         self.any(&|part| matches!(part, Type::Arrow(..)))
+    }
+
+    pub fn has_mutable_part(&self) -> bool {
+        self.any(&|part| matches!(part, Type::Data(container, _) if container.is_mutable()))
     }
 
     pub fn has_variable(&self) -> bool {

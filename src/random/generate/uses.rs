@@ -236,6 +236,8 @@ impl Generator {
                     Container::Record => "(let @ = ($).item in $)",
                     Container::Ref => "(let @ = !$ in $)",
                     Container::MutableRecord => "(let @ = ($).held in $)",
+                    Container::Spread => "(let (Spread (@, _)) = $ in $)",
+                    Container::Boxed => "(let (Boxed (@, _)) = $ in $)",
                 };
                 form(text.replace('@', &name), [value, shown])
             }
