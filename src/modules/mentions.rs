@@ -5,6 +5,7 @@ use crate::source::{FileId, Name, Origin};
 use crate::syntax::ast::{Expr, ExprKind, Identifier, Item, Module};
 use crate::syntax::visit::Node;
 use rustc_hash::FxHashMap;
+use std::borrow::Borrow;
 use std::rc::Rc;
 
 /// The modules inside a module.
@@ -34,7 +35,7 @@ impl<'l, 'a> Mentions<'l, 'a> {
     pub(super) fn follow(
         loader: &'l mut Loader<'a>,
         origin: Origin,
-        items: &[Item],
+        items: &[Rc<Item>],
     ) -> (Shape, Vec<(Name, FileId)>) {
         let scope = vec![InScope::Opened(loader.prelude.clone())];
         let mut mentions = Mentions { loader, origin, scope, imported: FxHashMap::default() };
@@ -46,7 +47,7 @@ impl<'l, 'a> Mentions<'l, 'a> {
     pub(super) fn follow_in(
         loader: &'l mut Loader<'a>,
         scope: &mut Vec<InScope>,
-        items: &[Item],
+        items: &[Rc<Item>],
     ) -> Vec<(Name, FileId)> {
         let (origin, imported) = (Origin::Program, FxHashMap::default());
         let mut mentions = Mentions { loader, origin, scope: std::mem::take(scope), imported };
@@ -84,16 +85,16 @@ impl<'l, 'a> Mentions<'l, 'a> {
         }
     }
 
-    fn structure(&mut self, items: &[Item]) -> Shape {
+    fn structure(&mut self, items: &[impl Borrow<Item>]) -> Shape {
         let outside = self.scope.len();
         let shape = self.items(items);
         self.scope.truncate(outside);
         shape
     }
 
-    fn items(&mut self, items: &[Item]) -> Shape {
+    fn items(&mut self, items: &[impl Borrow<Item>]) -> Shape {
         let mut shape = Shape::default();
-        for item in items {
+        for item in items.iter().map(Borrow::borrow) {
             match item {
                 Item::Module(name, module) => {
                     let inner = self.module(module);

@@ -62,7 +62,8 @@ pub struct Unit {
     pub origin: Origin,
     /// The file behind each module that this one mentions without defining it.
     pub imports: Vec<(Name, FileId)>,
-    pub items: Vec<Item>,
+    /// Shared, since those of the stdlib and of a REPL's history are checked many times.
+    pub items: Vec<Rc<Item>>,
 }
 
 /// The files in the order in which they run: `Stdlib`, the library, the modules, and `entry`.

@@ -66,7 +66,7 @@ impl History {
         };
         let mut own = Vec::new();
         for item in items {
-            let items = vec![item];
+            let items = vec![Rc::new(item)];
             let imports = Mentions::follow_in(&mut loader, &mut scope, &items);
             let unit = Unit { name: None, file: entry, origin: Origin::Program, imports, items };
             own.push(Part { unit, is_withdrawn: false, scope: scope.clone() });

@@ -60,8 +60,8 @@ pub fn infer_parts(
         // So an operation can be declared again, as when a file is loaded twice.
         inference.scope.exports = Default::default();
         inference.top_level.clear();
-        let is_expression =
-            unit.name.is_none() && matches!(unit.items[..], [ast::Item::Expression(_)]);
+        let is_expression = unit.name.is_none()
+            && matches!(&unit.items[..], [only] if matches!(**only, ast::Item::Expression(_)));
         let checked = if purpose == Purpose::Describe && index >= first_new && is_expression {
             inference.check_for_effect(unit.clone(), &mut files)
         } else {

@@ -8,19 +8,23 @@ use crate::types::report::unbound;
 use crate::types::solver::store::Head;
 use crate::types::terms::bindings::Group;
 use crate::types::{Fallible, Inference};
+use std::ops::Deref;
 
 impl Inference {
     /// Reports the items' errors, and fails only if the budget runs out. Each item is freed once
     /// it is checked, so that its memory can be used again.
-    pub fn check_items(&mut self, items: Vec<Item>) -> Fallible<()> {
+    pub fn check_items(
+        &mut self,
+        items: impl IntoIterator<Item: Deref<Target = Item>>,
+    ) -> Fallible<()> {
         for item in items {
             let first_error = self.errors.len();
             self.start_item(&item);
-            match item {
+            match &*item {
                 _ if self.has_enough_errors() => break,
                 Item::Module(name, module) => self.define_module(name, module)?,
                 Item::Open(module) => self.open_module(module)?,
-                item => self.check_and_recover(&item),
+                item => self.check_and_recover(item),
             }
             self.stop_if_spent(first_error)?;
         }

@@ -9,6 +9,7 @@ use crate::syntax::ast::{self, Identifier, Item, Module};
 use crate::types::solver::limits::NODE_STEPS;
 use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
+use std::ops::Deref;
 use std::rc::Rc;
 
 /// The structure whose items are being checked.
@@ -81,7 +82,7 @@ impl Inference {
 
     fn check_structure(
         &mut self,
-        items: Vec<Item>,
+        items: impl IntoIterator<Item: Deref<Target = Item>>,
         structure: Structure,
     ) -> Fallible<Rc<Namespace>> {
         let hides_fields = structure.origin == Origin::Stdlib && !structure.is_private;
@@ -99,11 +100,11 @@ impl Inference {
         Ok(Rc::new(exports))
     }
 
-    fn check_module(&mut self, module: Module, structure: Structure) -> Fallible<Rc<Namespace>> {
+    fn check_module(&mut self, module: &Module, structure: Structure) -> Fallible<Rc<Namespace>> {
         match module {
             Module::Path(path) => {
-                self.probe_module_path(&path);
-                self.scope.visible.module(&path).or_else(|error| {
+                self.probe_module_path(path);
+                self.scope.visible.module(path).or_else(|error| {
                     self.report(*error);
                     Ok(Rc::new(Namespace::unknown()))
                 })
@@ -112,11 +113,11 @@ impl Inference {
         }
     }
 
-    pub(super) fn define_module(&mut self, name: Identifier, module: Module) -> Fallible<()> {
+    pub(super) fn define_module(&mut self, name: &Identifier, module: &Module) -> Fallible<()> {
         let home = Some(qualify(&self.structure.home, &name.name));
         let module = self.check_module(module, Structure { home, ..self.structure.clone() })?;
         self.probe_module(&module, name.span);
-        self.scope.define(name.name, Entry::Module(module));
+        self.scope.define(name.name.clone(), Entry::Module(module));
         Ok(())
     }
 
@@ -125,7 +126,7 @@ impl Inference {
         self.scope.open(module);
     }
 
-    pub(super) fn open_module(&mut self, module: Module) -> Fallible<()> {
+    pub(super) fn open_module(&mut self, module: &Module) -> Fallible<()> {
         let has_no_name = matches!(module, Module::Structure(_));
         let module =
             self.check_module(module, Structure { is_private: true, ..self.structure.clone() })?;
