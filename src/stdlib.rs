@@ -80,10 +80,11 @@ pub fn modules_with(name: &str) -> impl Iterator<Item = &'static str> {
 
 /// Functions whose results, order of calls and failure messages are those of OCaml's own.
 ///
-/// Left out are those that in OCaml raise `Not_found`, have labels, are newer than 5.1, or call
-/// their argument in another order (the sorts, `List.map2`), and the operators that are syntax
-/// when fully applied. Each must be in OCaml 5.1.
-const SAME_IN_OCAML: &[(&str, &str)] = &[
+/// Left out are those that in OCaml raise `Not_found`, have labels, a narrower type (`List.equal`)
+/// or another arity (`List.find_index`), are newer than 5.1, or call their argument in another order
+/// (the sorts, `List.map2`), and the operators that are syntax when fully applied. Each must be in
+/// OCaml 5.1.
+pub const SAME_IN_OCAML: &[(&str, &str)] = &[
     (
         "Stdlib",
         "@ succ pred string_of_bool bool_of_string bool_of_string_opt int_of_string \
@@ -94,9 +95,9 @@ const SAME_IN_OCAML: &[(&str, &str)] = &[
         "List",
         "length compare_lengths is_empty cons hd tl nth nth_opt rev rev_append append concat \
          flatten init iter iteri map mapi rev_map fold_left fold_right concat_map fold_left_map \
-         filter find_all filteri filter_map partition for_all exists mem memq find_opt find_index \
+         filter find_all filteri filter_map partition for_all exists mem memq find_opt \
          find_map assoc_opt mem_assoc remove_assoc split combine iter2 fold_left2 fold_right2 \
-         for_all2 exists2 merge equal compare compare_length_with assq_opt rev_map2",
+         for_all2 exists2 merge compare_length_with assq_opt rev_map2",
     ),
     (
         "Array",
@@ -110,7 +111,7 @@ const SAME_IN_OCAML: &[(&str, &str)] = &[
          rindex_opt contains split_on_char trim uppercase_ascii lowercase_ascii capitalize_ascii \
          uncapitalize_ascii rindex_from_opt",
     ),
-    ("Option", "some is_none is_some get join bind map iter to_list equal compare"),
+    ("Option", "some is_none is_some get join bind map iter to_list"),
     (
         "Result",
         "ok error is_ok is_error get_ok get_error bind join map map_error iter iter_error \

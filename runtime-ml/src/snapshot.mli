@@ -6,3 +6,6 @@ val queue : 'a Queue.t -> 'a list
 
 val table : ('a, 'b) Hashtbl.t -> ('a * 'b) list
 (** The bindings, in the order of [Hashtbl.iter]. *)
+
+val sub : 'a array -> int -> int -> 'a array
+(** As [Array.sub], but every empty result is equal to [[||]]. *)

@@ -36,8 +36,7 @@ impl Translator<'_> {
                 let position = position.unwrap_or_default();
                 Expr::Site { position, function: primitive.name(), operands }
             }
-            (None, _) if primitive == Rand => Expr::call("Rand.float", operands),
-            (None, _) => Expr::call(primitive.name(), operands),
+            (None, _) => Expr::call(function_for(primitive), operands),
             (Some(position), Style::Direct) => {
                 self.checked_by_runtime(primitive, operands, &position)
             }
@@ -127,7 +126,7 @@ impl Translator<'_> {
         self.with_atoms(operands, |this, atoms| {
             let error = this.fresh("error");
             let again = Expr::call("Fail.at", [Expr::string(position), Expr::Variable(error)]);
-            let attempt = Box::new(Expr::call(primitive.name(), atoms));
+            let attempt = Box::new(Expr::call(function_for(primitive), atoms));
             Expr::Try(attempt, vec![Case::new(Pattern::Variable(error), again)])
         })
     }
@@ -149,6 +148,21 @@ impl Translator<'_> {
         let bind = |body, (name, value)| Expr::bind(Pattern::Variable(name), value, body);
         named.into_iter().rfold(body, bind)
     }
+}
+
+/// The function of OCaml's library or of the runtime that does a primitive's work.
+pub(super) fn function_for(primitive: Primitive) -> &'static str {
+    match primitive {
+        Primitive::Rand => "Rand.float",
+        Primitive::ArraySub => "Snapshot.sub",
+        _ => primitive.name(),
+    }
+}
+
+/// Whether that function has the primitive's type, and so can stand for it as a value. One with an
+/// optional argument only looks so where it is applied.
+pub(super) fn has_our_type(primitive: Primitive) -> bool {
+    primitive != Primitive::HashtblCreate
 }
 
 fn at(position: &str) -> Expr {

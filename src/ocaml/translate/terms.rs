@@ -1,6 +1,7 @@
 //! The terms and patterns that OCaml has too, with their sugar put back.
 
 use super::Translator;
+use super::primitives::has_our_type;
 use crate::core::{self, Literal, Provenance, Variable};
 use crate::ir::calls::performed_by;
 use crate::ir::{self, Function, Operator, Term};
@@ -193,10 +194,10 @@ impl Translator<'_> {
         }
     }
 
-    /// A primitive that is passed as a value goes by its own name.
+    /// A primitive that is passed as a value goes by its own name, if it can.
     fn argument(&mut self, argument: &Term) -> Expr {
         let is_primitive = matches!(argument, Term::Function(function)
-            if matches!(function.body, Term::Strict(Operator::Primitive(_), _)));
+            if matches!(&function.body, Term::Strict(Operator::Primitive(used), _) if has_our_type(used.primitive)));
         let is_same = |pair| matches!(pair, (&Pattern::Variable(a), &Expr::Variable(b)) if a == b);
         let translated = self.term(argument);
         if let (true, Expr::Fun(parameters, body)) = (is_primitive, &translated)
