@@ -45,6 +45,8 @@ pub enum Item {
 pub struct TypeDeclaration {
     pub name: Name,
     pub parameters: Vec<Name>,
+    /// The parameters that OCaml can deduce from the type. An abstract type has to say so.
+    pub injective: Vec<Name>,
     /// The type whose definition this repeats.
     pub original: Option<Type>,
     pub definition: Definition,

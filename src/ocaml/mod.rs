@@ -19,6 +19,7 @@ use crate::ir::{Program, calls};
 use crate::source::Sources;
 use boundary::{exports, externals};
 use lints::warnings::{self, Warnings};
+use names::modules::Header;
 use names::variables;
 use prepare::{discontinue, imports, order, split};
 use std::collections::BTreeSet;
@@ -88,13 +89,9 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
 
     let usage = usage::Usage::of(&program);
     warnings.extend(warnings::about_declarations(&program, &usage));
-    let values = program.externals.iter().map(|external| &external.name);
-    let taken: Vec<_> = program.declarations.external_types.values().chain(values).collect();
-    let surroundings = Surroundings {
-        saved_modules: externals::saved_modules(taken.iter().copied()),
-        has_externals: !taken.is_empty(),
-        target,
-    };
+    let has_externals =
+        !program.externals.is_empty() || !program.declarations.external_types.is_empty();
+    let surroundings = Surroundings { has_externals, target };
     let (mechanisms, imports, expansive) = (&mechanisms, &imports, &expansive[..]);
     let context = translate::Context { sources, target, mechanisms, imports, expansive };
     let translate::Translation { mut items, interface, variables } =
@@ -112,13 +109,13 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
         Some(interface) => surroundings.library(needed, &code, interface),
         None => surroundings.program(needed, code, &warnings),
     };
+    let interface = interface.map(|text| Header::default().resolve(&text));
     Emitted { text: if surroundings.has_externals { number_lines(&text) } else { text }, interface }
 }
 
 /// What a file has around the program's own code. `needed` is what that uses of the runtime.
 struct Surroundings<'t> {
     target: Target<'t>,
-    saved_modules: String,
     has_externals: bool,
 }
 
@@ -136,18 +133,22 @@ impl Surroundings<'_> {
             reporting.insert_str(0, &externals::returning_to(self.target.file_name));
         }
         let attributes = warnings::attributes(warnings, self.target.style);
-        let runtime = runtime::parts(needed, false);
-        format!("{attributes}{}{runtime}{reporting}{code}", self.saved_modules)
+        let text = runtime::parts(needed, false) + &reporting + &code;
+        let header = Header::for_text(&text);
+        attributes + &header.text() + &header.resolve(&text)
     }
 
     /// A failure is left to the library's caller.
     fn library(&self, needed: BTreeSet<String>, code: &str, interface: &str) -> String {
-        let mut runtime = self.saved_modules.clone() + &runtime::parts(needed, true);
+        let mut runtime = runtime::parts(needed, true);
+        // An interface's own paths start at `Stdlib`, or inside it, since an `.mli` has no header.
+        let header = Header::for_text(&format!("{runtime}{code}"));
+        runtime.insert_str(0, &header.text());
         if !runtime.is_empty() {
             runtime = format!("open struct\n\n{runtime}end\n\n");
         }
-        format!(
+        header.resolve(&format!(
             "[@@@warning \"-a\"]\n\n{runtime}include (struct\n\n{code}\nend : sig\n\n{interface}\nend)\n"
-        )
+        ))
     }
 }

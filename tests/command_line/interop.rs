@@ -23,14 +23,14 @@ fn copy(sandbox: &Sandbox, from: &Path, to: &Path) {
     }
 }
 
-fn with_files_of(directory: &str) -> Sandbox {
+pub fn with_files_of(directory: &str) -> Sandbox {
     let sandbox = Sandbox::with_real_toolchain();
     copy(&sandbox, &in_repository(directory), Path::new(""));
     sandbox
 }
 
 /// Runs dune as a user would, with `reprise` on PATH only if asked.
-fn dune(project: &Path, finds_reprise: bool, arguments: &[&str]) -> Assert {
+pub fn dune(project: &Path, finds_reprise: bool, arguments: &[&str]) -> Assert {
     let own = Path::new(env!("CARGO_BIN_EXE_reprise")).parent().unwrap().display();
     let path = if finds_reprise {
         format!("{own}:{}", REAL.search_path)
@@ -64,6 +64,7 @@ fn a_false_claim_rejects_the_program_at_its_external() {
         ("external type t = \"Stack.t\"", "type-mismatch"),
         ("external f : int = \"Sys.nothing\"", "unbound"),
         ("external f : int = \"Nowhere.f\"", "unbound"),
+        ("external f : int = \"Fail.f\"", "unbound"),
         ("external type t = \"Sys.nothing\"", "unbound"),
     ] {
         sandbox.write("claims.rep", format!("external fine : int = \"max_int\"\n\n{claim}\n"));

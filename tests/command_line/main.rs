@@ -1,5 +1,6 @@
 //! The `reprise` command, as a user meets it.
 
+mod boundary;
 mod cache;
 mod calculus;
 mod checking;

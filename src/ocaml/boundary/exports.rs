@@ -151,12 +151,12 @@ pub fn operation_names(exports: &Exports) -> Vec<Name> {
 }
 
 /// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a
-/// record can have such a type, and a `ref` is laid out as a record of one field.
-pub fn generalised(variable: Variable, ty: Type, value: Expr) -> [Item; 2] {
+/// record can have such a type, and a `ref` is laid out as a record of one field. `name` is
+/// for the record and its field.
+pub fn generalised(variable: Variable, name: Name, ty: Type, value: Expr) -> [Item; 2] {
     use crate::ocaml::ast::{
         Bindings, Definition, FieldDeclaration, LetKind, Pattern, TypeDeclaration,
     };
-    let name: Name = format!("_generalised_{}", variable.0).into();
     let field = FieldDeclaration { name: name.clone(), mutable: false, ty };
     let pattern = Pattern::Record {
         fields: vec![(name.clone(), Pattern::Variable(variable))],
@@ -164,7 +164,8 @@ pub fn generalised(variable: Variable, ty: Type, value: Expr) -> [Item; 2] {
         mutable: false,
     };
     let definition = Definition::Record(vec![field]);
-    let record = TypeDeclaration { name, parameters: Vec::new(), original: None, definition };
+    let (parameters, injective) = Default::default();
+    let record = TypeDeclaration { name, parameters, injective, original: None, definition };
     let cast = Expr::call("Obj.magic", [Expr::call("ref", [value])]);
     [Item::Types(vec![record]), Item::Let(Bindings::one(LetKind::Plain, pattern, cast))]
 }

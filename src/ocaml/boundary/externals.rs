@@ -3,9 +3,8 @@
 
 use crate::core::OcamlName;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::ocaml::translate::runtime;
+use crate::ocaml::names::modules::SAVED;
 use crate::source::Sources;
-use std::collections::BTreeSet;
 
 /// Ends a directive that returns to the generated file. `number_lines` gives it its number.
 const RETURN_MARK: &str = " (* back in this file *)";
@@ -48,21 +47,6 @@ pub fn number_lines(text: &str) -> String {
     text.split_inclusive('\n').enumerate().map(number).collect()
 }
 
-/// The path by which code after the runtime reaches the name.
-pub fn path_past_runtime(name: &OcamlName) -> String {
-    match name.root() {
-        Some(root) if runtime::has_module(root) => format!("Outer_{}", name.path()),
-        _ => name.path(),
-    }
-}
-
-/// Keeps within reach the modules that the runtime's are about to hide.
-pub fn saved_modules<'n>(names: impl Iterator<Item = &'n OcamlName>) -> String {
-    let hidden = names.filter_map(OcamlName::root).filter(|root| runtime::has_module(root));
-    let save = |root| format!("module Outer_{root} = {root} [@@warning \"-49\"]\n\n");
-    hidden.collect::<BTreeSet<_>>().into_iter().map(save).collect()
-}
-
 /// The error for the `external` that is at fault, if the `log` of a failed build shows that one is.
 pub fn blame(names: &[OcamlName], sources: &Sources, log: &str) -> Option<Diagnostic> {
     const LINKING: &str = "if it is in an OCaml library, link that with `--library NAME`";
@@ -75,6 +59,7 @@ pub fn blame(names: &[OcamlName], sources: &Sources, log: &str) -> Option<Diagno
         let complaint = own.filter_map(|report| report.split_once("\nError: ")).next();
         let is_missing = name.root().is_some_and(|root| {
             words.contains(&format!(" {root} referenced from "))
+                || words.contains(&format!(" an alias for module {root}, which is missing"))
                 || words.contains(&format!("Error: Unbound module {root}\n"))
         });
         let error = match complaint {
@@ -96,5 +81,5 @@ pub fn blame(names: &[OcamlName], sources: &Sources, log: &str) -> Option<Diagno
 }
 
 fn quote(complaint: &str) -> String {
-    format!("OCaml says:\n       {}", complaint.trim_end())
+    format!("OCaml says:\n       {}", complaint.trim_end().replace(SAVED, ""))
 }

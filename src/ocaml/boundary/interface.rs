@@ -7,6 +7,7 @@ use super::exports::{operation_names, scheme, type_names, value_names};
 use crate::core::{self, Exports, TypeName, Types};
 use crate::ocaml::ast::{Definition, Item, Type, TypeDeclaration};
 use crate::ocaml::names::lexical::{Namespace, capitalised_name};
+use crate::ocaml::names::modules::external_path;
 use crate::ocaml::translate::declarations::Declared;
 use crate::source::Name;
 use rustc_hash::FxHashMap;
@@ -22,15 +23,11 @@ pub fn interface(top: &Exports, declared: &Declared, types: &Types) -> Vec<Item>
         homeless: BTreeSet::new(),
         taken: Namespace::default(),
         open: Vec::new(),
-        effect_type: "Effect.t",
     };
     declared.type_names().for_each(|(_, flat)| _ = writer.taken.reserve(flat));
     top.walk(&mut |module| {
         writer.listed.extend(module.types.iter().map(|&(_, name)| name));
         type_names(module).iter().for_each(|name| _ = writer.taken.reserve(name));
-        if module.modules.iter().any(|(name, _)| name == "Effect") {
-            writer.effect_type = "Stdlib.Effect.t";
-        }
     });
     let items = writer.module(Name::default(), top);
     let mut all = writer.homeless_types(top);
@@ -51,7 +48,6 @@ struct Writer<'w> {
     taken: Namespace,
     /// The modules that are being written, from the top inwards.
     open: Vec<Module>,
-    effect_type: &'static str,
 }
 
 #[derive(Default)]
@@ -134,7 +130,7 @@ impl Writer<'_> {
         let operations = operations.map(|(name, &(_, operation))| {
             let (mut constructor, result) = self.declared.effect(operation);
             constructor.name = name;
-            Item::Effect { constructor, result, extended: self.effect_type }
+            Item::Effect { constructor, result, extended: "Stdlib.Effect.t" }
         });
         let values = value_names(exports).into_iter().zip(&exports.values);
         let values = values.map(|(name, it)| {
@@ -250,7 +246,7 @@ impl Writer<'_> {
         let (mut items, mut group) = (Vec::new(), Vec::new());
         for (name, declaration) in declarations {
             let is_exported = members.contains(&declaration.name);
-            match self.declared.source.external_types.get(&name).map(|it| it.path()) {
+            match self.declared.source.external_types.get(&name).map(external_path) {
                 Some(path) if is_exported => items.push(self.declared.external_type(name, &path)),
                 Some(path) => {
                     items.push(self.declared.stand_in(declaration.name, name, path.into()))

@@ -10,7 +10,7 @@ use crate::core::{
 use crate::ocaml::boundary::exports::{operation_names, type_names};
 use crate::ocaml::translate::usage::Usage;
 use crate::source::Name;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::iter::zip;
 
@@ -58,8 +58,8 @@ impl Naming {
             let legal = || constructors.claim_member(home, name, capitalised_name);
             all.operations.entry(operation).or_insert_with(legal);
         }
-        if exports.is_some() {
-            all.qualify_namesakes(source, &named);
+        if let Some(exports) = exports {
+            all.qualify_namesakes(source, &named, exports);
         }
         all
     }
@@ -71,8 +71,10 @@ impl Naming {
         let exported = top.iter().flat_map(|top| &top.types).map(|&(_, name)| name);
         let promised: FxHashMap<TypeName, Name> =
             exported.clone().zip(top.map(type_names).unwrap_or_default()).collect();
-        // One of them could hide `Queue`, say.
         let has_modules = top.is_some_and(|top| !top.modules.is_empty());
+        // These have no module, so an earlier external type of such a name would hide OCaml's.
+        let targets = source.external_types.values().filter(|target| target.root().is_none());
+        let bare_targets: FxHashSet<Name> = targets.map(|target| target.path().into()).collect();
         for name in basic.chain(exported).chain(named.iter().copied()) {
             let TypeInfo { name: given, home, .. } = &source.types[name];
             let wish = match promised.get(&name) {
@@ -81,7 +83,16 @@ impl Naming {
                 None => lowercase_name(&with_home(home, given)),
             };
             self.types.entry(name).or_insert_with(|| match name {
-                _ if name.is_opaque() && has_modules => format!("Stdlib.{wish}").into(),
+                // In an interface, a neighbour or a module of the library could hide `Queue`.
+                _ if name.is_opaque() && (has_modules || top.is_some() && wish.contains('.')) => {
+                    format!("Stdlib.{wish}").into()
+                }
+                _ if source.external_types.contains_key(&name) => loop {
+                    let claimed = namespace.claim(wish.clone());
+                    if !bare_targets.contains(&claimed) {
+                        break claimed;
+                    }
+                },
                 _ if namespace.reserve(&wish) => wish,
                 TypeName::LIST => "Stdlib.List.t".into(),
                 TypeName::OPTION => "Stdlib.Option.t".into(),
@@ -111,7 +122,9 @@ impl Naming {
         }
     }
 
-    fn qualify_namesakes(&mut self, source: &Declarations, named: &[TypeName]) {
+    fn qualify_namesakes(&mut self, source: &Declarations, named: &[TypeName], top: &Exports) {
+        let mut modules = Namespace::default();
+        top.modules.iter().for_each(|(name, _)| _ = modules.reserve(name));
         let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
         let members = self.constructors.values().chain(self.fields.values());
         for name in members.chain(self.operations.values()) {
@@ -128,7 +141,7 @@ impl Naming {
             let home: Name = match name {
                 TypeName::OPTION => "Stdlib.Option".into(),
                 TypeName::RESULT | TypeName::REF => "Stdlib".into(),
-                _ => format!("Type_{}", self.types[&name]).into(),
+                _ => modules.claim(format!("Type_{}", self.types[&name]).into()),
             };
             let qualify = |member: &mut Name| *member = format!("{home}.{member}").into();
             constructors.iter().for_each(|&it| _ = self.constructors.entry(it).and_modify(qualify));

@@ -6,7 +6,7 @@ use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::fmt::Write;
 
-fn is_word_character(character: char) -> bool {
+pub fn is_word_character(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_' || character == '\''
 }
 

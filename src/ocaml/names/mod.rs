@@ -2,4 +2,5 @@
 
 pub mod declared;
 pub mod lexical;
+pub mod modules;
 pub mod variables;

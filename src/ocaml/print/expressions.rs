@@ -21,6 +21,11 @@ enum Next {
     More,
 }
 
+/// Only OCaml's own negation may be written as a sign, since `-1` is a literal whatever `~-` means.
+fn is_negation(function: &Expr) -> bool {
+    function.is_global("~-") || function.is_global("~-.")
+}
+
 impl<'a> Printer<'a> {
     /// An expression that something closes.
     pub(super) fn enclosed(&self, expr: &Expr) -> Doc<'a> {
@@ -52,7 +57,7 @@ impl<'a> Printer<'a> {
             Expr::Literal(Literal::Int(..0)) => Level::Negate,
             Expr::Literal(Literal::Float(value)) if value.is_sign_negative() => Level::Negate,
             Expr::Apply(function, arguments) => match (self.name_of(function), arguments.len()) {
-                (Some("~-" | "~-."), 1) => Level::Negate,
+                (Some(_), 1) if is_negation(function) => Level::Negate,
                 (Some("Array.get" | "String.get"), 2) => Level::Project,
                 (Some("Array.set"), 3) => Level::Assign,
                 (Some(name), 1) if is_prefix_operator(name) => Level::Atom,
@@ -168,7 +173,7 @@ impl<'a> Printer<'a> {
             (Some("Array.set"), [array, index, value]) => {
                 self.hang(indexed(array, ".(", index, ")") + " <-", self.operand(value, Level::Or))
             }
-            (Some(name @ ("~-" | "~-.")), [only]) => self.prefix(&name[1..], only),
+            (Some(name), [only]) if is_negation(function) => self.prefix(&name[1..], only),
             (Some(name), [only]) if is_prefix_operator(name) => self.prefix(name, only),
             (_, [leading @ .., Expr::Fun(parameters, body)]) => {
                 let start = std::iter::once(function).chain(leading).map(argument);

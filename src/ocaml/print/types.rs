@@ -2,6 +2,7 @@
 
 use super::{Doc, Printer};
 use crate::ocaml::ast::{ConstructorDeclaration, Definition, Type, TypeDeclaration};
+use crate::source::Name;
 use pretty::DocAllocator;
 
 impl<'a> Printer<'a> {
@@ -52,8 +53,13 @@ impl<'a> Printer<'a> {
         sign: &str,
         declaration: &TypeDeclaration,
     ) -> Doc<'a> {
-        let parameters: Vec<_> =
-            declaration.parameters.iter().cloned().map(Type::Variable).collect();
+        let is_hidden = declaration.original.is_none()
+            && matches!(declaration.definition, Definition::Abstract);
+        let parameter = |name: &Name| match is_hidden && declaration.injective.contains(name) {
+            true => Type::named(&format!("!'{name}")),
+            false => Type::Variable(name.clone()),
+        };
+        let parameters: Vec<_> = declaration.parameters.iter().map(parameter).collect();
         let mut head = self.text(keyword) + self.applied_type(&declaration.name, &parameters);
         if let Some(original) = &declaration.original {
             head = head + self.text(sign) + self.ty(original);
@@ -109,10 +115,11 @@ impl<'a> Printer<'a> {
         constructor: &ConstructorDeclaration,
         existential: bool,
     ) -> Doc<'a> {
-        let declaration = match existential {
-            true => self.with_result(constructor, self.text("exn")),
-            false => self.constructor(constructor),
-        };
-        self.hang(self.text("exception"), declaration)
+        if !existential {
+            return self.hang(self.text("exception"), self.constructor(constructor));
+        }
+        // The result must be written, and the program may have a type called `exn`.
+        let declaration = self.with_result(constructor, self.text("Printexc.t"));
+        self.hang(self.text("type Printexc.t +="), declaration)
     }
 }

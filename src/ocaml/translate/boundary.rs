@@ -4,12 +4,13 @@ use super::Translator;
 use crate::core::{Export, External, TypeNode};
 use crate::ocaml::ast::{Bindings, Expr, Item, LetKind, Pattern, Type};
 use crate::ocaml::boundary::exports::{generalised, scheme};
-use crate::ocaml::boundary::externals::{SourceLine, path_past_runtime};
+use crate::ocaml::boundary::externals::SourceLine;
+use crate::ocaml::names::modules::external_path;
 
 impl Translator<'_> {
     pub(super) fn external_types(&self) -> Option<Item> {
         let declare = |(&name, original)| {
-            let declaration = self.declared.external_type(name, &path_past_runtime(original));
+            let declaration = self.declared.external_type(name, &external_path(original));
             (SourceLine::of(original, self.context.sources), declaration)
         };
         self.claims(self.declared.source.external_types.iter().map(declare).collect())
@@ -17,7 +18,7 @@ impl Translator<'_> {
 
     pub(super) fn external_values(&self, externals: &[External]) -> Option<Item> {
         let bind = |external: &External| {
-            let mut value = Expr::global(&path_past_runtime(&external.name));
+            let mut value = Expr::global(&external_path(&external.name));
             if matches!(self.types[external.ty], TypeNode::Arrow { .. }) {
                 // This leaves out the optional arguments with which the function starts.
                 value = value.typed(Type::arrow(Type::Any, Type::Any));
@@ -48,7 +49,8 @@ impl Translator<'_> {
             && let Some(export) = expansive.iter().find(|export| export.variable == bound)
             && let ty @ Type::Forall(..) = self.polymorphic(export.ty, &export.generics)
         {
-            return generalised(bound, ty, group.bindings.remove(0).1).into();
+            let record = self.declared.unused_name(&format!("_generalised_{}", bound.0));
+            return generalised(bound, record, ty, group.bindings.remove(0).1).into();
         }
         vec![Item::Let(group)]
     }

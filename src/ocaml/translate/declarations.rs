@@ -1,8 +1,10 @@
 //! Types and operations as OCaml declares them: all at the top.
 
+use super::injectivity::{is_injective, past_aliases, reveals, without_lossy_aliases};
 use super::usage::{Usage, type_arguments};
 use crate::core::{
-    Constructor, Declarations, Definition, Exports, Field, Operation, Template, TypeName,
+    Constructor, Declarations, Definition, Exports, Field, Operation, OperationSet, Template,
+    TypeName,
 };
 use crate::ocaml::ast::{
     self, ConstructorDeclaration, FieldDeclaration, Item, Type, TypeDeclaration,
@@ -18,6 +20,8 @@ pub struct Declared<'p> {
     pub source: &'p Declarations,
     usage: &'p Usage,
     names: Naming,
+    /// For a library, the operations that OCaml code sees.
+    exported: Option<OperationSet>,
 }
 
 macro_rules! index_names {
@@ -39,7 +43,21 @@ impl<'p> Declared<'p> {
         usage: &'p Usage,
         exports: Option<&Exports>,
     ) -> Declared<'p> {
-        Declared { source, usage, names: Naming::new(source, usage, exports) }
+        let exported = exports.map(|exports| {
+            let mut all = OperationSet::default();
+            exports
+                .walk(&mut |module| module.operations.iter().for_each(|it| _ = all.insert(it.1)));
+            all
+        });
+        Declared { source, usage, names: Naming::new(source, usage, exports), exported }
+    }
+
+    /// A name like `wish` that no type or field has.
+    pub fn unused_name(&self, wish: &str) -> Name {
+        let taken = self.names.types.values().chain(self.names.fields.values());
+        let mut namespace = Namespace::default();
+        taken.filter(|it| it.contains(wish)).for_each(|it| _ = namespace.reserve(&unqualified(it)));
+        namespace.claim(wish.into())
     }
 
     /// The number of arguments of the operation's constructor.
@@ -148,16 +166,41 @@ impl<'p> Declared<'p> {
                 ast::Definition::Variant(all.iter().map(constructor).collect())
             }
             Definition::Record(fields) => {
+                let floats = self.spelt_out_floats(name);
                 let fields = fields.iter().enumerate().map(|(index, field)| FieldDeclaration {
                     name: unqualified(&self[Field { record: name, index }]),
                     mutable: field.mutable,
-                    ty: convert(&field.ty),
+                    ty: convert(floats.as_ref().map_or(&field.ty, |floats| &floats[index])),
                 });
                 ast::Definition::Record(fields.collect())
             }
         };
+        let injective = (0..parameters.len()).filter(|&it| is_injective(name, it, self.source));
+        let injective = injective.map(|index| parameters[index].clone()).collect();
         let parameters = type_arguments(name, &parameters, self.source).cloned().collect();
-        TypeDeclaration { name: self[name].clone(), parameters, original: None, definition }
+        TypeDeclaration {
+            name: self[name].clone(),
+            parameters,
+            injective,
+            original: None,
+            definition,
+        }
+    }
+
+    /// The types of a library's record that may be all floats, past the aliases of its own group.
+    /// OCaml sees through those only when the record is declared again, and then finds another layout.
+    fn spelt_out_floats(&self, record: TypeName) -> Option<Vec<Template>> {
+        self.exported.as_ref()?;
+        let source = self.source;
+        let may_be_float = |ty: &Template| {
+            matches!(ty, Template::Named(name, _)
+                if *name == TypeName::FLOAT || source.external_types.contains_key(name))
+        };
+        let types = source.fields(record).iter().map(|field| past_aliases(&field.ty, source));
+        let types = types.map(|ty| may_be_float(&ty).then_some(ty)).collect::<Option<_>>()?;
+        let group = source.types[record].group;
+        let mut peers = source.types.iter().filter(|(_, info)| info.group == group);
+        peers.any(|(_, info)| matches!(info.definition, Definition::Alias(_))).then_some(types)
     }
 
     fn operation(&self, operation: Operation, mechanism: Mechanism) -> Item {
@@ -174,7 +217,9 @@ impl<'p> Declared<'p> {
     /// The operation's constructor, and the type that performing it gives.
     pub fn effect(&self, operation: Operation) -> (ConstructorDeclaration, Type) {
         let info = &self.source.operations[operation];
-        let variables = type_variables(info.variables().map(|(name, _)| name));
+        let once = || info.variables().map(|(name, _)| name);
+        let names = type_variables(once().chain(once()));
+        let (variables, unlinked) = names.split_at(names.len() / 2);
         let convert =
             |it: &Template| self.ty(it, &|index| Type::Variable(variables[index].clone()));
         let arguments = match (&info.parameter, self.arity(operation)) {
@@ -182,8 +227,27 @@ impl<'p> Declared<'p> {
             (Template::Tuple(parts), 2..) => parts.iter().map(convert).collect(),
             (whole, _) => vec![convert(whole)],
         };
-        let name = self[operation].clone();
-        (ConstructorDeclaration { name, arguments }, convert(&info.result))
+        let result = self.ty(&without_lossy_aliases(&info.result, self.source), &|index| {
+            let names = if self.is_unlinked(operation, index) { unlinked } else { variables };
+            Type::Variable(names[index].clone())
+        });
+        (ConstructorDeclaration { name: self[operation].clone(), arguments }, result)
+    }
+
+    /// Whether the constructor's result says less than the signature's, so that a reply needs a cast.
+    pub fn has_loose_result(&self, operation: Operation) -> bool {
+        let count = self.source.operations[operation].variables().count();
+        (0..count).any(|index| self.is_unlinked(operation, index))
+    }
+
+    /// Whether a variable of the argument gets another name in the result, since OCaml might not be
+    /// able to deduce it from there. OCaml code that handles the operation needs the link.
+    fn is_unlinked(&self, operation: Operation, variable: usize) -> bool {
+        let info = &self.source.operations[operation];
+        info.parameter.mentions(variable)
+            && !reveals(&info.result, variable, self.source)
+            && without_lossy_aliases(&info.result, self.source).mentions(variable)
+            && !self.exported.as_ref().is_some_and(|exported| exported.contains(operation))
     }
 }
 

@@ -176,7 +176,7 @@ impl Translator<'_> {
 
     fn casts_result(&self, operation: Operation) -> bool {
         let info = &self.declared.source.operations[operation];
-        info.varies_with_arguments(&info.result)
+        info.varies_with_arguments(&info.result) || self.declared.has_loose_result(operation)
     }
 
     /// As much of the operation's result as does not depend on the use, if anything.

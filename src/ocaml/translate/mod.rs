@@ -5,11 +5,14 @@ pub mod declarations;
 mod deep;
 mod frames;
 mod handlers;
+mod injectivity;
 mod primitives;
 pub mod runtime;
 mod show;
 pub mod sites;
 mod terms;
+#[cfg(test)]
+mod tests;
 pub mod usage;
 
 use super::Target;

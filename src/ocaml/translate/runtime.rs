@@ -20,6 +20,7 @@ const MODULES: [(&str, &str); 9] = [
 const LOCATED_IN_A_PROGRAM: &str = "located position text = At (position, text)";
 const LOCATED_IN_A_LIBRARY: &str = "located position text = Failure (position ^ \": \" ^ text)";
 
+#[cfg(test)]
 pub fn has_module(name: &str) -> bool {
     MODULES.iter().any(|(own, _)| *own == name)
 }

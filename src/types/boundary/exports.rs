@@ -118,9 +118,13 @@ impl Exporter<'_> {
         exports.operations.sort_by_key(|&(_, operation)| operation);
         exports.operations.retain(|&(_, operation)| self.admits(operation));
         modules.sort_by(|first, second| first.0.cmp(&second.0));
+        // The interface must be able to name OCaml's own `Stdlib`.
+        let mut own_stdlib = Name::from("Stdlib_");
+        while modules.iter().any(|(name, _)| *name == own_stdlib) {
+            own_stdlib = format!("{own_stdlib}_").into();
+        }
         for (name, module) in modules {
-            // The interface must still be able to name OCaml's own `Stdlib`.
-            let name = if name == "Stdlib" { "Stdlib_".into() } else { name };
+            let name = if name == "Stdlib" { own_stdlib.clone() } else { name };
             let inner = self.module(&module);
             exports.modules.extend((!inner.is_empty()).then_some((name, inner)));
         }

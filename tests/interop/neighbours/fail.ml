@@ -1,0 +1,3 @@
+type t = Reason
+
+let reason = Reason

@@ -1,0 +1,2 @@
+let greeting = "hello"
+let add _ _ = ()

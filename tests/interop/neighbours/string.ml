@@ -1,0 +1,4 @@
+type t = Secret
+
+let secret = Secret
+let concat _ _ = "captured"
