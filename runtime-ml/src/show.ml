@@ -7,41 +7,50 @@ type t =
 
 type storage = Storage : 'a -> storage
 
+(* What is still to write. Values nest without bound, so a list of these replaces recursion. *)
+type task =
+  | Text of string
+  | Part of t
+  | Argument of t
+  | Leave of int
+
 external same : 'a -> 'b -> bool = "%eq"
 
-(* [entered] holds, by hash, the mutable storage that is being written. *)
-let rec write out entered ~argument shown =
-  let add = Buffer.add_string out and part = write out entered in
+(* A key for a block that has left the minor heap. Equal contents do not make keys collide. *)
+let address block = (Obj.magic block : int) lsr 1
+
+(* [entered] holds, by address, the mutable storage that is being written. *)
+let expand entered ~argument shown later =
   match shown with
-  | Word text -> add (if argument && text.[0] = '-' then "(" ^ text ^ ")" else text)
-  | Applied _ when argument -> part ~argument:false (Enclosed ("(", "", ")", [ shown ]))
-  | Applied (name, inner) ->
-    add (name ^ " ");
-    part ~argument:true inner
-  | Labelled (name, inner) ->
-    add (name ^ " = ");
-    part ~argument:false inner
-  | Enclosed (opening, separator, closing, items) ->
-    add opening;
-    List.iteri
-      (fun index item ->
-        if index > 0 then add separator;
-        part ~argument:false item)
-      items;
-    add closing
+  | Word text -> Text (if argument && text.[0] = '-' then "(" ^ text ^ ")" else text) :: later
+  | Applied _ when argument -> Text "(" :: Part shown :: Text ")" :: later
+  | Applied (name, inner) -> Text (name ^ " ") :: Argument inner :: later
+  | Labelled (name, inner) -> Text (name ^ " = ") :: Part inner :: later
+  | Enclosed (opening, separator, closing, items) -> (
+    let ending = Text closing :: later in
+    let before later item = Part item :: Text separator :: later in
+    match List.rev items with
+    | [] -> Text opening :: ending
+    | last :: earlier -> Text opening :: List.fold_left before (Part last :: ending) earlier)
   | Cell (storage, contents) ->
-    let key = Hashtbl.hash storage in
-    let others = Option.value (Hashtbl.find_opt entered key) ~default:[] in
-    if List.exists (fun (Storage other) -> same storage other) others then add "..."
+    let key = address storage in
+    if List.exists (fun (Storage other) -> same storage other) (Hashtbl.find_all entered key) then
+      Text "..." :: later
     else (
-      Hashtbl.replace entered key (Storage storage :: others);
-      part ~argument (contents ());
-      Hashtbl.replace entered key others)
+      Hashtbl.add entered key (Storage storage);
+      Part (contents ()) :: Leave key :: later)
 
 let to_string shown =
-  let out = Buffer.create 80 in
-  write out (Hashtbl.create 16) ~argument:false shown;
-  Buffer.contents out
+  let out = Buffer.create 80 and entered = Hashtbl.create 16 in
+  let rec write = function
+    | [] -> Buffer.contents out
+    | Text text :: later -> Buffer.add_string out text; write later
+    | Part shown :: later -> write (expand entered ~argument:false shown later)
+    | Argument shown :: later -> write (expand entered ~argument:true shown later)
+    | Leave key :: later -> Hashtbl.remove entered key; write later
+  in
+  Gc.minor ();
+  write [ Part shown ]
 
 let print show value = print_endline (to_string (show value))
 

@@ -40,3 +40,9 @@ let () =
   in
   assert (line_after [ (0, "other"); (1, at) ] = "a.rep:1:2: failure: index out of bounds");
   assert (line_after [ (2, at) ] = "failure: index out of bounds")
+
+(* Domains may make their first draws at the same time. *)
+let () =
+  let draw () = List.init 100 (fun _ -> Rand.float ()) in
+  let draws = List.map Domain.join (List.init 4 (fun _ -> Domain.spawn draw)) in
+  assert (List.length (List.sort_uniq compare (List.concat draws)) = 400)
