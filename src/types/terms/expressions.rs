@@ -30,7 +30,10 @@ impl Inference {
             let (term, ty) = match self.scope.visible.value(path) {
                 Ok(variable) => {
                     self.note_use(variable, expr.span);
-                    self.use_applied(variable, expr.span, applied)
+                    match self.opens_file(variable) {
+                        true => self.use_file_opener(variable, expr.span)?,
+                        false => self.use_applied(variable, expr.span, applied),
+                    }
                 }
                 Err(error) => (self.any_value(error)?, self.fresh()),
             };

@@ -231,17 +231,6 @@ impl Inference {
         name: &str,
         arguments: impl IntoIterator<Item = Typed>,
     ) -> Fallible<Typed> {
-        let Formatter { variable, span, .. } = formatter;
-        let helper =
-            (0..variable.0).rev().map(Variable).find(|&it| self.variables[it].name == name);
-        let helper = helper.expect("`stdlib/printf.rep` declares each helper");
-        let (mut term, mut ty) = self.use_variable(helper, span);
-        for (argument, argument_type) in arguments {
-            let [parameter, effect, result] = self.expect_arrow(span, ty)?;
-            self.expect(span, argument_type, parameter)?;
-            term = Expr::Apply { function: Box::new(term), argument: Box::new(argument), effect };
-            ty = result;
-        }
-        Ok((term, ty))
+        self.call_stdlib_helper(formatter.variable, name, arguments, formatter.span)
     }
 }

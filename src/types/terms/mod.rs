@@ -8,3 +8,4 @@ mod forwarding;
 pub mod handlers;
 pub mod once;
 pub mod patterns;
+mod stdlib_helpers;

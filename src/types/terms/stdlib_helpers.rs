@@ -1,0 +1,43 @@
+//! Uses of the stdlib that are written out as calls of a module's other definitions.
+
+use crate::core::{Expr, Type, Variable};
+use crate::source::Span;
+use crate::stdlib::Module;
+use crate::types::{Fallible, Inference};
+
+impl Inference {
+    /// Applies the helper `name`, which the module of `member` defines before it, and so no
+    /// program can hide. The applications must perform nothing.
+    pub fn call_stdlib_helper(
+        &mut self,
+        member: Variable,
+        name: &str,
+        arguments: impl IntoIterator<Item = (Expr, Type)>,
+        span: Span,
+    ) -> Fallible<(Expr, Type)> {
+        let helper = (0..member.0).rev().map(Variable).find(|&it| self.variables[it].name == name);
+        let helper = helper.expect("the stdlib defines each helper that the checker calls");
+        let (mut term, mut ty) = self.use_variable(helper, span);
+        for (argument, argument_type) in arguments {
+            let [parameter, effect, result] = self.expect_arrow(span, ty)?;
+            self.expect(span, argument_type, parameter)?;
+            term = Expr::Apply { function: Box::new(term), argument: Box::new(argument), effect };
+            ty = result;
+        }
+        Ok((term, ty))
+    }
+
+    /// Whether it is one of the stdlib's functions that open a file for another function.
+    pub fn opens_file(&self, variable: Variable) -> bool {
+        let info = &self.variables[variable];
+        matches!(info.stdlib_module(), Some(Module::InChannel | Module::OutChannel))
+            && matches!(info.name.as_str(), "with_open_text" | "with_open_bin")
+    }
+
+    /// A primitive fails at the position where it is named, and the stdlib's text has none. So
+    /// `with_open_text` becomes `with_opened open_text`, which names the primitive at `span`.
+    pub fn use_file_opener(&mut self, opener: Variable, span: Span) -> Fallible<(Expr, Type)> {
+        let open_file = self.call_stdlib_helper(opener, "open_text", [], span)?;
+        self.call_stdlib_helper(opener, "with_opened", [open_file], span)
+    }
+}
