@@ -17,5 +17,17 @@ let describe error =
   let place = match error with At (position, _) -> position ^ ": " | _ -> "" in
   place ^ "failure: " ^ message error
 
-let report_uncaught () =
-  Printexc.set_uncaught_exception_handler (fun error _ -> prerr_endline (describe error))
+external open_channels : unit -> out_channel list = "caml_ml_out_channels_list"
+
+(* OCaml's own last flush ignores errors. Every channel is tried before one is raised. *)
+let flush_or_fail () =
+  let error channel = match flush channel with () -> None | exception error -> Some error in
+  List.iter raise (List.filter_map error (stdout :: open_channels ()))
+
+let report_with locate =
+  at_exit flush_or_fail;
+  Depth.watch ();
+  Printexc.set_uncaught_exception_handler (fun error backtrace ->
+    prerr_endline (describe (locate error backtrace)))
+
+let report_uncaught () = report_with (fun error _ -> error)

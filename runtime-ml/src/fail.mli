@@ -17,5 +17,9 @@ val describe : exn -> string
 (** The line that reports a failure. *)
 
 val report_uncaught : unit -> unit
-(** Makes an uncaught exception print its line. OCaml flushes the output first,
-    and exits with status 2. *)
+(** Starts a program. An uncaught exception then flushes the output, prints its
+    line, and exits with status 2. Output that cannot be written at the end is
+    such a failure, and so is a stack that {!Depth} finds too heavy. *)
+
+val report_with : (exn -> Printexc.raw_backtrace -> exn) -> unit
+(** As {!report_uncaught}, with a function that gives the exception its position. *)

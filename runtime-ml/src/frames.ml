@@ -4,7 +4,7 @@ type frame = Obj.t -> Obj.t
 type capture =
   | Performed : 'a Effect.t -> capture
   | Pushed : frame * capture -> capture
-  | Shared : frame list * capture -> capture
+  | Shared : frame list * int * capture -> capture
 
 exception Capture of capture
 
@@ -24,24 +24,25 @@ let[@inline never] bind step rest =
   | exception Capture capture -> push capture rest
 
 (* A later capture shares the frames that have not run, whatever their number. *)
-let rec run frames value =
+let rec run frames count value =
   match frames with
   | [] -> value
   | [ last ] -> last value
   | frame :: later -> (
     match frame value with
-    | value -> run later value
-    | exception Capture capture -> raise_notrace (Capture (Shared (later, capture)))
+    | value -> run later (count - 1) value
+    | exception Capture capture -> raise_notrace (Capture (Shared (later, count - 1, capture)))
     | exception other -> raise_notrace other)
 
 (* Only a handler calls [run], so shared frames are always the outermost. *)
-let rec gather frames capture handler =
+let rec gather frames count capture handler =
   match capture with
-  | Shared (later, inner) -> gather later inner handler
-  | Pushed (frame, inner) -> gather (frame :: frames) inner handler
+  | Shared (later, count, inner) -> gather later count inner handler
+  | Pushed (frame, inner) -> gather (frame :: frames) (Depth.deeper count) inner handler
   | Performed operation ->
-    Request (operation, fun value -> handler (fun () -> Obj.obj (run frames (Obj.repr value))))
+    let resume value = handler (fun () -> Obj.obj (run frames count (Obj.repr value))) in
+    Request (operation, resume)
 
-let request capture handler = gather [] capture handler
+let request capture handler = gather [] 0 capture handler
 
 let forward (Request (operation, resume)) = suspend operation resume

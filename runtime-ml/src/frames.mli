@@ -36,7 +36,8 @@ val bind : (unit -> 'a) -> ('a -> 'b) -> 'b
 (** [bind step rest] is [rest (step ())], where [step] may capture. *)
 
 val request : capture -> ((unit -> 'a) -> 'r) -> 'r request
-(** Ends a capture at the handler that caught it, which resuming puts back. *)
+(** Ends a capture at the handler that caught it, which resuming puts back.
+    Raises [Stack_overflow] if there are too many frames. *)
 
 val forward : 'r request -> 'r
 (** Passes a request to the next handler. *)

@@ -3,10 +3,18 @@ exception Dropped
 (* Frees the stack of a continuation that will not be resumed. *)
 let drop k = try ignore (Effect.Deep.discontinue k Dropped) with Dropped -> ()
 
+(* The collector puts off a block with two fields, where it would follow one with one at once. *)
+let box k = Sys.opaque_identity (k, ())
+
+let unbox boxed = fst (Sys.opaque_identity boxed)
+
+let resume boxed value = Effect.Deep.continue (unbox boxed) value
+
 (* Drops [k] if [step] abandons the clause that holds it. *)
 let guard k step =
+  let boxed = box k in
   try step () with
   | Invalid_argument _ as failure -> raise_notrace failure
   | error ->
-    drop k;
+    drop (unbox boxed);
     raise_notrace error

@@ -13,5 +13,4 @@ let locate ~file ~origin table error backtrace =
 
 let report_uncaught table ~file ~origin =
   Printexc.record_backtrace true;
-  Printexc.set_uncaught_exception_handler (fun error backtrace ->
-    prerr_endline (Fail.describe (locate ~file ~origin table error backtrace)))
+  Fail.report_with (locate ~file ~origin table)

@@ -186,7 +186,7 @@ primitives! {
     FormatStar = "Printf.sprintf *", 3, Acts;
     FormatStars = "Printf.sprintf **", 4, Acts;
 
-    BufferCreate = "Buffer.create", 1, Allocates;
+    BufferCreate = "Buffer.create", 1, Acts;
     BufferLength = "Buffer.length", 1, Reads;
     BufferContents = "Buffer.contents", 1, Reads;
     BufferSub = "Buffer.sub", 3, Acts;
@@ -268,6 +268,9 @@ primitives! {
     Exit = "exit", 1, Acts;
     Failwith = "failwith", 1, Acts, located;
     InvalidArg = "invalid_arg", 1, Acts, located;
+
+    // Only the optimiser writes this: one more than a depth of calls, or a stack overflow.
+    Deeper = "Depth.deeper", 1, Acts;
 }
 
 impl Primitive {

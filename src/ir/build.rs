@@ -57,7 +57,7 @@ impl Term {
         Term::If(Box::new(condition), Box::new(then), Box::new(otherwise))
     }
 
-    /// For a primitive that cannot fail, and so needs no position.
+    /// For a primitive that reports no position.
     pub fn primitive(primitive: Primitive, operands: Vec<Term>) -> Term {
         let used = PrimitiveUse { primitive, span: Span::default(), scalar: None };
         Term::Strict(Operator::Primitive(used), operands)

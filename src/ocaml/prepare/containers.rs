@@ -100,9 +100,8 @@ impl Container {
             | Stdin | Stdout | Stderr | OpenIn | OpenOut | CloseIn | CloseOut | Flush
             | OutputString | OutputChar | InputLine | InputChar | InputString | InputAll
             | FileExists | IsDirectory | RemoveFile | RenameFile | ReadDirectory
-            | CurrentDirectory | Getenv | ProcessorTime | Argv | Exit | Failwith | InvalidArg => {
-                Contact::None
-            }
+            | CurrentDirectory | Getenv | ProcessorTime | Argv | Exit | Failwith | InvalidArg
+            | Deeper => Contact::None,
         }
     }
 }

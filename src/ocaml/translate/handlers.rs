@@ -8,7 +8,8 @@
 
 use super::Translator;
 use super::frames::capture_case;
-use crate::core::{Operation, Template, Variable};
+use crate::core::{Operation, OperationSet, Template, Variable};
+use crate::ir::calls::performed_by;
 use crate::ir::{Clause, Handler, Operator, Term};
 use crate::ocaml::ast::{Bindings, Case, Expr, LetKind, Pattern, Type};
 use crate::ocaml::prepare::mechanism::Mechanism;
@@ -41,7 +42,8 @@ impl Translator<'_> {
             arguments[0] = std::mem::replace(&mut arguments[0], Expr::UNIT).typed(ty);
         }
         arguments.insert(0, Expr::Variable(continuation));
-        Expr::call("Effect.Deep.continue", arguments)
+        let is_boxed = self.boxed_continuations.contains(&continuation);
+        Expr::call(if is_boxed { "Once.resume" } else { "Effect.Deep.continue" }, arguments)
     }
 
     pub(super) fn handle(&mut self, body: &Term, handler: &Handler) -> Expr {
@@ -76,7 +78,7 @@ impl Translator<'_> {
         )
     }
 
-    fn install(&mut self, body: Expr, returning: Option<Case>, mut cases: Vec<Case>) -> Expr {
+    fn install(&mut self, mut body: Expr, returning: Option<Case>, mut cases: Vec<Case>) -> Expr {
         if !cases.is_empty() {
             cases.extend(self.passing_other_exceptions());
         }
@@ -98,6 +100,10 @@ impl Translator<'_> {
             }
         };
         let has_effect = cases.iter().any(|case| matches!(case.pattern, Pattern::Effect(..)));
+        // Only a function can nest fibers without end. In a library the stack is the caller's.
+        if has_effect && self.is_in_function && !self.is_library {
+            body = Expr::call("Depth.fiber", [Expr::fun(Pattern::UNIT, body)]);
+        }
         if has_effect && (self.context.target.dialect)() == Dialect::EffectDeep {
             return self.match_with(body, returning, cases);
         }
@@ -132,8 +138,30 @@ impl Translator<'_> {
     fn native_clause(&mut self, clause: &Clause) -> Case {
         self.variables[clause.resumption].name = "k".into();
         self.continuations.insert(clause.resumption, clause.operation);
+        if !self.can_be_captured_by_fiber(clause) {
+            let (operation, body) = self.clause(clause);
+            return Case::new(Pattern::Effect(Box::new(operation), clause.resumption), body);
+        }
+        self.boxed_continuations.insert(clause.resumption);
         let (operation, body) = self.clause(clause);
-        Case::new(Pattern::Effect(Box::new(operation), clause.resumption), body)
+        let bare = self.fresh("k");
+        let boxed = Expr::call("Once.box", [Expr::Variable(bare)]);
+        let body = Expr::bind(Pattern::Variable(clause.resumption), boxed, body);
+        Case::new(Pattern::Effect(Box::new(operation), bare), body)
+    }
+
+    /// Whether the clause can perform an OCaml effect, other than by resuming.
+    fn can_be_captured_by_fiber(&self, clause: &Clause) -> bool {
+        let mut performs = OperationSet::default();
+        clause.body.walk(&mut |term| {
+            if let Term::Strict(operator, operands) = term
+                && !(matches!(operator, Operator::Call(_))
+                    && operands[0].as_variable() == Some(clause.resumption))
+            {
+                performs.insert_all(&performed_by(operator));
+            }
+        });
+        performs.iter().any(|operation| self.context.mechanisms.of(operation) == Mechanism::Native)
     }
 
     fn frames_clause(&mut self, clause: &Clause) -> Case {

@@ -25,7 +25,7 @@ use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
 use crate::ir;
 use crate::source::Sources;
 use declarations::Declared;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use usage::{Usage, as_template};
 
 pub struct Context<'c> {
@@ -53,10 +53,13 @@ struct Translator<'t> {
     variables: Variables,
     /// The continuations of native clauses, each with its operation.
     continuations: FxHashMap<Variable, Operation>,
+    /// Those among them that their clauses keep in a box; see `Once.box` in the runtime.
+    boxed_continuations: FxHashSet<Variable>,
     /// What the code translated so far can perform; see `tracking`.
     performs: OperationSet,
     /// Whether the code at hand is in a function, a loop or a handler, and so may run often.
     may_repeat: bool,
+    is_in_function: bool,
     is_library: bool,
     frames: frames::State,
     printers: show::Printers,
@@ -71,6 +74,8 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
         types: &program.types,
         variables: program.variables,
         continuations: FxHashMap::default(),
+        boxed_continuations: FxHashSet::default(),
+        is_in_function: false,
         performs: OperationSet::default(),
         may_repeat: false,
         is_library: exports.is_some(),

@@ -4,7 +4,8 @@ use crate::ocaml::ast::{Expr, Item};
 use std::collections::BTreeSet;
 
 /// In order of dependency.
-const MODULES: [(&str, &str); 9] = [
+const MODULES: [(&str, &str); 10] = [
+    ("Depth", include_str!("../../../runtime-ml/src/depth.ml")),
     ("Fail", include_str!("../../../runtime-ml/src/fail.ml")),
     ("Checked", include_str!("../../../runtime-ml/src/checked.ml")),
     ("Sites", include_str!("../../../runtime-ml/src/sites.ml")),

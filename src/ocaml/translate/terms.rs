@@ -59,12 +59,18 @@ impl Translator<'_> {
         self.frames.note_use(variable);
         match self.context.imports.path(variable) {
             Some(path) => Expr::Global(path.clone()),
+            None if self.boxed_continuations.contains(&variable) => {
+                Expr::call("Once.unbox", [Expr::Variable(variable)])
+            }
             None => Expr::Variable(variable),
         }
     }
 
     fn function(&mut self, function: &Function) -> Expr {
-        self.repeating_if(true, |this| this.parameters_and_body(function))
+        let outer = std::mem::replace(&mut self.is_in_function, true);
+        let translated = self.repeating_if(true, |this| this.parameters_and_body(function));
+        self.is_in_function = outer;
+        translated
     }
 
     fn parameters_and_body(&mut self, function: &Function) -> Expr {

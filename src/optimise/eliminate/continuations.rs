@@ -94,7 +94,10 @@ impl Twinning<'_, '_> {
     /// Runs `term`, and then `rest` with its value.
     fn convert_before(&mut self, term: &Term, (pattern, rest): (Pattern, Term)) -> Term {
         let k = self.copier.fresh("k");
-        Term::bind(k, Term::function(vec![pattern], rest), self.convert(term, Some(k)))
+        let outer = std::mem::replace(&mut self.has_work_left, true);
+        let first = self.convert(term, Some(k));
+        self.has_work_left = outer;
+        Term::bind(k, Term::function(vec![pattern], rest), first)
     }
 
     fn convert_while(&mut self, condition: &Term, body: &Term, k: Variable) -> Term {

@@ -33,6 +33,11 @@ impl Conventions {
         self.named.get(&name).copied()
     }
 
+    /// The same for all the names that can hold the same twin. `name` must be one such.
+    pub fn class(&self, name: Variable) -> Place {
+        self.root(self.named[&name])
+    }
+
     pub fn next_twin_passed(&mut self) -> Option<(Option<Variable>, Place)> {
         self.passed.pop()
     }

@@ -9,6 +9,7 @@ mod continuations;
 mod conventions;
 mod direct;
 mod plan;
+mod recursion;
 mod twins;
 
 use super::clauses::{Endings, Operations};

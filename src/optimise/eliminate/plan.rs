@@ -4,9 +4,10 @@
 //! *active* if it can perform one of the operations being removed.
 
 use super::conventions::{Conventions, Place};
+use super::recursion::Recursion;
 use super::{Elimination, Method, defined_functions};
-use crate::core::{OperationSet, Variable};
-use crate::ir::{Handler, Operator, Term};
+use crate::core::{OperationSet, Pattern, Variable};
+use crate::ir::{Function, Handler, Operator, Term};
 use crate::sabotage::Condition;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -27,6 +28,9 @@ pub struct Plan {
     pub resumptions: FxHashSet<Variable>,
     /// Whether a twin has work left after an active call, or an active loop would become a closure.
     pub needs_stack: bool,
+    /// In continuation-passing style, the callees whose calls count towards a limit on depth,
+    /// unless they are tail calls. If there are any, each twin takes the depth so far.
+    pub deepening: FxHashSet<Variable>,
     pub size: usize,
 }
 
@@ -46,6 +50,8 @@ impl Elimination<'_, '_> {
             local: FxHashSet::default(),
             conventions: Conventions::default(),
             has_active_loop: false,
+            current: None,
+            recursion: Recursion::default(),
         };
         let outcome = planner.run(body);
         let plan = planner.plan;
@@ -58,22 +64,29 @@ struct Planner<'a, 't, 'p> {
     context: &'a Elimination<'t, 'p>,
     forwarded: &'a OperationSet,
     plan: Plan,
-    pending: Vec<&'t Term>,
+    pending: Vec<(Variable, &'t Function)>,
     local: FxHashSet<Variable>,
     conventions: Conventions,
     has_active_loop: bool,
+    /// The function being scanned, after the handler's own body.
+    current: Option<(Variable, &'t [Pattern])>,
+    recursion: Recursion,
 }
 
 impl Planner<'_, '_, '_> {
     fn run(&mut self, body: &Term) -> Option<()> {
         self.scan(body, true)?;
         self.plan.needs_stack = false;
-        while let Some(body) = self.pending.pop() {
-            self.scan(body, true)?;
+        while let Some((name, function)) = self.pending.pop() {
+            self.current = Some((name, &function.parameters));
+            self.scan(&function.body, true)?;
         }
         self.plan.needs_stack |= self.has_active_loop;
         let Planner { context, plan, .. } = self;
         plan.converted = self.conventions.converted();
+        if context.method == Method::Continuations {
+            plan.deepening = self.recursion.deepening_callees(&self.conventions);
+        }
         plan.outer = plan.twinned.difference(&self.local).copied().collect();
         plan.outer.sort_by_key(|name| (context.definitions[name].order, *name));
         Some(())
@@ -93,6 +106,9 @@ impl Planner<'_, '_, '_> {
                 if matches!(operator, Operator::Call(bound) if bound.meets(&self.plan.handled)) {
                     self.plan.needs_stack |= !is_tail;
                     self.call(operands[0].as_variable()?, &operands[1..])?;
+                    if let Some(caller) = self.current {
+                        self.recursion.note_call(caller, operands, is_tail);
+                    }
                 }
                 operands.iter().try_for_each(|operand| self.scan(operand, false))
             }
@@ -105,7 +121,8 @@ impl Planner<'_, '_, '_> {
                 self.scan(then, is_tail)?;
                 self.scan(otherwise, is_tail)
             }
-            Term::Match(_, cases) => {
+            Term::Match(scrutinee, cases) => {
+                self.recursion.note_match(scrutinee, cases, self.context.declarations);
                 cases.iter().try_for_each(|case| self.scan(&case.body, is_tail))
             }
             Term::While(condition, body) => {
@@ -164,7 +181,7 @@ impl Planner<'_, '_, '_> {
             return None;
         }
         self.plan.twinned.insert(name);
-        self.pending.push(&function.body);
+        self.pending.push((name, function));
         Some(self.conventions.add_function(name, &function.parameters))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::plan::Plan;
 use super::{Definitions, Method, defined_functions};
-use crate::core::{Operation, OperationSet, Pattern, Variable, Variables};
+use crate::core::{Literal, Operation, OperationSet, Pattern, Primitive, Variable, Variables};
 use crate::ir::{Function, Operator, Term};
 use crate::optimise::copy::{Copier, Rebuild};
 use rustc_hash::FxHashMap;
@@ -19,6 +19,10 @@ pub struct Twinning<'a, 'v> {
     twins: FxHashMap<Variable, Variable>,
     /// Stands for each variable that only has a twin. If a copy mentions it, the attempt fails.
     missing: Variable,
+    /// The parameter that counts the calls waiting in the current twin's continuation.
+    depth: Option<Variable>,
+    /// Whether the term at hand has a longer continuation than its twin was given.
+    pub has_work_left: bool,
 }
 
 impl<'v> Rebuild<'v> for Twinning<'_, 'v> {
@@ -38,7 +42,19 @@ impl<'a, 'v> Twinning<'a, 'v> {
         let mut copier = Copier::new(variables);
         let missing = copier.fresh("missing");
         let (clauses, twins) = Default::default();
-        Twinning { copier, plan, definitions, method, added, clauses, twins, missing }
+        let (depth, has_work_left) = (None, false);
+        Twinning {
+            copier,
+            plan,
+            definitions,
+            method,
+            added,
+            clauses,
+            twins,
+            missing,
+            depth,
+            has_work_left,
+        }
     }
 
     /// Converts the handler's body, after the twins of the functions defined outside it.
@@ -108,7 +124,9 @@ impl<'a, 'v> Twinning<'a, 'v> {
     /// The continuation comes first, since only a last parameter may read mutable state.
     fn twin(&mut self, function: &Function) -> Function {
         let continuation = (self.method == Method::Continuations).then(|| self.copier.fresh("k"));
-        let mut parameters = Vec::from_iter(continuation.map(Pattern::Variable));
+        let depth = (!self.plan.deepening.is_empty()).then(|| self.copier.fresh("depth"));
+        let mut parameters: Vec<_> =
+            continuation.into_iter().chain(depth).map(Pattern::Variable).collect();
         for parameter in &function.parameters {
             parameters.push(match parameter {
                 Pattern::Variable(name) if self.plan.converted.contains_key(name) => {
@@ -117,7 +135,21 @@ impl<'a, 'v> Twinning<'a, 'v> {
                 _ => self.copier.pattern(parameter),
             });
         }
-        Function { parameters, body: self.convert(&function.body, continuation) }
+        let outer = (self.depth, self.has_work_left);
+        (self.depth, self.has_work_left) = (depth, false);
+        let body = self.convert(&function.body, continuation);
+        (self.depth, self.has_work_left) = outer;
+        Function { parameters, body }
+    }
+
+    /// The depth to give to `callee`, if twins take one.
+    fn depth_for(&self, callee: &Term) -> Option<Term> {
+        let deepening = &self.plan.deepening;
+        let depth = self.depth.map_or(Term::Literal(Literal::Int(0)), Term::Variable);
+        if self.has_work_left && callee.as_variable().is_some_and(|it| deepening.contains(&it)) {
+            return Some(Term::primitive(Primitive::Deeper, vec![depth]));
+        }
+        (!deepening.is_empty()).then_some(depth)
     }
 
     fn twin_of(&mut self, original: &Term) -> Term {
@@ -138,6 +170,7 @@ impl<'a, 'v> Twinning<'a, 'v> {
                 Some(Term::call(clause, arguments, self.added.clone()))
             }
             Operator::Call(performs) if performs.meets(&self.plan.handled) => {
+                arguments.extend(self.depth_for(&operands[0]));
                 let callee =
                     operands[0].as_variable().and_then(|name| self.plan.converted.get(&name));
                 for (place, argument) in operands[1..].iter().enumerate() {
