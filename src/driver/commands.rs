@@ -182,7 +182,7 @@ fn on_standard_streams<T>(argv: Vec<OsString>, run: impl FnOnce(Host) -> T) -> T
         output: &mut output,
         errors: &mut io::stderr(),
     });
-    // As OCaml does at exit, so that the two agree.
+    // A program that has ended has already failed over any output that it could not write.
     let _ = output.flush();
     outcome
 }

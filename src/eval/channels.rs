@@ -1,14 +1,12 @@
 //! The standard streams and open files. As in OCaml, output waits in a buffer until it is flushed.
 
-use super::stop::{Outcome, Stop};
+use super::stop::Outcome;
+use super::system::with_path;
 use super::value::{Block, Value};
 use crate::core::TypeName;
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 
 /// The size of OCaml's buffers.
 const BUFFER_BYTES: usize = 1 << 16;
@@ -64,17 +62,6 @@ pub fn end_line(channel: &mut (impl Write + ?Sized)) -> io::Result<()> {
     channel.flush()
 }
 
-/// Does `action` to the file of that name, which a failure then names.
-pub fn with_path<T>(name: &[u8], action: impl FnOnce(&Path) -> io::Result<T>) -> Outcome<T> {
-    let path = Path::new(OsStr::from_bytes(name));
-    let result = if name.contains(&0) {
-        Err(io::Error::from_raw_os_error(libc::ENOENT))
-    } else {
-        action(path)
-    };
-    result.map_err(|error| Stop::failure([name, b": ", Stop::describe(&error).as_bytes()].concat()))
-}
-
 impl<'a> Channels<'a> {
     pub fn new(
         input: &'a mut dyn BufRead,
@@ -101,25 +88,39 @@ impl<'a> Channels<'a> {
     }
 
     pub fn open_in(&mut self, name: &[u8]) -> Outcome<Value> {
-        let file = with_path(name, |path| File::open(path))?;
+        let file = with_path(name, File::open)?;
         self.latest.0 += 1;
         self.readers.insert(self.latest, BufReader::with_capacity(BUFFER_BYTES, file));
         Ok(self.latest.value(TypeName::IN_CHANNEL))
     }
 
     pub fn open_out(&mut self, name: &[u8]) -> Outcome<Value> {
-        let file = with_path(name, |path| File::create(path))?;
+        let file = with_path(name, File::create)?;
         self.latest.0 += 1;
         self.writers.insert(self.latest, BufWriter::with_capacity(BUFFER_BYTES, file));
         Ok(self.latest.value(TypeName::OUT_CHANNEL))
     }
 
-    pub fn writer(&mut self, channel: Channel) -> io::Result<&mut dyn Write> {
+    fn writer(&mut self, channel: Channel) -> io::Result<&mut dyn Write> {
         Ok(match channel {
             Channel::STDOUT => &mut self.output,
             Channel::STDERR => &mut self.errors,
             _ => self.writers.get_mut(&channel).ok_or_else(closed)?,
         })
+    }
+
+    /// To write nothing succeeds even on a closed channel.
+    pub fn write(&mut self, channel: Channel, bytes: &[u8]) -> io::Result<()> {
+        if bytes.is_empty() { Ok(()) } else { self.writer(channel)?.write_all(bytes) }
+    }
+
+    /// Tries every channel, and gives the first error.
+    pub fn flush_all(&mut self) -> io::Result<()> {
+        let mut outcome = self.output.flush();
+        for file in self.writers.values_mut() {
+            outcome = outcome.and(file.flush());
+        }
+        outcome.and(self.errors.flush())
     }
 
     /// Does nothing to a closed channel.
@@ -154,9 +155,12 @@ impl<'a> Channels<'a> {
     }
 
     /// Fewer than `most` bytes only at the end of the input.
-    pub fn read(&mut self, channel: Channel, most: u64) -> io::Result<Vec<u8>> {
+    pub fn read(&mut self, channel: Channel, most: usize) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        self.reader(channel)?.take(most).read_to_end(&mut bytes)?;
+        // To read nothing succeeds even on a closed channel.
+        if most > 0 {
+            self.reader(channel)?.take(most as u64).read_to_end(&mut bytes)?;
+        }
         Ok(bytes)
     }
 }

@@ -2,7 +2,8 @@
 
 use super::compare::{Order, compare};
 use super::hash::Layout;
-use super::stop::{Outcome, Stop};
+use super::memory::{self, LONGEST_ARRAY, LONGEST_STRING};
+use super::stop::Outcome;
 use super::value::{Block, Value, ill_typed};
 use crate::core::{Constructor, TypeName};
 use std::cmp::Ordering;
@@ -32,12 +33,18 @@ fn add_to_length(container: &Block, change: i64) {
     container.set(0, Value::Int(length(container) + change));
 }
 
-/// The fields are its contents alone.
+/// The fields are its contents and its first size, which tells buffers apart in OCaml too.
 pub struct Buffer<'a>(pub &'a Block);
 
 impl Buffer<'_> {
-    pub fn create() -> Value {
-        Value::Record(TypeName::BUFFER, Block::from_iter([Vec::new().into()]))
+    pub fn create(size: i64) -> Outcome<Value> {
+        let size = size.clamp(1, LONGEST_STRING);
+        memory::require_room::<u8>(size as usize)?;
+        Ok(Value::Record(TypeName::BUFFER, Block::from_iter([Vec::new().into(), Value::Int(size)])))
+    }
+
+    pub fn add(&self, bytes: &[u8]) -> Outcome<()> {
+        self.with_bytes(|held| memory::reserve(held, bytes.len()).map(|()| held.extend(bytes)))
     }
 
     pub fn with_bytes<T>(&self, action: impl FnOnce(&mut Vec<u8>) -> T) -> T {
@@ -108,16 +115,13 @@ impl HashTable<'_> {
 
     /// The third field is OCaml's seed, which the hash of a table takes in.
     pub fn create(size: i64) -> Outcome<Value> {
-        let width = (size.max(16) as usize).next_power_of_two();
+        let width = (size.clamp(16, LONGEST_ARRAY) as usize).next_power_of_two();
         let fields = [Value::Int(0), Self::empty(width)?, Value::Int(0), Value::Int(width as i64)];
         Ok(Value::Record(TypeName::HASHTBL, Block::from_iter(fields)))
     }
 
     fn empty(width: usize) -> Outcome<Value> {
-        let mut buckets = Vec::new();
-        buckets.try_reserve_exact(width).map_err(|_| Stop::out_of_memory())?;
-        buckets.resize(width, END);
-        Ok(Value::Array(Block::new(buckets.into())))
+        Ok(Value::Array(Block::new(memory::repeat(END, width)?.into())))
     }
 
     fn buckets(&self) -> Block {

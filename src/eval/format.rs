@@ -1,8 +1,8 @@
 //! One conversion of `Printf`, printed as OCaml prints it.
 
 use super::stop::{Outcome, Stop};
-use super::text;
 use super::value::{Value, ill_typed};
+use super::{memory, number, text};
 use crate::core::format::{self, Conversion, Count, Piece};
 
 /// No float has a digit other than zero after this many.
@@ -33,7 +33,9 @@ pub fn convert(operands: &[Value]) -> Outcome<Vec<u8>> {
         _ => return Err(Box::new(Stop::Stuck)),
     };
     let width = width.unwrap_or(0);
-    let missing = (width.unsigned_abs() as usize).saturating_sub(printed.len());
+    // OCaml's `abs` leaves `min_int` negative.
+    let length = memory::string_length(number::wrap(width.abs()).max(0))?;
+    let missing = length.saturating_sub(printed.len());
     if conversion.has(b'-') || width < 0 {
         insert(&printed, printed.len(), b' ', missing)
     } else if conversion.has(b'0') {
@@ -46,7 +48,7 @@ pub fn convert(operands: &[Value]) -> Outcome<Vec<u8>> {
 /// `text` with `count` copies of `filler` before the byte `at`.
 fn insert(text: &[u8], at: usize, filler: u8, count: usize) -> Outcome<Vec<u8>> {
     let mut longer = text[..at].to_vec();
-    longer.try_reserve_exact(count + text.len()).map_err(|_| Stop::out_of_memory())?;
+    memory::reserve(&mut longer, count + text.len() - at)?;
     longer.resize(at + count, filler);
     longer.extend(&text[at..]);
     Ok(longer)
@@ -102,7 +104,11 @@ fn float(number: f64, conversion: &Conversion, precision: Option<usize>) -> Outc
         b'F' => sign.to_owned() + &lexeme(magnitude, precision.unwrap_or(12)),
         _ if number.is_nan() => format!("{sign}nan"),
         _ if number.is_infinite() => format!("{sign}inf"),
-        b'g' | b'G' => sign.to_owned() + &general(magnitude, precision.unwrap_or(6)),
+        b'g' | b'G' => {
+            // C works out every digit before it trims the zeros.
+            memory::require_room::<u8>(precision.unwrap_or(0))?;
+            sign.to_owned() + &general(magnitude, precision.unwrap_or(6))
+        }
         letter => {
             let precision = precision.unwrap_or(6);
             zeros = precision.saturating_sub(EXACT_DIGITS);

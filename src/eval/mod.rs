@@ -1,7 +1,7 @@
 //! Running core. Knows nothing of OCaml's toolchain, but computes what OCaml computes.
 //!
 //! `compile` turns core into `code`, which `machine` runs on a `stack`. What the primitives mean
-//! (`primitives`, `library` and their helpers) and how values `print` do not depend on the machine.
+//! (`primitives` and its helpers) and how values `print` do not depend on the machine.
 
 mod channels;
 mod code;
@@ -10,9 +10,9 @@ mod compile;
 mod containers;
 mod format;
 mod hash;
-mod library;
 mod machine;
 mod matching;
+mod memory;
 mod number;
 mod primitives;
 mod print;
@@ -22,6 +22,7 @@ pub mod session;
 mod stack;
 pub mod steps;
 mod stop;
+mod system;
 #[cfg(test)]
 mod tests;
 mod text;

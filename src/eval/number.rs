@@ -28,7 +28,11 @@ pub fn int_of_float(number: f64) -> i64 {
 
 /// `Float.min` and `Float.max`: a NaN wins, and `-0.` is below `0.`.
 pub fn float_extreme(left: f64, right: f64, wanted: std::cmp::Ordering) -> f64 {
-    let is_left = left.is_nan() || (!right.is_nan() && left.total_cmp(&right) == wanted);
+    let is_left = match (left.is_nan(), right.is_nan()) {
+        (false, false) => left.total_cmp(&right) == wanted,
+        (true, true) => left.total_cmp(&right) != wanted,
+        (is_left, _) => is_left,
+    };
     if is_left { left } else { right }
 }
 
@@ -62,15 +66,35 @@ pub fn int_of_string(text: &[u8]) -> Option<i64> {
 
 pub fn float_of_string(text: &[u8]) -> Option<f64> {
     let text: Vec<u8> = text.iter().copied().filter(|&byte| byte != b'_').collect();
-    let blanks = text.iter().take_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r')).count();
-    let (negative, text) = split_sign(&text[blanks..]);
+    let (negative, text) = split_sign(without_blanks(&text));
     let text = str::from_utf8(text).ok()?.to_ascii_lowercase();
     let magnitude = match text.strip_prefix("0x") {
         Some(digits) => hexadecimal_float(digits)?,
         None if text.starts_with(['+', '-']) => return None,
+        None if is_nan_with_payload(&text) => f64::NAN,
         None => text.parse().ok()?,
     };
     Some(if negative { -magnitude } else { magnitude })
+}
+
+/// C skips white space before a number.
+fn without_blanks(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|byte| matches!(byte, b' ' | b'\t'..=b'\r')).count()..]
+}
+
+/// C's `nan(123)`.
+fn is_nan_with_payload(text: &str) -> bool {
+    let payload = text.strip_prefix("nan(").and_then(|rest| rest.strip_suffix(')'));
+    payload.is_some_and(|it| it.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+}
+
+/// A decimal integer, or the nearest that 64 bits hold.
+fn saturating_integer(text: &str) -> Option<i64> {
+    let (negative, digits) = split_sign(without_blanks(text.as_bytes()));
+    let magnitude = digits.iter().try_fold(0_i64, |sum, &byte| {
+        Some(sum.saturating_mul(10).saturating_add(char::from(byte).to_digit(10)?.into()))
+    })?;
+    (!digits.is_empty()).then_some(if negative { -magnitude } else { magnitude })
 }
 
 /// `1.8p3`, in lower case and without its `0x`.
@@ -80,7 +104,7 @@ fn hexadecimal_float(text: &str) -> Option<f64> {
     if whole.is_empty() && fraction.is_empty() {
         return None;
     }
-    let mut exponent = exponent.parse::<i64>().ok()?.saturating_sub(4 * fraction.len() as i64);
+    let mut exponent = saturating_integer(exponent)?.saturating_sub(4 * fraction.len() as i64);
     let mut mantissa = 0_u64;
     for digit in whole.chars().chain(fraction.chars()) {
         let digit = u64::from(digit.to_digit(16)?);

@@ -1,18 +1,21 @@
 //! What each primitive does, as OCaml's function of the same name does it.
 
+use super::channels::{Channel, end_line};
 use super::compare::{Order, compare, is_same};
+use super::containers::{self, Buffer, HashTable, Queue};
+use super::memory::{self, array_length, string_length};
 use super::number::{self, wrap};
+use super::random::{Generator, LARGEST_30_BITS};
 use super::stop::{Outcome, Stop};
-use super::text;
+use super::system::{self, with_path};
 use super::value::{Block, Fields, Value};
 use super::world::World;
+use super::{format, text};
 use crate::core::{Primitive, TypeName};
 use std::cmp::Ordering;
+use std::fs;
+use std::io::Write;
 use std::ops::Range;
-
-/// `Sys.max_array_length` and `Sys.max_string_length`
-const LONGEST_ARRAY: i64 = (1 << 54) - 1;
-const LONGEST_STRING: i64 = (1 << 57) - 9;
 
 /// A shortcut past `apply` for the commonest primitives, where both operands are integers.
 #[inline(always)]
@@ -31,6 +34,10 @@ pub fn apply_to_ints(primitive: Primitive, left: i64, right: i64) -> Option<Valu
 }
 
 /// There are as many `operands` as the primitive's arity.
+///
+/// No case stands for "any other", so that Rust refuses a primitive that is missing here.
+#[deny(clippy::wildcard_enum_match_arm)]
+#[expect(clippy::unit_arg, reason = "`unit` gives the result of an action in one line")]
 pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Outcome<Value> {
     use Primitive::*;
     use Value::{Bool, Char, Float, Int, Unit};
@@ -38,6 +45,13 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     let float = |index: usize| operands[index].float();
     let bytes = |index: usize| operands[index].bytes();
     let block = |index: usize| operands[index].block();
+    let channel = || Channel::of(&operands[0]);
+    let buffer = || Buffer(block(0));
+    let queue = |index: usize| Queue(block(index));
+    let World { arguments, channels, random, layout } = world;
+    let table = || HashTable { block: block(0), layout };
+    let empty_queue = || Stop::failure("Stdlib.Queue.Empty");
+    let unit = |(): ()| Unit;
     let ordering = |order| compare(&operands[0], &operands[1], order);
     let holds =
         |test: fn(Ordering) -> bool| ordering(Order::Partial).map(|found| found.is_some_and(test));
@@ -119,18 +133,9 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         Ignore => Unit,
 
         Ref => Value::Record(TypeName::REF, operands.iter().cloned().collect()),
-        Assign => {
-            block(0).set(0, operands[1].clone());
-            Unit
-        }
-        Increment => {
-            block(0).set(0, Int(wrap(block(0).get(0).int() + 1)));
-            Unit
-        }
-        Decrement => {
-            block(0).set(0, Int(wrap(block(0).get(0).int() - 1)));
-            Unit
-        }
+        Assign => unit(block(0).set(0, operands[1].clone())),
+        Increment => unit(block(0).set(0, Int(wrap(block(0).get(0).int() + 1)))),
+        Decrement => unit(block(0).set(0, Int(wrap(block(0).get(0).int() - 1)))),
 
         FloatOfInt => Float(int(0) as f64),
         IntOfFloat => Int(number::int_of_float(float(0))),
@@ -144,28 +149,25 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         }
         CharEscaped => text::escaped_char(operands[0].char()).into(),
 
-        Concatenate => [bytes(0), bytes(1)].concat().into(),
+        Concatenate => memory::join(&[bytes(0), bytes(1)], &[])?.into(),
         StringLength => Int(bytes(0).len() as i64),
         StringGet => Char(bytes(0)[index(int(1), bytes(0).len())?]),
         StringSub => {
             let range = range(int(1), int(2), bytes(0).len(), "String.sub / Bytes.sub")?;
             bytes(0)[range].to_vec().into()
         }
-        StringMake => repeat(operands[1].char(), int(0), LONGEST_STRING, "Bytes.create")?.into(),
+        StringMake => memory::repeat(operands[1].char(), string_length(int(0))?)?.into(),
         StringConcat => {
             let parts: Vec<Value> = operands[1].items().collect();
-            parts.iter().map(Value::bytes).collect::<Vec<_>>().join(bytes(0)).into()
+            memory::join(&parts.iter().map(Value::bytes).collect::<Vec<_>>(), bytes(0))?.into()
         }
         StringEscaped => text::escaped_string(bytes(0)).into(),
 
         ArrayLength => Int(block(0).len() as i64),
         ArrayGet => block(0).get(index(int(1), block(0).len())?),
-        ArraySet => {
-            block(0).set(index(int(1), block(0).len())?, operands[2].clone());
-            Unit
-        }
+        ArraySet => unit(block(0).set(index(int(1), block(0).len())?, operands[2].clone())),
         ArrayMake => {
-            let items = repeat(operands[1].clone(), int(0), LONGEST_ARRAY, "Array.make")?;
+            let items = memory::repeat(operands[1].clone(), array_length(int(0))?)?;
             Value::Array(Block::new(Fields::from_vec(items)))
         }
         ArraySub => {
@@ -187,13 +189,114 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         }
         ArrayOfList => Value::Array(operands[0].items().collect()),
         ArrayToList => Value::list(block(0).fields().iter().cloned()),
-        ArrayCopy | ArrayAppend => join_arrays(operands.iter().cloned()),
-        ArrayConcat => join_arrays(operands[0].items()),
+        ArrayCopy | ArrayAppend => join_arrays(operands)?,
+        ArrayConcat => join_arrays(&operands[0].items().collect::<Vec<_>>())?,
 
-        Argv => world.arguments.clone(),
+        Format | FormatStar | FormatStars => format::convert(operands)?.into(),
+
+        BufferCreate => Buffer::create(int(0))?,
+        BufferLength => Int(buffer().with_bytes(|held| held.len() as i64)),
+        BufferContents => buffer().with_bytes(|held| held.clone()).into(),
+        BufferSub => buffer().with_bytes(|held| {
+            range(int(1), int(2), held.len(), "Buffer.sub").map(|it| held[it].to_vec().into())
+        })?,
+        BufferNth => buffer().with_bytes(|held| {
+            range(int(1), 1, held.len(), "Buffer.nth").map(|it| Char(held[it.start]))
+        })?,
+        BufferTruncate => buffer().with_bytes(|held| {
+            range(0, int(1), held.len(), "Buffer.truncate").map(|it| unit(held.truncate(it.end)))
+        })?,
+        BufferClear => unit(buffer().with_bytes(Vec::clear)),
+        BufferReset => unit(buffer().with_bytes(|held| *held = Vec::new())),
+        BufferAddChar => unit(buffer().add(&[operands[1].char()])?),
+        BufferAddString => unit(buffer().add(bytes(1))?),
+        BufferAddSubstring => {
+            let part = range(int(2), int(3), bytes(1).len(), "Buffer.add_substring")?;
+            unit(buffer().add(&bytes(1)[part])?)
+        }
+
+        QueueLength | HashtblLength => Int(containers::length(block(0))),
+        QueueCreate => Queue::of([]),
+        QueueCopy => Queue::of(queue(0).items()),
+        QueueAdd => unit(queue(1).add(operands[0].clone())),
+        QueueTake => queue(0).take().ok_or_else(empty_queue)?,
+        QueueTakeOpt => Value::option(queue(0).take()),
+        QueuePeek => queue(0).items().next().ok_or_else(empty_queue)?,
+        QueuePeekOpt => Value::option(queue(0).items().next()),
+        QueueClear => unit(queue(0).clear()),
+        QueueTransfer => unit(queue(0).transfer_to(&queue(1))),
+        QueueItems => Value::list(queue(0).items().collect::<Vec<_>>().into_iter()),
+
+        Hash => Int(layout.hash(&operands[0])),
+        HashtblCreate => HashTable::create(int(0))?,
+        HashtblCopy => table().copy(),
+        HashtblClear => unit(table().clear()),
+        HashtblReset => unit(table().reset()?),
+        HashtblAdd => unit(table().add(&operands[1], &operands[2])?),
+        HashtblReplace => unit(table().replace(&operands[1], &operands[2])?),
+        HashtblRemove => unit(table().remove(&operands[1])?),
+        HashtblFind => table().find(&operands[1])?.ok_or_else(|| Stop::failure("Not_found"))?,
+        HashtblFindOpt => Value::option(table().find(&operands[1])?),
+        HashtblFindAll => Value::list(table().find_all(&operands[1])?.into_iter()),
+        HashtblMem => Bool(table().find(&operands[1])?.is_some()),
+        HashtblBindings => {
+            let pair = |binding: [Value; 2]| Value::Tuple(binding.into_iter().collect());
+            Value::list(table().bindings().into_iter().map(pair))
+        }
+
+        RandomInit => unit(*random = Generator::seeded([int(0)])),
+        RandomFullInit => {
+            unit(*random = Generator::seeded(block(0).fields().iter().map(Value::int)))
+        }
+        RandomSelfInit => unit(*random = Generator::seeded([fastrand::i64(..)])),
+        RandomBits => Int(random.bits()),
+        RandomInt if (1..=LARGEST_30_BITS).contains(&int(0)) => Int(random.below(int(0))),
+        RandomFullInt if int(0) > 0 => Int(random.below(int(0))),
+        RandomInt | RandomFullInt => return Err(Stop::failure(primitive.name())),
+        RandomFloat => Float(random.fraction() * float(0)),
+        RandomBool => Bool(random.bool()),
+
+        PrintString => unit(channels.output.write_all(bytes(0))?),
+        PrerrString => unit(channels.errors.write_all(bytes(0))?),
+        PrintChar => unit(channels.output.write_all(&[operands[0].char()])?),
+        PrerrChar => unit(channels.errors.write_all(&[operands[0].char()])?),
+        PrintNewline => unit(end_line(&mut channels.output)?),
+        PrerrNewline => unit(end_line(&mut channels.errors)?),
+        ReadLine => {
+            channels.output.flush()?;
+            channels.read_line(Channel::STDIN)?.ok_or_else(|| Stop::failure("end of input"))?.into()
+        }
+        Stdin => channels.standard(Channel::STDIN),
+        Stdout => channels.standard(Channel::STDOUT),
+        Stderr => channels.standard(Channel::STDERR),
+        OpenIn => channels.open_in(bytes(0))?,
+        OpenOut => channels.open_out(bytes(0))?,
+        CloseIn | CloseOut => unit(channels.close(channel())?),
+        Flush => unit(channels.flush(channel())?),
+        OutputString => unit(channels.write(channel(), bytes(1))?),
+        OutputChar => unit(channels.write(channel(), &[operands[1].char()])?),
+        InputLine => Value::option(channels.read_line(channel())?.map(Value::from)),
+        InputChar => Value::option(channels.read(channel(), 1)?.pop().map(Char)),
+        InputAll => channels.read(channel(), usize::MAX)?.into(),
+        InputString => {
+            let wanted = string_length(int(1))?;
+            memory::require_room::<u8>(wanted)?;
+            let read = channels.read(channel(), wanted)?;
+            Value::option((read.len() == wanted).then(|| read.into()))
+        }
+
+        FileExists => Bool(with_path(bytes(0), fs::metadata).is_ok()),
+        IsDirectory => Bool(with_path(bytes(0), fs::metadata)?.is_dir()),
+        RemoveFile => unit(with_path(bytes(0), fs::remove_file)?),
+        RenameFile => unit(system::rename(bytes(0), bytes(1))?),
+        ReadDirectory => system::read_directory(bytes(0))?,
+        CurrentDirectory => system::current_directory()?,
+        Getenv => system::environment_variable(bytes(0)),
+        ProcessorTime => Float(system::processor_seconds()),
+        Argv => arguments.clone(),
         Exit => return Err(Box::new(Stop::Exit(int(0) as u8))),
         Failwith | InvalidArg => return Err(Stop::failure(bytes(0))),
-        _ => return super::library::apply(primitive, operands, world),
+        Deeper => unreachable!("only optimised code counts its depth, and core has none"),
     })
 }
 
@@ -202,25 +305,14 @@ fn index(index: i64, length: usize) -> Outcome<usize> {
     index.ok_or_else(|| Stop::failure("index out of bounds"))
 }
 
-pub fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<Range<usize>> {
+fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<Range<usize>> {
     if start < 0 || count < 0 || start + count > length as i64 {
         return Err(Stop::failure(complaint));
     }
     Ok(start as usize..(start + count) as usize)
 }
 
-fn repeat<T: Clone>(item: T, count: i64, most: i64, complaint: &str) -> Outcome<Vec<T>> {
-    if !(0..=most).contains(&count) {
-        return Err(Stop::failure(complaint));
-    }
-    let mut items = Vec::new();
-    items.try_reserve_exact(count as usize).map_err(|_| Stop::out_of_memory())?;
-    items.resize(count as usize, item);
-    Ok(items)
-}
-
-fn join_arrays(arrays: impl Iterator<Item = Value>) -> Value {
-    let mut items = Fields::new();
-    arrays.for_each(|array| items.extend(array.block().fields().iter().cloned()));
-    Value::Array(Block::new(items))
+fn join_arrays(arrays: &[Value]) -> Outcome<Value> {
+    let parts: Vec<_> = arrays.iter().map(|array| array.block().fields()).collect();
+    Ok(Value::Array(Block::new(Fields::from_vec(memory::join(&parts, &[])?))))
 }

@@ -41,8 +41,13 @@ impl<'a> World<'a> {
 
     /// As `finish`, where more may run afterwards.
     pub fn settle(&mut self, outcome: Outcome<()>, sources: &Sources) -> u8 {
-        let flushed = self.channels.output.flush().map_err(Box::<Stop>::from);
-        let status = match outcome.and(flushed).map_err(|stop| *stop) {
+        let flushed = self.channels.flush_all().map_err(Box::<Stop>::from);
+        // Output that is lost overrules an `exit`, but not an earlier failure.
+        let outcome = match outcome {
+            Err(stop) if !matches!(*stop, Stop::Exit(_)) => Err(stop),
+            ended => flushed.and(ended),
+        };
+        let status = match outcome.map_err(|stop| *stop) {
             Ok(()) => 0,
             Err(Stop::Exit(status)) => status,
             Err(Stop::Stuck) => ill_typed(),

@@ -5,6 +5,7 @@ mod cache;
 mod calculus;
 mod checking;
 mod discovery;
+mod exhaustion;
 mod interop;
 mod large_programs;
 mod limits;

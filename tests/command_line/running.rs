@@ -4,7 +4,7 @@ use crate::sandbox::{ANSWER, Sandbox, Streams};
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-const MODES: [&[&str]; 3] =
+pub const MODES: [&[&str]; 3] =
     [&["run", "--interpret"], &["run", "--native"], &["run", "--native", "--no-opt"]];
 
 #[test]
