@@ -55,6 +55,8 @@ pub enum Origin {
 pub struct SourceFile {
     /// The path as the user gave it.
     pub path: String,
+    /// In a dune rule, the path from the root of the workspace.
+    pub workspace_path: Option<String>,
     pub text: String,
     pub origin: Origin,
     /// The offset at which each line starts.
@@ -68,7 +70,7 @@ impl SourceFile {
         (line, self.text[self.line_starts[line - 1]..offset].chars().count() + 1)
     }
 
-    /// The path without its directory, which is all of it that reaches generated code.
+    /// The path without its directory, which is how a failure at run time names the file.
     pub fn name(&self) -> &str {
         self.path.rsplit(std::path::is_separator).next().unwrap_or(&self.path)
     }
@@ -83,12 +85,16 @@ impl Sources {
     pub fn add(&mut self, path: String, text: String, origin: Origin) -> FileId {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(SourceFile { path, text, origin, line_starts });
+        self.files.push(SourceFile { path, workspace_path: None, text, origin, line_starts });
         FileId(self.files.len() as u32 - 1)
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {
         &self.files[id.0 as usize]
+    }
+
+    pub fn set_workspace_path(&mut self, id: FileId, path: String) {
+        self.files[id.0 as usize].workspace_path = Some(path);
     }
 
     pub fn ids(&self) -> impl Iterator<Item = FileId> {

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 #[derive(Parser)]
 #[command(name = "reprise", version)]
 #[command(after_help = "Status: 0 success, 1 program rejected, 2 usage or I/O error, \
-                        3 toolchain missing or too old.")]
+                        3 toolchain missing, too old or broken.")]
 pub enum Command {
     /// Check programs; silent on success
     #[command(after_help = "Example: reprise check --types queens.rep")]
@@ -172,7 +172,7 @@ pub struct Compilation {
     /// Compile the direct translation, without the optimiser
     #[arg(long)]
     no_opt: bool,
-    /// Install the toolchain first if it is missing, as `reprise setup` does
+    /// Install the toolchain first if none works, as `reprise setup` does
     #[arg(long)]
     pub setup: bool,
     #[command(flatten)]

@@ -6,8 +6,8 @@ use super::failure::{Failure, Outcome};
 use super::input::Inputs;
 use super::native::Executable;
 use super::project::{Project, library_name};
-use super::toolchain::{self, Toolchain};
-use super::{native, new, output, report, setup, terminal};
+use super::toolchain::{self, Missing};
+use super::{dune_rule, native, new, output, report, setup, terminal};
 use crate::diagnostic::Diagnostic;
 use crate::pipeline::{self, Accepted, Ending, Host, Rules, StepOptions, Studied, Target};
 use crate::source::{Origin, Sources};
@@ -35,7 +35,8 @@ pub fn execute(command: Command) -> Outcome<u8> {
         Command::Core(options) => core(options)?,
         Command::Trace(options) => return trace(options),
         Command::New(options) => new::create(&options.name)?,
-        Command::Setup(Setup { check }) => terminal::print(&get_toolchain(!check)?.to_string())?,
+        Command::Setup(Setup { check: true }) => setup::check()?,
+        Command::Setup(Setup { check: false }) => setup::run()?,
         Command::Lsp(options) => return super::editor::serve(options),
         Command::Explain { code } => super::explain::explain(code.as_deref())?,
         Command::Clean => cache::clean()?,
@@ -72,13 +73,16 @@ fn completions(shell: clap_complete::Shell) -> Outcome<()> {
 }
 
 fn emit(options: Emit) -> Outcome<()> {
-    let Program { sources, inputs, checked } = Program::load(&options.file, &options.search)?;
+    let mut program = Program::load(&options.file, &options.search)?;
+    let checked = program.take_checked()?;
+    let Program { sources, inputs, .. } = program;
     let dialect =
         LazyCell::new(|| options.ocaml.dialect.unwrap_or_else(toolchain::dialect_on_path));
     let target = Target { dialect: &|| *dialect, ..options.style().into() };
     let libraries = &options.ocaml.libraries;
     if !options.lib {
-        let ocaml = checked.emit(&sources, target);
+        let file_name = &generated_path(&options, target.file_name);
+        let ocaml = checked.emit(&sources, Target { file_name, ..target });
         let Some(directory) = &options.output else { return Ok(terminal::print(&ocaml)?) };
         return Ok(output::write_project(
             &Project::executable(&ocaml, libraries, options.style()),
@@ -87,8 +91,8 @@ fn emit(options: Emit) -> Outcome<()> {
         )?);
     }
     let name = library_name(&options.file);
-    let library =
-        checked.emit_library(&sources, Target { file_name: &format!("{name}.ml"), ..target });
+    let file_name = &generated_path(&options, &format!("{name}.ml"));
+    let library = checked.emit_library(&sources, Target { file_name, ..target });
     report::show(&sources, &library.warnings);
     let Some(directory) = &options.output else { return Ok(terminal::print(&library.text)?) };
     let mut project =
@@ -99,42 +103,58 @@ fn emit(options: Emit) -> Outcome<()> {
     Ok(output::write_project(&project, directory, &inputs)?)
 }
 
-fn build(options: Build) -> Outcome<()> {
-    let program = Program::load(&options.file, &options.search)?;
-    let destination = output::executable_path(options.output, &program.inputs)?;
-    let executable = match program.cached(&options.compilation) {
-        Some(executable) => executable,
-        None => {
-            program.compile(&options.compilation, &get_toolchain(options.compilation.setup)?)?
-        }
-    };
-    Ok(output::write_executable(&executable, &destination)?)
+/// How line directives name the generated file. What a dune rule prints is taken to go beside the source.
+fn generated_path(options: &Emit, file_name: &str) -> String {
+    let Some(rule) = &*dune_rule::CURRENT else { return file_name.to_owned() };
+    let beside = || options.file.with_file_name(file_name);
+    rule.locate(&options.output.as_ref().map_or_else(beside, |directory| directory.join(file_name)))
 }
 
-fn run(options: Run) -> Outcome<u8> {
-    let program = Program::load(Path::new(&options.argv[0]), &options.search)?;
-    let needs_ocaml = program.checked.needs_ocaml();
-    if options.interpret {
+fn build(options: Build) -> Outcome<()> {
+    let mut program = Program::load(&options.file, &options.search)?;
+    let destination = output::executable_path(options.output, &program.inputs)?;
+    let options = &options.compilation;
+    let mut built = match program.cached(options) {
+        Some(executable) => Ok(executable),
+        None => program.compile(options)?,
+    };
+    if let (Err(missing), true) = (&built, options.setup) {
+        setup::install(missing)?;
+        built = program.compile(options)?;
+    }
+    Ok(output::write_executable(&built.map_err(setup::explain)?, &destination)?)
+}
+
+fn run(Run { argv, search, native, interpret, compilation: options }: Run) -> Outcome<u8> {
+    let mut program = Program::load(Path::new(&argv[0]), &search)?;
+    let needs_ocaml = program.checked.as_ref().and_then(Accepted::needs_ocaml);
+    if interpret {
         refuse(&program.sources, needs_ocaml)?;
-        return Ok(program.interpret(options.argv));
+        return program.interpret(argv);
     }
     // One that will not start, as on a file system mounted `noexec`, is built again.
-    if let Some(Ok(status)) =
-        program.cached(&options.compilation).map(|cached| cached.run(&options.argv))
-    {
+    if let Some(Ok(status)) = program.cached(&options).map(|cached| cached.run(&argv)) {
         return Ok(status);
     }
-    let toolchain = if options.native || options.compilation.setup || needs_ocaml.is_some() {
-        Some(get_toolchain(options.compilation.setup)?)
+    let missing = match program.compile(&options)? {
+        Ok(executable) => return Ok(executable.run(&argv)?),
+        Err(missing) => missing,
+    };
+    let may_interpret = !native && needs_ocaml.is_none();
+    let reason = if options.setup {
+        match setup::install(&missing) {
+            Ok(()) => return Ok(program.compile(&options)?.map_err(setup::explain)?.run(&argv)?),
+            Err(Failure::Toolchain(why)) if may_interpret => terminal::tell(&why),
+            Err(failure) => return Err(failure),
+        }
+        "OCaml and dune could not be installed"
+    } else if may_interpret && !missing.has_broken_tools() {
+        "OCaml 5 and dune 3 were not found; for native speed, run `reprise setup`"
     } else {
-        let note = "note: using the interpreter, because OCaml 5 and dune 3 were not found; \
-                    for native speed, run `reprise setup`";
-        toolchain::find().inspect_err(|_| terminal::tell(note)).ok()
+        return Err(setup::explain(missing));
     };
-    let Some(toolchain) = toolchain else {
-        return Ok(program.interpret(options.argv));
-    };
-    Ok(program.compile(&options.compilation, &toolchain)?.run(&options.argv)?)
+    terminal::tell(&format!("note: using the interpreter, because {reason}"));
+    program.interpret(argv)
 }
 
 fn core(options: Core) -> Outcome<()> {
@@ -187,12 +207,6 @@ fn on_standard_streams<T>(argv: Vec<OsString>, run: impl FnOnce(Host) -> T) -> T
     outcome
 }
 
-fn get_toolchain(may_install: bool) -> Outcome<Toolchain> {
-    toolchain::find().or_else(|missing| {
-        if may_install { setup::install(missing) } else { Err(setup::explain(missing)) }
-    })
-}
-
 /// As `Program::load`, for the commands that make no native code.
 fn study(path: &Path, search: &Search, rules: Rules) -> Outcome<(Sources, Studied)> {
     let mut sources = Sources::default();
@@ -215,7 +229,8 @@ fn study_inputs(
 struct Program {
     sources: Sources,
     inputs: Inputs,
-    checked: Accepted,
+    /// `None` once a translation has used it up.
+    checked: Option<Accepted>,
 }
 
 impl Program {
@@ -226,35 +241,49 @@ impl Program {
         let checked = pipeline::check_program(&mut sources, inputs.entry, &mut inputs);
         let checked = checked.map_err(|errors| inputs.explain(&sources, &errors))?;
         report::show(&sources, checked.warnings());
-        Ok(Program { sources, inputs, checked })
+        Ok(Program { sources, inputs, checked: Some(checked) })
+    }
+
+    /// Checks the program anew if it has been translated already, for a toolchain that was broken.
+    fn take_checked(&mut self) -> Outcome<Accepted> {
+        let Program { sources, inputs, checked } = self;
+        if let Some(checked) = checked.take() {
+            return Ok(checked);
+        }
+        inputs.restart(sources)?;
+        let checked = pipeline::check_program(sources, inputs.entry, inputs);
+        checked.map_err(|errors| inputs.explain(sources, &errors))
     }
 
     fn cached(&self, options: &Compilation) -> Option<Executable> {
         Entry::of(&self.sources, options)?.fetch()
     }
 
-    /// Builds the executable, and leaves a copy in the cache.
-    fn compile(self, options: &Compilation, toolchain: &Toolchain) -> Outcome<Executable> {
-        // Keyed anew, because the toolchain may have just been installed.
-        let entry = Entry::of(&self.sources, options);
-        let Program { sources, checked, .. } = self;
-        let dialect = options.ocaml.dialect.unwrap_or(toolchain.dialect());
-        let (claims, libraries) = (checked.claims(), &options.ocaml.libraries);
-        let ocaml =
-            checked.emit(&sources, Target { dialect: &|| dialect, ..options.style().into() });
-        let explain = |log: &str| refuse(&sources, claims.blame(&sources, log)).err();
-        let project = Project::executable(&ocaml, libraries, options.style());
-        let executable = native::build(toolchain, &project, libraries, explain)?;
-        if let Some(entry) = entry {
-            entry.store(&executable, toolchain);
-        }
-        Ok(executable)
+    /// Builds the executable with the first toolchain that works, and leaves a copy in the cache.
+    fn compile(&mut self, options: &Compilation) -> Outcome<Result<Executable, Missing>> {
+        toolchain::first_that_can(|toolchain| {
+            let (checked, sources) = (self.take_checked()?, &self.sources);
+            // Keyed anew, because the toolchain may have just been installed.
+            let entry = Entry::of(sources, options);
+            let dialect = options.ocaml.dialect.unwrap_or(toolchain.dialect());
+            let (claims, libraries) = (checked.claims(), &options.ocaml.libraries);
+            let ocaml =
+                checked.emit(sources, Target { dialect: &|| dialect, ..options.style().into() });
+            let explain = |log: &str| refuse(sources, claims.blame(sources, log)).err();
+            let project = Project::executable(&ocaml, libraries, options.style());
+            let built = native::build(toolchain, &project, libraries, explain)?;
+            if let (Ok(executable), Some(entry)) = (&built, entry) {
+                entry.store(executable, toolchain);
+            }
+            Ok(built)
+        })
     }
 
-    fn interpret(self, argv: Vec<OsString>) -> u8 {
+    fn interpret(mut self, argv: Vec<OsString>) -> Outcome<u8> {
+        let checked = self.take_checked()?;
         // A closed pipe ends the program quietly, as it does natively.
         // SAFETY: the default action runs no code of ours.
         unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
-        on_standard_streams(argv, |host| self.checked.interpret(&self.sources, host))
+        Ok(on_standard_streams(argv, |host| checked.interpret(&self.sources, host)))
     }
 }

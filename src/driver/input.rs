@@ -2,7 +2,7 @@
 
 use super::arguments::Search;
 use super::failure::{Failure, Outcome};
-use super::report;
+use super::{dune_rule, report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::encoding::{self, MAX_BYTES};
 use crate::pipeline::Finder;
@@ -64,6 +64,15 @@ impl Inputs {
         Ok(Inputs { directories, paths: vec![path.to_owned()], entry, failure: None })
     }
 
+    /// Forgets all but the entry file, which may be a pipe and so is not read again.
+    pub fn restart(&mut self, sources: &mut Sources) -> Outcome<()> {
+        let text = std::mem::take(sources).file(self.entry).text.clone();
+        self.paths.truncate(1);
+        let entry = add(sources, self.entry_path(), text.into_bytes());
+        self.entry = entry.map_err(|error| reject(sources, &[error]))?;
+        Ok(())
+    }
+
     /// Shows why the program is not accepted.
     pub fn explain(&mut self, sources: &Sources, errors: &[Diagnostic]) -> Failure {
         self.failure.take().map_or_else(|| reject(sources, errors), Failure::General)
@@ -121,5 +130,12 @@ fn read_to_limit(input: impl Read) -> io::Result<Vec<u8>> {
 }
 
 pub fn add(sources: &mut Sources, path: &Path, bytes: Vec<u8>) -> Result<FileId, Diagnostic> {
-    encoding::add(sources, path.display().to_string(), bytes)
+    let added = encoding::add(sources, path.display().to_string(), bytes);
+    // A file that is not text may be added all the same, for its error to point into.
+    let file =
+        added.as_ref().map_or_else(|error| Some(error.labels.first()?.span.file), |it| Some(*it));
+    if let (Some(rule), Some(file)) = (&*dune_rule::CURRENT, file) {
+        sources.set_workspace_path(file, rule.locate(path));
+    }
+    added
 }

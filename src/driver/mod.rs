@@ -3,6 +3,7 @@
 mod arguments;
 mod cache;
 mod commands;
+mod dune_rule;
 mod editor;
 mod explain;
 mod failure;
@@ -11,6 +12,7 @@ mod input;
 mod json;
 mod native;
 mod new;
+mod ocaml_form;
 mod output;
 pub mod project;
 mod repl;

@@ -2,7 +2,8 @@
 
 use super::failure::{Failure, Outcome};
 use super::project::{Dependency, EXECUTABLE, Project};
-use super::toolchain::Toolchain;
+use super::toolchain::{Broken, Toolchain};
+use crate::pipeline::Style;
 use anyhow::{Context, anyhow};
 use std::env;
 use std::ffi::OsString;
@@ -11,17 +12,17 @@ use std::io::{self, Seek};
 use std::os::fd::AsRawFd;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, ExitStatus};
 use tempfile::TempDir;
 
-/// What OCaml and dune say when the fault lies with the machine, whatever the program.
-const SIGNS_OF_A_BROKEN_TOOLCHAIN: [&str; 5] = [
-    "Assembler error",
-    "Error during linking",
-    "Unbound module \"Stdlib\"",
-    "not found in the tree or in PATH",
-    "No space left on device",
-];
+/// What OCaml and dune say when the machine lacks something that this program needs.
+const SIGNS_OF_THE_MACHINES_FAULT: [&str; 4] =
+    ["Assembler error", "Error during linking", "No space left on device", "got signal KILL"];
+
+/// Any toolchain that works can build this.
+const TRIAL: &str = "let _ = Effect.perform\n";
+
+const LOG_LINES_SHOWN: usize = 12;
 
 /// A built program. It is held open, so that it outlasts its removal from the cache.
 pub struct Executable {
@@ -31,13 +32,47 @@ pub struct Executable {
     project: Option<TempDir>,
 }
 
+/// A run of dune that made no executable.
+struct Failed {
+    /// `None` if dune did not start.
+    status: Option<ExitStatus>,
+    log: String,
+    project: TempDir,
+}
+
 /// `explain` is given the log of a failed build, and knows if the fault is the user's.
 pub fn build(
     toolchain: &Toolchain,
     project: &Project,
     libraries: &[Dependency],
     explain: impl FnOnce(&str) -> Option<Failure>,
-) -> Outcome<Executable> {
+) -> Outcome<Result<Executable, Broken>> {
+    let failed = match run_dune(toolchain, project, libraries)? {
+        Ok(executable) => return Ok(Ok(executable)),
+        Err(failed) => failed,
+    };
+    // The log of a broken toolchain can look like anyone's fault.
+    if let Err(broken) = try_out(toolchain)? {
+        return Ok(Err(broken));
+    }
+    let users = missing_library(libraries, &failed.log).or_else(|| explain(&failed.log));
+    Err(users.unwrap_or_else(|| blame(toolchain, failed)))
+}
+
+/// Whether the toolchain can build a program at all.
+pub fn try_out(toolchain: &Toolchain) -> Outcome<Result<(), Broken>> {
+    let built = run_dune(toolchain, &Project::executable(TRIAL, &[], Style::Direct), &[])?;
+    Ok(built.map(drop).map_err(|Failed { status, log, .. }| match status {
+        Some(status) if log.trim().is_empty() => Broken(format!("dune made nothing ({status})")),
+        _ => Broken(Vec::from_iter(log.lines().take(LOG_LINES_SHOWN)).join("\n")),
+    }))
+}
+
+fn run_dune(
+    toolchain: &Toolchain,
+    project: &Project,
+    libraries: &[Dependency],
+) -> anyhow::Result<Result<Executable, Failed>> {
     let directory =
         TempDir::with_prefix("reprise-").context("cannot make a directory to build in")?;
     for (name, text) in &project.files {
@@ -51,17 +86,17 @@ pub fn build(
         .arg(format!("./{EXECUTABLE}"))
         .envs(library_path(libraries))
         .current_dir(&directory)
-        .output()
-        .map_err(|error| Failure::Toolchain(format!("cannot run dune: {error}\n{toolchain}")))?;
-    if output.status.success() {
-        let path = directory.path().join("_build/default").join(EXECUTABLE);
-        let built = Executable::open(path).context("dune made no executable")?;
-        Ok(Executable { project: Some(directory), ..built })
-    } else {
-        let log = String::from_utf8_lossy(&output.stderr);
-        let users = missing_library(libraries, &log).or_else(|| explain(&log));
-        Err(users.unwrap_or_else(|| blame(toolchain, &output, &directory.keep())))
-    }
+        .output();
+    let (status, log) = match output {
+        Ok(output) => (Some(output.status), String::from_utf8_lossy(&output.stderr).into_owned()),
+        Err(error) => (None, format!("cannot run dune: {error}")),
+    };
+    Ok(match Executable::open(directory.path().join("_build/default").join(EXECUTABLE)) {
+        Ok(built) if status.is_some_and(|status| status.success()) => {
+            Ok(Executable { project: Some(directory), ..built })
+        }
+        _ => Err(Failed { status, log, project: directory }),
+    })
 }
 
 /// Where dune is to look for libraries. It runs elsewhere, so no directory may be relative.
@@ -77,18 +112,20 @@ fn missing_library(libraries: &[Dependency], log: &str) -> Option<Failure> {
     Some(anyhow!("OCaml has no library `{name}`; install it, or add its place to OCAMLPATH").into())
 }
 
-fn blame(toolchain: &Toolchain, output: &Output, kept: &Path) -> Failure {
-    let log = String::from_utf8_lossy(&output.stderr);
+/// For a build that failed on a toolchain that works.
+fn blame(toolchain: &Toolchain, Failed { status, log, project }: Failed) -> Failure {
+    let kept = project.keep();
     let details = format!("{}\nThe generated files are kept in {}", log.trim_end(), kept.display());
     // OCaml quotes the program's own text only when it rejects it, and that text can say anything.
     let names_our_code = log.contains("File \"main.ml\", line") && log.contains(" | ");
-    let shows_a_sign = SIGNS_OF_A_BROKEN_TOOLCHAIN.iter().any(|sign| log.contains(sign));
-    if output.status.signal().is_some() || (shows_a_sign && !names_our_code) {
+    let shows_a_sign = SIGNS_OF_THE_MACHINES_FAULT.iter().any(|sign| log.contains(sign));
+    let was_refused = status.and_then(|status| status.code()).is_some_and(|code| code != 0);
+    if !was_refused || (shows_a_sign && !names_our_code) {
+        let status = status.map(|status| format!(" ({status})")).unwrap_or_default();
         return Failure::Toolchain(format!(
-            "the toolchain could not finish ({})\n{details}\n\
+            "the toolchain could not finish{status}\n{details}\n\
              OCaml needs its library, a C compiler, and room to work. These tools were used:\n\
-             {toolchain}",
-            output.status
+             {toolchain}"
         ));
     }
     anyhow!(

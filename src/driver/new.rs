@@ -1,7 +1,7 @@
 //! `reprise new`: a dune project with a library in Reprise, and a program and a test in OCaml.
 
 use super::project::{DUNE_LANGUAGE, library_name};
-use super::terminal;
+use super::{terminal, toolchain};
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -36,10 +36,22 @@ pub fn create(directory: &Path) -> Result<()> {
         write().with_context(|| format!("cannot write {}", path.display()))?;
     }
     terminal::tell(&format!(
-        "created {}; in it, run `dune build`, `dune test` or `dune exec bin/main.exe`",
-        directory.display()
+        "created {}; in it, run `dune build`, `dune test` or `dune exec bin/main.exe`{}",
+        directory.display(),
+        way_to_dune().unwrap_or_default()
     ));
     Ok(())
+}
+
+/// What the user must do before `dune` works, if anything.
+fn way_to_dune() -> Option<String> {
+    let Ok(Ok(found)) = toolchain::find() else {
+        return Some(
+            "\nFirst run `reprise setup`, and put the directory that it prints on PATH.".into(),
+        );
+    };
+    let command = found.with_launchers().command_to_reach()?;
+    Some(format!("\nFirst show your shell where OCaml and dune are:\n    {command}"))
 }
 
 fn files(name: &str) -> [(String, String); 8] {

@@ -1,14 +1,14 @@
 //! Showing diagnostics, with excerpts of the source.
 
 use super::arguments::MessageFormat;
-use super::{json, terminal};
+use super::{dune_rule, json, ocaml_form, terminal};
 use crate::diagnostic::{Code, Diagnostic, Fix, Label, edited};
 use crate::source::{FileId, Sources};
 use codespan_reporting::diagnostic::{self as codespan, LabelStyle, Severity};
 use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, termcolor::Buffer};
 use rustc_hash::FxHashSet;
-use std::io;
+use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::OnceLock;
 
@@ -39,6 +39,9 @@ pub fn show(sources: &Sources, diagnostics: &[Diagnostic]) {
                 _ = terminal::print(&json::line(sources, diagnostic, &rendered));
             }
             None if diagnostic.code.is_about_idle_code() => {}
+            _ if dune_rule::CURRENT.is_some() => terminal::to_stderr(|buffer| {
+                buffer.write_all(ocaml_form::render(sources, diagnostic).as_bytes())
+            }),
             _ => terminal::to_stderr(|buffer| render(sources, diagnostic, buffer)),
         }
     }
@@ -64,27 +67,33 @@ fn convert(sources: &Sources, diagnostic: &Diagnostic) -> codespan::Diagnostic<F
             shown.notes.push(without_excerpt(sources, label));
         }
     }
-    shown.notes.extend_from_slice(&diagnostic.notes);
+    shown.notes.extend(notes(sources, diagnostic));
+    let labels = shown.labels.iter_mut().map(|label| &mut label.message);
+    labels.chain(&mut shown.notes).chain([&mut shown.message]).for_each(cut_short);
+    shown
+}
+
+/// What follows the excerpts: the notes, the fixes, and where to read more.
+pub(super) fn notes(sources: &Sources, diagnostic: &Diagnostic) -> Vec<String> {
+    let mut notes = diagnostic.notes.clone();
     for fix in &diagnostic.fixes {
         // The title of any other fix says all that it changes.
         let is_rewrite = diagnostic.code == Code::ResumeInterference;
         let lines = is_rewrite.then(|| mended_lines(sources, fix)).flatten();
-        shown.notes.push(format!("help: {}{}", fix.title, lines.unwrap_or_default()));
+        notes.push(format!("help: {}{}", fix.title, lines.unwrap_or_default()));
     }
     // These rules are new to an OCaml programmer.
     if matches!(
         diagnostic.code,
         Code::ResumeInterference | Code::WeakNotAllowed | Code::EscapingType
     ) {
-        shown.notes.push(format!("`reprise explain {}` says more", diagnostic.code.name()));
+        notes.push(format!("`reprise explain {}` says more", diagnostic.code.name()));
     }
-    let labels = shown.labels.iter_mut().map(|label| &mut label.message);
-    labels.chain(&mut shown.notes).chain([&mut shown.message]).for_each(cut_short);
-    shown
+    notes
 }
 
 /// A name or a pattern of any length can be part of a message.
-fn cut_short(text: &mut String) {
+pub(super) fn cut_short(text: &mut String) {
     if let Some((end, _)) = text.char_indices().nth(MAX_MESSAGE_CHARACTERS) {
         text.replace_range(end.., "…");
     }
@@ -108,7 +117,7 @@ fn is_quotable(line: &str) -> bool {
 }
 
 /// Whether the label's lines are short, and free of characters that would drive the terminal.
-fn can_quote(sources: &Sources, label: &Label) -> bool {
+pub(super) fn can_quote(sources: &Sources, label: &Label) -> bool {
     let text = &sources.file(label.span.file).text;
     let Range { start, end } = label.span.range();
     let (Some(before), Some(after)) = (text.get(..start), text.get(end..)) else {
@@ -119,7 +128,7 @@ fn can_quote(sources: &Sources, label: &Label) -> bool {
     start <= end && text[first..last].lines().all(is_quotable)
 }
 
-fn without_excerpt(sources: &Sources, label: &Label) -> String {
+pub(super) fn without_excerpt(sources: &Sources, label: &Label) -> String {
     let path = &sources.file(label.span.file).path;
     let place = match sources.location(label.span.file, label.span.range().start) {
         Ok(at) => format!("{path}:{}:{}", at.line_number, at.column_number),

@@ -6,13 +6,12 @@
 use super::judge::{self, Behaviour, Fault, FaultKind, catching_panics};
 use super::tree::Node;
 use crate::driver::project::{DUNE_LANGUAGE, Project};
-use crate::driver::toolchain::{self, Toolchain};
+use crate::driver::toolchain::Toolchain;
 use crate::pipeline::Style;
 use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::sync::LazyLock;
 
 /// Direct code must raise no warning under dune's default profile.
 const STRICT: &str = "(env (dev (flags (:standard -warn-error +a))))\n";
@@ -20,10 +19,6 @@ const STRICT: &str = "(env (dev (flags (:standard -warn-error +a))))\n";
 /// Miscompiled code may never end: this bounds its time, and the files that it writes.
 const RUN_WITH_LIMITS: &str =
     "ulimit -c 0; ulimit -t 10; ulimit -f 256; exec _build/default/main.exe $0 >output 2>errors";
-
-static TOOLCHAIN: LazyLock<Toolchain> = LazyLock::new(|| {
-    toolchain::find().unwrap_or_else(|missing| panic!("{missing}\nscripts/test sets them up"))
-});
 
 pub type Translate<'t> = &'t dyn Fn(&Node, Style) -> Result<String, Fault>;
 
@@ -85,7 +80,7 @@ fn build(project: &Path, members: &[Member], style: Style) -> Result<(), (usize,
         fs::write(project.join(name), text).unwrap();
     }
     let profile = if style == Style::Direct { "dev" } else { "release" };
-    let mut dune = TOOLCHAIN.dune();
+    let mut dune = Toolchain::real().dune();
     dune.args(["build", "--root", ".", "--no-config", "--cache=disabled", "--profile", profile]);
     let output = dune.arg("./main.exe").current_dir(project).output().unwrap();
     if output.status.success() {

@@ -106,7 +106,9 @@ fn a_real_program_does_the_same_from_the_cache() {
     sandbox.write("echo.rep", "print_int; print_string Sys.argv.(1); failwith (read_line ())");
     for (word, is_built) in [("first", true), ("second", false)] {
         sandbox.write("log", "");
-        let run = sandbox.command(&["run", "echo.rep", word]).write_stdin("typed\n").assert();
+        let mut run = sandbox.command(&["run", "echo.rep", word]);
+        run.envs(std::env::var_os("OCAMLLIB").map(|library| ("OCAMLLIB", library)));
+        let run = run.write_stdin("typed\n").assert();
         run.code(2).stdout(word).says("warning").says("typed").says("echo.rep:1:");
         assert_eq!(sandbox.read("log").contains("dune"), is_built);
     }
@@ -133,7 +135,7 @@ fn the_compiler_is_in_the_key() {
     std::os::unix::fs::symlink(usual.get_program(), sandbox.path("reprise")).unwrap();
     upgrade(&sandbox, "reprise");
     let mut other = assert_cmd::Command::new(sandbox.path("reprise"));
-    other.args(RUN).current_dir(sandbox.path("")).env_remove("XDG_CACHE_HOME");
+    other.args(RUN).current_dir(sandbox.path("")).env_clear();
     other.envs(usual.get_envs().filter_map(|(name, value)| Some((name, value?))));
     assert!(tools_started(&sandbox, other).contains("dune build"));
 }

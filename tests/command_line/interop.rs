@@ -1,6 +1,6 @@
 //! Working with OCaml: externals, libraries, projects, and older compilers.
 
-use crate::sandbox::{REAL, Sandbox, Streams};
+use crate::sandbox::{BUILDS, REAL, Sandbox, Streams};
 use assert_cmd::Command;
 use assert_cmd::assert::Assert;
 use std::fs;
@@ -206,6 +206,43 @@ fn a_new_project_builds_and_passes_its_test() {
 }
 
 #[test]
+fn a_dune_rule_reports_as_ocaml_does_from_the_root_of_the_workspace() {
+    const ERROR: &str = r#"File "lib/x.rep", line 2, characters 15-20:
+2 | let y = "é" ^ 12345
+                  ^^^^^
+Error: [type-mismatch] expected `string`, found `int`
+"#;
+    const WARNING: &str = r#"File "lib/util.rep", line 1, characters 26-27:
+1 | let f = function _ -> 1 | 2 -> 3
+                              ^
+Warning 11 [unreachable-case]: "#;
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.reprise(&["new", "x"]).success();
+    sandbox.write("x/lib/util.rep", "let f = function _ -> 1 | 2 -> 3\n");
+    // This one runs in its own directory, and in a sandbox.
+    let plain = "(library (name x))\n(rule (deps (sandbox always) (glob_files *.rep))\n\
+                 (action (with-stdout-to x.ml (run reprise emit --lib x.rep))))";
+    for rule in [&sandbox.read("x/lib/dune"), plain] {
+        sandbox.write("x/lib/dune", rule);
+        let build = |text: &str| {
+            sandbox.write("x/lib/x.rep", text);
+            dune(&sandbox.path("x"), true, &["build", "lib/x.cma"])
+        };
+        build("let x = 1\nlet y = \"é\" ^ 12345\n").failure().says(ERROR);
+        build("let x = 1 +\n  (true,\n  2)")
+            .failure()
+            .says("\"lib/x.rep\", lines 2-3, characters 3-3:");
+        let refused =
+            build("let x = Util.f\nexternal size : string = \"max_int\"\nlet y n = 1 / n\n");
+        refused.failure().says(WARNING).says("File \"lib/x.rep\", line 2, characters");
+        let generated = sandbox.read("x/_build/default/lib/x.ml");
+        assert!(generated.contains(" \"lib/x.ml\""), "{generated}");
+        // A failure at run time still names the file alone.
+        assert!(generated.contains("\"x.rep:3:"), "{generated}");
+    }
+}
+
+#[test]
 fn new_overwrites_nothing() {
     let sandbox = Sandbox::bare();
     sandbox.write("taken/notes", "mine");
@@ -239,8 +276,7 @@ fn an_older_toolchain_gets_effect_deep() {
 
     sandbox.mock_toolchain("bin", "5.1.1", "3.17.2");
     assert!(is_deep(&[]) && !is_deep(&["--ocaml", "5.3"]));
-    sandbox.mock("bin/dune", "[ $1 = --version ] && echo 3.17.2");
-    sandbox.reprise(&["build", "--no-opt", "answer.rep"]).failure();
-    let kept = format!("tmp/{}/main.ml", sandbox.list("tmp")[0]);
-    assert!(sandbox.read(kept).contains("Effect.Deep.match_with"));
+    sandbox.mock("bin/dune", &format!("[ $1 = --version ] && exit\n/bin/cp main.ml ~\n{BUILDS}"));
+    sandbox.reprise(&["build", "--no-opt", "answer.rep"]).success();
+    assert!(sandbox.read("main.ml").contains("Effect.Deep.match_with"));
 }

@@ -16,6 +16,9 @@ pub const MOCK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/command_line/
 pub const ANSWER: &str = "effect ask : unit ~> int\nhandle #ask () + 1 with ask () -> resume 41\n";
 pub const ILL_TYPED: &str = "let x = 1\nlet y = x + \"two\"\n";
 
+/// The part of a mock of dune that makes an executable, which is the shell.
+pub const BUILDS: &str = "/bin/mkdir -p _build/default && /bin/cp /bin/sh _build/default/main.exe";
+
 pub static REAL: LazyLock<Toolchain> =
     LazyLock::new(|| Toolchain::locate(REPRISE.as_ref()).unwrap_or_else(|why| panic!("{why}")));
 
@@ -77,10 +80,20 @@ impl Sandbox {
         }
     }
 
-    /// An `ocamlopt` and a `dune` that only tell their versions.
+    /// As `mock`, for a program that must be no link.
+    pub fn mock_as_file(&self, name: &str, script: &str) {
+        self.write(format!("{name}.sh"), script);
+        // Copied by another process, so that no fork of this one holds the new file open.
+        Command::new("cp").arg(MOCK).arg(self.path(name)).assert().success();
+    }
+
+    /// An `ocamlopt` and a `dune` that tell their versions, and pretend to build.
     pub fn mock_toolchain(&self, directory: &str, ocaml: &str, dune: &str) {
         self.mock(&format!("{directory}/ocamlopt"), &format!("echo {ocaml}"));
-        self.mock(&format!("{directory}/dune"), &format!("echo {dune}"));
+        self.mock(
+            &format!("{directory}/dune"),
+            &format!("[ $1 = --version ] && echo {dune} && exit\n{BUILDS}"),
+        );
     }
 
     /// For a test that starts `reprise` and watches it.
@@ -95,6 +108,10 @@ impl Sandbox {
             .env("REPRISE_OS_RELEASE", self.path("os-release"))
             .env_remove("XDG_CACHE_HOME")
             .env_remove("OPAM_SWITCH_PREFIX");
+        // The variable is for the real OCaml alone.
+        if self.search_path.starts_with(self.root.path().to_str().unwrap()) {
+            command.env_remove("OCAMLLIB");
+        }
         command
     }
 

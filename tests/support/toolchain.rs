@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::OnceLock;
 
+#[derive(Clone)]
 pub struct Toolchain {
     /// The directories of `ocamlopt` and `dune`, and then the usual PATH.
     pub search_path: String,
@@ -11,9 +13,21 @@ pub struct Toolchain {
 
 impl Toolchain {
     pub fn locate(reprise: &Path) -> Result<Toolchain, String> {
-        let output = Command::new(reprise).args(["setup", "--check"]).output();
-        let output =
-            output.map_err(|error| format!("cannot run {}: {error}", reprise.display()))?;
+        // Each search builds a trial program, so it is made once.
+        static FOUND: OnceLock<Result<Toolchain, String>> = OnceLock::new();
+        FOUND.get_or_init(|| Toolchain::ask(reprise)).clone()
+    }
+
+    fn ask(reprise: &Path) -> Result<Toolchain, String> {
+        let answer = |arguments: &[&str]| {
+            let output = Command::new(reprise).args(arguments).output();
+            output.map_err(|error| format!("cannot run {}: {error}", reprise.display()))
+        };
+        // A test must install nothing. But only `setup` names tools that work by themselves on PATH.
+        let mut output = answer(&["setup", "--check"])?;
+        if output.status.success() {
+            output = answer(&["setup"])?;
+        }
         let listing = String::from_utf8_lossy(&output.stdout);
         // Each line is a name, a version and a path.
         let paths = listing.lines().filter_map(|line| line.splitn(3, ' ').nth(2)).map(Path::new);

@@ -11,9 +11,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-/// How many steps [`build`] begins.
-pub const STEPS: usize = 5;
-
 const SOURCE_RELEASE: &str = "trixie";
 const KEYRING: &str = "/usr/share/keyrings/debian-archive-keyring.gpg";
 
@@ -48,12 +45,13 @@ pub fn check_prerequisites() -> Outcome<()> {
 pub fn build(steps: &mut Steps, release: &str, work: &Path, prefix: &Path) -> Outcome<()> {
     let bin = prefix.join("bin");
     let tool = |program: &str, directory: &Path| {
-        let mut command = isolated(program, Some(&bin));
+        let mut command = isolated(program, &[&bin]);
         command.current_dir(directory);
         command
     };
     let jobs = std::thread::available_parallelism().map_or(1, usize::from).to_string();
 
+    steps.plan(5);
     steps.begin("Downloading the sources");
     download(steps, release, work)?;
     for archive in entries(work, |name| name.contains(".orig.tar."))? {
@@ -71,9 +69,7 @@ pub fn build(steps: &mut Steps, release: &str, work: &Path, prefix: &Path) -> Ou
     steps.run(tool("make", &ocaml).arg("install"))?;
     steps.begin("Compiling dune");
     steps.run(tool("ocaml", &dune).args(["boot/bootstrap.ml", "-j", &jobs]))?;
-    steps.run(tool("install", &dune).arg("_boot/dune.exe").arg(bin.join("dune")))?;
-    steps.finish();
-    Ok(())
+    steps.run(tool("install", &dune).arg("_boot/dune.exe").arg(bin.join("dune")))
 }
 
 /// Runs apt on lists of its own, so that it checks signatures and leaves the system's alone.
@@ -84,9 +80,9 @@ fn download(steps: &mut Steps, release: &str, work: &Path) -> Outcome<()> {
         .iter()
         .try_for_each(|directory| fs::create_dir_all(work.join(directory)))
         .and_then(|()| fs::write(work.join("sources.list"), source))
-        .with_context(|| format!("cannot write in {}", work.display()))?;
+        .with_context(|| super::unwritable(work))?;
     let apt = || {
-        let mut command = Command::new("apt-get");
+        let mut command = isolated("apt-get", &[]);
         for (option, place) in [
             ("Dir::Etc::sourcelist", "sources.list"),
             ("Dir::Etc::sourceparts", "parts"),

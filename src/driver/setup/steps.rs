@@ -31,12 +31,12 @@ pub struct Steps {
 }
 
 impl Steps {
-    pub fn new(log_path: PathBuf, total: usize) -> io::Result<Steps> {
+    pub fn new(log_path: PathBuf) -> io::Result<Steps> {
         let steps = Steps {
             log: File::create(&log_path)?,
             log_path,
             begun: 0,
-            total,
+            total: 0,
             spinner: ProgressBar::hidden(),
             signal: Arc::default(),
             is_over: Arc::default(),
@@ -46,6 +46,11 @@ impl Steps {
             signal_hook::flag::register_usize(signal, steps.signal.clone(), signal as usize)?;
         }
         Ok(steps)
+    }
+
+    /// Starts to count again, up to `total`.
+    pub fn plan(&mut self, total: usize) {
+        (self.begun, self.total) = (0, total);
     }
 
     /// Prints a line, and on a terminal keeps a running clock under it.
@@ -63,13 +68,21 @@ impl Steps {
     }
 
     pub fn run(&mut self, command: &mut Command) -> Outcome<()> {
+        self.check_for_signal()?;
         let status = self.wait_for(command);
+        self.check_for_signal()?;
         let program = command.get_program().display();
-        match (self.signal.load(Ordering::SeqCst), status) {
-            (0, Ok(status)) if status.success() => Ok(()),
-            (0, Ok(status)) => Err(self.failure(format!("`{program}` failed ({status})"))),
-            (0, Err(error)) => Err(self.failure(format!("cannot run `{program}`: {error}"))),
-            (signal, _) => Err(Failure::Interrupted(signal as u8)),
+        match status {
+            Ok(status) if status.success() => Ok(()),
+            Ok(status) => Err(self.failure(format!("`{program}` failed ({status})"))),
+            Err(error) => Err(self.failure(format!("cannot run `{program}`: {error}"))),
+        }
+    }
+
+    pub fn check_for_signal(&self) -> Outcome<()> {
+        match self.signal.load(Ordering::SeqCst) {
+            0 => Ok(()),
+            signal => Err(Failure::Interrupted(signal as u8)),
         }
     }
 

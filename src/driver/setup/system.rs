@@ -24,29 +24,44 @@ impl System {
         self.field("VERSION_CODENAME").filter(|_| self.field("ID") == Some("debian"))
     }
 
-    /// The commands that install the toolchain here.
-    pub fn instructions(&self) -> String {
-        let mut family = ["ID", "ID_LIKE"]
-            .iter()
-            .filter_map(|name| self.field(name))
-            .flat_map(str::split_whitespace);
-        let packages = family.find_map(|id| match id {
-            "debian" | "ubuntu" => Some(("sudo apt-get install", "ocaml ocaml-dune")),
-            "fedora" | "rhel" => Some(("sudo dnf install", "ocaml ocaml-dune")),
-            "suse" | "opensuse" => Some(("sudo zypper install", "ocaml ocaml-dune")),
-            "arch" => Some(("sudo pacman -S", "ocaml dune")),
-            "alpine" => Some(("sudo apk add", "ocaml dune")),
-            _ => None,
-        });
-        let (install, tools) = packages.unwrap_or(("brew install", "ocaml dune"));
-        format!(
-            "Install them with opam:\n    \
-             {install} opam\n    \
-             opam init --bare --no-setup\n    \
-             opam switch create reprise 5.3.0\n    \
-             opam install --switch=reprise dune\n\
-             or, if its OCaml is 5.1 or later, with the package manager alone:\n    \
-             {install} {tools}"
-        )
+    /// Whether this system is, or derives from, the one with this ID.
+    fn is_like(&self, id: &str) -> bool {
+        let fields = ["ID", "ID_LIKE"].into_iter().filter_map(|name| self.field(name));
+        fields.flat_map(str::split_whitespace).any(|it| it == id)
+    }
+
+    /// The one command that installs both tools, where the system's packages are new enough.
+    pub fn command_for_packages(&self) -> Option<&'static str> {
+        const APT: &str = "sudo apt-get install ocaml ocaml-dune";
+        let major = self.field("VERSION_ID").and_then(|it| it.split('.').next()?.parse().ok());
+        let is_at_least = |oldest: u32| major.is_some_and(|major: u32| major >= oldest);
+        let has = |program| which::which(program).is_ok();
+        // Debian's testing and unstable have a code name, but no number.
+        let is_ahead =
+            major.is_none() && self.field("PRETTY_NAME").is_some_and(|it| it.ends_with("sid"));
+        Some(match self.field("ID") {
+            Some("debian")
+                if is_at_least(13) || is_ahead || self.debian_release() == Some("trixie") =>
+            {
+                APT
+            }
+            Some("ubuntu") if is_at_least(25) => APT,
+            Some("fedora") if is_at_least(40) => "sudo dnf install ocaml ocaml-dune",
+            _ if self.is_like("arch") => "sudo pacman -S ocaml dune",
+            _ if self.is_like("nixos") || has("nix-shell") => "nix-shell -p ocaml dune_3",
+            _ if has("brew") || self.os_release.is_empty() => "brew install ocaml dune",
+            _ => return None,
+        })
+    }
+
+    /// The command that installs opam, where it is known.
+    pub fn command_for_opam(&self) -> Option<&'static str> {
+        let commands = [
+            ("debian", "sudo apt-get install opam"),
+            ("fedora", "sudo dnf install opam"),
+            ("suse", "sudo zypper install opam"),
+            ("alpine", "sudo apk add opam build-base"),
+        ];
+        commands.into_iter().find(|(id, _)| self.is_like(id)).map(|(_, command)| command)
     }
 }

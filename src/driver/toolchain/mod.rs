@@ -1,145 +1,74 @@
-//! Finding `ocamlopt` and `dune`.
+//! `ocamlopt` and `dune`: what is needed of them, and how they are started.
 
-use super::fingerprint::Fingerprint;
+pub mod launchers;
+mod places;
+mod search;
+
+pub use places::{CACHED_TOOLCHAIN, cache_directory, describe_surroundings, describe_tools_in};
+pub use search::{Broken, Missing, find, find_in, first_that_can};
+
 use crate::pipeline::Dialect;
-use std::cell::OnceCell;
 use std::env;
 use std::ffi::OsStr;
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::process::Command;
 
 struct Requirement {
     name: &'static str,
     version_flag: &'static str,
     oldest: (u32, u32),
+    /// The code that is generated depends on OCaml's version, but not on dune's.
+    must_tell_version: bool,
 }
 
-const OCAMLOPT: Requirement =
-    Requirement { name: "ocamlopt", version_flag: "-version", oldest: (5, 1) };
-const DUNE: Requirement = Requirement { name: "dune", version_flag: "--version", oldest: (3, 0) };
+const OCAMLOPT: Requirement = Requirement {
+    name: "ocamlopt",
+    version_flag: "-version",
+    oldest: (5, 1),
+    must_tell_version: true,
+};
+const DUNE: Requirement = Requirement {
+    name: "dune",
+    version_flag: "--version",
+    oldest: (3, 0),
+    must_tell_version: false,
+};
 
-/// The installed toolchain's name inside [`cache_directory`].
-pub const CACHED_TOOLCHAIN: &str = "toolchain";
-
+#[derive(Clone)]
 struct Tool {
     path: PathBuf,
     version: String,
 }
 
+/// How an `ocamlopt` comes by OCaml's standard library.
+#[derive(Clone)]
+enum StandardLibrary {
+    Known,
+    /// From the user's `OCAMLLIB`.
+    Given(PathBuf),
+    /// It looks where it was built, as conda's does, and must be told of `lib/ocaml` in this prefix.
+    MovedTo(PathBuf),
+}
+
+#[derive(Clone)]
 pub struct Toolchain {
     ocamlopt: Tool,
+    standard_library: StandardLibrary,
     dune: Tool,
     opam_switch: Option<PathBuf>,
 }
 
-/// What a search that failed did find, a line each.
-pub struct Missing(Vec<String>);
-
-/// Takes the first of each tool that is new enough: on PATH, in opam's switch, then in the cache.
-pub fn find() -> Result<Toolchain, Missing> {
-    let path = search_path();
-    // Asking opam is slow, so it waits until PATH has failed.
-    let switch = OnceCell::new();
-    let elsewhere =
-        || -> Vec<_> { switch.get_or_init(opam_bin).iter().cloned().chain(cached_bin()).collect() };
-    let mut findings = Vec::new();
-    let [ocamlopt, dune] = [OCAMLOPT, DUNE].map(|wanted| {
-        let mut seen = Vec::new();
-        let tool = (wanted.search(&path, &mut seen, &mut findings))
-            .or_else(|| wanted.search(&elsewhere(), &mut seen, &mut findings));
-        if seen.is_empty() {
-            let places = "on PATH, in opam's current switch, or in the cache";
-            findings.push(format!("there is no {} {places}", wanted.name));
-        }
-        tool
-    });
-    match (ocamlopt, dune) {
-        (Some(ocamlopt), Some(dune)) => {
-            Ok(Toolchain { ocamlopt, dune, opam_switch: switch.into_inner().flatten() })
-        }
-        _ => Err(Missing(findings)),
-    }
-}
-
-/// Adds all that steers [`find`], short of what opam's switch holds, and starts no program.
-pub fn describe_surroundings(fingerprint: &mut Fingerprint) {
-    for directory in search_path().into_iter().chain(cached_bin()) {
-        describe_tools_in(&directory, fingerprint);
-    }
-    for variable in ["OCAMLLIB", "OPAMROOT", "OPAMSWITCH", "OPAM_SWITCH_PREFIX"] {
-        fingerprint.add(env::var_os(variable).unwrap_or_default().as_encoded_bytes());
-    }
-    // Opam's current switch is the nearest local one, or else the one in its configuration.
-    let Ok(opam) = which::which("opam") else { return };
-    let here = env::current_dir().unwrap_or_default();
-    let local = here.ancestors().map(|above| above.join("_opam")).find(|switch| switch.exists());
-    let root = env::var_os("OPAMROOT").map(PathBuf::from);
-    let root = root.or_else(|| Some(env::home_dir()?.join(".opam")));
-    for path in [Some(opam), local, root.map(|root| root.join("config"))].into_iter().flatten() {
-        fingerprint.add_file(&path);
-    }
-}
-
-pub fn describe_tools_in(directory: &Path, fingerprint: &mut Fingerprint) {
-    for tool in [OCAMLOPT, DUNE] {
-        fingerprint.add_file(&directory.join(tool.name));
-    }
-}
-
-fn search_path() -> Vec<PathBuf> {
-    env::var_os("PATH").iter().flat_map(env::split_paths).collect()
-}
-
-fn cached_bin() -> Option<PathBuf> {
-    Some(cache_directory()?.join(CACHED_TOOLCHAIN).join("bin"))
-}
-
-/// `${XDG_CACHE_HOME:-~/.cache}/reprise`
-pub fn cache_directory() -> Option<PathBuf> {
-    let chosen = env::var_os("XDG_CACHE_HOME").filter(|path| !path.is_empty()).map(PathBuf::from);
-    let base = chosen.or_else(|| Some(env::home_dir()?.join(".cache")))?;
-    std::path::absolute(base.join("reprise")).ok()
-}
-
-fn opam_bin() -> Option<PathBuf> {
-    answer_of(Path::new("opam"), &["var", "bin"])
-        .map(PathBuf::from)
-        .or_else(|| Some(PathBuf::from(env::var_os("OPAM_SWITCH_PREFIX")?).join("bin")))
+/// Where an installation of OCaml keeps its standard library.
+fn standard_library_in(prefix: &Path) -> PathBuf {
+    prefix.join("lib/ocaml")
 }
 
 /// What a command prints, if it succeeds.
 fn answer_of(program: &Path, arguments: &[&str]) -> Option<String> {
-    let output = isolated(program, None).args(arguments).output().ok()?;
+    let output = isolated(program, &[]).args(arguments).output().ok()?;
     let answer = String::from_utf8(output.stdout).ok()?;
     output.status.success().then(|| answer.trim().to_owned())
-}
-
-impl Requirement {
-    /// Tries each directory once, under however many names it is listed.
-    fn search(
-        &self,
-        directories: &[PathBuf],
-        seen: &mut Vec<PathBuf>,
-        findings: &mut Vec<String>,
-    ) -> Option<Tool> {
-        directories.iter().find_map(|directory| {
-            let path = which::which(std::path::absolute(directory.join(self.name)).ok()?).ok()?;
-            let real_directory = directory.canonicalize().ok()?;
-            if seen.contains(&real_directory) {
-                return None;
-            }
-            seen.push(real_directory);
-            let version = answer_of(&path, &[self.version_flag]).unwrap_or_default();
-            let is_new_enough = major_and_minor(&version).map(|found| found >= self.oldest);
-            findings.push(match is_new_enough {
-                Some(true) => format!("{} is version {version}, which will do", path.display()),
-                Some(false) => format!("{} is version {version}, which is too old", path.display()),
-                None => format!("{} does not tell its version", path.display()),
-            });
-            is_new_enough?.then_some(Tool { path, version })
-        })
-    }
 }
 
 fn major_and_minor(version: &str) -> Option<(u32, u32)> {
@@ -163,25 +92,41 @@ pub fn dialect_on_path() -> Dialect {
     version.and_then(|version| parse_dialect(&version).ok()).unwrap_or(Dialect::EffectPatterns)
 }
 
-/// A command that looks in `bin` first, without the variables that steer OCaml, dune and make.
-pub fn isolated(program: impl AsRef<OsStr>, bin: Option<&Path>) -> Command {
+/// A command that looks in the directories `first` before PATH, without the variables that steer
+/// OCaml, dune and make. It may be run in any directory.
+pub fn isolated(program: impl AsRef<OsStr>, first: &[&Path]) -> Command {
     const PREFIXES: [&str; 6] = ["DUNE_", "INSIDE_DUNE", "OCAML", "CAML", "MAKE", "DESTDIR"];
     let mut command = Command::new(program);
-    for (name, _) in env::vars_os() {
-        if PREFIXES.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
-            command.env_remove(name);
-        }
-    }
-    if let Some(bin) = bin {
-        let mut path = bin.as_os_str().to_owned();
-        path.push(":");
-        path.push(env::var_os("PATH").unwrap_or_else(|| "/usr/bin:/bin".into()));
+    remove_variables(&mut command, &PREFIXES);
+    let usual = env::var_os("PATH").unwrap_or_else(|| "/usr/bin:/bin".into());
+    let directories = first.iter().map(PathBuf::from).chain(env::split_paths(&usual));
+    if let Ok(path) = env::join_paths(directories.flat_map(path::absolute)) {
         command.env("PATH", path);
     }
+    match env::var_os("TMPDIR").map(path::absolute) {
+        Some(Ok(directory)) => command.env("TMPDIR", directory),
+        _ => command.env_remove("TMPDIR"),
+    };
     command
 }
 
+pub fn remove_variables(command: &mut Command, prefixes: &[&str]) {
+    for (name, _) in env::vars_os() {
+        if prefixes.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
+            command.env_remove(name);
+        }
+    }
+}
+
 impl Toolchain {
+    /// That of this machine, for the tests that build.
+    #[cfg(test)]
+    pub fn real() -> &'static Toolchain {
+        static REAL: std::sync::OnceLock<Toolchain> = std::sync::OnceLock::new();
+        let fail = |missing| panic!("{missing}\nscripts/test sets them up");
+        REAL.get_or_init(|| find().unwrap().unwrap_or_else(fail))
+    }
+
     /// Where opam's switch keeps its programs, if the search went that far.
     pub fn opam_switch(&self) -> Option<&Path> {
         self.opam_switch.as_deref()
@@ -193,14 +138,37 @@ impl Toolchain {
 
     /// Dune, set to use our OCaml even where an older one comes first on PATH.
     pub fn dune(&self) -> Command {
-        let mut dune = isolated(&self.dune.path, self.ocamlopt.path.parent());
-        // A relocated OCaml needs OCAMLLIB, but the variable speaks only for the first on PATH.
-        if let Some(library) = env::var_os("OCAMLLIB")
-            && which::which(OCAMLOPT.name).is_ok_and(|first| first == self.ocamlopt.path)
-        {
-            dune.env("OCAMLLIB", library);
-        }
+        let (library, companions) = match &self.standard_library {
+            StandardLibrary::Known => (None, None),
+            StandardLibrary::Given(library) => (Some(library.clone()), None),
+            // Such an OCaml may bring its own assembler and linker.
+            StandardLibrary::MovedTo(prefix) => {
+                (Some(standard_library_in(prefix)), Some(prefix.join("bin")))
+            }
+        };
+        let first =
+            Vec::from_iter(self.ocamlopt.path.parent().into_iter().chain(companions.as_deref()));
+        let mut dune = isolated(&self.dune.path, &first);
+        dune.envs(library.map(|library| ("OCAMLLIB", library)));
         dune
+    }
+
+    /// The shell command after which the user's own `dune` uses these tools, if one is needed.
+    pub fn command_to_reach(&self) -> Option<String> {
+        let tools = [(OCAMLOPT, &self.ocamlopt), (DUNE, &self.dune)];
+        if tools.iter().all(|(wanted, tool)| wanted.is_first_on_path(&tool.path)) {
+            return None;
+        }
+        let mut directories = Vec::from_iter(tools.iter().filter_map(|it| it.1.path.parent()));
+        directories.dedup();
+        let directories = env::join_paths(directories).ok()?;
+        Some(format!("export PATH={}:\"$PATH\"", launchers::quoted(directories).display()))
+    }
+}
+
+impl Requirement {
+    fn is_first_on_path(&self, path: &Path) -> bool {
+        which::which(self.name).is_ok_and(|first| path::absolute(first).is_ok_and(|it| it == path))
     }
 }
 
@@ -211,13 +179,6 @@ impl fmt::Display for Toolchain {
             writeln!(f, "{} {} {}", wanted.name, tool.version, tool.path.display())?;
         }
         Ok(())
-    }
-}
-
-impl fmt::Display for Missing {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "native code needs OCaml 5.1 or later, and dune 3")?;
-        self.0.iter().try_for_each(|finding| write!(f, "\n  {finding}"))
     }
 }
 

@@ -19,7 +19,7 @@ impl SourceLine {
     pub fn of(name: &OcamlName, sources: &Sources) -> SourceLine {
         let file = sources.file(name.span.file);
         let line = file.line_starts.partition_point(|&start| start <= name.span.start as usize);
-        SourceLine { file: harmless(file.name()), line }
+        SourceLine { file: harmless(file.workspace_path.as_deref().unwrap_or(file.name())), line }
     }
 
     pub fn directive(&self) -> String {
@@ -29,7 +29,7 @@ impl SourceLine {
 
 /// A directive has no escapes.
 fn harmless(file_name: &str) -> String {
-    file_name.replace(|it: char| !it.is_alphanumeric() && !" ._-".contains(it), "_")
+    file_name.replace(|it: char| !it.is_alphanumeric() && !" ._-/+@~,=".contains(it), "_")
 }
 
 pub fn returning_to(file_name: &str) -> String {

@@ -4,7 +4,7 @@ use super::primitives::{function_for, has_our_type};
 use super::runtime;
 use crate::core::Primitive;
 use crate::core::operators::as_value;
-use crate::driver::toolchain;
+use crate::driver::toolchain::Toolchain;
 use crate::pipeline::{self, Library, Style};
 use crate::source::{Origin, Sources};
 use crate::stdlib::{MODULES, OPEN_MODULE, SAME_IN_OCAML};
@@ -109,7 +109,7 @@ fn ocaml_has_our_type_and_arity_for_each_value_that_we_take() {
     ] {
         fs::write(project.path().join(name), text).unwrap();
     }
-    let mut dune = toolchain::find().unwrap_or_else(|missing| panic!("{missing}")).dune();
+    let mut dune = Toolchain::real().dune();
     let run =
         dune.args(["exec", "--root", ".", "./main.exe"]).current_dir(&project).output().unwrap();
     assert!(run.status.success(), "{}", String::from_utf8_lossy(&run.stderr));
