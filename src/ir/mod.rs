@@ -13,6 +13,7 @@ mod guards;
 mod lower;
 mod once;
 mod resumptions;
+pub mod spine;
 mod spread;
 mod term;
 

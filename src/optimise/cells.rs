@@ -2,8 +2,8 @@
 //!
 //! Inlined clauses leave many of them, and each write of a pointer calls the collector.
 
-use super::spine::{self, Binding};
 use crate::core::{Declarations, Pattern, Primitive, Purity, Variable};
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Operator, Program, Term, roots_mut};
 use crate::sabotage::Condition;
 use rustc_hash::{FxHashMap, FxHashSet};

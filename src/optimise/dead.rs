@@ -1,7 +1,7 @@
 //! Removes bindings that nothing uses, and splits `let rec` into the groups that really recur.
 
-use super::spine::{self, Binding};
 use crate::core::{Declarations, Purity, Variable};
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Function, Program, Term};
 use crate::sabotage::Condition;
 use petgraph::algo::kosaraju_scc;

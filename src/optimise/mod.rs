@@ -14,14 +14,13 @@ mod nest;
 mod registers;
 mod simplify;
 mod slots;
-mod spine;
 mod state;
 #[cfg(test)]
 mod tests;
 mod unroll;
 mod uses;
 
-use crate::ir::{Program, calls};
+use crate::ir::{Program, calls, spine};
 use eliminate::Method;
 
 /// How many layers of handlers are peeled off before the rest is left as it is.

@@ -1,9 +1,9 @@
 //! Undoes A-normal form: OCaml compiles a comparison inside an `if`, or a tuple inside a `match`,
 //! far better than one that has a name.
 
-use super::spine::{self, Binding};
 use super::uses::Uses;
 use crate::core::{Declarations, Pattern, Purity, Variable};
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Program, Term};
 use crate::sabotage::Condition;
 

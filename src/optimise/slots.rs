@@ -6,10 +6,10 @@
 //! and no OCaml code runs the program's functions.
 
 use super::clauses::{self, Endings, Operations};
-use super::spine::{self, Binding};
 use crate::core::{
     Constructor, Declarations, Operation, OperationSet, Pattern, Primitive, Variable, Variables,
 };
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Case, Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
 use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;

@@ -6,11 +6,11 @@
 //! restores the cell each time.
 
 use super::escape::escaping_operations;
-use super::spine::{self, Binding};
 use super::uses::Uses;
 use crate::core::{
     Declarations, Operation, OperationSet, Pattern, Primitive, Purity, Variable, Variables,
 };
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
 use crate::sabotage::Condition;
 

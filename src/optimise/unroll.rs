@@ -1,8 +1,8 @@
 //! Inlines a small recursive function into itself, which saves calls and polls of the collector.
 
 use super::copy::{Copier, Rebuild};
-use super::spine::{self, Binding};
 use crate::core::{Variable, Variables};
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Function, Program, Resumptions, Term};
 
 /// The size to which a function may grow, and the most rounds of its recursion in one body.

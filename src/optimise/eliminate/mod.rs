@@ -13,8 +13,8 @@ mod recursion;
 mod twins;
 
 use super::clauses::{Endings, Operations};
-use super::spine;
 use crate::core::{Declarations, OperationSet, Pattern, Variable, Variables};
+use crate::ir::spine;
 use crate::ir::{Function, Handler, Program, Resumptions, Term};
 use rustc_hash::FxHashMap;
 

@@ -8,9 +8,9 @@ mod callee;
 mod inline;
 mod known_data;
 
-use super::spine::{self, Binding};
 use super::uses::Uses;
 use crate::core::{Declarations, Literal, OperationSet, Pattern, Variable, Variables};
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Case, Function, Handler, Operator, Program, Term, fresh_variable};
 use crate::sabotage::Condition;
 use callee::Callee;

@@ -1,7 +1,7 @@
 //! Runs of bindings, and a program's items seen as one such run.
 
+use super::{Function, Item, Program, Term};
 use crate::core::{Pattern, Variable};
-use crate::ir::{Function, Item, Program, Term};
 
 pub enum Binding {
     Let(Pattern, Term),
