@@ -9,6 +9,21 @@ pub enum Binding {
 }
 
 impl Binding {
+    pub fn variables(&self) -> Vec<Variable> {
+        match self {
+            Binding::Let(pattern, _) => pattern.variables(),
+            Binding::LetRec(group) => group.iter().map(|(name, _)| *name).collect(),
+        }
+    }
+
+    /// Visits the value, or the body of each function.
+    pub fn for_each_term_mut(&mut self, mut visit: impl FnMut(&mut Term)) {
+        match self {
+            Binding::Let(_, value) => visit(value),
+            Binding::LetRec(group) => group.iter_mut().for_each(|(_, it)| visit(&mut it.body)),
+        }
+    }
+
     pub fn around(self, body: Term) -> Term {
         match self {
             Binding::Let(pattern, value) => Term::Let(pattern, Box::new(value), Box::new(body)),

@@ -21,7 +21,7 @@ use boundary::{exports, externals};
 use lints::warnings::{self, Warnings};
 use names::modules::Header;
 use names::variables;
-use prepare::{discontinue, imports, order, split};
+use prepare::{discontinue, imports, long_runs, order, split};
 use std::collections::BTreeSet;
 use translate::{runtime, sites, usage};
 
@@ -82,8 +82,11 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     let mut imports = imports::Imports::default();
     imports.replace_stdlib(&mut program, &mut known, &mechanisms);
     discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut imports);
-    split::split_long_terms(&mut program, &mechanisms, &mut imports);
+    split::split_long_terms(&mut program, &mut imports);
     order::make_explicit(&mut program, &known, &mechanisms, &imports);
+    if long_runs::bundle_long_runs(&mut program, &mechanisms) {
+        warnings.extend(warnings::ABOUT_CASTS);
+    }
 
     let expansive = exports::bind_exports(&mut program, |it| imports.path(it).is_some());
 

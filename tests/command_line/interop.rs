@@ -75,6 +75,14 @@ fn a_false_claim_rejects_the_program_at_its_external() {
 }
 
 #[test]
+fn an_external_can_resume_an_operation_of_any_type() {
+    let sandbox = with_files_of("tests/interop/any_type");
+    for style in ["--native", "--no-opt"] {
+        sandbox.reprise(&["run", style, "main.rep"]).success().stdout(sandbox.read("main.out"));
+    }
+}
+
+#[test]
 fn an_index_keeps_its_position_after_an_external() {
     let sandbox = Sandbox::with_real_toolchain();
     let text =

@@ -6,6 +6,7 @@ use crate::ir::calls::{KnownFunctions, callee};
 use crate::ir::{Case, Function, Item, Operator, Program, Term};
 use crate::ocaml::Style;
 use crate::ocaml::prepare::mechanism::{Mechanism, Mechanisms};
+use crate::ocaml::prepare::split;
 use crate::ocaml::translate::usage::Usage;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
@@ -29,6 +30,10 @@ pub enum Warning {
 }
 
 pub type Warnings = BTreeSet<Warning>;
+
+/// What a cast can bring about, since it has every type.
+pub const ABOUT_CASTS: [Warning; 3] =
+    [Warning::IgnoredFunction, Warning::ArgumentOfDeadEnd, Warning::StatementIsDeadEnd];
 
 impl Warning {
     fn name(self) -> &'static str {
@@ -187,7 +192,9 @@ impl Inspector<'_> {
                     (Term::Variable(name), _) => self.typed.contains(name),
                     (other, _) => matches!(other, Term::Strict(Operator::Cast, _)),
                 };
-                self.expect_if(!is_function, Warning::ArgumentOfDeadEnd);
+                // A long call is made in stages, and a stage's result may have every type.
+                let is_staged = operands.len() > split::LONG;
+                self.expect_if(!is_function || is_staged, Warning::ArgumentOfDeadEnd);
             }
             _ => {}
         }

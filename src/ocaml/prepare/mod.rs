@@ -4,6 +4,7 @@ mod containers;
 pub mod discontinue;
 pub mod imports;
 pub mod local_cells;
+pub mod long_runs;
 pub mod mechanism;
 pub mod order;
 pub mod split;

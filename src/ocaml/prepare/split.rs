@@ -1,19 +1,20 @@
-//! Breaks up the long terms on which `ocamlopt` takes quadratic time.
-//!
-//! Those are a collection of many computed items, which is too much for one function's register
-//! allocation, and a long run of `let`s that capture, whose frames are closures inside closures.
+//! Breaks up a list or an array of many computed items, and a call with many arguments. On those the
+//! register allocation of `ocamlopt` takes quadratic time or worse. All operands still run in order,
+//! and before the first application, so no program can tell.
 
 use super::imports::Imports;
-use super::mechanism::Mechanisms;
-use crate::core::{Declarations, Literal, Pattern, TypeName, Variable, Variables};
+use crate::core::{
+    Declarations, Literal, OperationSet, Pattern, Purity, TypeName, Variable, Variables,
+};
+use crate::ir::spine::{self, Binding};
 use crate::ir::{Function, Item, Operator, Program, Term, fresh_variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-/// A term with no more items or captures than this is left as it is.
-const LONG: usize = 100;
+/// A term with no more operands than this is left as it is.
+pub const LONG: usize = 100;
 const PART_LENGTH: usize = 32;
 
-pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, imports: &mut Imports) {
+pub fn split_long_terms(program: &mut Program, imports: &mut Imports) {
     let Program { declarations, variables, items, externals: own, .. } = program;
     let polymorphic = imports.variables().chain(own.iter().map(|it| it.variable)).collect();
     let [opaque, concat_lists, concat_arrays] =
@@ -22,7 +23,6 @@ pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, imports:
     let mut splitter = Splitter {
         declarations,
         variables,
-        mechanisms,
         polymorphic,
         is_in_polymorphic_value: false,
         opaque,
@@ -40,7 +40,6 @@ pub fn split_long_terms(program: &mut Program, mechanisms: &Mechanisms, imports:
 struct Splitter<'p> {
     declarations: &'p Declarations,
     variables: &'p mut Variables,
-    mechanisms: &'p Mechanisms,
     /// The variables so far whose values need generalising.
     polymorphic: FxHashSet<Variable>,
     /// Whether the term at hand is part of such a value, and not under one of its functions.
@@ -50,12 +49,13 @@ struct Splitter<'p> {
     concat_arrays: Variable,
 }
 
-type Step = (Pattern, Term);
-
 impl Splitter<'_> {
     fn term(&mut self, term: &mut Term) {
         match term {
-            Term::Let(..) => return self.run_of_lets(term),
+            Term::Let(pattern, value, body) => {
+                self.binding(pattern, value);
+                return self.term(body);
+            }
             Term::Function(function) => return self.part(&mut function.body, false),
             Term::LetRec(group, body) => {
                 self.group(group);
@@ -65,6 +65,10 @@ impl Splitter<'_> {
                 if items.len() > LONG && self.can_split(items) =>
             {
                 *term = self.concatenation(operator, std::mem::take(items));
+            }
+            Term::Strict(Operator::Call(performs), operands) if operands.len() > LONG => {
+                *term = self.call_in_stages(std::mem::take(operands), performs.clone());
+                return self.term(term);
             }
             _ => {}
         }
@@ -114,6 +118,27 @@ impl Splitter<'_> {
         group.iter_mut().for_each(|(_, function)| self.part(&mut function.body, false));
     }
 
+    /// Each stage gets a name, or OCaml would join them again.
+    fn call_in_stages(&mut self, mut operands: Vec<Term>, performs: OperationSet) -> Term {
+        let mut steps = Vec::new();
+        let mut named = |value, hint| {
+            let name = fresh_variable(self.variables, hint);
+            steps.push(Binding::Let(Pattern::Variable(name), value));
+            Term::Variable(name)
+        };
+        for operand in &mut operands {
+            if operand.purity(self.declarations) != Purity::Pure {
+                *operand = named(operand.take(), "argument");
+            }
+        }
+        let last = operands.split_off(operands.len() - PART_LENGTH);
+        let arguments = operands.split_off(1);
+        let function = parts(arguments).fold(operands.remove(0), |function, some| {
+            named(Term::call(function, some, OperationSet::default()), "partial")
+        });
+        spine::enclose(steps.into_iter(), Term::call(function, last, performs))
+    }
+
     fn concatenation(&self, operator: &Operator, items: Vec<Term>) -> Term {
         let in_own_function = |items| {
             let part = Term::Strict(operator.clone(), items);
@@ -127,80 +152,6 @@ impl Splitter<'_> {
             _ => self.concat_lists,
         };
         Term::call(Term::Variable(concat), [parts], Default::default())
-    }
-
-    fn run_of_lets(&mut self, term: &mut Term) {
-        let (mut steps, mut last) = (Vec::new(), term.take());
-        while let Term::Let(pattern, mut value, body) = last {
-            self.binding(&pattern, &mut value);
-            steps.push((pattern, *value));
-            last = *body;
-        }
-        self.term(&mut last);
-        let mechanisms = self.mechanisms;
-        let captures = |(_, value): &&Step| mechanisms.can_capture(&value.performs());
-        while steps.len() > LONG && steps.iter().filter(captures).count() > LONG {
-            let length = steps.len();
-            steps = self.group_steps(steps, &last);
-            if steps.len() > length / 2 {
-                break;
-            }
-        }
-        *term = join(steps, last);
-    }
-
-    /// Makes one step of each part of the run, which gives the variables that are needed later.
-    fn group_steps(&mut self, steps: Vec<Step>, last: &Term) -> Vec<Step> {
-        let mut last_use = FxHashMap::default();
-        for (index, term) in steps.iter().map(|(_, value)| value).chain([last]).enumerate() {
-            term.walk(&mut |part| {
-                if let Term::Variable(variable) = part {
-                    last_use.insert(*variable, index);
-                }
-            });
-        }
-        let (mut grouped, mut end) = (Vec::new(), 0);
-        for mut part in parts(steps) {
-            end += part.len();
-            let needed = |(pattern, _): &Step| {
-                let is_needed = |it: &Variable| last_use.get(it).is_some_and(|&index| index >= end);
-                Vec::from_iter(pattern.variables().into_iter().filter(is_needed))
-            };
-            // Passing through a tuple would make a polymorphic variable monomorphic.
-            if part
-                .iter()
-                .any(|it| it.1.is_generalisable(self.declarations) && !needed(it).is_empty())
-            {
-                grouped.append(&mut part);
-            } else {
-                let results = part.iter().flat_map(needed).collect();
-                grouped.push(self.one_step(part, results));
-            }
-        }
-        grouped
-    }
-
-    fn one_step(&mut self, mut steps: Vec<Step>, results: Vec<Variable>) -> Step {
-        let copy = |&result: &Variable| {
-            let name = self.variables[result].name.clone();
-            fresh_variable(self.variables, &name)
-        };
-        let copies: Vec<_> = results.iter().map(copy).collect();
-        let inner: FxHashMap<_, _> = results.iter().copied().zip(copies.iter().copied()).collect();
-        for (pattern, value) in &mut steps {
-            pattern.walk_mut(&mut |part| {
-                if let Pattern::Variable(variable) | Pattern::Alias(_, variable) = part {
-                    *variable = *inner.get(variable).unwrap_or(variable);
-                }
-            });
-            rename(value, &inner);
-        }
-        let pattern = match results.as_slice() {
-            [] => Pattern::Literal(Literal::Unit),
-            [only] => Pattern::Variable(*only),
-            _ => Pattern::Tuple(results.into_iter().map(Pattern::Variable).collect()),
-        };
-        (pattern, join(steps, Term::tuple(copies.into_iter().map(Term::Variable).collect())))
     }
 }
 
@@ -219,16 +170,4 @@ fn parts<T>(items: Vec<T>) -> impl Iterator<Item = Vec<T>> {
         items.peek()?;
         Some(items.by_ref().take(PART_LENGTH).collect())
     })
-}
-
-fn join(steps: Vec<Step>, last: Term) -> Term {
-    let bind = |body, (pattern, value)| Term::Let(pattern, Box::new(value), Box::new(body));
-    steps.into_iter().rfold(last, bind)
-}
-
-fn rename(term: &mut Term, names: &FxHashMap<Variable, Variable>) {
-    if let Term::Variable(variable) = term {
-        *variable = *names.get(variable).unwrap_or(variable);
-    }
-    term.for_each_part_mut(|part| rename(part, names));
 }

@@ -15,6 +15,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// take quadratic space.
 const MOST_PARAMETERS: usize = 14;
 
+/// Each active step in a row nests the continuation of the next in its own, and each holds the
+/// results so far, so `ocamlopt` takes quadratic time. A handler that stays does not have that cost.
+const MOST_STEPS: usize = 100;
+
 #[derive(Default)]
 pub struct Plan {
     pub handled: OperationSet,
@@ -52,6 +56,7 @@ impl Elimination<'_, '_> {
             has_active_loop: false,
             current: None,
             recursion: Recursion::default(),
+            steps: 0,
         };
         let outcome = planner.run(body);
         let plan = planner.plan;
@@ -71,6 +76,8 @@ struct Planner<'a, 't, 'p> {
     /// The function being scanned, after the handler's own body.
     current: Option<(Variable, &'t [Pattern])>,
     recursion: Recursion,
+    /// How many active steps of the function at hand come before the term being scanned.
+    steps: usize,
 }
 
 impl Planner<'_, '_, '_> {
@@ -114,7 +121,15 @@ impl Planner<'_, '_, '_> {
             }
             Term::Let(_, value, body) => {
                 self.scan(value, false)?;
-                self.scan(body, is_tail)
+                let makes_continuation = self.context.method == Method::Continuations
+                    && value.can_perform(&self.plan.handled);
+                self.steps += usize::from(makes_continuation);
+                if self.steps > MOST_STEPS {
+                    return None;
+                }
+                self.scan(body, is_tail)?;
+                self.steps -= usize::from(makes_continuation);
+                Some(())
             }
             Term::LetRec(_, body) => self.scan(body, is_tail),
             Term::If(_, then, otherwise) => {
