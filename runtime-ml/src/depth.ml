@@ -41,7 +41,8 @@ let watch () =
 
 let fibers_to_weigh_at = ref 16
 
-let fiber body =
+(* Like [Once.start], it gives the fiber a small first frame. *)
+let[@inline never] fiber body =
   incr fibers;
   if !fibers > !fibers_to_weigh_at then (
     fibers_to_weigh_at := !fibers + min (!fibers / 2) 250_000;

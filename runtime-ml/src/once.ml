@@ -1,5 +1,9 @@
 exception Dropped
 
+(* An OCaml 5.3 that keeps frame pointers crashes if a fiber's very first frame outgrows the fiber.
+   So that frame is this small one, which makes no tail call. *)
+let[@inline never] start body = Sys.opaque_identity (body ())
+
 (* Frees the stack of a continuation that will not be resumed. *)
 let drop k = try ignore (Effect.Deep.discontinue k Dropped) with Dropped -> ()
 

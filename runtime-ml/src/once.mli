@@ -20,3 +20,6 @@ val unbox : 'k * unit -> 'k
 
 val resume : ('a, 'b) Effect.Deep.continuation * unit -> 'a -> 'b
 (** Opens the box only when the value is ready. *)
+
+val start : (unit -> 'a) -> 'a
+(** Runs the body of a handler, as the first thing on its fiber. *)

@@ -101,8 +101,10 @@ impl Translator<'_> {
         };
         let has_effect = cases.iter().any(|case| matches!(case.pattern, Pattern::Effect(..)));
         // Only a function can nest fibers without end. In a library the stack is the caller's.
-        if has_effect && self.is_in_function && !self.is_library {
-            body = Expr::call("Depth.fiber", [Expr::fun(Pattern::UNIT, body)]);
+        if has_effect {
+            let is_counted = self.is_in_function && !self.is_library;
+            let start = if is_counted { "Depth.fiber" } else { "Once.start" };
+            body = Expr::call(start, [Expr::fun(Pattern::UNIT, body)]);
         }
         if has_effect && (self.context.target.dialect)() == Dialect::EffectDeep {
             return self.match_with(body, returning, cases);
