@@ -73,8 +73,8 @@ fn run_dune(
     project: &Project,
     libraries: &[Dependency],
 ) -> anyhow::Result<Result<Executable, Failed>> {
-    let directory =
-        TempDir::with_prefix("reprise-").context("cannot make a directory to build in")?;
+    let directory = TempDir::with_prefix("reprise-")
+        .context("cannot make a directory to build in; see TMPDIR")?;
     for (name, text) in &project.files {
         let path = directory.path().join(name);
         fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;

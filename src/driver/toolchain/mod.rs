@@ -66,7 +66,7 @@ fn standard_library_in(prefix: &Path) -> PathBuf {
 
 /// What a command prints, if it succeeds.
 fn answer_of(program: &Path, arguments: &[&str]) -> Option<String> {
-    let output = isolated(program, &[]).args(arguments).output().ok()?;
+    let output = unconfigured(program, &[]).args(arguments).output().ok()?;
     let answer = String::from_utf8(output.stdout).ok()?;
     output.status.success().then(|| answer.trim().to_owned())
 }
@@ -110,6 +110,14 @@ pub fn isolated(program: impl AsRef<OsStr>, first: &[&Path]) -> Command {
     command
 }
 
+/// As `isolated`, and without the user's configuration. Recent dunes read that even when they are told
+/// not to, and crash if it is wrong.
+fn unconfigured(program: &Path, first: &[&Path]) -> Command {
+    let mut command = isolated(program, first);
+    command.env("XDG_CONFIG_HOME", "/nonexistent");
+    command
+}
+
 pub fn remove_variables(command: &mut Command, prefixes: &[&str]) {
     for (name, _) in env::vars_os() {
         if prefixes.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
@@ -148,7 +156,7 @@ impl Toolchain {
         };
         let first =
             Vec::from_iter(self.ocamlopt.path.parent().into_iter().chain(companions.as_deref()));
-        let mut dune = isolated(&self.dune.path, &first);
+        let mut dune = unconfigured(&self.dune.path, &first);
         dune.envs(library.map(|library| ("OCAMLLIB", library)));
         dune
     }
