@@ -42,7 +42,7 @@ struct Bundler<'p> {
 
 /// Where a variable is once its step has ended.
 #[derive(Clone, Copy)]
-struct Place {
+struct InBundle {
     bundle: Variable,
     index: usize,
     width: usize,
@@ -152,7 +152,7 @@ impl Bundler<'_> {
             let mut needed: Vec<_> = group.iter().flat_map(Binding::variables).collect();
             needed.retain(|variable| last_use.get(variable).is_some_and(|&step| step >= end));
             let (bundle, width) = (fresh_variable(self.variables, "bundle"), needed.len());
-            let place = |(index, &variable)| (variable, Place { bundle, index, width });
+            let place = |(index, &variable)| (variable, InBundle { bundle, index, width });
             places.extend(needed.iter().enumerate().map(place));
             let pattern = match width {
                 0 => Pattern::Literal(Literal::Unit),
@@ -166,10 +166,10 @@ impl Bundler<'_> {
     }
 
     /// Replaces each `x` that is in a bundle by `let (_, x, _) = bundle in x`.
-    fn take_from_bundles(&mut self, term: &mut Term, places: &FxHashMap<Variable, Place>) {
+    fn take_from_bundles(&mut self, term: &mut Term, places: &FxHashMap<Variable, InBundle>) {
         term.walk_mut(&mut |part| {
             let Term::Variable(variable) = *part else { return };
-            let Some(&Place { bundle, index, width }) = places.get(&variable) else { return };
+            let Some(&InBundle { bundle, index, width }) = places.get(&variable) else { return };
             *part = Term::Variable(bundle);
             if width > 1 {
                 let name = self.variables[variable].name.clone();

@@ -14,7 +14,7 @@ pub struct Definition {
 }
 
 /// What is chosen of a function before its body.
-struct Signature {
+struct Heading {
     /// Its type is filled in last.
     scheme: Scheme,
     parameters: Vec<Type>,
@@ -23,7 +23,7 @@ struct Signature {
     inside: Scope,
 }
 
-impl Signature {
+impl Heading {
     fn ty(&self) -> Type {
         curried(&self.parameters, self.inside.effects, &self.result)
     }
@@ -101,7 +101,7 @@ impl Generator {
         self.handler(at, goal, Plan { handled, state, body_type: None, body })
     }
 
-    fn signature(&mut self, at: &Scope) -> Signature {
+    fn signature(&mut self, at: &Scope) -> Heading {
         let mut scheme = Scheme::from(Type::Unit);
         let mut effects = match self.random.usize(..4) {
             0 => self.consistent(self.declared),
@@ -130,7 +130,7 @@ impl Generator {
         while parameters.is_empty() || self.chance(25) {
             parameters.insert(0, self.small_type(&inside));
         }
-        Signature { scheme, parameters, result: self.small_type(&inside), inside }
+        Heading { scheme, parameters, result: self.small_type(&inside), inside }
     }
 
     /// The patterns of these parameters, and the scope after them.
