@@ -9,15 +9,12 @@ const LEVEL = Object.fromEntries(
   ].map((name, index) => [name, index + 1]),
 );
 
-// Words that start a part of OCaml which Reprise does not have.
-const REFUSED = ['exception', 'try'];
-
 // The scanner has the same list.
 const KEYWORDS = [
   'and', 'as', 'asr', 'assert', 'begin', 'do', 'done', 'downto', 'effect', 'else', 'end',
-  'external', 'false', 'for', 'forall', 'fun', 'function', 'handle', 'if', 'in', 'land', 'let',
-  'lor', 'lsl', 'lsr', 'lxor', 'match', 'mod', 'module', 'mutable', 'of', 'open', 'rec', 'resume',
-  'return', 'struct', 'then', 'to', 'true', 'type', 'when', 'while', 'with', ...REFUSED,
+  'exception', 'external', 'false', 'for', 'forall', 'fun', 'function', 'handle', 'if', 'in',
+  'land', 'let', 'lor', 'lsl', 'lsr', 'lxor', 'match', 'mod', 'module', 'mutable', 'of', 'open',
+  'rec', 'resume', 'return', 'struct', 'then', 'to', 'true', 'try', 'type', 'when', 'while', 'with',
 ];
 
 const SYMBOLS = '!$%&*+-./:<=>?@^|~';
@@ -57,6 +54,8 @@ const flat = (level, separator, rule) =>
 
 const bindings = $ => seq('let', optional('rec'), separated('and', $._binding));
 const cases = $ => seq(optional('|'), separated('|', $.case));
+const effects = $ => seq('!', choice($.type_variable, $.effect_set));
+const argument = $ => choice($._atom, $.labelled_argument);
 const name = $ => choice($.identifier, $.qualified_name);
 const valueName = $ => choice($.identifier, $.operator_name);
 const constructor = $ => choice($.constructor, $.qualified_constructor);
@@ -72,7 +71,7 @@ module.exports = grammar({
   extras: $ => [/[ \t\r\n\f\u00a0]/, $.comment],
 
   // Saves a reduction for most tokens.
-  inline: $ => [$._item, $._binding, $._body, $._atom, $._atomic_pattern],
+  inline: $ => [$._item, $._binding, $._body, $._atom, $._atomic_pattern, $._parameter],
 
   word: $ => $.identifier,
 
@@ -81,8 +80,8 @@ module.exports = grammar({
   rules: {
     source_file: $ =>
       seq(
-        // Only a word that some rule mentions can be reserved.
-        optional(choice($.shebang, seq($._never, choice(...REFUSED)))),
+        // The scanner never gives that token, and knows the start of the file by it.
+        optional(choice($.shebang, $._never)),
         repeat(choice($._item, ';;')),
       ),
 
@@ -95,6 +94,8 @@ module.exports = grammar({
     _item: $ =>
       choice(
         $.effect_item,
+        $.named_set_item,
+        $.exception_item,
         $.type_item,
         $.let_item,
         $.external_item,
@@ -127,6 +128,12 @@ module.exports = grammar({
         ),
       ),
 
+    named_set_item: $ =>
+      seq('effect', optional($.type_parameters), $.identifier, '=', $.effect_set),
+
+    exception_item: $ =>
+      seq('exception', choice($.constructor_declaration, seq($.constructor, '=', constructor($)))),
+
     forall: $ => seq(choice('forall', '∀'), repeat1(choice($.type_variable, $.covariant)), '.'),
 
     covariant: $ => seq('+', $.type_variable),
@@ -145,7 +152,28 @@ module.exports = grammar({
     value_binding: $ => seq($._pattern, optional($.annotation), '=', $._body),
 
     function_binding: $ =>
-      seq(valueName($), repeat1($._atomic_pattern), optional($.annotation), '=', $._body),
+      seq(
+        valueName($),
+        repeat1($._parameter),
+        optional(seq($.annotation, optional($.result_effects))),
+        '=',
+        $._body,
+      ),
+
+    result_effects: $ => effects($),
+
+    _parameter: $ => choice($._atomic_pattern, $.labelled_parameter),
+
+    // `~x`, `~x:p` and `~(x : t)`; the same with `?`, and then `= default` before the `)`.
+    labelled_parameter: $ =>
+      choice(
+        $.label,
+        seq($.label_prefix, $._atomic_pattern),
+        seq($.label_prefix, '(', $._pattern, optional($.annotation), $.default, ')'),
+        seq($.label_mark, '(', $.identifier, optional($.annotation), optional($.default), ')'),
+      ),
+
+    default: $ => seq('=', $._body),
 
     annotation: $ => seq(':', $._type),
 
@@ -179,14 +207,14 @@ module.exports = grammar({
     arrow_type: $ =>
       prec.right(
         seq(
+          optional($.type_label),
           $._product_type,
           arrow,
-          choice(
-            $.arrow_type,
-            seq($._product_type, optional(seq('!', choice($.type_variable, $.effect_set)))),
-          ),
+          choice($.arrow_type, seq($._product_type, optional(effects($)))),
         ),
       ),
+
+    type_label: $ => choice(seq(choice($.identifier, $.label), ':'), $.label_prefix),
 
     _product_type: $ => prec.right(choice($._atomic_type, $.tuple_type)),
 
@@ -205,13 +233,13 @@ module.exports = grammar({
     parenthesized_type: $ => seq('(', $._type, ')'),
 
     applied_type: $ => {
-      const argument = choice($._type, $.effect_set);
+      const one = choice($._type, $.effect_set);
       return seq(
         choice(
           $._atomic_type,
           $.effect_set,
           seq('(', $.effect_set, ')'),
-          seq('(', argument, repeat1(seq(',', argument)), ')'),
+          seq('(', one, repeat1(seq(',', one)), ')'),
         ),
         name($),
       );
@@ -246,7 +274,9 @@ module.exports = grammar({
           $.if,
           $.let,
           $.let_open,
+          $.let_exception,
           $.match,
+          $.try,
           $.handle,
           $.fun,
           $.function,
@@ -256,9 +286,16 @@ module.exports = grammar({
       ),
 
     // Also `Some x`.
-    application: $ => prec.right(seq($._atom, repeat1($._atom))),
+    application: $ => prec.right(seq($._atom, repeat1(argument($)))),
 
-    resume: $ => prec.right(seq('resume', repeat1($._atom))),
+    labelled_argument: $ =>
+      choice(
+        $.label,
+        seq($.label_prefix, $._atom),
+        seq($.label_mark, '(', $.identifier, $.annotation, ')'),
+      ),
+
+    resume: $ => prec.right(seq('resume', optional('exception'), $._atom, repeat(argument($)))),
 
     assert: $ => seq('assert', $._atom),
 
@@ -290,6 +327,10 @@ module.exports = grammar({
 
     let_open: $ => seq('let', 'open', optional('!'), $.module_path, 'in', $._body),
 
+    let_exception: $ => seq('let', 'exception', $.constructor_declaration, 'in', $._body),
+
+    try: $ => prec.right(seq('try', $._body, 'with', cases($))),
+
     match: $ => prec.right(seq('match', $._body, 'with', cases($))),
 
     function: $ => prec.right(seq('function', cases($))),
@@ -307,11 +348,19 @@ module.exports = grammar({
         ),
       ),
 
-    clause: $ => seq(choice('return', name($)), $._pattern, arrow, $._body),
+    clause: $ =>
+      seq(
+        choice('return', 'exception', name($)),
+        $._pattern,
+        optional(seq('when', $._body)),
+        arrow,
+        $._body,
+      ),
 
     fun: $ => {
-      const parameters = repeat1($._atomic_pattern);
-      const result = optional(alias($._result_annotation, $.annotation));
+      const parameters = repeat1($._parameter);
+      const annotation = alias($._result_annotation, $.annotation);
+      const result = optional(seq(annotation, optional($.result_effects)));
       return choice(
         seq('fun', parameters, result, arrow, $._body),
         seq('λ', parameters, choice('.', arrow), $._body),
@@ -390,6 +439,7 @@ module.exports = grammar({
       choice(
         $._atomic_pattern,
         $.constructor_pattern,
+        $.exception_pattern,
         $.cons_pattern,
         $.tuple_pattern,
         $.or_pattern,
@@ -397,6 +447,8 @@ module.exports = grammar({
       ),
 
     constructor_pattern: $ => prec(LEVEL.construct, seq(constructor($), $._pattern)),
+
+    exception_pattern: $ => prec(LEVEL.construct, seq('exception', $._pattern)),
 
     cons_pattern: $ =>
       prec.right(LEVEL.cons, seq($._pattern, alias('::', $.operator), $._pattern)),
@@ -443,6 +495,12 @@ module.exports = grammar({
     identifier: _ => /[a-z][a-zA-Z0-9_']*|_[a-zA-Z0-9_']+/,
 
     constructor: _ => /[A-Z][a-zA-Z0-9_']*/,
+
+    label: _ => /[~?]([a-z][a-zA-Z0-9_']*|_[a-zA-Z0-9_']+)/,
+
+    label_prefix: _ => /[~?]([a-z][a-zA-Z0-9_']*|_[a-zA-Z0-9_']+):/,
+
+    label_mark: _ => /[~?]/,
 
     // With its dot, so that one token tells `List.t` from a constructor that starts the next item.
     module_prefix: _ => /[A-Z][a-zA-Z0-9_']*[ \t\r\n]*\./,

@@ -23,6 +23,10 @@ pub enum Sabotage {
     ParameterisedClausesStore,
     /// "Resumes at most once" forgets that an outer handler can run a clause twice.
     OptimisticResumptions,
+    /// A clause does not abandon its computation when an exception or an unwinding leaves it.
+    UnguardedSteps,
+    /// The runs of a clause that was captured share their record of having resumed.
+    SharedHeldFlag,
     /// The back end makes a rewrite whether or not this holds.
     Waive(Condition),
 }

@@ -74,6 +74,12 @@ impl SourceFile {
     pub fn name(&self) -> &str {
         self.path.rsplit(std::path::is_separator).next().unwrap_or(&self.path)
     }
+
+    /// The name that OCaml would give it as a module.
+    pub fn module_name(&self) -> Name {
+        let mut stem = self.name().chars().take_while(|&character| character != '.');
+        stem.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(stem).collect()
+    }
 }
 
 #[derive(Debug, Default)]

@@ -54,6 +54,7 @@ modules! {
     InChannel = "In_channel" in "in_channel.rep",
     OutChannel = "Out_channel" in "out_channel.rep",
     Printf = "Printf" in "printf.rep",
+    Printexc = "Printexc" in "printexc.rep",
     Exn = "Exn" in "exn.rep",
     State = "State" in "state.rep",
     Reader = "Reader" in "reader.rep",

@@ -222,7 +222,7 @@ static bool at_clause_start(TSLexer *lexer) {
   }
 
   char word[WORD_CAPACITY];
-  if (!read_path(lexer, word) || is_keyword(word)) return false;
+  if (!read_path(lexer, word) || (is_keyword(word) && strcmp(word, "exception") != 0)) return false;
   if (!skip_atomic_pattern(lexer) || skip_to_token(lexer)) return false;
   return accept(lexer, RIGHT_ARROW) || (accept(lexer, '-') && accept(lexer, '>'));
 }

@@ -1,6 +1,6 @@
 //! Declared types and operations, the built-in ones included.
 
-use super::{OcamlName, OperationSet, Table, index_type};
+use super::{ExceptionInfo, OcamlName, OperationSet, Table, index_type};
 use crate::source::Name;
 use std::collections::BTreeMap;
 
@@ -33,15 +33,17 @@ impl TypeName {
     pub const BUFFER: TypeName = TypeName(13);
     pub const QUEUE: TypeName = TypeName(14);
     pub const HASHTBL: TypeName = TypeName(15);
+    /// Its constructors are in `Declarations::exceptions`.
+    pub const EXN: TypeName = TypeName(16);
 
     /// Whether OCaml has this type too, under the same name.
     pub fn is_built_in(self) -> bool {
-        self <= TypeName::HASHTBL
+        self <= TypeName::EXN
     }
 
     /// Whether it is a built-in type of mutable values that only primitives can look into.
     pub fn is_opaque(self) -> bool {
-        self.is_built_in() && self > TypeName::REF
+        self > TypeName::REF && self <= TypeName::HASHTBL
     }
 }
 
@@ -200,6 +202,8 @@ pub struct Declarations {
     pub types: Table<TypeName, TypeInfo>,
     pub constructors: Table<Constructor, ConstructorInfo>,
     pub operations: Table<Operation, OperationInfo>,
+    /// The constructors of `exn`.
+    pub exceptions: BTreeMap<Constructor, ExceptionInfo>,
     /// The operations that are declared `[@@once]`.
     pub once: OperationSet,
     /// The abstract types that stand for OCaml's.
@@ -213,6 +217,7 @@ impl Declarations {
             types: Table::default(),
             constructors: Table::default(),
             operations: Table::default(),
+            exceptions: BTreeMap::new(),
             once: OperationSet::default(),
             external_types: BTreeMap::new(),
         };
@@ -233,6 +238,8 @@ impl Declarations {
         }
         all.add_built_in("Queue.t", &["a"], Definition::Abstract);
         all.add_built_in("Hashtbl.t", &["a", "b"], Definition::Abstract);
+        all.add_built_in("exn", &[], Definition::Abstract);
+        all.add_built_in_exceptions();
         all
     }
 

@@ -44,8 +44,28 @@ pub enum Expr {
         instance: Vec<Type>,
         argument: Box<Expr>,
     },
+    /// Also a `try`, whose handler has no clause for an operation.
     Handle(Box<Expr>, Box<Handler>),
     Resume(Box<Resume>),
+    /// Within the body, the constructor is an exception that differs from every other.
+    LetException(Constructor, Box<Expr>),
+    OnExit(Box<OnExit>),
+    /// Unwinds the computation that the nearest enclosing operation clause holds, as far as its
+    /// handler, and gives `()`. Only the computation's `OnExit`s notice. It can still be resumed.
+    Abandon,
+}
+
+/// Gives the value of `body`. If that is *unwound* instead, by an abandonment or by a fatal failure,
+/// `action` runs and the unwinding goes on. What `action` then raises is a fatal failure: it unwinds
+/// the whole program, and no exception case sees it.
+#[derive(Clone, Debug)]
+pub struct OnExit {
+    pub body: Expr,
+    /// Has type `unit`, and lets no operation out.
+    pub action: Expr,
+    /// Whether `action` also runs when an exception leaves `body`. The exception then goes on, with
+    /// its position, unless `action` raises another.
+    pub on_exception: bool,
 }
 
 /// Where a program fails, and what it then says.
@@ -136,13 +156,34 @@ pub struct ForLoop {
 pub struct Handler {
     /// `None` is the identity.
     pub return_clause: Option<(Pattern, Expr)>,
+    /// Tried in order on an exception that leaves the body, and scoped as the return clause is. If
+    /// none matches, the exception goes on, with its position.
+    pub exception_cases: Vec<Case>,
     pub clauses: Vec<Clause>,
+    /// Whether it is written as a `try` or a `match`, and not as a `handle`.
+    pub is_try: bool,
     /// The type and the effect of the whole `handle`, and so of each `resume`.
     pub ty: Type,
     pub effect: Type,
     /// The operations that it passes on, and so does not remove from the body's effect. Only the
     /// typing rules ask: their clauses may perform them, since they are then in `effect`.
     pub forwarded: OperationSet,
+}
+
+impl Handler {
+    /// One that handles nothing.
+    pub fn empty(ty: Type, effect: Type) -> Handler {
+        let (exception_cases, clauses, forwarded) = Default::default();
+        Handler {
+            return_clause: None,
+            exception_cases,
+            clauses,
+            is_try: false,
+            ty,
+            effect,
+            forwarded,
+        }
+    }
 }
 
 /// `Λ generics. op(parameter) → body`
@@ -154,6 +195,10 @@ pub struct Clause {
     pub arguments: Vec<Type>,
     pub parameter: Pattern,
     pub body: Expr,
+    /// Given if the source has several clauses for the operation, or a guard. It is then the
+    /// parameter, and `body` has one `Match` on it, whose cases they are. A `resume` has copies of
+    /// the variables of its case's pattern.
+    pub subject: Option<Variable>,
 }
 
 /// `resume β̄ y. e`, which belongs to the nearest enclosing operation clause. That of a marked
@@ -164,6 +209,9 @@ pub struct Resume {
     /// The argument's own copies of the variables of the clause's parameter.
     pub copies: Vec<ParameterCopy>,
     pub argument: Expr,
+    /// `resume exception e`: the argument has type `exn`, and the operation raises it. There are
+    /// then no generics and no copies.
+    pub raises: bool,
 }
 
 /// At run time the copy has the value of the original.

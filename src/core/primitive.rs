@@ -266,6 +266,8 @@ primitives! {
     ProcessorTime = "Sys.time", 1, Acts;
     Argv = "Sys.argv", 0, Pure;
     Exit = "exit", 1, Acts;
+    Raise = "raise", 1, Acts;
+    ExceptionText = "Printexc.to_string", 1, Reads;
     Failwith = "failwith", 1, Acts, located;
     InvalidArg = "invalid_arg", 1, Acts, located;
 

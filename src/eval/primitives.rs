@@ -295,6 +295,7 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         ProcessorTime => Float(system::processor_seconds()),
         Argv => arguments.clone(),
         Exit => return Err(Box::new(Stop::Exit(int(0) as u8))),
+        Raise | ExceptionText => todo!("exceptions"),
         Failwith | InvalidArg => return Err(Stop::failure(bytes(0))),
         Deeper => unreachable!("only optimised code counts its depth, and core has none"),
     })

@@ -224,6 +224,7 @@ impl<'a> Lowering<'a> {
             Expr::Perform { operation, argument, .. } => {
                 Term::Strict(Operator::Perform(operation), vec![self.term(*argument)])
             }
+            Expr::LetException(..) | Expr::OnExit(_) | Expr::Abandon => todo!("exceptions"),
             Expr::Handle(body, handler) => {
                 Term::Handle(self.boxed(*body), Box::new(self.handler(*handler)))
             }

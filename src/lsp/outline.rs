@@ -106,6 +106,13 @@ impl Outliner<'_> {
                     let last = effect.once.unwrap_or(effect.result.span);
                     symbols.push(self.symbol(&effect.name, SymbolKind::EVENT, last));
                 }
+                Item::Exception(ConstructorDeclaration { name, argument, .. }) => {
+                    let last = argument.as_ref().map_or(name.span, |ty| ty.span);
+                    symbols.push(self.symbol(name, SymbolKind::ENUM_MEMBER, last));
+                }
+                Item::ExceptionAlias(name, other) => {
+                    symbols.push(self.symbol(name, SymbolKind::ENUM_MEMBER, other.span));
+                }
                 Item::External { name, primitive, .. } => {
                     symbols.push(self.symbol(name, SymbolKind::FUNCTION, primitive.span));
                 }

@@ -33,7 +33,7 @@ impl<'a> Clause<'a> {
 
     /// The body and every expression inside it, outermost first.
     pub fn expressions(&self) -> impl Iterator<Item = &'a Expr> + use<'a> {
-        Node::Expr(&self.syntax.body).expressions()
+        Node::Expr(&self.syntax.case.body).expressions()
     }
 
     pub fn text(&self, span: Span) -> &'a str {

@@ -68,7 +68,7 @@ fn projection<'a>(clause: &Clause<'a>, expr: &'a Expr) -> Option<Projection<'a>>
         }
         _ => (Part::Whole, value),
     };
-    let variable = site(subject)?.filter(|&at| clause.syntax.pattern.span.contains(at))?;
+    let variable = site(subject)?.filter(|&at| clause.syntax.case.pattern.span.contains(at))?;
     clause.binds_rigid(pattern.span).then_some(Projection { head, pattern, part, variable })
 }
 

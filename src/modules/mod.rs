@@ -59,6 +59,9 @@ pub struct Unit {
     /// `None` for the entry file.
     pub name: Option<Name>,
     pub file: FileId,
+    /// The name that OCaml would give the file as a module, even if it is the entry file. An entry
+    /// of the REPL has none.
+    pub name_in_ocaml: Option<Name>,
     pub origin: Origin,
     /// The file behind each module that this one mentions without defining it.
     pub imports: Vec<(Name, FileId)>,
@@ -182,7 +185,8 @@ impl<'a> Loader<'a> {
         shape.holds_stdlib = origin == Origin::Stdlib && name.as_deref() == Some(OPEN_MODULE);
         let shape = Rc::new(shape);
         self.shapes.insert(file, shape.clone());
-        self.units.push(Unit { name, file, origin, imports, items });
+        let name_in_ocaml = Some(self.sources.file(file).module_name());
+        self.units.push(Unit { name, name_in_ocaml, file, origin, imports, items });
         shape
     }
 

@@ -68,7 +68,14 @@ impl History {
         for item in items {
             let items = vec![Rc::new(item)];
             let imports = Mentions::follow_in(&mut loader, &mut scope, &items);
-            let unit = Unit { name: None, file: entry, origin: Origin::Program, imports, items };
+            let unit = Unit {
+                name: None,
+                name_in_ocaml: None,
+                file: entry,
+                origin: Origin::Program,
+                imports,
+                items,
+            };
             own.push(Part { unit, is_withdrawn: false, scope: scope.clone() });
         }
         if !loader.errors.is_empty() {

@@ -30,7 +30,10 @@ fn only_the_library_hides_the_fields_of_its_records() {
         let items = crate::syntax::parse(module, &sources.file(module).text).expect("it parses");
         let items = items.into_iter().map(std::rc::Rc::new).collect();
         let (name, imports) = (Some("Module".into()), Vec::new());
-        units.insert(1, super::Unit { name, file: module, origin, imports, items });
+        units.insert(
+            1,
+            super::Unit { name, name_in_ocaml: None, file: module, origin, imports, items },
+        );
         crate::types::infer(units, pipeline::Rules::default()).is_ok()
     };
     assert!(accepts(Origin::Program, "let n = M.zero.M.n"));

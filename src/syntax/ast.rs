@@ -21,6 +21,9 @@ pub struct Path {
 #[derive(Clone, Debug)]
 pub enum Item {
     Effect(EffectDeclaration),
+    Exception(ConstructorDeclaration),
+    /// `exception Name = Other`
+    ExceptionAlias(Identifier, Path),
     /// Declarations joined by `and`.
     Types(Vec<TypeDeclaration>),
     Let(Bindings),
@@ -184,7 +187,12 @@ pub enum ExprKind {
     Perform(Path, Box<Expr>),
     /// `resume x s` is an `Apply` of `resume x`.
     Resume(Box<Expr>),
+    /// `resume exception e`
+    ResumeException(Box<Expr>),
     Handle(Box<Expr>, Vec<Clause>),
+    /// `try`, and a `match` that has an `exception` case. No clause is for an operation.
+    Try(Box<Expr>, Vec<Clause>),
+    LetException(Box<ConstructorDeclaration>, Box<Expr>),
 }
 
 #[derive(Clone, Debug)]
@@ -197,13 +205,13 @@ pub struct Case {
 #[derive(Clone, Debug)]
 pub struct Clause {
     pub head: ClauseHead,
-    pub pattern: Pattern,
-    pub body: Expr,
+    pub case: Case,
 }
 
 #[derive(Clone, Debug)]
 pub enum ClauseHead {
     Return(Span),
+    Exception(Span),
     Operation(Path),
 }
 
@@ -231,4 +239,14 @@ pub enum PatternKind {
     Or(Vec<Pattern>),
     Alias(Box<Pattern>, Identifier),
     Annotated(Box<Pattern>, Box<Type>),
+}
+
+impl ClauseHead {
+    /// The keyword or the operation's name; where neither is written, the pattern.
+    pub fn span(&self) -> Span {
+        match self {
+            ClauseHead::Return(span) | ClauseHead::Exception(span) => *span,
+            ClauseHead::Operation(path) => path.span,
+        }
+    }
 }

@@ -60,6 +60,7 @@ kinds! {
     rules {
         SourceFile = "source_file",
         EffectItem = "effect_item",
+        ExceptionItem = "exception_item",
         Forall = "forall",
         Covariant = "covariant",
         Attribute = "attribute",
@@ -99,6 +100,8 @@ kinds! {
         Let = "let",
         LetOpen = "let_open",
         LocalOpen = "local_open",
+        LetException = "let_exception",
+        Try = "try",
         Match = "match",
         Function = "function",
         Case = "case",
@@ -119,6 +122,7 @@ kinds! {
         Perform = "perform",
 
         ConstructorPattern = "constructor_pattern",
+        ExceptionPattern = "exception_pattern",
         ConsPattern = "cons_pattern",
         TuplePattern = "tuple_pattern",
         OrPattern = "or_pattern",
@@ -152,6 +156,7 @@ kinds! {
     }
     keywords {
         Downto = "downto",
+        Exception = "exception",
         Mutable = "mutable",
         Rec = "rec",
         Return = "return",

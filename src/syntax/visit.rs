@@ -107,6 +107,8 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
         match item {
             Item::Effect(effect) => self.types([&effect.parameter, &effect.result]),
             Item::Types(group) => group.iter().for_each(|one| self.definition(&one.definition)),
+            Item::Exception(declaration) => self.types(&declaration.argument),
+            Item::ExceptionAlias(_, other) => self.path(other),
             Item::Let(group) => self.bindings(group),
             Item::External { ty, .. } => self.types([ty]),
             Item::Module(_, Module::Structure(items)) | Item::Open(Module::Structure(items)) => {
@@ -160,7 +162,10 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.bindings(group);
                 self.under(Binders::Bindings(&group.bindings), body);
             }
-            ExprKind::Open(_, inner) | ExprKind::Assert(inner) | ExprKind::Resume(inner) => {
+            ExprKind::Open(_, inner)
+            | ExprKind::Assert(inner)
+            | ExprKind::Resume(inner)
+            | ExprKind::ResumeException(inner) => {
                 self.expr(inner);
             }
             ExprKind::If(test, yes, no) => {
@@ -185,14 +190,17 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.path(path);
                 self.expr(argument);
             }
-            ExprKind::Handle(body, clauses) => {
+            ExprKind::LetException(declaration, body) => {
+                self.types(&declaration.argument);
+                self.expr(body);
+            }
+            ExprKind::Handle(body, clauses) | ExprKind::Try(body, clauses) => {
                 self.expr(body);
                 for clause in clauses {
                     if let ClauseHead::Operation(path) = &clause.head {
                         self.path(path);
                     }
-                    self.pattern(&clause.pattern);
-                    self.under(Binders::of(&clause.pattern), &clause.body);
+                    self.cases(slice::from_ref(&clause.case));
                 }
             }
         }

@@ -12,6 +12,7 @@
 //! - A *weak* variable occurs in the type of mutable state, so only a `let` of a value generalises it.
 //! - Names such as TS_Let are those of the paper's rules; see `docs/theory.md`.
 
+mod abandonment;
 mod boundary;
 mod probe;
 mod report;
@@ -79,6 +80,9 @@ struct Inference {
     schemes: Table<Variable, Scheme>,
     scope: Scope,
     structure: Structure,
+    /// What OCaml would call the entry file. The names of its exceptions start with that.
+    entry_module: Option<Name>,
+    cleanups: Vec<abandonment::Cleanup>,
     level: Level,
     /// The effect of the expression being checked.
     ambient: Type,
@@ -150,19 +154,22 @@ impl Inferred {
         self.0.declarations.external_types.values().chain(values)
     }
 
-    pub fn into_explicit(self) -> Explicit {
+    pub fn into_explicit(mut self) -> Explicit {
+        self.0.mark_points_of_abandonment(&[]);
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
         let annotations = to_core::annotations(&self.0.store, variable_types);
-        Explicit::new(self.into_core(), annotations)
+        Explicit::new(self.finish(None, &[]), annotations)
     }
 
-    pub fn into_core(self) -> Program {
+    pub fn into_core(mut self) -> Program {
+        self.0.mark_points_of_abandonment(&[]);
         self.finish(None, &[])
     }
 
     /// The program as a library for OCaml, with a warning for each value that is left out.
-    pub fn into_library(self) -> (Program, Vec<Diagnostic>) {
+    pub fn into_library(mut self) -> (Program, Vec<Diagnostic>) {
         let (exports, exported) = self.0.exports();
+        self.0.mark_points_of_abandonment(&exported.inputs);
         (self.finish(Some(exports), &exported.inputs), exported.warnings)
     }
 
@@ -192,6 +199,8 @@ impl Inference {
             schemes: Table::default(),
             scope,
             structure: Structure::ENTRY,
+            entry_module: None,
+            cleanups: Vec::new(),
             level: 0,
             clauses: Vec::new(),
             annotation_variables: Vec::new(),

@@ -91,10 +91,13 @@ pub fn infer_parts(
         return Err(inference.errors);
     }
     let warnings = std::mem::take(&mut inference.warnings);
+    // A later entry may put a clean-up under any handler.
+    let every_operation = inference.declarations.operations.indices().collect();
+    inference.mark_abandonment_of(&every_operation);
     let inferred = Inferred(inference);
     match inferred.needs_ocaml() {
         Some(error) => Err(vec![error]),
-        None => Ok(Grown { program: inferred.into_core(), warnings, additions }),
+        None => Ok(Grown { program: inferred.finish(None, &[]), warnings, additions }),
     }
 }
 

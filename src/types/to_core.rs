@@ -50,7 +50,7 @@ pub fn annotations(store: &Store, variable_types: Table<Variable, Type>) -> Anno
 }
 
 /// One body serves every instance of a definition, so what an instance holds flows to its generic.
-fn effects_over_all_instances(
+pub fn effects_over_all_instances(
     store: &Store,
     from_ocaml: &[Type],
     once: &OperationSet,

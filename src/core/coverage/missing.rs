@@ -3,7 +3,7 @@
 use super::{
     DEPTH_LIMIT, OutOfFuel, Row, Search, Shape, WORK_LIMIT, admits, shapes, simplify, specialise,
 };
-use crate::core::{Declarations, Field, Literal, Pattern};
+use crate::core::{Constructor, Declarations, Field, Literal, Pattern};
 use rustc_hash::FxHashSet;
 
 /// A value that no case matches, as its shape and its parts; `None` is any value.
@@ -134,6 +134,9 @@ impl Search<'_> {
             Vec::from_iter((0..=heads.len()).map(shape).find(|shape| !present.contains(shape)))
         };
         match heads.first() {
+            Some(Pattern::Construct(one, _)) if self.declarations.exceptions.contains_key(one) => {
+                vec![Shape::Construct(Constructor::OTHER_EXCEPTION, 0)]
+            }
             Some(Pattern::Construct(constructor, _)) => {
                 let owner = self.declarations.constructors[*constructor].owner;
                 self.declarations

@@ -111,6 +111,7 @@ impl Sorter<'_> {
     fn siblings(&self, shape: &Shape) -> Option<usize> {
         let declarations = self.search.declarations;
         match shape {
+            Shape::Construct(one, _) if declarations.exceptions.contains_key(one) => None,
             Shape::Construct(one, _) => {
                 Some(declarations.constructors_of(declarations.constructors[*one].owner).len())
             }

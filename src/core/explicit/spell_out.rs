@@ -261,6 +261,7 @@ impl<'a> Speller<'a> {
             Expr::Perform { operation, instance, argument } => {
                 (Form::Perform(*operation, self.all(instance)), vec![argument])
             }
+            Expr::LetException(..) | Expr::OnExit(_) | Expr::Abandon => todo!("exceptions"),
             Expr::Handle(body, handler) => return self.handle(body, handler),
             Expr::Resume(resume) => {
                 let parameter = self.own_parameter(&resume.copies);

@@ -64,6 +64,7 @@ impl Compiler<'_> {
                 self.expression(argument, Position::Inner);
                 self.emit(Instruction::Perform(*operation, position));
             }
+            Expr::LetException(..) | Expr::OnExit(_) | Expr::Abandon => todo!("exceptions"),
             Expr::Handle(body, handler) => self.handle(body, handler, position),
             Expr::Resume(resume) => {
                 for copy in &resume.copies {

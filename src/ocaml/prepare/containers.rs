@@ -101,7 +101,7 @@ impl Container {
             | OutputString | OutputChar | InputLine | InputChar | InputString | InputAll
             | FileExists | IsDirectory | RemoveFile | RenameFile | ReadDirectory
             | CurrentDirectory | Getenv | ProcessorTime | Argv | Exit | Failwith | InvalidArg
-            | Deeper => Contact::None,
+            | Raise | ExceptionText | Deeper => Contact::None,
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Converted, Converter, misshapen, signed_literal, take_first, take_last};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Name;
-use crate::syntax::ast::{Case, Clause, ClauseHead, Expr, ExprKind, Identifier, Path};
+use crate::syntax::ast::{Case, Expr, ExprKind, Identifier, Path};
 use crate::syntax::error;
 use crate::syntax::tree::{Kind, Node};
 
@@ -70,6 +70,16 @@ impl Converter<'_> {
                 self.boxed(yes)?,
                 no.first().map(|no| self.boxed(no)).transpose()?,
             ),
+            (Kind::Try, [body, cases @ ..]) => {
+                ExprKind::Try(self.boxed(body)?, self.each(cases, Self::case_of_try)?)
+            }
+            (Kind::LetException, [_, declaration, body]) => {
+                let declaration = self.constructor_declaration(declaration)?;
+                ExprKind::LetException(declaration.into(), self.boxed(body)?)
+            }
+            (Kind::Match, [subject, cases @ ..]) if self.has_exception_case(cases) => {
+                ExprKind::Try(self.boxed(subject)?, self.cases_with_exceptions(node, cases)?)
+            }
             (Kind::Match, [subject, cases @ ..]) => {
                 ExprKind::Match(self.boxed(subject)?, self.each(cases, Self::case)?)
             }
@@ -88,17 +98,27 @@ impl Converter<'_> {
             (Kind::Perform, [operation, argument]) => {
                 ExprKind::Perform(self.path(operation), self.boxed(argument)?)
             }
-            (Kind::Resume, [argument]) => ExprKind::Resume(self.boxed(argument)?),
-            (Kind::Resume, [argument, more @ ..]) => {
-                let span = self.span(node).to(self.span(argument));
-                let resume = Expr { kind: ExprKind::Resume(self.boxed(argument)?), span };
-                ExprKind::Apply(resume.into(), self.arguments(more)?)
-            }
+            (Kind::Resume, parts) => self.resume(node, parts)?,
             (Kind::Handle, [body, clauses @ ..]) => {
                 ExprKind::Handle(self.boxed(body)?, self.each(clauses, Self::clause)?)
             }
             _ => ExprKind::Literal(self.literal(node)?),
         })
+    }
+
+    fn resume(&mut self, node: &Node, parts: &[Node]) -> Converted<ExprKind> {
+        let (exception, [argument, more @ ..]) = take_first(parts, Kind::Exception) else {
+            misshapen(node)
+        };
+        let kind = match exception {
+            Some(_) => ExprKind::ResumeException(self.boxed(argument)?),
+            None => ExprKind::Resume(self.boxed(argument)?),
+        };
+        if more.is_empty() {
+            return Ok(kind);
+        }
+        let resume = Expr { kind, span: self.span(node).to(self.span(argument)) };
+        Ok(ExprKind::Apply(resume.into(), self.arguments(more)?))
     }
 
     fn is_constructor(&self, node: &Node) -> bool {
@@ -238,21 +258,16 @@ impl Converter<'_> {
         Ok((label, self.annotate(value, annotation)?))
     }
 
-    fn case(&mut self, node: &Node) -> Converted<Case> {
-        let [pattern, guard @ .., body] = self.children(node) else { misshapen(node) };
+    pub(super) fn case(&mut self, node: &Node) -> Converted<Case> {
+        self.case_of(self.children(node))
+    }
+
+    pub(super) fn case_of(&mut self, parts: &[Node]) -> Converted<Case> {
+        let [pattern, guard @ .., body] = parts else { misshapen(&parts[0]) };
         Ok(Case {
             pattern: self.pattern(pattern)?,
             guard: guard.first().map(|guard| self.expression(guard)).transpose()?,
             body: self.expression(body)?,
         })
-    }
-
-    fn clause(&mut self, node: &Node) -> Converted<Clause> {
-        let [head, pattern, body] = self.children(node) else { misshapen(node) };
-        let head = match head.kind {
-            Kind::Return => ClauseHead::Return(self.span(head)),
-            _ => ClauseHead::Operation(self.path(head)),
-        };
-        Ok(Clause { head, pattern: self.pattern(pattern)?, body: self.expression(body)? })
     }
 }

@@ -14,6 +14,12 @@ impl Converter<'_> {
     pub(super) fn item(&mut self, node: &Node) -> Converted<Item> {
         Ok(match (node.kind, self.children(node)) {
             (Kind::EffectItem, _) => Item::Effect(self.effect_declaration(node)?),
+            (Kind::ExceptionItem, [_, declaration]) => {
+                Item::Exception(self.constructor_declaration(declaration)?)
+            }
+            (Kind::ExceptionItem, [_, name, other]) => {
+                Item::ExceptionAlias(self.identifier(name), self.path(other))
+            }
             (Kind::TypeItem, declarations) => {
                 Item::Types(self.each(declarations, Self::type_declaration)?)
             }
@@ -149,7 +155,10 @@ impl Converter<'_> {
         Ok(TypeDeclaration { name: self.identifier(&rest[0]), parameters, definition })
     }
 
-    fn constructor_declaration(&mut self, node: &Node) -> Converted<ConstructorDeclaration> {
+    pub(super) fn constructor_declaration(
+        &mut self,
+        node: &Node,
+    ) -> Converted<ConstructorDeclaration> {
         let [name, argument @ ..] = self.children(node) else { misshapen(node) };
         Ok(ConstructorDeclaration {
             name: self.identifier(name),

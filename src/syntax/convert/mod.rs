@@ -1,6 +1,7 @@
 //! The tree to the AST. The tree has no syntax error, so each node has the children that
 //! grammar.js gives it, less punctuation.
 
+mod clause;
 mod expression;
 mod item;
 mod pattern;

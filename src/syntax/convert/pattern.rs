@@ -2,6 +2,7 @@
 
 use super::{Converted, Converter, misshapen, signed_literal, take_first};
 use crate::core::Literal;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{Path, Pattern, PatternKind};
 use crate::syntax::tree::{Kind, Node};
 
@@ -41,6 +42,11 @@ impl Converter<'_> {
                 let kind = PatternKind::Tuple(vec![self.pattern(head)?, self.pattern(tail)?]);
                 let pair = Pattern { kind, span: self.span(node) };
                 PatternKind::Construct(self.path(operator), Some(pair.into()))
+            }
+            (Kind::ExceptionPattern, _) => {
+                let error = Diagnostic::new(Code::Syntax, "unexpected `exception`")
+                    .label(self.span(node), "only a whole case of a `match` can start so");
+                return Err(error.into());
             }
             (Kind::TuplePattern, parts) => PatternKind::Tuple(self.each(parts, Self::pattern)?),
             (Kind::OrPattern, parts) => PatternKind::Or(self.each(parts, Self::pattern)?),

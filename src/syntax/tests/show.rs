@@ -40,6 +40,8 @@ pub fn items(items: &[Item]) -> String {
         Item::Module(name, definition) => format!("module {} = {}", name.name, module(definition)),
         Item::Open(opened) => format!("open {}", module(opened)),
         Item::Types(declarations) => format!("type {}", join(declarations, " and ", declaration)),
+        Item::Exception(declared) => format!("exception {}", constructor(declared)),
+        Item::ExceptionAlias(name, other) => format!("exception {} = {}", name.name, path(other)),
         Item::Let(group) => bindings(group),
         Item::External { name, ty: declared, primitive } => {
             format!("external {} : {} = {}", name.name, ty(declared), primitive.name)
@@ -80,9 +82,7 @@ fn declaration(declaration: &TypeDeclaration) -> String {
         TypeDefinition::Abstract => String::new(),
         TypeDefinition::Alias(alias) => format!(" = {}", ty(alias)),
         TypeDefinition::Variant(constructors) => {
-            let constructors = join(constructors, "", |it| {
-                format!(" | {}{}", it.name.name, optional(" of ", it.argument.as_ref(), ty))
-            });
+            let constructors = join(constructors, "", |it| format!(" | {}", constructor(it)));
             format!(" ={constructors}")
         }
         TypeDefinition::Record(fields) => {
@@ -124,6 +124,10 @@ fn bindings(group: &Bindings) -> String {
     format!("let {}{each}", if group.recursive { "rec " } else { "" })
 }
 
+fn constructor(declared: &ConstructorDeclaration) -> String {
+    format!("{}{}", declared.name.name, optional(" of ", declared.argument.as_ref(), ty))
+}
+
 fn cases(cases: &[Case]) -> String {
     join(cases, " | ", |case| {
         let guard = optional(" when ", case.guard.as_ref(), expr);
@@ -134,9 +138,10 @@ fn cases(cases: &[Case]) -> String {
 fn clause(clause: &Clause) -> String {
     let head = match &clause.head {
         ClauseHead::Return(_) => "return".to_owned(),
+        ClauseHead::Exception(_) => "exception".to_owned(),
         ClauseHead::Operation(operation) => path(operation),
     };
-    format!("{head} {} -> {}", pattern(&clause.pattern), expr(&clause.body))
+    format!("{head} {}", cases(std::slice::from_ref(&clause.case)))
 }
 
 fn expr(node: &Expr) -> String {
@@ -184,6 +189,13 @@ fn expr(node: &Expr) -> String {
             format!("#{} {}", path(operation), expr(argument))
         }
         ExprKind::Resume(argument) => format!("resume {}", expr(argument)),
+        ExprKind::ResumeException(raised) => format!("resume exception {}", expr(raised)),
+        ExprKind::LetException(declared, body) => {
+            format!("let exception {} in {}", constructor(declared), expr(body))
+        }
+        ExprKind::Try(body, clauses) => {
+            format!("try {} with {}", expr(body), join(clauses, " | ", clause))
+        }
         ExprKind::Handle(body, clauses) => {
             format!("handle {} with {}", expr(body), join(clauses, " | ", clause))
         }

@@ -90,9 +90,14 @@ impl Inference {
         if probe.clause_marker.is_some() || !probe.focus.as_ref().is_some_and(|f| f.is_resume) {
             return;
         }
-        let written = written.iter().filter(|one| matches!(one.head, ClauseHead::Operation(_)));
-        let mut clauses = written.zip(&mut handler.clauses);
-        if let Some((_, clause)) = clauses.find(|(written, _)| probe.is_at(written.body.span)) {
+        let operation = written.iter().find_map(|clause| match &clause.head {
+            ClauseHead::Operation(path) if probe.is_at(clause.case.body.span) => {
+                self.scope.visible.operation(path).ok()
+            }
+            _ => None,
+        });
+        if let Some(clause) = handler.clauses.iter_mut().find(|it| Some(it.operation) == operation)
+        {
             let marker = self.declare("parameter".into(), handler.ty);
             let parameter = std::mem::replace(&mut clause.parameter, Pattern::Wildcard);
             clause.parameter = Pattern::Alias(Box::new(parameter), marker);

@@ -88,6 +88,11 @@ impl Inference {
                 self.note_site(probe, name, Sort::Value);
                 self.look_at_type(probe, ty);
             }
+            Item::Exception(declaration) => {
+                self.note_site(probe, &declaration.name, Sort::Constructor);
+                declaration.argument.iter().for_each(|ty| self.look_at_type(probe, ty));
+            }
+            Item::ExceptionAlias(..) => {}
             Item::ExternalType { name, .. } => self.note_site(probe, name, Sort::Type),
             Item::Let(_) | Item::Expression(_) | Item::Module(..) | Item::Open(_) => {}
         }

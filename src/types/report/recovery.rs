@@ -263,7 +263,10 @@ impl Inference {
                 self.excuse(variables[0]);
             }
             Item::Effect(declaration) => self.scope.spoil(&declaration.name.name),
-            Item::ExternalType { name, .. } => self.scope.spoil(&name.name),
+            Item::Exception(declaration) => self.scope.spoil(&declaration.name.name),
+            Item::ExternalType { name, .. } | Item::ExceptionAlias(name, _) => {
+                self.scope.spoil(&name.name)
+            }
             Item::Types(group) => {
                 for declaration in group {
                     let members: Vec<_> = match &declaration.definition {

@@ -107,7 +107,7 @@ impl Inference {
         true
     }
 
-    pub fn warn_of_unreachable_cases(&mut self, written: &[ast::Case], cases: &[Case]) {
+    pub fn warn_of_unreachable_cases(&mut self, written: &[&ast::Case], cases: &[Case]) {
         if cases.len() < 2 || !self.wants_warnings() {
             return;
         }

@@ -52,7 +52,7 @@ impl Inference {
         declared.iter().try_for_each(|(name, it)| self.require_small_alias(*name, it.name.span))
     }
 
-    pub(super) fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {
+    pub fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {
         let (names, declarations) = (&self.scope.visible, &self.declarations);
         Reader { names, declarations, parameters, is_annotation: false }
     }

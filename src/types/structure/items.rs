@@ -36,6 +36,8 @@ impl Inference {
     fn start_item(&mut self, item: &Item) {
         let span = match item {
             Item::Effect(declaration) => declaration.name.span,
+            Item::Exception(declaration) => declaration.name.span,
+            Item::ExceptionAlias(name, _) => name.span,
             Item::Types(group) => group[0].name.span,
             Item::External { name, .. } | Item::ExternalType { name, .. } => name.span,
             Item::Module(name, _) => name.span,
@@ -69,6 +71,8 @@ impl Inference {
     fn check_item(&mut self, item: &Item, origin: Origin) -> Fallible<Vec<Variable>> {
         match item {
             Item::Effect(declaration) => self.declare_operation(declaration)?,
+            Item::Exception(declaration) => self.declare_exception(declaration)?,
+            Item::ExceptionAlias(name, other) => self.rename_exception(name, other)?,
             Item::Types(group) => self.declare_types(group)?,
             Item::External { name, ty, primitive } if origin == Origin::Program => {
                 return Ok(vec![self.declare_external(name, ty, primitive)?]);

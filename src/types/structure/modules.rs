@@ -43,14 +43,14 @@ impl Inference {
     }
 
     pub fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Fallible<()> {
-        let Unit { name, file, origin, imports, items } = unit;
+        let Unit { name, name_in_ocaml, file, origin, imports, items } = unit;
         let Files { finished, open_module } = files;
         let outside = self.scope.mark();
         for (name, file) in imports {
             self.scope.add(name, Entry::Module(finished[&file].clone()));
         }
         let Some(name) = name else {
-            self.structure = Structure::ENTRY;
+            (self.structure, self.entry_module) = (Structure::ENTRY, name_in_ocaml);
             return self.check_items(items);
         };
         let is_open = origin == Origin::Stdlib && name == OPEN_MODULE;

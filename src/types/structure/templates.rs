@@ -237,6 +237,14 @@ impl Inference {
 
     /// As in OCaml, a named variable is not rigid, and means the same throughout its item.
     pub fn annotation(&mut self, ty: &ast::Type) -> Fallible<Type> {
+        let (template, arguments) = self.read_annotation(ty)?;
+        Expansion::new(&mut self.store, &self.declarations, self.level, ty.span)
+            .expand(&template, &arguments)
+            .and_then(|expanded| self.settle(ty.span).map(|()| expanded))
+    }
+
+    /// The annotation as a template, and the variable that each of its parameters stands for.
+    pub fn read_annotation(&mut self, ty: &ast::Type) -> Fallible<(Template, Vec<Type>)> {
         let known = self.annotation_variables.iter();
         let mut reader = Reader {
             names: &self.scope.visible,
@@ -257,8 +265,6 @@ impl Inference {
             }
             arguments.push(variable);
         }
-        Expansion::new(&mut self.store, &self.declarations, self.level, ty.span)
-            .expand(&template, &arguments)
-            .and_then(|expanded| self.settle(ty.span).map(|()| expanded))
+        Ok((template, arguments))
     }
 }

@@ -85,10 +85,10 @@ impl Inference {
         let of_known = of_known.map_or(&[][..], |it| self.declarations.constructors_of(it));
         let fits = |&&candidate: &&Constructor| {
             self.store.budget.spend(1);
-            let info = &self.declarations.constructors[candidate];
-            Some(info.owner) == known && info.name == path.name
+            Some(self.declarations.constructors[candidate].owner) == known
         };
-        match in_scope.chain(of_known).find(fits) {
+        let is_named = |&&it: &&Constructor| self.declarations.constructors[it].name == path.name;
+        match in_scope.chain(of_known.iter().filter(is_named)).find(fits) {
             Some(&selected) => Ok(selected),
             None => candidates.map(|all| all[all.len() - 1]),
         }
@@ -102,6 +102,8 @@ impl Inference {
     ) -> Fallible<Option<Type>> {
         let mut expansion = Expansion::new(&mut self.store, &self.declarations, self.level, span);
         let template = self.declarations.constructors[constructor].argument.as_ref();
+        let exception = self.declarations.exceptions.get(&constructor);
+        let arguments = exception.map_or(arguments, |it| &it.outer_types);
         template.map(|template| expansion.expand(template, arguments)).transpose()
     }
 

@@ -1,13 +1,13 @@
 //! Expressions other than data and handlers: the TS_* rules, elaborating as they go (Elab_*).
 
 use crate::core::{
-    Assertion, Binding, Case, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Provenance,
-    Type, TypeName, Variable,
+    Assertion, Binding, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Type, TypeName,
+    Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind};
-use crate::types::report::mismatch::{Cause, INNER_MATCH, NO_ELSE, open_match};
+use crate::types::report::mismatch::{Cause, NO_ELSE};
 use crate::types::report::unbound;
 use crate::types::solver::limits::STEPS_PER_EXPRESSION;
 use crate::types::solver::store::Head;
@@ -95,7 +95,7 @@ impl Inference {
                 let head = Span { end: scrutinee.span.end, ..span };
                 Ok(Expr::Match(
                     Box::new(term),
-                    self.check_cases(cases, ty, expected, [head, span])?,
+                    self.check_match_cases(cases, ty, expected, [head, span])?,
                 ))
             }
             ExprKind::Sequence(parts) => self.check_sequence(parts, expected),
@@ -116,8 +116,13 @@ impl Inference {
                 self.expect(span, ty, expected).map(|()| term)
             }
             ExprKind::Perform(path, argument) => self.check_perform(path, argument, expected, span),
-            ExprKind::Resume(argument) => self.check_resume(argument, expected, span),
+            ExprKind::Resume(argument) => self.check_resume(argument, false, expected, span),
+            ExprKind::ResumeException(raised) => self.check_resume(raised, true, expected, span),
             ExprKind::Handle(body, clauses) => self.check_handle(body, clauses, expected, span),
+            ExprKind::Try(body, clauses) => self.check_try(body, clauses, expected, span),
+            ExprKind::LetException(declaration, body) => {
+                self.check_local_exception(declaration, body, expected)
+            }
         }
     }
 
@@ -127,7 +132,7 @@ impl Inference {
         Ok(())
     }
 
-    fn check_base(&mut self, expr: &ast::Expr, name: TypeName) -> Fallible<Expr> {
+    pub(super) fn check_base(&mut self, expr: &ast::Expr, name: TypeName) -> Fallible<Expr> {
         self.check(expr, self.base_types[name])
     }
 
@@ -262,49 +267,10 @@ impl Inference {
         self.store.effect_mut(effect).does_work = true;
         let outer = std::mem::replace(&mut self.ambient, effect);
         let keyword = Span { end: span.end.min(span.start + "function".len() as u32), ..span };
-        let cases = self.check_cases(cases, parameter_type, result, [keyword, span])?;
+        let cases = self.check_match_cases(cases, parameter_type, result, [keyword, span])?;
         self.ambient = outer;
-        let variable = self.declare("argument".into(), parameter_type);
-        self.variables[variable].provenance = Provenance::FunctionParameter;
-        let body = Expr::Match(Box::new(self.use_variable(variable, span).0), cases);
+        let (variable, body) = self.matching_on_parameter(parameter_type, cases, span);
         Ok(Expr::Lambda(Box::new(Lambda { parameter: Pattern::Variable(variable), ty, body })))
-    }
-
-    fn check_cases(
-        &mut self,
-        cases: &[ast::Case],
-        mut scrutinee: Type,
-        mut expected: Type,
-        [head, whole]: [Span; 2],
-    ) -> Fallible<Vec<Case>> {
-        // As in OCaml, every pattern informs the scrutinee's type before any body is checked.
-        let faults = self.faults.all;
-        let patterns = cases.iter().map(|case| {
-            self.one_of_several(&mut scrutinee, |this, ty| this.check_pattern(&case.pattern, ty))
-        });
-        let patterns: Vec<_> = patterns.collect::<Fallible<_>>()?;
-        let are_well_typed = self.faults.all == faults;
-        let (mut checked, mut first) = (Vec::with_capacity(cases.len()), None);
-        for (case, (pattern, bound)) in cases.iter().zip(patterns) {
-            let start = self.scope.mark();
-            self.bring_into_scope(&bound.variables);
-            let guard = case.guard.as_ref().map(|guard| self.check_base(guard, TypeName::BOOL));
-            let guard = guard.transpose()?;
-            let body = self.check_sibling(&case.body, &mut expected, &mut first, "case")?;
-            checked.push(Case { pattern, guard, body });
-            self.scope.unwind(start);
-        }
-        let inner = cases.last().and_then(|last| open_match(&last.body, whole));
-        if are_well_typed && !inner.is_some_and(|inner| self.blame_inner_match(inner)) {
-            let certain = checked.iter().filter(|case| case.guard.is_none());
-            let is_guarded = checked.iter().any(|case| case.guard.is_some());
-            let guard_advice =
-                is_guarded.then_some("a case with `when` does not count, since it may fail");
-            let advice = inner.map(|_| INNER_MATCH).or(guard_advice);
-            self.require_exhaustive(certain.map(|case| &case.pattern), head, advice)?;
-            self.warn_of_unreachable_cases(cases, &checked);
-        }
-        Ok(checked)
     }
 
     fn check_let(&mut self, group: &ast::Bindings, body: &ast::Expr, ty: Type) -> Fallible<Expr> {

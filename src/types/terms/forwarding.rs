@@ -4,24 +4,16 @@
 //! need a handler around it even where nothing raises. But the clause runs only if the body performs
 //! `op`. So here the operation stays in the body's effect, and the clause adds none of its own.
 
-use crate::core::{Operation, OperationSet, Type};
+use crate::core::{OperationSet, Type};
 use crate::source::Origin;
 use crate::syntax::ast::{self, ClauseHead, ExprKind, PatternKind};
 use crate::types::Inference;
 use crate::types::solver::arguments::Demand;
 
 impl Inference {
-    /// `operations` holds what each clause handles. A program's own handlers follow the paper.
-    pub(super) fn forwarded_operations(
-        &self,
-        clauses: &[ast::Clause],
-        operations: &[Option<Operation>],
-    ) -> OperationSet {
-        if self.structure.origin != Origin::Stdlib {
-            return OperationSet::default();
-        }
-        let forwarding = clauses.iter().zip(operations).filter(|(clause, _)| forwards(clause));
-        forwarding.filter_map(|(_, operation)| *operation).collect()
+    /// A program's own handlers follow the paper.
+    pub(super) fn forwards(&self, head: &ClauseHead, cases: &[&ast::Case]) -> bool {
+        self.structure.origin == Origin::Stdlib && matches!(cases, [only] if forwards(head, only))
     }
 
     /// The handler's `effect`, and also the forwarded operation at the arguments of `fixed`.
@@ -34,12 +26,12 @@ impl Inference {
 }
 
 /// Whether the clause ends by performing its own operation on its own parameter.
-fn forwards(clause: &ast::Clause) -> bool {
+fn forwards(head: &ClauseHead, clause: &ast::Case) -> bool {
     let last = match &clause.body.kind {
         ExprKind::Sequence(parts) => parts.last(),
         _ => Some(&clause.body),
     };
-    match (&clause.head, &clause.pattern.kind, last.map(|last| &last.kind)) {
+    match (head, &clause.pattern.kind, last.map(|last| &last.kind)) {
         (
             ClauseHead::Operation(handled),
             PatternKind::Variable(parameter),

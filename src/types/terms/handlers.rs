@@ -1,8 +1,11 @@
 //! Operations, handlers and the resumption discipline.
 
+use super::cases::Row;
+use super::patterns::Bound;
+use crate::core::coverage::missing_values;
 use crate::core::{
-    Clause, Expr, Handler, Mark, Operation, OperationSet, ParameterCopy, Pattern, Resume, Type,
-    Variable,
+    Case, Clause, Expr, Handler, Mark, Operation, OperationSet, ParameterCopy, Pattern, Provenance,
+    Resume, Type, TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
@@ -14,12 +17,13 @@ use crate::types::solver::arguments::{Demand, Reason};
 use crate::types::solver::extensions::Extension;
 use crate::types::solver::store::{Level, Node, Parts, Rigid};
 use crate::types::{Fallible, Inference};
+use std::mem::discriminant;
 use std::ops::Range;
 
 /// The paper's resumption type R: what a `resume` needs to know of its clause.
 #[derive(Clone)]
 pub struct EnclosingClause {
-    operation: Operation,
+    pub operation: Operation,
     generics: Vec<Type>,
     arguments: Parts,
     /// Which of the store's extensions are in the parameter's type.
@@ -32,6 +36,15 @@ pub struct EnclosingClause {
     pub first_error: usize,
     /// See `once`.
     flag: Option<Variable>,
+    /// Whether the clause's guard is being checked, where it cannot be resumed.
+    is_in_guard: bool,
+}
+
+/// The clauses that a handler has for one thing, in order.
+struct Group<'a> {
+    head: &'a ClauseHead,
+    operation: Option<Operation>,
+    cases: Vec<&'a ast::Case>,
 }
 
 /// What to restore on leaving the scope of some rigid variables.
@@ -50,6 +63,9 @@ impl Inference {
         expected: Type,
         span: Span,
     ) -> Fallible<Expr> {
+        if let Some(checked) = self.check_cleanup_form(path, argument, expected, span) {
+            return checked;
+        }
         let operation = self.scope.visible.operation(path)?;
         let quantified = self.declarations.operations[operation].quantified.len();
         let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
@@ -93,18 +109,20 @@ impl Inference {
         ty: Type,
         span: Span,
     ) -> Fallible<Expr> {
-        let operations = self.clause_operations(clauses)?;
-        let handled: OperationSet = operations.iter().flatten().copied().collect();
+        let groups = self.group_clauses(clauses)?;
+        let handled: OperationSet = groups.iter().filter_map(|group| group.operation).collect();
         let inner = self.store.effect_variable(self.level);
         let effect = self.store.effect_variable(self.level);
-        let forwarded = self.forwarded_operations(clauses, &operations);
+        let forwarded = groups.iter().filter(|group| self.forwards(group.head, &group.cases));
+        let forwarded: OperationSet = forwarded.filter_map(|group| group.operation).collect();
         self.store.include(inner, &handled.without(&forwarded), effect, None);
         self.store.include(effect, &OperationSet::default(), self.ambient, None);
-        let body_type = if operations.contains(&None) { self.fresh() } else { ty };
-        let fixed = clauses.iter().zip(operations).map(|(clause, operation)| {
-            let operation = operation?;
+        let returns = groups.iter().any(|group| matches!(group.head, ClauseHead::Return(_)));
+        let body_type = if returns { self.fresh() } else { ty };
+        let fixed = groups.iter().map(|group| {
+            let operation = group.operation?;
             let holder = if forwarded.contains(operation) { effect } else { inner };
-            Some(self.fix_arguments(holder, operation, head_span(clause)))
+            Some(self.fix_arguments(holder, operation, group.head.span()))
         });
         let fixed: Vec<_> = fixed.collect();
         self.usage.clauses.extend(fixed.iter().flatten().map(|demand| ClauseSite {
@@ -116,72 +134,117 @@ impl Inference {
             handled_effect: inner,
         }));
         let body = self.check_under(inner, body, body_type)?;
-        let mut handler =
-            Handler { return_clause: None, clauses: Vec::new(), ty, effect, forwarded };
-        let mut result = ty;
-        for (clause, fixed) in clauses.iter().zip(fixed) {
-            self.one_of_several(&mut result, |this, ty| {
-                if let Some(fixed) = fixed {
-                    let ambient = match handler.forwarded.contains(fixed.operation) {
-                        true => this.effect_of_forwarding_clause(effect, &fixed),
-                        false => effect,
-                    };
-                    handler.clauses.push(this.check_clause(fixed, clause, ty, effect, ambient)?);
-                    return Ok(());
+        let mut handler = Handler { forwarded, ..Handler::empty(ty, effect) };
+        let (mut result, outer) = (ty, self.ambient);
+        for (Group { head, cases, .. }, fixed) in groups.iter().zip(fixed) {
+            self.ambient = match &fixed {
+                Some(fixed) if handler.forwarded.contains(fixed.operation) => {
+                    self.effect_of_forwarding_clause(effect, fixed)
                 }
-                let start = this.scope.mark();
-                let (pattern, _) = this.bind_parameter(&clause.pattern, body_type)?;
-                let body = this.check_under(effect, &clause.body, ty)?;
-                handler.return_clause = Some((pattern, body));
-                this.scope.unwind(start);
+                _ => effect,
+            };
+            self.one_of_several(&mut result, |this, mut ty| {
+                match (fixed, head) {
+                    (Some(fixed), _) => {
+                        handler.clauses.push(this.check_clause(fixed, cases, ty, effect, span)?);
+                    }
+                    (None, ClauseHead::Exception(_)) => {
+                        handler.exception_cases =
+                            this.check_exception_cases(cases, &mut ty, &mut None, span)?;
+                    }
+                    (None, _) => {
+                        let row =
+                            Row { cases, subject: body_type, must_cover: Some(head.span()), span };
+                        let (parameter, body, _) =
+                            this.check_clause_cases(row, "return", |this, case, _| {
+                                Ok((this.check_guard(case)?, this.check(&case.body, ty)?))
+                            })?;
+                        handler.return_clause = Some((parameter, body));
+                    }
+                }
                 Ok(())
             })?;
         }
+        self.ambient = outer;
         Ok(Expr::Handle(Box::new(body), Box::new(handler)))
     }
 
-    /// What each clause handles, with `None` for `return`.
-    fn clause_operations(&self, clauses: &[ast::Clause]) -> Fallible<Vec<Option<Operation>>> {
-        let mut operations = Vec::new();
-        for clause in clauses {
-            let (operation, name) = match &clause.head {
-                ClauseHead::Return(_) => (None, "return"),
-                ClauseHead::Operation(path) => {
-                    (Some(self.scope.visible.operation(path)?), path.name.as_str())
-                }
+    /// In the order of each group's first clause.
+    fn group_clauses<'a>(&self, clauses: &'a [ast::Clause]) -> Fallible<Vec<Group<'a>>> {
+        let mut groups: Vec<Group> = Vec::new();
+        for ast::Clause { head, case } in clauses {
+            let operation = match head {
+                ClauseHead::Operation(path) => Some(self.scope.visible.operation(path)?),
+                ClauseHead::Return(_) | ClauseHead::Exception(_) => None,
             };
-            if let Some(earlier) = operations.iter().position(|&known| known == operation) {
-                let message = format!("this handler has two clauses for `{name}`");
-                return Err(Diagnostic::new(Code::DuplicateClause, message)
-                    .label(head_span(clause), "the second")
-                    .label(head_span(&clauses[earlier]), "the first")
-                    .note("to tell arguments apart, use a `match` inside one clause")
-                    .into());
+            let is_same = |group: &&mut Group| {
+                group.operation == operation && discriminant(group.head) == discriminant(head)
+            };
+            match groups.iter_mut().find(is_same) {
+                Some(group) => group.cases.push(case),
+                None => groups.push(Group { head, operation, cases: vec![case] }),
             }
-            operations.push(operation);
         }
-        Ok(operations)
+        Ok(groups)
     }
 
-    fn bind_parameter(
+    /// The parameter and the body of one clause that does what all those of `row` do, and the
+    /// variable that the body matches on, if it has to. `name` is what they are for.
+    fn check_clause_cases(
         &mut self,
-        ast: &ast::Pattern,
-        ty: Type,
-    ) -> Fallible<(Pattern, Vec<Variable>)> {
-        let (pattern, bound) = self.check_irrefutable(ast, ty)?;
-        self.bring_into_scope(&bound.variables);
-        Ok((pattern, bound.variables))
+        row: Row,
+        name: &str,
+        mut check_branch: impl FnMut(&mut Self, &ast::Case, &Bound) -> Fallible<(Option<Expr>, Expr)>,
+    ) -> Fallible<(Pattern, Expr, Option<Variable>)> {
+        if let [only @ ast::Case { guard: None, .. }] = row.cases {
+            let start = self.scope.mark();
+            let (pattern, bound) = self.check_irrefutable(&only.pattern, row.subject)?;
+            self.bring_into_scope(&bound.variables);
+            let (_, body) = check_branch(self, only, &bound)?;
+            self.scope.unwind(start);
+            return Ok((pattern, body, None));
+        }
+        let (written, subject, faults) = (row.cases, row.subject, self.faults.all);
+        let cases = self.check_cases(row, check_branch)?;
+        let takes_all = |case: &Case| {
+            let (missing, work) = missing_values([&case.pattern], &self.declarations, 1);
+            self.store.budget.spend(work);
+            case.guard.is_none() && missing.is_ok_and(|missing| missing.is_empty())
+        };
+        if self.faults.all == faults
+            && let Some(first) = cases[..cases.len() - 1].iter().position(takes_all)
+        {
+            let message = format!("this handler has two clauses for `{name}`");
+            return Err(Diagnostic::new(Code::DuplicateClause, message)
+                .label(written[first + 1].pattern.span, "the second")
+                .label(written[first].pattern.span, "the first, which takes every value")
+                .into());
+        }
+        let (parameter, body) = self.matching_on_parameter(subject, cases, written[0].pattern.span);
+        Ok((Pattern::Variable(parameter), body, Some(parameter)))
     }
 
-    /// THS_Op: checks the clause with the operation's variables rigid. `effect` is that of the
-    /// handler, and `ambient` that of the clause's body.
+    /// A new variable of type `ty`, and the match of it against `cases`.
+    pub(super) fn matching_on_parameter(
+        &mut self,
+        ty: Type,
+        cases: Vec<Case>,
+        span: Span,
+    ) -> (Variable, Expr) {
+        let variable = self.declare("argument".into(), ty);
+        self.variables[variable].provenance = Provenance::FunctionParameter;
+        (variable, Expr::Match(Box::new(self.use_variable(variable, span).0), cases))
+    }
+
+    /// THS_Op: checks the clauses for one operation with its variables rigid. `effect` is that of
+    /// the handler, which stands at `whole`.
     fn check_clause(
         &mut self,
         Demand { operation, arguments, span, .. }: Demand,
-        clause: &ast::Clause,
+        cases: &[&ast::Case],
         result: Type,
         effect: Type,
-        ambient: Type,
+        whole: Span,
     ) -> Fallible<Clause> {
         let (first_error, since) = (self.errors.len(), self.usage.now());
         let outside = self.enter_rigid_scope();
@@ -189,63 +252,100 @@ impl Inference {
         let (instance, first_extension) =
             ([&generics[..], &arguments].concat(), self.store.extensions.len());
         let ty = self.expand(|all| &all.operations[operation].parameter, &instance, span)?;
-        let (parameter, variables) = self.bind_parameter(&clause.pattern, ty)?;
-        let parameters =
-            variables.into_iter().map(|original| ParameterCopy { original, copy: original });
         let flag = self.resumption_flag(operation);
-        self.clauses.push(EnclosingClause {
-            first_error,
-            flag,
-            operation,
-            generics: generics.clone(),
-            arguments: arguments.clone(),
-            extensions: first_extension..self.store.extensions.len(),
-            parameters: parameters.collect(),
-            result,
-            effect,
-        });
-        let outer = std::mem::replace(&mut self.ambient, ambient);
-        let body = self.check_because(&clause.body, result, Cause::Clause)?;
-        self.ambient = outer;
-        self.clauses.pop();
+        let mut extensions = None;
+        let name = self.declarations.operations[operation].name.clone();
+        let row = Row { cases, subject: ty, must_cover: Some(span), span: whole };
+        let (parameter, body, subject) =
+            self.check_clause_cases(row, &name, |this, case, bound| {
+                // Every pattern is checked before the first body.
+                let extensions =
+                    extensions.get_or_insert(first_extension..this.store.extensions.len());
+                let variables = bound.variables.iter();
+                let mut clause = EnclosingClause {
+                    first_error,
+                    flag,
+                    operation,
+                    generics: generics.clone(),
+                    arguments: arguments.clone(),
+                    extensions: extensions.clone(),
+                    parameters: variables
+                        .map(|&it| ParameterCopy { original: it, copy: it })
+                        .collect(),
+                    result,
+                    effect,
+                    is_in_guard: true,
+                };
+                this.clauses.push(clause);
+                let guard = this.check_guard(case)?;
+                clause = this.clauses.pop().expect("the guard leaves the clauses as they were");
+                this.clauses.push(EnclosingClause { is_in_guard: false, ..clause });
+                let body = this.check_because(&case.body, result, Cause::Clause)?;
+                this.clauses.pop();
+                Ok((guard, body))
+            })?;
         self.leave_rigid_scope(outside);
         let body = self.with_flag(flag, body);
         self.describe_clause(first_error, span, (operation, &generics), since);
-        Ok(Clause { operation, generics, arguments: arguments.into_vec(), parameter, body })
+        Ok(Clause {
+            operation,
+            generics,
+            arguments: arguments.into_vec(),
+            parameter,
+            body,
+            subject,
+        })
     }
 
     /// TS_Resume: checks `argument` at type variables that no other `resume` shares, unless the
-    /// operation has a mark.
+    /// operation has a mark or the argument is an exception that it `raises`.
     pub(super) fn check_resume(
         &mut self,
         argument: &ast::Expr,
+        raises: bool,
         expected: Type,
         span: Span,
     ) -> Fallible<Expr> {
-        let mut clause = self.clauses.last().cloned().ok_or_else(|| {
-            Diagnostic::new(Code::ResumeOutsideClause, "`resume` outside an operation's clause")
-                .label(span, "there is no operation to resume here")
-        })?;
+        let mut clause = self.clause_to_resume(span)?.clone();
         let EnclosingClause { operation, result, effect, flag, .. } = clause;
         let outside = self.enter_rigid_scope();
         let (mut generics, mut copies) = (Vec::new(), Vec::new());
-        let renames =
-            self.rules.renaming && self.declarations.operations[operation].mark == Mark::Plain;
+        let renames = self.rules.renaming
+            && !raises
+            && self.declarations.operations[operation].mark == Mark::Plain;
         if renames {
             generics = self.rigid_variables(operation, Some(&clause.generics), span);
             copies = self.copy_parameters(&mut clause, &generics, span);
         }
         let instance =
             [if renames { &generics } else { &clause.generics }, &clause.arguments[..]].concat();
-        let ty = self.expand(|all| &all.operations[operation].result, &instance, span)?;
+        let ty = match raises {
+            true => self.store.named(TypeName::EXN, &[]),
+            false => self.expand(|all| &all.operations[operation].result, &instance, span)?,
+        };
         self.clauses.push(clause);
-        let argument = self.check_because(argument, ty, Cause::Resumed)?;
+        let argument = match raises {
+            true => self.check(argument, ty)?,
+            false => self.check_because(argument, ty, Cause::Resumed)?,
+        };
         let argument = self.testing_flag(flag, argument, ty, span);
         self.clauses.pop();
         self.leave_rigid_scope(outside);
         self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
         self.expect(span, result, expected)?;
-        Ok(Expr::Resume(Box::new(Resume { generics, copies, argument })))
+        Ok(Expr::Resume(Box::new(Resume { generics, copies, argument, raises })))
+    }
+
+    /// The clause that a `resume` at `span` belongs to.
+    pub(super) fn clause_to_resume(&self, span: Span) -> Fallible<&EnclosingClause> {
+        let (message, label) = match self.clauses.last() {
+            Some(clause) if !clause.is_in_guard => return Ok(clause),
+            Some(_) => ("`resume` in the guard of a clause", "the clause is not chosen yet"),
+            None => {
+                ("`resume` outside an operation's clause", "there is no operation to resume here")
+            }
+        };
+        Err(Diagnostic::new(Code::ResumeOutsideClause, message).label(span, label).into())
     }
 
     /// Retypes at `generics` each variable of the clause's parameter that is not shadowed.
@@ -329,12 +429,5 @@ impl Inference {
         self.scope.unwind(outside.scope);
         self.annotation_level = outside.annotation_level;
         self.annotation_variables.truncate(outside.annotation_variables);
-    }
-}
-
-fn head_span(clause: &ast::Clause) -> Span {
-    match &clause.head {
-        ClauseHead::Return(span) => *span,
-        ClauseHead::Operation(path) => path.span,
     }
 }

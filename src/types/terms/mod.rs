@@ -1,7 +1,10 @@
 //! The typing rules of expressions and patterns. Each rule also builds its part of core.
 
 pub mod bindings;
+mod cases;
+mod cleanup;
 pub mod data;
+mod exceptions;
 pub mod expressions;
 pub mod formats;
 mod forwarding;

@@ -16,13 +16,26 @@ const CONTENTS: Field = Field { record: TypeName::REF, index: 0 };
 impl Inference {
     /// The variable for `resumed`, if a clause for `operation` needs one.
     pub(super) fn resumption_flag(&mut self, operation: Operation) -> Option<Variable> {
-        self.declarations.once.contains(operation).then(|| {
-            let ty = self.store.named(TypeName::REF, &[self.base_types[TypeName::BOOL]]);
-            self.declare("resumed".into(), ty)
-        })
+        self.declarations.once.contains(operation).then(|| self.new_flag("resumed"))
     }
 
-    pub(super) fn with_flag(&self, flag: Option<Variable>, body: Expr) -> Expr {
+    /// A variable for a `bool ref`, which `with_flag` binds to `ref false`.
+    pub fn new_flag(&mut self, name: &str) -> Variable {
+        let ty = self.store.named(TypeName::REF, &[self.base_types[TypeName::BOOL]]);
+        self.declare(name.into(), ty)
+    }
+
+    pub fn read_flag(&self, flag: Variable) -> Expr {
+        let (operands, ty) = (vec![name(flag)], self.base_types[TypeName::BOOL]);
+        Expr::Data { form: DataForm::Field(CONTENTS), operands, ty }
+    }
+
+    pub fn write_flag(&self, flag: Variable, value: Expr) -> Expr {
+        let (operands, ty) = (vec![name(flag), value], self.base_types[TypeName::UNIT]);
+        Expr::Data { form: DataForm::SetField(CONTENTS), operands, ty }
+    }
+
+    pub fn with_flag(&self, flag: Option<Variable>, body: Expr) -> Expr {
         let Some(flag) = flag else { return body };
         let (form, ty) = (DataForm::Record(vec![CONTENTS]), self.schemes[flag].ty);
         let operands = vec![Expr::Literal(Literal::Bool(false))];
@@ -38,12 +51,8 @@ impl Inference {
         span: Span,
     ) -> Expr {
         let Some(flag) = flag else { return argument };
-        let [bool, unit] = [TypeName::BOOL, TypeName::UNIT].map(|name| self.base_types[name]);
-        let name = |variable| Expr::Variable { variable, instance: Vec::new(), span };
-        let read =
-            Expr::Data { form: DataForm::Field(CONTENTS), operands: vec![name(flag)], ty: bool };
-        let operands = vec![name(flag), Expr::Literal(Literal::Bool(true))];
-        let write = Expr::Data { form: DataForm::SetField(CONTENTS), operands, ty: unit };
+        let (read, unit) = (self.read_flag(flag), self.base_types[TypeName::UNIT]);
+        let write = self.write_flag(flag, Expr::Literal(Literal::Bool(true)));
         let failure = Expr::AssertionFailure(Assertion::resumed_once(span), unit);
         let test = Expr::If(Box::new(read), Box::new(failure), Box::new(write));
         let reply = self.declare("reply".into(), ty);
@@ -54,4 +63,9 @@ impl Inference {
         let (pattern, ty) = (Pattern::Variable(variable), self.schemes[variable].ty);
         Expr::Let(Box::new(Binding { pattern, generics: Vec::new(), ty, value }), Box::new(body))
     }
+}
+
+/// A use of a variable that elaboration has made, and that is not polymorphic.
+pub fn name(variable: Variable) -> Expr {
+    Expr::Variable { variable, instance: Vec::new(), span: Span::default() }
 }

@@ -1,0 +1,87 @@
+//! Writes into core the points at which a clause abandons its computation, so that every way of
+//! running takes the same ones.
+//!
+//! Abandoning only runs clean-ups. So the clauses of an operation are left as they are unless, somewhere
+//! in the program, it can be performed under a clean-up.
+
+mod clause;
+mod flag;
+
+use super::Inference;
+use super::to_core::effects_over_all_instances;
+use crate::core::{Effect, Expr, Operation, OperationSet, Table, Type};
+
+/// Code of the stdlib that has to be told when it is unwound.
+pub struct Cleanup {
+    /// The effect of that code.
+    pub effect: Type,
+    /// Given if it then only abandons, in its turn, a computation that waits at this operation.
+    pub abandons: Option<Operation>,
+}
+
+impl Inference {
+    /// The effects `from_ocaml` are as for `core_types`.
+    pub(super) fn mark_points_of_abandonment(&mut self, from_ocaml: &[Type]) {
+        if !self.cleanups.is_empty() {
+            let effects =
+                effects_over_all_instances(&self.store, from_ocaml, &self.declarations.once);
+            let operations = self.operations_under_cleanups(&effects);
+            return self.mark_with(&operations, &effects);
+        }
+        // Nothing has to be told, so the stdlib's own `Abandon`s go.
+        for root in self.items.iter_mut().flat_map(|(_, item)| item.roots_mut()) {
+            walk_clauses(root, &mut |clause| clause::remove_abandonment(&mut clause.body));
+        }
+    }
+
+    /// As `mark_points_of_abandonment`, as if just `operations` could be performed under a clean-up.
+    pub(super) fn mark_abandonment_of(&mut self, operations: &OperationSet) {
+        let effects = effects_over_all_instances(&self.store, &[], &self.declarations.once);
+        self.mark_with(operations, &effects);
+    }
+
+    fn mark_with(&mut self, operations: &OperationSet, effects: &Table<Type, Effect>) {
+        let mut items = std::mem::take(&mut self.items);
+        for root in items.iter_mut().flat_map(|(_, item)| item.roots_mut()) {
+            walk_clauses(root, &mut |clause| match operations.contains(clause.operation) {
+                true => clause::mark(self, effects, clause),
+                false => clause::remove_abandonment(&mut clause.body),
+            });
+        }
+        self.items = items;
+    }
+
+    /// A clause that holds a clean-up is like one itself: it must be told if it is abandoned.
+    fn operations_under_cleanups(&mut self, effects: &Table<Type, Effect>) -> OperationSet {
+        let mut holders: Vec<_> = self.cleanups.iter().map(|it| (it.abandons, it.effect)).collect();
+        for root in self.items.iter_mut().flat_map(|(_, item)| item.roots_mut()) {
+            collect_holders(root, &mut holders);
+        }
+        let (mut operations, mut has_grown) = (OperationSet::default(), true);
+        while std::mem::take(&mut has_grown) {
+            for &(held, effect) in &holders {
+                if held.is_none_or(|held| operations.contains(held)) {
+                    has_grown |= operations.insert_all(&effects[effect].reach);
+                }
+            }
+        }
+        operations
+    }
+}
+
+/// Adds the operation and the effect of each clause that can resume.
+fn collect_holders(expr: &Expr, holders: &mut Vec<(Option<Operation>, Type)>) {
+    if let Expr::Handle(_, handler) = expr {
+        let resuming = handler.clauses.iter().filter(|it| clause::resumes(&it.body));
+        holders.extend(resuming.map(|clause| (Some(clause.operation), handler.effect)));
+    }
+    expr.for_each_part(|part| collect_holders(part, holders));
+}
+
+/// Visits every operation clause, innermost first.
+fn walk_clauses(expr: &mut Expr, visit: &mut impl FnMut(&mut crate::core::Clause)) {
+    expr.for_each_part_mut(|part| walk_clauses(part, visit));
+    if let Expr::Handle(_, handler) = expr {
+        handler.clauses.iter_mut().for_each(visit);
+    }
+}

@@ -1,0 +1,138 @@
+//! `try`, and the declarations of exceptions. Exceptions are not in types, so `raise` needs no rule.
+
+use super::cases::Row;
+use crate::core::{
+    Case, Constructor, ConstructorInfo, ExceptionInfo, Expr, Handler, Kind, OperationSet, Pattern,
+    Template, Type, TypeName,
+};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::source::{Origin, Span, qualify};
+use crate::syntax::ast::{self, ClauseHead, ConstructorDeclaration, Identifier, Path};
+use crate::types::structure::scope::Entry;
+use crate::types::{Fallible, Inference};
+
+impl Inference {
+    /// A handler with no clause for an operation.
+    pub(super) fn check_try(
+        &mut self,
+        body: &ast::Expr,
+        clauses: &[ast::Clause],
+        ty: Type,
+        span: Span,
+    ) -> Fallible<Expr> {
+        let cases_of = |is_for_value| {
+            let is_wanted =
+                |it: &&ast::Clause| matches!(it.head, ClauseHead::Return(_)) == is_for_value;
+            Vec::from_iter(clauses.iter().filter(is_wanted).map(|clause| &clause.case))
+        };
+        let (values, exceptions) = (cases_of(true), cases_of(false));
+        let effect = self.store.effect_variable(self.level);
+        self.store.include(effect, &OperationSet::default(), self.ambient, None);
+        let outer = std::mem::replace(&mut self.ambient, effect);
+        let mut handler = Handler { is_try: true, ..Handler::empty(ty, effect) };
+        let (mut shared, mut first) = (ty, None);
+        let term = if values.is_empty() {
+            self.check_sibling(body, &mut shared, &mut first, "branch")?
+        } else {
+            let (term, subject) = self.infer(body)?;
+            let must_cover = Some(Span { end: body.span.end, ..span });
+            let row = Row { cases: &values, subject, must_cover, span };
+            let mut cases = self.check_plain_cases(row, &mut shared, &mut first)?;
+            handler.return_clause = Some(match &cases[..] {
+                [Case { guard: None, .. }] => cases.pop().map(|it| (it.pattern, it.body)).unwrap(),
+                _ => {
+                    let (parameter, body) = self.matching_on_parameter(subject, cases, span);
+                    (Pattern::Variable(parameter), body)
+                }
+            });
+            term
+        };
+        handler.exception_cases =
+            self.check_exception_cases(&exceptions, &mut shared, &mut first, span)?;
+        self.ambient = outer;
+        Ok(Expr::Handle(Box::new(term), Box::new(handler)))
+    }
+
+    pub(super) fn check_exception_cases(
+        &mut self,
+        cases: &[&ast::Case],
+        shared: &mut Type,
+        first: &mut Option<Span>,
+        span: Span,
+    ) -> Fallible<Vec<Case>> {
+        let subject = self.store.named(TypeName::EXN, &[]);
+        self.check_plain_cases(Row { cases, subject, must_cover: None, span }, shared, first)
+    }
+
+    /// An `exception` item. In the stdlib it may only name one that is built in.
+    pub fn declare_exception(&mut self, declaration: &ConstructorDeclaration) -> Fallible<()> {
+        let (name, home) = (&declaration.name.name, self.structure.home.clone());
+        let built_in = self.declarations.built_in_exception(&home, name);
+        let constructor = match built_in.filter(|_| self.structure.origin == Origin::Stdlib) {
+            Some(built_in) => built_in,
+            None => {
+                let mut reader = self.reader(Vec::new());
+                let argument = declaration.argument.as_ref().map(|it| reader.read(it, Kind::Type));
+                let argument = argument.transpose()?;
+                let file = self.structure.is_in_entry.then(|| self.entry_module.clone()).flatten();
+                let printed_name = qualify(&file, &qualify(&home, name));
+                let info =
+                    ExceptionInfo { home, printed_name, is_local: false, outer_types: vec![] };
+                self.add_exception(declaration, argument, info)
+            }
+        };
+        self.scope.define(name.clone(), Entry::Constructor(constructor));
+        Ok(())
+    }
+
+    /// `exception name = other`
+    pub fn rename_exception(&mut self, name: &Identifier, other: &Path) -> Fallible<()> {
+        let candidates = self.scope.visible.constructors(other)?.iter().copied();
+        let constructor = { candidates }.rfind(|it| self.declarations.exceptions.contains_key(it));
+        let constructor = constructor.ok_or_else(|| {
+            Diagnostic::new(Code::TypeMismatch, format!("`{}` is not an exception", other.name))
+                .label(other.span, "this is a constructor of another type")
+        })?;
+        self.scope.define(name.name.clone(), Entry::Constructor(constructor));
+        Ok(())
+    }
+
+    /// `let exception E of t in body`. A value can leave in `E` and come back at another instance
+    /// of an enclosing `let`, as through a cell, so the variables of `t` are weak.
+    pub(super) fn check_local_exception(
+        &mut self,
+        declaration: &ConstructorDeclaration,
+        body: &ast::Expr,
+        expected: Type,
+    ) -> Fallible<Expr> {
+        let argument = declaration.argument.as_ref().map(|ty| self.read_annotation(ty));
+        let (argument, outer_types) = argument.transpose()?.unzip();
+        let outer_types: Vec<Type> = outer_types.unwrap_or_default();
+        for (index, &outer) in outer_types.iter().enumerate() {
+            if argument.as_ref().is_some_and(|it: &Template| it.mentions(index)) {
+                self.weaken(outer, declaration.name.span)?;
+            }
+        }
+        let printed_name = declaration.name.name.clone();
+        let info = ExceptionInfo { home: None, printed_name, is_local: true, outer_types };
+        let constructor = self.add_exception(declaration, argument, info);
+        let outside = self.scope.mark();
+        self.scope.add(declaration.name.name.clone(), Entry::Constructor(constructor));
+        let body = self.check(body, expected)?;
+        self.scope.unwind(outside);
+        Ok(Expr::LetException(constructor, Box::new(body)))
+    }
+
+    fn add_exception(
+        &mut self,
+        declaration: &ConstructorDeclaration,
+        argument: Option<Template>,
+        info: ExceptionInfo,
+    ) -> Constructor {
+        let (name, boxes_tuple) = (declaration.name.name.clone(), declaration.is_parenthesised);
+        let described = ConstructorInfo { name, owner: TypeName::EXN, argument, boxes_tuple };
+        let constructor = self.declarations.constructors.push(described);
+        self.declarations.exceptions.insert(constructor, info);
+        constructor
+    }
+}
