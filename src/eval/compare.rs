@@ -1,7 +1,10 @@
 //! OCaml's polymorphic comparison and physical equality.
 
+use super::exception::Exception;
+use super::layout::Layout;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
+use crate::core::TypeName;
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -28,6 +31,10 @@ pub fn is_same(left: &Value, right: &Value) -> bool {
         (Char(left), Char(right)) => left == right,
         (String(left), String(right)) => Rc::ptr_eq(left, right),
         (Constant(left), Constant(right)) => left == right,
+        // A local exception is its stamp together with the exception inside.
+        (Record(TypeName::EXN, left), Record(TypeName::EXN, right)) => {
+            (0..2).all(|index| is_same(&left.get(index), &right.get(index)))
+        }
         // OCaml never allocates an empty array.
         (Array(left), Array(right)) if left.len() == 0 => right.len() == 0,
         (Variant(_, left), Variant(_, right))
@@ -47,9 +54,14 @@ pub fn is_same(left: &Value, right: &Value) -> bool {
 type Pending = SmallVec<[(Block, Block, usize); 4]>;
 
 /// `None` where a NaN leaves the values unordered.
-pub fn compare(left: &Value, right: &Value, order: Order) -> Outcome<Option<Ordering>> {
+pub fn compare(
+    left: &Value,
+    right: &Value,
+    order: Order,
+    layout: &Layout,
+) -> Outcome<Option<Ordering>> {
     let mut pending = Pending::new();
-    let mut ordering = compare_heads(left, right, order, &mut pending)?;
+    let mut ordering = compare_heads(left, right, order, layout, &mut pending)?;
     while ordering == Some(Ordering::Equal)
         && let Some((left, right, index)) = pending.pop()
     {
@@ -60,7 +72,7 @@ pub fn compare(left: &Value, right: &Value, order: Order) -> Outcome<Option<Orde
         if pending.len() >= MOST_PENDING {
             return Err(Stop::out_of_memory());
         }
-        ordering = compare_heads(&fields.0, &fields.1, order, &mut pending)?;
+        ordering = compare_heads(&fields.0, &fields.1, order, layout, &mut pending)?;
     }
     Ok(ordering)
 }
@@ -70,6 +82,7 @@ fn compare_heads(
     left: &Value,
     right: &Value,
     order: Order,
+    layout: &Layout,
     pending: &mut Pending,
 ) -> Outcome<Option<Ordering>> {
     use Value::*;
@@ -86,6 +99,9 @@ fn compare_heads(
             None if order == Order::Total => right.is_nan().cmp(&left.is_nan()),
             ordering => return Ok(ordering),
         },
+        _ if layout.is_exception(left) && layout.is_exception(right) => {
+            compare_exceptions([left, right].map(Exception::of), layout, pending)
+        }
         // The constructors of a type are numbered in the order of their declaration.
         (Constant(left), Constant(right)) => left.cmp(right),
         (Variant(left, _), Variant(right, _)) if left != right => left.cmp(right),
@@ -100,7 +116,23 @@ fn compare_heads(
             }
             left.len().cmp(&right.len())
         }
-        (Closure(..) | Partial(_), _) => return Err(Stop::failure("compare: functional value")),
+        (Closure(..) | Partial(_), _) => {
+            return Err(Stop::invalid_argument("compare: functional value"));
+        }
         _ => return Err(Box::new(Stop::Stuck)),
     }))
+}
+
+/// In OCaml those with arguments come first, the shortest of them foremost.
+fn compare_exceptions(both: [Exception; 2], layout: &Layout, pending: &mut Pending) -> Ordering {
+    let [left, right] = both.each_ref().map(|exception| {
+        let count = exception.arguments(layout).len();
+        (count == 0, count, exception.identity())
+    });
+    if let [Value::Variant(_, first), Value::Variant(_, second)] = both.map(|it| it.plain)
+        && left == right
+    {
+        pending.push((first, second, 0));
+    }
+    left.cmp(&right)
 }

@@ -1,7 +1,7 @@
 //! Buffers, queues and hash tables. Each is a record, so comparing and freeing need no new case.
 
 use super::compare::{Order, compare};
-use super::hash::Layout;
+use super::layout::Layout;
 use super::memory::{self, LONGEST_ARRAY, LONGEST_STRING};
 use super::stop::Outcome;
 use super::value::{Block, Value, ill_typed};
@@ -135,14 +135,14 @@ impl HashTable<'_> {
         (buckets, index)
     }
 
-    fn holds(cell: &Block, key: &Value) -> Outcome<bool> {
-        Ok(compare(&cell.get(Self::KEY), key, Order::Total)? == Some(Ordering::Equal))
+    fn holds(&self, cell: &Block, key: &Value) -> Outcome<bool> {
+        Ok(compare(&cell.get(Self::KEY), key, Order::Total, self.layout)? == Some(Ordering::Equal))
     }
 
     fn cell_of(&self, key: &Value) -> Outcome<Option<Block>> {
         let (buckets, index) = self.place(key);
         for cell in cells(buckets.get(index)) {
-            if Self::holds(&cell, key)? {
+            if self.holds(&cell, key)? {
                 return Ok(Some(cell));
             }
         }
@@ -157,7 +157,7 @@ impl HashTable<'_> {
         let (buckets, index) = self.place(key);
         let mut found = Vec::new();
         for cell in cells(buckets.get(index)) {
-            found.extend(Self::holds(&cell, key)?.then(|| cell.get(Self::VALUE)));
+            found.extend(self.holds(&cell, key)?.then(|| cell.get(Self::VALUE)));
         }
         Ok(found)
     }
@@ -196,7 +196,7 @@ impl HashTable<'_> {
     pub fn remove(&self, key: &Value) -> Outcome<()> {
         let (mut holder, mut index) = self.place(key);
         for cell in cells(holder.get(index)) {
-            if Self::holds(&cell, key)? {
+            if self.holds(&cell, key)? {
                 holder.set(index, cell.get(Self::REST));
                 add_to_length(self.block, -1);
                 break;

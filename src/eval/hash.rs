@@ -2,60 +2,16 @@
 //!
 //! The order in which a table is visited follows from the hash, so it has to be the native one.
 
-use super::matching::is_flat;
+use super::exception::Exception;
+use super::layout::{ConstructorLayout, Layout};
 use super::value::Value;
-use crate::core::{
-    Constructor, Declarations, Definition, Item, Primitive, Program, Table, Template, TypeName,
-};
 use smallvec::SmallVec;
 
 /// How many numbers and strings count, and how many parts are looked at to find them.
 const MOST_LEAVES: usize = 10;
 const MOST_PARTS: usize = 100;
 
-struct ConstructorLayout {
-    /// Its place among its type's constructors with an argument, or among those without.
-    tag: u32,
-    /// The interpreter holds the parts of its tuple, where native code holds the tuple.
-    holds_tuple: bool,
-}
-
-/// What the hash needs to know of the program's types. Empty if the program cannot hash.
-#[derive(Default)]
-pub struct Layout {
-    constructors: Table<Constructor, ConstructorLayout>,
-    /// OCaml stores a record of nothing but floats as an array of them.
-    is_float_record: Table<TypeName, bool>,
-}
-
 impl Layout {
-    pub fn of(program: &Program) -> Layout {
-        let hashes =
-            |item: &Item| matches!(item, Item::Primitive { primitive: Primitive::Hash, .. });
-        if !program.items.iter().any(|(_, item)| hashes(item)) {
-            return Layout::default();
-        }
-        Layout::of_declarations(&program.declarations)
-    }
-
-    pub fn of_declarations(declarations: &Declarations) -> Layout {
-        let constructors = declarations.constructors.iter().map(|(constructor, info)| {
-            let is_earlier_peer = |&&other: &&Constructor| {
-                let argument = &declarations.constructors[other].argument;
-                other < constructor && argument.is_some() == info.argument.is_some()
-            };
-            let peers = declarations.constructors_of(info.owner).iter().filter(is_earlier_peer);
-            let holds_tuple = is_flat(constructor, declarations) && info.boxes_tuple;
-            ConstructorLayout { tag: peers.count() as u32, holds_tuple }
-        });
-        let is_float_record = declarations.types.indices().map(|name| {
-            let fields = declarations.fields(name);
-            let group = declarations.types[name].group;
-            !fields.is_empty() && fields.iter().all(|it| is_float(&it.ty, &[], group, declarations))
-        });
-        Layout { constructors: constructors.collect(), is_float_record: is_float_record.collect() }
-    }
-
     pub fn hash(&self, value: &Value) -> i64 {
         let mut state = Murmur::default();
         let mut parts: SmallVec<[Value; 8]> = SmallVec::from_iter([value.clone()]);
@@ -70,6 +26,19 @@ impl Layout {
                 parts.extend(fields.iter().take(room).cloned());
             };
             match &part {
+                _ if self.is_exception(&part) => {
+                    let exception = Exception::of(&part);
+                    let mut fields = exception.arguments(self);
+                    if fields.is_empty() {
+                        state.untagged(exception.identity());
+                    } else {
+                        // The first field is the constructor, which is hashed as a constant is.
+                        let constant = Value::Constant(exception.constructor);
+                        let stamp = exception.stamp.into_iter();
+                        fields.insert(0, stamp.fold(constant, Value::stamped));
+                        enter(&mut state, 0, &fields);
+                    }
+                }
                 Value::Unit => state.int(0),
                 Value::Bool(truth) => state.int((*truth).into()),
                 Value::Int(number) => state.int(*number),
@@ -80,7 +49,7 @@ impl Layout {
                     state.int(self.constructors[*constructor].tag.into());
                 }
                 Value::Variant(constructor, block) => match self.constructors[*constructor] {
-                    ConstructorLayout { tag, holds_tuple: true } => {
+                    ConstructorLayout { tag, holds_tuple: true, .. } => {
                         enter(&mut state, tag, &[Value::Tuple(block.clone())]);
                     }
                     ConstructorLayout { tag, .. } => enter(&mut state, tag, &block.fields()),
@@ -102,28 +71,6 @@ impl Layout {
     }
 }
 
-/// `parameters` says which of the template's parameters stand for `float`. OCaml cannot yet see
-/// through an alias of the `group` that it is declaring.
-fn is_float(
-    template: &Template,
-    parameters: &[bool],
-    group: TypeName,
-    declarations: &Declarations,
-) -> bool {
-    match template {
-        Template::Parameter(index) => parameters.get(*index) == Some(&true),
-        Template::Named(name, arguments) => match &declarations.types[*name].definition {
-            Definition::Alias(meaning) if *name < group => {
-                let arguments =
-                    arguments.iter().map(|it| is_float(it, parameters, group, declarations));
-                is_float(meaning, &arguments.collect::<Vec<_>>(), group, declarations)
-            }
-            _ => *name == TypeName::FLOAT,
-        },
-        _ => false,
-    }
-}
-
 #[derive(Default)]
 struct Murmur {
     hash: u32,
@@ -137,8 +84,11 @@ impl Murmur {
     }
 
     fn int(&mut self, number: i64) {
-        let tagged = number << 1 | 1;
-        self.word((tagged >> 32 ^ tagged >> 63 ^ tagged) as u32);
+        self.untagged(number << 1 | 1);
+    }
+
+    fn untagged(&mut self, number: i64) {
+        self.word((number >> 32 ^ number >> 63 ^ number) as u32);
         self.leaves += 1;
     }
 

@@ -64,11 +64,11 @@ pub fn join<T: Clone>(
 /// The length of a new array, or OCaml's failure if no array can have it.
 pub fn array_length(length: i64) -> Outcome<usize> {
     let is_valid = (0..=LONGEST_ARRAY).contains(&length);
-    if is_valid { Ok(length as usize) } else { Err(Stop::failure("Array.make")) }
+    if is_valid { Ok(length as usize) } else { Err(Stop::invalid_argument("Array.make")) }
 }
 
 /// The same for a string.
 pub fn string_length(length: i64) -> Outcome<usize> {
     let is_valid = (0..=LONGEST_STRING).contains(&length);
-    if is_valid { Ok(length as usize) } else { Err(Stop::failure("Bytes.create")) }
+    if is_valid { Ok(length as usize) } else { Err(Stop::invalid_argument("Bytes.create")) }
 }

@@ -10,8 +10,8 @@ use super::stop::{Outcome, Stop};
 use super::system::{self, with_path};
 use super::value::{Block, Fields, Value};
 use super::world::World;
-use super::{format, text};
-use crate::core::{Primitive, TypeName};
+use super::{exception, format, text};
+use crate::core::{Constructor, Primitive, TypeName};
 use std::cmp::Ordering;
 use std::fs;
 use std::io::Write;
@@ -48,18 +48,20 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     let channel = || Channel::of(&operands[0]);
     let buffer = || Buffer(block(0));
     let queue = |index: usize| Queue(block(index));
-    let World { arguments, channels, random, layout } = world;
+    let World { arguments, channels, random, layout, .. } = world;
     let table = || HashTable { block: block(0), layout };
-    let empty_queue = || Stop::failure("Stdlib.Queue.Empty");
+    let empty_queue = || Stop::constant(Constructor::QUEUE_EMPTY);
     let unit = |(): ()| Unit;
-    let ordering = |order| compare(&operands[0], &operands[1], order);
+    let ordering = |order| compare(&operands[0], &operands[1], order, layout);
     let holds =
         |test: fn(Ordering) -> bool| ordering(Order::Partial).map(|found| found.is_some_and(test));
     Ok(match primitive {
         Add => Int(wrap(int(0) + int(1))),
         Subtract => Int(wrap(int(0) - int(1))),
         Multiply => Int(wrap(int(0).wrapping_mul(int(1)))),
-        Divide | Modulo if int(1) == 0 => return Err(Stop::failure("division by zero")),
+        Divide | Modulo if int(1) == 0 => {
+            return Err(Stop::constant(Constructor::DIVISION_BY_ZERO));
+        }
         Divide => Int(wrap(int(0) / int(1))),
         Modulo => Int(int(0) % int(1)),
         Negate => Int(wrap(-int(0))),
@@ -145,7 +147,7 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         FloatOfStringOpt => Value::option(number::float_of_string(bytes(0)).map(Float)),
         CharCode => Int(operands[0].char().into()),
         CharChr | CharOfInt => {
-            Char(u8::try_from(int(0)).map_err(|_| Stop::failure(primitive.name()))?)
+            Char(u8::try_from(int(0)).map_err(|_| Stop::invalid_argument(primitive.name()))?)
         }
         CharEscaped => text::escaped_char(operands[0].char()).into(),
 
@@ -235,7 +237,9 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         HashtblAdd => unit(table().add(&operands[1], &operands[2])?),
         HashtblReplace => unit(table().replace(&operands[1], &operands[2])?),
         HashtblRemove => unit(table().remove(&operands[1])?),
-        HashtblFind => table().find(&operands[1])?.ok_or_else(|| Stop::failure("Not_found"))?,
+        HashtblFind => {
+            table().find(&operands[1])?.ok_or_else(|| Stop::constant(Constructor::NOT_FOUND))?
+        }
         HashtblFindOpt => Value::option(table().find(&operands[1])?),
         HashtblFindAll => Value::list(table().find_all(&operands[1])?.into_iter()),
         HashtblMem => Bool(table().find(&operands[1])?.is_some()),
@@ -252,7 +256,7 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         RandomBits => Int(random.bits()),
         RandomInt if (1..=LARGEST_30_BITS).contains(&int(0)) => Int(random.below(int(0))),
         RandomFullInt if int(0) > 0 => Int(random.below(int(0))),
-        RandomInt | RandomFullInt => return Err(Stop::failure(primitive.name())),
+        RandomInt | RandomFullInt => return Err(Stop::invalid_argument(primitive.name())),
         RandomFloat => Float(random.fraction() * float(0)),
         RandomBool => Bool(random.bool()),
 
@@ -264,7 +268,10 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         PrerrNewline => unit(end_line(&mut channels.errors)?),
         ReadLine => {
             channels.output.flush()?;
-            channels.read_line(Channel::STDIN)?.ok_or_else(|| Stop::failure("end of input"))?.into()
+            channels
+                .read_line(Channel::STDIN)?
+                .ok_or_else(|| Stop::constant(Constructor::END_OF_FILE))?
+                .into()
         }
         Stdin => channels.standard(Channel::STDIN),
         Stdout => channels.standard(Channel::STDOUT),
@@ -295,20 +302,22 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         ProcessorTime => Float(system::processor_seconds()),
         Argv => arguments.clone(),
         Exit => return Err(Box::new(Stop::Exit(int(0) as u8))),
-        Raise | ExceptionText => todo!("exceptions"),
-        Failwith | InvalidArg => return Err(Stop::failure(bytes(0))),
+        Raise => return Err(Stop::raise(operands[0].clone())),
+        ExceptionText => exception::to_string(&operands[0], layout).into(),
+        Failwith => return Err(Stop::failure(bytes(0))),
+        InvalidArg => return Err(Stop::invalid_argument(bytes(0))),
         Deeper => unreachable!("only optimised code counts its depth, and core has none"),
     })
 }
 
 fn index(index: i64, length: usize) -> Outcome<usize> {
     let index = usize::try_from(index).ok().filter(|&index| index < length);
-    index.ok_or_else(|| Stop::failure("index out of bounds"))
+    index.ok_or_else(|| Stop::invalid_argument("index out of bounds"))
 }
 
 fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<Range<usize>> {
     if start < 0 || count < 0 || start + count > length as i64 {
-        return Err(Stop::failure(complaint));
+        return Err(Stop::invalid_argument(complaint));
     }
     Ok(start as usize..(start + count) as usize)
 }

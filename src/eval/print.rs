@@ -2,7 +2,7 @@
 
 use super::value::{Block, Value};
 use super::{number, text};
-use crate::core::{Constructor, Declarations};
+use crate::core::{Constructor, Declarations, TypeName};
 use rustc_hash::FxHashSet;
 use std::io::{self, Write};
 
@@ -46,6 +46,7 @@ fn needs_parentheses(argument: &Value) -> bool {
         Value::Int(number) => *number < 0,
         Value::Float(number) => number.is_sign_negative(),
         Value::Variant(constructor, _) => *constructor != Constructor::CONS,
+        Value::Record(TypeName::EXN, stamped) => needs_parentheses(&stamped.get(1)),
         _ => false,
     }
 }
@@ -81,6 +82,7 @@ impl<'a> Printer<'a> {
             Value::Array(block) => self.unless_open(block, |printer| {
                 printer.row("[|", block.fields().iter().cloned(), "; ", "|]");
             }),
+            Value::Record(TypeName::EXN, stamped) => self.tasks.push(Task::Value(stamped.get(1))),
             Value::Record(name, _) if name.is_opaque() => self.text("<abstr>"),
             Value::Record(record, block) => {
                 let add_fields = |printer: &mut Self| {

@@ -4,7 +4,7 @@
 //! code as before, so the values that they have made stay good, and only the new items run.
 
 use super::compile::{self, Itemised};
-use super::hash::Layout;
+use super::layout::Layout;
 use super::stop::Stop;
 use super::value::Value;
 use super::world::World;
@@ -49,7 +49,7 @@ impl<'a> Session<'a> {
         let compiled = compile::itemise(program);
         self.globals.truncate(compiled.starts[first_new].globals);
         self.globals.extend_from_slice(&compiled.code.globals[self.globals.len()..]);
-        self.world.layout = Layout::of_declarations(&program.declarations);
+        self.world.layout = Layout::of(&program.declarations);
         Round { session: self, program, compiled }
     }
 }

@@ -9,6 +9,7 @@ use super::code::{Address, Handler, Position, Slot};
 use super::release::release;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
+use crate::core::Constructor;
 use smallvec::SmallVec;
 use std::rc::Rc;
 
@@ -187,7 +188,11 @@ impl Stack {
 
     fn checked_weight(&self) -> Outcome<u32> {
         let total = self.delimiters.last().map_or(0, |last| last.weight) + weight(&self.frozen);
-        if total > HEAVIEST_STACK { Err(Stop::failure("stack overflow")) } else { Ok(total) }
+        if total > HEAVIEST_STACK {
+            Err(Stop::constant(Constructor::STACK_OVERFLOW))
+        } else {
+            Ok(total)
+        }
     }
 
     /// Puts a handler around the current frame.

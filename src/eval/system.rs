@@ -21,7 +21,8 @@ pub fn with_path<'n, T>(
     name: &'n [u8],
     action: impl FnOnce(&'n Path) -> io::Result<T>,
 ) -> Outcome<T> {
-    let named = |error| Stop::failure([name, b": ", Stop::describe(&error).as_bytes()].concat());
+    let named =
+        |error| Stop::system_error([name, b": ", Stop::describe(&error).as_bytes()].concat());
     path(name).and_then(action).map_err(named)
 }
 

@@ -2,7 +2,8 @@
 
 use super::Host;
 use super::channels::Channels;
-use super::hash::Layout;
+use super::exception;
+use super::layout::Layout;
 use super::random::Generator;
 use super::stop::{Outcome, Stop};
 use super::value::{Value, ill_typed};
@@ -18,11 +19,13 @@ pub struct World<'a> {
     pub channels: Channels<'a>,
     pub random: Generator,
     pub layout: Layout,
+    /// How many local exceptions have been made.
+    pub stamps: i64,
 }
 
 impl<'a> World<'a> {
     pub fn new(host: Host<'a>, program: &Program) -> Self {
-        World::with_layout(host, Layout::of(program))
+        World::with_layout(host, Layout::of(&program.declarations))
     }
 
     pub fn with_layout(host: Host<'a>, layout: Layout) -> Self {
@@ -31,7 +34,14 @@ impl<'a> World<'a> {
             channels: Channels::new(host.input, host.output, host.errors),
             random: Generator::default(),
             layout,
+            stamps: 0,
         }
+    }
+
+    /// The stamp for one evaluation of a `let exception`.
+    pub fn new_stamp(&mut self) -> i64 {
+        self.stamps += 1;
+        self.stamps
     }
 
     /// Flushes the output, reports a failure, and gives the exit status.
@@ -51,7 +61,8 @@ impl<'a> World<'a> {
             Ok(()) => 0,
             Err(Stop::Exit(status)) => status,
             Err(Stop::Stuck) => ill_typed(),
-            Err(Stop::Failure { message, span }) => {
+            Err(Stop::Failure { exception, span, .. }) => {
+                let message = exception::message(&exception, &self.layout);
                 let position = span.and_then(|span| sources.position(span));
                 let place = position.map(|position| position + ": ").unwrap_or_default();
                 let line = [place.as_bytes(), b"failure: ", &message, b"\n"].concat();
