@@ -1,6 +1,6 @@
 //! Declared types and operations, the built-in ones included.
 
-use super::{ExceptionInfo, OcamlName, OperationSet, Table, index_type};
+use super::{ExceptionInfo, Label, OcamlName, OperationSet, Table, index_type};
 use crate::source::Name;
 use std::collections::BTreeMap;
 
@@ -62,6 +62,8 @@ pub enum Template {
     Named(TypeName, Vec<Template>),
     Tuple(Vec<Template>),
     Arrow {
+        /// If it is optional, the parameter is an option.
+        label: Option<Label>,
         parameter: Box<Template>,
         effect: Box<Template>,
         result: Box<Template>,
@@ -87,7 +89,7 @@ impl Template {
             Template::Named(_, parts) | Template::Tuple(parts) => {
                 parts.iter().any(|part| part.mentions(index))
             }
-            Template::Arrow { parameter, effect, result } => {
+            Template::Arrow { parameter, effect, result, .. } => {
                 [parameter, effect, result].iter().any(|part| part.mentions(index))
             }
             Template::Effects { arguments, tail, .. } => {

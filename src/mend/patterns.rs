@@ -61,8 +61,8 @@ fn projection<'a>(clause: &Clause<'a>, expr: &'a Expr) -> Option<Projection<'a>>
         ExprKind::Field(record, path) => (Part::Field(clause.text(path.span)), &**record),
         ExprKind::Apply(function, pair) if pair.len() == 1 && site(function) == Some(None) => {
             match clause.text(function.span) {
-                "fst" => (Part::First, &pair[0]),
-                "snd" => (Part::Second, &pair[0]),
+                "fst" => (Part::First, &pair[0].value),
+                "snd" => (Part::Second, &pair[0].value),
                 _ => return None,
             }
         }

@@ -1,7 +1,7 @@
 //! The surface syntax, with spans. Parentheses and `begin … end` leave no trace.
 
-use crate::core::Literal;
 pub use crate::core::Mark;
+use crate::core::{Label, Literal};
 use crate::source::{Name, Span};
 
 #[derive(Clone, Debug)]
@@ -112,6 +112,7 @@ pub enum TypeKind {
     Tuple(Vec<Type>),
     /// The effect is a `Variable` or an `Effects`.
     Arrow {
+        label: Option<Box<WrittenLabel>>,
         parameter: Box<Type>,
         result: Box<Type>,
         effect: Option<Box<Type>>,
@@ -163,9 +164,9 @@ pub enum ExprKind {
     SetField(Box<Expr>, Path, Box<Expr>),
     /// Operators too: `a + b` applies the variable `+`, `-a` applies `~-`, `!r` applies `!`, and
     /// `a.(i)`, `a.(i) <- v` and `s.[i]` apply `Array.get`, `Array.set` and `String.get`.
-    Apply(Box<Expr>, Vec<Expr>),
+    Apply(Box<Expr>, Vec<Argument>),
     /// `fun p q -> e`, with at least one parameter.
-    Lambda(Vec<Pattern>, Box<Expr>),
+    Lambda(Vec<Parameter>, Box<Expr>),
     Function(Vec<Case>),
     Let(Bindings, Box<Expr>),
     /// `let open M.N in e` and `M.N.(e)`
@@ -193,6 +194,28 @@ pub enum ExprKind {
     /// `try`, and a `match` that has an `exception` case. No clause is for an operation.
     Try(Box<Expr>, Vec<Clause>),
     LetException(Box<ConstructorDeclaration>, Box<Expr>),
+}
+
+/// The span is that of the name alone.
+#[derive(Clone, Debug)]
+pub struct WrittenLabel {
+    pub label: Label,
+    pub span: Span,
+}
+
+/// `~x` is `~x:x`, with one span for both.
+#[derive(Clone, Debug)]
+pub struct Argument {
+    pub label: Option<Box<WrittenLabel>>,
+    pub value: Expr,
+}
+
+/// `~x` is `~x:x`, with one span for both. Only an optional parameter has a default.
+#[derive(Clone, Debug)]
+pub struct Parameter {
+    pub label: Option<Box<WrittenLabel>>,
+    pub pattern: Pattern,
+    pub default: Option<Box<Expr>>,
 }
 
 #[derive(Clone, Debug)]
@@ -239,6 +262,18 @@ pub enum PatternKind {
     Or(Vec<Pattern>),
     Alias(Box<Pattern>, Identifier),
     Annotated(Box<Pattern>, Box<Type>),
+}
+
+impl From<Expr> for Argument {
+    fn from(value: Expr) -> Self {
+        Argument { label: None, value }
+    }
+}
+
+impl Argument {
+    pub fn label(&self) -> Option<&Label> {
+        self.label.as_ref().map(|written| &written.label)
+    }
 }
 
 impl ClauseHead {

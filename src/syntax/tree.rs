@@ -136,6 +136,14 @@ kinds! {
         FieldPattern = "field_pattern",
         Wildcard = "wildcard",
 
+        LabelledArgument = "labelled_argument",
+        LabelledParameter = "labelled_parameter",
+        Default = "default",
+        TypeLabel = "type_label",
+        Label = "label",
+        LabelPrefix = "label_prefix",
+        LabelMark = "label_mark",
+
         Identifier = "identifier",
         Constructor = "constructor",
         ModulePrefix = "module_prefix",

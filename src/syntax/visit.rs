@@ -2,8 +2,8 @@
 //! cares about, and leaves the others to `Node::for_each_part`.
 
 use super::ast::{
-    Binding, Bindings, Case, ClauseHead, Expr, ExprKind, Item, Module, Path, Pattern, PatternKind,
-    Type, TypeDefinition, TypeKind,
+    Binding, Bindings, Case, ClauseHead, Expr, ExprKind, Item, Module, Parameter, Path, Pattern,
+    PatternKind, Type, TypeDefinition, TypeKind,
 };
 use crate::source::{Name, Span};
 use rustc_hash::FxHashSet;
@@ -23,6 +23,7 @@ pub enum Node<'a> {
 #[derive(Clone, Copy)]
 pub enum Binders<'a> {
     Patterns(&'a [Pattern]),
+    Parameters(&'a [Parameter]),
     Bindings(&'a [Binding]),
 }
 
@@ -36,6 +37,7 @@ impl<'a> Binders<'a> {
     pub fn patterns(self) -> Vec<&'a Pattern> {
         match self {
             Binders::Patterns(all) => all.iter().collect(),
+            Binders::Parameters(all) => all.iter().map(|parameter| &parameter.pattern).collect(),
             Binders::Bindings(all) => all.iter().map(|binding| &binding.pattern).collect(),
         }
     }
@@ -151,11 +153,16 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
             }
             ExprKind::Apply(function, arguments) => {
                 self.expr(function);
-                self.exprs(arguments);
+                self.exprs(arguments.iter().map(|argument| &argument.value));
             }
             ExprKind::Lambda(parameters, body) => {
-                self.patterns(parameters);
-                self.under(Binders::Patterns(parameters), body);
+                for (index, parameter) in parameters.iter().enumerate() {
+                    self.pattern(&parameter.pattern);
+                    if let Some(default) = &parameter.default {
+                        self.under(Binders::Parameters(&parameters[..index]), default);
+                    }
+                }
+                self.under(Binders::Parameters(parameters), body);
             }
             ExprKind::Function(cases) => self.cases(cases),
             ExprKind::Let(group, body) => {
@@ -242,7 +249,7 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.path(path);
             }
             TypeKind::Tuple(all) => self.types(all),
-            TypeKind::Arrow { parameter, result, effect } => {
+            TypeKind::Arrow { label: _, parameter, result, effect } => {
                 self.types([&**parameter, result]);
                 self.types(effect.as_deref());
             }

@@ -309,7 +309,7 @@ impl Ty {
                 }
             }
             Template::Tuple(parts) => Ty::new(Head::Tuple, parts.iter().map(expand).collect()),
-            Template::Arrow { parameter, effect, result } => {
+            Template::Arrow { parameter, effect, result, .. } => {
                 Ty::new(Head::Arrow, vec![expand(parameter), expand(effect), expand(result)])
             }
             Template::Effects { operations, arguments: applied, tail } => {

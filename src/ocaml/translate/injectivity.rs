@@ -70,10 +70,10 @@ fn map_parts(template: &Template, map: impl Fn(&Template) -> Template) -> Templa
         Template::Parameter(_) => template.clone(),
         Template::Named(name, parts) => Template::Named(*name, parts.iter().map(map).collect()),
         Template::Tuple(parts) => Template::Tuple(parts.iter().map(map).collect()),
-        Template::Arrow { parameter, effect, result } => {
+        Template::Arrow { label, parameter, effect, result } => {
             let [parameter, effect, result] =
                 [parameter, effect, result].map(|it| Box::new(map(it)));
-            Template::Arrow { parameter, effect, result }
+            Template::Arrow { label: label.clone(), parameter, effect, result }
         }
         Template::Effects { .. } => Template::effects(OperationSet::default()),
     }

@@ -116,6 +116,7 @@ fn template_with(ty: Type, types: &Types, variable: &mut dyn FnMut(Type) -> Temp
         }
         TypeNode::Tuple(parts) => Template::Tuple(parts.iter().map(convert).collect()),
         TypeNode::Arrow { parameter, effect, result } => Template::Arrow {
+            label: None,
             parameter: Box::new(convert(parameter)),
             effect: Box::new(convert(effect)),
             result: Box::new(convert(result)),

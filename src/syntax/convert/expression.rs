@@ -3,7 +3,7 @@
 use super::{Converted, Converter, misshapen, signed_literal, take_first, take_last};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Name;
-use crate::syntax::ast::{Case, Expr, ExprKind, Identifier, Path};
+use crate::syntax::ast::{Argument, Case, Expr, ExprKind, Identifier, Path};
 use crate::syntax::error;
 use crate::syntax::tree::{Kind, Node};
 
@@ -19,7 +19,7 @@ impl Converter<'_> {
         Ok(Expr { kind, span: self.span(node) })
     }
 
-    fn boxed(&mut self, node: &Node) -> Converted<Box<Expr>> {
+    pub(super) fn boxed(&mut self, node: &Node) -> Converted<Box<Expr>> {
         self.expression(node).map(Box::new)
     }
 
@@ -141,14 +141,13 @@ impl Converter<'_> {
                 .note(format!("write `{name} (a, b)` for a tuple, or `{name} (f x)` for a call"));
             return Err(error.into());
         }
+        self.require_no_label(&constructor, &arguments[0])?;
         Ok(ExprKind::Construct(constructor, Some(self.boxed(&arguments[0])?)))
     }
 
     /// Each argument is an application of its own, and an arrow in a type, so each counts as a level.
-    fn arguments(&mut self, arguments: &[Node]) -> Converted<Vec<Expr>> {
-        self.nested(arguments.len() - 1, &arguments[0], |this| {
-            this.each(arguments, Self::expression)
-        })
+    fn arguments(&mut self, arguments: &[Node]) -> Converted<Vec<Argument>> {
+        self.nested(arguments.len() - 1, &arguments[0], |this| this.each(arguments, Self::argument))
     }
 
     /// Parameters count as levels, as arguments do.
@@ -159,13 +158,13 @@ impl Converter<'_> {
         body: &Node,
     ) -> Converted<ExprKind> {
         self.nested(parameters.len(), &parameters[0], |this| {
-            let parameters = this.each(parameters, Self::pattern)?;
+            let parameters = this.each(parameters, Self::parameter)?;
             let body = this.expression(body)?;
             Ok(ExprKind::Lambda(parameters, this.annotate(body, annotation)?.into()))
         })
     }
 
-    fn annotate(&mut self, value: Expr, annotation: Option<&Node>) -> Converted<Expr> {
+    pub(super) fn annotate(&mut self, value: Expr, annotation: Option<&Node>) -> Converted<Expr> {
         let Some(annotation) = annotation else { return Ok(value) };
         let span = value.span;
         Ok(Expr { kind: ExprKind::Annotated(value.into(), self.ty(annotation)?.into()), span })
@@ -178,7 +177,7 @@ impl Converter<'_> {
     ) -> Converted<ExprKind> {
         let mut arguments = Vec::with_capacity(N);
         for operand in operands {
-            arguments.push(self.expression(operand)?);
+            arguments.push(self.expression(operand)?.into());
         }
         Ok(ExprKind::Apply(function.into(), arguments))
     }
@@ -221,7 +220,7 @@ impl Converter<'_> {
             return Ok(ExprKind::Literal(signed));
         }
         let function = Path { modules: Vec::new(), name: format!("~{symbol}").into(), span };
-        Ok(ExprKind::Apply(variable(function).into(), vec![operand]))
+        Ok(ExprKind::Apply(variable(function).into(), vec![operand.into()]))
     }
 
     fn assignment(&mut self, node: &Node, place: &Node, value: &Node) -> Converted<ExprKind> {

@@ -4,6 +4,7 @@
 mod clause;
 mod expression;
 mod item;
+mod label;
 mod pattern;
 mod types;
 

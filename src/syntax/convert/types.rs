@@ -1,6 +1,6 @@
 //! Types and effect sets.
 
-use super::{Converted, Converter, misshapen, take_last};
+use super::{Converted, Converter, misshapen, take_first, take_last};
 use crate::syntax::ast::{Path, Type, TypeKind};
 use crate::syntax::tree::{Kind, Node};
 
@@ -31,11 +31,18 @@ impl Converter<'_> {
                 TypeKind::Named(self.path(name), self.each(arguments, Self::ty)?)
             }
             (Kind::TupleType, parts) => TypeKind::Tuple(self.each(parts, Self::ty)?),
-            (Kind::ArrowType, [parameter, result, effect @ ..]) => TypeKind::Arrow {
-                parameter: self.ty(parameter)?.into(),
-                result: self.ty(result)?.into(),
-                effect: effect.first().map(|effect| self.ty(effect)).transpose()?.map(Box::new),
-            },
+            (Kind::ArrowType, parts) => {
+                let (label, [parameter, result, effect @ ..]) = take_first(parts, Kind::TypeLabel)
+                else {
+                    misshapen(node)
+                };
+                TypeKind::Arrow {
+                    label: label.map(|label| self.type_label(label)).transpose()?,
+                    parameter: self.ty(parameter)?.into(),
+                    result: self.ty(result)?.into(),
+                    effect: effect.first().map(|effect| self.ty(effect)).transpose()?.map(Box::new),
+                }
+            }
             (Kind::EffectSet, members) => {
                 let (operations, tail) = take_last(members, Kind::TypeVariable);
                 TypeKind::Effects {

@@ -102,9 +102,10 @@ fn ty(node: &Type) -> String {
         TypeKind::Wildcard => "_".to_owned(),
         TypeKind::Named(name, arguments) => applied(name, arguments),
         TypeKind::Tuple(parts) => format!("({})", join(parts, " * ", ty)),
-        TypeKind::Arrow { parameter, result, effect } => {
+        TypeKind::Arrow { label, parameter, result, effect } => {
             format!(
-                "({} -> {}{})",
+                "({}{} -> {}{})",
+                label.as_ref().map(|written| written.label.in_type()).unwrap_or_default(),
                 ty(parameter),
                 ty(result),
                 optional(" ! ", effect.as_deref(), ty)
@@ -161,9 +162,11 @@ fn expr(node: &Expr) -> String {
         ExprKind::SetField(record, label, value) => {
             format!("{}.{} <- {}", expr(record), path(label), expr(value))
         }
-        ExprKind::Apply(function, arguments) => expr(function) + " " + &join(arguments, " ", expr),
+        ExprKind::Apply(function, arguments) => {
+            expr(function) + " " + &join(arguments, " ", argument)
+        }
         ExprKind::Lambda(parameters, body) => {
-            format!("fun {} -> {}", join(parameters, " ", pattern), expr(body))
+            format!("fun {} -> {}", join(parameters, " ", parameter), expr(body))
         }
         ExprKind::Function(all) => format!("function {}", cases(all)),
         ExprKind::Let(group, body) => format!("{} in {}", bindings(group), expr(body)),
@@ -226,4 +229,17 @@ fn pattern(node: &Pattern) -> String {
             format!("({} : {})", pattern(inner), ty(annotation))
         }
     }
+}
+
+fn label(written: Option<&WrittenLabel>) -> String {
+    written.map(|written| format!("{}:", written.label)).unwrap_or_default()
+}
+
+fn argument(node: &Argument) -> String {
+    label(node.label.as_deref()) + &expr(&node.value)
+}
+
+fn parameter(node: &Parameter) -> String {
+    let default = optional("=", node.default.as_deref(), expr);
+    label(node.label.as_deref()) + &pattern(&node.pattern) + &default
 }

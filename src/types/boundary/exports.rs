@@ -262,7 +262,7 @@ impl Reach {
                 parts.iter().for_each(|part| self.template(part, inference));
             }
             Template::Tuple(parts) => parts.iter().for_each(|part| self.template(part, inference)),
-            Template::Arrow { parameter, effect, result } => {
+            Template::Arrow { parameter, effect, result, .. } => {
                 [parameter, effect, result].iter().for_each(|part| self.template(part, inference));
             }
             Template::Effects { operations, .. } => {

@@ -20,6 +20,12 @@ impl Inference {
         let ocaml_name = OcamlName::value(&target.name, name.span.to(target.span))
             .ok_or_else(|| not_a_name(target, "value", "\"Sys.getenv_opt\" or \"( + )\""))?;
         let claimed = self.claimed_type(ty)?;
+        if self.store.holds(claimed, |part| self.store.label(part).is_some()) {
+            let error = Diagnostic::new(Code::Unsupported, "an `external` cannot have labels")
+                .label(ty.span, "this type has a labelled or optional parameter")
+                .note("name an OCaml function that takes the arguments by position and calls this one");
+            return Err(error.into());
+        }
         self.settle(ty.span)?;
         // OCaml's value may store what it is given, so its type variables are weak.
         self.weaken(claimed, ty.span)?;

@@ -35,6 +35,7 @@ pub enum Cause<'a> {
 impl Inference {
     pub fn mismatch_error(&self, span: Span, found: Type, expected: Type) -> Box<Diagnostic> {
         let (hint, topic) = (self.hint(found, expected), Topic::Mismatch { found: Some(found) });
+        let hint = self.label_hint(found, expected).or(hint.map(str::to_owned));
         let [found, expected] = self.show_types([found, expected]);
         let mut error =
             Diagnostic::new(Code::TypeMismatch, format!("expected `{expected}`, found `{found}`"))
@@ -43,7 +44,7 @@ impl Inference {
         if found == expected {
             error = error.note("two declarations have this name, and each makes a type of its own");
         }
-        error.notes.extend(hint.map(str::to_owned));
+        error.notes.extend(hint);
         error.into()
     }
 
@@ -119,7 +120,7 @@ impl Inference {
         Ok(term)
     }
 
-    fn give_cause(&self, mut error: Diagnostic, expected: Type, cause: Cause) -> Diagnostic {
+    pub fn give_cause(&self, mut error: Diagnostic, expected: Type, cause: Cause) -> Diagnostic {
         let [shown] = self.show_types([expected]);
         match cause {
             Cause::Argument(function, ty) => {

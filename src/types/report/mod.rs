@@ -3,6 +3,7 @@
 pub mod errors;
 pub mod exhaustiveness;
 pub mod interference;
+mod labels;
 pub mod mismatch;
 pub mod print;
 pub mod recovery;

@@ -4,7 +4,7 @@
 //! that ties nothing together is left out.
 
 use crate::core::operators::as_value;
-use crate::core::{Declarations, Operation, OperationSet, Type, Variable};
+use crate::core::{Declarations, Label, Operation, OperationSet, Type, Variable};
 use crate::source::qualify;
 use crate::types::Inference;
 use crate::types::solver::arguments::Demand;
@@ -27,6 +27,8 @@ impl Inference {
         let ty = self.schemes[variable].ty;
         let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
         printer.marks_weak = true;
+        let info = &self.variables[variable];
+        printer.shows_every_label = info.is_predefined() || info.stdlib_module().is_some();
         let name = as_value(&self.variables[variable].name);
         let name = qualify(&self.variables[variable].home, &name);
         format!("{name} : {}", printer.show(ty, Precedence::Anywhere))
@@ -105,6 +107,8 @@ struct Printer<'a> {
     /// The effects whose arguments are being shown. One can occur in its own.
     open_effects: Vec<Type>,
     marks_weak: bool,
+    /// A name that a program defines may be used without the labels that it has from the stdlib.
+    shows_every_label: bool,
     fuel: usize,
 }
 
@@ -121,6 +125,7 @@ impl<'a> Printer<'a> {
             taken: FxHashSet::default(),
             open_effects: Vec::new(),
             marks_weak: false,
+            shows_every_label: true,
             fuel,
         };
         let mut occurrences = FxHashMap::default();
@@ -200,7 +205,7 @@ impl<'a> Printer<'a> {
                 (self.show_all(parts, Precedence::Operand, " * "), Precedence::LeftOfArrow)
             }
             Node::Compound(Head::Arrow, parts) => {
-                let parameter = self.show(parts[0], Precedence::LeftOfArrow);
+                let parameter = self.show_parameter(ty, parts[0]);
                 let is_implied = self.is_implied(parts[1], parts[2]);
                 let text = match if is_implied { None } else { self.show_effect(parts[1]) } {
                     // `!` belongs to the last arrow, so an arrow in the result needs parentheses.
@@ -215,6 +220,17 @@ impl<'a> Printer<'a> {
             _ => return self.name(ty, type_variable_name),
         };
         if precedence <= fits { text } else { format!("({text})") }
+    }
+
+    /// `t`, `label:t` or `?label:t`
+    fn show_parameter(&mut self, arrow: Type, mut parameter: Type) -> String {
+        let label = self.store.label(arrow).filter(|it| it.is_strict() || self.shows_every_label);
+        if label.is_some_and(Label::is_optional) {
+            parameter = self.store.compound(parameter).map_or(parameter, |option| option.1[0]);
+        }
+        let label = label.map(Label::in_type).unwrap_or_default();
+        self.fuel = self.fuel.saturating_sub(label.len() / LETTERS_IN_A_PART);
+        label + &self.show(parameter, Precedence::LeftOfArrow)
     }
 
     /// `name`, `a name` or `(a, b) name`

@@ -4,9 +4,9 @@ use super::arguments::{Demand, Obligation};
 use super::effects::{EffectVariable, Step, Violation};
 use super::extensions::Extension;
 use super::limits::{Budget, EFFECT_STEPS, NODE_STEPS};
-use crate::core::{Operation, Table, TableIndex, Type, TypeName};
+use crate::core::{Label, Operation, Table, TableIndex, Type, TypeName};
 use crate::source::{Name, Span};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 use std::collections::VecDeque;
 
@@ -22,7 +22,7 @@ pub const TYPE_SIZE_LIMIT: usize = 250_000;
 pub enum Head {
     Named(TypeName),
     Tuple,
-    /// Its parts are the parameter, the effect and the result.
+    /// Its parts are the parameter, the effect and the result. `Store::label` gives its label.
     Arrow,
 }
 
@@ -57,6 +57,8 @@ pub struct Rigid {
 pub struct Store {
     pub budget: Budget,
     pub nodes: Table<Type, Node>,
+    /// The labels of the few arrows that have one.
+    labels: FxHashMap<Type, Label>,
     /// Why operations are in the sets that hold them.
     pub steps: Vec<Step>,
     /// The operations that constants have refused, and that no error has reported yet.
@@ -105,6 +107,18 @@ impl Store {
 
     pub fn arrow(&mut self, parameter: Type, effect: Type, result: Type) -> Type {
         self.add(Node::Compound(Head::Arrow, smallvec![parameter, effect, result]))
+    }
+
+    /// The parameter of an optional label must be an option.
+    pub fn labelled_arrow(&mut self, label: Option<Label>, parts: [Type; 3]) -> Type {
+        let arrow = self.arrow(parts[0], parts[1], parts[2]);
+        self.labels.extend(label.map(|label| (arrow, label)));
+        arrow
+    }
+
+    /// The label of `ty`, if it is an arrow that has one.
+    pub fn label(&self, ty: Type) -> Option<&Label> {
+        self.labels.get(&self.resolve(ty))
     }
 
     /// The node that stands for `ty`, never a link.
@@ -205,6 +219,9 @@ impl Store {
             changed |= *part != original;
         }
         let copy = if changed { self.add(Node::Compound(head, parts)) } else { ty };
+        if let Some(label) = self.labels.get(&ty) {
+            self.labels.insert(copy, label.clone());
+        }
         self.visits[ty.position()] = (self.traversal, copy);
         copy
     }

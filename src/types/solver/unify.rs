@@ -2,7 +2,7 @@
 //! variable leaves its scope, and passes weakness on.
 
 use super::store::{Level, Node, Store};
-use crate::core::Type;
+use crate::core::{Label, Type};
 use crate::source::Span;
 
 pub enum Conflict {
@@ -33,14 +33,16 @@ impl Store {
                 Ok(())
             }
             (Node::Compound(head, parts), Node::Compound(other_head, other_parts))
-                if head == other_head && parts.len() == other_parts.len() =>
+                if head == other_head
+                    && parts.len() == other_parts.len()
+                    && Label::agree(self.label(first), self.label(second)) =>
             {
                 for (part, other) in parts.clone().into_iter().zip(other_parts.clone()) {
                     self.unify_at(depth + 1, part, other)?;
                 }
                 // Shared parts are then compared once, however often they occur.
                 let (first, second) = (self.find(first), self.find(second));
-                if first != second {
+                if first != second && self.label(first) == self.label(second) {
                     self.nodes[first.max(second)] = Node::Link(first.min(second));
                 }
                 Ok(())

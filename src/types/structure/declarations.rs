@@ -132,7 +132,7 @@ impl Inference {
                     }
                 }
                 TypeKind::Tuple(parts) => pending.extend(parts.iter().map(|p| (p, Kind::Type))),
-                TypeKind::Arrow { parameter, result, effect } => {
+                TypeKind::Arrow { parameter, result, effect, .. } => {
                     pending.extend([(&**parameter, Kind::Type), (&**result, Kind::Type)]);
                     pending.extend(effect.iter().map(|effect| (&**effect, Kind::Effect)));
                 }
@@ -163,7 +163,7 @@ impl Inference {
                     pending.extend(body(*named).filter(|_| seen.insert(*named)));
                 }
                 Template::Tuple(parts) => pending.extend(parts),
-                Template::Arrow { parameter, effect, result } => {
+                Template::Arrow { parameter, effect, result, .. } => {
                     pending.extend([&**parameter, effect, result]);
                 }
                 Template::Effects { arguments, .. } => {

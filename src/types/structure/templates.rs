@@ -51,8 +51,14 @@ impl Reader<'_> {
             (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
                 parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Fallible<_>>()?,
             ),
-            (TypeKind::Arrow { parameter, result, effect }, Kind::Type) => Template::Arrow {
-                parameter: Box::new(self.read(parameter, Kind::Type)?),
+            (TypeKind::Arrow { label, parameter, result, effect }, Kind::Type) => Template::Arrow {
+                label: label.as_ref().map(|written| written.label.clone()),
+                parameter: Box::new(match (label, self.read(parameter, Kind::Type)?) {
+                    (Some(it), ty) if it.label.is_optional() => {
+                        Template::Named(TypeName::OPTION, vec![ty])
+                    }
+                    (_, ty) => ty,
+                }),
                 result: Box::new(self.read(result, Kind::Type)?),
                 effect: Box::new(match effect {
                     Some(effect) => self.read(effect, Kind::Effect)?,
@@ -176,11 +182,11 @@ impl<'a> Expansion<'a> {
                 let parts = self.expand_all(parts, arguments)?;
                 self.store.add(Node::Compound(Head::Tuple, parts))
             }
-            Template::Arrow { parameter, effect, result } => {
+            Template::Arrow { label, parameter, effect, result } => {
                 let parameter = self.expand(parameter, arguments)?;
                 let effect = self.expand(effect, arguments)?;
                 let result = self.expand(result, arguments)?;
-                self.store.arrow(parameter, effect, result)
+                self.store.labelled_arrow(label.clone(), [parameter, effect, result])
             }
             Template::Effects { operations, arguments: applied, tail } => {
                 let limit = Limit::Declared(self.span);

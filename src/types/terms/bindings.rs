@@ -138,7 +138,9 @@ impl Inference {
             }
             ast::ExprKind::Lambda(parameters, body) => {
                 for parameter in parameters {
-                    let [parameter_type, _, result] = self.expect_arrow(value.span, ty)?;
+                    let ([_, _, result], parameter_type) =
+                        self.expect_parameter(parameter, ty, value.span)?;
+                    let parameter = &parameter.pattern;
                     if let PatternKind::Annotated(_, annotation) = &parameter.kind {
                         let annotated = self.lenient_annotation(annotation)?;
                         self.expect(parameter.span, annotated, parameter_type)?;

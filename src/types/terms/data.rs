@@ -287,8 +287,9 @@ impl Inference {
         self.expect(record.span, record_type, owner)?;
         let field_type = self.field_type(field, &arguments, span)?;
         let Some(new_value) = new_value else {
-            self.expect(span, field_type, ty)?;
-            return Ok(Expr::Data { form: DataForm::Field(field), operands: vec![term], ty });
+            let term =
+                Expr::Data { form: DataForm::Field(field), operands: vec![term], ty: field_type };
+            return self.fit((term, field_type), ty, span);
         };
         if !self.declarations.field(field).mutable {
             let message = format!("the field `{}` is not mutable", path.name);

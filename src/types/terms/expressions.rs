@@ -1,8 +1,9 @@
 //! Expressions other than data and handlers: the TS_* rules, elaborating as they go (Elab_*).
 
+use super::parameters::Defaulted;
 use crate::core::{
-    Assertion, Binding, Expr, ForLoop, Lambda, Literal, OperationSet, Pattern, Type, TypeName,
-    Variable,
+    Assertion, Binding, Expr, ForLoop, Label, Lambda, Literal, OperationSet, Pattern, Type,
+    TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -13,7 +14,7 @@ use crate::types::solver::limits::STEPS_PER_EXPRESSION;
 use crate::types::solver::store::Head;
 use crate::types::{Fallible, Inference};
 
-const UNIT: Expr = Expr::Literal(Literal::Unit);
+pub(super) const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
     pub fn infer(&mut self, expr: &ast::Expr) -> Fallible<(Expr, Type)> {
@@ -58,8 +59,8 @@ impl Inference {
         self.start_expression(span)?;
         match &expr.kind {
             ExprKind::Variable(_) => {
-                let (term, ty) = self.infer(expr)?;
-                self.expect(span, ty, expected).map(|()| term)
+                let found = self.infer(expr)?;
+                self.fit(found, expected, span)
             }
             ExprKind::Literal(literal) => {
                 self.expect(span, self.base_types[literal.type_name()], expected)?;
@@ -82,7 +83,7 @@ impl Inference {
                 self.check_application(function, arguments, expected, span)
             }
             ExprKind::Lambda(parameters, body) => {
-                self.check_lambda(parameters, body, expected, span)
+                self.check_lambda(parameters, body, Vec::new(), expected, span)
             }
             ExprKind::Function(cases) => self.check_function(cases, expected, span),
             ExprKind::Let(bindings, body) => self.check_let(bindings, body, expected),
@@ -113,7 +114,7 @@ impl Inference {
             ExprKind::Annotated(inner, annotation) => {
                 let ty = self.lenient_annotation(annotation)?;
                 let term = self.check_because(inner, ty, Cause::Written(annotation.span))?;
-                self.expect(span, ty, expected).map(|()| term)
+                self.fit((term, ty), expected, span)
             }
             ExprKind::Perform(path, argument) => self.check_perform(path, argument, expected, span),
             ExprKind::Resume(argument) => self.check_resume(argument, false, expected, span),
@@ -169,25 +170,30 @@ impl Inference {
         (Expr::Variable { variable, instance, span }, ty)
     }
 
-    /// The parameter, effect and result of `ty`, if it can be an arrow.
-    fn as_arrow(&mut self, ty: Type) -> Result<[Type; 3], Type> {
-        if let Some((Head::Arrow, parts)) = self.store.compound(ty) {
+    /// The parameter, effect and result of `ty`, if it can be an arrow with this label.
+    pub(super) fn as_arrow(&mut self, label: Option<Label>, ty: Type) -> Result<[Type; 3], Type> {
+        if let Some((Head::Arrow, parts)) = self.store.compound(ty)
+            && Label::agree(label.as_ref(), self.store.label(ty))
+        {
             return Ok([parts[0], parts[1], parts[2]]);
         }
-        let parts = [self.fresh(), self.store.effect_variable(self.level), self.fresh()];
-        let arrow = self.store.arrow(parts[0], parts[1], parts[2]);
+        let mut parts = [self.fresh(), self.store.effect_variable(self.level), self.fresh()];
+        if label.as_ref().is_some_and(Label::is_optional) {
+            parts[0] = self.store.named(TypeName::OPTION, &[parts[0]]);
+        }
+        let arrow = self.store.labelled_arrow(label, parts);
         self.store.unify(arrow, ty).map(|()| parts).map_err(|_| arrow)
     }
 
     pub(super) fn expect_arrow(&mut self, span: Span, expected: Type) -> Fallible<[Type; 3]> {
-        self.as_arrow(expected).map_err(|arrow| self.mismatch_error(span, arrow, expected))
+        self.as_arrow(None, expected).map_err(|arrow| self.mismatch_error(span, arrow, expected))
     }
 
     /// TS_App, with TS_Weak: a call's effect is included in its context's.
     fn check_application(
         &mut self,
         function: &ast::Expr,
-        arguments: &[ast::Expr],
+        arguments: &[ast::Argument],
         expected: Type,
         span: Span,
     ) -> Fallible<Expr> {
@@ -202,22 +208,33 @@ impl Inference {
         }
         let (first_use, misleading) = (self.usage.uses.len(), self.faults.misleading);
         let (mut term, whole_type) = self.infer_applied(function, arguments.len())?;
-        if let (Some(is_and), [left, right]) = (self.short_circuit(&term), arguments) {
-            let left = Box::new(self.check_base(left, TypeName::BOOL)?);
-            let right = Box::new(self.check_base(right, TypeName::BOOL)?);
+        let has_labels = arguments.iter().any(|argument| argument.label.is_some());
+        if let (Some(is_and), [left, right], false) =
+            (self.short_circuit(&term), arguments, has_labels)
+        {
+            let left = Box::new(self.check_base(&left.value, TypeName::BOOL)?);
+            let right = Box::new(self.check_base(&right.value, TypeName::BOOL)?);
             self.expect(span, self.base_types[TypeName::BOOL], expected)?;
             let decided = Box::new(Expr::Literal(Literal::Bool(!is_and)));
             let (then, otherwise) = if is_and { (right, decided) } else { (decided, right) };
             return Ok(Expr::If(left, then, otherwise));
         }
         let outer_call = self.usage.call_start.replace(first_use);
-        let mut ty = whole_type;
-        for (applied, argument) in arguments.iter().enumerate() {
+        let (mut ty, piped) = (whole_type, self.piped_function(&term));
+        for (applied, ast::Argument { value: argument, .. }) in arguments.iter().enumerate() {
+            if has_labels || self.starts_with_label(ty) {
+                let (callee, rest) = ((term, ty), &arguments[applied..]);
+                (term, ty) = self.apply_with_labels(callee, (function, whole_type), rest, span)?;
+                break;
+            }
             let [parameter, effect, result] = self
-                .as_arrow(ty)
+                .as_arrow(None, ty)
                 .map_err(|_| self.call_error(function.span, whole_type, applied, argument.span))?;
             let cause = Cause::Argument(function, whole_type);
-            let argument = Box::new(self.check_because(argument, parameter, cause)?);
+            let argument = Box::new(match piped == Some(applied) {
+                true => self.check_piped(argument, parameter, cause)?,
+                false => self.check_because(argument, parameter, cause)?,
+            });
             self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
             self.settle(span)?;
             term = Expr::Apply { function: Box::new(term), argument, effect };
@@ -225,7 +242,7 @@ impl Inference {
             ty = if self.faults.misleading > misleading { self.fresh() } else { result };
         }
         self.usage.call_start = outer_call.or(Some(first_use));
-        self.expect(span, ty, expected)?;
+        let term = self.fit((term, ty), expected, span)?;
         self.usage.call_start = outer_call;
         Ok(term)
     }
@@ -241,19 +258,26 @@ impl Inference {
     /// TS_Abs
     fn check_lambda(
         &mut self,
-        parameters: &[ast::Pattern],
+        parameters: &[ast::Parameter],
         body: &ast::Expr,
+        mut defaults: Vec<Defaulted>,
         ty: Type,
         span: Span,
     ) -> Fallible<Expr> {
-        let [parameter_type, effect, result] = self.expect_arrow(span, ty)?;
+        let ([_, effect, result], pattern_type) =
+            self.expect_parameter(&parameters[0], ty, span)?;
         let start = self.scope.mark();
-        let (parameter, bound) = self.check_irrefutable(&parameters[0], parameter_type)?;
-        self.note_parameter(&parameters[0], &bound.variables);
+        let (parameter, bound) =
+            self.check_parameter(&parameters[0], pattern_type, &mut defaults)?;
+        self.note_parameter(&parameters[0].pattern, &bound.variables);
         self.bring_into_scope(&bound.variables);
         let body = match &parameters[1..] {
-            [] => self.check_under(effect, body, result)?,
-            rest => self.check_lambda(rest, body, result, span)?,
+            [] => {
+                let mut term = self.check_under(effect, body, result)?;
+                self.start_with_defaults(defaults, body, &mut term, effect);
+                term
+            }
+            rest => self.check_lambda(rest, body, defaults, result, span)?,
         };
         self.scope.unwind(start);
         if !matches!(body, Expr::Lambda(_)) || parameter.reads_mutable_state(&self.declarations) {

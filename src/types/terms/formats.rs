@@ -78,10 +78,15 @@ impl Inference {
     pub(super) fn check_formatting(
         &mut self,
         formatter: Formatter,
-        arguments: &[ast::Expr],
+        arguments: &[ast::Argument],
         expected: Type,
         span: Span,
     ) -> Fallible<Expr> {
+        if let Some(written) = arguments.iter().find_map(|argument| argument.label.as_ref()) {
+            let error = Diagnostic::new(Code::TypeMismatch, "a format's arguments have no labels");
+            return Err(error.label(written.span, "this is a label").into());
+        }
+        let arguments: Vec<_> = arguments.iter().map(|argument| &argument.value).collect();
         let (target, rest) = arguments.split_at(formatter.target().is_some().into());
         let (format, values) = rest.split_first().ok_or_else(|| formatter.lacks_format())?;
         let ExprKind::Literal(Literal::String(text)) = &format.kind else {
@@ -106,7 +111,7 @@ impl Inference {
         // Every argument is evaluated before anything is printed.
         let is_complete = target.len() + values.len() == wanted.len();
         let must_name = !is_complete || pieces.iter().any(|piece| matches!(piece, Piece::Flush));
-        let mut given = target.iter().chain(values);
+        let mut given = target.iter().chain(values).copied();
         let (mut operands, mut named, mut missing) = (Vec::new(), Vec::new(), Vec::new());
         let misleading = self.faults.misleading;
         for name in wanted {

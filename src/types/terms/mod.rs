@@ -9,6 +9,8 @@ pub mod expressions;
 pub mod formats;
 mod forwarding;
 pub mod handlers;
+mod labelled_calls;
 pub mod once;
+mod parameters;
 pub mod patterns;
 mod stdlib_helpers;

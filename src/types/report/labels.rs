@@ -1,0 +1,77 @@
+//! Errors about labels.
+
+use crate::core::{Label, Type};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast;
+use crate::types::Inference;
+
+impl Inference {
+    /// No parameter of `function`, which has type `ty`, takes the argument at `index`.
+    pub fn no_parameter_error(
+        &self,
+        function: &ast::Expr,
+        ty: Type,
+        arguments: &[ast::Argument],
+        index: usize,
+    ) -> Box<Diagnostic> {
+        let (argument, (labels, _)) = (&arguments[index], self.labels_of(ty));
+        if labels.is_empty() {
+            return self.call_error(function.span, ty, 0, argument.value.span);
+        }
+        let is_given = |label: &Label| {
+            arguments.iter().filter_map(ast::Argument::label).any(|it| it.name == label.name)
+        };
+        let unused: Vec<&Label> =
+            labels.iter().flatten().copied().filter(|it| !is_given(it)).collect();
+        let (message, span, text) = match &argument.label {
+            None => (
+                "this function takes no more arguments without a label".to_owned(),
+                argument.value.span,
+                "this has no label",
+            ),
+            Some(it) if labels.iter().flatten().any(|own| own.name == it.label.name) => {
+                (format!("`{}` is given twice", it.label), it.span, "this is one too many")
+            }
+            Some(it) => {
+                (format!("this function has no parameter `{}`", it.label), it.span, "no such label")
+            }
+        };
+        let [shown] = self.show_types([ty]);
+        let error = Diagnostic::new(Code::TypeMismatch, message)
+            .label(span, text)
+            .label(function.span, format!("this has type `{shown}`"));
+        let unused: Vec<_> = unused.iter().take(MOST_LABELS).map(|it| format!("`{it}`")).collect();
+        Box::new(match unused.is_empty() {
+            true => error,
+            false => error.note(format!("it can still take {}", unused.join(", "))),
+        })
+    }
+
+    /// The likely slip, where a function's labels keep it from having the `expected` type.
+    pub(super) fn label_hint(&self, found: Type, expected: Type) -> Option<String> {
+        let ((own, _), (wanted, _)) = (self.labels_of(found), self.labels_of(expected));
+        if wanted.is_empty() {
+            self.store.compound(expected)?;
+            let strict = || own.iter().flatten().filter(|label| label.is_strict());
+            return match strict().find(|label| !label.is_optional()) {
+                Some(label) => Some(format!("this is still a function; is `{label}` missing?")),
+                None if own.iter().any(Option::is_none) => None,
+                None => strict().next().map(|label| {
+                    format!(
+                        "`{label}` is left out only when an argument without a label follows it"
+                    )
+                }),
+            };
+        }
+        let differ =
+            own.iter().zip(&wanted).find(|(own, wanted)| !Label::agree(**own, **wanted))?;
+        let [own, wanted] = [differ.0, differ.1]
+            .map(|label| label.map_or("no label".to_owned(), |label| format!("`{label}`")));
+        Some(format!(
+            "labels and their order are part of a function's type: this has {own} where {wanted} is expected"
+        ))
+    }
+}
+
+/// How many labels a note lists.
+const MOST_LABELS: usize = 12;
