@@ -59,12 +59,17 @@ impl Term {
 
     /// For a primitive that reports no position.
     pub fn primitive(primitive: Primitive, operands: Vec<Term>) -> Term {
-        let used = PrimitiveUse { primitive, span: Span::default(), scalar: None };
+        let used = PrimitiveUse { primitive, span: Span::default(), scalar: None, raises: false };
         Term::Strict(Operator::Primitive(used), operands)
     }
 
     pub fn on_ints(primitive: Primitive, left: Term, right: Term) -> Term {
-        let used = PrimitiveUse { primitive, span: Span::default(), scalar: Some(Scalar::Int) };
+        let used = PrimitiveUse {
+            primitive,
+            span: Span::default(),
+            scalar: Some(Scalar::Int),
+            raises: false,
+        };
         Term::Strict(Operator::Primitive(used), vec![left, right])
     }
 }

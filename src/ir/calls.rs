@@ -3,8 +3,8 @@
 //! Types bound a call's operations over every instance of the code around it. Where the function
 //! is known, its body often gives a smaller bound.
 
-use super::{Function, Item, Operator, Program, Term, roots_mut};
-use crate::core::{Declarations, OperationSet, Pattern, Purity, Variable};
+use super::{Function, Item, Operator, PrimitiveUse, Program, Term, roots_mut};
+use crate::core::{Declarations, Operation, OperationSet, Pattern, Purity, Variable};
 use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
 
@@ -30,16 +30,23 @@ pub fn callee<'k>(known: &'k KnownFunctions, operands: &[Term]) -> Option<&'k Kn
 /// The operations that an operator can perform, once its operands are evaluated.
 pub fn performed_by(operator: &Operator) -> OperationSet {
     match operator {
-        Operator::Call(performs) => performs.clone(),
-        Operator::Perform(operation) => std::iter::once(*operation).collect(),
+        Operator::Call(performs) | Operator::ResumeRaising(performs) => performs.clone(),
+        Operator::Perform(operation, raises) => {
+            std::iter::once(*operation).chain(raises.then_some(Operation::RAISE)).collect()
+        }
+        Operator::PassOn
+        | Operator::AssertionFailure(_, true)
+        | Operator::Primitive(PrimitiveUse { raises: true, .. }) => {
+            OperationSet::from_iter([Operation::RAISE])
+        }
         _ => OperationSet::default(),
     }
 }
 
 /// Narrows the operations of every call of a known function.
 pub fn refine(program: &mut Program) -> KnownFunctions {
-    let mut graph =
-        Graph { declarations: &program.declarations, nodes: Vec::new(), known: Default::default() };
+    let (declarations, catches) = (&program.declarations, program.catches);
+    let mut graph = Graph { declarations, catches, nodes: Vec::new(), known: Default::default() };
     let top = graph.add_node();
     for item in &program.items {
         match item {
@@ -86,6 +93,7 @@ enum Filter {
 
 struct Graph<'p> {
     declarations: &'p Declarations,
+    catches: bool,
     nodes: Vec<Node>,
     /// The node and the arity of each known function.
     known: FxHashMap<Variable, (usize, usize)>,
@@ -95,6 +103,13 @@ impl Graph<'_> {
     fn add_node(&mut self) -> usize {
         self.nodes.push(Node::default());
         self.nodes.len() - 1
+    }
+
+    /// Whatever can recurse can raise `Stack_overflow`.
+    fn note_recursion(&mut self, node: usize) {
+        if self.catches {
+            self.nodes[node].performs.insert(Operation::RAISE);
+        }
     }
 
     fn declare(&mut self, name: Variable, function: &Function) -> usize {
@@ -116,6 +131,7 @@ impl Graph<'_> {
         let nodes: Vec<_> =
             group.iter().map(|(name, function)| self.declare(*name, function)).collect();
         for ((_, function), node) in group.iter().zip(nodes) {
+            self.note_recursion(node);
             self.term(&function.body, node);
         }
     }
@@ -139,6 +155,9 @@ impl Graph<'_> {
                 self.nodes[inside].users.push((whole, Filter::Without(handler.operations())));
                 self.nodes[whole].users.push((node, Filter::Without(OperationSet::default())));
                 self.nodes[whole].acts = true;
+                if !handler.is_try() {
+                    self.note_recursion(whole);
+                }
                 self.term(body, inside);
                 if let Some((_, body)) = &handler.return_clause {
                     self.term(body, whole);

@@ -1,5 +1,6 @@
 //! Questions about a whole term.
 
+use super::calls::performed_by;
 use super::{Operator, Term};
 use crate::core::{Declarations, Literal, OperationSet, Purity, Variable};
 
@@ -59,8 +60,7 @@ impl Term {
                 }
                 return operations;
             }
-            Term::Strict(Operator::Call(operations), _) => operations.clone(),
-            Term::Strict(Operator::Perform(operation), _) => OperationSet::from_iter([*operation]),
+            Term::Strict(operator, _) => performed_by(operator),
             _ => OperationSet::default(),
         };
         self.for_each_part(|part| {
@@ -80,7 +80,7 @@ impl Term {
                     || !passing.is_empty() && body.can_perform(&passing);
             }
             Term::Strict(Operator::Call(operations), _) => wanted.meets(operations),
-            Term::Strict(Operator::Perform(operation), _) => wanted.contains(*operation),
+            Term::Strict(operator, _) => wanted.meets(&performed_by(operator)),
             _ => false,
         };
         self.for_each_part(|part| found = found || part.can_perform(wanted));
@@ -93,12 +93,15 @@ impl Term {
         let mut purity = match self {
             Term::Variable(_) | Term::Literal(_) | Term::Function(_) => return Purity::Pure,
             Term::LetRec(_, body) => return body.purity(declarations),
-            Term::While(..) | Term::For(_) | Term::Handle(..) => return Purity::Acts,
+            Term::While(..) | Term::For(_) | Term::Handle(..) | Term::OnExit(_) => {
+                return Purity::Acts;
+            }
             Term::Strict(operator, operands) => operator.purity(operands, declarations),
             Term::Let(pattern, ..) => reads(pattern.reads_mutable_state(declarations)),
             Term::Match(_, cases) => {
                 reads(cases.iter().any(|case| case.pattern.reads_mutable_state(declarations)))
             }
+            Term::LetException(..) => Purity::Allocates,
             Term::If(..) => Purity::Pure,
         };
         self.for_each_part(|part| {

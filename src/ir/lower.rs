@@ -2,12 +2,12 @@
 
 use super::guards::guarded_match;
 use super::{
-    Annotation, Case, Clause, ForLoop, Function, Handler, Item, Operator, PrimitiveUse, Program,
-    Scalar, Term, fresh_variable,
+    Annotation, Case, Clause, ForLoop, Function, Handler, Item, OnExit, Operator, PrimitiveUse,
+    Program, Scalar, Term, fresh_variable,
 };
 use crate::core::{
-    self, Constructor, DataForm, Declarations, Effect, Expr, Literal, OperationSet, Pattern,
-    Primitive, Purity, Type, TypeName, TypeNode, Types, Variable, Variables,
+    self, Constructor, DataForm, Declarations, Effect, Expr, Literal, Operation, OperationSet,
+    Pattern, Primitive, Purity, Type, TypeName, TypeNode, Types, Variable, Variables,
 };
 use crate::sabotage::Condition;
 use crate::source::{Origin, Span};
@@ -40,7 +40,11 @@ pub fn lower(program: core::Program) -> Program {
     }
     super::spread::spread_tuples(&mut items, &declarations, &mut variables);
     super::flatten::flatten_constructors(&mut items, &declarations);
-    let mut program = Program { declarations, variables, types, items, externals, exports };
+    let catches = super::exceptions::catches(&items);
+    let mut program =
+        Program { declarations, variables, types, items, externals, exports, catches };
+    super::replies::reply_with_exceptions(&mut program);
+    super::exceptions::mark_what_raises(&mut program);
     super::once::remove_needless_flags(&mut program);
     program
 }
@@ -197,7 +201,10 @@ impl<'a> Lowering<'a> {
             Expr::If(condition, then, otherwise) => {
                 Term::If(self.boxed(*condition), self.boxed(*then), self.boxed(*otherwise))
             }
-            Expr::Match(scrutinee, cases) => self.match_(*scrutinee, cases),
+            Expr::Match(scrutinee, cases) => {
+                let (scrutinee, cases) = (self.term(*scrutinee), self.cases(cases));
+                self.match_(scrutinee, cases)
+            }
             Expr::Data { form, operands, .. } => {
                 let operator = match form {
                     DataForm::Tuple => Operator::Tuple,
@@ -219,33 +226,58 @@ impl<'a> Lowering<'a> {
                 Term::For(Box::new(ForLoop { counter, first, last, upward, body }))
             }
             Expr::AssertionFailure(assertion, _) => {
-                Term::Strict(Operator::AssertionFailure(assertion), Vec::new())
+                Term::Strict(Operator::AssertionFailure(assertion, false), Vec::new())
             }
             Expr::Perform { operation, argument, .. } => {
-                Term::Strict(Operator::Perform(operation), vec![self.term(*argument)])
+                Term::Strict(Operator::Perform(operation, false), vec![self.term(*argument)])
             }
-            Expr::LetException(..) | Expr::OnExit(_) | Expr::Abandon => todo!("exceptions"),
+            Expr::LetException(constructor, body) => {
+                Term::LetException(constructor, self.boxed(*body))
+            }
+            Expr::OnExit(on_exit) => {
+                let core::OnExit { body, action, on_exception } = *on_exit;
+                let [body, action] = [body, action].map(|part| self.term(part));
+                Term::OnExit(Box::new(OnExit { body, action, on_exception, on_drop: false }))
+            }
+            Expr::Abandon => {
+                let (resumption, _) = self.resumptions[self.resumptions.len() - 1];
+                Term::Strict(Operator::Abandon, vec![Term::Variable(resumption)])
+            }
             Expr::Handle(body, handler) => {
                 Term::Handle(self.boxed(*body), Box::new(self.handler(*handler)))
             }
             Expr::Resume(resume) => {
                 self.originals.extend(resume.copies.iter().map(|one| (one.copy, one.original)));
                 let (resumption, performs) = self.resumptions[self.resumptions.len() - 1].clone();
-                Term::call(Term::Variable(resumption), [self.term(resume.argument)], performs)
+                let operator = if resume.raises { Operator::ResumeRaising } else { Operator::Call };
+                let operands = vec![Term::Variable(resumption), self.term(resume.argument)];
+                Term::Strict(operator(performs), operands)
             }
         }
     }
 
-    fn match_(&mut self, scrutinee: Expr, cases: Vec<core::Case>) -> Term {
-        let scrutinee = self.term(scrutinee);
+    fn cases(&mut self, cases: Vec<core::Case>) -> Vec<Case> {
         let case = |case: core::Case| Case {
             pattern: case.pattern,
             guard: case.guard.map(|guard| self.term(guard)),
             body: self.term(case.body),
         };
-        let cases = cases.into_iter().map(case).collect();
+        cases.into_iter().map(case).collect()
+    }
+
+    fn match_(&mut self, scrutinee: Term, cases: Vec<Case>) -> Term {
         let resumption = self.resumptions.last().map(|&(resumption, _)| resumption);
         guarded_match(scrutinee, cases, resumption, self.declarations, self.variables)
+    }
+
+    fn exception_clause(&mut self, cases: Vec<core::Case>) -> Clause {
+        let [error, resumption] = ["error", "k"].map(|name| fresh_variable(self.variables, name));
+        let mut cases = super::exceptions::exhaustive_cases(self.cases(cases), error);
+        let (parameter, body) = match &mut cases[..] {
+            [only] if !only.body.mentions(error) => (only.pattern.clone(), only.body.take()),
+            _ => (Pattern::Variable(error), self.match_(Term::Variable(error), cases)),
+        };
+        Clause { operation: Operation::RAISE, parameter, resumption, body }
     }
 
     fn handler(&mut self, handler: core::Handler) -> Handler {
@@ -258,7 +290,11 @@ impl<'a> Lowering<'a> {
             self.resumptions.pop();
             Clause { operation: clause.operation, parameter: clause.parameter, resumption, body }
         };
-        Handler { return_clause, clauses: handler.clauses.into_iter().map(clause).collect() }
+        let mut clauses: Vec<_> = handler.clauses.into_iter().map(clause).collect();
+        if !handler.exception_cases.is_empty() {
+            clauses.push(self.exception_clause(handler.exception_cases));
+        }
+        Handler { return_clause, clauses }
     }
 
     /// Joins `(f a) b` into one call, which evaluates `b` before it applies `f` to `a`. That needs
@@ -329,7 +365,7 @@ impl<'a> Lowering<'a> {
             Some(TypeNode::Named(name, _)) => Scalar::of(*name),
             _ => None,
         };
-        let operator = Operator::Primitive(PrimitiveUse { primitive, span, scalar });
+        let operator = Operator::Primitive(PrimitiveUse { primitive, span, scalar, raises: false });
         if operands.len() == primitive.arity() {
             return Term::Strict(operator, operands);
         }

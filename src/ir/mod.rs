@@ -7,11 +7,13 @@
 
 mod build;
 pub mod calls;
+mod exceptions;
 mod facts;
 mod flatten;
 mod guards;
 mod lower;
 mod once;
+pub mod replies;
 mod resumptions;
 pub mod spine;
 mod spread;
@@ -39,6 +41,9 @@ pub struct Program {
     /// Given for a library. Each export's variable is then an unknown function, to which one of the
     /// last items passes the value. So no pass can assume that it sees every use.
     pub exports: Option<Exports>,
+    /// Whether it had exception cases or an `OnExit` when it was lowered. If not, every failure ends
+    /// it, and no set holds `RAISE`.
+    pub catches: bool,
 }
 
 impl Program {

@@ -37,7 +37,8 @@ fn remove_flag(clause: &mut Clause) {
 fn remove_test(term: &mut Term, flag: Variable) {
     while let Term::Let(_, argument, rest) = term
         && let Term::Let(_, test, _) = &**rest
-        && let Term::If(read, ..) = &**test
+        && let Term::If(read, if_resumed, _) = &**test
+        && let Term::Strict(Operator::AssertionFailure(..), _) = &**if_resumed
         && let Term::Strict(Operator::Field(_), record) = &**read
         && record[0].as_variable() == Some(flag)
     {

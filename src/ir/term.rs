@@ -18,18 +18,43 @@ pub enum Term {
     Let(Pattern, Box<Term>, Box<Term>),
     LetRec(Vec<(Variable, Function)>, Box<Term>),
     If(Box<Term>, Box<Term>, Box<Term>),
-    /// Exhaustive. A guard performs no operation and calls no resumption, and no pattern of a match
-    /// that has a guard reads mutable state.
+    /// Exhaustive. A guard performs no operation but `RAISE` and mentions no resumption, and no
+    /// pattern of a match that has a guard reads mutable state.
     Match(Box<Term>, Vec<Case>),
     While(Box<Term>, Box<Term>),
     For(Box<ForLoop>),
+    /// Also a `try`, whose only clause is for `RAISE`.
     Handle(Box<Term>, Box<Handler>),
+    /// Within the body, the constructor is an exception that differs from every other. Like a
+    /// variable it is bound once, so a copy of the term needs a constructor of its own.
+    LetException(Constructor, Box<Term>),
+    OnExit(Box<OnExit>),
+}
+
+impl Operation {
+    /// Raising an exception, as one more operation in sets and clauses. Only a program that
+    /// `catches` mentions it. It has no declaration, no `Perform` names it, and nothing resumes it.
+    /// A fatal failure is not `RAISE`, and is in no set.
+    pub const RAISE: Operation = Operation(u32::MAX);
+}
+
+/// As `core::OnExit`. A fatal failure can leave whatever acts, so `body` may be unwound even if it
+/// performs nothing. An operation that leaves `body` runs `action` only through an `Abandon`.
+#[derive(Clone, Debug)]
+pub struct OnExit {
+    pub body: Term,
+    /// Performs no operation but `RAISE`. It may abandon for a clause around it.
+    pub action: Term,
+    pub on_exception: bool,
+    /// Whether `action` also runs when `body` is dropped with no `Abandon`. Only the back end sets
+    /// this, to free a fiber.
+    pub on_drop: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Operator {
     /// The function, then at least one argument, applied one after another. Only the last
-    /// application can perform operations, and only these.
+    /// application can perform operations, and only these. But any of them can `RAISE`, if that is here.
     Call(OperationSet),
     /// Has exactly as many operands as its arity.
     Primitive(PrimitiveUse),
@@ -45,12 +70,24 @@ pub enum Operator {
     Update(Vec<Field>),
     Field(Field),
     SetField(Field),
-    Perform(Operation),
+    /// With whether it can `RAISE`, which only a `[@@once]` operation can. Any other that is resumed
+    /// with an exception replies with a `result` instead; see `replies`.
+    Perform(Operation, bool),
+    /// `resume exception` for a `[@@once]` operation: the clause's resumption, then the exception.
+    /// It can perform these, as a call of the resumption can.
+    ResumeRaising(OperationSet),
+    /// As `core::Expr::Abandon`. Its operand is a clause's resumption, and never any other function.
+    /// It performs nothing, but can fail fatally.
+    Abandon,
+    /// Raises again, with its position, the exception that the clause for `RAISE` around it received.
+    /// That is its operand. It has every type.
+    PassOn,
     /// A use of a generalised variable that OCaml's value restriction leaves monomorphic.
     Cast,
     /// Prints its operand, which has this type, and a newline.
     Show(Type),
-    AssertionFailure(Assertion),
+    /// With whether it counts as `RAISE`. One that is not written is a fatal failure, and never does.
+    AssertionFailure(Assertion, bool),
     /// Closes a match that is exhaustive for a reason that OCaml cannot see.
     Unreachable,
 }
@@ -62,6 +99,8 @@ pub struct PrimitiveUse {
     /// The type at which a polymorphic primitive is used, if it is a scalar: that of the operands
     /// of a comparison, the elements of an array, or the keys of a table.
     pub scalar: Option<Scalar>,
+    /// Whether it counts as `RAISE`.
+    pub raises: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,6 +142,7 @@ pub struct Handler {
     pub clauses: Vec<Clause>,
 }
 
+/// A handler's exception cases are its last clause, for `RAISE`, which does not use its resumption.
 #[derive(Clone, Debug)]
 pub struct Clause {
     pub operation: Operation,
@@ -132,6 +172,11 @@ impl Handler {
         returned.chain(self.clauses.iter().map(|clause| &clause.body))
     }
 
+    /// Whether it handles exceptions, and no operation.
+    pub fn is_try(&self) -> bool {
+        matches!(&self.clauses[..], [only] if only.operation == Operation::RAISE)
+    }
+
     pub fn operations(&self) -> OperationSet {
         self.clauses.iter().map(|clause| clause.operation).collect()
     }
@@ -156,9 +201,12 @@ impl Operator {
             Operator::Field(_) => Purity::Pure,
             Operator::Call(_)
             | Operator::SetField(_)
-            | Operator::Perform(_)
+            | Operator::Perform(..)
+            | Operator::ResumeRaising(_)
+            | Operator::Abandon
+            | Operator::PassOn
             | Operator::Show(_)
-            | Operator::AssertionFailure(_)
+            | Operator::AssertionFailure(..)
             | Operator::Unreachable => Purity::Acts,
         }
     }
@@ -167,7 +215,7 @@ impl Operator {
 impl PrimitiveUse {
     /// A division cannot fail if its divisor is a literal other than zero. A comparison of scalars
     /// can neither read mutable state nor fail on a function.
-    fn purity(&self, operands: &[Term]) -> Purity {
+    pub(super) fn purity(&self, operands: &[Term]) -> Purity {
         match (self.primitive, operands) {
             (Primitive::Divide | Primitive::Modulo, [_, Term::Literal(Literal::Int(divisor))])
                 if Condition::PureDivision.allows(*divisor != 0) =>
@@ -224,6 +272,11 @@ macro_rules! visit_parts {
                 $visit($($borrow)+ for_loop.first);
                 $visit($($borrow)+ for_loop.last);
                 $visit($($borrow)+ for_loop.body);
+            }
+            Term::LetException(_, body) => $visit(body),
+            Term::OnExit(on_exit) => {
+                $visit($($borrow)+ on_exit.body);
+                $visit($($borrow)+ on_exit.action);
             }
             Term::Handle(body, handler) => {
                 $visit(body);

@@ -107,13 +107,13 @@ pub fn declare_jump(declarations: &mut Declarations) -> Operation {
 }
 
 pub fn perform_jump(jump: Operation) -> Term {
-    Term::Strict(Operator::Perform(jump), vec![Term::UNIT])
+    Term::Strict(Operator::Perform(jump, false), vec![Term::UNIT])
 }
 
 /// A last operation runs before the abort, where it stays in sight. A last call runs after it, since
 /// it may be a tail call that loops.
 fn is_operation(term: &Term) -> bool {
-    matches!(term, Term::Strict(Operator::Perform(_), _))
+    matches!(term, Term::Strict(Operator::Perform(..), _))
 }
 
 fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {
@@ -128,11 +128,11 @@ fn resumed_value(term: &Term, resumption: Variable) -> Option<&Term> {
 fn never_returns(term: &Term, operations: Operations) -> bool {
     let Term::Strict(operator, _) = term else { return false };
     match operator {
-        Operator::AssertionFailure(_) | Operator::Unreachable => true,
+        Operator::AssertionFailure(..) | Operator::Unreachable => true,
         Operator::Primitive(used) => {
             matches!(used.primitive, Primitive::Failwith | Primitive::InvalidArg | Primitive::Exit)
         }
-        Operator::Perform(operation) => {
+        Operator::Perform(operation, _) => {
             let info = &operations.declarations.operations[*operation];
             let Template::Parameter(result) = info.result else { return false };
             let has_every_type = result < info.quantified.len() && !info.parameter.mentions(result);

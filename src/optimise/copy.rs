@@ -1,7 +1,7 @@
 //! Copying terms, with a new variable for each binder.
 
 use crate::core::{Pattern, Provenance, Variable, Variables};
-use crate::ir::{Case, Clause, ForLoop, Function, Handler, Term, fresh_variable};
+use crate::ir::{Case, Clause, ForLoop, Function, Handler, OnExit, Term, fresh_variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a part stands in its term.
@@ -146,6 +146,14 @@ pub trait Rebuild<'v>: Sized {
                 counter: self.copier().bind(for_loop.counter),
                 upward: for_loop.upward,
                 body: part(self, &for_loop.body, Inner),
+            })),
+            Term::LetException(constructor, body) => {
+                Term::LetException(*constructor, Box::new(part(self, body, Tail)))
+            }
+            Term::OnExit(on_exit) => Term::OnExit(Box::new(OnExit {
+                body: part(self, &on_exit.body, Inner),
+                action: part(self, &on_exit.action, Apart),
+                ..**on_exit
             })),
             Term::Handle(body, handler) => {
                 let body = part(self, body, Inner);

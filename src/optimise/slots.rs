@@ -103,7 +103,7 @@ impl Slots<'_> {
                 return;
             }
             Term::Strict(Operator::Call(performs), _) => *performs = self.remaining(performs),
-            Term::Strict(Operator::Perform(operation), operands)
+            Term::Strict(Operator::Perform(operation, _), operands)
                 if self.operations.contains(*operation) =>
             {
                 *term =
@@ -200,7 +200,8 @@ impl Slots<'_> {
     /// A clause for an operation that nothing resumes. `then` gets the term that performs it again.
     fn pass_on(&mut self, operation: Operation, then: impl FnOnce(Term) -> Term) -> Clause {
         let (parameter, resumption) = (self.fresh("x"), self.fresh("k"));
-        let again = Term::Strict(Operator::Perform(operation), vec![Term::Variable(parameter)]);
+        let again =
+            Term::Strict(Operator::Perform(operation, false), vec![Term::Variable(parameter)]);
         let body = then(Binding::Let(Pattern::Wildcard, again).around(Term::UNREACHABLE));
         Clause { operation, parameter: Pattern::Variable(parameter), resumption, body }
     }
@@ -248,7 +249,7 @@ impl Slots<'_> {
         match term {
             Term::Function(_) | Term::Handle(..) => {}
             Term::LetRec(_, body) => self.call_outer_clauses(body, frame),
-            Term::Strict(Operator::Perform(performed), operands) => {
+            Term::Strict(Operator::Perform(performed, _), operands) => {
                 if let Some(&(op, outer)) = frame.outer.iter().find(|(op, _)| op == performed) {
                     *term = self.call(op, Term::Variable(outer), operands.remove(0));
                 }

@@ -261,7 +261,8 @@ impl Conversion<'_> {
         let [parameter, result, resumption] = ["x", "y", "k"].map(|name| self.fresh(name));
         let resume =
             Term::call(Term::Variable(resumption), [Term::Variable(result)], performs.clone());
-        let perform = Term::Strict(Operator::Perform(operation), vec![Term::Variable(parameter)]);
+        let perform =
+            Term::Strict(Operator::Perform(operation, false), vec![Term::Variable(parameter)]);
         let body =
             self.read(state, |_, saved| Term::bind(result, perform, write(state, saved, resume)));
         Clause { operation, parameter: Pattern::Variable(parameter), resumption, body }

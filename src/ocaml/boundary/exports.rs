@@ -30,7 +30,7 @@ pub fn spread_operations(program: &mut Program) {
     };
     for root in roots_mut(items) {
         root.walk_mut(&mut |term| match term {
-            Term::Strict(Operator::Perform(operation), operands) => {
+            Term::Strict(Operator::Perform(operation, _), operands) => {
                 if !matches!(operands[0], Term::Strict(Operator::Tuple, _) | Term::Literal(_))
                     && let Some((pattern, tuple)) = parts(*operation)
                 {

@@ -217,7 +217,7 @@ impl Inspector<'_> {
                 matches!(&operands[0], Term::Variable(name) if is_typed(name))
                     && arity.is_none_or(|arity| operands.len() <= arity + 1)
             }
-            Term::Strict(Operator::Perform(operation), _) => {
+            Term::Strict(Operator::Perform(operation, _), _) => {
                 let result = &self.program.declarations.operations[*operation].result;
                 self.mechanisms.of(*operation) != Mechanism::Exception
                     && !matches!(result, Template::Parameter(_))
@@ -248,7 +248,7 @@ fn ends_in_call(term: &Term) -> bool {
     any_ending(term, &|ending| match ending {
         Term::Strict(Operator::Primitive(used), _) => !has_fixed_result(used.primitive),
         Term::Strict(operator, _) => {
-            matches!(operator, Operator::Call(_) | Operator::Perform(_) | Operator::Cast)
+            matches!(operator, Operator::Call(_) | Operator::Perform(..) | Operator::Cast)
         }
         _ => matches!(ending, Term::Handle(..)),
     })

@@ -76,7 +76,8 @@ impl Holder<'_> {
             Term::Let(_, value, body) | Term::While(value, body) => {
                 self.steps([&mut **value], self.term(body))
             }
-            Term::LetRec(_, body) => self.term(body),
+            Term::LetRec(_, body) | Term::LetException(_, body) => self.term(body),
+            Term::OnExit(_) => todo!("exceptions"),
             Term::If(condition, then, otherwise) => {
                 self.steps([&mut **condition], self.branches([&mut **then, &mut **otherwise]))
             }

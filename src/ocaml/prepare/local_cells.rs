@@ -39,7 +39,7 @@ impl Cells {
 
 pub fn allocates(operator: &Operator) -> bool {
     use Operator::*;
-    matches!(operator, Tuple | Construct(_) | List | Array | Record(_) | Update(_) | Perform(_))
+    matches!(operator, Tuple | Construct(_) | List | Array | Record(_) | Update(_) | Perform(..))
         || matches!(operator, Primitive(used) if used.primitive == crate::core::Primitive::Ref)
 }
 

@@ -174,6 +174,17 @@ impl Orderer<'_> {
                 }
                 split
             }
+            Term::LetException(_, body) => {
+                let mut facts = self.block(body);
+                facts.add(&Facts::new(Purity::Allocates));
+                Split::whole(facts)
+            }
+            Term::OnExit(on_exit) => {
+                let mut facts = Facts::new(Purity::Acts);
+                facts.add(&self.block(&mut on_exit.body));
+                facts.add(&self.block(&mut on_exit.action));
+                Split::whole(facts)
+            }
             Term::Handle(body, handler) => {
                 let mut facts = self.block(body);
                 facts.purity = Purity::Acts;
@@ -350,6 +361,7 @@ fn sequence(first: Term, second: Term) -> Term {
 }
 
 fn on_integers(primitive: Primitive, left: Term, right: Term) -> Term {
-    let used = PrimitiveUse { primitive, span: Span::default(), scalar: Some(Scalar::Int) };
+    let used =
+        PrimitiveUse { primitive, span: Span::default(), scalar: Some(Scalar::Int), raises: false };
     Term::Strict(Operator::Primitive(used), vec![left, right])
 }

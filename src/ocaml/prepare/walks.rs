@@ -6,7 +6,9 @@
 //! the walks.
 
 use super::containers::{Contact, Container};
-use crate::core::{OperationSet, Pattern, Provenance, Variable, VariableInfo, Variables};
+use crate::core::{
+    Operation, OperationSet, Pattern, Provenance, Variable, VariableInfo, Variables,
+};
 use crate::ir::{Function, Item, Operator, Program, Term, roots_mut};
 use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
@@ -89,7 +91,12 @@ impl Finder {
             // Making a function does nothing.
             Term::Function(_) => return Contact::None,
             Term::LetRec(_, body) => return self.contact(body),
-            Term::Handle(..) | Term::Strict(Operator::Perform(_), _) => Contact::Changes,
+            Term::Handle(_, handler) if handler.is_try() => Contact::None,
+            Term::Handle(..)
+            | Term::Strict(
+                Operator::Perform(..) | Operator::ResumeRaising(_) | Operator::Abandon,
+                _,
+            ) => Contact::Changes,
             Term::Strict(Operator::Primitive(used), _) => self.container.contact(used),
             Term::Strict(Operator::Call(_), operands) => {
                 self.contact_of_call(&operands[0], operands.len() - 1)
@@ -125,7 +132,7 @@ impl Finder {
             let name = format!("{module}.{name}").into();
             let theirs = VariableInfo { name, provenance: Provenance::Ocaml, ..info.clone() };
             *callee = variables.push(theirs);
-            *performs = OperationSet::default();
+            *performs = performs.intersection(&OperationSet::from_iter([Operation::RAISE]));
         }
         term.for_each_part_mut(|part| self.replace_walks(part, variables));
     }

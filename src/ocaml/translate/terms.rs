@@ -44,6 +44,9 @@ impl Translator<'_> {
                 body: self.term(&for_loop.body),
             })),
             Term::Handle(body, handler) => self.handle(body, handler),
+            Term::OnExit(_) => todo!("exceptions"),
+
+            Term::LetException(..) => todo!("exceptions"),
         }
     }
 
@@ -124,9 +127,10 @@ impl Translator<'_> {
     fn conditional(&mut self, condition: &Term, then: &Term, otherwise: &Term) -> Expr {
         let condition = self.term(condition);
         match (then, otherwise) {
-            (Term::Literal(Literal::Unit), Term::Strict(Operator::AssertionFailure(which), _)) => {
-                self.assertion(condition, *which)
-            }
+            (
+                Term::Literal(Literal::Unit),
+                Term::Strict(Operator::AssertionFailure(which, _), _),
+            ) => self.assertion(condition, *which),
             (_, Term::Literal(Literal::Unit)) => {
                 Expr::If(Box::new(condition), self.boxed(then), None)
             }
@@ -192,10 +196,13 @@ impl Translator<'_> {
                 let name = self.declared[*field].clone();
                 Expr::SetField(self.boxed(&operands[0]), name, self.boxed(&operands[1]))
             }
-            Operator::Perform(operation) => self.perform(*operation, &operands[0]),
+            Operator::Perform(operation, _) => self.perform(*operation, &operands[0]),
+            Operator::ResumeRaising(_) | Operator::Abandon | Operator::PassOn => {
+                todo!("exceptions")
+            }
             Operator::Cast => Expr::call("Obj.magic", self.terms(operands)),
             Operator::Show(ty) => self.show(*ty, &operands[0]),
-            Operator::AssertionFailure(assertion) => self.assertion_failure(*assertion),
+            Operator::AssertionFailure(assertion, _) => self.assertion_failure(*assertion),
             Operator::Unreachable => Expr::call("assert", [Expr::Literal(Literal::Bool(false))]),
         }
     }

@@ -154,7 +154,7 @@ impl Finder<'_> {
             Term::Variable(variable) => *self.usage.occurrences.entry(*variable).or_default() += 1,
             Term::Strict(operator, operands) => self.operator(operator, operands),
             Term::Handle(_, handler) => {
-                for clause in &handler.clauses {
+                for clause in handler.clauses.iter().filter(|it| it.operation != Operation::RAISE) {
                     let parts = match &clause.parameter {
                         Pattern::Wildcard => None,
                         Pattern::Literal(Literal::Unit) => Some(0),
@@ -182,7 +182,7 @@ impl Finder<'_> {
                 self.usage.written.insert(*field);
                 self.type_name(field.record);
             }
-            Operator::Perform(operation) => {
+            Operator::Perform(operation, _) => {
                 let parts = match operands {
                     [Term::Literal(Literal::Unit)] => 0,
                     [Term::Strict(Operator::Tuple, parts)] => parts.len(),

@@ -146,6 +146,9 @@ impl Planner<'_, '_, '_> {
             }
             Term::For(for_loop) => self.scan(&for_loop.body, false),
             // That one goes first. If it cannot, it may nest without bound, and so would the twins.
+            Term::LetException(..) | Term::OnExit(_) => {
+                (!term.can_perform(&self.plan.handled)).then_some(())
+            }
             Term::Handle(_, handler) if handler.operations().meets(&self.plan.handled) => None,
             Term::Handle(..) if !term.can_perform(&self.plan.handled) => Some(()),
             Term::Handle(body, handler) => self.inner_handler(body, handler),

@@ -164,7 +164,7 @@ impl<'a, 'v> Twinning<'a, 'v> {
         let Term::Strict(operator, operands) = term else { return None };
         let mut arguments = Vec::from_iter(continuation.map(Term::Variable));
         match operator {
-            Operator::Perform(operation) => {
+            Operator::Perform(operation, _) => {
                 let clause = Term::Variable(*self.clauses.get(operation)?);
                 arguments.push(self.copy(&operands[0]));
                 Some(Term::call(clause, arguments, self.added.clone()))

@@ -166,6 +166,10 @@ impl Simplifier<'_> {
                     return Term::For(for_loop);
                 }
                 Term::Handle(body, handler) => return self.handle(*body, *handler),
+                Term::LetException(..) | Term::OnExit(_) => {
+                    term.for_each_part_mut(|part| *part = self.block(part.take()));
+                    return term;
+                }
             }
         }
     }
