@@ -27,10 +27,30 @@ pub struct Code {
 
 impl Code {
     /// What every program's instructions start with, at the addresses below.
-    pub const PRELUDE: [Instruction; 2] = [Instruction::Return, Instruction::ApplyResult];
+    pub const PRELUDE: [Instruction; Code::START as usize] = [
+        Instruction::Return,
+        Instruction::ApplyResult,
+        // CLEAN_UP_EXCEPTION
+        Instruction::Call(0, Position::Inner),
+        Instruction::Truncate(1),
+        Instruction::RaiseAgain,
+        // CLEAN_UP_FATAL
+        Instruction::CallGuarded(Guard::MakeFatal),
+        Instruction::Truncate(1),
+        Instruction::RaiseAgain,
+        // CLEAN_UP_ABANDONED
+        Instruction::Truncate(1),
+        Instruction::CallGuarded(Guard::MakeFatal),
+        Instruction::Return,
+    ];
     pub const RETURN: Address = 0;
     pub const APPLY_RESULT: Address = 1;
-    pub const START: Address = 2;
+    /// For these two the frame is a failure, then the action to run before it goes on.
+    pub const CLEAN_UP_EXCEPTION: Address = 2;
+    pub const CLEAN_UP_FATAL: Address = 5;
+    /// The frame is an action, then the `()` of the one before.
+    pub const CLEAN_UP_ABANDONED: Address = 8;
+    pub const START: Address = 11;
 }
 
 #[derive(Clone, Copy, Default)]
@@ -43,6 +63,7 @@ pub struct FunctionInfo {
 pub struct HandlerInfo {
     /// Takes no argument.
     pub body: Function,
+    /// Holds the exception cases too: if there are any, the body may give it a `Value::Failure`.
     pub return_clause: Option<Function>,
     /// Each takes the operation's argument, then the resumption.
     pub clauses: Vec<(Operation, Function)>,
@@ -63,12 +84,25 @@ pub enum Position {
     Inner,
 }
 
+/// What a waiting frame does if its call is unwound.
+#[derive(Clone, Copy)]
+pub enum Guard {
+    /// It goes on, with the exception as a `Value::Failure` in place of the call's value.
+    Catch,
+    /// The closure in its last slot runs, as the action of an `OnExit` does.
+    Cleanup { on_exception: bool },
+    /// It turns an exception into a fatal failure.
+    MakeFatal,
+}
+
 pub enum Instruction {
     Push(Place),
     /// Drops every slot from this one on.
     Truncate(Slot),
     /// Moves the top value to this slot, and drops those after it.
     Slide(Slot),
+    /// Drops the value in this slot.
+    Forget(Slot),
     /// Pops into a global.
     Define(u32),
     /// Pops the value of an expression item.
@@ -132,4 +166,20 @@ pub enum Instruction {
     Perform(Operation, Position),
     /// Pops the argument, and the resumption under it.
     Resume(Position),
+    /// The same, and the operation raises the argument.
+    ResumeRaising(Position),
+    /// Pops a resumption, and runs its clean-ups.
+    Abandon(Position),
+
+    /// Calls the closure on top, which takes no argument.
+    CallGuarded(Guard),
+    /// Pushes the exception of the `Value::Failure` on top, or jumps if another value is there.
+    Catch {
+        otherwise: Address,
+    },
+    /// Pops a `Value::Failure`, which goes on as it was.
+    RaiseAgain,
+    NewStamp,
+    /// Makes the exception on top a local one, with the stamp that is at this place.
+    Stamp(Place),
 }

@@ -64,7 +64,10 @@ impl Layout {
                     enter(&mut state, 0, &block.fields());
                 }
                 // OCaml hashes the address of a function's code, which differs from run to run.
-                Value::Closure(..) | Value::Partial(_) | Value::Resumption(_) => {}
+                Value::Closure(..)
+                | Value::Partial(_)
+                | Value::Resumption(_)
+                | Value::Failure(_) => {}
             }
         }
         state.finish()

@@ -2,12 +2,13 @@
 
 use super::channels::end_line;
 use super::code::{Address, Code, Function, Handler, Instruction, Place, Position};
-use super::stack::{Installed, Receiver, Stack};
+use super::stack::{Installed, Receiver, Resumption, Stack};
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value, ill_typed};
 use super::world::World;
-use super::{primitives, print};
+use super::{primitives, print, unwinding};
 use crate::core::{Declarations, Operation, Primitive};
+use crate::source::Sources;
 use std::rc::Rc;
 
 struct Machine<'a> {
@@ -16,32 +17,41 @@ struct Machine<'a> {
     stack: Stack,
 }
 
-pub fn run(code: &Code, declarations: &Declarations, world: &mut World) -> Outcome<()> {
-    run_from(Code::START, code, &mut code.globals.clone(), declarations, world, || false)
+pub fn run(
+    code: &Code,
+    declarations: &Declarations,
+    sources: &Sources,
+    world: &mut World,
+) -> Outcome<()> {
+    run_from(Code::START, code, &mut code.globals.clone(), declarations, sources, world, || false)
 }
 
-/// Runs to the next `Halt`, or fails as soon as `is_interrupted`.
+/// Runs to the next `Halt`, or fails as soon as `is_interrupted`, and then runs no clean-up.
 pub fn run_from(
-    start: Address,
+    mut next: Address,
     code: &Code,
     globals: &mut [Value],
     declarations: &Declarations,
+    sources: &Sources,
     world: &mut World,
     is_interrupted: impl Fn() -> bool,
 ) -> Outcome<()> {
-    Machine { code, globals, stack: Stack::default() }.run(
-        start,
-        declarations,
-        world,
-        is_interrupted,
-    )
+    let mut machine = Machine { code, globals, stack: Stack::default() };
+    loop {
+        match machine.run(next, declarations, sources, world, &is_interrupted) {
+            Err(stop) if !is_interrupted() => next = unwinding::unwind(&mut machine.stack, stop)?,
+            ended => return ended,
+        }
+    }
 }
 
 impl Machine<'_> {
+    /// Runs until something stops it, even an exception that will be caught.
     fn run(
         &mut self,
         mut next: Address,
         declarations: &Declarations,
+        sources: &Sources,
         world: &mut World,
         is_interrupted: impl Fn() -> bool,
     ) -> Outcome<()> {
@@ -63,6 +73,7 @@ impl Machine<'_> {
                     self.stack.resize_frame(slot);
                     self.stack.push(value);
                 }
+                Instruction::Forget(slot) => self.stack.frame()[slot as usize] = Value::Unit,
                 Instruction::Define(global) => self.globals[global as usize] = self.stack.pop(),
                 Instruction::Print => match self.stack.pop() {
                     Value::Unit => {}
@@ -100,7 +111,7 @@ impl Machine<'_> {
                     }
                 }
                 Instruction::FailAssertion(ref assertion) => {
-                    return Err(Stop::failure(assertion.message).at(Some(assertion.span)));
+                    return Err(Stop::assertion(**assertion, sources));
                 }
 
                 Instruction::Primitive { primitive, arity, ref span } => {
@@ -162,15 +173,64 @@ impl Machine<'_> {
                     next = self.perform(operation)?;
                 }
                 Instruction::Resume(position) => {
-                    self.stack.open_frame(2, position, next)?;
-                    let Value::Resumption(resumption) = self.stack.slot(0).clone() else {
-                        ill_typed()
-                    };
-                    self.stack.reinstate(&resumption)?;
+                    self.resume(position, next)?;
                     next = Code::RETURN;
+                }
+                Instruction::ResumeRaising(position) => {
+                    self.resume(position, next)?;
+                    return Err(Stop::raise(self.stack.pop()));
+                }
+                Instruction::Abandon(position) => {
+                    let resumption = self.open_resumption_frame(1, position, next);
+                    next = unwinding::abandon(&mut self.stack, &resumption);
+                }
+
+                Instruction::CallGuarded(guard) => {
+                    self.stack.open_guarded_frame(1, guard, next)?;
+                    next = self.enter()?;
+                }
+                Instruction::Catch { otherwise } => match self.caught() {
+                    Some(exception) => self.stack.push(exception),
+                    None => next = otherwise,
+                },
+                Instruction::RaiseAgain => {
+                    let Value::Failure(stop) = self.stack.pop() else { ill_typed() };
+                    return Err(Box::new(Rc::unwrap_or_clone(stop)));
+                }
+                Instruction::NewStamp => self.stack.push(Value::Int(world.new_stamp())),
+                Instruction::Stamp(place) => {
+                    let exception = self.stack.pop().stamped(self.read(place).int());
+                    self.stack.push(exception);
                 }
             }
         }
+    }
+
+    /// The exception, if a failure is on top.
+    fn caught(&self) -> Option<Value> {
+        let Value::Failure(stop) = self.stack.values.last()? else { return None };
+        let Stop::Failure { exception, .. } = &**stop else { ill_typed() };
+        Some(exception.clone())
+    }
+
+    /// Makes a frame of the top `count` values, and gives the first of them.
+    #[inline]
+    fn open_resumption_frame(
+        &mut self,
+        count: usize,
+        position: Position,
+        next: Address,
+    ) -> Rc<Resumption> {
+        // An overflow waits until the resumption's clean-ups are on the stack, and can notice it.
+        let _ = self.stack.open_frame(count, position, next);
+        let Value::Resumption(resumption) = self.stack.slot(0).clone() else { ill_typed() };
+        resumption
+    }
+
+    #[inline]
+    fn resume(&mut self, position: Position, next: Address) -> Outcome<()> {
+        let resumption = self.open_resumption_frame(2, position, next);
+        self.stack.reinstate(&resumption)
     }
 
     /// What the running function has captured.

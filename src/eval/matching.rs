@@ -1,8 +1,8 @@
 //! Patterns with their variables resolved to slots, and matching values against them.
 
-use super::code::Slot;
-use super::value::{Block, Value};
-use crate::core::{Constructor, Declarations, Literal, Pattern, Template, Variable};
+use super::code::{Place, Slot};
+use super::value::{Block, Value, ill_typed};
+use crate::core::{Constructor, Declarations, Literal, Pattern, Template, TypeName, Variable};
 
 pub enum Matcher {
     Anything,
@@ -12,6 +12,8 @@ pub enum Matcher {
     Constant(Constructor),
     /// The constructor, and then the matcher on the variant as a whole.
     Variant(Constructor, Box<Matcher>),
+    /// A local exception with the stamp that is at this place, and then the matcher without it.
+    Stamped(Place, Box<Matcher>),
     /// An array of this length, and then the matcher on it.
     Array(usize, Box<Matcher>),
     /// Those fields of a block that matter.
@@ -31,9 +33,10 @@ impl Matcher {
     pub fn new(
         pattern: &Pattern,
         slot_of: &impl Fn(Variable) -> Slot,
+        place_of_stamp: &impl Fn(Constructor) -> Option<Place>,
         declarations: &Declarations,
     ) -> Matcher {
-        let inner = |pattern| Matcher::new(pattern, slot_of, declarations);
+        let inner = |pattern| Matcher::new(pattern, slot_of, place_of_stamp, declarations);
         let fields = |parts: &mut dyn Iterator<Item = (usize, _)>| {
             let parts = parts.map(|(index, part)| (index, inner(part)));
             Matcher::Fields(parts.filter(|(_, part)| !matches!(part, Matcher::Anything)).collect())
@@ -44,15 +47,19 @@ impl Matcher {
             Pattern::Literal(literal) => Matcher::Literal(literal.clone()),
             Pattern::Range(low, high) => Matcher::Range(*low, *high),
             Pattern::Construct(constructor, arguments) => {
+                let stamped = |plain| match place_of_stamp(*constructor) {
+                    Some(place) => Matcher::Stamped(place, Box::new(plain)),
+                    None => plain,
+                };
                 let contents = match &arguments[..] {
-                    [] => return Matcher::Constant(*constructor),
+                    [] => return stamped(Matcher::Constant(*constructor)),
                     _ if !is_flat(*constructor, declarations) => {
                         fields(&mut arguments.iter().enumerate())
                     }
                     [parts @ (Pattern::Tuple(_) | Pattern::Wildcard), ..] => inner(parts),
                     [whole, ..] => Matcher::Gathered(Box::new(inner(whole))),
                 };
-                Matcher::Variant(*constructor, Box::new(contents))
+                stamped(Matcher::Variant(*constructor, Box::new(contents)))
             }
             Pattern::Tuple(parts) => fields(&mut parts.iter().enumerate()),
             Pattern::Array(items) => {
@@ -83,6 +90,10 @@ impl Matcher {
                 matches!(value, Value::Variant(found, _) if found == wanted)
                     && contents.matches(value, frame)
             }
+            Matcher::Stamped(place, plain) => {
+                let Value::Record(TypeName::EXN, block) = value else { return false };
+                block.get(0).int() == stamp_at(*place, frame) && plain.matches(&block.get(1), frame)
+            }
             Matcher::Array(length, items) => {
                 value.block().len() == *length && items.matches(value, frame)
             }
@@ -101,6 +112,16 @@ impl Matcher {
                 matcher.matches(value, frame)
             }
         }
+    }
+}
+
+fn stamp_at(place: Place, frame: &[Value]) -> i64 {
+    match (place, &frame[0]) {
+        (Place::Local(slot), _) => frame[slot as usize].int(),
+        (Place::Captured(index), Value::Closure(_, Some(captured))) => {
+            captured.get(index as usize).int()
+        }
+        _ => ill_typed(),
     }
 }
 

@@ -28,6 +28,7 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod text;
+mod unwinding;
 mod value;
 mod world;
 
@@ -48,6 +49,6 @@ pub struct Host<'a> {
 pub fn interpret(program: &Program, sources: &Sources, host: Host) -> u8 {
     let code = compile::compile(program);
     let mut world = world::World::new(host, program);
-    let outcome = machine::run(&code, &program.declarations, &mut world);
+    let outcome = machine::run(&code, &program.declarations, sources, &mut world);
     world.finish(outcome, sources)
 }

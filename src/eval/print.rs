@@ -64,7 +64,9 @@ impl<'a> Printer<'a> {
                 out.write_all(&[b"'", &*text::escaped_char(*byte), b"'"].concat())?
             }
             Value::String(bytes) => out.write_all(&text::quoted_string(bytes))?,
-            Value::Closure(..) | Value::Partial(_) | Value::Resumption(_) => write!(out, "<fun>")?,
+            Value::Closure(..) | Value::Partial(_) | Value::Resumption(_) | Value::Failure(_) => {
+                write!(out, "<fun>")?
+            }
             Value::Constant(constructor) => {
                 self.text(&declarations.constructors[*constructor].name)
             }

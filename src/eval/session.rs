@@ -66,7 +66,8 @@ impl Round<'_, '_> {
         let is_interrupted = || interrupt.load(Ordering::Relaxed);
         let start = self.compiled.starts[item].address;
         let (code, declarations) = (&self.compiled.code, &self.program.declarations);
-        let outcome = machine::run_from(start, code, globals, declarations, world, is_interrupted);
+        let outcome =
+            machine::run_from(start, code, globals, declarations, sources, world, is_interrupted);
         let halt = match outcome.as_ref().map_err(Box::as_ref) {
             Ok(()) => None,
             Err(Stop::Exit(status)) => Some(Halt::Exit(*status)),

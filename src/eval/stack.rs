@@ -4,8 +4,11 @@
 //! in immutable linked lists, one between each handler and the next, which any number of
 //! continuations can share. A return into a frozen frame makes a live copy of that frame alone.
 //! Few frames are ever live, so neither capturing nor resuming depends on the depth of calls.
+//!
+//! A `try` or a clean-up is a frame with a `Guard`, so operations pass it at no cost. The frozen ones
+//! are also in a list of their own, by which unwinding and abandoning skip the frames in between.
 
-use super::code::{Address, Handler, Position, Slot};
+use super::code::{Address, Guard, Handler, Position, Slot};
 use super::release::release;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
@@ -21,8 +24,28 @@ const HEAVIEST_STACK: u32 = 48_000_000;
 const HEAVIEST_FRAME: usize = 32;
 const FRAME_OVERHEAD: usize = 4;
 const HANDLER_WEIGHT: u32 = 4;
+/// What the stack may grow by just after an overflow, so that the clean-ups nearest to it can run.
+const RESERVE: u32 = 100_000;
 
-type Frames = Option<Rc<Frame>>;
+/// The frozen frames as far as the next handler out.
+#[derive(Clone, Default)]
+struct Frames {
+    newest: Option<Rc<Frame>>,
+    guarded: Option<Rc<Guarded>>,
+}
+
+/// A frozen frame that has a guard, and the next such one out.
+struct Guarded {
+    frame: Rc<Frame>,
+    guard: Guard,
+    outer: Option<Rc<Guarded>>,
+}
+
+impl Drop for Guarded {
+    fn drop(&mut self) {
+        release(self.outer.take());
+    }
+}
 
 /// A frozen call, waiting for a value.
 struct Frame {
@@ -30,7 +53,7 @@ struct Frame {
     next: Address,
     /// Of this frame and its callers.
     weight: u32,
-    caller: Frames,
+    caller: Option<Rc<Frame>>,
 }
 
 impl Drop for Frame {
@@ -42,7 +65,7 @@ impl Drop for Frame {
 }
 
 fn weight(frames: &Frames) -> u32 {
-    frames.as_ref().map_or(0, |frame| frame.weight)
+    frames.newest.as_ref().map_or(0, |frame| frame.weight)
 }
 
 /// A handler at run time.
@@ -64,10 +87,22 @@ struct Delimiter {
 /// the frames directly inside it.
 pub struct Resumption(SmallVec<[(Installed, Frames); 1]>);
 
+impl Resumption {
+    /// The actions of its clean-ups, innermost first.
+    pub fn cleanups(&self) -> Vec<Value> {
+        let guarded = self.0.iter().flat_map(|(_, frames)| {
+            std::iter::successors(frames.guarded.as_ref(), |it| it.outer.as_ref())
+        });
+        let cleanups = guarded.filter(|it| matches!(it.guard, Guard::Cleanup { .. }));
+        cleanups.filter_map(|it| it.frame.slots.last().cloned()).collect()
+    }
+}
+
 /// A live call that waits for a value.
 struct Caller {
     base: usize,
     next: Address,
+    guard: Option<Guard>,
 }
 
 /// Who gets the value of a frame that has ended.
@@ -88,6 +123,8 @@ pub struct Stack {
     /// The frames between the live ones and the innermost handler.
     frozen: Frames,
     delimiters: Vec<Delimiter>,
+    /// `RESERVE` from an overflow until the stack has shrunk, and otherwise 0.
+    reserve: u32,
 }
 
 impl Stack {
@@ -131,14 +168,32 @@ impl Stack {
     /// otherwise waits to go on at `next`.
     #[inline]
     pub fn open_frame(&mut self, count: usize, position: Position, next: Address) -> Outcome<()> {
-        let start = self.values.len() - count;
         if position == Position::Tail {
-            self.values.drain(self.base..start);
+            self.values.drain(self.base..self.values.len() - count);
             return Ok(());
         }
-        self.callers.push(Caller { base: self.base, next });
-        self.base = start;
-        if self.callers.len() > MOST_LIVE_FRAMES { self.freeze_callers() } else { Ok(()) }
+        self.open_inner_frame(count, None, next)
+    }
+
+    pub fn open_guarded_frame(&mut self, count: usize, guard: Guard, next: Address) -> Outcome<()> {
+        self.open_inner_frame(count, Some(guard), next)
+    }
+
+    /// The frame is open even if the stack overflows.
+    #[inline]
+    fn open_inner_frame(
+        &mut self,
+        count: usize,
+        guard: Option<Guard>,
+        next: Address,
+    ) -> Outcome<()> {
+        self.callers.push(Caller { base: self.base, next, guard });
+        self.base = self.values.len() - count;
+        if self.callers.len() <= MOST_LIVE_FRAMES {
+            return Ok(());
+        }
+        self.freeze_callers();
+        self.check_weight()
     }
 
     #[inline]
@@ -154,55 +209,99 @@ impl Stack {
     }
 
     fn thaw(&mut self) -> Receiver {
-        let Some(mut frame) = self.frozen.take() else {
+        let Some(frame) = self.frozen.newest.take() else {
             let delimiter = self.delimiters.pop().expect("the top level halts, and never returns");
             self.frozen = delimiter.outside;
             return Receiver::Handler(delimiter.installed);
         };
+        Receiver::Caller(self.make_live(frame))
+    }
+
+    /// Makes `frame` current, where none is live, and gives the address at which it goes on.
+    #[inline]
+    fn make_live(&mut self, mut frame: Rc<Frame>) -> Address {
+        if let Some(own) = self.frozen.guarded.take_if(|it| Rc::ptr_eq(&it.frame, &frame)) {
+            self.frozen.guarded = own.outer.clone();
+        }
         if let Some(unshared) = Rc::get_mut(&mut frame) {
             self.values.extend(std::mem::take(&mut unshared.slots));
-            self.frozen = unshared.caller.take();
+            self.frozen.newest = unshared.caller.take();
         } else {
             self.values.extend_from_slice(&frame.slots);
-            self.frozen = frame.caller.clone();
+            self.frozen.newest = frame.caller.clone();
         }
-        Receiver::Caller(frame.next)
+        frame.next
+    }
+
+    /// Drops frames and handlers until the current frame is one that had a guard. Gives that, and
+    /// the address at which the frame waited.
+    pub fn unwind_to_guard(&mut self) -> Option<(Guard, Address)> {
+        while let Some(caller) = self.callers.pop() {
+            self.values.truncate(std::mem::replace(&mut self.base, caller.base));
+            if let Some(guard) = caller.guard {
+                return Some((guard, caller.next));
+            }
+        }
+        self.values.clear();
+        loop {
+            if let Some(guarded) = &self.frozen.guarded {
+                let (guard, frame) = (guarded.guard, guarded.frame.clone());
+                self.frozen.newest = None;
+                return Some((guard, self.make_live(frame)));
+            }
+            self.frozen = self.delimiters.pop()?.outside;
+        }
     }
 
     /// Leaves only the current frame live.
-    fn freeze_callers(&mut self) -> Outcome<()> {
+    fn freeze_callers(&mut self) {
         let mut values = self.values.drain(..self.base);
         for (index, caller) in self.callers.iter().enumerate() {
             let end = self.callers.get(index + 1).map_or(self.base, |callee| callee.base);
             let slots: Box<[Value]> = values.by_ref().take(end - caller.base).collect();
             let own_weight = (slots.len() + FRAME_OVERHEAD).min(HEAVIEST_FRAME) as u32;
             let weight = weight(&self.frozen) + own_weight;
-            let frame = Frame { slots, next: caller.next, weight, caller: self.frozen.take() };
-            self.frozen = Some(Rc::new(frame));
+            let Frames { newest, guarded } = &mut self.frozen;
+            let frame = Rc::new(Frame { slots, next: caller.next, weight, caller: newest.take() });
+            if let Some(guard) = caller.guard {
+                let (frame, outer) = (frame.clone(), guarded.take());
+                *guarded = Some(Rc::new(Guarded { frame, guard, outer }));
+            }
+            *newest = Some(frame);
         }
         drop(values);
         self.callers.clear();
         self.base = 0;
-        self.checked_weight().map(drop)
     }
 
-    fn checked_weight(&self) -> Outcome<u32> {
-        let total = self.delimiters.last().map_or(0, |last| last.weight) + weight(&self.frozen);
-        if total > HEAVIEST_STACK {
-            Err(Stop::constant(Constructor::STACK_OVERFLOW))
-        } else {
-            Ok(total)
+    /// Of all that is frozen.
+    fn weight(&self) -> u32 {
+        self.delimiters.last().map_or(0, |last| last.weight) + weight(&self.frozen)
+    }
+
+    fn check_weight(&mut self) -> Outcome<()> {
+        let weight = self.weight();
+        if weight < HEAVIEST_STACK - RESERVE {
+            self.reserve = 0;
+        } else if weight > HEAVIEST_STACK + self.reserve {
+            self.reserve = RESERVE;
+            return Err(Stop::constant(Constructor::STACK_OVERFLOW));
         }
+        Ok(())
     }
 
     /// Puts a handler around the current frame.
     pub fn install(&mut self, installed: Installed) -> Outcome<()> {
+        self.delimit(installed);
+        self.check_weight()
+    }
+
+    fn delimit(&mut self, installed: Installed) {
         if !self.callers.is_empty() {
-            self.freeze_callers()?;
+            self.freeze_callers();
         }
-        let weight = self.checked_weight()? + HANDLER_WEIGHT;
-        self.delimiters.push(Delimiter { installed, outside: self.frozen.take(), weight });
-        Ok(())
+        let (weight, outside) = (self.weight() + HANDLER_WEIGHT, std::mem::take(&mut self.frozen));
+        self.delimiters.push(Delimiter { installed, outside, weight });
     }
 
     /// Cuts out all between the current frame and the nearest handler in which `find` finds
@@ -211,7 +310,8 @@ impl Stack {
         &mut self,
         find: impl Fn(Handler) -> Option<T>,
     ) -> Outcome<(T, Option<Block>, Resumption)> {
-        self.freeze_callers()?;
+        self.freeze_callers();
+        self.check_weight()?;
         let mut segments = SmallVec::new();
         loop {
             let Delimiter { installed, outside, .. } =
@@ -224,12 +324,13 @@ impl Stack {
         }
     }
 
-    /// Puts what `capture` cut out back, under the current frame.
+    /// Puts what `capture` cut out back, under the current frame. All of it is back even if the
+    /// stack overflows, so that its clean-ups run.
     pub fn reinstate(&mut self, resumption: &Resumption) -> Outcome<()> {
         for (installed, inside) in resumption.0.iter().rev() {
-            self.install(installed.clone())?;
+            self.delimit(installed.clone());
             self.frozen = inside.clone();
         }
-        Ok(())
+        self.check_weight()
     }
 }

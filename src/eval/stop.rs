@@ -7,6 +7,7 @@ use crate::source::{Sources, Span};
 /// Boxed, so that the result of every step stays small.
 pub type Outcome<T> = Result<T, Box<Stop>>;
 
+#[derive(Clone)]
 pub enum Stop {
     Exit(u8),
     /// Values of different types have met, which only unsound rules let happen.

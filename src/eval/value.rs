@@ -3,6 +3,7 @@
 use super::code::Function;
 use super::release::release;
 use super::stack::Resumption;
+use super::stop::Stop;
 use crate::core::{Constructor, Literal, TypeName};
 use smallvec::SmallVec;
 use std::cell::{Ref, RefCell, RefMut};
@@ -29,6 +30,8 @@ pub enum Value {
     Partial(Block),
     /// Only ever the value of a clause's hidden variable.
     Resumption(Rc<Resumption>),
+    /// Only ever in a hidden slot, while exception cases are tried or a clean-up runs.
+    Failure(Rc<Stop>),
 }
 
 /// Pairs and list cells need no allocation beside their block's.

@@ -45,6 +45,9 @@ impl Compiler<'_> {
             }
             Expr::Sequence(first, second) => {
                 self.statement(first);
+                if position == Position::Tail {
+                    self.forget_abandoned(first, second);
+                }
                 self.expression(second, position);
             }
             Expr::If(condition, consequent, alternative) => {
@@ -64,7 +67,15 @@ impl Compiler<'_> {
                 self.expression(argument, Position::Inner);
                 self.emit(Instruction::Perform(*operation, position));
             }
-            Expr::LetException(..) | Expr::OnExit(_) | Expr::Abandon => todo!("exceptions"),
+            Expr::LetException(constructor, body) => {
+                self.declare_exception(*constructor);
+                self.result(body, start, position);
+            }
+            Expr::OnExit(guarded) => self.on_exit(guarded, position),
+            Expr::Abandon => {
+                self.push_variable(RESUMPTION);
+                self.emit(Instruction::Abandon(position));
+            }
             Expr::Handle(body, handler) => self.handle(body, handler, position),
             Expr::Resume(resume) => {
                 for copy in &resume.copies {
@@ -72,7 +83,10 @@ impl Compiler<'_> {
                 }
                 self.push_variable(RESUMPTION);
                 self.expression(&resume.argument, Position::Inner);
-                self.emit(Instruction::Resume(position));
+                self.emit(match resume.raises {
+                    true => Instruction::ResumeRaising(position),
+                    false => Instruction::Resume(position),
+                });
             }
         }
         self.scope.height = start + 1;
@@ -90,7 +104,7 @@ impl Compiler<'_> {
     }
 
     /// Evaluates `body`, and ends the scope of the slots from `start` on.
-    fn result(&mut self, body: &Expr, start: Slot, position: Position) {
+    pub(super) fn result(&mut self, body: &Expr, start: Slot, position: Position) {
         let has_slots = self.scope.height > start;
         self.expression(body, position);
         if has_slots && position == Position::Inner {
@@ -116,6 +130,18 @@ impl Compiler<'_> {
     fn match_cases(&mut self, subject: &Expr, cases: &[Case], position: Position) {
         let start = self.scope.height;
         let subject = self.in_slot(subject);
+        self.cases(subject, cases, start, position).into_iter().for_each(|jump| self.land(jump));
+    }
+
+    /// Goes on to the next instruction if no case matches. A case that does ends the scope of the
+    /// slots from `start` on, and leaves by one of the jumps that this gives.
+    pub(super) fn cases(
+        &mut self,
+        subject: Slot,
+        cases: &[Case],
+        start: Slot,
+        position: Position,
+    ) -> Vec<Address> {
         // A guard may write to what a later pattern reads, so then all are matched beforehand.
         let is_matched_first = cases.iter().any(|case| case.guard.is_some())
             && cases.iter().any(|case| case.pattern.reads_mutable_state(self.declarations));
@@ -138,7 +164,7 @@ impl Compiler<'_> {
             to_end.extend(self.leave_branch(position));
             on_refusal.into_iter().chain([on_mismatch]).for_each(|jump| self.land(jump));
         }
-        to_end.into_iter().for_each(|jump| self.land(jump));
+        to_end
     }
 
     /// Pushes the value unless it has a slot already.
@@ -170,7 +196,13 @@ impl Compiler<'_> {
         let count = operands.len() as u32;
         let indices = |fields: &[Field]| fields.iter().map(|field| field.index).collect();
         let instruction = match form {
-            DataForm::Construct(constructor) => return self.construct(*constructor, operands),
+            DataForm::Construct(constructor) => {
+                self.construct(*constructor, operands);
+                if let Some(stamp) = self.place_of_stamp(*constructor) {
+                    self.emit(Instruction::Stamp(stamp));
+                }
+                return;
+            }
             DataForm::Tuple => Instruction::Tuple(count),
             DataForm::List => Instruction::List(count),
             DataForm::Array => Instruction::Array(count),

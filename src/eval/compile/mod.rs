@@ -3,6 +3,7 @@
 mod calls;
 mod expressions;
 mod itemised;
+mod unwinding;
 
 use super::code::{
     Address, Code, Function, FunctionInfo, HandlerInfo, Instruction, Place, Position, Slot,
@@ -14,6 +15,7 @@ use crate::core::{
     RecursiveBindings, Table, Variable,
 };
 use rustc_hash::FxHashMap;
+use std::cell::RefCell;
 
 pub use itemised::{Itemised, itemise};
 
@@ -132,6 +134,7 @@ impl<'a> Compiler<'a> {
             Instruction::Jump(target)
             | Instruction::JumpUnless(target)
             | Instruction::Match { otherwise: target, .. }
+            | Instruction::Catch { otherwise: target }
             | Instruction::EnterLoop { exit: target, .. } => *target = here,
             _ => unreachable!("only a jump lands"),
         }
@@ -177,7 +180,9 @@ impl<'a> Compiler<'a> {
     fn match_slot(&mut self, subject: Slot, pattern: &Pattern) -> Address {
         let (variables, first) = (pattern.variables(), self.scope.height);
         let slot_of = |variable| first + variables.partition_point(|&v| v < variable) as Slot;
-        let matcher = Box::new(Matcher::new(pattern, &slot_of, self.declarations));
+        let (declarations, compiler) = (self.declarations, RefCell::new(&mut *self));
+        let place_of_stamp = |constructor| compiler.borrow_mut().place_of_stamp(constructor);
+        let matcher = Box::new(Matcher::new(pattern, &slot_of, &place_of_stamp, declarations));
         self.scope.places.extend(variables.iter().map(|&v| (v, Place::Local(slot_of(v)))));
         self.scope.height += variables.len() as Slot;
         let height = self.scope.height;
@@ -240,16 +245,25 @@ impl<'a> Compiler<'a> {
     }
 
     fn handle(&mut self, body: &Expr, handler: &Handler, position: Position) {
+        if handler.clauses.is_empty() {
+            self.outcome(body, handler, Position::Inner);
+            return self.answer(handler, position);
+        }
         let info = self.closures(1, |compiler| {
-            let body = compiler.anonymous_function(&[], body);
-            let return_clause = (handler.return_clause.as_ref())
-                .map(|(parameter, body)| compiler.anonymous_function(&[parameter], body));
+            let body_function = compiler.start_anonymous_function(0);
+            compiler.outcome(body, handler, Position::Tail);
+            let answers = handler.return_clause.is_some() || !handler.exception_cases.is_empty();
+            let return_clause = answers.then(|| {
+                let function = compiler.start_anonymous_function(1);
+                compiler.answer(handler, Position::Tail);
+                function
+            });
             // These come last, because they hide the resumption that the others may capture.
             let clauses = handler.clauses.iter().map(|clause| {
                 let parameters = [&clause.parameter, &Pattern::Variable(RESUMPTION)];
                 (clause.operation, compiler.anonymous_function(&parameters, &clause.body))
             });
-            HandlerInfo { body, return_clause, clauses: clauses.collect() }
+            HandlerInfo { body: body_function, return_clause, clauses: clauses.collect() }
         });
         let handler = self.code.handlers.push(info);
         self.emit(Instruction::Handle(handler, position));
@@ -278,10 +292,20 @@ impl<'a> Compiler<'a> {
         function
     }
 
-    fn function(&mut self, function: Function, parameters: &[&Pattern], body: &Expr) {
-        let arity = parameters.len() as u32;
+    fn start_anonymous_function(&mut self, arity: u32) -> Function {
+        let function = self.new_function();
+        self.start_function(function, arity);
+        function
+    }
+
+    /// The code that follows is the function's.
+    fn start_function(&mut self, function: Function, arity: u32) {
         self.code.functions[function] = FunctionInfo { entry: self.here(), arity };
         self.scope.height = arity + 1;
+    }
+
+    fn function(&mut self, function: Function, parameters: &[&Pattern], body: &Expr) {
+        self.start_function(function, parameters.len() as u32);
         (1..).zip(parameters).for_each(|(slot, parameter)| self.bind(slot, parameter));
         self.expression(body, Position::Tail);
     }
