@@ -4,6 +4,7 @@
 //! turns an item into `Term`s, on demand. Nothing trusts the result until `check` has accepted it.
 
 mod check;
+mod exceptions;
 mod print;
 mod spell_out;
 mod substitute;
@@ -11,6 +12,7 @@ mod term;
 mod ty;
 
 pub use check::{Fault, Memo};
+pub use exceptions::{ExceptionName, LocalException, Unwinding};
 pub use print::Printer;
 pub use substitute::{Polymorphic, Substituter, erasure_of, instance_of, variables_of};
 pub use term::{Binder, Form, Generic, RESUMED, Term};
@@ -174,6 +176,10 @@ impl Explicit {
     pub fn argument_type(&self, constructor: Constructor, variant: &Ty) -> Option<Ty> {
         let template = self.declarations().constructors[constructor].argument.as_ref()?;
         Some(Ty::expand(template, &variant.parts, self.declarations()))
+    }
+
+    pub fn is_local_exception(&self, constructor: Constructor) -> bool {
+        self.declarations().exceptions.get(&constructor).is_some_and(|info| info.is_local)
     }
 
     pub fn field_type(&self, field: Field, record: &Ty) -> Ty {

@@ -5,7 +5,8 @@
 //! effects inside its `let`; an inclusion that leads out of the `let` becomes a bound of its `Λ`.
 
 use super::{
-    Applied, Binder, Body, Effects, Explicit, Form, Generic, Head, Item, Term, Ty, TypeVariable,
+    Applied, Binder, Body, Effects, Explicit, Form, Generic, Head, Item, LocalException, Term, Ty,
+    TypeVariable,
 };
 use crate::core::{self, Constructor, DataForm, Expr, Lambda, Mark, OperationSet, Pattern};
 use crate::core::{RecursiveBindings, Type, TypeNode, Variable};
@@ -27,6 +28,8 @@ struct Speller<'a> {
     open_arguments: Vec<Type>,
     /// The parameter of each enclosing operation clause, if its `resume`s have copies of it.
     parameters: Vec<Option<&'a Pattern>>,
+    /// The pattern of each enclosing case.
+    cases: Vec<&'a Pattern>,
 }
 
 pub fn item(explicit: &Explicit, index: usize) -> Item {
@@ -40,6 +43,7 @@ pub fn item(explicit: &Explicit, index: usize) -> Item {
         types: FxHashMap::default(),
         open_arguments: Vec::new(),
         parameters: Vec::new(),
+        cases: Vec::new(),
     };
     let binder = match item {
         core::Item::Primitive { variable, generics, .. }
@@ -184,10 +188,15 @@ impl<'a> Speller<'a> {
                 spelled.demands = self.applied(demands);
             }
         }
-        pattern.walk(&mut |part| {
-            if let Pattern::Alias(_, variable) = part {
-                binder.aliases.push((*variable, self.type_of(*variable)));
+        pattern.walk(&mut |part| match *part {
+            Pattern::Alias(_, variable) => binder.aliases.push((variable, self.type_of(variable))),
+            Pattern::Construct(constructor, _)
+                if self.explicit.is_local_exception(constructor)
+                    && binder.local_exception(constructor).is_none() =>
+            {
+                binder.exceptions.push(LocalException::unnamed(constructor));
             }
+            _ => {}
         });
         Rc::new(binder)
     }
@@ -237,13 +246,15 @@ impl<'a> Speller<'a> {
             Expr::If(condition, then, otherwise) => (Form::If, vec![condition, then, otherwise]),
             Expr::Match(subject, cases) => {
                 let mut parts = vec![self.term(subject)];
-                for case in cases {
-                    let form = Form::Case(self.binder(&[], &case.pattern));
-                    parts.push(self.node(form, case.guard.iter().chain([&case.body])));
-                }
+                parts.extend(cases.iter().map(|case| self.case(Form::Case, case)));
                 return Term::new(Form::Match, parts, self.home);
             }
             Expr::Data { form: DataForm::List, operands, ty } => return self.list(operands, *ty),
+            &Expr::Data { form: DataForm::Construct(constructor), ref operands, .. }
+                if self.explicit.is_local_exception(constructor) =>
+            {
+                (Form::Exception(LocalException::unnamed(constructor)), operands.iter().collect())
+            }
             Expr::Data { form, operands, ty } => {
                 let allocates = self.explicit.allocates(form, operands.len());
                 let form = Form::Data { form: form.clone(), ty: self.ty(*ty), allocates };
@@ -261,14 +272,43 @@ impl<'a> Speller<'a> {
             Expr::Perform { operation, instance, argument } => {
                 (Form::Perform(*operation, self.all(instance)), vec![argument])
             }
-            Expr::LetException(..) | Expr::OnExit(_) | Expr::Abandon => todo!("exceptions"),
+            Expr::LetException(constructor, body) => {
+                (Form::LetException(*constructor, self.outer_types(*constructor)), vec![body])
+            }
+            Expr::OnExit(guarded) => {
+                let form = Form::OnExit { on_exception: guarded.on_exception };
+                (form, vec![&guarded.body, &guarded.action])
+            }
+            Expr::Abandon => (Form::Abandon, vec![]),
             Expr::Handle(body, handler) => return self.handle(body, handler),
+            Expr::Resume(resume) if resume.raises => {
+                (Form::ResumeException, vec![&resume.argument])
+            }
             Expr::Resume(resume) => {
                 let parameter = self.own_parameter(&resume.copies);
                 (Form::Resume(self.binder(&resume.generics, &parameter)), vec![&resume.argument])
             }
         };
         self.node(form, parts)
+    }
+
+    fn case(&mut self, form: fn(Rc<Binder>) -> Form, case: &'a core::Case) -> Term {
+        let form = form(self.binder(&[], &case.pattern));
+        self.cases.push(&case.pattern);
+        let spelled = self.node(form, case.guard.iter().chain([&case.body]));
+        self.cases.pop();
+        spelled
+    }
+
+    /// Those of a local exception, with ⊥ for each that its argument does not mention.
+    fn outer_types(&mut self, constructor: Constructor) -> Vec<Ty> {
+        let declarations = self.explicit.declarations();
+        let argument = declarations.constructors[constructor].argument.as_ref();
+        let spell = |(index, &ty)| match argument.is_some_and(|it| it.mentions(index)) {
+            true => self.ty(ty),
+            false => Ty::bottom(),
+        };
+        declarations.exceptions[&constructor].outer_types.iter().enumerate().map(spell).collect()
     }
 
     fn list(&mut self, items: &'a [Expr], ty: Type) -> Term {
@@ -285,6 +325,7 @@ impl<'a> Speller<'a> {
             let form = Form::Case(self.binder(&[], pattern));
             parts.push(self.node(form, [body]));
         }
+        parts.extend(handler.exception_cases.iter().map(|it| self.case(Form::ExceptionCase, it)));
         for clause in &handler.clauses {
             let binder = self.binder(&clause.generics, &clause.parameter);
             let mark = self.explicit.declarations().operations[clause.operation].mark;
@@ -296,11 +337,15 @@ impl<'a> Speller<'a> {
         Term::new(form, parts, self.home)
     }
 
-    /// The clause's parameter as one `resume` has it: with copies for variables, or else `_`.
+    /// The clause's parameter as one `resume` has it: with copies for variables, or else `_`. In a
+    /// clause with cases, that is the pattern of the case whose variables it copies.
     fn own_parameter(&self, copies: &[core::ParameterCopy]) -> Pattern {
         let copy_of = |original| copies.iter().find(|c| c.original == original).map(|c| c.copy);
-        let mut pattern =
-            self.parameters.last().copied().flatten().cloned().unwrap_or(Pattern::Wildcard);
+        let own_case = copies.first().and_then(|copy| {
+            self.cases.iter().copied().rfind(|case| case.variables().contains(&copy.original))
+        });
+        let parameter = self.parameters.last().copied().flatten();
+        let mut pattern = own_case.or(parameter).cloned().unwrap_or(Pattern::Wildcard);
         pattern.walk_mut(&mut |part| {
             while let Pattern::Alias(inner, variable) = part
                 && copy_of(*variable).is_none()

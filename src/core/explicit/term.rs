@@ -1,6 +1,6 @@
 //! Terms of the explicit calculus, with the forms that arise only while a program runs.
 
-use super::{Applied, Ty, TypeVariable};
+use super::{Applied, LocalException, Ty, TypeVariable, Unwinding};
 use crate::core::{
     Assertion, Constructor, DataForm, Literal, Operation, OperationSet, Pattern, Variable,
 };
@@ -38,12 +38,15 @@ pub struct Binder {
     pub variables: Vec<Variable>,
     /// A variable after `as` can have another type than the value that it names.
     pub aliases: Vec<(Variable, Ty)>,
+    /// The local exceptions that the pattern mentions, each once.
+    pub exceptions: Vec<LocalException>,
 }
 
 impl Binder {
     pub fn new(generics: Vec<Generic>, pattern: Pattern) -> Binder {
         let variables = pattern.variables();
-        Binder { generics, pattern: Rc::new(pattern), variables, aliases: Vec::new() }
+        let (aliases, exceptions) = Default::default();
+        Binder { generics, pattern: Rc::new(pattern), variables, aliases, exceptions }
     }
 }
 
@@ -96,17 +99,42 @@ pub enum Form {
     /// `#op(∀β̄. Ā, Λβ̄. v, E)`: the value `v`, and `E` as a term with one `Hole`.
     Capture(Operation, Rc<Binder>, Vec<Ty>),
     Hole,
-    /// The body, a `Case` for `return` unless that is the identity, and each `Clause`.
+    /// The body, a `Case` for `return` unless that is the identity, each `ExceptionCase`, and each
+    /// `Clause`.
     Handle {
         ty: Ty,
         effect: Ty,
         /// See `core::Handler`.
         forwarded: OperationSet,
     },
+    /// The guard, if any, and the body.
+    ExceptionCase(Rc<Binder>),
     /// `Λᾱ. op(x) → e`, which handles `op` at these arguments: the body.
     Clause(Operation, Rc<Binder>, Vec<Ty>),
     /// `resume β̄ y. e`: the argument. The pattern matches the operation's argument anew.
     Resume(Rc<Binder>),
+    /// `resume exception e`: the argument.
+    ResumeException,
+    /// The body. The types are what the parameters in the constructor's argument stand for.
+    LetException(Constructor, Vec<Ty>),
+    /// A local exception: the argument, if it has one. Any other exception is `Data`.
+    Exception(LocalException),
+    /// On its way out, in the place of a term of this type: the exception, if it carries one.
+    Unwind(Unwinding, Ty),
+    /// The body and the action. See `core::OnExit`.
+    OnExit {
+        on_exception: bool,
+    },
+    /// The action of an `OnExit` that is running, and the body, whose unwinding then goes on.
+    Cleaning {
+        /// Whether what the action raises is a fatal failure.
+        is_fatal: bool,
+    },
+    /// See `core::Expr::Abandon`.
+    Abandon,
+    /// What R_Handle makes of an `Abandon`: the computation, which has this effect, with an
+    /// abandonment at its hole.
+    Abandoning(Ty),
     /// `Λβ̄. v` as a value, whose type is a `Head::Sealed`. Nothing is free in it, so `v` is no part.
     Sealed(Ty, Term),
     /// Opens each sealed value in the result of a `+` operation, at the types `at`: that result, which
@@ -126,6 +154,7 @@ impl Form {
             | Form::LetRec(binder)
             | Form::Recursive(binder, _)
             | Form::Case(binder)
+            | Form::ExceptionCase(binder)
             | Form::For { counter: binder, .. }
             | Form::Capture(_, binder, _)
             | Form::Clause(_, binder, _)
@@ -140,12 +169,15 @@ impl Form {
             Form::Variable(_, types)
             | Form::Global { instance: types, .. }
             | Form::Perform(_, types)
+            | Form::LetException(_, types)
             | Form::Capture(_, _, types)
             | Form::Clause(_, _, types) => (types, &[]),
             Form::Lambda(_, ty)
             | Form::Data { ty, .. }
             | Form::Location(_, ty)
             | Form::Sealed(ty, _)
+            | Form::Unwind(_, ty)
+            | Form::Abandoning(ty)
             | Form::AssertionFailure(_, ty) => (one(ty), &[]),
             Form::Handle { ty, effect, .. } => (one(ty), one(effect)),
             Form::Unseal { instance, at, .. } => (instance, at),
@@ -192,7 +224,16 @@ impl Form {
                 Form::Unseal { operation: *operation, instance: all(instance), at: all(at) }
             }
             Form::Resume(old) => Form::Resume(binder(old)),
+            Form::ExceptionCase(old) => Form::ExceptionCase(binder(old)),
+            Form::LetException(constructor, types) => Form::LetException(*constructor, all(types)),
+            Form::Unwind(unwinding, ty) => Form::Unwind(*unwinding, change(ty)),
+            Form::Abandoning(effect) => Form::Abandoning(change(effect)),
             Form::Literal(_)
+            | Form::ResumeException
+            | Form::Exception(_)
+            | Form::OnExit { .. }
+            | Form::Cleaning { .. }
+            | Form::Abandon
             | Form::Apply
             | Form::Sequence
             | Form::If
@@ -230,7 +271,7 @@ pub struct Node {
     pub type_bits: u64,
     /// For a top-level name with some arguments, how many more it takes.
     missing: usize,
-    /// True only if no variable and no `resume` is free.
+    /// True only if no variable, local exception, `resume` or `Abandon` is free.
     is_closed: Cell<bool>,
 }
 
@@ -261,6 +302,7 @@ impl Term {
             Form::Data { form: DataForm::Update(_) | DataForm::Field(_), .. }
             | Form::Data { form: DataForm::SetField(_), .. } => false,
             Form::Data { allocates, .. } => !allocates && parts.iter().all(|part| part.is_value),
+            Form::Exception(_) => parts.iter().all(|part| part.is_value),
             _ => missing > 0,
         };
         let mut size = if let Form::Sealed(_, value) = &form { value.size } else { 1 };
@@ -274,7 +316,10 @@ impl Term {
             size = size.saturating_add(ty.size);
             ty.variables.iter().for_each(|variable| type_bits |= variable.bit());
         }
-        let mut is_closed = !matches!(form, Form::Variable(..) | Form::Resume(_));
+        let mut is_closed = !matches!(
+            form,
+            Form::Variable(..) | Form::Resume(_) | Form::ResumeException | Form::Abandon
+        ) && form.local_exceptions().iter().all(|local| local.name.is_some());
         for part in &parts {
             size = size.saturating_add(part.size);
             type_bits |= part.type_bits;
@@ -319,8 +364,11 @@ impl Term {
             | Form::Match
             | Form::Perform(..)
             | Form::Unseal { .. }
+            | Form::OnExit { .. }
+            | Form::Cleaning { .. }
+            | Form::Abandoning(_)
             | Form::Handle { .. } => 1,
-            Form::Data { .. } => self.parts.len(),
+            Form::Data { .. } | Form::Exception(_) => self.parts.len(),
             _ => 0,
         };
         self.parts[..evaluated].iter().position(|part| !part.is_value)

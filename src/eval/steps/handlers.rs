@@ -3,7 +3,7 @@
 use super::machine::Machine;
 use super::reduce::Reduction;
 use super::{Halt, Stepped};
-use crate::core::explicit::{Binder, Form, Generic, RESUMED, Term, Ty, TypeVariable};
+use crate::core::explicit::{Binder, Form, Generic, RESUMED, Term, Ty, TypeVariable, Unwinding};
 use crate::core::explicit::{erasure_of, instance_of, variables_of};
 use crate::core::{Mark, Operation, Pattern};
 use std::rc::Rc;
@@ -15,10 +15,24 @@ struct Captured<'a> {
     generics: &'a [Generic],
     instance: &'a [Ty],
     argument: &'a Term,
-    /// `handle E[y β̄] with h`
-    resumed: Term,
+    /// `handle E with h`
+    context: &'a Term,
+    /// The type of its hole.
+    hole: Ty,
     /// Whether the instance and the argument are sealed over all the type variables in scope.
     is_sealed: bool,
+}
+
+impl Captured<'_> {
+    /// The context, with `unwinding` of `parts` at its hole.
+    fn unwound(&self, unwinding: Unwinding, parts: Vec<Term>) -> Term {
+        self.context.fill_hole(Term::new(Form::Unwind(unwinding, self.hole.clone()), parts, None))
+    }
+}
+
+/// `y Ā`
+fn resumed(instance: Vec<Ty>) -> Term {
+    Term::new(Form::Variable(RESUMED, instance), Vec::new(), None)
 }
 
 impl Machine<'_, '_> {
@@ -32,15 +46,13 @@ impl Machine<'_, '_> {
         let handles =
             |part: &&Term| matches!(part.form, Form::Clause(own, ..) if own == *operation);
         if let Some(clause) = frame.term.parts.iter().find(handles) {
-            let generics = &binder.generics;
-            let result =
-                Term::new(Form::Variable(RESUMED, variables_of(generics)), Vec::new(), None);
             let captured = Captured {
                 operation: *operation,
-                generics,
+                generics: &binder.generics,
                 instance,
                 argument,
-                resumed: context.fill_hole(result),
+                context: &context,
+                hole: self.explicit.signature(*operation, instance).1,
                 is_sealed: false,
             };
             return Ok(("R_Handle", self.handle(clause, &captured)?));
@@ -55,6 +67,8 @@ impl Machine<'_, '_> {
             (Form::If, _) => "R_OpIf",
             (Form::Match, _) => "R_OpMatch",
             (Form::For { .. }, _) => "R_OpFor",
+            (Form::OnExit { .. }, _) => "R_OpExit",
+            (Form::Cleaning { .. } | Form::Abandoning(_), _) => return Err(Halt::Stuck),
             _ => "R_OpData",
         };
         let binder = Binder::new([frame.generics(), &binder.generics].concat(), Pattern::Wildcard);
@@ -87,7 +101,8 @@ impl Machine<'_, '_> {
     }
 
     /// `body[Ā'/ᾱ][v'/x]`, where `binder` is `ᾱ` and `x`, and `change` makes `Ā'` and `v'` of the
-    /// operation's own.
+    /// operation's own. If `x` is the pattern of a case that `v` does not match, nothing will run
+    /// `body`. It then stays in a `match` on `v'`, which keeps it well typed.
     fn instantiate(
         &mut self,
         binder: &Binder,
@@ -99,20 +114,39 @@ impl Machine<'_, '_> {
         let instance: Vec<Ty> = captured.instance.iter().map(|ty| ty.substitute(change)).collect();
         let types = instance_of(&binder.generics, &instance);
         let argument = substituter.types(captured.argument, change);
-        let values = self.bind(&binder.substitute_aliases(&types), &[], &argument)?;
-        Ok(substituter.apply(body, &types, &values))
+        let pattern = Binder { generics: Vec::new(), ..binder.substitute_aliases(&types) };
+        if let Some(values) = self.try_bind(&pattern, &[], &argument)? {
+            return Ok(substituter.apply(body, &types, &values));
+        }
+        let case = body.beside(Form::Case(Rc::new(pattern)), vec![substituter.types(body, &types)]);
+        Ok(body.beside(Form::Match, vec![argument, case]))
     }
 
-    /// Turns each `resume γ̄ z. e` of the clause into `let y = Λβ̄. e[Ā/γ̄][v/z] in E[y β̄]`. Those in
-    /// the operation clauses of an inner handler are not this clause's.
+    /// Turns each `resume γ̄ z. e` of the clause into `let y = Λβ̄. e[Ā/γ̄][v/z] in E[y β̄]`, each
+    /// `resume exception e` into `let y = e in E[raised y]`, and each `abandon` into
+    /// `abandoning E[abandoned]`. Those in the operation clauses of an inner handler are not this clause's.
     fn substitute_continuation(&mut self, term: &Term, captured: &Captured) -> Stepped<Term> {
         if term.is_closed() || matches!(term.form, Form::Clause(..)) {
             return Ok(term.clone());
         }
         let parts = term.parts.iter().map(|part| self.substitute_continuation(part, captured));
         let parts: Vec<Term> = parts.collect::<Stepped<_>>()?;
-        let Form::Resume(binder) = &term.form else {
-            return Ok(term.beside(term.form.clone(), parts));
+        let binding = |generics, argument, rest| {
+            let result = Rc::new(Binder::new(generics, Pattern::Variable(RESUMED)));
+            term.beside(Form::Let(result), vec![argument, rest])
+        };
+        let binder = match (&term.form, &captured.context.form) {
+            (Form::Resume(binder), _) => binder,
+            (Form::ResumeException, _) => {
+                let raised =
+                    captured.unwound(Unwinding::Exception(None), vec![resumed(Vec::new())]);
+                return Ok(binding(Vec::new(), parts[0].clone(), raised));
+            }
+            (Form::Abandon, Form::Handle { effect, .. }) => {
+                let abandoned = captured.unwound(Unwinding::Abandonment, Vec::new());
+                return Ok(term.beside(Form::Abandoning(effect.clone()), vec![abandoned]));
+            }
+            _ => return Ok(term.beside(term.form.clone(), parts)),
         };
         // New names, since an inner `resume` has put a `Λβ̄` of its own into the argument.
         let (generics, renaming) = self.explicit.substituter.fresh_generics(captured.generics);
@@ -122,7 +156,7 @@ impl Machine<'_, '_> {
             let at = [variables_of(&self.generics), variables_of(&generics)].concat();
             argument = term.beside(Form::Unseal { operation, instance, at }, vec![argument]);
         }
-        let result = Rc::new(Binder::new(generics, Pattern::Variable(RESUMED)));
-        Ok(term.beside(Form::Let(result), vec![argument, captured.resumed.clone()]))
+        let rest = captured.context.fill_hole(resumed(variables_of(captured.generics)));
+        Ok(binding(generics, argument, rest))
     }
 }

@@ -5,6 +5,7 @@ use super::store::Store;
 use crate::core::Variable;
 use crate::core::explicit::{Explicit, Form, Generic, Polymorphic, Term};
 use crate::eval::world::World;
+use crate::source::Sources;
 use rustc_hash::FxHashMap;
 
 /// A term whose part at `index` is being evaluated.
@@ -29,6 +30,7 @@ impl Frame {
 
 pub struct Machine<'a, 'host> {
     pub explicit: &'a Explicit,
+    pub sources: &'a Sources,
     pub world: World<'host>,
     pub store: Store,
     /// The values of the top-level names that have been defined or needed.
@@ -39,14 +41,15 @@ pub struct Machine<'a, 'host> {
     /// The type variables that are bound around the focus.
     pub generics: Vec<Generic>,
     /// Outermost first.
-    frames: Vec<Frame>,
+    pub frames: Vec<Frame>,
     size_of_frames: usize,
 }
 
 impl<'a, 'host> Machine<'a, 'host> {
-    pub fn new(explicit: &'a Explicit, world: World<'host>) -> Self {
+    pub fn new(explicit: &'a Explicit, sources: &'a Sources, world: World<'host>) -> Self {
         Machine {
             explicit,
+            sources,
             world,
             store: Store::default(),
             globals: FxHashMap::default(),
@@ -106,6 +109,7 @@ impl<'a, 'host> Machine<'a, 'host> {
         let redex = self.focus.clone();
         let (rule, reduct) = match redex.form {
             Form::Capture(..) => self.pass_frame(&redex)?,
+            Form::Unwind(unwinding, _) => self.unwind(unwinding, &redex)?,
             _ => self.reduce(&redex)?,
         };
         self.focus = reduct;
@@ -116,6 +120,10 @@ impl<'a, 'host> Machine<'a, 'host> {
     pub fn is_in_stdlib(&self) -> bool {
         let redex = match (&self.focus.form, self.frames.last()) {
             (Form::Capture(..), Some(frame)) => return frame.term.home.is_some(),
+            (&Form::Unwind(unwinding, _), _) => match self.frame_that_notices(unwinding) {
+                Some(index) => return self.frames[index].term.home.is_some(),
+                None => &self.focus,
+            },
             _ => &self.focus,
         };
         let (function, _) = redex.call();

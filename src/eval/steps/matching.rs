@@ -3,7 +3,7 @@
 use super::machine::Machine;
 use super::{Halt, Stepped};
 use crate::core::explicit::{Binder, Form, Generic, Polymorphic, Term, Ty};
-use crate::core::{DataForm, Literal, Pattern, Variable};
+use crate::core::{DataForm, Literal, Pattern, TypeName, Variable};
 use std::rc::Rc;
 
 type Values = Vec<(Variable, Polymorphic)>;
@@ -22,7 +22,7 @@ impl Machine<'_, '_> {
         value: &Term,
     ) -> Stepped<Option<Values>> {
         let mut found = Vec::new();
-        if !self.matches(&binder.pattern, value, &mut found)? {
+        if !self.matches(binder, &binder.pattern, value, &mut found)? {
             return Ok(None);
         }
         let generics: Rc<[Generic]> = generics.into();
@@ -36,6 +36,7 @@ impl Machine<'_, '_> {
 
     fn matches(
         &mut self,
+        binder: &Binder,
         pattern: &Pattern,
         value: &Term,
         found: &mut Vec<(Variable, Term)>,
@@ -49,13 +50,13 @@ impl Machine<'_, '_> {
             }
             (Pattern::Alias(inner, variable), _) => {
                 found.push((*variable, value.clone()));
-                return self.matches(inner, value, found);
+                return self.matches(binder, inner, value, found);
             }
             (Pattern::Or(alternatives), _) => {
                 let start = found.len();
                 for alternative in alternatives {
                     found.truncate(start);
-                    if self.matches(alternative, value, found)? {
+                    if self.matches(binder, alternative, value, found)? {
                         return Ok(true);
                     }
                 }
@@ -78,6 +79,14 @@ impl Machine<'_, '_> {
                 }
                 (parts.iter().collect(), value.parts.clone())
             }
+            (Pattern::Construct(wanted, parts), Form::Exception(given))
+                if constructors[*wanted].owner == TypeName::EXN =>
+            {
+                if !binder.local_exception(*wanted).is_some_and(|wanted| wanted.is_same(given)) {
+                    return Ok(false);
+                }
+                (parts.iter().collect(), value.parts.clone())
+            }
             (Pattern::Tuple(parts), Form::Data { form: DataForm::Tuple, .. })
                 if parts.len() == value.parts.len() =>
             {
@@ -95,7 +104,7 @@ impl Machine<'_, '_> {
             _ => return Err(Halt::Stuck),
         };
         for (pattern, value) in patterns.into_iter().zip(&values) {
-            if !self.matches(pattern, value, found)? {
+            if !self.matches(binder, pattern, value, found)? {
                 return Ok(false);
             }
         }

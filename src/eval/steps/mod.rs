@@ -1,7 +1,7 @@
 //! The paper's small steps, by substitution on explicit terms. Slow, and meant to be plainly right.
 //!
-//! `machine` finds the redex, `reduce` and `handlers` hold the rules, and `store` lends the
-//! interpreter's values and primitives. `trace` shows the steps.
+//! `machine` finds the redex, `reduce`, `handlers` and `unwinding` hold the rules, and `store`
+//! lends the interpreter's values and primitives. `trace` shows the steps.
 
 mod handlers;
 mod machine;
@@ -13,6 +13,7 @@ mod store;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod unwinding;
 
 pub use trace::trace;
 
@@ -39,7 +40,7 @@ pub struct StepOptions {
 pub enum Ending {
     /// With this status: 0, or what the program gave to `exit`.
     Finished(u8),
-    /// In a partial primitive. The message has gone to the host, and this is the status.
+    /// By an exception that nothing caught, or a fatal failure. The message has gone to the host, and this is the status.
     Failed(u8),
     /// No rule applies to this term.
     Stuck(String),
@@ -105,7 +106,7 @@ fn observe(
     verify: bool,
     observer: &mut dyn Observer,
 ) -> Ending {
-    let mut machine = Machine::new(explicit, World::new(host, &explicit.program));
+    let mut machine = Machine::new(explicit, sources, World::new(host, &explicit.program));
     let active = |origin| explicit.items_from(origin).filter(|&index| !explicit.is_inert(index));
     let outcome = active(Origin::Stdlib)
         .try_for_each(|index| run_item(&mut machine, index, false, &mut Countdown(usize::MAX)))

@@ -4,7 +4,7 @@ use super::machine::Machine;
 use super::reduce::Reduction;
 use super::store::is_list;
 use super::{Halt, Stepped};
-use crate::core::explicit::{Form, Generic, Head, Term, Ty, instance_of};
+use crate::core::explicit::{Explicit, Form, Generic, Head, Term, Ty, Unwinding, instance_of};
 use crate::core::{DataForm, Field, Literal, Primitive, TypeName};
 use crate::eval::primitives;
 use crate::eval::value::Value;
@@ -22,29 +22,29 @@ impl Machine<'_, '_> {
         let mut operands = Vec::new();
         for argument in arguments {
             let (parameter, _, result) = declared.arrow().ok_or(Halt::Stuck)?;
-            let operand = self.value_of(argument)?;
-            if !has_shape(&operand, parameter) {
-                return Err(Halt::Stuck);
-            }
-            operands.push(operand);
+            operands.push(self.operand(argument, parameter)?);
             declared = result;
         }
-        let place = primitive.is_located().then_some(span);
-        let mut run = |primitive| {
-            primitives::apply(primitive, &operands, &mut self.world).map_err(|stop| stop.at(place))
+        let ty = declared.substitute(&instance_of(generics, instance));
+        let asked = match primitive {
+            Primitive::Raise => {
+                let form = Form::Unwind(Unwinding::Exception(None), ty);
+                return Ok(("R_Raise", self.focus.beside(form, vec![arguments[0].clone()])));
+            }
+            Primitive::Min => Primitive::LessOrEqual,
+            Primitive::Max => Primitive::GreaterOrEqual,
+            _ => primitive,
+        };
+        let answer = match primitives::apply(asked, &operands, &mut self.world) {
+            Ok(answer) => answer,
+            Err(stop) => return self.fail(stop.at(primitive.is_located().then_some(span)), &ty),
         };
         // What these four return is part of an operand, and must keep its own type variables.
         let result = match primitive {
             Primitive::First => arguments[0].parts[0].clone(),
             Primitive::Second => arguments[0].parts[1].clone(),
-            Primitive::Min => arguments[usize::from(!run(Primitive::LessOrEqual)?.bool())].clone(),
-            Primitive::Max => {
-                arguments[usize::from(!run(Primitive::GreaterOrEqual)?.bool())].clone()
-            }
-            _ => {
-                let result = run(primitive)?;
-                self.term_of(&result, &declared.substitute(&instance_of(generics, instance)))?
-            }
+            Primitive::Min | Primitive::Max => arguments[usize::from(!answer.bool())].clone(),
+            _ => self.term_of(&answer, &ty)?,
         };
         let rule = match primitive {
             Primitive::Ref => "R_Alloc",
@@ -59,6 +59,12 @@ impl Machine<'_, '_> {
             _ => "R_Const",
         };
         Ok((rule, result))
+    }
+
+    /// The interpreter's value for `term`, which a primitive takes as a `ty`.
+    pub fn operand(&mut self, term: &Term, ty: &Ty) -> Stepped<Value> {
+        let value = self.value_of(term)?;
+        if has_shape(&value, ty, self.explicit) { Ok(value) } else { Err(Halt::Stuck) }
     }
 
     /// Data that is not a value although its operands are.
@@ -96,7 +102,7 @@ impl Machine<'_, '_> {
 }
 
 /// Whether ζ is defined on `value`, as far as a primitive that takes a `ty` looks into it.
-fn has_shape(value: &Value, ty: &Ty) -> bool {
+fn has_shape(value: &Value, ty: &Ty, explicit: &Explicit) -> bool {
     let name = match (&ty.head, value) {
         (Head::Variable(_), _) => return true,
         (Head::Tuple, Value::Tuple(parts)) => return parts.len() == ty.parts.len(),
@@ -105,13 +111,29 @@ fn has_shape(value: &Value, ty: &Ty) -> bool {
     };
     match (name, value) {
         (TypeName::REF, Value::Record(TypeName::REF, cell)) => {
-            has_shape(&cell.get(0), &ty.parts[0])
+            has_shape(&cell.get(0), &ty.parts[0], explicit)
         }
         (_, Value::Record(own, _)) if name.is_opaque() => *own == name,
-        (TypeName::LIST, _) => {
-            is_list(value) && value.items().all(|item| has_shape(&item, &ty.parts[0]))
+        (TypeName::EXN, &Value::Variant(constructor, ref block))
+            if constructor.is_built_in_exception() =>
+        {
+            let Some(argument) = explicit.argument_type(constructor, ty) else { return false };
+            let types = if argument.head == Head::Tuple {
+                &argument.parts[..]
+            } else {
+                std::slice::from_ref(&argument)
+            };
+            block.len() == types.len()
+                && block.fields().iter().zip(types).all(|(part, ty)| has_shape(part, ty, explicit))
         }
-        (TypeName::UNIT, Value::Unit)
+        (TypeName::EXN, Value::Constant(constructor) | Value::Variant(constructor, _)) => {
+            explicit.declarations().exceptions.contains_key(constructor)
+        }
+        (TypeName::LIST, _) => {
+            is_list(value) && value.items().all(|item| has_shape(&item, &ty.parts[0], explicit))
+        }
+        (TypeName::EXN, Value::Record(TypeName::EXN, _))
+        | (TypeName::UNIT, Value::Unit)
         | (TypeName::BOOL, Value::Bool(_))
         | (TypeName::INT, Value::Int(_))
         | (TypeName::FLOAT, Value::Float(_))

@@ -2,7 +2,9 @@
 
 use super::machine::Machine;
 use super::{Halt, Stepped};
-use crate::core::explicit::{Binder, Body, Form, Polymorphic, Term, Ty, variables_of};
+use crate::core::explicit::{
+    Binder, Body, ExceptionName, Form, Polymorphic, Term, Ty, variables_of,
+};
 use crate::core::{Literal, Pattern, Variable};
 use crate::eval::stop::Stop;
 use crate::source::Span;
@@ -36,7 +38,7 @@ impl Machine<'_, '_> {
                 }
                 _ => return Err(Halt::Stuck),
             },
-            Form::Match => ("R_Match", self.choose_case(redex)?),
+            Form::Match => ("R_Match", self.choose_case(redex, &parts[0], &parts[1..], None)?),
             Form::Data { form, ty, .. } => self.reduce_data(form, ty, parts)?,
             Form::While => {
                 let again = redex.beside(Form::Sequence, vec![parts[1].clone(), redex.clone()]);
@@ -46,8 +48,8 @@ impl Machine<'_, '_> {
                 )
             }
             Form::For { counter, upward } => ("R_For", self.unroll(redex, counter, *upward)?),
-            Form::AssertionFailure(assertion, _) => {
-                return Err(Stop::failure(assertion.message).at(Some(assertion.span)).into());
+            Form::AssertionFailure(assertion, ty) => {
+                self.fail(Stop::assertion(*assertion, self.sources), ty)?
             }
             Form::Perform(operation, instance) => {
                 let no_generics = Rc::new(Binder::new(Vec::new(), Pattern::Wildcard));
@@ -64,6 +66,16 @@ impl Machine<'_, '_> {
             Form::Unseal { operation, instance, at } => {
                 ("R_Unseal", self.unseal(*operation, instance, at, &parts[0])?)
             }
+            Form::LetException(constructor, outer_types) => {
+                let (stamp, outer_types) = (self.world.new_stamp(), outer_types.clone());
+                let name = Rc::new(ExceptionName { stamp, outer_types });
+                ("R_LetException", parts[0].name_exception(*constructor, &name))
+            }
+            Form::OnExit { .. } => ("R_Leave", parts[0].clone()),
+            Form::Cleaning { .. } => match parts[0].form {
+                Form::Literal(Literal::Unit) => ("R_Cleaned", parts[1].clone()),
+                _ => return Err(Halt::Stuck),
+            },
             _ => return Err(Halt::Stuck),
         })
     }
@@ -127,25 +139,30 @@ impl Machine<'_, '_> {
     }
 
     /// All patterns are matched before any guard runs, so the guards become a chain of `if`s.
-    fn choose_case(&mut self, redex: &Term) -> Stepped<Term> {
-        let mut guarded = Vec::new();
-        for case in &redex.parts[1..] {
+    /// `otherwise` ends the chain if no case without a guard matches.
+    pub fn choose_case<'t>(
+        &mut self,
+        owner: &Term,
+        subject: &Term,
+        cases: impl IntoIterator<Item = &'t Term>,
+        otherwise: Option<&Term>,
+    ) -> Stepped<Term> {
+        let (mut guarded, mut last) = (Vec::new(), otherwise.cloned());
+        for case in cases {
             let binder = case.form.binder().ok_or(Halt::Stuck)?;
-            let Some(values) = self.try_bind(binder, &[], &redex.parts[0])? else { continue };
+            let Some(values) = self.try_bind(binder, &[], subject)? else { continue };
             let substitute = |part| self.explicit.substituter.apply(part, &[], &values);
             let mut parts: Vec<Term> = case.parts.iter().map(substitute).collect();
             if parts.len() == 1 {
-                return Ok(guarded.into_iter().rfold(
-                    parts.remove(0),
-                    |otherwise, mut parts: Vec<Term>| {
-                        parts.push(otherwise);
-                        redex.beside(Form::If, parts)
-                    },
-                ));
+                last = parts.pop();
+                break;
             }
             guarded.push(parts);
         }
-        Err(Halt::Stuck)
+        Ok(guarded.into_iter().rfold(last.ok_or(Halt::Stuck)?, |otherwise, mut parts| {
+            parts.push(otherwise);
+            owner.beside(Form::If, parts)
+        }))
     }
 
     fn unroll(&mut self, redex: &Term, counter: &Binder, upward: bool) -> Stepped<Term> {

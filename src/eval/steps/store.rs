@@ -103,6 +103,12 @@ impl Machine<'_, '_> {
                 let parts = parts.collect::<Stepped<_>>()?;
                 self.build(form, parts)?
             }
+            Form::Exception(local) => {
+                let parts = term.parts.iter().map(|part| self.convert(part));
+                let parts = parts.collect::<Stepped<_>>()?;
+                let plain = self.build(&DataForm::Construct(local.constructor), parts)?;
+                plain.stamped(local.name.as_ref().ok_or(Halt::Stuck)?.stamp)
+            }
             _ => Value::Closure(self.function_for(term), None),
         };
         self.store.remember(term, &value);
@@ -193,8 +199,13 @@ impl Machine<'_, '_> {
                 let items = items.collect::<Stepped<_>>()?;
                 self.explicit.list(items, ty, None)
             }
-            Value::Variant(Constructor::SOME, contents) => {
-                construct(Constructor::SOME, vec![self.term_of(&contents.get(0), &element())?])
+            &Value::Variant(constructor, ref contents) => {
+                let argument = match is_flat(constructor, self.explicit.declarations()) {
+                    true => Value::Tuple(contents.copy()),
+                    false => contents.get(0),
+                };
+                let ty = self.explicit.argument_type(constructor, ty).ok_or(Halt::Stuck)?;
+                construct(constructor, vec![self.term_of(&argument, &ty)?])
             }
             Value::Tuple(parts) => {
                 let typed = parts.fields().to_vec().into_iter().zip(&ty.parts);

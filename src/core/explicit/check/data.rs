@@ -2,7 +2,7 @@
 
 use super::{Bindings, Checker, Judged, fault, require};
 use crate::core::explicit::{Binder, Effects, Form, Head, Term, Ty};
-use crate::core::{Constructor, DataForm, Field, Pattern, TypeName, Variable};
+use crate::core::{Constructor, DataForm, Field, Pattern, TypeName};
 
 impl Checker<'_> {
     fn arguments<'t>(&self, name: TypeName, ty: &'t Ty) -> Judged<&'t [Ty]> {
@@ -13,6 +13,7 @@ impl Checker<'_> {
 
     /// The type of the constructor's argument, if it has one.
     fn constructor(&self, constructor: Constructor, variant: &Ty) -> Judged<Vec<Ty>> {
+        require(!self.explicit.is_local_exception(constructor), "a local exception has no name")?;
         self.arguments(self.explicit.declarations().constructors[constructor].owner, variant)?;
         Ok(Vec::from_iter(self.explicit.argument_type(constructor, variant)))
     }
@@ -26,7 +27,12 @@ impl Checker<'_> {
         fields.iter().map(|&field| self.field(field, record)).collect()
     }
 
-    fn check_all(&mut self, terms: &[Term], types: &[Ty], effect: &Effects) -> Judged<()> {
+    pub(super) fn check_all(
+        &mut self,
+        terms: &[Term],
+        types: &[Ty],
+        effect: &Effects,
+    ) -> Judged<()> {
         require(terms.len() == types.len(), "the number of operands is wrong")?;
         terms.iter().zip(types).try_for_each(|(term, ty)| self.check(term, ty, effect))
     }
@@ -121,26 +127,37 @@ impl Checker<'_> {
         let subject = self.type_of(subject, effect)?;
         let mut result = None;
         for case in cases {
-            let (Form::Case(binder), Some((body, guard))) = (&case.form, case.parts.split_last())
-            else {
+            let Form::Case(binder) = &case.form else {
                 return Err(fault("a `match` holds something other than a case"));
             };
-            let bindings = self.pattern(binder, &subject)?;
-            let ty = self.with(&[], &bindings, |checker| {
-                guard
-                    .iter()
-                    .try_for_each(|guard| checker.check(guard, &TypeName::BOOL.into(), effect))?;
-                checker.type_of(body, effect)
-            })?;
+            let ty = self.case(binder, &case.parts, &subject, effect)?;
             self.same(&ty, result.get_or_insert_with(|| ty.clone()))?;
         }
         result.ok_or_else(|| fault("a `match` has no case"))
     }
 
+    /// The type of a case for values of type `subject`. Its `parts` are the guard, if any, and the body.
+    pub(super) fn case(
+        &mut self,
+        binder: &Binder,
+        parts: &[Term],
+        subject: &Ty,
+        effect: &Effects,
+    ) -> Judged<Ty> {
+        let (body, guard) = parts.split_last().ok_or_else(|| fault("a case has no body"))?;
+        let bindings = self.pattern(binder, subject)?;
+        self.with(&[], &bindings, |checker| {
+            guard
+                .iter()
+                .try_for_each(|guard| checker.check(guard, &TypeName::BOOL.into(), effect))?;
+            checker.type_of(body, effect)
+        })
+    }
+
     /// The types of the binder's variables, where its pattern matches a value of type `ty`.
     pub(super) fn pattern(&self, binder: &Binder, ty: &Ty) -> Judged<Bindings> {
         let mut bindings = Vec::new();
-        self.bind(&binder.pattern, ty, &binder.aliases, &mut bindings)?;
+        self.bind(&binder.pattern, ty, binder, &mut bindings)?;
         Ok(bindings)
     }
 
@@ -148,7 +165,7 @@ impl Checker<'_> {
         &self,
         pattern: &Pattern,
         ty: &Ty,
-        aliases: &[(Variable, Ty)],
+        binder: &Binder,
         bindings: &mut Bindings,
     ) -> Judged<()> {
         let (parts, types): (Vec<&Pattern>, Vec<Ty>) = match pattern {
@@ -160,7 +177,13 @@ impl Checker<'_> {
             Pattern::Literal(literal) => return self.same(&literal.type_name().into(), ty),
             Pattern::Range(..) => return self.same(&TypeName::CHAR.into(), ty),
             Pattern::Construct(constructor, parts) => {
-                (parts.iter().collect(), self.constructor(*constructor, ty)?)
+                let types = match binder.local_exception(*constructor) {
+                    Some(local) => {
+                        self.same(&TypeName::EXN.into(), ty).and(self.local_argument(local))
+                    }
+                    None => self.constructor(*constructor, ty),
+                };
+                (parts.iter().collect(), types?)
             }
             Pattern::Tuple(parts) => (parts.iter().collect(), components(ty)?.to_vec()),
             Pattern::Array(items) => {
@@ -172,11 +195,14 @@ impl Checker<'_> {
                 typed.collect::<Judged<_>>()?
             }
             Pattern::Or(alternatives) => {
-                return self.bind_alternatives(alternatives, ty, aliases, bindings);
+                return self.bind_alternatives(alternatives, ty, binder, bindings);
             }
             Pattern::Alias(inner, variable) => {
-                let own =
-                    aliases.iter().find(|alias| alias.0 == *variable).map_or(ty, |alias| &alias.1);
+                let own = binder
+                    .aliases
+                    .iter()
+                    .find(|alias| alias.0 == *variable)
+                    .map_or(ty, |alias| &alias.1);
                 self.well_formed(own)?;
                 self.also_has_type(inner, ty, own)?;
                 bindings.push((*variable, own.clone()));
@@ -184,20 +210,20 @@ impl Checker<'_> {
             }
         };
         require(parts.len() == types.len(), "a pattern has the wrong number of parts")?;
-        parts.iter().zip(&types).try_for_each(|(part, ty)| self.bind(part, ty, aliases, bindings))
+        parts.iter().zip(&types).try_for_each(|(part, ty)| self.bind(part, ty, binder, bindings))
     }
 
     fn bind_alternatives(
         &self,
         alternatives: &[Pattern],
         ty: &Ty,
-        aliases: &[(Variable, Ty)],
+        binder: &Binder,
         bindings: &mut Bindings,
     ) -> Judged<()> {
         let mut shared: Option<Bindings> = None;
         for alternative in alternatives {
             let mut own = Vec::new();
-            self.bind(alternative, ty, aliases, &mut own)?;
+            self.bind(alternative, ty, binder, &mut own)?;
             own.sort_by_key(|binding| binding.0);
             let shared = shared.get_or_insert_with(|| own.clone());
             let agree = own.iter().map(|own| own.0).eq(shared.iter().map(|shared| shared.0));

@@ -2,8 +2,8 @@
 
 use super::operations::Resumption;
 use super::{Checker, Judged};
-use crate::core::Variable;
 use crate::core::explicit::{Effects, Generic, Term, Ty};
+use crate::core::{Constructor, Variable};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -18,6 +18,8 @@ const MOST_JUDGEMENTS: usize = 20_000;
 pub enum Assumption {
     Generic(Generic),
     Variable(Variable, Rc<[Generic]>, Ty),
+    /// A local exception, and its outer types.
+    Exception(Constructor, Vec<Ty>),
 }
 
 /// `context; resumption ⊢ term : ty | effect`

@@ -5,6 +5,7 @@
 
 mod data;
 mod equality;
+mod exceptions;
 mod memo;
 mod operations;
 #[cfg(test)]
@@ -342,7 +343,27 @@ impl<'a> Checker<'a> {
             Form::Unseal { operation, instance, at } => {
                 self.unseal(*operation, instance, at, &parts[0], effect)
             }
-            Form::Case(_) | Form::Clause(..) => Err(fault("a clause is not a term")),
+            Form::ResumeException => self.resume_exception(&parts[0], effect),
+            Form::LetException(constructor, outer_types) => {
+                self.let_exception(*constructor, outer_types, &parts[0], effect)
+            }
+            Form::Exception(local) => {
+                let types = self.local_argument(local)?;
+                self.check_all(parts, &types, effect).map(|()| TypeName::EXN.into())
+            }
+            Form::Unwind(unwinding, ty) => self.unwind(*unwinding, parts).map(|()| ty.clone()),
+            Form::OnExit { .. } => self.with_action(&parts[0], &parts[1], effect),
+            Form::Cleaning { .. } => self.with_action(&parts[1], &parts[0], effect),
+            Form::Abandon => {
+                require(self.resumption.is_some(), "there is no clause to abandon")?;
+                Ok(TypeName::UNIT.into())
+            }
+            Form::Abandoning(own) => {
+                self.abandoning(&parts[0], own).map(|()| TypeName::UNIT.into())
+            }
+            Form::Case(_) | Form::ExceptionCase(_) | Form::Clause(..) => {
+                Err(fault("a clause is not a term"))
+            }
         }
     }
 
@@ -395,7 +416,9 @@ fn makes_no_state(term: &Term) -> bool {
     term.is_value
         || match &term.form {
             Form::Variable(..) | Form::Global { .. } => true,
-            Form::Let(_) | Form::LetRec(_) => term.parts.iter().all(makes_no_state),
+            Form::Let(_) | Form::LetRec(_) | Form::Exception(_) => {
+                term.parts.iter().all(makes_no_state)
+            }
             Form::Data { form, allocates, .. } => {
                 let writes = *allocates || matches!(form, DataForm::SetField(_));
                 !writes && term.parts.iter().all(makes_no_state)
@@ -421,7 +444,15 @@ fn rule_for(form: &Form) -> &'static str {
         Form::Perform(..) => "T_Op",
         Form::Capture(..) => "T_OpCont",
         Form::Hole => "TE_Hole",
-        Form::Handle { .. } | Form::Clause(..) => "T_Handle",
+        Form::Handle { .. } | Form::ExceptionCase(_) | Form::Clause(..) => "T_Handle",
+        Form::ResumeException => "T_ResumeException",
+        Form::LetException(..) => "T_LetException",
+        Form::Exception(_) => "T_Exception",
+        Form::Unwind(..) => "T_Unwind",
+        Form::OnExit { .. } => "T_OnExit",
+        Form::Cleaning { .. } => "T_Cleaning",
+        Form::Abandon => "T_Abandon",
+        Form::Abandoning(_) => "T_Abandoning",
         Form::Resume(_) => "T_Resume",
         Form::Sealed(..) => "T_Seal",
         Form::Unseal { .. } => "T_Unseal",

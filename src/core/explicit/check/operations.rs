@@ -3,7 +3,7 @@
 
 use super::{Checker, Judged, Memo, effects, fault, require};
 use crate::core::explicit::{Applied, Binder, Effects, Form, Generic, Term, Ty, variables_of};
-use crate::core::{Kind, Mark, Operation, OperationInfo, OperationSet};
+use crate::core::{Kind, Mark, Operation, OperationInfo, OperationSet, TypeName};
 
 /// The paper's `r`, which is `(ᾱ, A, B →ε C)`. The operation's signature gives `ᾱ`, `A` and `B`.
 #[derive(Clone, PartialEq)]
@@ -77,7 +77,7 @@ impl<'a> Checker<'a> {
         Ok(ty)
     }
 
-    /// T_Handle and TH_Return, for a handler of type `ty` and effect `own`.
+    /// T_Handle, TH_Return and TH_Exception, for a handler of type `ty` and effect `own`.
     pub(super) fn handle(
         &mut self,
         parts: &[Term],
@@ -120,6 +120,11 @@ impl<'a> Checker<'a> {
                 (Form::Case(binder), [body]) => {
                     return_clause.replace((binder.clone(), body.clone())).is_none()
                 }
+                (Form::ExceptionCase(binder), parts) => {
+                    let found = self.case(binder, parts, &TypeName::EXN.into(), own)?;
+                    self.same(&found, ty)?;
+                    continue;
+                }
                 _ => return Err(fault("a handler holds something other than a clause")),
             };
             require(is_first, "a handler has the same clause twice")?;
@@ -155,6 +160,19 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    /// `r`, where running it may have no more than `effect`.
+    fn resumption_within(&self, effect: &Effects) -> Judged<Resumption> {
+        let resumption =
+            self.resumption.clone().ok_or_else(|| fault("there is no clause to resume"))?;
+        self.included(&resumption.effect, effect).map(|()| resumption)
+    }
+
+    /// T_ResumeException. Nothing of the operation's types is handed over, so nothing is renamed.
+    pub(super) fn resume_exception(&mut self, argument: &Term, effect: &Effects) -> Judged<Ty> {
+        let resumption = self.resumption_within(effect)?;
+        self.check(argument, &TypeName::EXN.into(), effect).map(|()| resumption.result)
+    }
+
     /// T_Resume
     pub(super) fn resume(
         &mut self,
@@ -162,9 +180,7 @@ impl<'a> Checker<'a> {
         argument: &Term,
         effect: &Effects,
     ) -> Judged<Ty> {
-        let resumption =
-            self.resumption.clone().ok_or_else(|| fault("there is no clause to resume"))?;
-        self.included(&resumption.effect, effect)?;
+        let resumption = self.resumption_within(effect)?;
         // R_Handle puts the argument under a `Λ` for these, and evaluates it there.
         let is_weak = binder.generics.iter().any(|generic| generic.is_weak);
         require(!is_weak, "a variable of `resume` is weak")?;
@@ -220,6 +236,9 @@ impl<'a> Checker<'a> {
 fn generics_over_hole(mut context: &Term) -> Judged<Vec<Generic>> {
     let mut generics = Vec::new();
     while let Some(index) = context.part_to_evaluate() {
+        // The first has no effect, and the second allows itself one that it never has.
+        let is_clean_up = matches!(context.form, Form::Cleaning { .. } | Form::Abandoning(_));
+        require(!is_clean_up, "an operation has left a clean-up")?;
         if let Form::Let(binder) = &context.form {
             generics.extend_from_slice(&binder.generics);
         }

@@ -1,10 +1,11 @@
 //! Explicit terms as text, in the paper's notation with infix operators.
 
 mod data;
+mod exceptions;
 mod patterns;
 mod types;
 
-use super::{Binder, Body, Explicit, Form, Generic, Term, TypeVariable};
+use super::{Binder, Body, Explicit, Form, Generic, LocalException, Term, TypeVariable};
 use crate::core::operators::{Level, infix_levels};
 use crate::core::{Operation, Pattern, Variable};
 use crate::source::{Name, Origin, qualify};
@@ -27,6 +28,8 @@ pub struct Printer<'a> {
     /// For a `resume`'s copy of a parameter, how many `resume`s it is inside.
     copies: FxHashMap<Variable, usize>,
     resumes: usize,
+    /// The local exceptions of the pattern that is being printed.
+    exceptions: Vec<LocalException>,
 }
 
 fn text(text: impl Into<String>) -> Doc {
@@ -61,8 +64,15 @@ impl Explicit {
 
 impl<'a> Printer<'a> {
     pub fn for_trace(explicit: &'a Explicit) -> Self {
-        let (scope, copies) = Default::default();
-        Printer { explicit, largest_value: LARGEST_TRACED_VALUE, scope, copies, resumes: 0 }
+        let (scope, copies, exceptions) = Default::default();
+        Printer {
+            explicit,
+            largest_value: LARGEST_TRACED_VALUE,
+            scope,
+            copies,
+            resumes: 0,
+            exceptions,
+        }
     }
 
     /// `term` under `generics`, for a line that has reached the column `margin`.
@@ -108,14 +118,14 @@ impl<'a> Printer<'a> {
 
     fn after_lambdas(&mut self, mut head: String, mut term: &Term) -> Doc {
         while let (Form::Lambda(binder, _), None) = (&term.form, term.home) {
-            head += &format!("λ{}. ", self.pattern(&binder.pattern, Level::Atom));
+            head += &format!("λ{}. ", self.bound(binder, Level::Atom));
             term = &term.parts[0];
         }
         hang(text(head.trim_end()), self.term(term, Level::Open))
     }
 
     fn binding(&mut self, binder: &Binder, value: &Term) -> Doc {
-        let head = format!("let {}", self.pattern(&binder.pattern, Level::Open));
+        let head = format!("let {}", self.bound(binder, Level::Open));
         self.definition(head, &binder.generics, value)
     }
 
@@ -187,8 +197,14 @@ impl<'a> Printer<'a> {
                 (lines([condition, then, otherwise]), Level::If)
             }
             Form::Match => (self.clauses("match", "", parts), Level::Open),
-            Form::Handle { .. } => (self.clauses("handle", "return ", parts), Level::Open),
-            Form::Case(_) | Form::Clause(..) => (self.clause("", term, Level::Open), Level::Open),
+            Form::Handle { .. } => {
+                let is_try =
+                    matches!(parts.last().map(|it| &it.form), Some(Form::ExceptionCase(_)));
+                (self.clauses(if is_try { "try" } else { "handle" }, "return ", parts), Level::Open)
+            }
+            Form::Case(_) | Form::ExceptionCase(_) | Form::Clause(..) => {
+                (self.clause("", term, Level::Open), Level::Open)
+            }
             Form::Data { form, .. } => self.data(term, form),
             Form::Location(index, _) => (text(format!("ℓ{index}")), Level::Atom),
             Form::While => {
@@ -196,7 +212,7 @@ impl<'a> Printer<'a> {
                 (self.loop_body(head, &parts[1]), Level::If)
             }
             Form::For { counter, upward } => {
-                let head = text(format!("for {} = ", self.pattern(&counter.pattern, Level::Atom)))
+                let head = text(format!("for {} = ", self.bound(counter, Level::Atom)))
                     .append(self.term(&parts[0], Level::Open))
                     .append(if *upward { " to " } else { " downto " })
                     .append(self.term(&parts[1], Level::Open));
@@ -232,6 +248,19 @@ impl<'a> Printer<'a> {
             }
             Form::Hole => (text("□"), Level::Atom),
             Form::Resume(binder) => (self.resume(binder, &parts[0]), Level::Open),
+            Form::ResumeException => self.prefixed("resume exception", parts),
+            Form::LetException(constructor, outer_types) => {
+                (self.let_exception(*constructor, outer_types, &parts[0]), Level::Open)
+            }
+            Form::Exception(local) => self.prefixed(&self.local_name(local), parts),
+            Form::Unwind(unwinding, _) => self.unwind(*unwinding, parts),
+            Form::OnExit { on_exception } => {
+                let word = if *on_exception { "on_exit" } else { "on_unwinding" };
+                (self.two_parts(["run", word], parts), Level::If)
+            }
+            Form::Cleaning { .. } => (self.two_parts(["cleaning", "before"], parts), Level::If),
+            Form::Abandon => (text("abandon"), Level::Atom),
+            Form::Abandoning(_) => self.prefixed("abandoning", parts),
         }
     }
 
@@ -323,10 +352,12 @@ impl<'a> Printer<'a> {
                 let name =
                     format!("{}{}", printer.operation(*operation), printer.instance(arguments));
                 let abstraction = printer.abstraction(&binder.generics);
-                let parameter = printer.pattern(&binder.pattern, Level::Atom);
+                let parameter = printer.bound(binder, Level::Atom);
                 format!("| {abstraction}{name} {parameter}")
             } else {
-                format!("| {case}{}", printer.pattern(&binder.pattern, Level::Open))
+                let is_for_exception = matches!(clause.form, Form::ExceptionCase(_));
+                let case = if is_for_exception { "exception " } else { case };
+                format!("| {case}{}", printer.bound(binder, Level::Open))
             });
             for guard in guards {
                 head = head.append(" when ").append(printer.term(guard, Level::Assign));
@@ -340,7 +371,7 @@ impl<'a> Printer<'a> {
         self.copies.extend(binder.variables.iter().map(|&copy| (copy, self.resumes)));
         let doc = self.scoped(|printer| {
             let mut bound = printer.bind_generics(&binder.generics);
-            bound.push(printer.pattern(&binder.pattern, Level::Atom));
+            bound.push(printer.bound(binder, Level::Atom));
             printer.after_lambdas(format!("resume {}. ", bound.join(" ")), argument)
         });
         self.resumes -= 1;
@@ -369,6 +400,8 @@ fn ends_in_clause(term: &Term) -> bool {
     match term.form {
         Form::Match | Form::Handle { .. } => true,
         Form::Case(_)
+        | Form::ExceptionCase(_)
+        | Form::LetException(..)
         | Form::Clause(..)
         | Form::Lambda(..)
         | Form::Let(_)

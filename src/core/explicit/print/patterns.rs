@@ -1,7 +1,7 @@
 //! Names, constants and patterns as text.
 
 use super::Printer;
-use crate::core::explicit::RESUMED;
+use crate::core::explicit::{Binder, RESUMED};
 use crate::core::operators::{Level, as_value};
 use crate::core::{Constructor, Literal, Pattern, Variable};
 
@@ -29,7 +29,13 @@ impl Printer<'_> {
         as_value(&self.bare_name(variable))
     }
 
-    pub(super) fn pattern(&self, pattern: &Pattern, needed: Level) -> String {
+    /// The pattern of `binder`.
+    pub(super) fn bound(&mut self, binder: &Binder, needed: Level) -> String {
+        self.exceptions.clone_from(&binder.exceptions);
+        self.pattern(&binder.pattern, needed)
+    }
+
+    fn pattern(&self, pattern: &Pattern, needed: Level) -> String {
         let declarations = self.explicit.declarations();
         let row = |parts: &[Pattern], separator| {
             let parts: Vec<_> = parts.iter().map(|part| self.pattern(part, Level::Cons)).collect();
@@ -43,7 +49,10 @@ impl Printer<'_> {
                 (format!("{} .. {}", Literal::Char(low), Literal::Char(high)), Level::Apply)
             }
             Pattern::Construct(constructor, arguments) => {
-                let name = &declarations.constructors[*constructor].name;
+                let name = match self.exceptions.iter().find(|it| it.constructor == *constructor) {
+                    Some(local) => self.local_name(local),
+                    None => declarations.constructors[*constructor].name.to_string(),
+                };
                 match &arguments[..] {
                     [Pattern::Tuple(cell)] if *constructor == Constructor::CONS => {
                         let first = self.pattern(&cell[0], Level::Add);
@@ -52,7 +61,7 @@ impl Printer<'_> {
                     [argument] => {
                         (format!("{name} {}", self.pattern(argument, Level::Atom)), Level::Apply)
                     }
-                    _ => (name.to_string(), Level::Atom),
+                    _ => (name, Level::Atom),
                 }
             }
             Pattern::Tuple(parts) => (format!("({})", row(parts, ", ")), Level::Atom),
