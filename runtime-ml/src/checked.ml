@@ -1,12 +1,15 @@
-let fail text ~at = raise (Fail.located at text)
+let fail text ~at = Fail.at at (Failure text)
 
-let ensure holds ~at = if not holds then fail "assertion failed" ~at
+let invalid text ~at = Fail.at at (Invalid_argument text)
 
-let div a b ~at = if b = 0 then fail "division by zero" ~at else a / b
+let ensure holds place ~at = if not holds then Fail.at at (Assert_failure place)
 
-let rem a b ~at = if b = 0 then fail "division by zero" ~at else a mod b
+let div a b ~at = if b = 0 then Fail.at at Division_by_zero else a / b
 
-let within length index ~at = if index < 0 || index >= length then fail "index out of bounds" ~at
+let rem a b ~at = if b = 0 then Fail.at at Division_by_zero else a mod b
+
+let within length index ~at =
+  if index < 0 || index >= length then invalid "index out of bounds" ~at
 
 let get items index ~at =
   within (Array.length items) index ~at;

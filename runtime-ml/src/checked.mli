@@ -1,7 +1,8 @@
 (** Partial primitives that fail with the source position [at]. *)
 
 val fail : string -> at:string -> 'a
-val ensure : bool -> at:string -> unit
+val invalid : string -> at:string -> 'a
+val ensure : bool -> string * int * int -> at:string -> unit
 val div : int -> int -> at:string -> int
 val rem : int -> int -> at:string -> int
 val get : 'a array -> int -> at:string -> 'a

@@ -1,7 +1,8 @@
-exception At of string * string
+exception At of string * exn
 
-let message = function
-  | At (_, text) | Failure text | Invalid_argument text | Sys_error text -> text
+let rec message = function
+  | At (_, error) -> message error
+  | Failure text | Invalid_argument text | Sys_error text -> text
   | Assert_failure _ -> "assertion failed"
   | Division_by_zero -> "division by zero"
   | End_of_file -> "end of input"
@@ -9,9 +10,25 @@ let message = function
   | Stack_overflow -> "stack overflow"
   | error -> Printexc.to_string error
 
-let located position text = At (position, text)
+let latest = ref Exit
 
-let at position error = raise (located position (message error))
+let note position error = latest := At (position, error); error
+
+let recall error = match !latest with At (_, noted) as known when noted == error -> known | _ -> error
+
+let forget error = latest := Exit; error
+
+let located position error = At (position, error)
+
+let at position error = raise_notrace (located position error)
+
+(* Only [raise] replaces the backtrace, from which a failed bounds check gets its position. *)
+let[@inline never] afresh = function
+  | Invalid_argument _ as error -> raise error
+  | error -> raise_notrace error
+
+let rename (constructor : extension_constructor) (name : string) =
+  Obj.set_field (Sys.opaque_identity (Obj.repr constructor)) 0 (Obj.repr name)
 
 let describe error =
   let place = match error with At (position, _) -> position ^ ": " | _ -> "" in

@@ -1,17 +1,38 @@
-(** Failures: the exceptions that end a program. No handler catches one. *)
+(** The positions of exceptions, and the report of one that nothing catches. *)
 
-exception At of string * string
-(** A source position and a message. *)
+exception At of string * exn
+(** An exception on its way out from a source position. A case that matches the
+    exception matches this too, and binds only what is inside. *)
 
 val message : exn -> string
 (** What went wrong, without the position. *)
 
-val located : string -> string -> exn
-(** The failure for a position and a message. In a library the compiler makes it
-    a [Failure], which the library's callers can name. *)
+val located : string -> exn -> exn
+(** What to raise for an exception at a position. OCaml code cannot name {!At},
+    so wherever it could catch one, the compiler gives this another definition. *)
 
 val at : string -> exn -> 'a
-(** [at position error] raises [error] again, as a failure at [position]. *)
+(** [at position error] raises [error] at [position]. *)
+
+val afresh : exn -> 'a
+(** Raises an exception that may have been raised before, with no position. *)
+
+(** {1 In a program whose functions OCaml code calls} *)
+
+val note : string -> exn -> exn
+(** Gives the exception as it is, and keeps its position until the next one. *)
+
+val recall : exn -> exn
+(** The exception with its position, if it is the one that was last noted. *)
+
+val forget : exn -> exn
+(** Gives the exception as it is, and drops what was noted. *)
+
+(** {1 Reports} *)
+
+val rename : extension_constructor -> string -> unit
+(** Sets the name that [Printexc.to_string] prints. OCaml's own choice would
+    depend on what the generated file is called. *)
 
 val describe : exn -> string
 (** The line that reports a failure. *)

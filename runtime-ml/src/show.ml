@@ -103,6 +103,24 @@ let result show_ok show_error = function
 
 let ref show storage = cell storage (fun () -> record [ ("contents", show !storage) ])
 
+(* A string that is the same as no other, so that it can tell one [let exception] from another. *)
+let unique_name name = Bytes.to_string (Sys.opaque_identity (Bytes.of_string name))
+
+let is_named name (error : exn) =
+  same name (Obj.Extension_constructor.name (Obj.Extension_constructor.of_val error))
+
+let argument (error : exn) =
+  let block = Obj.repr error in
+  if Obj.size block = 2 then Obj.obj (Obj.field block 1)
+  else
+    let parts = Obj.new_block 0 (Obj.size block - 1) in
+    for index = 1 to Obj.size parts do
+      Obj.set_field parts (index - 1) (Obj.field block index)
+    done;
+    Obj.obj parts
+
+let foreign error = Word (Printexc.to_string error)
+
 let closure (_ : _ -> _) = Word "<fun>"
 
 let opaque _ = Word "<abstr>"

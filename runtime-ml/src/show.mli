@@ -34,3 +34,17 @@ val record : (string * t) list -> t
 
 val cell : _ -> (unit -> t) -> t
 (** [cell storage contents] is [contents ()], or [...] inside itself. *)
+
+(** {1 Exceptions whose constructors are out of scope} *)
+
+val unique_name : string -> string
+(** A copy of the name, for one [let exception] to give to all its constructors. *)
+
+val is_named : string -> exn -> bool
+(** Whether the exception's constructor has that very copy for its name. *)
+
+val argument : exn -> _
+(** The argument of an exception that has one, or the tuple of several. *)
+
+val foreign : exn -> t
+(** One that only OCaml code declares. *)

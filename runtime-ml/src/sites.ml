@@ -7,7 +7,7 @@ let locate ~file ~origin table error backtrace =
   | Invalid_argument text, Some { Printexc.filename; line_number; _ }
     when text = "index out of bounds" && filename = file -> (
     match List.assoc_opt (line_number - origin) table with
-    | Some position -> Fail.At (position, text)
+    | Some position -> Fail.At (position, error)
     | None -> error)
   | _ -> error
 

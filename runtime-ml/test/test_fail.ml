@@ -2,13 +2,14 @@ open Reprise_runtime
 
 let line step = match step () with _ -> "no failure" | exception error -> Fail.describe error
 let at = "a.rep:1:2"
+let place = ("a.rep", 1, 1)
 
 let () =
   assert (Checked.div (-7) 2 ~at = -3 && Checked.rem (-7) 2 ~at = -1);
   assert (line (fun () -> Checked.div 1 0 ~at) = "a.rep:1:2: failure: division by zero");
   assert (line (fun () -> Checked.rem 1 0 ~at) = "a.rep:1:2: failure: division by zero");
-  assert (line (fun () -> Checked.ensure false ~at) = "a.rep:1:2: failure: assertion failed");
-  assert (line (fun () -> Checked.ensure true ~at) = "no failure");
+  assert (line (fun () -> Checked.ensure false place ~at) = "a.rep:1:2: failure: assertion failed");
+  assert (line (fun () -> Checked.ensure true place ~at) = "no failure");
   assert (line (fun () -> List.hd []) = "failure: hd");
   assert (line (fun () -> Fail.at at (Invalid_argument "sub")) = "a.rep:1:2: failure: sub")
 

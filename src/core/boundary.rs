@@ -1,7 +1,7 @@
 //! Where a program meets OCaml: the names that it takes, and those that a library gives.
 
 use super::operators::is_operator;
-use super::{Operation, Type, TypeName, Variable};
+use super::{Constructor, Operation, Type, TypeName, Variable};
 use crate::source::{Name, Span};
 
 /// A name in OCaml. Only `value` and `of_type` make one, so it can hold nothing but a name.
@@ -28,10 +28,13 @@ pub struct Exports {
     pub types: Vec<(Name, TypeName)>,
     /// All are `[@@once]`.
     pub operations: Vec<(Name, Operation)>,
+    pub exceptions: Vec<(Name, Constructor)>,
     pub values: Vec<Export>,
     pub modules: Vec<(Name, Exports)>,
     /// The standard library's types whose constructors OCaml code may see.
     pub stdlib_variants: Vec<TypeName>,
+    /// Whether its own source declares or catches an exception.
+    pub uses_exceptions: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -44,8 +47,12 @@ pub struct Export {
 
 impl Exports {
     pub fn is_empty(&self) -> bool {
-        let Exports { types, operations, values, modules, .. } = self;
-        types.is_empty() && operations.is_empty() && values.is_empty() && modules.is_empty()
+        let Exports { types, operations, exceptions, values, modules, .. } = self;
+        types.is_empty()
+            && operations.is_empty()
+            && exceptions.is_empty()
+            && values.is_empty()
+            && modules.is_empty()
     }
 
     /// Visits this interface and those of its modules.

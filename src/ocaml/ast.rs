@@ -26,6 +26,8 @@ pub enum Item {
     StandIn(TypeDeclaration),
     /// `type _ Effect.t += New = Original`
     EffectAlias(Name, Name),
+    /// `exception New = Original`
+    ExceptionAlias(Name, Name),
     /// The items for some `external`s, inside the generated file of this name.
     Claims {
         claims: Vec<(SourceLine, Item)>,
@@ -59,6 +61,7 @@ pub enum Definition {
     Record(Vec<FieldDeclaration>),
 }
 
+#[derive(Clone)]
 pub struct ConstructorDeclaration {
     pub name: Name,
     pub arguments: Vec<Type>,
@@ -122,6 +125,8 @@ pub enum Expr {
         operands: Vec<Expr>,
     },
     Construct(Name, Vec<Expr>),
+    /// `[%extension_constructor name]`
+    ConstructorOf(Name),
     Tuple(Vec<Expr>),
     List(Vec<Expr>),
     Array(Vec<Expr>),
@@ -133,6 +138,7 @@ pub enum Expr {
     Fun(Vec<Pattern>, Box<Expr>),
     Function(Vec<Case>),
     Let(Bindings, Box<Expr>),
+    LetException(ConstructorDeclaration, Box<Expr>),
     Sequence(Box<Expr>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
     Match(Box<Expr>, Vec<Case>),
@@ -189,6 +195,7 @@ impl Item {
             Item::Effect { constructor, result, .. } => {
                 constructor.arguments.iter_mut().chain([result]).for_each(visit);
             }
+            Item::Exception { constructor, .. } => constructor.arguments.iter_mut().for_each(visit),
             Item::Value(_, ty) => visit(ty),
             _ => {}
         }
@@ -358,7 +365,7 @@ impl Expr {
             }
         }
         match self {
-            Expr::Variable(_) | Expr::Global(_) | Expr::Literal(_) => {}
+            Expr::Variable(_) | Expr::Global(_) | Expr::Literal(_) | Expr::ConstructorOf(_) => {}
             Expr::Apply(function, arguments) => {
                 visit(function);
                 arguments.iter_mut().for_each(visit);
@@ -366,6 +373,7 @@ impl Expr {
             Expr::Labelled(_, inner)
             | Expr::Field(inner, _)
             | Expr::Typed(inner, _)
+            | Expr::LetException(_, inner)
             | Expr::Fun(_, inner) => visit(inner),
             Expr::Construct(_, parts)
             | Expr::Site { operands: parts, .. }

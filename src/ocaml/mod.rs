@@ -23,6 +23,7 @@ use names::modules::Header;
 use names::variables;
 use prepare::{discontinue, imports, long_runs, order, split};
 use std::collections::BTreeSet;
+use translate::failures::Positions;
 use translate::{runtime, sites, usage};
 
 pub use boundary::externals::{blame, number_lines};
@@ -94,9 +95,10 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     warnings.extend(warnings::about_declarations(&program, &usage));
     let has_externals =
         !program.externals.is_empty() || !program.declarations.external_types.is_empty();
-    let surroundings = Surroundings { has_externals, target };
+    let positions = Positions::of(&program);
+    let surroundings = Surroundings { has_externals, target, positions };
     let (mechanisms, imports, expansive) = (&mechanisms, &imports, &expansive[..]);
-    let context = translate::Context { sources, target, mechanisms, imports, expansive };
+    let context = translate::Context { sources, target, mechanisms, imports, expansive, positions };
     let translate::Translation { mut items, interface, variables } =
         translate::program(program, &usage, context);
     let names = variables::name_variables(&mut items, &variables, given_variables, &mut warnings);
@@ -120,6 +122,7 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
 struct Surroundings<'t> {
     target: Target<'t>,
     has_externals: bool,
+    positions: Positions,
 }
 
 impl Surroundings<'_> {
@@ -136,14 +139,14 @@ impl Surroundings<'_> {
             reporting.insert_str(0, &externals::returning_to(self.target.file_name));
         }
         let attributes = warnings::attributes(warnings, self.target.style);
-        let text = runtime::parts(needed, false) + &reporting + &code;
+        let text = runtime::parts(needed, self.positions) + &reporting + &code;
         let header = Header::for_text(&text);
         attributes + &header.text() + &header.resolve(&text)
     }
 
     /// A failure is left to the library's caller.
     fn library(&self, needed: BTreeSet<String>, code: &str, interface: &str) -> String {
-        let mut runtime = runtime::parts(needed, true);
+        let mut runtime = runtime::parts(needed, self.positions);
         // An interface's own paths start at `Stdlib`, or inside it, since an `.mli` has no header.
         let header = Header::for_text(&format!("{runtime}{code}"));
         runtime.insert_str(0, &header.text());

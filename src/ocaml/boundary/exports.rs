@@ -9,7 +9,7 @@ use crate::core::{
 };
 use crate::ir::{self, Operator, Program, Term, fresh_variable, roots_mut};
 use crate::ocaml::ast::{Expr, Item, Type};
-use crate::ocaml::names::lexical::{capitalised_name, distinct, lowercase_name};
+use crate::ocaml::names::lexical::{Namespace, capitalised_name, distinct, lowercase_name};
 use crate::ocaml::translate::declarations::Declared;
 use crate::ocaml::translate::usage::scheme_as_template;
 use crate::source::Name;
@@ -131,6 +131,9 @@ pub fn export_items(exports: &Exports, declared: &Declared, is_top: bool) -> Vec
     let operations = operation_names(exports).into_iter().zip(&exports.operations);
     let operations = operations.filter(|_| !is_top);
     items.extend(operations.map(|(name, it)| Item::EffectAlias(name, declared[it.1].clone())));
+    let exceptions = exception_names(exports).into_iter().zip(&exports.exceptions);
+    let exceptions = exceptions.filter(|(name, it)| !is_top || *name != declared[it.1]);
+    items.extend(exceptions.map(|(name, it)| Item::ExceptionAlias(name, declared[it.1].clone())));
     let types = type_names(exports).into_iter().zip(&exports.types);
     let types = types.filter(|(name, it)| !is_top || *name != declared[it.1]);
     items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
@@ -148,6 +151,16 @@ pub fn type_names(exports: &Exports) -> Vec<Name> {
 
 pub fn operation_names(exports: &Exports) -> Vec<Name> {
     distinct(exports.operations.iter().map(|it| &it.0), capitalised_name)
+}
+
+/// To OCaml an operation is a constructor of the same kind, and it has the first choice.
+pub fn exception_names(exports: &Exports) -> Vec<Name> {
+    let operations = operation_names(exports);
+    let mut namespace = Namespace::default();
+    let own = exports.exceptions.iter().map(|it| &it.0);
+    operations.iter().chain(own.clone()).for_each(|name| _ = namespace.reserve(name));
+    own.map(|it| if operations.contains(it) { namespace.claim(it.clone()) } else { it.clone() })
+        .collect()
 }
 
 /// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a

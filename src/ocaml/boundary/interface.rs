@@ -3,9 +3,9 @@
 //! The code has every type at the top under a *flat* name, which must not show. So each is spelt here
 //! by the path at which the signature first declares it. Types with no such place come first.
 
-use super::exports::{operation_names, scheme, type_names, value_names};
+use super::exports::{exception_names, operation_names, scheme, type_names, value_names};
 use crate::core::{self, Exports, TypeName, Types};
-use crate::ocaml::ast::{Definition, Item, Type, TypeDeclaration};
+use crate::ocaml::ast::{ConstructorDeclaration, Definition, Item, Type, TypeDeclaration};
 use crate::ocaml::names::lexical::{Namespace, capitalised_name};
 use crate::ocaml::names::modules::external_path;
 use crate::ocaml::translate::declarations::Declared;
@@ -124,7 +124,7 @@ impl Writer<'_> {
         }
     }
 
-    /// The module's own operations and values.
+    /// The module's own operations, exceptions and values.
     fn members(&self, exports: &Exports) -> Vec<Item> {
         let operations = operation_names(exports).into_iter().zip(&exports.operations);
         let operations = operations.map(|(name, &(_, operation))| {
@@ -132,11 +132,16 @@ impl Writer<'_> {
             constructor.name = name;
             Item::Effect { constructor, result, extended: "Stdlib.Effect.t" }
         });
+        let exceptions = exception_names(exports).into_iter().zip(&exports.exceptions);
+        let exceptions = exceptions.map(|(name, &(_, exception))| {
+            let constructor = ConstructorDeclaration { name, ..self.declared.exception(exception) };
+            Item::Exception { constructor, existential: false }
+        });
         let values = value_names(exports).into_iter().zip(&exports.values);
         let values = values.map(|(name, it)| {
             Item::Value(name, scheme(it.ty, &it.generics, self.types, self.declared).1)
         });
-        operations.chain(values).collect()
+        operations.chain(exceptions).chain(values).collect()
     }
 
     fn push(&mut self, item: Item) {

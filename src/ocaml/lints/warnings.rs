@@ -1,7 +1,7 @@
 //! The warnings that OCaml could give about the source itself, which the output turns off by name.
 
 use super::redundancy::may_have_unused_case;
-use crate::core::{Field, Literal, Pattern, Primitive, Template, Variable};
+use crate::core::{Constructor, Field, Literal, Pattern, Primitive, Template, Variable};
 use crate::ir::calls::{KnownFunctions, callee};
 use crate::ir::{Case, Function, Item, Operator, Program, Term};
 use crate::ocaml::Style;
@@ -19,11 +19,12 @@ pub enum Warning {
     UnusedParameter,
     UnusedCounter,
     UnusedConstructor,
-    UnusedOperation,
+    UnusedExtension,
     UnusedField,
     UnusedCase,
     UnusedAlternative,
     AmbiguousGuard,
+    MatchedMessage,
     IgnoredFunction,
     ArgumentOfDeadEnd,
     StatementIsDeadEnd,
@@ -44,11 +45,12 @@ impl Warning {
             Warning::UnusedParameter => "unused-var-strict",
             Warning::UnusedCounter => "unused-for-index",
             Warning::UnusedConstructor => "unused-constructor",
-            Warning::UnusedOperation => "unused-extension",
+            Warning::UnusedExtension => "unused-extension",
             Warning::UnusedField => "unused-field",
             Warning::UnusedCase => "redundant-case",
             Warning::UnusedAlternative => "redundant-subpat",
             Warning::AmbiguousGuard => "ambiguous-var-in-pattern-guard",
+            Warning::MatchedMessage => "fragile-literal-pattern",
             Warning::IgnoredFunction => "ignored-partial-application",
             Warning::ArgumentOfDeadEnd => "ignored-extra-argument",
             Warning::StatementIsDeadEnd => "nonreturning-statement",
@@ -88,8 +90,10 @@ pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
         }
     }
     warnings.extend((!declarations.external_types.is_empty()).then_some(Warning::UnusedType));
-    if usage.operations.len() > usage.performed.len() {
-        warnings.insert(Warning::UnusedOperation);
+    warnings.extend(usage.matches_message.then_some(Warning::MatchedMessage));
+    let is_unbuilt = |it: &Constructor| !it.is_built_in_exception() && !usage.built.contains(it);
+    if usage.operations.len() > usage.performed.len() || usage.exceptions.iter().any(is_unbuilt) {
+        warnings.insert(Warning::UnusedExtension);
     }
     warnings
 }
@@ -258,6 +262,6 @@ fn has_fixed_result(primitive: Primitive) -> bool {
     use Primitive::*;
     !matches!(
         primitive,
-        First | Second | Dereference | ArrayGet | Min | Max | Exit | Failwith | InvalidArg
+        First | Second | Dereference | ArrayGet | Min | Max | Exit | Raise | Failwith | InvalidArg
     )
 }

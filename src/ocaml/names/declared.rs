@@ -1,4 +1,4 @@
-//! OCaml's names for types, constructors, fields and operations, which are all declared at the top.
+//! OCaml's names for types, constructors, fields, operations and exceptions.
 //!
 //! In a program no two share a name. A library keeps the names that OCaml code sees, so there a
 //! constructor or a field that has a namesake is reached through a module of its own.
@@ -7,7 +7,7 @@ use super::lexical::{Namespace, capitalised_name, distinct, lowercase_name, with
 use crate::core::{
     Constructor, Declarations, Exports, Field, Operation, OperationInfo, TypeInfo, TypeName,
 };
-use crate::ocaml::boundary::exports::{operation_names, type_names};
+use crate::ocaml::boundary::exports::{exception_names, operation_names, type_names};
 use crate::ocaml::translate::usage::Usage;
 use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -58,6 +58,7 @@ impl Naming {
             let legal = || constructors.claim_member(home, name, capitalised_name);
             all.operations.entry(operation).or_insert_with(legal);
         }
+        all.name_exceptions(source, usage, exports, &mut constructors);
         if let Some(exports) = exports {
             all.qualify_namesakes(source, &named, exports);
         }
@@ -94,11 +95,55 @@ impl Naming {
                     }
                 },
                 _ if namespace.reserve(&wish) => wish,
+                TypeName::EXN => "Stdlib.Printexc.t".into(),
                 TypeName::LIST => "Stdlib.List.t".into(),
                 TypeName::OPTION => "Stdlib.Option.t".into(),
                 _ if name.is_built_in() => format!("Stdlib.{wish}").into(),
                 _ => namespace.claim(wish),
             });
+        }
+    }
+
+    /// No two share a name, so a local one hides nothing. A library exports each by an alias, which
+    /// must not hide a name that the next alias needs.
+    fn name_exceptions(
+        &mut self,
+        source: &Declarations,
+        usage: &Usage,
+        top: Option<&Exports>,
+        taken: &mut Namespace,
+    ) {
+        let mut exported: FxHashMap<Name, Option<Constructor>> = FxHashMap::default();
+        top.inspect(|top| {
+            top.walk(&mut |module| {
+                exported.extend(operation_names(module).into_iter().map(|name| (name, None)));
+                for (name, &(_, exception)) in zip(exception_names(module), &module.exceptions) {
+                    let owner = exported.entry(name).or_insert(Some(exception));
+                    owner.take_if(|it| *it != exception || it.is_built_in_exception());
+                }
+            })
+        });
+        for (name, owner) in exported {
+            if taken.reserve(&name)
+                && let Some(owner) = owner.filter(|it| {
+                    source.constructors[*it].name == name && !it.is_built_in_exception()
+                })
+            {
+                self.constructors.insert(owner, name);
+            }
+        }
+        let (built_in, own): (Vec<_>, _) =
+            source.exceptions.iter().partition(|(it, _)| it.is_built_in_exception());
+        for (&exception, info) in own.into_iter().filter(|(it, _)| usage.exceptions.contains(it)) {
+            let name = &source.constructors[exception].name;
+            let legal = || taken.claim_member(&info.home, name, capitalised_name);
+            self.constructors.entry(exception).or_insert_with(legal);
+        }
+        for (&exception, info) in built_in {
+            let path: Name = info.printed_name.trim_start_matches("Stdlib.").into();
+            let is_free = !path.contains('.') && taken.reserve(&path);
+            let spelling = if is_free { path } else { format!("Stdlib.{path}").into() };
+            self.constructors.insert(exception, spelling);
         }
     }
 

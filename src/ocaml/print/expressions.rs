@@ -38,7 +38,9 @@ impl<'a> Printer<'a> {
 
     fn fits(&self, expr: &Expr, level: Level, next: Next) -> bool {
         match expr {
-            Expr::Let(..) | Expr::Fun(..) => level <= Level::If && next != Next::More,
+            Expr::Let(..) | Expr::LetException(..) | Expr::Fun(..) => {
+                level <= Level::If && next != Next::More
+            }
             Expr::Match(..) | Expr::Try(..) | Expr::Function(_) => {
                 level <= Level::If && next == Next::End
             }
@@ -104,6 +106,7 @@ impl<'a> Printer<'a> {
                     _ => self.hang(name, self.tuple(arguments.iter().map(item))),
                 }
             }
+            Expr::ConstructorOf(name) => self.text(format!("[%extension_constructor {name}]")),
             Expr::Tuple(parts) => self.tuple(parts.iter().map(item)),
             Expr::List(items) => self.collection("[", items, "]"),
             Expr::Array(items) => self.collection("[|", items, "|]"),
@@ -117,7 +120,7 @@ impl<'a> Printer<'a> {
                 self.function(self.text("fun"), parameters, "->", body, next)
             }
             Expr::Function(cases) => self.text("function") + self.cases(cases),
-            Expr::Let(..) | Expr::Sequence(..) => self.block(expr, next),
+            Expr::Let(..) | Expr::LetException(..) | Expr::Sequence(..) => self.block(expr, next),
             Expr::If(..) => self.conditional(expr, next).group(),
             Expr::Match(scrutinee, cases) => self.matching("match", scrutinee, cases),
             Expr::Try(body, cases) => self.matching("try", body, cases),
@@ -284,6 +287,10 @@ impl<'a> Printer<'a> {
                     let all =
                         self.arena.intersperse(self.definitions(group), self.arena.hardline());
                     lines.push((all + self.line() + "in").group());
+                    body
+                }
+                Expr::LetException(constructor, body) if next != Next::More => {
+                    lines.push(self.text("let ") + self.exception(constructor, false) + " in");
                     body
                 }
                 Expr::Sequence(first, second) => {

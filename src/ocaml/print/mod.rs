@@ -53,6 +53,9 @@ impl<'a> Printer<'a> {
             Item::EffectAlias(name, original) => {
                 self.text(format!("type _ Stdlib.Effect.t += {name} = {original}"))
             }
+            Item::ExceptionAlias(name, original) => {
+                self.text(format!("exception {name} = {original}"))
+            }
             Item::Claims { claims, file_name } => self.claims(claims, file_name),
             Item::Module { name, items, is_signature } => self.module(name, items, *is_signature),
             Item::Exports(exports) => self.exports(exports),

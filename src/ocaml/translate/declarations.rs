@@ -153,12 +153,7 @@ impl<'p> Declared<'p> {
         let parameters = self.parameters(name);
         let convert =
             |it: &Template| self.ty(it, &|index| Type::Variable(parameters[index].clone()));
-        let constructor = |&constructor: &Constructor| {
-            let info = &self.source.constructors[constructor];
-            let arguments = info.flat_parts().unwrap_or(info.argument.as_slice());
-            let arguments = arguments.iter().map(convert).collect();
-            ConstructorDeclaration { name: unqualified(&self[constructor]), arguments }
-        };
+        let constructor = |&constructor: &Constructor| self.constructor(constructor, convert);
         let definition = match &self.source.types[name].definition {
             Definition::Abstract => ast::Definition::Abstract,
             Definition::Alias(template) => ast::Definition::Alias(convert(template)),
@@ -185,6 +180,22 @@ impl<'p> Declared<'p> {
             original: None,
             definition,
         }
+    }
+
+    /// OCaml lets no exception mention a type variable, so lowering casts what has such a type.
+    pub fn exception(&self, exception: Constructor) -> ConstructorDeclaration {
+        self.constructor(exception, |it| self.ty(it, &|_| Type::named("Obj.t")))
+    }
+
+    fn constructor(
+        &self,
+        constructor: Constructor,
+        convert: impl Fn(&Template) -> Type,
+    ) -> ConstructorDeclaration {
+        let info = &self.source.constructors[constructor];
+        let arguments = info.flat_parts().unwrap_or(info.argument.as_slice());
+        let arguments = arguments.iter().map(convert).collect();
+        ConstructorDeclaration { name: unqualified(&self[constructor]), arguments }
     }
 
     /// The types of a library's record that may be all floats, past the aliases of its own group.

@@ -3,6 +3,8 @@
 mod boundary;
 pub mod declarations;
 mod deep;
+mod exceptions;
+pub mod failures;
 mod frames;
 mod handlers;
 mod injectivity;
@@ -35,6 +37,7 @@ pub struct Context<'c> {
     pub imports: &'c Imports,
     /// The exports whose values OCaml would not generalise.
     pub expansive: &'c [Export],
+    pub positions: failures::Positions,
 }
 
 pub struct Translation {
@@ -82,6 +85,7 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
         frames: frames::State::default(),
         printers: show::Printers::default(),
     };
+    let local_names = translator.local_exception_names();
     let mut own = Vec::new();
     for item in &program.items {
         let group = translator.item(item);
@@ -91,6 +95,8 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
     let mut items = Vec::from_iter(translator.frames.binding_operator());
     items.extend(translator.external_types());
     items.extend(translator.declared.items(translator.context.mechanisms));
+    items.extend(translator.exception_items());
+    items.extend(local_names);
     items.extend(translator.external_values(&program.externals));
     items.extend(translator.printer_definitions());
     items.extend(own);

@@ -1,7 +1,8 @@
 //! Primitives: most are OCaml's own, but a partial one must report where it fails.
 
 use super::Translator;
-use crate::core::{Assertion, Literal, Primitive};
+use super::failures::at;
+use crate::core::{Constructor, Literal, Primitive};
 use crate::ir::{PrimitiveUse, Scalar, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern, Type};
@@ -10,10 +11,13 @@ impl Translator<'_> {
     pub(super) fn primitive(&mut self, used: &PrimitiveUse, operands: &[Term]) -> Expr {
         use Primitive::*;
         let primitive = used.primitive;
+        if primitive == Raise {
+            return self.raise(&operands[0]);
+        }
         let is_total = matches!(primitive, Divide | Modulo)
             && matches!(operands[1], Term::Literal(Literal::Int(divisor)) if divisor != 0);
         let can_fail = primitive.is_located() && !is_total;
-        let position = can_fail.then(|| self.context.sources.position(used.span)).flatten();
+        let position = can_fail.then(|| self.position(used.span)).flatten();
         let mut operands = self.terms(operands);
         let scalar = used.scalar.filter(|_| self.context.target.style == Style::Optimised);
 
@@ -46,24 +50,6 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn assertion(&mut self, condition: Expr, assertion: Assertion) -> Expr {
-        match (self.context.sources.position(assertion.span), self.context.target.style) {
-            (Some(position), Style::Direct) if assertion.is_written() => {
-                Expr::call("Checked.ensure", [condition, at(&position)])
-            }
-            _ => Expr::choice(condition, Expr::UNIT, self.assertion_failure(assertion)),
-        }
-    }
-
-    pub(super) fn assertion_failure(&mut self, assertion: Assertion) -> Expr {
-        let message = Expr::string(assertion.message);
-        match (self.context.sources.position(assertion.span), self.context.target.style) {
-            (None, _) => Expr::call("assert", [Expr::Literal(Literal::Bool(false))]),
-            (Some(position), Style::Direct) => Expr::call("Checked.fail", [message, at(&position)]),
-            (Some(position), Style::Optimised) => self.fail(&position, message),
-        }
-    }
-
     fn extremum(&mut self, primitive: Primitive, ty: Type, operands: Vec<Expr>) -> Expr {
         let keeps_first = if primitive == Primitive::Min { "<=" } else { ">=" };
         self.with_atoms(operands, |_, atoms| {
@@ -85,7 +71,8 @@ impl Translator<'_> {
             Primitive::ArrayGet => "Checked.get",
             Primitive::ArraySet => "Checked.set",
             Primitive::StringGet => "Checked.char",
-            Primitive::Failwith | Primitive::InvalidArg => "Checked.fail",
+            Primitive::Failwith => "Checked.fail",
+            Primitive::InvalidArg => "Checked.invalid",
             _ => return self.relocated(primitive, operands, position),
         };
         operands.push(at(position));
@@ -102,23 +89,17 @@ impl Translator<'_> {
         match primitive {
             Primitive::Divide | Primitive::Modulo => self.with_atoms(operands, |this, atoms| {
                 let is_safe = Expr::call("<>", [atoms[1].clone(), Expr::Literal(Literal::Int(0))]);
-                let failure = this.fail(position, Expr::string("division by zero"));
+                let error = this.built_in_exception(Constructor::DIVISION_BY_ZERO, Vec::new());
+                let failure = this.fail(position, error);
                 Expr::choice(is_safe, Expr::call(primitive.name(), atoms), failure)
             }),
-            Primitive::Failwith | Primitive::InvalidArg => {
-                self.with_atoms(operands, |this, atoms| this.fail(position, atoms[0].clone()))
+            Primitive::Failwith => {
+                self.fail(position, self.built_in_exception(Constructor::FAILURE, operands))
             }
+            Primitive::InvalidArg => self
+                .fail(position, self.built_in_exception(Constructor::INVALID_ARGUMENT, operands)),
             _ => self.checked_by_runtime(primitive, operands, position),
         }
-    }
-
-    fn fail(&self, position: &str, message: Expr) -> Expr {
-        let parts = vec![Expr::string(position), message];
-        let failure = match self.is_library {
-            true => Expr::call("Fail.located", parts),
-            false => Expr::Construct("Fail.At".into(), parts),
-        };
-        Expr::call("raise_notrace", [failure])
     }
 
     /// Gives a position to whatever OCaml's own function raises.
@@ -163,10 +144,6 @@ pub(super) fn function_for(primitive: Primitive) -> &'static str {
 /// optional argument only looks so where it is applied.
 pub(super) fn has_our_type(primitive: Primitive) -> bool {
     primitive != Primitive::HashtblCreate
-}
-
-fn at(position: &str) -> Expr {
-    Expr::Labelled("at", Box::new(Expr::string(position)))
 }
 
 fn is_literal(expr: &Expr) -> bool {

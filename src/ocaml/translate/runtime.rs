@@ -1,5 +1,6 @@
 //! Copies the definitions of `runtime-ml` that a program needs into its text.
 
+use super::failures::Positions;
 use crate::ocaml::ast::{Expr, Item};
 use std::collections::BTreeSet;
 
@@ -16,10 +17,6 @@ const MODULES: [(&str, &str); 10] = [
     ("Unmarked", include_str!("../../../runtime-ml/src/unmarked.ml")),
     ("Show", include_str!("../../../runtime-ml/src/show.ml")),
 ];
-
-/// OCaml code cannot name a library's `Fail.At`, so there a failure is a plain `Failure`.
-const LOCATED_IN_A_PROGRAM: &str = "located position text = At (position, text)";
-const LOCATED_IN_A_LIBRARY: &str = "located position text = Failure (position ^ \": \" ^ text)";
 
 #[cfg(test)]
 pub fn has_module(name: &str) -> bool {
@@ -42,10 +39,10 @@ pub fn paths_in(items: &mut [Item]) -> BTreeSet<String> {
 }
 
 /// The runtime's modules, cut down to what the `needed` paths reach.
-pub fn parts(mut needed: BTreeSet<String>, is_library: bool) -> String {
-    let adapt = |text: &str| match is_library {
-        true => text.replace(LOCATED_IN_A_PROGRAM, LOCATED_IN_A_LIBRARY),
-        false => text.to_owned(),
+pub fn parts(mut needed: BTreeSet<String>, positions: Positions) -> String {
+    let adapt = |text: &str| {
+        let changes = positions.changes_to_runtime().iter();
+        changes.fold(text.to_owned(), |text, (old, new)| text.replace(old, new))
     };
     // A definition refers only to earlier ones, so one pass backwards finds them all.
     let mut modules: Vec<_> = MODULES

@@ -1,7 +1,7 @@
 //! Printing the value of an expression item, by a generated printer for each declared type.
 
 use super::Translator;
-use crate::core::{self, Definition, Field, Template, TypeName, Variable};
+use crate::core::{self, Constructor, Definition, Field, Template, TypeName, Variable};
 use crate::ir::Term;
 use crate::ocaml::ast::{Bindings, Case, Expr, Item, LetKind, Pattern, Type};
 use crate::ocaml::translate::usage::{as_template, type_arguments};
@@ -12,6 +12,8 @@ pub struct Printers {
     names: FxHashMap<TypeName, Variable>,
     /// In the order in which they were first needed.
     needed: Vec<TypeName>,
+    /// Where exceptions are printed, the string by which each local one is known outside its scope.
+    pub local_names: FxHashMap<Constructor, Variable>,
 }
 
 /// The printer for each parameter of the template at hand.
@@ -51,7 +53,7 @@ impl Translator<'_> {
 
     fn named_printer(&mut self, name: TypeName) -> Expr {
         let spelling = &self.declared.source.types[name].name;
-        if name.is_built_in() {
+        if name.is_built_in() && name != TypeName::EXN {
             return Expr::global(&format!("Show.{spelling}"));
         }
         if !self.printers.names.contains_key(&name) {
@@ -90,6 +92,7 @@ impl Translator<'_> {
         let value = Pattern::Wildcard.typed(Type::Named(self.declared[name].clone(), any));
         let opaque = || Expr::fun(value, Expr::call("Show.opaque", [Expr::UNIT]));
         let function = match &source.types[name].definition {
+            Definition::Abstract if name == TypeName::EXN => self.exception_printer(),
             Definition::Abstract => opaque(),
             Definition::Variant(constructors) if constructors.is_empty() => opaque(),
             Definition::Alias(template) => {
@@ -116,7 +119,7 @@ impl Translator<'_> {
         (printer.typed(Type::Forall(variables, Box::new(ty))), function)
     }
 
-    fn constructor_case(&mut self, constructor: core::Constructor, parameters: Parameters) -> Case {
+    fn constructor_case(&mut self, constructor: Constructor, parameters: Parameters) -> Case {
         let info = &self.declared.source.constructors[constructor];
         let (name, spelling) = (self.declared[constructor].clone(), Expr::string(&info.name));
         let Some(argument) = &info.argument else {
@@ -127,6 +130,51 @@ impl Translator<'_> {
         let (pattern, shown) = self.take_apart(argument, parameters);
         let shown = Expr::call("Show.applied", [spelling, shown]);
         Case::new(Pattern::Construct(name, vec![pattern]), shown)
+    }
+
+    /// Defines `local_names`.
+    pub(super) fn local_exception_names(&mut self) -> Vec<Item> {
+        let (usage, source) = (self.usage, self.declared.source);
+        let is_needed =
+            |it: &&Constructor| usage.shows_exceptions && source.exceptions[*it].is_local;
+        let define = |&exception: &Constructor| {
+            let name = self.fresh("exception_name");
+            self.printers.local_names.insert(exception, name);
+            let copy = Expr::call("Show.unique_name", [self.printed_name(exception)]);
+            Item::Let(Bindings::one(LetKind::Plain, Pattern::Variable(name), copy))
+        };
+        usage.exceptions.iter().filter(is_needed).map(define).collect()
+    }
+
+    fn exception_printer(&mut self) -> Expr {
+        let (usage, source) = (self.usage, self.declared.source);
+        let all = source.exceptions.keys().copied().filter(|it| match it.is_built_in_exception() {
+            true => *it != Constructor::OTHER_EXCEPTION,
+            false => usage.exceptions.contains(it),
+        });
+        let mut cases = Vec::from_iter(all.map(|it| match self.printers.local_names.get(&it) {
+            Some(&name) => self.local_exception_case(it, name),
+            None => self.constructor_case(it, &[]),
+        }));
+        let other = self.fresh("other");
+        let foreign = Expr::call("Show.foreign", [Expr::Variable(other)]);
+        cases.push(Case::new(Pattern::Variable(other), foreign));
+        Expr::Function(cases)
+    }
+
+    fn local_exception_case(&mut self, exception: Constructor, name: Variable) -> Case {
+        let (info, error) = (&self.declared.source.constructors[exception], self.fresh("error"));
+        let body = match &info.argument {
+            None => Expr::call("Show.constant", [Expr::Variable(name)]),
+            Some(argument) => {
+                let count = self.declared.source.exceptions[&exception].outer_types.len();
+                let value = Expr::call("Show.argument", [Expr::Variable(error)]);
+                let shown = self.shown(argument, &vec![Expr::global("Show.opaque"); count], value);
+                Expr::call("Show.applied", [Expr::Variable(name), shown])
+            }
+        };
+        let guard = Some(Expr::call("Show.is_named", [name, error].map(Expr::Variable)));
+        Case { pattern: Pattern::Variable(error), guard, body }
     }
 
     fn record_printer(&mut self, record: TypeName, parameters: Parameters) -> Expr {

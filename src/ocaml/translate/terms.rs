@@ -45,8 +45,10 @@ impl Translator<'_> {
             })),
             Term::Handle(body, handler) => self.handle(body, handler),
             Term::OnExit(_) => todo!("exceptions"),
-
-            Term::LetException(..) => todo!("exceptions"),
+            Term::LetException(exception, body) => {
+                let body = self.term(body);
+                self.local_exception(*exception, body)
+            }
         }
     }
 

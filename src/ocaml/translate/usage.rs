@@ -16,6 +16,11 @@ pub struct Usage {
     /// For each operation, the number of parts in which every use spells its argument out: none
     /// for `()`, several for a tuple, and otherwise one.
     pub operations: BTreeMap<Operation, usize>,
+    pub exceptions: BTreeSet<Constructor>,
+    /// Whether an expression item can print an exception.
+    pub shows_exceptions: bool,
+    /// Whether a pattern looks into the argument of one of OCaml's exceptions.
+    pub matches_message: bool,
     pub performed: FxHashSet<Operation>,
     pub built: FxHashSet<Constructor>,
     pub read: FxHashSet<Field>,
@@ -39,9 +44,16 @@ impl Usage {
             }
         }
         for_each_pattern(&program.items, &mut |pattern| pattern.walk(&mut |it| finder.pattern(it)));
+        let mut shown = Finder { program, usage: Usage::default() };
         for root in roots(&program.items) {
-            root.walk(&mut |term| finder.term(term));
+            root.walk(&mut |term| {
+                finder.term(term);
+                if let Term::Strict(Operator::Show(_), _) = term {
+                    shown.term(term);
+                }
+            });
         }
+        finder.usage.shows_exceptions = shown.usage.types.contains(&TypeName::EXN);
         finder.usage
     }
 
@@ -144,6 +156,7 @@ impl Finder<'_> {
     fn exports(&mut self, exports: &Exports) {
         exports.types.iter().for_each(|(_, name)| self.type_name(*name));
         exports.operations.iter().for_each(|(_, operation)| self.operation(*operation, None));
+        exports.exceptions.iter().for_each(|(_, exception)| self.constructor(*exception));
         for export in &exports.values {
             self.template(&as_template(export.ty, &self.program.types, &[]));
         }
@@ -153,6 +166,7 @@ impl Finder<'_> {
         match term {
             Term::Variable(variable) => *self.usage.occurrences.entry(*variable).or_default() += 1,
             Term::Strict(operator, operands) => self.operator(operator, operands),
+            Term::LetException(exception, _) => self.constructor(*exception),
             Term::Handle(_, handler) => {
                 for clause in handler.clauses.iter().filter(|it| it.operation != Operation::RAISE) {
                     let parts = match &clause.parameter {
@@ -172,7 +186,7 @@ impl Finder<'_> {
         match operator {
             Operator::Construct(constructor) => {
                 self.usage.built.insert(*constructor);
-                self.type_name(self.program.declarations.constructors[*constructor].owner);
+                self.constructor(*constructor);
             }
             Operator::Record(fields) | Operator::Update(fields) => {
                 fields.iter().for_each(|field| self.type_name(field.record));
@@ -214,11 +228,24 @@ impl Finder<'_> {
 
     fn pattern(&mut self, pattern: &Pattern) {
         match pattern {
-            Pattern::Construct(constructor, _) => {
-                self.type_name(self.program.declarations.constructors[*constructor].owner);
+            Pattern::Construct(constructor, parts) => {
+                let is_name =
+                    |part: &Pattern| matches!(part, Pattern::Wildcard | Pattern::Variable(_));
+                self.usage.matches_message |=
+                    constructor.is_built_in_exception() && !parts.iter().all(is_name);
+                self.constructor(*constructor);
             }
             Pattern::Record(fields) => fields.iter().for_each(|(field, _)| self.read(*field)),
             _ => {}
+        }
+    }
+
+    fn constructor(&mut self, constructor: Constructor) {
+        let info = &self.program.declarations.constructors[constructor];
+        if info.owner != TypeName::EXN {
+            self.type_name(info.owner);
+        } else if self.usage.exceptions.insert(constructor) {
+            info.argument.iter().for_each(|argument| self.template(argument));
         }
     }
 

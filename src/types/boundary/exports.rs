@@ -1,16 +1,18 @@
-//! What a library exports: its types, the operations that OCaml can handle, and each value whose type
-//! needs no other operation.
+//! What a library exports: its types, the operations that OCaml can handle, and each value or
+//! exception whose type needs no other operation.
 
 use crate::core::{
-    Definition, Export, Exports, Kind, Operation, OperationSet, Template, Type, TypeName, Variable,
+    Constructor, Definition, Export, Exports, Kind, Operation, OperationSet, Template, Type,
+    TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{Name, Span, qualify};
+use crate::source::{Name, Origin, Span, qualify};
 use crate::syntax::ast::{Item, PatternKind};
 use crate::types::Inference;
 use crate::types::solver::store::Head;
 use crate::types::structure::scope::{Entry, Namespace};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
 /// Where a warning about an export points.
 #[derive(Default)]
@@ -19,6 +21,10 @@ pub struct Definitions {
     /// leaving one out gets no warning.
     values: FxHashMap<Variable, Span>,
     pub operations: FxHashMap<Operation, Span>,
+    /// Only the entry file's too.
+    exceptions: FxHashMap<Constructor, Span>,
+    /// See `Exports::uses_exceptions`.
+    uses_exceptions: bool,
 }
 
 #[derive(Default)]
@@ -52,6 +58,12 @@ impl Inference {
         }
     }
 
+    /// The source at hand catches an exception, or declares the one that is given.
+    pub fn note_use_of_exceptions(&mut self, declared: Option<(Constructor, Span)>) {
+        self.definitions.uses_exceptions |= self.structure.origin != Origin::Stdlib;
+        self.definitions.exceptions.extend(declared.filter(|_| self.structure.is_in_entry));
+    }
+
     pub fn exports(&self) -> (Exports, Exported) {
         // The other files are modules too, unless the entry file has its own of that name.
         let mut top = self.scope.exports.clone();
@@ -70,6 +82,7 @@ impl Inference {
         let mut exports = exporter.module(&top);
         let is_variant = |name: &TypeName| !self.declarations.constructors_of(*name).is_empty();
         exports.stdlib_variants = self.stdlib_types.iter().copied().filter(is_variant).collect();
+        exports.uses_exceptions = self.definitions.uses_exceptions;
         (exports, exporter.exported)
     }
 }
@@ -99,6 +112,7 @@ impl Exporter<'_> {
         let Inference { declarations, variables, stdlib_types, .. } = self.inference;
         let mut exports = Exports::default();
         let (mut values, mut modules) = (Vec::new(), Vec::new());
+        let mut exceptions = BTreeMap::new();
         for (name, member) in namespace.entries() {
             match member {
                 Entry::Value(variable) if !variables[variable].is_predefined() => {
@@ -110,6 +124,10 @@ impl Exporter<'_> {
                 Entry::Operation(operation) if declarations.once.contains(operation) => {
                     exports.operations.push((name.clone(), operation));
                 }
+                // Of namesakes, the last hides the others.
+                Entry::Constructor(one) if declarations.exceptions.contains_key(&one) => {
+                    exceptions.insert(name.clone(), one);
+                }
                 Entry::Module(module) => modules.push((name.clone(), module)),
                 _ => {}
             }
@@ -117,6 +135,9 @@ impl Exporter<'_> {
         exports.types.sort_by_key(|&(_, ty)| ty);
         exports.operations.sort_by_key(|&(_, operation)| operation);
         exports.operations.retain(|&(_, operation)| self.admits(operation));
+        exports.exceptions.extend(exceptions);
+        exports.exceptions.sort_by_key(|&(_, exception)| exception);
+        exports.exceptions.retain(|(_, exception)| self.admits_exception(*exception));
         modules.sort_by(|first, second| first.0.cmp(&second.0));
         // The interface must be able to name OCaml's own `Stdlib`.
         let mut own_stdlib = Name::from("Stdlib_");
@@ -140,6 +161,16 @@ impl Exporter<'_> {
         let info = &self.inference.declarations.operations[operation];
         let place = self.inference.definitions.operations.get(&operation).copied();
         self.warn(&qualify(&info.home, &info.name), Some(operation), place, obstacle);
+        false
+    }
+
+    fn admits_exception(&mut self, exception: Constructor) -> bool {
+        let Inference { declarations, definitions, .. } = self.inference;
+        let (info, mut reach) = (&declarations.constructors[exception], Reach::default());
+        info.argument.iter().for_each(|argument| reach.template(argument, self.inference));
+        let Some(obstacle) = self.obstacle(&reach) else { return true };
+        let name = qualify(&declarations.exceptions[&exception].home, &info.name);
+        self.warn(&name, None, definitions.exceptions.get(&exception).copied(), obstacle);
         false
     }
 

@@ -60,6 +60,9 @@ impl Inference {
         first: &mut Option<Span>,
         span: Span,
     ) -> Fallible<Vec<Case>> {
+        if !cases.is_empty() {
+            self.note_use_of_exceptions(None);
+        }
         let subject = self.store.named(TypeName::EXN, &[]);
         self.check_plain_cases(Row { cases, subject, must_cover: None, span }, shared, first)
     }
@@ -93,6 +96,7 @@ impl Inference {
             Diagnostic::new(Code::TypeMismatch, format!("`{}` is not an exception", other.name))
                 .label(other.span, "this is a constructor of another type")
         })?;
+        self.note_use_of_exceptions(None);
         self.scope.define(name.name.clone(), Entry::Constructor(constructor));
         Ok(())
     }
@@ -133,6 +137,7 @@ impl Inference {
         let described = ConstructorInfo { name, owner: TypeName::EXN, argument, boxes_tuple };
         let constructor = self.declarations.constructors.push(described);
         self.declarations.exceptions.insert(constructor, info);
+        self.note_use_of_exceptions(Some((constructor, declaration.name.span)));
         constructor
     }
 }
