@@ -53,12 +53,19 @@ codes! {
     UnusedVariable = "unused-variable",
     NeedlessClause = "needless-clause",
     NotExported = "not-exported",
+    NotOpened = "not-opened",
 }
 
 impl Code {
     pub fn is_warning(self) -> bool {
         self.is_about_idle_code()
-            || matches!(self, Code::DiscardedFunction | Code::UnreachableCase | Code::NotExported)
+            || matches!(
+                self,
+                Code::DiscardedFunction
+                    | Code::UnreachableCase
+                    | Code::NotExported
+                    | Code::NotOpened
+            )
     }
 
     /// Such code does no harm, so whoever only runs the program is not told.

@@ -96,3 +96,15 @@ fn the_examples_and_benchmarks_have_no_warning() {
     let output = Project::new("").command(&["check"]).args(programs).output().unwrap();
     assert!(!text(&output.stderr).contains("warning["), "{}", text(&output.stderr));
 }
+
+#[test]
+fn a_newer_name_of_the_library_hides_none() {
+    let source = "type shape = Empty | Full
+let protect n = n + 1
+open Fun
+open Exn
+open Stdlib
+let shape = Queue.(if is_empty (create ()) then Empty else Full)
+let n = catch (fun () -> protect (raise 1)) id";
+    says(&["not-opened"; 3], source);
+}

@@ -1,12 +1,12 @@
 //! Files, `module` and `open`. Modules only organise names: their items join one list in the core.
 
+use super::added_names::added_to;
 use super::scope::{Entry, Namespace};
 use crate::core::{Expr, Provenance, Type, Variable};
 use crate::modules::Unit;
 use crate::source::{FileId, Name, Origin, Span, qualify};
 use crate::stdlib::{self, OPEN_MODULE};
 use crate::syntax::ast::{self, Identifier, Item, Module};
-use crate::types::solver::limits::NODE_STEPS;
 use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
 use std::ops::Deref;
@@ -64,11 +64,12 @@ impl Inference {
         match origin {
             Origin::Program => self.files.push((name.clone(), module.clone())),
             Origin::Stdlib => {
+                Rc::make_mut(&mut module).added = added_to(&name).collect();
                 self.stdlib_types.extend(self.declarations.types.indices().skip(first_type));
             }
         }
         if is_open {
-            self.scope.open(&module);
+            self.scope.open(&module, &[]);
             *open_module = Some(file);
         } else if origin == Origin::Stdlib
             && let Some(holder) = open_module.and_then(|file| finished.get_mut(&file))
@@ -121,19 +122,17 @@ impl Inference {
         Ok(())
     }
 
-    fn open(&mut self, module: &Namespace) {
-        self.store.budget.spend(NODE_STEPS * module.entries().count());
-        self.scope.open(module);
-    }
-
     pub(super) fn open_module(&mut self, module: &Module) -> Fallible<()> {
-        let has_no_name = matches!(module, Module::Structure(_));
+        let span = match module {
+            Module::Path(path) => Some(span_of(path)),
+            Module::Structure(_) => None,
+        };
         let module =
             self.check_module(module, Structure { is_private: true, ..self.structure.clone() })?;
-        if has_no_name {
+        if span.is_none() {
             self.scope.exports.keep_private(&module);
         }
-        self.open(&module);
+        self.open(&module, span.unwrap_or_default());
         Ok(())
     }
 
@@ -144,7 +143,7 @@ impl Inference {
         expected: Type,
     ) -> Fallible<Expr> {
         let (outside, module) = (self.scope.mark(), self.scope.visible.module(path)?);
-        self.open(&module);
+        self.open(&module, span_of(path));
         let body = self.check(body, expected)?;
         self.scope.unwind(outside);
         Ok(body)
@@ -165,4 +164,8 @@ impl Inference {
             self.top_level.push(variable);
         }
     }
+}
+
+fn span_of(path: &[Identifier]) -> Span {
+    path[0].span.to(path[path.len() - 1].span)
 }

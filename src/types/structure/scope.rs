@@ -67,6 +67,8 @@ pub struct Namespace {
     modules: FxHashMap<Name, Rc<Namespace>>,
     /// Whether this is a file of the program that has the name of a library module.
     pub hides_stdlib: bool,
+    /// For a module of the stdlib, its `added_names`.
+    pub added: FxHashSet<Name>,
     /// The operations that this module declares in an `open struct … end`. Only errors ask.
     pub private_operations: FxHashSet<Name>,
     /// The names that wrong declarations were to define. Their uses fail with no further error.
@@ -136,6 +138,20 @@ impl Namespace {
 
     pub(super) fn forget_fields(&mut self) {
         self.fields.clear();
+    }
+
+    /// Whether adding `entry` would change what `name` means.
+    pub(super) fn would_lose(&self, name: &Name, entry: &Entry) -> bool {
+        match entry {
+            Entry::Value(new) => self.values.get(name).is_some_and(|old| old != new),
+            Entry::Constructor(new) => {
+                self.constructors.get(name).is_some_and(|old| old.last() != Some(new))
+            }
+            Entry::Module(new) => self.modules.get(name).is_some_and(|old| !Rc::ptr_eq(old, new)),
+            Entry::Type(new) => self.types.get(name).is_some_and(|old| old != new),
+            Entry::Field(new) => self.fields.get(name).is_some_and(|old| old.last() != Some(new)),
+            Entry::Operation(new) => self.operations.get(name).is_some_and(|old| old != new),
+        }
     }
 
     pub fn operation_named(&self, name: &Name) -> Option<Operation> {
@@ -269,8 +285,9 @@ impl Scope {
         self.add(name, Entry::Value(variable));
     }
 
-    pub(super) fn open(&mut self, module: &Namespace) {
-        module.entries().for_each(|(name, entry)| self.add(name.clone(), entry));
+    pub(super) fn open(&mut self, module: &Namespace, except: &[Name]) {
+        let entries = module.entries().filter(|(name, _)| !except.contains(name));
+        entries.for_each(|(name, entry)| self.add(name.clone(), entry));
         self.visible.spoiled.extend(module.spoiled.iter().cloned());
         self.visible.is_incomplete |= module.is_incomplete;
     }
