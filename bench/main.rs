@@ -78,6 +78,7 @@ fn title(group: Group) -> &'static str {
         Group::Suite => "suite",
         Group::Styles => "styles",
         Group::EffectFree => "effect-free",
+        Group::Exceptions => "exceptions",
     }
 }
 

@@ -8,9 +8,10 @@ pub enum Group {
     Styles,
     /// These programs are OCaml too, and so their own floors.
     EffectFree,
+    Exceptions,
 }
 
-pub const GROUPS: [Group; 3] = [Group::Suite, Group::Styles, Group::EffectFree];
+pub const GROUPS: [Group; 4] = [Group::Suite, Group::Styles, Group::EffectFree, Group::Exceptions];
 
 pub struct Benchmark {
     pub name: String,
@@ -43,6 +44,7 @@ impl Group {
             Group::Suite => ("bench", include_str!("inputs.tsv")),
             Group::Styles => ("bench/styles", include_str!("styles/inputs.tsv")),
             Group::EffectFree => ("bench/effect_free", include_str!("effect_free/inputs.tsv")),
+            Group::Exceptions => ("bench/exceptions", include_str!("exceptions/inputs.tsv")),
         }
     }
 

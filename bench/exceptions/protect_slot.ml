@@ -1,0 +1,23 @@
+exception Abort
+
+let ask = ref (fun (n : int) -> n)
+
+let closed = ref 0
+
+let work n = Fun.protect ~finally:(fun () -> incr closed) (fun () -> 1 + !ask n)
+
+(* The compiler cannot tell which function this holds. *)
+let jobs = Array.make (Array.length Sys.argv) work
+
+let run rounds =
+  let total = ref 0 in
+  for round = 1 to rounds do
+    let value =
+      ask := (fun n -> if n land 3 = 0 then raise_notrace Abort else n land 7);
+      try jobs.(0) round with Abort -> 0
+    in
+    total := !total + value
+  done;
+  !total + !closed
+
+let () = Printf.printf "%d\n" (run (int_of_string Sys.argv.(1)))
