@@ -202,7 +202,7 @@ fn duplicate_clause() {
         "effect ask : bool ~> int
 let run f =
   handle f () with
-  | ask true -> resume 1
+  | ask _ -> resume 1
   | ask false -> resume 0",
     );
 }

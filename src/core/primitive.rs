@@ -244,10 +244,12 @@ primitives! {
     Stdin = "stdin", 0, Pure;
     Stdout = "stdout", 0, Pure;
     Stderr = "stderr", 0, Pure;
-    OpenIn = "open_in", 1, Acts, located;
-    OpenOut = "open_out", 1, Acts, located;
+    OpenIn = "Files.open_in", 1, Acts, located;
+    OpenOut = "Files.open_out", 1, Acts, located;
     CloseIn = "close_in", 1, Acts;
     CloseOut = "close_out", 1, Acts;
+    CloseInWhenUnreachable = "Files.close_in_when_unreachable", 1, Acts;
+    CloseOutWhenUnreachable = "Files.close_out_when_unreachable", 1, Acts;
     Flush = "flush", 1, Acts;
     OutputString = "output_string", 2, Acts;
     OutputChar = "output_char", 2, Acts;
@@ -260,7 +262,7 @@ primitives! {
     IsDirectory = "Sys.is_directory", 1, Acts;
     RemoveFile = "Sys.remove", 1, Acts;
     RenameFile = "Sys.rename", 2, Acts;
-    ReadDirectory = "Sys.readdir", 1, Acts;
+    ReadDirectory = "Files.readdir", 1, Acts;
     CurrentDirectory = "Sys.getcwd", 1, Acts;
     Getenv = "Sys.getenv_opt", 1, Acts;
     ProcessorTime = "Sys.time", 1, Acts;

@@ -279,6 +279,8 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         OpenIn => channels.open_in(bytes(0))?,
         OpenOut => channels.open_out(bytes(0))?,
         CloseIn | CloseOut => unit(channels.close(channel())?),
+        // The interpreter does so with every channel.
+        CloseInWhenUnreachable | CloseOutWhenUnreachable => Unit,
         Flush => unit(channels.flush(channel())?),
         OutputString => unit(channels.write(channel(), bytes(1))?),
         OutputChar => unit(channels.write(channel(), &[operands[1].char()])?),

@@ -12,7 +12,7 @@ const INTRODUCTION: &str = "\
 # The library
 
 [The language](language.md#library) says how the library differs from OCaml's. A type shows an effect
-only where one arrow's is tied to another's.
+only where one arrow's is tied to another's. A function that \"fails\" raises the exception that OCaml's does.
 ";
 
 struct Entry<'a> {
@@ -23,7 +23,9 @@ struct Entry<'a> {
 
 fn entries(text: &str) -> Vec<Entry<'_>> {
     let is_head = |line: &&str| {
-        ["let ", "external ", "type ", "effect "].iter().any(|it| line.starts_with(it))
+        ["let ", "external ", "type ", "effect ", "exception "]
+            .iter()
+            .any(|it| line.starts_with(it))
     };
     let sections = text.split("(** ").skip(1).map(|section| {
         let (comment, code) = section.split_once(" *)\n").expect("a comment ends its line");

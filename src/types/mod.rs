@@ -83,6 +83,8 @@ struct Inference {
     /// What OCaml would call the entry file. The names of its exceptions start with that.
     entry_module: Option<Name>,
     cleanups: Vec<abandonment::Cleanup>,
+    /// The conditions of `#if_under_cleanup`, each with the operation that it asks about.
+    cleanup_conditions: rustc_hash::FxHashMap<Variable, core::Operation>,
     level: Level,
     /// The effect of the expression being checked.
     ambient: Type,
@@ -201,6 +203,7 @@ impl Inference {
             structure: Structure::ENTRY,
             entry_module: None,
             cleanups: Vec::new(),
+            cleanup_conditions: Default::default(),
             level: 0,
             clauses: Vec::new(),
             annotation_variables: Vec::new(),

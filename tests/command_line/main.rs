@@ -4,6 +4,7 @@ mod boundary;
 mod cache;
 mod calculus;
 mod checking;
+mod cleanup;
 mod discovery;
 mod exhaustion;
 mod interop;

@@ -77,31 +77,172 @@ impl Container {
                 None => Contact::Inspects,
             },
 
-            Add | Subtract | Multiply | Divide | Modulo | Negate | Abs | BitAnd | BitOr
-            | BitXor | BitNot | ShiftLeft | ShiftRight | ShiftRightSigned | MaxInt | MinInt
-            | FloatAdd | FloatSubtract | FloatMultiply | FloatDivide | FloatNegate | Power
-            | FloatAbs | FloatModulo | Sqrt | Exp | Log | Log10 | Log2 | Sin | Cos | Tan | Asin
-            | Acos | Atan | Atan2 | Sinh | Cosh | Tanh | Expm1 | Log1p | CopySign | Hypot
-            | Floor | Ceil | Round | Trunc | FloatMin | FloatMax | Infinity | NegInfinity | Nan
-            | MaxFloat | MinFloat | EpsilonFloat | Rand | Same | NotSame | Not | First | Second
-            | Ignore | Ref | Dereference | Assign | Increment | Decrement | FloatOfInt
-            | IntOfFloat | StringOfInt | StringOfFloat | IntOfStringOpt | FloatOfStringOpt
-            | CharCode | CharChr | CharOfInt | CharEscaped | Concatenate | StringLength
-            | StringGet | StringSub | StringMake | StringConcat | StringEscaped | ArrayLength
-            | ArrayGet | ArraySet | ArrayMake | ArraySub | ArrayFill | ArrayBlit | ArrayOfList
-            | ArrayToList | ArrayCopy | ArrayAppend | ArrayConcat | Format | FormatStar
-            | FormatStars | BufferCreate | BufferLength | BufferContents | BufferSub
-            | BufferNth | BufferTruncate | BufferClear | BufferReset | BufferAddChar
-            | BufferAddString | BufferAddSubstring | QueueCreate | QueueLength | QueuePeek
-            | QueuePeekOpt | QueueItems | HashtblCreate | HashtblLength | HashtblClear
-            | HashtblReset | HashtblBindings | RandomInit | RandomFullInit | RandomSelfInit
-            | RandomBits | RandomInt | RandomFullInt | RandomFloat | RandomBool | PrintString
-            | PrerrString | PrintChar | PrerrChar | PrintNewline | PrerrNewline | ReadLine
-            | Stdin | Stdout | Stderr | OpenIn | OpenOut | CloseIn | CloseOut | Flush
-            | OutputString | OutputChar | InputLine | InputChar | InputString | InputAll
-            | FileExists | IsDirectory | RemoveFile | RenameFile | ReadDirectory
-            | CurrentDirectory | Getenv | ProcessorTime | Argv | Exit | Failwith | InvalidArg
-            | Raise | ExceptionText | Deeper => Contact::None,
+            Add
+            | Subtract
+            | Multiply
+            | Divide
+            | Modulo
+            | Negate
+            | Abs
+            | BitAnd
+            | BitOr
+            | BitXor
+            | BitNot
+            | ShiftLeft
+            | ShiftRight
+            | ShiftRightSigned
+            | MaxInt
+            | MinInt
+            | FloatAdd
+            | FloatSubtract
+            | FloatMultiply
+            | FloatDivide
+            | FloatNegate
+            | Power
+            | FloatAbs
+            | FloatModulo
+            | Sqrt
+            | Exp
+            | Log
+            | Log10
+            | Log2
+            | Sin
+            | Cos
+            | Tan
+            | Asin
+            | Acos
+            | Atan
+            | Atan2
+            | Sinh
+            | Cosh
+            | Tanh
+            | Expm1
+            | Log1p
+            | CopySign
+            | Hypot
+            | Floor
+            | Ceil
+            | Round
+            | Trunc
+            | FloatMin
+            | FloatMax
+            | Infinity
+            | NegInfinity
+            | Nan
+            | MaxFloat
+            | MinFloat
+            | EpsilonFloat
+            | Rand
+            | Same
+            | NotSame
+            | Not
+            | First
+            | Second
+            | Ignore
+            | Ref
+            | Dereference
+            | Assign
+            | Increment
+            | Decrement
+            | FloatOfInt
+            | IntOfFloat
+            | StringOfInt
+            | StringOfFloat
+            | IntOfStringOpt
+            | FloatOfStringOpt
+            | CharCode
+            | CharChr
+            | CharOfInt
+            | CharEscaped
+            | Concatenate
+            | StringLength
+            | StringGet
+            | StringSub
+            | StringMake
+            | StringConcat
+            | StringEscaped
+            | ArrayLength
+            | ArrayGet
+            | ArraySet
+            | ArrayMake
+            | ArraySub
+            | ArrayFill
+            | ArrayBlit
+            | ArrayOfList
+            | ArrayToList
+            | ArrayCopy
+            | ArrayAppend
+            | ArrayConcat
+            | Format
+            | FormatStar
+            | FormatStars
+            | BufferCreate
+            | BufferLength
+            | BufferContents
+            | BufferSub
+            | BufferNth
+            | BufferTruncate
+            | BufferClear
+            | BufferReset
+            | BufferAddChar
+            | BufferAddString
+            | BufferAddSubstring
+            | QueueCreate
+            | QueueLength
+            | QueuePeek
+            | QueuePeekOpt
+            | QueueItems
+            | HashtblCreate
+            | HashtblLength
+            | HashtblClear
+            | HashtblReset
+            | HashtblBindings
+            | RandomInit
+            | RandomFullInit
+            | RandomSelfInit
+            | RandomBits
+            | RandomInt
+            | RandomFullInt
+            | RandomFloat
+            | RandomBool
+            | PrintString
+            | PrerrString
+            | PrintChar
+            | PrerrChar
+            | PrintNewline
+            | PrerrNewline
+            | ReadLine
+            | Stdin
+            | Stdout
+            | Stderr
+            | OpenIn
+            | OpenOut
+            | CloseIn
+            | CloseOut
+            | CloseInWhenUnreachable
+            | CloseOutWhenUnreachable
+            | Flush
+            | OutputString
+            | OutputChar
+            | InputLine
+            | InputChar
+            | InputString
+            | InputAll
+            | FileExists
+            | IsDirectory
+            | RemoveFile
+            | RenameFile
+            | ReadDirectory
+            | CurrentDirectory
+            | Getenv
+            | ProcessorTime
+            | Argv
+            | Exit
+            | Failwith
+            | InvalidArg
+            | Raise
+            | ExceptionText
+            | Deeper => Contact::None,
         }
     }
 }

@@ -5,13 +5,14 @@ use crate::ocaml::ast::{Expr, Item};
 use std::collections::BTreeSet;
 
 /// In order of dependency.
-const MODULES: [(&str, &str); 10] = [
+const MODULES: [(&str, &str); 11] = [
     ("Depth", include_str!("../../../runtime-ml/src/depth.ml")),
     ("Fail", include_str!("../../../runtime-ml/src/fail.ml")),
     ("Checked", include_str!("../../../runtime-ml/src/checked.ml")),
     ("Sites", include_str!("../../../runtime-ml/src/sites.ml")),
     ("Once", include_str!("../../../runtime-ml/src/once.ml")),
     ("Frames", include_str!("../../../runtime-ml/src/frames.ml")),
+    ("Files", include_str!("../../../runtime-ml/src/files.ml")),
     ("Rand", include_str!("../../../runtime-ml/src/rand.ml")),
     ("Snapshot", include_str!("../../../runtime-ml/src/snapshot.ml")),
     ("Unmarked", include_str!("../../../runtime-ml/src/unmarked.ml")),

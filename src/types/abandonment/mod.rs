@@ -22,15 +22,12 @@ pub struct Cleanup {
 impl Inference {
     /// The effects `from_ocaml` are as for `core_types`.
     pub(super) fn mark_points_of_abandonment(&mut self, from_ocaml: &[Type]) {
+        // Every form of clean-up makes an entry, or stands beside one that does.
         if !self.cleanups.is_empty() {
             let effects =
                 effects_over_all_instances(&self.store, from_ocaml, &self.declarations.once);
             let operations = self.operations_under_cleanups(&effects);
-            return self.mark_with(&operations, &effects);
-        }
-        // Nothing has to be told, so the stdlib's own `Abandon`s go.
-        for root in self.items.iter_mut().flat_map(|(_, item)| item.roots_mut()) {
-            walk_clauses(root, &mut |clause| clause::remove_abandonment(&mut clause.body));
+            self.mark_with(&operations, &effects);
         }
     }
 
@@ -43,12 +40,24 @@ impl Inference {
     fn mark_with(&mut self, operations: &OperationSet, effects: &Table<Type, Effect>) {
         let mut items = std::mem::take(&mut self.items);
         for root in items.iter_mut().flat_map(|(_, item)| item.roots_mut()) {
+            self.pick_branches(root, operations);
             walk_clauses(root, &mut |clause| match operations.contains(clause.operation) {
                 true => clause::mark(self, effects, clause),
                 false => clause::remove_abandonment(&mut clause.body),
             });
         }
         self.items = items;
+    }
+
+    /// Decides each `#if_under_cleanup`.
+    fn pick_branches(&self, expr: &mut Expr, operations: &OperationSet) {
+        expr.for_each_part_mut(|part| self.pick_branches(part, operations));
+        if let Expr::If(condition, yes, no) = expr
+            && let Expr::Variable { variable, .. } = **condition
+            && let Some(&operation) = self.cleanup_conditions.get(&variable)
+        {
+            *expr = if operations.contains(operation) { yes.take() } else { no.take() };
+        }
     }
 
     /// A clause that holds a clean-up is like one itself: it must be told if it is abandoned.

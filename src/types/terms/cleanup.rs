@@ -6,7 +6,9 @@
 //! | `#on_exit (body, action)` | `OnExit`, for exceptions too |
 //! | `#on_unwinding (body, action)` | `OnExit` |
 //! | `#abandon ()` | `Abandon` |
+//! | `#if_under_cleanup (op, a, b)` | `a` if the program can perform `op` under a clean-up, or else `b` |
 
+use super::once::name;
 use crate::core::{Expr, OnExit, OperationSet, Type, TypeName};
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, ExprKind, Path};
@@ -31,6 +33,12 @@ impl Inference {
             (name @ ("on_exit" | "on_unwinding"), ExprKind::Tuple(parts)) if parts.len() == 2 => {
                 self.check_on_exit(&parts[0], &parts[1], name == "on_exit", expected)
             }
+            ("if_under_cleanup", ExprKind::Tuple(parts)) => match &parts[..] {
+                [ast::Expr { kind: ExprKind::Variable(operation), .. }, yes, no] => {
+                    self.check_if_under_cleanup(operation, [yes, no], expected)
+                }
+                _ => return None,
+            },
             _ => return None,
         })
     }
@@ -38,6 +46,23 @@ impl Inference {
     fn check_abandon(&mut self, expected: Type, span: Span) -> Fallible<Expr> {
         self.clause_to_resume(span)?;
         self.expect_unit(span, expected).map(|()| Expr::Abandon)
+    }
+
+    /// The condition is a variable that nothing binds. `abandonment` knows it, and picks the branch.
+    fn check_if_under_cleanup(
+        &mut self,
+        operation: &Path,
+        [yes, no]: [&ast::Expr; 2],
+        expected: Type,
+    ) -> Fallible<Expr> {
+        let operation = self.scope.visible.operation(operation)?;
+        let condition = self.declare("is_under_cleanup".into(), self.base_types[TypeName::BOOL]);
+        self.cleanup_conditions.insert(condition, operation);
+        let first = self.cleanups.len();
+        let yes = self.check(yes, expected)?;
+        self.cleanups[first..].iter_mut().for_each(|cleanup| cleanup.abandons = Some(operation));
+        let no = self.check(no, expected)?;
+        Ok(Expr::If(Box::new(name(condition)), Box::new(yes), Box::new(no)))
     }
 
     fn check_on_exit(
