@@ -21,6 +21,10 @@ pub enum Sabotage {
     ArgumentsStayStrong,
     /// A clause for a parameterised operation may store values at its rigid variables.
     ParameterisedClausesStore,
+    /// Each use of an operation chooses for itself the sets that its signature leaves to inference.
+    SignatureSetsPerUse,
+    /// A widened function forgets what it performs.
+    WideningForgets,
     /// "Resumes at most once" forgets that an outer handler can run a clause twice.
     OptimisticResumptions,
     /// A clause does not abandon its computation when an exception or an unwinding leaves it.

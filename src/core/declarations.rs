@@ -1,6 +1,6 @@
 //! Declared types and operations, the built-in ones included.
 
-use super::{ExceptionInfo, Label, OcamlName, OperationSet, Table, index_type};
+use super::{ExceptionInfo, Label, OcamlName, OperationSet, Table, Type, index_type};
 use crate::source::Name;
 use std::collections::BTreeMap;
 
@@ -117,6 +117,15 @@ pub struct TypeInfo {
     pub group: TypeName,
 }
 
+/// The name of the effect parameter that a declaration gets, after the written ones, for its arrows
+/// that have no `!`. No program can spell it.
+pub const HIDDEN_PARAMETER: &str = "hidden effect";
+
+/// The place of the hidden one among `parameters`.
+pub fn hidden_parameter(parameters: &[(Name, Kind)]) -> Option<usize> {
+    parameters.last().filter(|last| last.0 == HIDDEN_PARAMETER).map(|_| parameters.len() - 1)
+}
+
 #[derive(Clone, Debug)]
 pub enum Definition {
     Abstract,
@@ -177,6 +186,9 @@ pub struct OperationInfo {
     pub parameters: Vec<(Name, Kind)>,
     pub parameter: Template,
     pub result: Template,
+    /// The sets that the signature leaves to inference, each the same throughout the program. The
+    /// templates number them after `variables`.
+    pub inferred_sets: Vec<Type>,
 }
 
 impl OperationInfo {

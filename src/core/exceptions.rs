@@ -12,7 +12,7 @@ pub struct ExceptionInfo {
     /// Whether an `Expr::LetException` declares it, and so makes it anew at each evaluation.
     pub is_local: bool,
     /// What the parameters in the constructor's argument stand for: the outer variables that a
-    /// local exception mentions. They are weak.
+    /// local exception mentions, and the sets that any leaves to inference. They are weak.
     pub outer_types: Vec<Type>,
 }
 

@@ -106,6 +106,9 @@ impl Outliner<'_> {
                     let last = effect.once.unwrap_or(effect.result.span);
                     symbols.push(self.symbol(&effect.name, SymbolKind::EVENT, last));
                 }
+                Item::NamedSet { name, set, .. } => {
+                    symbols.push(self.symbol(name, SymbolKind::EVENT, set.span));
+                }
                 Item::Exception(ConstructorDeclaration { name, argument, .. }) => {
                     let last = argument.as_ref().map_or(name.span, |ty| ty.span);
                     symbols.push(self.symbol(name, SymbolKind::ENUM_MEMBER, last));

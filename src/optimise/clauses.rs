@@ -103,6 +103,7 @@ pub fn declare_jump(declarations: &mut Declarations) -> Operation {
         parameters: Vec::new(),
         parameter: Template::Named(TypeName::UNIT, Vec::new()),
         result: Template::Parameter(0),
+        inferred_sets: Vec::new(),
     })
 }
 

@@ -21,6 +21,12 @@ pub struct Path {
 #[derive(Clone, Debug)]
 pub enum Item {
     Effect(EffectDeclaration),
+    /// `effect parameters name = {…}`
+    NamedSet {
+        name: Identifier,
+        parameters: Vec<Identifier>,
+        set: Type,
+    },
     Exception(ConstructorDeclaration),
     /// `exception Name = Other`
     ExceptionAlias(Identifier, Path),
@@ -185,6 +191,8 @@ pub enum ExprKind {
     },
     Assert(Box<Expr>),
     Annotated(Box<Expr>, Box<Type>),
+    /// The body of a function whose result is annotated `: t ! set`, with that set.
+    Performing(Box<Expr>, Box<Type>),
     Perform(Path, Box<Expr>),
     /// `resume x s` is an `Apply` of `resume x`.
     Resume(Box<Expr>),

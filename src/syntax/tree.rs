@@ -60,6 +60,7 @@ kinds! {
     rules {
         SourceFile = "source_file",
         EffectItem = "effect_item",
+        NamedSetItem = "named_set_item",
         ExceptionItem = "exception_item",
         Forall = "forall",
         Covariant = "covariant",
@@ -74,6 +75,7 @@ kinds! {
         ValueBinding = "value_binding",
         FunctionBinding = "function_binding",
         Annotation = "annotation",
+        ResultEffects = "result_effects",
         TypeItem = "type_item",
         TypeDeclaration = "type_declaration",
         TypeParameters = "type_parameters",

@@ -112,7 +112,7 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
             Item::Exception(declaration) => self.types(&declaration.argument),
             Item::ExceptionAlias(_, other) => self.path(other),
             Item::Let(group) => self.bindings(group),
-            Item::External { ty, .. } => self.types([ty]),
+            Item::External { ty, .. } | Item::NamedSet { set: ty, .. } => self.types([ty]),
             Item::Module(_, Module::Structure(items)) | Item::Open(Module::Structure(items)) => {
                 items.iter().for_each(|item| self.0(Node::Item(item), Binders::NONE));
             }
@@ -189,7 +189,7 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.exprs([&**first, last]);
                 self.under(Binders::of(counter), body);
             }
-            ExprKind::Annotated(inner, ty) => {
+            ExprKind::Annotated(inner, ty) | ExprKind::Performing(inner, ty) => {
                 self.expr(inner);
                 self.types([&**ty]);
             }

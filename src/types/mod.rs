@@ -15,6 +15,7 @@
 mod abandonment;
 mod boundary;
 mod probe;
+mod readings;
 mod report;
 mod session;
 mod solver;
@@ -33,6 +34,7 @@ use crate::source::{Name, Origin, Span};
 use boundary::exports;
 use boundary::externals;
 pub use probe::{Candidate, Findings, probe};
+use readings::{Reading, under_some_reading};
 use report::recovery;
 use report::usage;
 use solver::effects::Limit;
@@ -74,6 +76,12 @@ struct Scheme {
 /// The state of inference: the paper's Γ, R and ε, and everything built so far.
 struct Inference {
     rules: Rules,
+    reading: Reading,
+    /// The parts of `reading` that have made a difference so far.
+    relied_on: Reading,
+    /// The whole program, if a library made from it has to be read again.
+    units: Option<Vec<Unit>>,
+    widenings: terms::widening::Widenings,
     store: Store,
     declarations: Declarations,
     variables: Variables,
@@ -117,7 +125,13 @@ pub struct Inferred(Inference);
 
 /// Checks each file in turn. Gives every error that no other explains.
 pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>> {
-    let mut inference = Inference::new(rules);
+    let mut inference = under_some_reading(|reading| check_whole(units.clone(), rules, reading));
+    inference.units = (inference.relied_on != Reading::PLAIN).then_some(units);
+    if inference.errors.is_empty() { Ok(Inferred(inference)) } else { Err(inference.errors) }
+}
+
+fn check_whole(units: Vec<Unit>, rules: Rules, reading: Reading) -> Inference {
+    let mut inference = Inference::new(rules, reading);
     if let Err(error) = inference.check_units(units) {
         inference.errors.push(*error);
     }
@@ -125,7 +139,7 @@ pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>
     if inference.errors.is_empty() {
         inference.errors = inference.refused_crossings();
     }
-    if inference.errors.is_empty() { Ok(Inferred(inference)) } else { Err(inference.errors) }
+    inference
 }
 
 impl Inferred {
@@ -158,6 +172,7 @@ impl Inferred {
 
     pub fn into_explicit(mut self) -> Explicit {
         self.0.mark_points_of_abandonment(&[]);
+        self.0.expand_widenings();
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
         let annotations = to_core::annotations(&self.0.store, variable_types);
         Explicit::new(self.finish(None, &[]), annotations)
@@ -170,6 +185,14 @@ impl Inferred {
 
     /// The program as a library for OCaml, with a warning for each value that is left out.
     pub fn into_library(mut self) -> (Program, Vec<Diagnostic>) {
+        // No use in OCaml is in sight to show that a value had to be polymorphic, so the reading
+        // that leaves most so goes first.
+        if let Some(units) = self.0.units.take() {
+            let plain = check_whole(units, self.0.rules, Reading::PLAIN);
+            if plain.accepts() {
+                self.0 = plain;
+            }
+        }
         let (exports, exported) = self.0.exports();
         self.0.mark_points_of_abandonment(&exported.inputs);
         (self.finish(Some(exports), &exported.inputs), exported.warnings)
@@ -183,7 +206,7 @@ impl Inferred {
 }
 
 impl Inference {
-    fn new(rules: Rules) -> Self {
+    fn new(rules: Rules, reading: Reading) -> Self {
         let declarations = Declarations::built_in();
         let mut store = Store::default();
         let mut scope = Scope::default();
@@ -193,6 +216,10 @@ impl Inference {
         let base_names = declarations.types.indices().take_while(|&name| name <= TypeName::UNIT);
         Inference {
             rules,
+            reading,
+            relied_on: Reading::PLAIN,
+            units: None,
+            widenings: Default::default(),
             base_types: base_names.map(|name| store.named(name, &[])).collect(),
             ambient: store.constant_effect(&OperationSet::default(), Limit::TopLevel),
             store,

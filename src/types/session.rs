@@ -3,6 +3,7 @@
 //! Each entry is checked together with all that came before, from nothing. So a rejected entry leaves
 //! no trace in a weak type, and the earlier parts get the same core every time.
 
+use super::readings::{Reading, under_some_reading};
 use super::structure::modules::Files;
 use super::{Fallible, Inference, Inferred, Rules};
 use crate::core::{Item, OperationSet, Program, Type, Variable};
@@ -45,10 +46,42 @@ pub fn infer_parts(
     first_new: usize,
     purpose: Purpose,
 ) -> Result<Grown, Vec<Diagnostic>> {
-    let mut inference = Inference::new(Rules::default());
+    let (mut additions, mut errors) = (Vec::new(), None);
+    let mut inference = under_some_reading(|reading| {
+        let (inference, added, accepts_history) = check_parts(parts, first_new, purpose, reading);
+        additions = added;
+        if accepts_history {
+            errors.get_or_insert_with(|| inference.errors.clone());
+        }
+        inference
+    });
+    if !inference.errors.is_empty() {
+        // A reading that refuses the earlier entries has nothing useful to say of this one.
+        return Err(errors.filter(|it| !it.is_empty()).unwrap_or(inference.errors));
+    }
+    let warnings = std::mem::take(&mut inference.warnings);
+    // A later entry may put a clean-up under any handler.
+    let every_operation = inference.declarations.operations.indices().collect();
+    inference.mark_abandonment_of(&every_operation);
+    let inferred = Inferred(inference);
+    match inferred.needs_ocaml() {
+        Some(error) => Err(vec![error]),
+        None => Ok(Grown { program: inferred.finish(None, &[]), warnings, additions }),
+    }
+}
+
+/// Also gives what each new part adds, and whether `reading` accepts the parts before those.
+fn check_parts(
+    parts: &[Part],
+    first_new: usize,
+    purpose: Purpose,
+    reading: Reading,
+) -> (Inference, Vec<Addition>, bool) {
+    let mut inference = Inference::new(Rules::default(), reading);
     let (mut files, mut prelude) = (Files::default(), None);
-    let mut additions = Vec::new();
+    let (mut additions, mut accepts_history) = (Vec::new(), false);
     for (index, Part { unit, is_withdrawn, .. }) in parts.iter().enumerate() {
+        accepts_history |= index == first_new && inference.accepts();
         let (outside, first_item) = (inference.scope.mark(), inference.items.len());
         // A module sees nothing that the entries have defined.
         let mut entries_scope = None;
@@ -87,18 +120,7 @@ pub fn infer_parts(
         }
     }
     inference.require_all_small();
-    if !inference.errors.is_empty() {
-        return Err(inference.errors);
-    }
-    let warnings = std::mem::take(&mut inference.warnings);
-    // A later entry may put a clean-up under any handler.
-    let every_operation = inference.declarations.operations.indices().collect();
-    inference.mark_abandonment_of(&every_operation);
-    let inferred = Inferred(inference);
-    match inferred.needs_ocaml() {
-        Some(error) => Err(vec![error]),
-        None => Ok(Grown { program: inferred.finish(None, &[]), warnings, additions }),
-    }
+    (inference, additions, accepts_history)
 }
 
 impl Inference {

@@ -168,14 +168,20 @@ impl Explicit {
     /// The paper's `ty(op)` at `instance`: the parameter and the result.
     pub fn signature(&self, operation: Operation, instance: &[Ty]) -> (Ty, Ty) {
         let info = &self.declarations().operations[operation];
-        let expand = |template| Ty::expand(template, instance, self.declarations());
+        let sets = info.inferred_sets.iter().map(|&set| spell_out::closed_type(self, set));
+        let instance: Vec<Ty> = instance.iter().cloned().chain(sets).collect();
+        let expand = |template| Ty::expand(template, &instance, self.declarations());
         (expand(&info.parameter), expand(&info.result))
     }
 
     /// The type of what `constructor` holds in a value of type `variant`.
     pub fn argument_type(&self, constructor: Constructor, variant: &Ty) -> Option<Ty> {
         let template = self.declarations().constructors[constructor].argument.as_ref()?;
-        Some(Ty::expand(template, &variant.parts, self.declarations()))
+        let Some(exception) = self.declarations().exceptions.get(&constructor) else {
+            return Some(Ty::expand(template, &variant.parts, self.declarations()));
+        };
+        let sets = exception.outer_types.iter().map(|&set| spell_out::closed_type(self, set));
+        Some(Ty::expand(template, &sets.collect::<Vec<_>>(), self.declarations()))
     }
 
     pub fn is_local_exception(&self, constructor: Constructor) -> bool {

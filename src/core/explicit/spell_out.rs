@@ -34,17 +34,7 @@ struct Speller<'a> {
 
 pub fn item(explicit: &Explicit, index: usize) -> Item {
     let (origin, item) = &explicit.program.items[index];
-    let mut speller = Speller {
-        explicit,
-        item: index,
-        home: None,
-        bound: FxHashSet::default(),
-        unknowns: FxHashMap::default(),
-        types: FxHashMap::default(),
-        open_arguments: Vec::new(),
-        parameters: Vec::new(),
-        cases: Vec::new(),
-    };
+    let mut speller = Speller::new(explicit, index);
     let binder = match item {
         core::Item::Primitive { variable, generics, .. }
         | core::Item::External(core::External { variable, generics, .. }) => {
@@ -80,7 +70,26 @@ pub fn item(explicit: &Explicit, index: usize) -> Item {
     Item { binder, types, body }
 }
 
+/// A type that belongs to no item, and so has no variable that a `Λ` binds.
+pub fn closed_type(explicit: &Explicit, ty: Type) -> Ty {
+    Speller::new(explicit, 0).ty(ty)
+}
+
 impl<'a> Speller<'a> {
+    fn new(explicit: &'a Explicit, item: usize) -> Self {
+        Speller {
+            explicit,
+            item,
+            home: None,
+            bound: FxHashSet::default(),
+            unknowns: FxHashMap::default(),
+            types: FxHashMap::default(),
+            open_arguments: Vec::new(),
+            parameters: Vec::new(),
+            cases: Vec::new(),
+        }
+    }
+
     fn ty(&mut self, ty: Type) -> Ty {
         let ty = self.explicit.annotations.representatives[ty];
         if let Some(known) = self.types.get(&ty) {

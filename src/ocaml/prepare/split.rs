@@ -4,7 +4,7 @@
 
 use super::imports::Imports;
 use crate::core::{
-    Declarations, Literal, OperationSet, Pattern, Purity, TypeName, Variable, Variables,
+    Declarations, Kind, Literal, OperationSet, Pattern, Purity, TypeName, Variable, Variables,
 };
 use crate::ir::spine::{self, Binding};
 use crate::ir::{Function, Item, Operator, Program, Term, fresh_variable};
@@ -89,7 +89,9 @@ impl Splitter<'_> {
 
     /// Whether a value may have a type variable that OCaml would leave weak after a call.
     fn needs_generalising(&self, value: &Term) -> bool {
-        let has_parameters = |name: TypeName| !self.declarations.types[name].parameters.is_empty();
+        let has_parameters = |name: TypeName| {
+            self.declarations.types[name].parameters.iter().any(|it| it.1 == Kind::Type)
+        };
         let any = |parts: &[Term]| parts.iter().any(|part| self.needs_generalising(part));
         match value {
             Term::Literal(_) => false,

@@ -51,10 +51,7 @@ impl Converter<'_> {
                 self.apply(self.stdlib_function("String", "get", node), [string, index])?
             }
             (Kind::Assignment, [place, value]) => self.assignment(node, place, value)?,
-            (Kind::Fun, [head @ .., body]) => {
-                let (parameters, annotation) = take_last(head, Kind::Annotation);
-                self.lambda(parameters, annotation, body)?
-            }
+            (Kind::Fun, [head @ .., body]) => self.lambda(head, body)?,
             (Kind::Function, cases) => ExprKind::Function(self.each(cases, Self::case)?),
             (Kind::Let, [bindings @ .., body]) => {
                 ExprKind::Let(self.bindings(bindings)?, self.boxed(body)?)
@@ -151,16 +148,18 @@ impl Converter<'_> {
     }
 
     /// Parameters count as levels, as arguments do.
-    pub(super) fn lambda(
-        &mut self,
-        parameters: &[Node],
-        annotation: Option<&Node>,
-        body: &Node,
-    ) -> Converted<ExprKind> {
+    pub(super) fn lambda(&mut self, head: &[Node], body: &Node) -> Converted<ExprKind> {
+        let (head, effects) = take_last(head, Kind::ResultEffects);
+        let (parameters, annotation) = take_last(head, Kind::Annotation);
         self.nested(parameters.len(), &parameters[0], |this| {
             let parameters = this.each(parameters, Self::parameter)?;
             let body = this.expression(body)?;
-            Ok(ExprKind::Lambda(parameters, this.annotate(body, annotation)?.into()))
+            let mut body = this.annotate(body, annotation)?;
+            if let Some(effects) = effects {
+                let (span, effects) = (body.span, this.ty(effects)?);
+                body = Expr { kind: ExprKind::Performing(body.into(), effects.into()), span };
+            }
+            Ok(ExprKind::Lambda(parameters, body.into()))
         })
     }
 

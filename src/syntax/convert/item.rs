@@ -14,6 +14,10 @@ impl Converter<'_> {
     pub(super) fn item(&mut self, node: &Node) -> Converted<Item> {
         Ok(match (node.kind, self.children(node)) {
             (Kind::EffectItem, _) => Item::Effect(self.effect_declaration(node)?),
+            (Kind::NamedSetItem, parts) => {
+                let (parameters, [name, set]) = self.parameters(parts) else { misshapen(node) };
+                Item::NamedSet { name: self.identifier(name), parameters, set: self.ty(set)? }
+            }
             (Kind::ExceptionItem, [_, declaration]) => {
                 Item::Exception(self.constructor_declaration(declaration)?)
             }
@@ -186,10 +190,9 @@ impl Converter<'_> {
             return Ok(Binding { pattern, value: self.expression(body)? });
         }
         let Identifier { name, span } = self.binder(head)?;
-        let (parameters, annotation) = take_last(middle, Kind::Annotation);
         let value = Expr {
-            kind: self.lambda(parameters, annotation, body)?,
-            span: self.span(&parameters[0]).to(self.span(body)),
+            kind: self.lambda(middle, body)?,
+            span: self.span(&middle[0]).to(self.span(body)),
         };
         Ok(Binding { pattern: Pattern { kind: PatternKind::Variable(name), span }, value })
     }

@@ -6,7 +6,8 @@ use crate::syntax::tree::{Kind, Node};
 
 impl Converter<'_> {
     pub(super) fn ty(&mut self, node: &Node) -> Converted<Type> {
-        let node = self.inside(node, &[Kind::ParenthesizedType, Kind::Annotation])?;
+        let node =
+            self.inside(node, &[Kind::ParenthesizedType, Kind::Annotation, Kind::ResultEffects])?;
         let kind = self.nested(1, node, |this| this.type_kind(node))?;
         Ok(Type { kind, span: self.span(node) })
     }

@@ -34,6 +34,9 @@ fn literal(literal: &Literal) -> String {
 pub fn items(items: &[Item]) -> String {
     join(items, " ;; ", |item| match item {
         Item::Effect(declaration) => effect(declaration),
+        Item::NamedSet { name, parameters, set } => {
+            format!("effect {}{} = {}", variables(parameters), name.name, ty(set))
+        }
         Item::ExternalType { name, parameters, target } => {
             format!("external type {}{} = {}", variables(parameters), name.name, target.name)
         }
@@ -187,6 +190,7 @@ fn expr(node: &Expr) -> String {
             format!("for {counter} = {} {direction} {} do {}", expr(first), expr(last), expr(body))
         }
         ExprKind::Assert(test) => format!("assert {}", expr(test)),
+        ExprKind::Performing(inner, set) => format!("{} ! {}", expr(inner), ty(set)),
         ExprKind::Annotated(inner, annotation) => format!("{} : {}", expr(inner), ty(annotation)),
         ExprKind::Perform(operation, argument) => {
             format!("#{} {}", path(operation), expr(argument))

@@ -167,6 +167,8 @@ impl Exporter<'_> {
     fn admits_exception(&mut self, exception: Constructor) -> bool {
         let Inference { declarations, definitions, .. } = self.inference;
         let (info, mut reach) = (&declarations.constructors[exception], Reach::default());
+        let sets = &declarations.exceptions[&exception].outer_types;
+        sets.iter().for_each(|&set| reach.inferred_set(set, self.inference));
         info.argument.iter().for_each(|argument| reach.template(argument, self.inference));
         let Some(obstacle) = self.obstacle(&reach) else { return true };
         let name = qualify(&declarations.exceptions[&exception].home, &info.name);
@@ -282,7 +284,13 @@ impl Reach {
             let info = &inference.declarations.operations[operation];
             self.template(&info.parameter, inference);
             self.template(&info.result, inference);
+            info.inferred_sets.iter().for_each(|&set| self.inferred_set(set, inference));
         }
+    }
+
+    fn inferred_set(&mut self, set: Type, inference: &Inference) {
+        let operations = inference.store.effect(set).operations();
+        operations.iter().for_each(|operation| self.operation(operation, inference));
     }
 
     fn template(&mut self, template: &Template, inference: &Inference) {

@@ -6,7 +6,7 @@ use crate::source::Origin;
 use crate::syntax::ast::{self, Identifier};
 use crate::types::solver::effects::{Cause, Limit};
 use crate::types::solver::store::Node;
-use crate::types::structure::templates::{ANONYMOUS, Expansion, Reader};
+use crate::types::structure::templates::{ANONYMOUS, Expansion, Unwritten};
 use crate::types::{Fallible, Inference};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,14 +38,10 @@ impl Inference {
     }
 
     /// The type that an `external` declares. As in an annotation, its variables need no binder; but
-    /// an arrow with no `!` is pure.
+    /// an arrow with no `!` is pure, and so is a hidden parameter.
     fn claimed_type(&mut self, ty: &ast::Type) -> Fallible<Type> {
-        let mut reader = Reader {
-            names: &self.scope.visible,
-            declarations: &self.declarations,
-            parameters: Vec::new(),
-            is_annotation: true,
-        };
+        let mut reader = self.reader(Vec::new(), Unwritten::Inferred);
+        reader.is_annotation = true;
         let template = reader.read(ty, Kind::Type)?;
         let (mut arguments, level) = (Vec::new(), self.level + 1);
         for (name, kind) in reader.parameters {

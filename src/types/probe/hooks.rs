@@ -64,7 +64,9 @@ impl Inference {
                 self.look_at_fields(probe, &[path], record);
             }
             ExprKind::Open(path, _) => self.look_at_modules(probe, path),
-            ExprKind::Annotated(_, annotation) => self.look_at_type(probe, annotation),
+            ExprKind::Annotated(_, annotation) | ExprKind::Performing(_, annotation) => {
+                self.look_at_type(probe, annotation)
+            }
             ExprKind::Handle(_, clauses) => {
                 for clause in clauses {
                     if let ClauseHead::Operation(path) = &clause.head {

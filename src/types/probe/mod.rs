@@ -7,6 +7,7 @@ mod hooks;
 mod names;
 mod report;
 
+use super::readings::under_some_reading;
 use super::structure::scope::{Entry, Namespace, Sort};
 use super::{Inference, Rules};
 use crate::core::{Constructor, Field, Operation, Type, TypeName, Variable};
@@ -18,11 +19,14 @@ use std::rc::Rc;
 
 /// Checks `units`, and tells what is at `offset` in `file`.
 pub fn probe(units: Vec<Unit>, file: FileId, offset: u32) -> Findings {
-    let mut inference = Inference::new(Rules::default());
-    inference.probe = Some(Box::new(Probe { file, offset, ..Probe::default() }));
-    if let Err(error) = inference.check_units(units) {
-        inference.report(*error);
-    }
+    let mut inference = under_some_reading(|reading| {
+        let mut inference = Inference::new(Rules::default(), reading);
+        inference.probe = Some(Box::new(Probe { file, offset, ..Probe::default() }));
+        if let Err(error) = inference.check_units(units.clone()) {
+            inference.report(*error);
+        }
+        inference
+    });
     let probe = inference.probe.take().unwrap_or_default();
     inference.findings(*probe)
 }
@@ -35,6 +39,8 @@ enum Defined {
     Constructor(Constructor),
     Field(Field),
     Operation(Operation),
+    /// By the name in its declaration.
+    NamedSet(Span),
     /// By its place in `Probe::modules`.
     Module(usize),
 }

@@ -7,6 +7,7 @@ use crate::syntax::ast::{self, Identifier, Item, Path, TypeDeclaration, TypeDefi
 use crate::syntax::visit::Node;
 use crate::types::Inference;
 use crate::types::structure::scope::Entry;
+use crate::types::structure::scope::Member;
 
 fn unqualified(name: &Identifier) -> Path {
     Path { modules: Vec::new(), name: name.name.clone(), span: name.span }
@@ -83,6 +84,10 @@ impl Inference {
                 self.look_at_type(probe, &declaration.parameter);
                 self.look_at_type(probe, &declaration.result);
             }
+            Item::NamedSet { name, set, .. } => {
+                self.note_site(probe, name, Sort::Operation);
+                self.look_at_type(probe, set);
+            }
             Item::Types(group) => group.iter().for_each(|one| self.look_at_definition(probe, one)),
             Item::External { name, ty, .. } => {
                 self.note_site(probe, name, Sort::Value);
@@ -138,7 +143,10 @@ impl Inference {
         match sort {
             Sort::Value => names.value(path).ok().map(Defined::Value),
             Sort::Type => names.type_name(path).ok().map(Defined::Type),
-            Sort::Operation => names.operation(path).ok().map(Defined::Operation),
+            Sort::Operation => Some(match names.member(path).ok()? {
+                Member::Operation(operation) => Defined::Operation(*operation),
+                Member::Set(set) => Defined::NamedSet(set.site),
+            }),
             Sort::Constructor => {
                 let (namesakes, known) = (names.constructors(path).ok()?, self.known_name(ty?));
                 let owner = |one| Some(self.declarations.constructors[one].owner);

@@ -109,11 +109,14 @@ impl Inference {
                     .note("a set of operations holds each at one type"),
                     _ => *general,
                 };
-                explain(explain(error, &arrived, &found), &wanted, &expected)
+                let error = explain(explain(error, &arrived, &found), &wanted, &expected);
+                self.name_carriers(error, arrived.operation, &[arrived.span, wanted.span], None)
             }
             Unmet::Refused(conflict, demand) => {
                 let ([shown], first) = (self.show_demands([&demand]), demand.arguments[0]);
-                explain(*self.conflict_error(conflict, span, first, first), &demand, &shown)
+                let error = self.conflict_error(conflict, span, first, first);
+                let error = explain(*error, &demand, &shown);
+                self.name_carriers(error, demand.operation, &[demand.span], None)
             }
             Unmet::TooMany => Diagnostic::new(Code::TooLarge, "this effect is too large").label(
                 span,

@@ -1,10 +1,13 @@
 //! Types as a person would write them.
 //!
 //! Inclusions have no syntax, so effect variables that flow into one another share a name, and one
-//! that ties nothing together is left out.
+//! that ties nothing together is left out. So is a hidden argument, unless it holds an operation or
+//! is tied to a set that is shown; and an error shows none.
 
 use crate::core::operators::as_value;
-use crate::core::{Declarations, Label, Operation, OperationSet, Type, Variable};
+use crate::core::{
+    Declarations, Label, Operation, OperationSet, Type, TypeName, Variable, hidden_parameter,
+};
 use crate::source::qualify;
 use crate::types::Inference;
 use crate::types::solver::arguments::Demand;
@@ -57,7 +60,7 @@ impl Inference {
 
     /// The types, with one name for each variable that they share.
     pub fn show_types<const N: usize>(&self, types: [Type; N]) -> [String; N] {
-        let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
+        let mut printer = Printer::for_error(self, &types);
         types.map(|ty| {
             printer.fuel = PARTS_IN_AN_ERROR;
             printer.show(ty, Precedence::Anywhere)
@@ -67,7 +70,7 @@ impl Inference {
     /// As `show_types`, for operations with their arguments.
     pub(super) fn show_demands<const N: usize>(&self, demands: [&Demand; N]) -> [String; N] {
         let types: Vec<Type> = demands.iter().flat_map(|it| it.arguments.clone()).collect();
-        let mut printer = Printer::new(self, &types, PARTS_IN_AN_ERROR);
+        let mut printer = Printer::for_error(self, &types);
         demands.map(|demand| {
             printer.fuel = PARTS_IN_AN_ERROR;
             printer.show_operation(demand.operation, &demand.arguments)
@@ -87,6 +90,8 @@ enum Precedence {
 struct Occurrences {
     count: usize,
     is_input: bool,
+    /// Whether it occurs other than as a hidden argument.
+    is_written: bool,
 }
 
 /// How an effect variable is written: `{operations | tail}`.
@@ -107,6 +112,9 @@ struct Printer<'a> {
     /// The effects whose arguments are being shown. One can occur in its own.
     open_effects: Vec<Type>,
     marks_weak: bool,
+    shows_hidden: bool,
+    /// The tails of the sets that are shown whatever the others are.
+    shown_tails: FxHashSet<Type>,
     /// A name that a program defines may be used without the labels that it has from the stdlib.
     shows_every_label: bool,
     fuel: usize,
@@ -114,6 +122,14 @@ struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     fn new(inference: &'a Inference, types: &[Type], fuel: usize) -> Self {
+        Printer::prepare(inference, types, fuel, true)
+    }
+
+    fn for_error(inference: &'a Inference, types: &[Type]) -> Self {
+        Printer::prepare(inference, types, PARTS_IN_AN_ERROR, false)
+    }
+
+    fn prepare(inference: &'a Inference, types: &[Type], fuel: usize, shows_hidden: bool) -> Self {
         let store = &inference.store;
         let mut printer = Printer {
             store,
@@ -125,6 +141,8 @@ impl<'a> Printer<'a> {
             taken: FxHashSet::default(),
             open_effects: Vec::new(),
             marks_weak: false,
+            shows_hidden,
+            shown_tails: FxHashSet::default(),
             shows_every_label: true,
             fuel,
         };
@@ -135,6 +153,9 @@ impl<'a> Printer<'a> {
         }
         printer.fuel = fuel;
         printer.effects = choose_spellings(store, &occurrences);
+        let shown = (printer.effects.iter())
+            .filter(|(effect, it)| occurrences[effect].is_written || !it.operations.is_empty());
+        printer.shown_tails = shown.filter_map(|(_, it)| it.tail).collect();
         printer.occurrences = occurrences;
         printer
     }
@@ -153,6 +174,7 @@ impl<'a> Printer<'a> {
             Node::Effect(effect) => {
                 let occurrences = seen.entry(ty).or_default();
                 occurrences.count += 1;
+                occurrences.is_written = true;
                 occurrences.is_input |= is_input != Some(false);
                 if occurrences.count == 1 {
                     effect.arguments().for_each(|argument| self.survey(argument, None, seen));
@@ -160,6 +182,16 @@ impl<'a> Printer<'a> {
             }
             Node::Rigid(rigid) => {
                 self.name(ty, |attempt| format!("{}{}", rigid.name, "'".repeat(attempt)));
+            }
+            Node::Compound(Head::Named(name), parts) if self.hidden_of(*name).is_some() => {
+                let (written, hidden) = parts.split_at(parts.len() - 1);
+                written.iter().for_each(|&part| self.survey(part, None, seen));
+                let hidden = self.store.resolve(hidden[0]);
+                let is_written = seen.get(&hidden).is_some_and(|it| it.is_written);
+                if self.shows_hidden {
+                    self.survey(hidden, None, seen);
+                    seen.entry(hidden).and_modify(|it| it.is_written = is_written);
+                }
             }
             Node::Compound(head, parts) => {
                 for (index, &part) in parts.iter().enumerate() {
@@ -173,6 +205,18 @@ impl<'a> Printer<'a> {
             }
             Node::Variable { .. } | Node::Link(_) => {}
         }
+    }
+
+    fn hidden_of(&self, name: TypeName) -> Option<usize> {
+        hidden_parameter(&self.declarations.types[name].parameters)
+    }
+
+    /// Whether a hidden argument says anything.
+    fn matters(&self, hidden: Type) -> bool {
+        let says = |Written { operations, tail }: &Written| {
+            !operations.is_empty() || tail.is_some_and(|tail| self.shown_tails.contains(&tail))
+        };
+        self.shows_hidden && self.effects.get(&self.store.resolve(hidden)).is_some_and(says)
     }
 
     fn name(&mut self, variable: Type, candidate: impl Fn(usize) -> String) -> String {
@@ -197,6 +241,8 @@ impl<'a> Printer<'a> {
         let (text, fits) = match &self.store.nodes[ty] {
             Node::Effect(_) => return self.show_effect(ty).unwrap_or_else(|| "{}".to_owned()),
             Node::Compound(Head::Named(name), arguments) => {
+                let left_out = self.hidden_of(*name).filter(|&it| !self.matters(arguments[it]));
+                let arguments = &arguments[..left_out.unwrap_or(arguments.len())];
                 let name = self.visible.spell_type(*name, self.declarations);
                 self.fuel = self.fuel.saturating_sub(name.len() / LETTERS_IN_A_PART);
                 return self.show_applied(&name, arguments);
@@ -323,14 +369,15 @@ fn choose_spellings(
     let own =
         |&effect| (effect, Written { operations: store.effect(effect).operations(), tail: None });
     let mut written: FxHashMap<Type, Written> = occurrences.keys().map(own).collect();
-    let is_open_input =
-        |effect: &Type| occurrences[effect].is_input && store.effect(*effect).limit.is_none();
+    // A program-wide set is written as what the program has put in it.
+    let is_fixed = |it: Type| store.effect(it).limit.is_some() || store.effect(it).is_program_wide;
+    let is_open_input = |effect: &Type| occurrences[effect].is_input && !is_fixed(*effect);
     let mut inputs: Vec<Type> = occurrences.keys().copied().filter(is_open_input).collect();
     inputs.sort_unstable();
     let is_inner = |effect| !occurrences.contains_key(&effect) && store.effect(effect).level > 0;
     for input in inputs {
         let supersets = store.joined(input, Direction::Up, is_inner);
-        let constants = supersets.iter().filter(|(upper, _)| store.effect(*upper).limit.is_some());
+        let constants = supersets.iter().filter(|(upper, _)| is_fixed(*upper));
         let bounds =
             constants.map(|(upper, except)| except.union(&store.effect(*upper).operations()));
         if let Some(allowed) = bounds.reduce(|first, second| first.intersection(&second)) {

@@ -264,9 +264,9 @@ impl Inference {
             }
             Item::Effect(declaration) => self.scope.spoil(&declaration.name.name),
             Item::Exception(declaration) => self.scope.spoil(&declaration.name.name),
-            Item::ExternalType { name, .. } | Item::ExceptionAlias(name, _) => {
-                self.scope.spoil(&name.name)
-            }
+            Item::ExternalType { name, .. }
+            | Item::NamedSet { name, .. }
+            | Item::ExceptionAlias(name, _) => self.scope.spoil(&name.name),
             Item::Types(group) => {
                 for declaration in group {
                     let members: Vec<_> = match &declaration.definition {

@@ -14,7 +14,8 @@ use rustc_hash::FxHashSet;
 /// How many places at each end of a long path an error points at.
 const ENDS_SHOWN: usize = 4;
 
-const PURE_BY_DEFAULT: &str = "in a `type` or an `effect`, an arrow with no `!` is pure";
+const PURE_BY_DEFAULT: &str =
+    "with no `!`, an arrow is pure in an `external`, and in a `type` if another arrow follows it";
 
 /// A parameter's use under a handler, and another that the handler does not cover.
 struct Leak {
@@ -85,6 +86,7 @@ impl Inference {
         if let Limit::Declared(span) = violation.limit {
             error = error.label(span, format!("this has a function type without `{name}`"));
         }
+        error = self.name_carriers(error, violation.operation, &path, Some(violation.limit));
         match self.parameter_around_handler(violation.operation, &path) {
             Some(leak) => self.blame_parameter(error, &name, leak),
             None => self.advise(error, &name, violation),

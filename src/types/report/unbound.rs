@@ -9,7 +9,8 @@ use crate::types::Sort;
 use crate::types::structure::scope::Namespace;
 
 /// What to write where a set cannot name an operation.
-pub(super) const EFFECT_PARAMETER: &str = "let a variable stand for the set: `type 'e t = … unit -> int ! 'e`, or in an annotation `! 'e`";
+pub(super) const EFFECT_PARAMETER: &str =
+    "leave the set out, so that it is inferred, or let a variable stand for it: `! 'e`";
 
 /// Values of other languages, and what Reprise has for each.
 const FROM_OTHER_LANGUAGES: [(&str, &str); 7] = [
@@ -91,6 +92,14 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
         return error.note(format!("declare it before its first use: `effect {written} : … ~> …`"));
     }
     guesses.into_iter().fold(error, |error, guess| suggest(error, path.span, guess))
+}
+
+/// The error for a `path` that is performed or handled, and names the set declared at `site`.
+pub fn set_for_operation(path: &Path, site: Span) -> Diagnostic {
+    unknown("operation", &dotted(&path.modules, &path.name))
+        .label(path.span, "this names a set of operations")
+        .label(site, "it is declared here")
+        .note("a named set stands only inside `{…}`; perform and handle its members one by one")
 }
 
 pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) -> Diagnostic {

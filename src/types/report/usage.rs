@@ -1,6 +1,7 @@
 //! Where the program binds and uses its variables, and handles operations.
 //! Only errors and warnings ask.
 
+use super::carriers::HiddenUse;
 use crate::core::{Operation, Type, Variable};
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, PatternKind};
@@ -23,6 +24,9 @@ pub struct Usage {
     /// For a variable that is less polymorphic than it looks, its `Quantifier::left_weak`.
     pub left_weak: FxHashMap<Variable, Rc<[(Type, Span)]>>,
     pub clauses: Vec<ClauseSite>,
+    /// Each set that a signature leaves out, with the arrow or the type that has it.
+    pub program_wide: Vec<(Type, Span)>,
+    pub hidden: Vec<HiddenUse>,
     /// The index in `uses` at which those of the innermost call start.
     pub call_start: Option<usize>,
 }

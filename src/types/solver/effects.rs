@@ -22,6 +22,8 @@ pub struct EffectVariable {
     pub demands: Vec<Demand>,
     /// Whether it stands for a written set with no tail, and so can gain no member.
     pub is_closed: bool,
+    /// Whether it is a set that a signature leaves out, and so one for the whole program.
+    pub is_program_wide: bool,
     /// Whether a `let` has quantified over it.
     pub is_generic: bool,
     pub supersets: SmallVec<[Edge; 1]>,
@@ -248,6 +250,7 @@ impl Store {
         let root = self.effect_mut(root);
         if root.limit.is_none() {
             root.is_closed |= absorbed.is_closed;
+            root.is_program_wide |= absorbed.is_program_wide;
             root.does_work |= absorbed.does_work;
             root.supersets.extend(absorbed.supersets);
             root.subsets.extend(absorbed.subsets);

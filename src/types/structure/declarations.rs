@@ -1,7 +1,7 @@
 //! `type` declarations.
 
 use super::scope::Entry;
-use super::templates::Reader;
+use super::templates::Unwritten;
 use crate::core::{
     ConstructorInfo, Definition, FieldInfo, Kind, TableIndex, Template, TypeInfo, TypeName,
 };
@@ -35,6 +35,12 @@ impl Inference {
             self.scope.add(declaration.name.name.clone(), Entry::Type(name));
             declared.push((name, declaration));
         }
+        let written: Vec<_> = group.iter().flat_map(|it| parts_of(&it.definition)).collect();
+        if let Some(hidden) = self.hidden_parameter_for(&written) {
+            for &(name, _) in &declared {
+                self.declarations.types[name].parameters.push(hidden.clone());
+            }
+        }
         while declared.iter().fold(false, |changed, &(name, declaration)| {
             self.find_effect_parameters(name, declaration) | changed
         }) {
@@ -52,13 +58,9 @@ impl Inference {
         declared.iter().try_for_each(|(name, it)| self.require_small_alias(*name, it.name.span))
     }
 
-    pub fn reader(&self, parameters: Vec<(Name, Kind)>) -> Reader<'_> {
-        let (names, declarations) = (&self.scope.visible, &self.declarations);
-        Reader { names, declarations, parameters, is_annotation: false }
-    }
-
     fn define(&mut self, owner: TypeName, definition: &TypeDefinition) -> Fallible<Definition> {
-        let mut reader = self.reader(self.declarations.types[owner].parameters.clone());
+        let mut reader =
+            self.reader(self.declarations.types[owner].parameters.clone(), Unwritten::Hidden);
         Ok(match definition {
             TypeDefinition::Abstract => Definition::Abstract,
             TypeDefinition::Alias(body) => Definition::Alias(reader.read(body, Kind::Type)?),
@@ -95,15 +97,7 @@ impl Inference {
 
     /// Marks the parameters that are used as effects, and says whether that has changed any.
     fn find_effect_parameters(&mut self, name: TypeName, declaration: &TypeDeclaration) -> bool {
-        let parts: Vec<&ast::Type> = match &declaration.definition {
-            TypeDefinition::Abstract => Vec::new(),
-            TypeDefinition::Alias(body) => vec![body],
-            TypeDefinition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
-            TypeDefinition::Variant(cases) => {
-                cases.iter().filter_map(|case| case.argument.as_ref()).collect()
-            }
-        };
-        let effects = self.effect_variables(&parts);
+        let effects = self.effect_variables(&parts_of(&declaration.definition));
         mark_effects(&mut self.declarations.types[name].parameters, &effects)
     }
 
@@ -119,8 +113,8 @@ impl Inference {
                 TypeKind::Effects { operations, tail } => {
                     effects.extend(tail.iter().map(|tail| &tail.name));
                     for (path, arguments) in operations {
-                        if let Ok(named) = self.scope.visible.operation(path) {
-                            let parameters = &self.declarations.operations[named].parameters;
+                        if let Ok(named) = self.scope.visible.member(path) {
+                            let parameters = named.parameters(&self.declarations);
                             pending.extend(arguments.iter().zip(parameters.iter().map(|p| p.1)));
                         }
                     }
@@ -173,6 +167,17 @@ impl Inference {
             }
         }
         Ok(())
+    }
+}
+
+fn parts_of(definition: &TypeDefinition) -> Vec<&ast::Type> {
+    match definition {
+        TypeDefinition::Abstract => Vec::new(),
+        TypeDefinition::Alias(body) => vec![body],
+        TypeDefinition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
+        TypeDefinition::Variant(cases) => {
+            cases.iter().filter_map(|case| case.argument.as_ref()).collect()
+        }
     }
 }
 

@@ -11,8 +11,7 @@ use crate::types::{Fallible, Inference};
 use std::ops::Deref;
 
 impl Inference {
-    /// Reports the items' errors, and fails only if the budget runs out. Each item is freed once
-    /// it is checked, so that its memory can be used again.
+    /// Reports the items' errors, and fails only if the budget runs out.
     pub fn check_items(
         &mut self,
         items: impl IntoIterator<Item: Deref<Target = Item>>,
@@ -21,7 +20,7 @@ impl Inference {
             let first_error = self.errors.len();
             self.start_item(&item);
             match &*item {
-                _ if self.has_enough_errors() => break,
+                _ if self.has_enough_errors() || self.has_failed_again() => break,
                 Item::Module(name, module) => self.define_module(name, module)?,
                 Item::Open(module) => self.open_module(module)?,
                 item => self.check_and_recover(item),
@@ -37,7 +36,7 @@ impl Inference {
         let span = match item {
             Item::Effect(declaration) => declaration.name.span,
             Item::Exception(declaration) => declaration.name.span,
-            Item::ExceptionAlias(name, _) => name.span,
+            Item::ExceptionAlias(name, _) | Item::NamedSet { name, .. } => name.span,
             Item::Types(group) => group[0].name.span,
             Item::External { name, .. } | Item::ExternalType { name, .. } => name.span,
             Item::Module(name, _) => name.span,
@@ -71,6 +70,7 @@ impl Inference {
     fn check_item(&mut self, item: &Item, origin: Origin) -> Fallible<Vec<Variable>> {
         match item {
             Item::Effect(declaration) => self.declare_operation(declaration)?,
+            Item::NamedSet { name, parameters, set } => self.name_set(name, parameters, set)?,
             Item::Exception(declaration) => self.declare_exception(declaration)?,
             Item::ExceptionAlias(name, other) => self.rename_exception(name, other)?,
             Item::Types(group) => self.declare_types(group)?,

@@ -1,30 +1,38 @@
 //! `effect` declarations, and what the mark `+` asks of a signature.
 
 use super::declarations::{as_type_parameters, mark_effects};
-use super::scope::Entry;
+use super::scope::{Entry, Member};
 use crate::core::{
     Declarations, Definition, Kind, Mark, Operation, OperationInfo, Template, TypeName,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
-use crate::syntax::ast::EffectDeclaration;
+use crate::syntax::ast::{EffectDeclaration, Identifier};
 use crate::types::report::errors::require_distinct;
 use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashSet;
 
 impl Inference {
+    /// A structure has one operation or set of each name.
+    pub(super) fn require_new_member(&self, name: &Identifier) -> Fallible<()> {
+        let (noun, first) = match self.scope.exports.member_named(&name.name) {
+            None => return Ok(()),
+            Some(Member::Operation(it)) => ("operation", self.definitions.operations.get(it)),
+            Some(Member::Set(set)) => ("set", Some(&set.site)),
+        };
+        let message = format!("the {noun} `{}` is declared twice", name.name);
+        let error = Diagnostic::new(Code::DuplicateDefinition, message);
+        let error = error.label(name.span, "the second");
+        Err(Box::new(match first {
+            Some(&first) => error.label(first, "the first"),
+            None => error,
+        }))
+    }
+
     pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Fallible<()> {
         let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
             declaration;
-        if let Some(earlier) = self.scope.exports.operation_named(&name.name) {
-            let message = format!("the operation `{}` is declared twice", name.name);
-            let error = Diagnostic::new(Code::DuplicateDefinition, message);
-            let error = error.label(name.span, "the second");
-            return Err(Box::new(match self.definitions.operations.get(&earlier) {
-                Some(&first) => error.label(first, "the first"),
-                None => error,
-            }));
-        }
+        self.require_new_member(name)?;
         let named = parameters.iter().filter(|parameter| parameter.name != "_");
         let named: Vec<_> = named.chain(quantified).map(|it| (&it.name, it.span)).collect();
         require_distinct("type variable", named.into_iter())?;
@@ -38,6 +46,7 @@ impl Inference {
             parameters: as_type_parameters(parameters),
             parameter: unit.clone(),
             result: unit,
+            inferred_sets: Vec::new(),
         });
         self.scope.define(name.name.clone(), Entry::Operation(operation));
         self.definitions.operations.insert(operation, name.span);
@@ -49,10 +58,13 @@ impl Inference {
             mark_effects(&mut self.declarations.operations[operation].parameters, &effects)
         } {}
         let variables = self.declarations.operations[operation].variables();
-        let mut reader = self.reader(variables.map(|(name, kind)| (name.clone(), kind)).collect());
+        let variables = variables.map(|(name, kind)| (name.clone(), kind)).collect();
+        let mut reader = self.reader(variables, self.unwritten_in_signature());
         let signature = (reader.read(parameter, Kind::Type)?, reader.read(result, Kind::Type)?);
+        let sets = self.program_wide_sets(reader.program_wide);
         let info = &mut self.declarations.operations[operation];
         (info.parameter, info.result) = signature;
+        info.inferred_sets = sets;
         if *mark == Mark::Covariant
             && !Sabotage::NoCovarianceCheck.is_on()
             && let Some((index, place)) = misplaced_variable(operation, &self.declarations)

@@ -1,7 +1,8 @@
 //! What each name means at a place in the program.
 
+use super::named_sets::NamedSet;
 use crate::core::{
-    Constructor, Declarations, Field, Operation, OperationInfo, TypeInfo, TypeName, Variable,
+    Constructor, Declarations, Field, Kind, Operation, OperationInfo, TypeInfo, TypeName, Variable,
 };
 use crate::source::{Name, qualify};
 use crate::syntax::ast::{Identifier, Path};
@@ -30,7 +31,32 @@ pub enum Entry {
     Constructor(Constructor),
     Field(Field),
     Operation(Operation),
+    /// Of the same sort as an operation.
+    NamedSet(Rc<NamedSet>),
     Module(Rc<Namespace>),
+}
+
+/// What a name in a written set can mean.
+#[derive(Clone)]
+pub enum Member {
+    Operation(Operation),
+    Set(Rc<NamedSet>),
+}
+
+impl Member {
+    pub fn parameters<'a>(&'a self, declarations: &'a Declarations) -> &'a [(Name, Kind)] {
+        match self {
+            Member::Operation(operation) => &declarations.operations[*operation].parameters,
+            Member::Set(set) => &set.parameters,
+        }
+    }
+
+    fn entry(&self) -> Entry {
+        match self {
+            Member::Operation(operation) => Entry::Operation(*operation),
+            Member::Set(set) => Entry::NamedSet(set.clone()),
+        }
+    }
 }
 
 impl Entry {
@@ -40,7 +66,7 @@ impl Entry {
             Entry::Type(_) => Sort::Type,
             Entry::Constructor(_) => Sort::Constructor,
             Entry::Field(_) => Sort::Field,
-            Entry::Operation(_) => Sort::Operation,
+            Entry::Operation(_) | Entry::NamedSet(_) => Sort::Operation,
             Entry::Module(_) => Sort::Module,
         }
     }
@@ -52,7 +78,7 @@ pub enum Hidden {
     Type(Option<TypeName>),
     Constructor,
     Field,
-    Operation(Option<Operation>),
+    Operation(Option<Member>),
     Module(Option<Rc<Namespace>>),
 }
 
@@ -63,7 +89,7 @@ pub struct Namespace {
     types: FxHashMap<Name, TypeName>,
     constructors: FxHashMap<Name, Vec<Constructor>>,
     fields: FxHashMap<Name, Vec<Field>>,
-    operations: FxHashMap<Name, Operation>,
+    operations: FxHashMap<Name, Member>,
     modules: FxHashMap<Name, Rc<Namespace>>,
     /// Whether this is a file of the program that has the name of a library module.
     pub hides_stdlib: bool,
@@ -86,7 +112,12 @@ impl Namespace {
         match entry {
             Entry::Value(new) => Hidden::Value(self.values.insert(name, new)),
             Entry::Type(new) => Hidden::Type(self.types.insert(name, new)),
-            Entry::Operation(new) => Hidden::Operation(self.operations.insert(name, new)),
+            Entry::Operation(new) => {
+                Hidden::Operation(self.operations.insert(name, Member::Operation(new)))
+            }
+            Entry::NamedSet(new) => {
+                Hidden::Operation(self.operations.insert(name, Member::Set(new)))
+            }
             Entry::Module(new) => Hidden::Module(self.modules.insert(name, new)),
             Entry::Constructor(new) => {
                 self.constructors.entry(name).or_default().push(new);
@@ -130,7 +161,7 @@ impl Namespace {
         });
         (self.values.iter().map(|(name, &one)| (name, Entry::Value(one))))
             .chain(self.types.iter().map(|(name, &one)| (name, Entry::Type(one))))
-            .chain(self.operations.iter().map(|(name, &one)| (name, Entry::Operation(one))))
+            .chain(self.operations.iter().map(|(name, one)| (name, one.entry())))
             .chain(self.modules.iter().map(|(name, one)| (name, Entry::Module(one.clone()))))
             .chain(constructors)
             .chain(fields)
@@ -150,12 +181,22 @@ impl Namespace {
             Entry::Module(new) => self.modules.get(name).is_some_and(|old| !Rc::ptr_eq(old, new)),
             Entry::Type(new) => self.types.get(name).is_some_and(|old| old != new),
             Entry::Field(new) => self.fields.get(name).is_some_and(|old| old.last() != Some(new)),
-            Entry::Operation(new) => self.operations.get(name).is_some_and(|old| old != new),
+            Entry::Operation(new) => (self.operations.get(name))
+                .is_some_and(|old| !matches!(old, Member::Operation(old) if old == new)),
+            Entry::NamedSet(new) => (self.operations.get(name))
+                .is_some_and(|old| !matches!(old, Member::Set(old) if Rc::ptr_eq(old, new))),
         }
     }
 
+    pub fn member_named(&self, name: &Name) -> Option<&Member> {
+        self.operations.get(name)
+    }
+
     pub fn operation_named(&self, name: &Name) -> Option<Operation> {
-        self.operations.get(name).copied()
+        match self.operations.get(name)? {
+            Member::Operation(operation) => Some(*operation),
+            Member::Set(_) => None,
+        }
     }
 
     /// How to write a type here: with its module, unless its bare name will do.
@@ -167,14 +208,14 @@ impl Namespace {
     /// As `spell_type`.
     pub fn spell_operation(&self, operation: Operation, declarations: &Declarations) -> Name {
         let OperationInfo { name, home, .. } = &declarations.operations[operation];
-        let is_visible = self.operations.get(name) == Some(&operation);
+        let is_visible = self.operation_named(name) == Some(operation);
         if is_visible { name.clone() } else { qualify(home, name) }
     }
 
     /// Whether what `spell_operation` gives would mean that operation here.
     pub fn can_name(&self, operation: Operation, declarations: &Declarations) -> bool {
         let OperationInfo { name, home, .. } = &declarations.operations[operation];
-        let is_in = |holder: &Namespace| holder.operations.get(name) == Some(&operation);
+        let is_in = |holder: &Namespace| holder.operation_named(name) == Some(operation);
         let Some(home) = home.as_ref().filter(|_| !is_in(self)) else { return is_in(self) };
         let holder =
             home.split('.').try_fold(self, |holder, step| Some(&**holder.modules.get(step)?));
@@ -229,7 +270,14 @@ impl Namespace {
     }
 
     pub fn operation(&self, path: &Path) -> Fallible<Operation> {
-        self.find(path, Sort::Operation, |holder| &holder.operations).copied()
+        match self.member(path)? {
+            Member::Operation(operation) => Ok(*operation),
+            Member::Set(set) => Err(unbound::set_for_operation(path, set.site).into()),
+        }
+    }
+
+    pub fn member(&self, path: &Path) -> Fallible<&Member> {
+        self.find(path, Sort::Operation, |holder| &holder.operations)
     }
 
     /// Never empty.

@@ -1,8 +1,11 @@
 //! Types as written. A `Reader` resolves the names in one to make a *template*, which has numbered
 //! holes for its variables. An `Expansion` fills the holes to make a type in the store.
 
-use super::scope::Namespace;
-use crate::core::{Declarations, Definition, Kind, OperationSet, Template, Type, TypeName};
+use super::named_sets::MOST_PARTS_FROM_NAMED_SETS;
+use super::scope::{Member, Namespace};
+use crate::core::{
+    Declarations, Definition, Kind, OperationSet, Template, Type, TypeName, hidden_parameter,
+};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, TypeKind};
@@ -21,8 +24,25 @@ pub struct Reader<'a> {
     pub names: &'a Namespace,
     pub declarations: &'a Declarations,
     pub parameters: Vec<(Name, Kind)>,
-    /// An annotation adds a parameter for each new variable, `_` and arrow without `!`.
+    /// An annotation adds a parameter for each new variable and `_`.
     pub is_annotation: bool,
+    unwritten: Unwritten,
+    /// The parameters that were added as `Unwritten::ProgramWide`, and for what.
+    pub program_wide: Vec<(usize, Span)>,
+    /// How many more parts the named sets in this type may bring in.
+    pub(super) fuel: usize,
+}
+
+/// What stands for a set that is left out: that of an arrow with no `!`, or a hidden argument.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unwritten {
+    /// A new anonymous parameter.
+    Inferred,
+    /// The declaration's hidden parameter. If it has none, `{}`.
+    Hidden,
+    /// A new parameter, which is to be one set for the whole program.
+    ProgramWide,
+    Pure,
 }
 
 impl Reader<'_> {
@@ -62,13 +82,28 @@ impl Reader<'_> {
                 result: Box::new(self.read(result, Kind::Type)?),
                 effect: Box::new(match effect {
                     Some(effect) => self.read(effect, Kind::Effect)?,
-                    None if self.is_annotation => self.anonymous(Kind::Effect),
-                    None => Template::effects(OperationSet::default()),
+                    None if self.unwritten == Unwritten::Hidden && is_arrow(result) => {
+                        Template::effects(OperationSet::default())
+                    }
+                    None => self.unwritten_set(ty.span),
                 }),
             },
         })
     }
 
+    fn unwritten_set(&mut self, span: Span) -> Template {
+        match (self.unwritten, hidden_parameter(&self.parameters)) {
+            (Unwritten::Inferred, _) => self.anonymous(Kind::Effect),
+            (Unwritten::ProgramWide, _) => {
+                self.program_wide.push((self.parameters.len(), span));
+                self.anonymous(Kind::Effect)
+            }
+            (Unwritten::Hidden, Some(hidden)) => Template::Parameter(hidden),
+            (Unwritten::Hidden | Unwritten::Pure, _) => Template::effects(OperationSet::default()),
+        }
+    }
+
+    /// The argument for a hidden parameter may be written, after the others, or left out.
     fn arguments(
         &mut self,
         arguments: &[ast::Type],
@@ -76,38 +111,51 @@ impl Reader<'_> {
         what: impl FnOnce() -> String,
         span: Span,
     ) -> Fallible<Vec<Template>> {
-        let (wanted, given) = (parameters.len(), arguments.len());
-        if wanted != given {
+        let wanted = hidden_parameter(parameters).unwrap_or(parameters.len());
+        let given = arguments.len();
+        if wanted != given && !(given == parameters.len() && may_be_a_set(&arguments[wanted])) {
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("{} takes {wanted} argument{plural}", what());
             let error = Diagnostic::new(Code::TypeMismatch, message);
             return Err(error.label(span, format!("here it has {given}")).into());
         }
-        arguments.iter().zip(parameters).map(|(ty, &(_, kind))| self.read(ty, kind)).collect()
+        let read = |(index, &(_, kind)): (usize, &(Name, Kind))| match arguments.get(index) {
+            Some(ty) => self.read(ty, kind),
+            None => Ok(self.unwritten_set(span)),
+        };
+        parameters.iter().enumerate().map(read).collect()
     }
 
     /// The operations of a written set, and the arguments of those that have any.
-    fn members(
+    pub(super) fn members(
         &mut self,
         written: &[(ast::Path, Vec<ast::Type>)],
     ) -> Fallible<(OperationSet, Applied<Vec<Template>>)> {
         let (mut operations, mut applied) = (OperationSet::default(), Applied::new());
         for (path, arguments) in written {
-            let operation = self.names.operation(path)?;
-            let parameters = &self.declarations.operations[operation].parameters;
-            let what = || format!("the operation `{}`", path.name);
-            let member = (operation, self.arguments(arguments, parameters, what, path.span)?);
-            let is_new = operations.insert(operation);
-            if parameters.is_empty() || applied.contains(&member) {
-                continue;
+            let member = self.names.member(path)?;
+            let noun = if matches!(member, Member::Set(_)) { "set" } else { "operation" };
+            let what = || format!("the {noun} `{}`", path.name);
+            let parameters = member.parameters(self.declarations);
+            let arguments = self.arguments(arguments, parameters, what, path.span)?;
+            let members = match member {
+                Member::Operation(operation) => vec![(*operation, arguments)],
+                Member::Set(set) => set.members_at(&arguments, &mut self.fuel, path.span)?,
+            };
+            for member in members {
+                let is_new = operations.insert(member.0);
+                if member.1.is_empty() || applied.contains(&member) {
+                    continue;
+                }
+                // An annotation's variables are not rigid, so its two types may yet be one.
+                if !is_new && !self.is_annotation {
+                    let name = &self.declarations.operations[member.0].name;
+                    let message = format!("this set holds `{name}` at two types");
+                    let error = Diagnostic::new(Code::TypeMismatch, message);
+                    return Err(error.label(path.span, "the second").into());
+                }
+                applied.push(member);
             }
-            // An annotation's variables are not rigid, so its two types may yet be one.
-            if !is_new && !self.is_annotation {
-                let message = format!("this set holds `{}` at two types", path.name);
-                let error = Diagnostic::new(Code::TypeMismatch, message);
-                return Err(error.label(path.span, "the second").into());
-            }
-            applied.push(member);
         }
         Ok((operations, applied))
     }
@@ -131,6 +179,14 @@ impl Reader<'_> {
                 .into()),
         }
     }
+}
+
+pub(super) fn is_arrow(ty: &ast::Type) -> bool {
+    matches!(ty.kind, TypeKind::Arrow { .. })
+}
+
+fn may_be_a_set(ty: &ast::Type) -> bool {
+    matches!(ty.kind, TypeKind::Variable(_) | TypeKind::Wildcard | TypeKind::Effects { .. })
 }
 
 fn wrong_kind(wanted: Kind, span: Span) -> Box<Diagnostic> {
@@ -213,6 +269,19 @@ impl<'a> Expansion<'a> {
 }
 
 impl Inference {
+    /// For a declaration with these `parameters`.
+    pub fn reader(&self, parameters: Vec<(Name, Kind)>, unwritten: Unwritten) -> Reader<'_> {
+        Reader {
+            names: &self.scope.visible,
+            declarations: &self.declarations,
+            parameters,
+            is_annotation: false,
+            unwritten,
+            program_wide: Vec::new(),
+            fuel: MOST_PARTS_FROM_NAMED_SETS,
+        }
+    }
+
     /// The type of the template that `select` picks from the declarations, for the use at `span`.
     pub fn expand(
         &mut self,
@@ -243,24 +312,36 @@ impl Inference {
 
     /// As in OCaml, a named variable is not rigid, and means the same throughout its item.
     pub fn annotation(&mut self, ty: &ast::Type) -> Fallible<Type> {
-        let (template, arguments) = self.read_annotation(ty)?;
+        self.annotation_of(Kind::Type, ty)
+    }
+
+    pub fn annotation_of(&mut self, kind: Kind, ty: &ast::Type) -> Fallible<Type> {
+        let (template, arguments) = self.read_annotation(ty, kind, Unwritten::Inferred)?;
         Expansion::new(&mut self.store, &self.declarations, self.level, ty.span)
             .expand(&template, &arguments)
             .and_then(|expanded| self.settle(ty.span).map(|()| expanded))
     }
 
     /// The annotation as a template, and the variable that each of its parameters stands for.
-    pub fn read_annotation(&mut self, ty: &ast::Type) -> Fallible<(Template, Vec<Type>)> {
+    pub fn read_annotation(
+        &mut self,
+        ty: &ast::Type,
+        kind: Kind,
+        unwritten: Unwritten,
+    ) -> Fallible<(Template, Vec<Type>)> {
         let known = self.annotation_variables.iter();
-        let mut reader = Reader {
-            names: &self.scope.visible,
-            declarations: &self.declarations,
-            parameters: known.clone().map(|(name, kind, _)| (name.clone(), *kind)).collect(),
-            is_annotation: true,
-        };
-        let template = reader.read(ty, Kind::Type)?;
+        let parameters = known.clone().map(|(name, kind, _)| (name.clone(), *kind)).collect();
+        let mut reader = self.reader(parameters, unwritten);
+        reader.is_annotation = true;
+        let template = reader.read(ty, kind)?;
         let mut arguments: Vec<Type> = known.map(|&(_, _, ty)| ty).collect();
-        for (name, kind) in reader.parameters.split_off(arguments.len()) {
+        let Reader { mut parameters, program_wide, .. } = reader;
+        let mut program_wide = program_wide.into_iter().peekable();
+        for (name, kind) in parameters.split_off(arguments.len()) {
+            if let Some((_, span)) = program_wide.next_if(|it| it.0 == arguments.len()) {
+                arguments.push(self.program_wide_set(span));
+                continue;
+            }
             let level = if name == ANONYMOUS { self.level } else { self.annotation_level };
             let variable = self.fresh_of(kind, level);
             if name.starts_with('_') {

@@ -136,6 +136,7 @@ impl Inference {
                 let annotated = self.lenient_annotation(annotation)?;
                 self.expect(value.span, annotated, ty)
             }
+            ast::ExprKind::Performing(body, _) => self.apply_annotations(body, ty),
             ast::ExprKind::Lambda(parameters, body) => {
                 for parameter in parameters {
                     let ([_, _, result], parameter_type) =

@@ -74,6 +74,7 @@ impl Inference {
             let given = if has_argument { "here it has one" } else { "here it has none" };
             return Err(Diagnostic::new(Code::TypeMismatch, message).label(span, given).into());
         }
+        self.note_constructor(constructor, &arguments, span);
         Ok((constructor, self.constructor_argument(constructor, &arguments, span)?))
     }
 
@@ -259,6 +260,7 @@ impl Inference {
         }
         for (&field, (_, value)) in fields.iter().zip(written) {
             let field_type = self.field_type(field, &arguments, span)?;
+            self.note_field(field, &arguments, value.span);
             operands.push(self.check(value, field_type)?);
         }
         for field in all {

@@ -74,13 +74,13 @@ impl Inference {
         let constructor = match built_in.filter(|_| self.structure.origin == Origin::Stdlib) {
             Some(built_in) => built_in,
             None => {
-                let mut reader = self.reader(Vec::new());
+                let mut reader = self.reader(Vec::new(), self.unwritten_in_signature());
                 let argument = declaration.argument.as_ref().map(|it| reader.read(it, Kind::Type));
                 let argument = argument.transpose()?;
+                let outer_types = self.program_wide_sets(reader.program_wide);
                 let file = self.structure.is_in_entry.then(|| self.entry_module.clone()).flatten();
                 let printed_name = qualify(&file, &qualify(&home, name));
-                let info =
-                    ExceptionInfo { home, printed_name, is_local: false, outer_types: vec![] };
+                let info = ExceptionInfo { home, printed_name, is_local: false, outer_types };
                 self.add_exception(declaration, argument, info)
             }
         };
@@ -109,7 +109,9 @@ impl Inference {
         body: &ast::Expr,
         expected: Type,
     ) -> Fallible<Expr> {
-        let argument = declaration.argument.as_ref().map(|ty| self.read_annotation(ty));
+        let unwritten = self.unwritten_in_signature();
+        let read = |ty| self.read_annotation(ty, Kind::Type, unwritten);
+        let argument = declaration.argument.as_ref().map(read);
         let (argument, outer_types) = argument.transpose()?.unzip();
         let outer_types: Vec<Type> = outer_types.unwrap_or_default();
         for (index, &outer) in outer_types.iter().enumerate() {

@@ -2,7 +2,7 @@
 
 use super::parameters::Defaulted;
 use crate::core::{
-    Assertion, Binding, Expr, ForLoop, Label, Lambda, Literal, OperationSet, Pattern, Type,
+    Assertion, Binding, Expr, ForLoop, Kind, Label, Lambda, Literal, OperationSet, Pattern, Type,
     TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
@@ -116,6 +116,10 @@ impl Inference {
                 let term = self.check_because(inner, ty, Cause::Written(annotation.span))?;
                 self.fit((term, ty), expected, span)
             }
+            ExprKind::Performing(body, set) => {
+                self.annotate_effect(self.ambient, set)?;
+                self.check(body, expected)
+            }
             ExprKind::Perform(path, argument) => self.check_perform(path, argument, expected, span),
             ExprKind::Resume(argument) => self.check_resume(argument, false, expected, span),
             ExprKind::ResumeException(raised) => self.check_resume(raised, true, expected, span),
@@ -124,6 +128,14 @@ impl Inference {
             ExprKind::LetException(declaration, body) => {
                 self.check_local_exception(declaration, body, expected)
             }
+        }
+    }
+
+    /// Requires that a function's `effect` is the written `set`.
+    fn annotate_effect(&mut self, effect: Type, set: &ast::Type) -> Fallible<()> {
+        match self.annotation_of(Kind::Effect, set) {
+            Ok(written) => self.expect(set.span, effect, written),
+            Err(error) => self.recover(error),
         }
     }
 

@@ -75,8 +75,8 @@ impl Inference {
             instance.iter().try_for_each(|&variable| self.weaken(variable, span))?;
         }
         instance.extend(self.fresh_arguments(operation));
-        let parameter = self.expand(|all| &all.operations[operation].parameter, &instance, span)?;
-        let result = self.expand(|all| &all.operations[operation].result, &instance, span)?;
+        let parameter = self.signature_part(operation, |it| &it.parameter, &instance, span)?;
+        let result = self.signature_part(operation, |it| &it.result, &instance, span)?;
         let argument = Box::new(self.check_because(argument, parameter, Cause::Performed(path))?);
         self.store.add_operation(self.ambient, operation, &instance[quantified..], span);
         self.settle(span)?;
@@ -251,7 +251,7 @@ impl Inference {
         let generics = self.rigid_variables(operation, None, span);
         let (instance, first_extension) =
             ([&generics[..], &arguments].concat(), self.store.extensions.len());
-        let ty = self.expand(|all| &all.operations[operation].parameter, &instance, span)?;
+        let ty = self.signature_part(operation, |it| &it.parameter, &instance, span)?;
         let flag = self.resumption_flag(operation);
         let mut extensions = None;
         let name = self.declarations.operations[operation].name.clone();
@@ -321,7 +321,7 @@ impl Inference {
             [if renames { &generics } else { &clause.generics }, &clause.arguments[..]].concat();
         let ty = match raises {
             true => self.store.named(TypeName::EXN, &[]),
-            false => self.expand(|all| &all.operations[operation].result, &instance, span)?,
+            false => self.signature_part(operation, |it| &it.result, &instance, span)?,
         };
         self.clauses.push(clause);
         let argument = match raises {

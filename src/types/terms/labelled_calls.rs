@@ -238,8 +238,9 @@ impl Inference {
     }
 
     /// As `expect`, but where a function without a label is expected, one that starts with optional
-    /// parameters is given `None` for them.
+    /// parameters is given `None` for them. A closed set may be widened.
     pub(super) fn fit(&mut self, found: Typed, expected: Type, span: Span) -> Fallible<Expr> {
+        let found = self.widen(found);
         let (term, ty) = match self.parameters_to_erase(found.1, expected) {
             Some(slots) => self.fill(found, slots, Vec::new(), span),
             None => found,

@@ -14,3 +14,4 @@ pub mod once;
 mod parameters;
 pub mod patterns;
 mod stdlib_helpers;
+pub mod widening;

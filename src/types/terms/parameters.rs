@@ -87,7 +87,7 @@ impl Inference {
         term: &mut Expr,
         effect: Type,
     ) {
-        while let ExprKind::Annotated(inner, _) = &body.kind {
+        while let ExprKind::Annotated(inner, _) | ExprKind::Performing(inner, _) = &body.kind {
             body = inner;
         }
         let (term, effect) = match (term, &body.kind) {

@@ -1,0 +1,77 @@
+//! The sets that a declaration leaves out.
+//!
+//! In a `type` they are one *hidden* parameter, which is an effect parameter like any other once
+//! the type has been read. In the signature of an operation or an exception each is *program-wide*:
+//! one variable that no `let` generalises, like the effect of a function in a top-level `ref`.
+
+use super::templates::{Unwritten, is_arrow};
+use crate::core::{
+    HIDDEN_PARAMETER, Kind, Operation, OperationInfo, Template, Type, hidden_parameter,
+};
+use crate::sabotage::Sabotage;
+use crate::source::{Name, Span};
+use crate::syntax::ast::{self, TypeKind};
+use crate::syntax::visit::Node;
+use crate::types::{Fallible, Inference};
+
+impl Inference {
+    /// The hidden parameter of a declaration that is made of `types`, if it needs one.
+    pub(super) fn hidden_parameter_for(&mut self, types: &[&ast::Type]) -> Option<(Name, Kind)> {
+        let mut parts = types.iter().flat_map(|ty| Node::Type(ty).descendants());
+        let needs_one = self.reading.infers_arrows
+            && parts.any(|part| matches!(part, Node::Type(ty) if self.leaves_a_set_out(ty)));
+        self.relied_on.infers_arrows |= needs_one;
+        needs_one.then(|| (HIDDEN_PARAMETER.into(), Kind::Effect))
+    }
+
+    /// Looks only at the head of `ty`.
+    fn leaves_a_set_out(&self, ty: &ast::Type) -> bool {
+        let (names, declarations) = (&self.scope.visible, &self.declarations);
+        match &ty.kind {
+            TypeKind::Arrow { result, effect, .. } => effect.is_none() && !is_arrow(result),
+            TypeKind::Named(path, arguments) => names.type_name(path).is_ok_and(|name| {
+                hidden_parameter(&declarations.types[name].parameters) == Some(arguments.len())
+            }),
+            TypeKind::Effects { operations, .. } => operations.iter().any(|(path, arguments)| {
+                names.member(path).is_ok_and(|member| {
+                    hidden_parameter(member.parameters(declarations)) == Some(arguments.len())
+                })
+            }),
+            _ => false,
+        }
+    }
+
+    pub fn unwritten_in_signature(&self) -> Unwritten {
+        if self.reading.infers_arrows { Unwritten::ProgramWide } else { Unwritten::Pure }
+    }
+
+    /// A set for each of `Reader::program_wide`.
+    pub fn program_wide_sets(&mut self, wanted: Vec<(usize, Span)>) -> Vec<Type> {
+        wanted.into_iter().map(|(_, span)| self.program_wide_set(span)).collect()
+    }
+
+    /// The set of the arrow or the type at `span`. It is weak, since a clause may store the function.
+    pub(super) fn program_wide_set(&mut self, span: Span) -> Type {
+        self.relied_on.infers_arrows = true;
+        let set = self.store.effect_variable(0);
+        let variable = self.store.effect_mut(set);
+        (variable.weak, variable.does_work, variable.is_program_wide) = (Some(span), true, true);
+        self.usage.program_wide.push((set, span));
+        set
+    }
+
+    /// The part of the signature that `select` picks, at `instance`, for the use at `span`.
+    pub fn signature_part(
+        &mut self,
+        operation: Operation,
+        select: impl FnOnce(&OperationInfo) -> &Template,
+        instance: &[Type],
+        span: Span,
+    ) -> Fallible<Type> {
+        let mut sets = self.declarations.operations[operation].inferred_sets.clone();
+        if Sabotage::SignatureSetsPerUse.is_on() {
+            sets.fill_with(|| self.store.effect_variable(self.level));
+        }
+        self.expand(|all| select(&all.operations[operation]), &[instance, &sets].concat(), span)
+    }
+}
