@@ -27,6 +27,10 @@ let[@inline never] afresh = function
   | Invalid_argument _ as error -> raise error
   | error -> raise_notrace error
 
+exception Fatal of exn
+
+let fatally action = try action () with Fatal error | error -> raise_notrace (Fatal error)
+
 let rename (constructor : extension_constructor) (name : string) =
   Obj.set_field (Sys.opaque_identity (Obj.repr constructor)) 0 (Obj.repr name)
 
@@ -44,7 +48,7 @@ let flush_or_fail () =
 let report_with locate =
   at_exit flush_or_fail;
   Depth.watch ();
-  Printexc.set_uncaught_exception_handler (fun error backtrace ->
+  Printexc.set_uncaught_exception_handler (fun (Fatal error | error) backtrace ->
     prerr_endline (describe (locate error backtrace)))
 
 let report_uncaught () = report_with (fun error _ -> error)

@@ -17,6 +17,12 @@ val at : string -> exn -> 'a
 val afresh : exn -> 'a
 (** Raises an exception that may have been raised before, with no position. *)
 
+exception Fatal of exn
+(** A failure that ends the program. It runs clean-ups, but no case takes it. *)
+
+val fatally : (unit -> 'a) -> 'a
+(** Runs the function, and makes whatever it raises {!Fatal}. *)
+
 (** {1 In a program whose functions OCaml code calls} *)
 
 val note : string -> exn -> exn

@@ -46,3 +46,5 @@ let rec gather frames count capture handler =
 let request capture handler = gather [] 0 capture handler
 
 let forward (Request (operation, resume)) = suspend operation resume
+
+let abandon resume = try ignore (resume (Error Once.Abandoned)) with Once.Abandoned -> ()

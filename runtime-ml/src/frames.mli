@@ -41,3 +41,7 @@ val request : capture -> ((unit -> 'a) -> 'r) -> 'r request
 
 val forward : 'r request -> 'r
 (** Passes a request to the next handler. *)
+
+val abandon : ((_, exn) result -> _) -> unit
+(** Unwinds a resumption with {!Once.Abandoned}, which the place that performed
+    the operation must raise. It can still be resumed afterwards. *)

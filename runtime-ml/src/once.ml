@@ -1,11 +1,17 @@
 exception Dropped
 
+exception Abandoned
+
 (* An OCaml 5.3 that keeps frame pointers crashes if a fiber's very first frame outgrows the fiber.
    So that frame is this small one, which makes no tail call. *)
 let[@inline never] start body = Sys.opaque_identity (body ())
 
-(* Frees the stack of a continuation that will not be resumed. *)
-let drop k = try ignore (Effect.Deep.discontinue k Dropped) with Dropped -> ()
+(* Frees the stack of a continuation that will not be resumed, unless it has been abandoned. *)
+let drop k =
+  try ignore (Effect.Deep.discontinue k Dropped)
+  with Dropped | Effect.Continuation_already_resumed -> ()
+
+let abandon k = try ignore (Effect.Deep.discontinue k Abandoned) with Abandoned -> ()
 
 (* The collector puts off a block with two fields, where it would follow one with one at once. *)
 let box k = Sys.opaque_identity (k, ())

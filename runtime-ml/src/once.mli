@@ -1,8 +1,15 @@
 (** OCaml frees the stack of a continuation only when it is resumed or
     discontinued. These see to that where a clause does not resume. *)
 
+exception Dropped
+exception Abandoned
+
 val drop : (_, _) Effect.Deep.continuation -> unit
-(** Unwinds the continuation. None of the program's own code runs. *)
+(** Unwinds the continuation with {!Dropped}, unless it has been used. None of
+    the program's own code runs. *)
+
+val abandon : (_, _) Effect.Deep.continuation -> unit
+(** Unwinds the continuation with {!Abandoned}, for which its clean-ups run. *)
 
 val guard : (_, _) Effect.Deep.continuation -> (unit -> 'a) -> 'a
 (** [guard k step] is [step ()], but drops [k] if [step] raises. It lets

@@ -8,10 +8,8 @@ use crate::sabotage::Sabotage;
 /// How operations are resumed, over all their clauses in the program. A `[@@once]` operation is
 /// resumed at most once whatever its clauses say, and may have others in OCaml.
 pub struct Resumptions {
-    /// `RAISE` is not among these.
+    /// `RAISE` is not among these. Either no clause of such a one abandons, or each does so at once.
     pub never: OperationSet,
-    /// Those of `never` whose clauses all start with an `Abandon`. The rest have none.
-    pub abandoned_at_once: OperationSet,
     /// Those with a clause that has an `Abandon` anywhere.
     pub ever_abandoned: OperationSet,
     /// Those that may be resumed more than once.
@@ -82,8 +80,7 @@ impl Resumptions {
                 ever_abandoned.insert(clause.operation);
             }
         });
-        let abandoned_at_once = never.intersection(&ever_abandoned);
-        Resumptions { never, abandoned_at_once, ever_abandoned, many, abandoning }
+        Resumptions { never, ever_abandoned, many, abandoning }
     }
 }
 

@@ -21,7 +21,7 @@ use boundary::{exports, externals};
 use lints::warnings::{self, Warnings};
 use names::modules::Header;
 use names::variables;
-use prepare::{discontinue, imports, long_runs, order, split};
+use prepare::{discontinue, imports, long_runs, order, split, unwinding};
 use std::collections::BTreeSet;
 use translate::failures::Positions;
 use translate::{runtime, sites, usage};
@@ -76,11 +76,12 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     }
     let mut known = calls::refine(&mut program);
     let mechanisms = Mechanisms::choose(&program, style);
+    let mut imports = imports::Imports::default();
+    unwinding::unwind_by_exceptions(&mut program, &mechanisms, &mut imports);
     let mut warnings = match style {
         Style::Direct => warnings::about_terms(&program, &known, &mechanisms),
         Style::Optimised => Default::default(),
     };
-    let mut imports = imports::Imports::default();
     imports.replace_stdlib(&mut program, &mut known, &mechanisms);
     discontinue::free_dropped_continuations(&mut program, &mechanisms, &mut imports);
     split::split_long_terms(&mut program, &mut imports);

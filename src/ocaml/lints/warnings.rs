@@ -1,9 +1,9 @@
 //! The warnings that OCaml could give about the source itself, which the output turns off by name.
 
 use super::redundancy::may_have_unused_case;
-use crate::core::{Constructor, Field, Literal, Pattern, Primitive, Template, Variable};
+use crate::core::{Constructor, Field, Literal, Operation, Pattern, Primitive, Template, Variable};
 use crate::ir::calls::{KnownFunctions, callee};
-use crate::ir::{Case, Function, Item, Operator, Program, Term};
+use crate::ir::{Case, Clause, Function, Item, Operator, Program, Term};
 use crate::ocaml::Style;
 use crate::ocaml::prepare::mechanism::{Mechanism, Mechanisms};
 use crate::ocaml::prepare::split;
@@ -178,6 +178,12 @@ impl Inspector<'_> {
             }
             Term::Handle(_, handler) => {
                 self.typed.extend(handler.clauses.iter().map(|clause| clause.resumption));
+                // The back end gives an exception case an alternative, for one with a position.
+                let is_guarded = |it: &Clause| {
+                    matches!(&it.body, Term::Match(_, cases)
+                    if it.operation == Operation::RAISE && cases.iter().any(|case| case.guard.is_some()))
+                };
+                self.expect_if(handler.clauses.iter().any(is_guarded), Warning::AmbiguousGuard);
             }
             _ => {}
         }
@@ -186,6 +192,7 @@ impl Inspector<'_> {
             Term::Match(_, cases) => self.cases(cases),
             Term::While(_, body) => self.statement(body),
             Term::For(for_loop) => self.statement(&for_loop.body),
+            Term::OnExit(on_exit) => self.statement(&on_exit.action),
             Term::Strict(Operator::Primitive(used), operands) => {
                 let is_ignored = used.primitive == Primitive::Ignore && ends_in_call(&operands[0]);
                 self.expect_if(is_ignored, Warning::IgnoredFunction);
@@ -226,7 +233,9 @@ impl Inspector<'_> {
                 self.mechanisms.of(*operation) != Mechanism::Exception
                     && !matches!(result, Template::Parameter(_))
             }
-            Term::Strict(operator, _) => matches!(operator, Operator::SetField(_)),
+            Term::Strict(operator, _) => {
+                matches!(operator, Operator::SetField(_) | Operator::Abandon)
+            }
             _ => matches!(ending, Term::Literal(_) | Term::For(_)),
         })
     }
@@ -241,7 +250,10 @@ fn binds_in_alternatives(pattern: &Pattern) -> bool {
 /// Whether `test` holds of any term that gives this one its value.
 fn any_ending(term: &Term, test: &impl Fn(&Term) -> bool) -> bool {
     match term {
-        Term::Let(_, _, body) | Term::LetRec(_, body) => any_ending(body, test),
+        Term::Let(_, _, body) | Term::LetRec(_, body) | Term::LetException(_, body) => {
+            any_ending(body, test)
+        }
+        Term::OnExit(on_exit) => any_ending(&on_exit.body, test),
         Term::If(_, then, otherwise) => any_ending(then, test) || any_ending(otherwise, test),
         Term::Match(_, cases) => cases.iter().any(|case| any_ending(&case.body, test)),
         _ => test(term),
@@ -252,7 +264,8 @@ fn ends_in_call(term: &Term) -> bool {
     any_ending(term, &|ending| match ending {
         Term::Strict(Operator::Primitive(used), _) => !has_fixed_result(used.primitive),
         Term::Strict(operator, _) => {
-            matches!(operator, Operator::Call(_) | Operator::Perform(..) | Operator::Cast)
+            use Operator::*;
+            matches!(operator, Call(_) | ResumeRaising(_) | Perform(..) | Cast)
         }
         _ => matches!(ending, Term::Handle(..)),
     })

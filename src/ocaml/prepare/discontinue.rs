@@ -1,144 +1,158 @@
-//! Frees native continuations on the paths that do not resume them.
+//! Frees native continuations on the paths that neither resume nor abandon them.
 //!
-//! A continuation is dropped as soon as no `resume` lies ahead, and not when its clause ends, so
-//! that tail calls stay tail calls. Until then, whatever could abandon the clause is guarded.
+//! A continuation is dropped as soon as no use of it lies ahead, and not when its clause ends, so
+//! that tail calls stay tail calls. Until then, whatever could leave the clause is guarded.
 
 use super::imports::Imports;
 use super::mechanism::Mechanisms;
-use crate::core::{Literal, OperationSet, Pattern, Variable};
-use crate::ir::calls::performed_by;
-use crate::ir::roots_mut;
-use crate::ir::{Operator, Program, Term};
+use crate::core::{Operation, OperationSet, Pattern, Variable, Variables};
+use crate::ir::{Handler, OnExit, Operator, Program, Term, fresh_variable, roots_mut};
 
 pub fn free_dropped_continuations(
     program: &mut Program,
     mechanisms: &Mechanisms,
     imports: &mut Imports,
 ) {
-    let drop = imports.variable("Once.drop", &mut program.variables);
-    let guard = imports.variable("Once.guard", &mut program.variables);
-    for root in roots_mut(&mut program.items) {
-        visit_clauses(root, &Helpers { mechanisms, drop, guard });
-    }
-}
-
-struct Helpers<'m> {
-    mechanisms: &'m Mechanisms,
-    drop: Variable,
-    guard: Variable,
-}
-
-fn visit_clauses(term: &mut Term, helpers: &Helpers) {
-    if let Term::Handle(_, handler) = term {
-        for clause in &mut handler.clauses {
-            if helpers.mechanisms.owns_continuation(clause) {
-                let holder = Holder { helpers, continuation: clause.resumption };
-                if !holder.term(&mut clause.body).resumes {
+    let Program { variables, items, catches, .. } = program;
+    let drop = imports.variable("Once.drop", variables);
+    let guard = imports.variable("Once.guard", variables);
+    for root in roots_mut(items) {
+        root.walk_mut(&mut |term| {
+            let Term::Handle(_, handler) = term else { return };
+            for clause in handler.clauses.iter_mut().filter(|it| mechanisms.owns_continuation(it)) {
+                let (continuation, catches) = (clause.resumption, *catches);
+                let mut holder =
+                    Holder { mechanisms, variables, drop, guard, catches, continuation };
+                if !holder.term(&mut clause.body) {
                     holder.drop_before(&mut clause.body);
                 }
             }
-        }
+        });
     }
-    term.for_each_part_mut(|part| visit_clauses(part, helpers));
 }
 
-/// A clause that holds a native continuation.
+/// A clause that holds a native continuation, and so uses it at most once on any path.
 struct Holder<'h> {
-    helpers: &'h Helpers<'h>,
+    mechanisms: &'h Mechanisms,
+    variables: &'h mut Variables,
+    drop: Variable,
+    guard: Variable,
+    catches: bool,
     continuation: Variable,
 }
 
-#[derive(Default)]
-struct Facts {
-    /// Whether the term has a `resume`. If so, each of its paths now resumes or drops.
-    resumes: bool,
-    performs: OperationSet,
-}
-
-impl Facts {
-    fn add(&mut self, other: &Facts) {
-        self.resumes |= other.resumes;
-        self.performs.insert_all(&other.performs);
-    }
-}
-
 impl Holder<'_> {
-    fn term(&self, term: &mut Term) -> Facts {
+    /// For a term that no use of the continuation follows. Says whether the term has one. If so,
+    /// each of its paths now uses or drops it.
+    fn term(&mut self, term: &mut Term) -> bool {
         match term {
-            Term::Variable(_) | Term::Literal(_) | Term::Function(_) => Facts::default(),
-            Term::Strict(operator, operands) => {
-                let resumes = matches!(
-                    (&operator, operands.first()),
-                    (Operator::Call(_), Some(Term::Variable(callee))) if *callee == self.continuation
-                );
-                self.steps(operands.iter_mut(), Facts { resumes, performs: performed_by(operator) })
+            Term::Variable(_) | Term::Literal(_) | Term::Function(_) => false,
+            Term::Strict(_, operands) => {
+                let is_use =
+                    operands.first().and_then(Term::as_variable) == Some(self.continuation);
+                self.steps(operands.iter_mut(), is_use)
             }
             Term::Let(_, value, body) | Term::While(value, body) => {
-                self.steps([&mut **value], self.term(body))
+                let is_used = self.term(body);
+                self.steps([&mut **value], is_used)
             }
             Term::LetRec(_, body) | Term::LetException(_, body) => self.term(body),
-            Term::OnExit(_) => todo!("exceptions"),
             Term::If(condition, then, otherwise) => {
-                self.steps([&mut **condition], self.branches([&mut **then, &mut **otherwise]))
+                let is_used = self.branches([&mut **then, &mut **otherwise]);
+                self.steps([&mut **condition], is_used)
             }
             Term::Match(scrutinee, cases) => {
-                let bodies = cases.iter_mut().map(|case| &mut case.body);
-                self.steps([&mut **scrutinee], self.branches(bodies))
+                let is_used = self.branches(cases.iter_mut().map(|case| &mut case.body));
+                let guards = cases.iter_mut().flat_map(|case| &mut case.guard);
+                self.steps([&mut **scrutinee].into_iter().chain(guards), is_used)
             }
-            Term::For(for_loop) => {
-                let body = self.term(&mut for_loop.body);
-                self.steps([&mut for_loop.first, &mut for_loop.last], body)
-            }
-            Term::Handle(body, handler) => {
-                let mut facts = self.term(body);
-                facts.performs = facts.performs.without(&handler.operations());
-                let returning = handler.return_clause.iter_mut().map(|(_, body)| body);
-                for body in returning.chain(handler.clauses.iter_mut().map(|it| &mut it.body)) {
-                    facts.add(&self.term(body));
-                }
-                facts
-            }
+            Term::For(for_loop) => self.steps([&mut for_loop.first, &mut for_loop.last], false),
+            Term::OnExit(it) => it.action.mentions(self.continuation) || self.term(&mut it.body),
+            Term::Handle(body, handler) if handler.is_try() => self.attempt(body, handler),
+            Term::Handle(body, _) => self.term(body),
         }
     }
 
-    /// Terms that run in order, followed by something of which `later` is known.
+    /// A `try`. If its cases use the continuation, an exception from its body must not drop that.
+    fn attempt(&mut self, body: &mut Term, handler: &mut Handler) -> bool {
+        if !handler.bodies().any(|case| case.mentions(self.continuation)) {
+            return self.term(body);
+        }
+        let (_, returning) = handler.return_clause.get_or_insert_with(|| {
+            let result = fresh_variable(self.variables, "result");
+            (Pattern::Variable(result), Term::Variable(result))
+        });
+        self.branches([returning, &mut handler.clauses[0].body]);
+        if self.mechanisms.can_abandon(&without_raising(&body.performs())) {
+            self.drop_on_exit(body, false);
+        }
+        true
+    }
+
+    /// Terms that run in order. `is_used` says whether a use follows them.
     fn steps<'t>(
-        &self,
+        &mut self,
         steps: impl IntoIterator<Item = &'t mut Term, IntoIter: DoubleEndedIterator>,
-        mut later: Facts,
-    ) -> Facts {
+        mut is_used: bool,
+    ) -> bool {
         for step in steps.into_iter().rev() {
-            let facts = self.term(step);
-            if later.resumes && self.helpers.mechanisms.can_abandon(&facts.performs) {
-                let delayed = Term::function(vec![Pattern::Literal(Literal::Unit)], step.take());
-                let arguments = [Term::Variable(self.continuation), delayed];
-                let guard = Term::Variable(self.helpers.guard);
-                *step = Term::call(guard, arguments, facts.performs.clone());
+            if is_used {
+                self.guard(step);
+            } else {
+                is_used = self.term(step);
             }
-            later.add(&facts);
         }
-        later
+        is_used
     }
 
-    fn branches<'t>(&self, branches: impl IntoIterator<Item = &'t mut Term>) -> Facts {
-        let mut all = Facts::default();
-        let mut dropping = Vec::new();
-        for branch in branches {
-            let facts = self.term(branch);
-            all.add(&facts);
-            if !facts.resumes {
-                dropping.push(branch);
+    fn guard(&self, step: &mut Term) {
+        let performs = match &*step {
+            Term::OnExit(it) if it.on_exception && self.is_abandonment(&it.action) => {
+                without_raising(&step.performs())
+            }
+            _ => step.performs(),
+        };
+        if !self.mechanisms.can_abandon(&performs) {
+            return;
+        }
+        if self.catches {
+            // Most steps can then raise, so this avoids a closure for each.
+            return self.drop_on_exit(step, true);
+        }
+        let arguments = [Term::Variable(self.continuation), Term::delay(step.take())];
+        *step = Term::call(Term::Variable(self.guard), arguments, performs);
+    }
+
+    fn is_abandonment(&self, term: &Term) -> bool {
+        matches!(term, Term::Strict(Operator::Abandon, _)) && term.mentions(self.continuation)
+    }
+
+    fn branches<'t>(&mut self, branches: impl IntoIterator<Item = &'t mut Term>) -> bool {
+        let branches: Vec<_> = branches.into_iter().map(|it| (self.term(it), it)).collect();
+        let is_used = branches.iter().any(|&(uses, _)| uses);
+        for (uses, branch) in branches {
+            if is_used && !uses {
+                self.drop_before(branch);
             }
         }
-        if all.resumes {
-            dropping.into_iter().for_each(|branch| self.drop_before(branch));
-        }
-        all
+        is_used
+    }
+
+    fn dropping(&self) -> Term {
+        let continuation = [Term::Variable(self.continuation)];
+        Term::call(Term::Variable(self.drop), continuation, OperationSet::default())
     }
 
     fn drop_before(&self, term: &mut Term) {
-        let continuation = [Term::Variable(self.continuation)];
-        let drop = Term::call(Term::Variable(self.helpers.drop), continuation, Default::default());
-        *term = Term::Let(Pattern::Literal(Literal::Unit), Box::new(drop), Box::new(term.take()));
+        *term = Term::sequence(self.dropping(), term.take());
     }
+
+    fn drop_on_exit(&self, term: &mut Term, on_exception: bool) {
+        let (body, action) = (term.take(), self.dropping());
+        *term = Term::OnExit(Box::new(OnExit { body, action, on_exception, on_drop: true }));
+    }
+}
+
+fn without_raising(performs: &OperationSet) -> OperationSet {
+    performs.iter().filter(|&operation| operation != Operation::RAISE).collect()
 }

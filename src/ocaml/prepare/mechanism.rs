@@ -1,14 +1,14 @@
 //! The cheapest mechanism for each operation that is right for all of its handlers.
 
 use crate::core::{Operation, OperationSet};
-use crate::ir::{Clause, Program, Resumptions};
+use crate::ir::{Clause, Operator, Program, Resumptions, Term, roots};
 use crate::ocaml::Style;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mechanism {
-    /// No clause resumes.
+    /// No clause resumes, and either none abandons or each does so at once.
     Exception,
-    /// An OCaml effect: every clause resumes at most once, or the operation is `[@@once]`.
+    /// An OCaml effect: every clause resumes or abandons at most once, or the operation is `[@@once]`.
     Native,
     /// The runtime's reusable frames.
     Frames,
@@ -16,6 +16,8 @@ pub enum Mechanism {
 
 pub struct Mechanisms {
     resumptions: Resumptions,
+    /// Whether a fatal failure can happen, and must be told apart from an exception.
+    pub can_fail_fatally: bool,
 }
 
 impl Mechanisms {
@@ -25,13 +27,13 @@ impl Mechanisms {
             // A handler with both would make a new fiber each time that frames are resumed.
             Style::Optimised => Resumptions::by_handler(program),
         };
-        Mechanisms { resumptions }
+        Mechanisms { resumptions, can_fail_fatally: program.catches && can_fail_fatally(program) }
     }
 
     pub fn of(&self, operation: Operation) -> Mechanism {
         if self.resumptions.many.contains(operation) {
             Mechanism::Frames
-        } else if self.resumptions.never.contains(operation) {
+        } else if self.resumptions.never.contains(operation) || operation == Operation::RAISE {
             Mechanism::Exception
         } else {
             Mechanism::Native
@@ -42,6 +44,11 @@ impl Mechanisms {
     /// operation may instead keep it for later.
     pub fn owns_continuation(&self, clause: &Clause) -> bool {
         self.of(clause.operation) == Mechanism::Native && self.resumptions.is_at_most_once(clause)
+    }
+
+    /// Whether a clause for the operation can abandon, and so run clean-ups.
+    pub fn abandons(&self, operation: Operation) -> bool {
+        self.resumptions.ever_abandoned.contains(operation)
     }
 
     pub fn uses_frames(&self) -> bool {
@@ -55,6 +62,21 @@ impl Mechanisms {
 
     /// Whether code that performs these can be left by an exception.
     pub fn can_abandon(&self, performs: &OperationSet) -> bool {
-        performs.meets(&self.resumptions.abandoning)
+        performs.meets(&self.resumptions.abandoning) || performs.contains(Operation::RAISE)
     }
+}
+
+fn can_fail_fatally(program: &Program) -> bool {
+    let mut found = false;
+    for root in roots(&program.items) {
+        root.walk(&mut |term| {
+            found |= match term {
+                Term::Strict(Operator::AssertionFailure(assertion, _), _) => {
+                    !assertion.is_written()
+                }
+                _ => matches!(term, Term::OnExit(_)),
+            }
+        });
+    }
+    found
 }

@@ -8,4 +8,5 @@ pub mod long_runs;
 pub mod mechanism;
 pub mod order;
 pub mod split;
+pub mod unwinding;
 pub mod walks;

@@ -1,6 +1,7 @@
 //! Handlers for OCaml 5.1 and 5.2, which have `Effect.Deep` but no `effect` patterns.
 
 use super::Translator;
+use super::handlers::takes_every_exception;
 use crate::ocaml::ast::{Case, Expr, Pattern, Type};
 use crate::ocaml::names::declared::REPLY;
 
@@ -9,9 +10,11 @@ impl Translator<'_> {
     pub(super) fn match_with(&mut self, body: Expr, returning: Case, cases: Vec<Case>) -> Expr {
         let reply = || Type::named(REPLY);
         let (mut exceptions, mut effects) = (Vec::new(), Vec::new());
-        for Case { pattern, body, .. } in cases {
+        for Case { pattern, guard, body } in cases {
             match pattern {
-                Pattern::Exception(caught) => exceptions.push(Case::new(*caught, body)),
+                Pattern::Exception(caught) => {
+                    exceptions.push(Case { pattern: *caught, guard, body })
+                }
                 Pattern::Effect(operation, k) => {
                     let ty =
                         Type::Named("Effect.Deep.continuation".into(), vec![reply(), Type::Any]);
@@ -24,7 +27,7 @@ impl Translator<'_> {
         }
         let on_exception = match exceptions.last() {
             None => Expr::global("raise"),
-            Some(Case { pattern: Pattern::Variable(_), .. }) => Expr::Function(exceptions),
+            Some(_) if exceptions.iter().any(takes_every_exception) => Expr::Function(exceptions),
             Some(_) => {
                 let other = self.fresh("other");
                 let again = Expr::call("raise", [Expr::Variable(other)]);

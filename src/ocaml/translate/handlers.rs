@@ -8,12 +8,25 @@
 
 use super::Translator;
 use super::frames::capture_case;
+use super::unwinding::takes_any;
 use crate::core::{Operation, OperationSet, Template, Variable};
 use crate::ir::calls::performed_by;
 use crate::ir::{Clause, Handler, Operator, Term};
 use crate::ocaml::ast::{Bindings, Case, Expr, LetKind, Pattern, Type};
 use crate::ocaml::prepare::mechanism::Mechanism;
 use crate::ocaml::{Dialect, Style};
+
+/// The parts of a handler, translated.
+#[derive(Default)]
+pub(super) struct Cases {
+    pub returning: Option<Case>,
+    /// For the operations that are OCaml's exceptions or effects.
+    pub operations: Vec<Case>,
+    /// For those that use frames.
+    pub requests: Vec<Case>,
+    /// Tried on an exception that is none of those.
+    pub exceptions: Vec<Case>,
+}
 
 impl Translator<'_> {
     pub(super) fn perform(&mut self, operation: Operation, argument: &Term) -> Expr {
@@ -46,22 +59,46 @@ impl Translator<'_> {
         Expr::call(if is_boxed { "Once.resume" } else { "Effect.Deep.continue" }, arguments)
     }
 
+    pub(super) fn resume_raising(&mut self, operands: &[Term]) -> Expr {
+        Expr::call("Effect.Deep.discontinue", self.terms(operands))
+    }
+
     pub(super) fn handle(&mut self, body: &Term, handler: &Handler) -> Expr {
+        let mechanisms = self.context.mechanisms;
         let (body, performs) = self.tracking(|this| this.term(body));
-        self.performs.insert_all(&performs.without(&handler.operations()));
+        let handled = handler.operations();
+        self.performs.insert_all(&performs.without(&handled));
         let returning = handler
             .return_clause
             .as_ref()
             .map(|(pattern, body)| Case::new(self.monomorphic_pattern(pattern), self.term(body)));
-        let (mut cases, mut requests) = (Vec::new(), Vec::new());
+        let mut cases = Cases { returning, ..Cases::default() };
         for clause in &handler.clauses {
-            match self.context.mechanisms.of(clause.operation) {
-                Mechanism::Exception => cases.push(self.exception_clause(clause)),
-                Mechanism::Native => cases.push(self.native_clause(clause)),
-                Mechanism::Frames => requests.push(self.frames_clause(clause)),
+            match mechanisms.of(clause.operation) {
+                _ if clause.operation == Operation::RAISE => {
+                    let caught =
+                        handled.iter().filter(|&it| mechanisms.of(it) == Mechanism::Exception);
+                    cases.exceptions =
+                        self.exception_cases(clause, &performs.without(&caught.collect()));
+                }
+                Mechanism::Exception => cases.operations.push(self.exception_clause(clause)),
+                Mechanism::Native => cases.operations.push(self.native_clause(clause)),
+                Mechanism::Frames => cases.requests.push(self.frames_clause(clause)),
             }
         }
-        if requests.is_empty() && !self.context.mechanisms.can_capture(&performs) {
+        self.under_handler(body, &performs, cases)
+    }
+
+    /// `performs` is what `body` can perform.
+    pub(super) fn under_handler(
+        &mut self,
+        body: Expr,
+        performs: &OperationSet,
+        cases: Cases,
+    ) -> Expr {
+        let Cases { returning, operations: mut cases, requests, exceptions } = cases;
+        if requests.is_empty() && !self.context.mechanisms.can_capture(performs) {
+            cases.extend(exceptions);
             return self.install(body, returning, cases);
         }
 
@@ -69,6 +106,7 @@ impl Translator<'_> {
         let [name, thunk, capture] = ["handler", "body", "capture"].map(|name| self.fresh(name));
         let request = Expr::call("Frames.request", [capture, name].map(Expr::Variable));
         cases.push(capture_case(capture, self.dispatch(request, requests)));
+        cases.extend(exceptions);
         let installed = self.install(Expr::Variable(thunk).apply([Expr::UNIT]), returning, cases);
         let function = Expr::fun(Pattern::Variable(thunk), installed);
         let start = Expr::Variable(name).apply([Expr::fun(Pattern::UNIT, body)]);
@@ -79,7 +117,7 @@ impl Translator<'_> {
     }
 
     fn install(&mut self, mut body: Expr, returning: Option<Case>, mut cases: Vec<Case>) -> Expr {
-        if !cases.is_empty() {
+        if !cases.is_empty() && !cases.iter().any(takes_every_exception) {
             cases.extend(self.passing_other_exceptions());
         }
         let is_exception = |case: &Case| matches!(case.pattern, Pattern::Exception(_));
@@ -157,7 +195,7 @@ impl Translator<'_> {
         let mut performs = OperationSet::default();
         clause.body.walk(&mut |term| {
             if let Term::Strict(operator, operands) = term
-                && !(matches!(operator, Operator::Call(_))
+                && !(matches!(operator, Operator::Call(_) | Operator::ResumeRaising(_))
                     && operands[0].as_variable() == Some(clause.resumption))
             {
                 performs.insert_all(&performed_by(operator));
@@ -216,6 +254,10 @@ impl Translator<'_> {
             result => Some(self.declared.ty(result, &|_| Type::Any)),
         }
     }
+}
+
+pub(super) fn takes_every_exception(case: &Case) -> bool {
+    case.guard.is_none() && takes_any(&case.pattern)
 }
 
 fn cast(value: Expr) -> Expr {

@@ -15,6 +15,7 @@ pub mod sites;
 mod terms;
 #[cfg(test)]
 mod tests;
+mod unwinding;
 pub mod usage;
 
 use super::Target;
@@ -58,6 +59,8 @@ struct Translator<'t> {
     continuations: FxHashMap<Variable, Operation>,
     /// Those among them that their clauses keep in a box; see `Once.box` in the runtime.
     boxed_continuations: FxHashSet<Variable>,
+    /// For the parameter of a clause for `RAISE`, the variable that has its position too.
+    as_raised: FxHashMap<Variable, Variable>,
     /// What the code translated so far can perform; see `tracking`.
     performs: OperationSet,
     /// Whether the code at hand is in a function, a loop or a handler, and so may run often.
@@ -78,6 +81,7 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
         variables: program.variables,
         continuations: FxHashMap::default(),
         boxed_continuations: FxHashSet::default(),
+        as_raised: FxHashMap::default(),
         is_in_function: false,
         performs: OperationSet::default(),
         may_repeat: false,

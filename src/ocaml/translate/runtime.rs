@@ -1,7 +1,7 @@
 //! Copies the definitions of `runtime-ml` that a program needs into its text.
 
 use super::failures::Positions;
-use crate::ocaml::ast::{Expr, Item};
+use crate::ocaml::ast::{Expr, Item, Pattern};
 use std::collections::BTreeSet;
 
 /// In order of dependency.
@@ -64,7 +64,20 @@ fn collect_paths(expr: &mut Expr, paths: &mut BTreeSet<String>) {
     if matches!(expr, Expr::Site { .. }) {
         paths.insert("Sites.mark".to_owned());
     }
+    if let Expr::Function(cases) | Expr::Match(_, cases) | Expr::Try(_, cases) = expr {
+        cases.iter().for_each(|case| collect_exceptions(&case.pattern, paths));
+    }
     expr.for_each_part_mut(|part| collect_paths(part, paths));
+}
+
+/// A case may name an exception of the runtime's that no code raises.
+fn collect_exceptions(pattern: &Pattern, paths: &mut BTreeSet<String>) {
+    match pattern {
+        Pattern::Construct(path, _) if path.contains('.') => _ = paths.insert(path.to_string()),
+        Pattern::Alias(inner, _) | Pattern::Exception(inner) => collect_exceptions(inner, paths),
+        Pattern::Or(all) => all.iter().for_each(|one| collect_exceptions(one, paths)),
+        _ => {}
+    }
 }
 
 fn cut_down(module: &str, text: &str, needed: &mut BTreeSet<String>) -> String {

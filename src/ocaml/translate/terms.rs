@@ -44,7 +44,7 @@ impl Translator<'_> {
                 body: self.term(&for_loop.body),
             })),
             Term::Handle(body, handler) => self.handle(body, handler),
-            Term::OnExit(_) => todo!("exceptions"),
+            Term::OnExit(on_exit) => self.on_exit(on_exit),
             Term::LetException(exception, body) => {
                 let body = self.term(body);
                 self.local_exception(*exception, body)
@@ -199,9 +199,9 @@ impl Translator<'_> {
                 Expr::SetField(self.boxed(&operands[0]), name, self.boxed(&operands[1]))
             }
             Operator::Perform(operation, _) => self.perform(*operation, &operands[0]),
-            Operator::ResumeRaising(_) | Operator::Abandon | Operator::PassOn => {
-                todo!("exceptions")
-            }
+            Operator::ResumeRaising(_) => self.resume_raising(operands),
+            Operator::Abandon => self.abandon(&operands[0]),
+            Operator::PassOn => self.pass_on_caught(&operands[0]),
             Operator::Cast => Expr::call("Obj.magic", self.terms(operands)),
             Operator::Show(ty) => self.show(*ty, &operands[0]),
             Operator::AssertionFailure(assertion, _) => self.assertion_failure(*assertion),
@@ -261,5 +261,8 @@ impl Translator<'_> {
 
 /// Whether it reads better as a branch than as an operand of `&&` or `||`.
 fn is_block(term: &Term) -> bool {
-    matches!(term, Term::Let(..) | Term::LetRec(..) | Term::Match(..) | Term::Handle(..))
+    matches!(
+        term,
+        Term::Let(..) | Term::LetRec(..) | Term::Match(..) | Term::Handle(..) | Term::OnExit(_)
+    )
 }
