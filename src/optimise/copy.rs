@@ -1,7 +1,9 @@
 //! Copying terms, with a new variable for each binder.
 
-use crate::core::{Pattern, Provenance, Variable, Variables};
-use crate::ir::{Case, Clause, ForLoop, Function, Handler, OnExit, Term, fresh_variable};
+use super::unwinding::{abandon, abandoned};
+use crate::core::{Constructor, Declarations, Pattern, Provenance, Variable, Variables};
+use crate::ir::{Case, Clause, ForLoop, Function, Handler, OnExit, Operator, Term, fresh_variable};
+use crate::sabotage::Condition;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a part stands in its term.
@@ -18,13 +20,16 @@ pub struct Copier<'v> {
     pub variables: &'v mut Variables,
     /// A variable that is not here stands for itself.
     pub renaming: FxHashMap<Variable, Variable>,
+    /// The same for the operand of an `Abandon`, where that differs.
+    pub abandoned: FxHashMap<Variable, Variable>,
     /// The variables that the copies mention.
     pub used: FxHashSet<Variable>,
 }
 
 impl<'v> Copier<'v> {
     pub fn new(variables: &'v mut Variables) -> Self {
-        Copier { variables, renaming: FxHashMap::default(), used: FxHashSet::default() }
+        let (renaming, abandoned, used) = Default::default();
+        Copier { variables, renaming, abandoned, used }
     }
 
     pub fn fresh(&mut self, name: &str) -> Variable {
@@ -43,6 +48,7 @@ impl<'v> Copier<'v> {
     pub fn bind(&mut self, variable: Variable) -> Variable {
         let copy = self.namesake(variable);
         self.renaming.insert(variable, copy);
+        self.abandoned.remove(&variable);
         copy
     }
 
@@ -54,6 +60,46 @@ impl<'v> Copier<'v> {
         copy.rename(|variable| self.renaming[&variable]);
         copy
     }
+}
+
+/// Gives each exception that a finished copy declares a constructor of its own.
+pub fn renew_exceptions(copy: &mut Term, declarations: &mut Declarations) {
+    if !Condition::CopiedException.is_waived() {
+        renew(copy, &mut Vec::new(), declarations);
+    }
+}
+
+/// `renewed` has the old and the new constructor of each declaration around the term.
+fn renew(
+    term: &mut Term,
+    renewed: &mut Vec<(Constructor, Constructor)>,
+    declarations: &mut Declarations,
+) {
+    let rename = |constructor: &mut Constructor| {
+        *constructor =
+            renewed.iter().rfind(|it| it.0 == *constructor).map_or(*constructor, |it| it.1);
+    };
+    match term {
+        Term::LetException(constructor, body) => {
+            let new =
+                declarations.constructors.push(declarations.constructors[*constructor].clone());
+            declarations.exceptions.insert(new, declarations.exceptions[constructor].clone());
+            renewed.push((std::mem::replace(constructor, new), new));
+            renew(body, renewed, declarations);
+            renewed.pop();
+            return;
+        }
+        _ if renewed.is_empty() => {}
+        Term::Strict(Operator::Construct(constructor), _) => rename(constructor),
+        _ => term.for_each_pattern_mut(|pattern| {
+            pattern.walk_mut(&mut |part| {
+                if let Pattern::Construct(constructor, _) = part {
+                    rename(constructor);
+                }
+            });
+        }),
+    }
+    term.for_each_part_mut(|part| renew(part, renewed, declarations));
 }
 
 impl<'v> Rebuild<'v> for Copier<'v> {
@@ -107,6 +153,11 @@ pub trait Rebuild<'v>: Sized {
             Term::Literal(_) => term.clone(),
             Term::Function(function) => Term::Function(Box::new(self.copy_function(function))),
             Term::Strict(operator, operands) => {
+                if let Some(held) = abandoned(term)
+                    && let Some(&copy) = self.copier().abandoned.get(&held)
+                {
+                    return abandon(copy);
+                }
                 let operands = operands.iter().map(|operand| part(self, operand, Inner));
                 Term::Strict(operator.clone(), operands.collect())
             }

@@ -1,6 +1,6 @@
 //! Which resumptions can outlive their clause, or be called by code that the clause does not show.
 
-use crate::core::{OperationSet, Pattern, Variable};
+use crate::core::{Operation, OperationSet, Pattern, Variable};
 use crate::ir::{Operator, Term};
 use rustc_hash::FxHashSet;
 
@@ -10,7 +10,7 @@ pub fn escaping_operations(program: &Term) -> OperationSet {
     let mut contained = Vec::new();
     program.walk(&mut |term| {
         let Term::Handle(_, handler) = term else { return };
-        for clause in &handler.clauses {
+        for clause in handler.clauses.iter().filter(|it| it.operation != Operation::RAISE) {
             if escapes(&clause.body, &mut FxHashSet::from_iter([clause.resumption])) {
                 escaping.insert(clause.operation);
             } else {
@@ -31,8 +31,12 @@ fn escapes(term: &Term, holders: &mut FxHashSet<Variable>) -> bool {
     let holds =
         |term: &Term, holders: &FxHashSet<Variable>| holders.iter().any(|&h| term.mentions(h));
     match term {
+        Term::Handle(_, handler) if handler.is_try() => {}
         Term::Variable(_) | Term::Function(_) | Term::Handle(..) => return holds(term, holders),
-        Term::Strict(Operator::Call(_), operands) if operands[0].is_atom() => {
+        Term::Strict(
+            Operator::Call(_) | Operator::ResumeRaising(_) | Operator::Abandon,
+            operands,
+        ) if operands[0].is_atom() => {
             return operands[1..].iter().any(|argument| escapes(argument, holders));
         }
         Term::Let(Pattern::Variable(name), value, body) => {

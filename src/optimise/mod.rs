@@ -18,6 +18,7 @@ mod state;
 #[cfg(test)]
 mod tests;
 mod unroll;
+mod unwinding;
 mod uses;
 
 use crate::ir::{Program, calls, spine};
@@ -73,7 +74,8 @@ fn settle(program: &mut Program, budget: &mut Budget) {
     for _ in 0..SIMPLIFICATIONS {
         calls::refine(program);
         let changed = simplify::simplify(program, &mut budget.copying);
-        if !(dead::remove_dead_code(program) | changed) {
+        let changed = dead::remove_dead_code(program) | changed;
+        if !(unwinding::remove_needless_abandonment(program) | changed) {
             break;
         }
     }

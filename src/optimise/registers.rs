@@ -5,7 +5,9 @@
 //!
 //! The `ref` itself is then out of date while the loop runs. So no closure, data or other variable
 //! may hold it, and its scope may perform nothing: a second `resume` would go back to old contents.
+//! Nor may a `try` or an `OnExit` hold it or the loop, since an exception skips the writing back.
 
+use super::unwinding::has_operation;
 use crate::core::{Pattern, Primitive, Variable, Variables};
 use crate::ir::{Function, Operator, Program, Term, fresh_variable, roots_mut};
 use crate::sabotage::Condition;
@@ -32,7 +34,7 @@ pub fn keep_cells_in_registers(program: &mut Program) {
 }
 
 fn is_never_captured(term: &Term) -> bool {
-    Condition::CellInParameterUnderHandler.allows(term.performs().is_empty())
+    Condition::CellInParameterUnderHandler.allows(!has_operation(&term.performs()))
 }
 
 /// The `ref` that a primitive reads or writes, and its other operands.
@@ -58,6 +60,7 @@ fn is_private(term: &Term, cell: Variable, allows_loops: bool) -> bool {
         Term::Variable(_) | Term::Function(_) | Term::Handle(..) => {
             Condition::CellInParameter.allows(!term.mentions(cell))
         }
+        Term::OnExit(_) => Condition::CellInParameterUnderCleanUp.allows(!term.mentions(cell)),
         Term::LetRec(group, body) => {
             let is_harmless = |(name, function): &(Variable, Function)| {
                 !function.body.mentions(cell)
@@ -94,6 +97,7 @@ fn only_tail_calls(body: &Term, name: Variable, arity: usize) -> bool {
 fn only_direct_calls(term: &Term, name: Variable, arity: usize) -> bool {
     match term {
         Term::Variable(_) | Term::Function(_) | Term::Handle(..) => !term.mentions(name),
+        Term::OnExit(_) => Condition::CellInParameterUnderCleanUp.allows(!term.mentions(name)),
         Term::LetRec(group, _) if group.iter().any(|(_, one)| one.body.mentions(name)) => false,
         _ if is_call_of(term, name, arity) => true,
         _ => {

@@ -6,9 +6,10 @@
 //! and no OCaml code runs the program's functions.
 
 use super::clauses::{self, Endings, Operations};
-use crate::core::{
-    Constructor, Declarations, Operation, OperationSet, Pattern, Primitive, Variable, Variables,
+use super::unwinding::{
+    Surroundings, abandon, only_raising, rewrite_after_abandonment, without_raising,
 };
+use crate::core::{Constructor, Operation, OperationSet, Pattern, Primitive, Variable, Variables};
 use crate::ir::spine::{self, Binding};
 use crate::ir::{Case, Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
 use crate::sabotage::Condition;
@@ -18,16 +19,30 @@ pub fn bind_clauses_dynamically(program: &mut Program) {
     if program.is_called_from_ocaml() {
         return;
     }
-    let never = Resumptions::of(program).never;
+    let Resumptions { never, ever_abandoned, .. } = Resumptions::of(program);
+    let mut abandoning = never.intersection(&ever_abandoned);
+    let mut surroundings = Surroundings::of(program);
     let mut term = spine::take(program);
-    let (operations, jumping) = choose_operations(&term, &never, &program.declarations);
+    include_operations_of_clauses(&mut surroundings.under_try, &term);
+    let known = Operations {
+        declarations: &program.declarations,
+        never_resumed: &never,
+        surroundings: &surroundings,
+    };
+    let (operations, jumping) = choose_operations(&term, known, &abandoning);
     if !operations.is_empty() {
         let jump = clauses::declare_jump(&mut program.declarations);
+        if jumping.meets(&surroundings.under_clean_up) {
+            abandoning.insert(jump);
+        }
+        let raising = if program.catches { only_raising() } else { OperationSet::default() };
         let Program { declarations, variables, .. } = program;
+        let known = Operations { declarations, never_resumed: &never, surroundings: &surroundings };
         let name = |operation| format!("{}_slot", declarations.operations[operation].name);
         let slots =
             operations.iter().map(|op| (op, fresh_variable(variables, &name(op)))).collect();
-        let mut slots = Slots { operations, slots, never, jumping, jump, declarations, variables };
+        let mut slots =
+            Slots { operations, slots, jumping, jump, abandoning, raising, known, variables };
         slots.rewrite(&mut term);
         for operation in slots.operations.iter() {
             let empty = Term::function(vec![Pattern::Wildcard], Term::UNREACHABLE);
@@ -38,21 +53,48 @@ pub fn bind_clauses_dynamically(program: &mut Program) {
     spine::put(program, term);
 }
 
+/// A clause in a slot runs under whatever its operation is under, and so do its own operations.
+fn include_operations_of_clauses(under_try: &mut OperationSet, program: &Term) {
+    if under_try.is_empty() {
+        return;
+    }
+    let mut clauses = Vec::new();
+    program.walk(&mut |term| {
+        if let Term::Handle(_, handler) = term
+            && !handler.is_try()
+        {
+            let performed = |it: &Clause| (it.operation, without_raising(&it.body.performs()));
+            clauses.extend(handler.clauses.iter().map(performed));
+        }
+    });
+    while clauses
+        .iter()
+        .any(|(own, theirs)| under_try.contains(*own) && under_try.insert_all(theirs))
+    {}
+}
+
 /// The operations that get a slot, and those of them that can leave by a jump.
 fn choose_operations(
     program: &Term,
-    never: &OperationSet,
-    declarations: &Declarations,
+    known: Operations,
+    abandoned_at_once: &OperationSet,
 ) -> (OperationSet, OperationSet) {
+    let never = known.never_resumed;
+    // These skip the clean-ups that they are under, which a clause's jump would run.
+    let dropping =
+        never.intersection(&known.surroundings.under_clean_up).without(abandoned_at_once);
     let (mut handlers, mut clauses) = (Vec::new(), Vec::new());
-    let mut capturing = declarations.once.clone();
+    let mut capturing = known.declarations.once.clone();
     program.walk(&mut |term| {
         let Term::Handle(body, handler) = term else { return };
-        let resumed = handler.operations().without(never);
+        let resumed = without_raising(&handler.operations()).without(never);
+        if resumed.is_empty() {
+            return;
+        }
         let mut involved = body.performs().union(&resumed);
         for clause in handler.clauses.iter().filter(|clause| resumed.contains(clause.operation)) {
-            if let Some(endings) =
-                Endings::of(clause, Operations { declarations, never_resumed: never })
+            if let Some(endings) = Endings::of(clause, known)
+                && !endings.performs.meets(&dropping)
             {
                 involved.insert_all(&endings.performs);
                 clauses.push((clause.operation, endings));
@@ -77,11 +119,14 @@ fn choose_operations(
 struct Slots<'p> {
     operations: OperationSet,
     slots: FxHashMap<Operation, Variable>,
-    never: OperationSet,
     jumping: OperationSet,
     /// Unwinds to the handler whose cell is full.
     jump: Operation,
-    declarations: &'p Declarations,
+    /// The operations that nothing resumes and that run clean-ups, the jump among them if it does.
+    abandoning: OperationSet,
+    /// `RAISE`, if the program's sets have it.
+    raising: OperationSet,
+    known: Operations<'p>,
     variables: &'p mut Variables,
 }
 
@@ -102,7 +147,9 @@ impl Slots<'_> {
                 *term = self.install(body.take(), handler);
                 return;
             }
-            Term::Strict(Operator::Call(performs), _) => *performs = self.remaining(performs),
+            Term::Strict(Operator::Call(performs) | Operator::ResumeRaising(performs), _) => {
+                *performs = self.remaining(performs);
+            }
             Term::Strict(Operator::Perform(operation, _), operands)
                 if self.operations.contains(*operation) =>
             {
@@ -117,12 +164,13 @@ impl Slots<'_> {
     /// What code that performed these does once it uses slots.
     fn remaining(&self, performs: &OperationSet) -> OperationSet {
         let jump = performs.meets(&self.jumping).then_some(self.jump);
-        performs.without(&self.operations).iter().chain(jump).collect()
+        let raising = self.raising.iter().filter(|_| performs.meets(&self.operations));
+        performs.without(&self.operations).iter().chain(jump).chain(raising).collect()
     }
 
     /// OCaml's `ref` cannot hold a polymorphic function.
     fn at_any_type(&self, operation: Operation, clause: Term) -> Term {
-        match self.declarations.operations[operation].variables().next().is_none() {
+        match self.known.declarations.operations[operation].variables().next().is_none() {
             true => clause,
             false => Term::Strict(Operator::Cast, vec![clause]),
         }
@@ -161,8 +209,7 @@ impl Slots<'_> {
         let afterwards = self.remaining(&all_paths.collect());
         let (bound, mut kept): (Vec<_>, Vec<_>) =
             handler.clauses.into_iter().partition(|clause| own.contains(clause.operation));
-        let known = Operations { declarations: self.declarations, never_resumed: &self.never };
-        let endings = bound.iter().map(|clause| Endings::of(clause, known));
+        let endings = bound.iter().map(|clause| Endings::of(clause, self.known));
         let endings: Vec<Endings> = endings.flatten().collect();
         let forwarded: OperationSet = endings.iter().flat_map(|one| one.performs.iter()).collect();
         let outer = self.save(&forwarded.intersection(&self.operations).union(&own));
@@ -175,14 +222,18 @@ impl Slots<'_> {
         });
         self.rewrite(&mut returned);
         kept.iter_mut().for_each(|clause| self.rewrite(&mut clause.body));
-        for operation in passing.intersection(&self.never).iter() {
-            kept.push(self.pass_on(operation, |again| again));
+        for operation in passing.intersection(self.known.never_resumed).iter() {
+            kept.push(self.pass_on(operation, |again, _| again));
         }
         if passing.contains(self.jump) {
             kept.push(self.landing(frame.cell, afterwards));
         }
+        if !Condition::RestoredSlot.allows(!passing.contains(Operation::RAISE)) {
+            kept.push(self.pass_on(Operation::RAISE, |again, _| again));
+        }
+        kept.sort_by_key(|clause| clause.operation == Operation::RAISE);
         for clause in &mut kept {
-            clause.body = self.restore(&frame.outer, &own, clause.body.take());
+            rewrite_after_abandonment(clause, |rest| self.restore(&frame.outer, &own, rest));
         }
         let return_clause = Some((result, self.restore(&frame.outer, &own, returned)));
         let mut term =
@@ -198,18 +249,30 @@ impl Slots<'_> {
     }
 
     /// A clause for an operation that nothing resumes. `then` gets the term that performs it again.
-    fn pass_on(&mut self, operation: Operation, then: impl FnOnce(Term) -> Term) -> Clause {
+    fn pass_on(
+        &mut self,
+        operation: Operation,
+        then: impl FnOnce(Term, &mut Variables) -> Term,
+    ) -> Clause {
         let (parameter, resumption) = (self.fresh("x"), self.fresh("k"));
-        let again =
-            Term::Strict(Operator::Perform(operation, false), vec![Term::Variable(parameter)]);
-        let body = then(Binding::Let(Pattern::Wildcard, again).around(Term::UNREACHABLE));
+        let argument = vec![Term::Variable(parameter)];
+        let again = if operation == Operation::RAISE {
+            Term::Strict(Operator::PassOn, argument)
+        } else {
+            let perform = Term::Strict(Operator::Perform(operation, false), argument);
+            Binding::Let(Pattern::Wildcard, perform).around(Term::UNREACHABLE)
+        };
+        let mut body = then(again, self.variables);
+        if self.abandoning.contains(operation) {
+            body = Term::sequence(abandon(resumption), body);
+        }
         Clause { operation, parameter: Pattern::Variable(parameter), resumption, body }
     }
 
     /// The clause for a jump, which may be meant for a handler further out.
     fn landing(&mut self, cell: Variable, performs: OperationSet) -> Clause {
         let rest = self.fresh("rest");
-        self.pass_on(self.jump, |again| {
+        self.pass_on(self.jump, |again, _| {
             let full = Pattern::Construct(Constructor::SOME, vec![Pattern::Variable(rest)]);
             let finish = Term::call(Term::Variable(rest), [Term::UNIT], performs);
             let cases = [(full, finish), (Pattern::Wildcard, again)];
@@ -220,24 +283,23 @@ impl Slots<'_> {
 
     /// The clause runs on top of the code that performed, but must see the handlers outside its own.
     fn clause_function(&mut self, clause: Clause, performs: &OperationSet, frame: &Frame) -> Term {
-        let Clause { parameter, resumption, mut body, .. } = clause;
         let jump = self.jump;
-        let leave = |rest: Term| {
+        let leave = |rest: Term, _: &mut Variables| {
             let rest =
                 Term::Strict(Operator::Construct(Constructor::SOME), vec![Term::delay(rest)]);
             Term::write(frame.cell, rest, clauses::perform_jump(jump))
         };
-        let known = Operations { declarations: self.declarations, never_resumed: &self.never };
-        clauses::remove_resume(&mut body, resumption, known, self.variables, &leave);
+        let (parameter, mut body) =
+            clauses::without_resume(clause, self.known, self.variables, &leave);
         self.call_outer_clauses(&mut body, frame);
         let hidden = body.performs().intersection(&self.operations);
         self.rewrite(&mut body);
-        let aborting = performs.intersection(&self.never);
+        let aborting = performs.intersection(self.known.never_resumed);
         if !aborting.is_empty() {
             let clauses = aborting.iter().map(|operation| self.pass_on(operation, leave)).collect();
             body = Term::Handle(Box::new(body), Box::new(Handler { return_clause: None, clauses }));
         }
-        // A jump skips the last step, but the handlers that it passes restore the same slots.
+        // A jump or an exception skips the last step, but the handlers that it passes restore the same slots.
         let (inner, value) = (self.save(&hidden), self.fresh("value"));
         let back = Term::bind(value, body, self.restore(&inner, &hidden, Term::Variable(value)));
         let body = self.read(&inner, self.restore(&frame.outer, &hidden, back));

@@ -6,22 +6,26 @@
 //! restores the cell each time.
 
 use super::escape::escaping_operations;
+use super::unwinding::{self, Surroundings, has_operation, only_raising};
 use super::uses::Uses;
 use crate::core::{
     Declarations, Operation, OperationSet, Pattern, Primitive, Purity, Variable, Variables,
 };
 use crate::ir::spine::{self, Binding};
-use crate::ir::{Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
+use crate::ir::{Clause, Handler, OnExit, Operator, Program, Resumptions, Term, fresh_variable};
 use crate::sabotage::Condition;
 
 /// Says whether anything changed.
 pub fn keep_state_in_cells(program: &mut Program) -> bool {
     let many_shot = Resumptions::of(program).many;
+    let under_clean_up = Surroundings::of(program).under_clean_up;
     let mut term = spine::take(program);
     let mut conversion = Conversion {
         uses: Uses::of(&term),
         escaping: escaping_operations(&term),
         many_shot,
+        under_clean_up,
+        raising: if program.catches { only_raising() } else { OperationSet::default() },
         declarations: &program.declarations,
         variables: &mut program.variables,
     };
@@ -59,6 +63,9 @@ struct Conversion<'p> {
     uses: Uses,
     many_shot: OperationSet,
     escaping: OperationSet,
+    under_clean_up: OperationSet,
+    /// The set of a call that performs nothing, and may raise.
+    raising: OperationSet,
     declarations: &'p Declarations,
     variables: &'p mut Variables,
 }
@@ -125,7 +132,7 @@ impl Conversion<'_> {
             }
             Timing::Late => {
                 let is_used_later = |&name| rest.is_some_and(|(_, rest)| rest.mentions(name));
-                value.performs().is_empty() && !pattern.variables().iter().any(is_used_later)
+                !has_operation(&value.performs()) && !pattern.variables().iter().any(is_used_later)
             }
         };
         if arguments.len() != state.width || !setup.iter().all(can_move) {
@@ -148,7 +155,7 @@ impl Conversion<'_> {
     fn convert(&mut self, term: &Term, timing: Timing) -> Option<Term> {
         let Term::Let(Pattern::Variable(answer), value, rest) = term else { return None };
         let Term::Handle(body, handler) = &**value else { return None };
-        let start = self.application(*answer, rest)?;
+        let start = self.application(*answer, rest).filter(|_| !handler.is_try())?;
         let crossing = body.performs().without(&handler.operations()).intersection(&self.many_shot);
         // A resumption that escapes could run in the middle of another, and both would use the cell.
         if !Condition::SharedState.allows(!crossing.meets(&self.escaping)) {
@@ -161,14 +168,16 @@ impl Conversion<'_> {
             State { timing, width, cells: cells.collect(), performs: start.performs.clone() };
         let mut clauses = Vec::new();
         for clause in &handler.clauses {
-            let mut body = self.apply_to_state(clause.body.clone(), &state);
-            self.store_before_resuming(&mut body, clause.resumption, &state)?;
-            clauses.push(Clause { body, parameter: clause.parameter.clone(), ..*clause });
+            let mut clause = clause.clone();
+            unwinding::rewrite_after_abandonment(&mut clause, |it| self.apply_to_state(it, &state));
+            self.store_before_resuming(&mut clause.body, clause.resumption, &state)?;
+            clauses.push(clause);
         }
-        let performs = value.performs().union(start.performs);
+        let performs = value.performs().union(start.performs).union(&self.raising);
         // A second `resume` further out must find the state that the first found.
         if !Condition::UnsavedState.allows(crossing.is_empty()) {
             clauses.extend(crossing.iter().map(|it| self.forward(it, &state, &performs)));
+            clauses.sort_by_key(|clause| clause.operation == Operation::RAISE);
         }
         let (pattern, returned) = handler.return_clause.clone().unwrap_or_else(|| {
             let result = self.fresh("result");
@@ -207,7 +216,7 @@ impl Conversion<'_> {
         let mut arguments = contents.to_vec();
         if state.timing == Timing::Late {
             let names: Vec<Variable> = (0..state.width).map(|_| self.fresh("s")).collect();
-            let force = Term::call(contents[0].clone(), [Term::UNIT], OperationSet::default());
+            let force = Term::call(contents[0].clone(), [Term::UNIT], self.raising.clone());
             arguments = names.iter().copied().map(Term::Variable).collect();
             let pattern = Pattern::tuple(names.into_iter().map(Pattern::Variable).collect());
             bindings.push(Binding::Let(pattern, force));
@@ -245,6 +254,7 @@ impl Conversion<'_> {
             return Some(());
         }
         let is_lost = match term {
+            Term::Strict(Operator::Abandon, _) => return Some(()),
             Term::Variable(_) | Term::Function(_) | Term::Handle(..) => term.mentions(k),
             Term::LetRec(group, _) => group.iter().any(|(_, function)| function.body.mentions(k)),
             _ => false,
@@ -261,8 +271,14 @@ impl Conversion<'_> {
         let [parameter, result, resumption] = ["x", "y", "k"].map(|name| self.fresh(name));
         let resume =
             Term::call(Term::Variable(resumption), [Term::Variable(result)], performs.clone());
-        let perform =
+        let mut perform =
             Term::Strict(Operator::Perform(operation, false), vec![Term::Variable(parameter)]);
+        // The outer clause now holds only this one, and must still reach the body's clean-ups.
+        if !Condition::ForwardedAbandonment.allows(!self.under_clean_up.contains(operation)) {
+            let (body, action) = (perform, unwinding::abandon(resumption));
+            perform =
+                Term::OnExit(Box::new(OnExit { body, action, on_exception: true, on_drop: false }));
+        }
         let body =
             self.read(state, |_, saved| Term::bind(result, perform, write(state, saved, resume)));
         Clause { operation, parameter: Pattern::Variable(parameter), resumption, body }

@@ -25,14 +25,14 @@ pub fn unroll_recursion(program: &mut Program) {
     spine::put(program, term);
 }
 
-/// Whether it has no inner function, loop or handler, and calls nothing but itself. Beside any of
+/// Whether it has no inner function, loop, handler, clean-up or exception, and calls nothing but itself. Beside any of
 /// those, the call that would be saved is cheap.
 fn is_straight(body: &Term, name: Variable) -> bool {
     let mut is_straight = true;
     body.walk(&mut |part| {
         is_straight &= match part {
             Term::Function(_) | Term::LetRec(..) | Term::Handle(..) => false,
-            Term::While(..) | Term::For(_) => false,
+            Term::While(..) | Term::For(_) | Term::OnExit(_) | Term::LetException(..) => false,
             _ => part.as_call().is_none_or(|(callee, ..)| callee == name),
         };
     });

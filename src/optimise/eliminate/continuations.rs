@@ -4,9 +4,11 @@
 
 use super::twins::Twinning;
 use super::{Elimination, Method};
-use crate::core::{Literal, OperationSet, Pattern, Primitive, Variable};
+use crate::core::{Literal, Operation, OperationSet, Pattern, Primitive, Variable};
 use crate::ir::{ForLoop, Function, Handler, Term};
 use crate::optimise::copy::{Position, Rebuild};
+use crate::optimise::unwinding::{remove_abandonment, without_raising};
+use crate::sabotage::Condition;
 
 const UNIT: Pattern = Pattern::Literal(Literal::Unit);
 
@@ -18,7 +20,12 @@ impl Elimination<'_, '_> {
         handler: &Handler,
         performs: OperationSet,
     ) -> Option<Term> {
-        let plan = self.plan(body, handler.operations(), &OperationSet::default())?;
+        // Exception cases would have to be around each piece of the body, and around no clause.
+        let handled = without_raising(&handler.operations());
+        if !Condition::ContinuationsUnderExceptionCase.allows(handled == handler.operations()) {
+            return None;
+        }
+        let plan = self.plan(body, handled, &OperationSet::default())?;
         // An exception beats closures, unless its handler keeps one further out from being removed.
         if plan.handled.is_subset(&self.never_resumed)
             && plan.needs_stack
@@ -42,10 +49,12 @@ impl Elimination<'_, '_> {
             }
         };
         let mut functions = vec![(finish, Term::function(vec![result], returned))];
-        for clause in &handler.clauses {
+        for clause in handler.clauses.iter().filter(|it| it.operation != Operation::RAISE) {
             let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
             twinning.clauses.insert(clause.operation, name);
-            let copy = twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
+            let mut copy = twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
+            // The plan has met no clean-up between an operation and this handler.
+            remove_abandonment(&mut copy.body, copy.resumption);
             let parameters = vec![Pattern::Variable(copy.resumption), copy.parameter];
             functions.push((name, Term::function(parameters, copy.body)));
         }
@@ -62,18 +71,26 @@ impl Twinning<'_, '_> {
                 let rest = self.rebuild_arm(pattern, |this| this.convert(body, Some(k)));
                 self.convert_before(value, rest)
             }
-            Term::If(..) | Term::Match(..) | Term::While(..) | Term::For(_)
+            Term::If(..)
+            | Term::Match(..)
+            | Term::While(..)
+            | Term::For(_)
+            | Term::Handle(..)
+            | Term::LetException(..)
                 if !self.is_active(term) =>
             {
                 let value = self.copy(term);
                 self.jump(k, value)
             }
-            Term::Let(..) | Term::LetRec(..) | Term::If(..) | Term::Match(..) => {
-                self.rebuild(term, |this, part, position| match position {
-                    Position::Tail => this.convert(part, Some(k)),
-                    Position::Inner | Position::Apart => this.copy(part),
-                })
-            }
+            Term::Let(..)
+            | Term::LetRec(..)
+            | Term::If(..)
+            | Term::Match(..)
+            | Term::LetException(..) => self.rebuild(term, |this, part, position| match position {
+                Position::Tail => this.convert(part, Some(k)),
+                Position::Inner | Position::Apart => this.copy(part),
+            }),
+            Term::Handle(body, handler) => self.convert_try(body, handler, k),
             Term::While(condition, body) => self.convert_while(condition, body, k),
             Term::For(for_loop) => self.convert_for(for_loop, k),
             _ => {
@@ -98,6 +115,21 @@ impl Twinning<'_, '_> {
         let first = self.convert(term, Some(k));
         self.has_work_left = outer;
         Term::bind(k, Term::function(vec![pattern], rest), first)
+    }
+
+    /// The body is not active, and what follows it is outside the `try`.
+    fn convert_try(&mut self, body: &Term, handler: &Handler, k: Variable) -> Term {
+        let body = self.copy(body);
+        let return_clause = Some(match &handler.return_clause {
+            Some((pattern, rest)) => self.rebuild_arm(pattern, |this| this.convert(rest, Some(k))),
+            None => {
+                let result = self.copier.fresh("result");
+                (Pattern::Variable(result), self.jump(k, Term::Variable(result)))
+            }
+        });
+        let cases = &handler.clauses[0];
+        let clauses = vec![self.rebuild_clause(cases, |this| this.convert(&cases.body, Some(k)))];
+        Term::Handle(Box::new(body), Box::new(Handler { return_clause, clauses }))
     }
 
     fn convert_while(&mut self, condition: &Term, body: &Term, k: Variable) -> Term {

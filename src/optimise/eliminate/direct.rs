@@ -4,10 +4,11 @@
 
 use super::twins::Twinning;
 use super::{Elimination, Method};
-use crate::core::{Operation, OperationSet, Pattern, Primitive, Variable};
-use crate::ir::{Clause, Handler, Term};
-use crate::optimise::clauses::{Endings, Operations, declare_jump, perform_jump, remove_resume};
+use crate::core::{Operation, OperationSet, Pattern, Primitive, Variable, Variables};
+use crate::ir::{Clause, Handler, Term, fresh_variable};
+use crate::optimise::clauses::{Endings, Operations, declare_jump, perform_jump, without_resume};
 use crate::optimise::copy::{Position, Rebuild};
+use crate::optimise::unwinding::{abandon, without_raising};
 use crate::sabotage::Condition;
 
 /// How an aborting path leaves the handler's body.
@@ -16,54 +17,79 @@ struct Exit {
     jump: Operation,
     /// Holds what the path has left to do, as a function.
     cell: Variable,
+    runs_clean_ups: bool,
+}
+
+impl Exit {
+    fn leave(self, rest: Term, variables: &mut Variables) -> Term {
+        let Exit { jump, cell, runs_clean_ups } = self;
+        if !runs_clean_ups {
+            return Term::write(cell, Term::delay(rest), perform_jump(jump));
+        }
+        // A clean-up can run a stored copy of the body, which may abort through the same cell.
+        let earlier = fresh_variable(variables, "earlier");
+        let rest = Term::delay(Term::write(cell, Term::Variable(earlier), rest));
+        Term::bind(earlier, Term::read(cell), Term::write(cell, rest, perform_jump(jump)))
+    }
+
+    fn landing(self, resumption: Variable, performs: OperationSet) -> Clause {
+        let mut body = Term::call(Term::read(self.cell), [Term::UNIT], performs);
+        if self.runs_clean_ups {
+            body = Term::sequence(abandon(resumption), body);
+        }
+        Clause { operation: self.jump, parameter: Pattern::Wildcard, resumption, body }
+    }
 }
 
 impl Elimination<'_, '_> {
     pub(super) fn eliminate_directly(&mut self, body: &Term, handler: &Handler) -> Option<Term> {
-        let known =
-            Operations { declarations: self.declarations, never_resumed: &self.never_resumed };
-        let shapes = handler.clauses.iter().map(|c| Some((c, Endings::of(c, known)?)));
-        let (mut kept, mut removed): (Vec<_>, Vec<_>) = shapes
-            .collect::<Option<Vec<_>>>()?
-            .into_iter()
-            .partition(|(clause, _)| self.never_resumed.contains(clause.operation));
-        let performed = |clauses: &[(&Clause, Endings)]| -> OperationSet {
-            clauses.iter().flat_map(|(_, endings)| endings.performs.iter()).collect()
+        let (never_resumed, surroundings) = (&self.never_resumed, &self.surroundings);
+        let known = Operations { declarations: self.declarations, never_resumed, surroundings };
+        let (exception_cases, clauses): (Vec<&Clause>, Vec<&Clause>) =
+            handler.clauses.iter().partition(|clause| clause.operation == Operation::RAISE);
+        let (mut kept, mut removed): (Vec<&Clause>, Vec<&Clause>) =
+            clauses.iter().partition(|clause| never_resumed.contains(clause.operation));
+        let shapes = |clauses: &[&Clause]| -> Option<Vec<Endings>> {
+            clauses.iter().map(|clause| Endings::of(clause, known)).collect()
         };
+        let performed = |endings: &[Endings]| -> OperationSet {
+            endings.iter().flat_map(|one| one.performs.iter()).collect()
+        };
+        let mut endings = shapes(&removed)?;
         // A clause runs outside its handler, so what stays of the handler must not catch its operations.
-        let catches = kept.iter().any(|(clause, _)| performed(&removed).contains(clause.operation));
+        let catches = kept.iter().any(|clause| performed(&endings).contains(clause.operation));
         if !Condition::ClauseUnderOwnHandler.allows(!catches) {
+            endings.extend(shapes(&kept)?);
             removed.append(&mut kept);
         }
         if removed.is_empty() {
             return None;
         }
-        let mut added = performed(&removed);
-        let plan = self.plan(body, removed.iter().map(|(c, _)| c.operation).collect(), &added)?;
-        let aborts = removed.iter().any(|(_, endings)| endings.aborts);
-        let performs_last = removed.iter().flat_map(|(_, one)| one.performs_last.iter()).collect();
+        let mut added = performed(&endings);
+        let handled = removed.iter().map(|clause| clause.operation).collect();
+        let plan = self.plan(body, handled, &without_raising(&added))?;
+        let aborts = endings.iter().any(|one| one.aborts);
+        let performs_last = endings.iter().flat_map(|one| one.performs_last.iter()).collect();
         let jump = aborts.then(|| declare_jump(self.declarations));
         added.insert_all(&jump.into_iter().collect());
 
         let mut twinning =
             Twinning::new(&plan, &self.definitions, Method::Direct, added, self.variables);
-        let exit = jump.map(|jump| Exit { jump, cell: twinning.copier.fresh("rest") });
-        let known =
-            Operations { declarations: self.declarations, never_resumed: &self.never_resumed };
+        let (never_resumed, surroundings) = (&self.never_resumed, &self.surroundings);
+        let known = Operations { declarations: self.declarations, never_resumed, surroundings };
+        let runs_clean_ups = plan.handled.meets(&surroundings.under_clean_up);
+        let exit =
+            jump.map(|jump| Exit { jump, cell: twinning.copier.fresh("rest"), runs_clean_ups });
+        let leave = |rest, variables: &mut Variables| match exit {
+            Some(exit) => exit.leave(rest, variables),
+            None => rest,
+        };
         let mut functions = Vec::new();
-        for (clause, _) in removed {
+        for clause in removed {
             let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
             twinning.clauses.insert(clause.operation, name);
-            let Clause { parameter, resumption, mut body, .. } =
-                twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
-            remove_resume(&mut body, resumption, known, twinning.copier.variables, &|rest| {
-                match exit {
-                    Some(Exit { jump, cell }) => {
-                        Term::write(cell, Term::delay(rest), perform_jump(jump))
-                    }
-                    None => rest,
-                }
-            });
+            let copy = twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
+            let (parameter, body) = without_resume(copy, known, twinning.copier.variables, &leave);
             functions.push((name, Term::function(vec![parameter], body)));
         }
         let body = twinning.convert_body(body, None)?;
@@ -72,16 +98,12 @@ impl Elimination<'_, '_> {
         let returned = handler.return_clause.as_ref();
         let return_clause =
             returned.map(|(p, body)| twinning.rebuild_arm(p, |this| this.copy(body)));
-        let kept = kept.iter().map(|(c, _)| twinning.rebuild_clause(c, |this| this.copy(&c.body)));
+        let kept = kept.iter().chain(&exception_cases);
+        let kept = kept.map(|c| twinning.rebuild_clause(c, |this| this.copy(&c.body)));
         let mut clauses: Vec<Clause> = kept.collect();
-        if let Some(Exit { jump, cell }) = exit {
-            let rest = Term::read(cell);
-            clauses.push(Clause {
-                operation: jump,
-                parameter: Pattern::Wildcard,
-                resumption: twinning.copier.fresh("k"),
-                body: Term::call(rest, [Term::UNIT], performs_last),
-            });
+        if let Some(exit @ Exit { cell, .. }) = exit {
+            let landing = exit.landing(twinning.copier.fresh("k"), performs_last);
+            clauses.insert(clauses.len() - exception_cases.len(), landing);
             let unset = Term::delay(Term::UNREACHABLE);
             functions.insert(0, (cell, Term::primitive(Primitive::Ref, vec![unset])));
         }

@@ -13,6 +13,8 @@ mod recursion;
 mod twins;
 
 use super::clauses::{Endings, Operations};
+use super::copy::renew_exceptions;
+use super::unwinding::Surroundings;
 use crate::core::{Declarations, OperationSet, Pattern, Variable, Variables};
 use crate::ir::spine;
 use crate::ir::{Function, Handler, Program, Resumptions, Term};
@@ -33,13 +35,19 @@ const SEARCH_PER_COPY: usize = 16;
 pub fn eliminate_handlers(program: &mut Program, method: Method, size_limit: usize) -> bool {
     let room = size_limit.saturating_sub(spine::size(&program.items));
     let never_resumed = Resumptions::of(program).never;
+    let surroundings = Surroundings::of(program);
     let mut term = spine::take(program);
-    let known = Operations { declarations: &program.declarations, never_resumed: &never_resumed };
+    let known = Operations {
+        declarations: &program.declarations,
+        never_resumed: &never_resumed,
+        surroundings: &surroundings,
+    };
     let mut elimination = Elimination {
         method,
         definitions: definitions(&term),
         capturing: capturing_operations(&term, known),
         never_resumed,
+        surroundings,
         declarations: &mut program.declarations,
         variables: &mut program.variables,
         enclosing: Vec::new(),
@@ -55,6 +63,7 @@ pub fn eliminate_handlers(program: &mut Program, method: Method, size_limit: usi
             && let Some(replacement) = identity(handler).and_then(|id| replacements.remove(&id))
         {
             *part = replacement;
+            renew_exceptions(part, &mut program.declarations);
         }
     });
     spine::put(program, term);
@@ -118,6 +127,7 @@ struct Elimination<'t, 'p> {
     definitions: Definitions<'t>,
     capturing: OperationSet,
     never_resumed: OperationSet,
+    surroundings: Surroundings,
     declarations: &'p mut Declarations,
     variables: &'p mut Variables,
     /// The functions around the term being visited.
@@ -146,6 +156,7 @@ impl Elimination<'_, '_> {
         }
         if let Term::Handle(body, handler) = term
             && self.replacements.len() == before
+            && !handler.is_try()
             && !handler.operations().meets(&self.declarations.once)
         {
             let replacement = match self.method {

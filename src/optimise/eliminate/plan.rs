@@ -145,12 +145,19 @@ impl Planner<'_, '_, '_> {
                 self.scan(body, false)
             }
             Term::For(for_loop) => self.scan(&for_loop.body, false),
+            Term::LetException(_, body) => self.scan(body, is_tail),
+            Term::OnExit(_) if !term.can_perform(&self.plan.handled) => Some(()),
+            // A continuation that is a function could not be abandoned.
+            Term::OnExit(_) if self.context.method == Method::Continuations => None,
+            Term::OnExit(on_exit) => self.scan(&on_exit.body, false),
             // That one goes first. If it cannot, it may nest without bound, and so would the twins.
-            Term::LetException(..) | Term::OnExit(_) => {
-                (!term.can_perform(&self.plan.handled)).then_some(())
-            }
             Term::Handle(_, handler) if handler.operations().meets(&self.plan.handled) => None,
             Term::Handle(..) if !term.can_perform(&self.plan.handled) => Some(()),
+            Term::Handle(body, handler)
+                if handler.is_try() && !body.can_perform(&self.plan.handled) =>
+            {
+                handler.bodies().try_for_each(|body| self.scan(body, is_tail))
+            }
             Term::Handle(body, handler) => self.inner_handler(body, handler),
         }
     }

@@ -118,7 +118,9 @@ impl<'a, 'v> Twinning<'a, 'v> {
     /// Binds a variable that live code may call, and nothing else may use.
     pub fn bind_twin_only(&mut self, original: Variable) -> Variable {
         self.copier.renaming.insert(original, self.missing);
-        self.name_twin(original)
+        let twin = self.name_twin(original);
+        self.copier.abandoned.insert(original, twin);
+        twin
     }
 
     /// The continuation comes first, since only a last parameter may read mutable state.

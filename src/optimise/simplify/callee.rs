@@ -97,7 +97,7 @@ impl Traits {
     }
 
     fn note(&mut self, term: &Term) {
-        self.installs_handler |= matches!(term, Term::Handle(..));
+        self.installs_handler |= matches!(term, Term::Handle(_, handler) if !handler.is_try());
         self.builds_list |= matches!(term, Term::Strict(Operator::Construct(Constructor::CONS), _));
         if let Some((callee, arguments, _)) = term.as_call() {
             self.called.push(callee);

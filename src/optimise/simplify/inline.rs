@@ -5,7 +5,8 @@ use super::Simplifier;
 use super::callee::{Definition, Group, SMALL, Traits};
 use crate::core::{Literal, OperationSet, Pattern, Variable};
 use crate::ir::{Function, Operator, Term, fresh_variable};
-use crate::optimise::copy::{Copier, Rebuild};
+use crate::optimise::copy::{Copier, Rebuild, renew_exceptions};
+use crate::optimise::unwinding::{has_operation, only_raising};
 use crate::sabotage::Condition;
 use crate::stdlib;
 
@@ -45,7 +46,8 @@ impl Simplifier<'_> {
                     || (returns_function || functions.is_some())
                         && (traits.size <= MEDIUM || self.helps_handlers(traits, functions));
                 if is_worthwhile && self.can_copy(name, traits, functions, &performs) {
-                    let copy = Copier::new(self.variables).copy_function(function);
+                    let mut copy = Copier::new(self.variables).copy_function(function);
+                    renew_exceptions(&mut copy.body, self.declarations);
                     self.uses.add(&copy.body);
                     return self.deeper(|this| this.inline(copy, arguments, performs));
                 }
@@ -74,7 +76,7 @@ impl Simplifier<'_> {
     /// If any of the atoms is a known function, whether any of those performs operations.
     fn known_functions<'t>(&self, atoms: impl IntoIterator<Item = &'t Term>) -> Option<bool> {
         let callees = atoms.into_iter().filter_map(|atom| self.callees.get(&atom.as_variable()?));
-        callees.map(|callee| !callee.performs.is_empty()).max()
+        callees.map(|callee| has_operation(&callee.performs)).max()
     }
 
     fn helps_handlers(&self, traits: &Traits, functions: Option<bool>) -> bool {
@@ -93,7 +95,7 @@ impl Simplifier<'_> {
         let info = &self.variables[name];
         let is_in_ocaml =
             info.stdlib_module().is_some_and(|it| stdlib::is_same_in_ocaml(it.name(), &info.name));
-        if is_in_ocaml && performs.is_empty() {
+        if is_in_ocaml && !has_operation(performs) {
             let is_helper =
                 |&other: &Variable| other != name && self.variables[other].is_predefined();
             if functions.is_none() || traits.builds_list || traits.called.iter().any(is_helper) {
@@ -139,10 +141,10 @@ impl Simplifier<'_> {
         self.changed = true;
         let Function { parameters, mut body } = function;
         let rest = arguments.split_off(parameters.len());
-        narrow(
-            &mut body,
-            &if rest.is_empty() { performs.clone() } else { OperationSet::default() },
-        );
+        // Only the last application of a call performs, but any can raise.
+        let bound =
+            if rest.is_empty() { performs.clone() } else { performs.intersection(&only_raising()) };
+        narrow(&mut body, &bound);
         for (parameter, argument) in parameters.into_iter().zip(arguments) {
             self.bind(parameter, argument);
         }
@@ -193,6 +195,7 @@ impl Simplifier<'_> {
                 Pattern::Literal(Literal::Unit),
             );
             copy.body.walk_mut(shorten_call);
+            renew_exceptions(&mut copy.body, self.declarations);
             self.uses.add(&copy.body);
         }
         let mut call = Term::call(Term::Variable(names[member]), arguments, performs);

@@ -8,10 +8,11 @@ mod callee;
 mod inline;
 mod known_data;
 
+use super::unwinding::{has_operation, is_never_unwound};
 use super::uses::Uses;
 use crate::core::{Declarations, Literal, OperationSet, Pattern, Variable, Variables};
 use crate::ir::spine::{self, Binding};
-use crate::ir::{Case, Function, Handler, Operator, Program, Term, fresh_variable};
+use crate::ir::{Case, Function, Handler, OnExit, Operator, Program, Term, fresh_variable};
 use crate::sabotage::Condition;
 use callee::Callee;
 use rustc_hash::FxHashMap;
@@ -24,7 +25,7 @@ const WIDE: usize = 32;
 pub fn simplify(program: &mut Program, fuel: &mut usize) -> bool {
     let term = spine::take(program);
     let mut simplifier = Simplifier {
-        declarations: &program.declarations,
+        declarations: &mut program.declarations,
         variables: &mut program.variables,
         uses: Uses::of(&term),
         substitution: FxHashMap::default(),
@@ -43,7 +44,7 @@ pub fn simplify(program: &mut Program, fuel: &mut usize) -> bool {
 }
 
 struct Simplifier<'p> {
-    declarations: &'p Declarations,
+    declarations: &'p mut Declarations,
     variables: &'p mut Variables,
     uses: Uses,
     /// The atom that replaces each variable whose binding is gone.
@@ -166,9 +167,9 @@ impl Simplifier<'_> {
                     return Term::For(for_loop);
                 }
                 Term::Handle(body, handler) => return self.handle(*body, *handler),
-                Term::LetException(..) | Term::OnExit(_) => {
-                    term.for_each_part_mut(|part| *part = self.block(part.take()));
-                    return term;
+                Term::OnExit(on_exit) => return self.on_exit(*on_exit),
+                Term::LetException(constructor, body) => {
+                    return Term::LetException(constructor, Box::new(self.block(*body)));
                 }
             }
         }
@@ -200,7 +201,7 @@ impl Simplifier<'_> {
     fn strict(&mut self, operator: Operator, operands: Vec<Term>) -> Term {
         let is_table = operands.len() > WIDE
             && !matches!(operator, Operator::Call(_))
-            && operands.iter().all(|operand| operand.performs().is_empty());
+            && operands.iter().all(|operand| !has_operation(&operand.performs()));
         let operand = |operand| if is_table { self.block(operand) } else { self.atom(operand) };
         let mut operands: Vec<Term> = operands.into_iter().map(operand).collect();
         match operator {
@@ -210,7 +211,7 @@ impl Simplifier<'_> {
     }
 
     /// Drops each clause whose operation no part of the body can perform, and the handler if that
-    /// is all of them.
+    /// is all of them. So exception cases go if the body cannot raise.
     fn handle(&mut self, body: Term, mut handler: Handler) -> Term {
         let start = self.bindings.len();
         let last = self.flatten(body);
@@ -239,6 +240,24 @@ impl Simplifier<'_> {
             clause.body = self.block(clause.body.take());
         }
         Term::Handle(Box::new(body), Box::new(handler))
+    }
+
+    /// Drops an `OnExit` whose action does nothing, or whose body nothing can unwind.
+    fn on_exit(&mut self, mut on_exit: OnExit) -> Term {
+        on_exit.action = self.block(on_exit.action.take());
+        let start = self.bindings.len();
+        let last = self.flatten(on_exit.body.take());
+        let is_safe = |binding: &Binding| match binding {
+            Binding::Let(_, value) => is_never_unwound(value),
+            Binding::LetRec(_) => true,
+        };
+        let never_runs = is_never_unwound(&last) && self.bindings[start..].iter().all(is_safe);
+        if on_exit.action.is_atom() || Condition::DroppedCleanUp.allows(never_runs) {
+            self.changed = true;
+            return last;
+        }
+        on_exit.body = self.close(start, last);
+        Term::OnExit(Box::new(on_exit))
     }
 
     /// Binds a value that is not yet simplified.
