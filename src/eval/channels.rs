@@ -1,4 +1,7 @@
 //! The standard streams and open files. As in OCaml, output waits in a buffer until it is flushed.
+//!
+//! A file that the program can no longer reach is closed. If output waits in it, that is put off until
+//! the descriptors run out, so that it reaches the file no sooner than in native code.
 
 use super::stop::Outcome;
 use super::system::with_path;
@@ -7,6 +10,7 @@ use crate::core::TypeName;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::path::Path;
 
 /// The size of OCaml's buffers.
 const BUFFER_BYTES: usize = 1 << 16;
@@ -37,6 +41,10 @@ pub struct Channels<'a> {
     standard: [Value; 3],
     readers: BTreeMap<Channel, BufReader<File>>,
     writers: BTreeMap<Channel, BufWriter<File>>,
+    /// The value of each open file. Once nothing else shares one, the file is out of reach.
+    handles: BTreeMap<Channel, Block>,
+    /// How many files may be open before the next search for those out of reach.
+    search_at: usize,
     latest: Channel,
 }
 
@@ -79,6 +87,8 @@ impl<'a> Channels<'a> {
             ],
             readers: BTreeMap::new(),
             writers: BTreeMap::new(),
+            handles: BTreeMap::new(),
+            search_at: 0,
             latest: Channel::STDERR,
         }
     }
@@ -88,17 +98,53 @@ impl<'a> Channels<'a> {
     }
 
     pub fn open_in(&mut self, name: &[u8]) -> Outcome<Value> {
-        let file = with_path(name, File::open)?;
-        self.latest.0 += 1;
+        let file = self.open(name, File::open)?;
+        let value = self.add_handle(TypeName::IN_CHANNEL);
         self.readers.insert(self.latest, BufReader::with_capacity(BUFFER_BYTES, file));
-        Ok(self.latest.value(TypeName::IN_CHANNEL))
+        Ok(value)
     }
 
     pub fn open_out(&mut self, name: &[u8]) -> Outcome<Value> {
-        let file = with_path(name, File::create)?;
-        self.latest.0 += 1;
+        let file = self.open(name, File::create)?;
+        let value = self.add_handle(TypeName::OUT_CHANNEL);
         self.writers.insert(self.latest, BufWriter::with_capacity(BUFFER_BYTES, file));
-        Ok(self.latest.value(TypeName::OUT_CHANNEL))
+        Ok(value)
+    }
+
+    fn add_handle(&mut self, ty: TypeName) -> Value {
+        self.latest.0 += 1;
+        let value = self.latest.value(ty);
+        self.handles.insert(self.latest, value.block().clone());
+        value
+    }
+
+    /// As `with_path`, for an `action` that takes a descriptor.
+    pub fn open<'n, T>(
+        &mut self,
+        name: &'n [u8],
+        action: impl Fn(&'n Path) -> io::Result<T>,
+    ) -> Outcome<T> {
+        if self.handles.len() >= self.search_at {
+            self.close_unreachable(false);
+            self.search_at = 2 * self.handles.len();
+        }
+        with_path(name, |path| match action(path) {
+            Err(error) if matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE)) => {
+                self.close_unreachable(true);
+                action(path)
+            }
+            outcome => outcome,
+        })
+    }
+
+    fn close_unreachable(&mut self, may_flush: bool) {
+        let is_idle = |channel| self.writers.get(channel).is_none_or(|it| it.buffer().is_empty());
+        let unreachable = (self.handles.iter())
+            .filter(|&(channel, handle)| !handle.is_shared() && (may_flush || is_idle(channel)));
+        for channel in Vec::from_iter(unreachable.map(|(&channel, _)| channel)) {
+            // One that cannot be flushed stays open, and is reported when the program ends.
+            let _ = self.close(channel);
+        }
     }
 
     fn writer(&mut self, channel: Channel) -> io::Result<&mut dyn Write> {
@@ -134,7 +180,11 @@ impl<'a> Channels<'a> {
             Channel::STDIN => self.input = None,
             Channel::STDOUT => self.output = BufWriter::with_capacity(0, Box::new(Closed)),
             Channel::STDERR => self.errors = BufWriter::with_capacity(0, Box::new(Closed)),
-            _ => drop((self.readers.remove(&channel), self.writers.remove(&channel))),
+            _ => {
+                self.readers.remove(&channel);
+                self.writers.remove(&channel);
+                self.handles.remove(&channel);
+            }
         }
         Ok(())
     }

@@ -298,7 +298,7 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         IsDirectory => Bool(with_path(bytes(0), fs::metadata)?.is_dir()),
         RemoveFile => unit(with_path(bytes(0), fs::remove_file)?),
         RenameFile => unit(system::rename(bytes(0), bytes(1))?),
-        ReadDirectory => system::read_directory(bytes(0))?,
+        ReadDirectory => channels.open(bytes(0), system::read_directory)?,
         CurrentDirectory => system::current_directory()?,
         Getenv => system::environment_variable(bytes(0)),
         ProcessorTime => Float(system::processor_seconds()),

@@ -31,11 +31,9 @@ pub fn rename(old: &[u8], new: &[u8]) -> Outcome<()> {
     Ok(fs::rename(with_path(old, Ok)?, with_path(new, Ok)?)?)
 }
 
-pub fn read_directory(name: &[u8]) -> Outcome<Value> {
-    let names = with_path(name, |path| {
-        fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().into_vec().into())).collect()
-    });
-    names.map(Value::Array)
+pub fn read_directory(path: &Path) -> io::Result<Value> {
+    let names = fs::read_dir(path)?.map(|entry| Ok(entry?.file_name().into_vec().into()));
+    names.collect::<io::Result<_>>().map(Value::Array)
 }
 
 pub fn current_directory() -> Outcome<Value> {

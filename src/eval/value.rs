@@ -70,6 +70,10 @@ impl Block {
         self.fields().iter().cloned().collect()
     }
 
+    pub fn is_shared(&self) -> bool {
+        Rc::strong_count(&self.0) > 1
+    }
+
     pub fn address(&self) -> usize {
         Rc::as_ptr(&self.0).addr()
     }

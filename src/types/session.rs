@@ -60,9 +60,7 @@ pub fn infer_parts(
         return Err(errors.filter(|it| !it.is_empty()).unwrap_or(inference.errors));
     }
     let warnings = std::mem::take(&mut inference.warnings);
-    // A later entry may put a clean-up under any handler.
-    let every_operation = inference.declarations.operations.indices().collect();
-    inference.mark_abandonment_of(&every_operation);
+    inference.mark_every_point_of_abandonment();
     let inferred = Inferred(inference);
     match inferred.needs_ocaml() {
         Some(error) => Err(vec![error]),

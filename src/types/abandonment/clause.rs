@@ -20,14 +20,16 @@ enum State {
     Unknown,
 }
 
-pub fn mark(inference: &mut Inference, effects: &Table<Type, Effect>, clause: &mut Clause) {
+/// `effects` are `None` if the program may still grow. The marks then rest on the clause's text alone,
+/// since its code must stay the same whatever is added.
+pub fn mark(inference: &mut Inference, effects: Option<&Table<Type, Effect>>, clause: &mut Clause) {
     let (resumed, body) = match &mut clause.body {
         Expr::Let(binding, body) if inference.declarations.once.contains(clause.operation) => {
             (binding.pattern.variables().first().copied(), &mut **body)
         }
         body => (None, body),
     };
-    let flags = Flags { inference, held: None, resumed };
+    let flags = Flags { inference, held: None, resumed, counts_as_resume: effects.is_some() };
     let mut walk = Walk { flags, effects, is_caught: false };
     if !resumes(body) {
         // Nothing runs before the clean-ups, not even the pattern.
@@ -36,7 +38,7 @@ pub fn mark(inference: &mut Inference, effects: &Table<Type, Effect>, clause: &m
             let pattern = std::mem::replace(&mut clause.parameter, Pattern::Variable(argument));
             *body = bind(pattern, name(argument), body.take());
         }
-        // With one run that does not resume, nothing can tell whether the flag is set.
+        // No `resume` will look at the flag of a `[@@once]` clause, so that need not be set.
         *body = then(Expr::Abandon, body.take());
         return;
     }
@@ -85,7 +87,7 @@ pub fn remove_abandonment(expr: &mut Expr) {
 
 struct Walk<'i> {
     flags: Flags<'i>,
-    effects: &'i Table<Type, Effect>,
+    effects: Option<&'i Table<Type, Effect>>,
     /// Whether this is inside the body of a `try` that holds a `resume`. That `try` then decides, by
     /// the flag, what to do when its body is left.
     is_caught: bool,
@@ -152,7 +154,14 @@ impl Walk<'_> {
             Expr::Variable { .. } | Expr::Literal(_) | Expr::Lambda(_) => true,
             Expr::LetRec(_, body) => self.always_returns(body),
             Expr::Apply { effect, .. } if self.does_work(*effect) => false,
-            Expr::Apply { .. } | Expr::Data { .. } | Expr::Let(..) => {
+            // The second `resume` of a `[@@once]` operation has nothing left to abandon.
+            Expr::AssertionFailure(assertion, _) => !assertion.is_written(),
+            Expr::Apply { .. }
+            | Expr::Data { .. }
+            | Expr::Let(..)
+            | Expr::Sequence(..)
+            | Expr::If(..)
+            | Expr::Match(..) => {
                 let mut all = true;
                 expr.for_each_part(|part| all = all && self.always_returns(part));
                 all
@@ -162,7 +171,8 @@ impl Walk<'_> {
     }
 
     fn does_work(&self, effect: Type) -> bool {
-        self.effects[self.flags.inference.store.resolve(effect)].does_work
+        let effect = self.flags.inference.store.resolve(effect);
+        self.effects.is_none_or(|effects| effects[effect].does_work)
     }
 
     /// As `any`, for a term that holds a `resume`, where the computation may still be held.
@@ -180,9 +190,11 @@ impl Walk<'_> {
                 operands
                     .fold(state, |state, (index, it)| self.any(it, state, ahead || index < last))
             }
-            Expr::Apply { function, argument, .. } => {
+            Expr::Apply { function, argument, effect } => {
                 let state = self.in_order([function, argument], state, ahead);
-                self.last_act(expr, state);
+                if self.does_work(*effect) {
+                    self.last_act(expr, state);
+                }
                 state
             }
             Expr::Perform { argument, .. } => {
@@ -202,7 +214,7 @@ impl Walk<'_> {
             }
             Expr::Match(subject, cases) => {
                 let state = self.any(subject, state, ahead || cases.iter().any(case_resumes));
-                let state = self.before_guards(subject, state, cases);
+                let state = self.before_guards(subject, state, cases, ahead);
                 let branches = self.cases(cases, state, ahead);
                 self.join(branches)
             }
@@ -256,8 +268,7 @@ impl Walk<'_> {
         *expr = self.flags.inference.with_flag(Some(was_left), on_exit(expr.take(), action, true));
     }
 
-    /// Gives each body with the state after it. If a
-    /// guard can resume, `state` must be one that `before_guards` gave.
+    /// Gives each body with the state after it. If `guards_release`, `state` must not be `Held`.
     fn cases<'c>(
         &mut self,
         cases: &'c mut [Case],
@@ -265,10 +276,11 @@ impl Walk<'_> {
         ahead: bool,
     ) -> Vec<(State, &'c mut Expr)> {
         let mut branches = Vec::new();
-        for Case { guard, body, .. } in cases {
+        let aheads = self.ahead_of_guards(cases, ahead);
+        for (Case { guard, body, .. }, ahead_of_guard) in cases.iter_mut().zip(aheads) {
             let mut inside = state;
             if let Some(guard) = guard {
-                inside = self.any(guard, state, true);
+                inside = self.any(guard, state, ahead_of_guard);
                 if inside != state {
                     self.record(guard, inside);
                 }
@@ -278,10 +290,33 @@ impl Walk<'_> {
         branches
     }
 
-    /// The state in which to try `cases` on `subject`, which ends in `state`. A guard that can resume
-    /// leaves later cases in doubt, since its pattern may not have matched.
-    fn before_guards(&mut self, subject: &mut Expr, state: State, cases: &[Case]) -> State {
-        if state != State::Held || !guards_resume(cases) {
+    /// For each case, whether a `resume` follows its guard. Across a guard that plainly does nothing,
+    /// abandonment may as well wait for the body.
+    fn ahead_of_guards(&self, cases: &[Case], ahead: bool) -> Vec<bool> {
+        let last = cases.iter().rposition(case_resumes);
+        let is_ahead = |(index, case): (usize, &Case)| {
+            let is_idle = case.guard.as_ref().is_none_or(|guard| self.always_returns(guard));
+            ahead || is_idle || Some(index) < last || resumes(&case.body)
+        };
+        cases.iter().enumerate().map(is_ahead).collect()
+    }
+
+    /// Whether some guard can resume or abandon.
+    fn guards_release(&self, cases: &[Case], ahead: bool) -> bool {
+        cases.iter().flat_map(|case| &case.guard).any(resumes)
+            || self.ahead_of_guards(cases, ahead).contains(&false)
+    }
+
+    /// The state in which to try `cases` on `subject`, which ends in `state`. A guard that releases
+    /// the computation leaves later cases in doubt, since its pattern may not have matched.
+    fn before_guards(
+        &mut self,
+        subject: &mut Expr,
+        state: State,
+        cases: &[Case],
+        ahead: bool,
+    ) -> State {
+        if state != State::Held || !self.guards_release(cases, ahead) {
             return state;
         }
         self.record(subject, state);
@@ -358,7 +393,9 @@ impl Walk<'_> {
         let (returned, raised) = if self.resumes_at_once(body) {
             self.step(body, State::Released);
             (State::Released, State::Released)
-        } else if state == State::Held && !resumes(body) && !guards_resume(&handler.exception_cases)
+        } else if state == State::Held
+            && !resumes(body)
+            && !self.guards_release(&handler.exception_cases, ahead)
         {
             if was_caught {
                 self.step(body, state);
@@ -383,7 +420,11 @@ impl Walk<'_> {
         let mut branches = self.cases(&mut handler.exception_cases, raised, ahead);
         branches.push(first);
         let after = self.join(branches);
+        let takes_all = |case: &Case| {
+            case.guard.is_none() && matches!(case.pattern, Pattern::Wildcard | Pattern::Variable(_))
+        };
         let action = match (raised, was_caught) {
+            _ if handler.exception_cases.iter().any(takes_all) => return after,
             (State::Released, false) | (State::Unknown, true) => return after,
             (_, true) => self.flags.write(truth(raised == State::Held)),
             (_, false) => self.release(raised),
@@ -402,8 +443,4 @@ impl Walk<'_> {
 
 fn case_resumes(case: &Case) -> bool {
     case.guard.iter().chain([&case.body]).any(resumes)
-}
-
-fn guards_resume(cases: &[Case]) -> bool {
-    cases.iter().flat_map(|case| &case.guard).any(resumes)
 }

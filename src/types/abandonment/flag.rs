@@ -34,6 +34,8 @@ pub struct Flags<'i> {
     pub held: Option<Variable>,
     /// The flag of a `[@@once]` clause, which all of its runs share.
     pub resumed: Option<Variable>,
+    /// Whether abandoning sets `resumed`. It must not where there may be no clean-up in the program.
+    pub counts_as_resume: bool,
 }
 
 impl Flags<'_> {
@@ -65,7 +67,8 @@ impl Flags<'_> {
     /// For a `[@@once]` operation, abandoning counts as the one `resume`.
     pub fn abandon(&self) -> Expr {
         let Some(resumed) = self.resumed else { return Expr::Abandon };
-        let first_time = then(self.inference.write_flag(resumed, truth(true)), Expr::Abandon);
+        let write = self.inference.write_flag(resumed, truth(self.counts_as_resume));
+        let first_time = then(write, Expr::Abandon);
         Expr::If(Box::new(self.inference.read_flag(resumed)), Box::new(UNIT), Box::new(first_time))
     }
 }

@@ -27,17 +27,17 @@ impl Inference {
             let effects =
                 effects_over_all_instances(&self.store, from_ocaml, &self.declarations.once);
             let operations = self.operations_under_cleanups(&effects);
-            self.mark_with(&operations, &effects);
+            self.mark_with(&operations, Some(&effects));
         }
     }
 
-    /// As `mark_points_of_abandonment`, as if just `operations` could be performed under a clean-up.
-    pub(super) fn mark_abandonment_of(&mut self, operations: &OperationSet) {
-        let effects = effects_over_all_instances(&self.store, &[], &self.declarations.once);
-        self.mark_with(operations, &effects);
+    /// For a program that may grow, and so put a clean-up under any handler.
+    pub(super) fn mark_every_point_of_abandonment(&mut self) {
+        let every_operation = self.declarations.operations.indices().collect();
+        self.mark_with(&every_operation, None);
     }
 
-    fn mark_with(&mut self, operations: &OperationSet, effects: &Table<Type, Effect>) {
+    fn mark_with(&mut self, operations: &OperationSet, effects: Option<&Table<Type, Effect>>) {
         let mut items = std::mem::take(&mut self.items);
         for root in items.iter_mut().flat_map(|(_, item)| item.roots_mut()) {
             self.pick_branches(root, operations);
