@@ -139,3 +139,30 @@ fn trace_passes_on_arguments_and_failures() {
     let run = sandbox.reprise(&["trace", "--quiet", "p.rep", "--", "word"]).code(2);
     run.stdout("word\n").says("p.rep:1:31: failure: division by zero");
 }
+
+#[test]
+fn trace_shows_exceptions_on_their_way_out() {
+    insta::assert_snapshot!(shown(
+        "trace --verify",
+        "\
+effect ask : unit ~> int
+
+;; try (try 1 + 1 / 0 with Not_found -> 0) with Division_by_zero -> 1
+;; let exception Stop of int in match raise (Stop 1) with n -> n | exception Stop n when n > 0 -> n
+;; handle 1 + #ask () with exception Exit -> 2 | ask () -> resume exception Exit
+"
+    ));
+}
+
+#[test]
+fn trace_shows_a_clause_that_abandons() {
+    insta::assert_snapshot!(shown(
+        "trace --verify",
+        "\
+effect ask : unit ~> int
+let body () = Fun.protect ~finally:print_newline (fun () -> #ask ())
+
+;; try handle body () with ask () -> resume (1 / 0) with Division_by_zero -> 0
+"
+    ));
+}

@@ -338,7 +338,8 @@ impl<'a> Speller<'a> {
         for clause in &handler.clauses {
             let binder = self.binder(&clause.generics, &clause.parameter);
             let mark = self.explicit.declarations().operations[clause.operation].mark;
-            self.parameters.push((mark == Mark::Plain).then_some(&clause.parameter));
+            let is_copied = mark == Mark::Plain && clause.subject.is_none();
+            self.parameters.push(is_copied.then_some(&clause.parameter));
             let form = Form::Clause(clause.operation, binder, self.all(&clause.arguments));
             parts.push(self.node(form, [&clause.body]));
             self.parameters.pop();

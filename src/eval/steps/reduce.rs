@@ -69,7 +69,7 @@ impl Machine<'_, '_> {
             Form::LetException(constructor, outer_types) => {
                 let (stamp, outer_types) = (self.world.new_stamp(), outer_types.clone());
                 let name = Rc::new(ExceptionName { stamp, outer_types });
-                ("R_LetException", parts[0].name_exception(*constructor, &name))
+                ("R_Declare", parts[0].name_exception(*constructor, &name))
             }
             Form::OnExit { .. } => ("R_Leave", parts[0].clone()),
             Form::Cleaning { .. } => match parts[0].form {

@@ -128,6 +128,8 @@ fn a_value_of_the_wrong_type_is_stuck_wherever_it_is_used() {
         ("x = 1", "true = 1"),
         ("x ()", "true ()"),
         ("fst x", "fst⟨⊥, ⊥⟩ true"),
+        ("raise x", "raise⟨⊥⟩ true"),
+        ("raise (Failure x)", "raise⟨⊥⟩ (Failure true)"),
         ("x.contents", "true.contents"),
         ("match x with [] -> 0 | _ -> 1", "match true with | [] → 0 | _ → 1"),
         ("1 :: x", "1 :: true"),

@@ -79,7 +79,12 @@ impl Checker<'_> {
     }
 }
 
-/// The part that is evaluated next, once an action that is running has ended.
+/// The part that is evaluated next, once an action that is running has ended. `None` for a frame at
+/// which an abandonment could end, or turn into an exception.
 fn part_that_goes_on(term: &Term) -> Option<usize> {
-    if let Form::Cleaning { .. } = term.form { Some(1) } else { term.part_to_evaluate() }
+    match term.form {
+        Form::Cleaning { is_fatal } => is_fatal.then_some(1),
+        Form::Abandoning(_) => None,
+        _ => term.part_to_evaluate(),
+    }
 }

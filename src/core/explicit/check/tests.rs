@@ -1,6 +1,7 @@
 //! The checker accepts what inference elaborates, and refuses it once one thing in it is broken.
 
 use crate::core::explicit::{Binder, Body, Effects, Explicit, Form, Generic, Memo, Term, Ty};
+use crate::core::explicit::{ExceptionName, Unwinding};
 use crate::core::{Literal, Pattern, TypeName};
 use crate::pipeline::{NoModules, Rules, check_under};
 use crate::sabotage::Sabotage;
@@ -66,6 +67,12 @@ fn generics(
         with_form(term, term.form.map(Some(Rc::new(binder)), Ty::clone))
             .filter(|_| is_target(&term.form))
     }
+}
+
+fn function_to_pure(term: &Term) -> Option<Term> {
+    let Form::Lambda(binder, ty) = &term.form else { return None };
+    let parts = vec![ty.parts[0].clone(), Effects::default().into(), ty.parts[2].clone()];
+    with_form(term, Form::Lambda(binder.clone(), Ty::new(ty.head.clone(), parts)))
 }
 
 fn is_let(form: &Form) -> bool {
@@ -166,11 +173,7 @@ fn an_instance_respects_the_bounds() {
 fn resume_has_the_effect_of_its_handler() {
     let text = "handle (handle #ask () + #pick (1, 2) with pick (l, _) -> (fun () -> resume l) ())
         with ask () -> 1";
-    breaks(text, "T_Resume: the effect {ask}", |term| {
-        let Form::Lambda(binder, ty) = &term.form else { return None };
-        let parts = vec![ty.parts[0].clone(), Effects::default().into(), ty.parts[2].clone()];
-        with_form(term, Form::Lambda(binder.clone(), Ty::new(ty.head.clone(), parts)))
-    });
+    breaks(text, "T_Resume: the effect {ask}", function_to_pure);
 }
 
 #[test]
@@ -252,4 +255,159 @@ fn what_unsound_rules_accept_is_refused() {
     for origin in [Origin::Program, Origin::Stdlib] {
         assert!(first_fault(&explicit, origin).unwrap().contains("a stored type"));
     }
+}
+
+/// Puts `true` for the number 9.
+fn nine_to_true(term: &Term) -> Option<Term> {
+    matches!(term.form, Form::Literal(Literal::Int(9))).then(|| Literal::Bool(true).into())
+}
+
+/// Replaces each outermost `a; b` by `form`, with the parts that `parts` makes of `a` and `b`.
+fn sequence_to(form: Form, parts: fn(Term, Term) -> Vec<Term>) -> impl Fn(&Term) -> Option<Term> {
+    move |term| {
+        let (Form::Sequence, [first, second]) = (&term.form, &term.parts[..]) else { return None };
+        Some(term.beside(form.clone(), parts(first.clone(), second.clone())))
+    }
+}
+
+#[test]
+fn an_exception_case_takes_an_exception_and_gives_the_result() {
+    breaks("try 1 with Exit -> 9", "T_Handle: found bool where int", nine_to_true);
+    breaks("try 1 with Exit when false -> 2", "T_Handle: found int where bool", |term| {
+        matches!(term.form, Form::Literal(Literal::Bool(_))).then(|| Literal::Int(0).into())
+    });
+    breaks("try 1 with _ -> 2", "T_Handle: found int where exn", |term| {
+        let binder = Rc::new(Binder::new(Vec::new(), Pattern::Literal(Literal::Int(1))));
+        with_form(term, Form::ExceptionCase(binder))
+            .filter(|_| matches!(term.form, Form::ExceptionCase(_)))
+    });
+}
+
+#[test]
+fn an_exception_case_is_outside_its_handler() {
+    let text = "handle #ask () with exception Exit -> 2 | ask () -> resume 1";
+    let into_case = |moved: fn(&Term) -> &Term| {
+        move |term: &Term| {
+            let Form::Handle { .. } = term.form else { return None };
+            Some(term.with_part(1, term.parts[1].with_part(0, moved(term).clone())))
+        }
+    };
+    breaks(text, "T_Op: the effect {ask}", into_case(|handle| &handle.parts[0]));
+    breaks(text, "T_Resume: there is no clause", into_case(|handle| &handle.parts[2].parts[0]));
+}
+
+#[test]
+fn resume_exception_takes_an_exception_and_is_a_resume() {
+    let text = "handle #ask () with ask () -> resume exception Exit";
+    breaks(text, "T_ResumeException: found int where exn", |term| {
+        matches!(term.form, Form::ResumeException)
+            .then(|| term.with_part(0, Literal::Int(1).into()))
+    });
+    breaks(text, "T_ResumeException: there is no clause", |term| {
+        matches!(term.form, Form::Handle { .. }).then(|| term.parts[1].parts[0].clone())
+    });
+    let text =
+        "handle (handle #ask () + #pick (1, 2) with pick _ -> (fun () -> resume exception Exit) ())
+        with ask () -> 1";
+    breaks(text, "T_ResumeException: the effect {ask}", function_to_pure);
+}
+
+#[test]
+fn the_outer_types_of_a_local_exception_are_weak() {
+    let strengthen = generics(is_let, |all| all.iter_mut().for_each(|one| one.is_weak = false));
+    breaks("let wrap x = let exception E of _ in E x in 0", "T_LetException: a stored", strengthen);
+}
+
+#[test]
+fn a_local_exception_has_the_argument_of_its_declaration() {
+    let text = "let exception E of int in E 9";
+    breaks(text, "T_Exception: found bool where int", nine_to_true);
+    let unwrap =
+        |term: &Term| matches!(term.form, Form::LetException(..)).then(|| term.parts[0].clone());
+    breaks(text, "T_Exception: the exception is out of scope", unwrap);
+    breaks("let exception E in match Exit with E -> 1 | _ -> 2", "is out of scope", unwrap);
+    let text = "let exception E of _ in match Exit with E n -> n + 1 | _ -> 2";
+    breaks(text, "found bool where int", |term| {
+        let Form::LetException(constructor, _) = term.form else { return None };
+        with_form(term, Form::LetException(constructor, vec![TypeName::BOOL.into()]))
+    });
+}
+
+#[test]
+fn the_name_of_an_exception_has_a_closed_type() {
+    breaks("let wrap x = let exception E of _ in E x in 0", "is not closed", |term| {
+        let Form::LetException(constructor, types) = &term.form else { return None };
+        let name = Rc::new(ExceptionName { stamp: 1, outer_types: types.clone() });
+        Some(term.parts[0].name_exception(*constructor, &name))
+    });
+}
+
+#[test]
+fn only_an_exception_is_raised() {
+    let raised = || Form::Unwind(Unwinding::Exception(None), TypeName::INT.into());
+    breaks("(); 1", "T_Unwind: found unit where exn", sequence_to(raised(), |unit, _| vec![unit]));
+    breaks(
+        "(); Fun.id Exit",
+        "T_Unwind: what is raised is not",
+        sequence_to(raised(), |_, call| vec![call]),
+    );
+}
+
+#[test]
+fn an_action_gives_unit_and_lets_no_operation_out() {
+    let text = "handle ignore (#ask ()); 1 with ask () -> 2";
+    let on_exit = || Form::OnExit { on_exception: true };
+    let reason = "T_Op: the effect {ask} is not included in {}";
+    breaks(text, reason, sequence_to(on_exit(), |action, body| vec![body, action]));
+    breaks(text, reason, sequence_to(Form::Cleaning { is_fatal: true }, |a, b| vec![a, b]));
+    breaks(text, "T_OnExit: found int where unit", sequence_to(on_exit(), |a, b| vec![a, b]));
+}
+
+#[test]
+fn only_a_clause_abandons() {
+    breaks("(); 1", "T_Abandon: there is no clause", |term| {
+        matches!(term.form, Form::Literal(Literal::Unit))
+            .then(|| term.beside(Form::Abandon, vec![]))
+    });
+}
+
+#[test]
+fn an_abandoned_computation_cannot_go_on() {
+    // Otherwise the effect that it allows itself would be performed with no handler.
+    let node = |form, parts| Term::new(form, parts, None);
+    let abandoning = |inside| node(Form::Abandoning(Effects::default().into()), vec![inside]);
+    let abandoned = node(Form::Unwind(Unwinding::Abandonment, TypeName::UNIT.into()), vec![]);
+    let unit = Term::from(Literal::Unit);
+    let may_raise = node(Form::Cleaning { is_fatal: false }, vec![unit.clone(), abandoned.clone()]);
+    for computation in [unit, may_raise, abandoning(abandoned)] {
+        breaks("()", "T_Abandoning: an abandoned", |_| Some(abandoning(computation.clone())));
+    }
+}
+
+#[test]
+fn a_continuation_holds_no_clean_up_that_is_running() {
+    breaks("handle #ask () with ask () -> 0", "T_OpCont: an operation has left", |term| {
+        let Form::Perform(operation, _) = term.form else { return None };
+        let parts = vec![term.beside(Form::Hole, vec![]), Literal::Int(1).into()];
+        let context = term.beside(Form::Cleaning { is_fatal: false }, parts);
+        let binder = Rc::new(Binder::new(Vec::new(), Pattern::Wildcard));
+        Some(
+            term.beside(
+                Form::Capture(operation, binder, vec![]),
+                vec![term.parts[0].clone(), context],
+            ),
+        )
+    });
+}
+
+#[test]
+fn resume_cannot_use_the_variables_of_its_case() {
+    let text =
+        "handle #pick (1, 2) with pick (l, _) when true -> resume l | pick (_, r) -> resume r";
+    breaks(text, "T_Resume: found α where β", |term| {
+        let Form::Case(binder) = &term.form else { return None };
+        let original = term.beside(Form::Variable(binder.variables[0], Vec::new()), Vec::new());
+        let last = term.parts.len() - 1;
+        Some(term.with_part(last, term.parts[last].with_part(0, original)))
+    });
 }
