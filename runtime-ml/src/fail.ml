@@ -20,7 +20,7 @@ let forget error = latest := Exit; error
 
 let located position error = At (position, error)
 
-let at position error = raise_notrace (located position error)
+let at position error = raise (located position error)
 
 (* Only [raise] replaces the backtrace, from which a failed bounds check gets its position. *)
 let[@inline never] afresh = function
@@ -35,7 +35,9 @@ let rename (constructor : extension_constructor) (name : string) =
   Obj.set_field (Sys.opaque_identity (Obj.repr constructor)) 0 (Obj.repr name)
 
 let describe error =
-  let place = match error with At (position, _) -> position ^ ": " | _ -> "" in
+  let place =
+    match error with At (position, _) when position <> "" -> position ^ ": " | _ -> ""
+  in
   place ^ "failure: " ^ message error
 
 external open_channels : unit -> out_channel list = "caml_ml_out_channels_list"

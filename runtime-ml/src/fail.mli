@@ -2,7 +2,8 @@
 
 exception At of string * exn
 (** An exception on its way out from a source position. A case that matches the
-    exception matches this too, and binds only what is inside. *)
+    exception matches this too, and binds only what is inside. An empty position
+    is none. *)
 
 val message : exn -> string
 (** What went wrong, without the position. *)

@@ -11,6 +11,14 @@ let locate ~file ~origin table error backtrace =
     | None -> error)
   | _ -> error
 
+let locate_in_program = ref (fun (error : exn) (_ : Printexc.raw_backtrace) -> error)
+
+let[@inline never] pin error =
+  match !locate_in_program error (Printexc.get_raw_backtrace ()) with
+  | Fail.At (position, error) -> Fail.located position error
+  | error -> Fail.located "" error
+
 let report_uncaught table ~file ~origin =
   Printexc.record_backtrace true;
-  Fail.report_with (locate ~file ~origin table)
+  locate_in_program := locate ~file ~origin table;
+  Fail.report_with !locate_in_program

@@ -13,5 +13,9 @@ val locate : file:string -> origin:int -> (int * string) list -> exn -> Printexc
 (** Gives a position to a failed bounds check in [file]. The table counts lines
     from the line [origin]. *)
 
+val pin : exn -> exn
+(** Gives the exception that was raised last its position now, since a guard or
+    a clean-up that is about to run may replace the backtrace. *)
+
 val report_uncaught : (int * string) list -> file:string -> origin:int -> unit
 (** As {!Fail.report_uncaught}, with {!locate} first. *)

@@ -14,6 +14,9 @@ pub struct ExceptionInfo {
     /// What the parameters in the constructor's argument stand for: the outer variables that a
     /// local exception mentions, and the sets that any leaves to inference. They are weak.
     pub outer_types: Vec<Type>,
+    /// Whether its argument is written with a type variable. Native code cannot know the type of such
+    /// an argument, so it always prints as `<abstr>`.
+    pub is_generic: bool,
 }
 
 macro_rules! built_in_exceptions {
@@ -67,7 +70,13 @@ impl Declarations {
                 self.constructors.push(ConstructorInfo { name, owner, argument, boxes_tuple });
             debug_assert_eq!(added, constructor);
             let (printed_name, outer_types) = (path.into(), Vec::new());
-            let info = ExceptionInfo { home, printed_name, is_local: false, outer_types };
+            let info = ExceptionInfo {
+                home,
+                printed_name,
+                is_local: false,
+                outer_types,
+                is_generic: false,
+            };
             self.exceptions.insert(constructor, info);
         }
     }

@@ -74,6 +74,13 @@ impl<'a> Printer<'a> {
             Value::Variant(constructor, block) => {
                 self.text(&declarations.constructors[*constructor].name);
                 match &*block.fields() {
+                    _ if declarations
+                        .exceptions
+                        .get(constructor)
+                        .is_some_and(|it| it.is_generic) =>
+                    {
+                        self.text(" <abstr>");
+                    }
                     [argument] if !needs_parentheses(argument) => {
                         self.tasks.extend([Task::Text(" "), Task::Value(argument.clone())]);
                     }

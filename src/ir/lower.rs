@@ -1,6 +1,7 @@
 //! Core to the IR: erases types, after taking from them what later passes need.
 
 use super::guards::guarded_match;
+use super::local_exceptions::{has_cast_part, needs_cast, spell_out_arguments};
 use super::{
     Annotation, Case, Clause, ForLoop, Function, Handler, Item, OnExit, Operator, PrimitiveUse,
     Program, Scalar, Term, fresh_variable,
@@ -15,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn lower(program: core::Program) -> Program {
     let core::Program { mut declarations, mut variables, types, items, mut exports } = program;
+    spell_out_arguments(&mut declarations, &types);
     let mut lowering = Lowering {
         declarations: &declarations,
         types: &types,
@@ -74,7 +76,7 @@ struct Lowering<'a> {
     types: &'a Types,
     variables: &'a mut Variables,
     primitives: FxHashMap<Variable, Primitive>,
-    /// The polymorphic variables that OCaml will not generalise.
+    /// The polymorphic variables that OCaml will not generalise, and those of `local_exceptions`.
     cast: FxHashSet<Variable>,
     /// What each `resume`'s copy of a parameter stands for.
     originals: FxHashMap<Variable, Variable>,
@@ -202,7 +204,11 @@ impl<'a> Lowering<'a> {
                 Term::If(self.boxed(*condition), self.boxed(*then), self.boxed(*otherwise))
             }
             Expr::Match(scrutinee, cases) => {
-                let (scrutinee, cases) = (self.term(*scrutinee), self.cases(cases));
+                let (mut scrutinee, cases) = (self.term(*scrutinee), self.cases(cases));
+                // An or-pattern can tie the type of any other part to that of an exception's argument.
+                if cases.iter().any(|case| has_cast_part(&case.pattern, self.declarations)) {
+                    scrutinee = Term::Strict(Operator::Cast, vec![scrutinee]);
+                }
                 self.match_(scrutinee, cases)
             }
             Expr::Data { form, operands, .. } => {
@@ -217,7 +223,12 @@ impl<'a> Lowering<'a> {
                     DataForm::Field(field) => Operator::Field(field),
                     DataForm::SetField(field) => Operator::SetField(field),
                 };
-                Term::Strict(operator, operands.into_iter().map(|part| self.term(part)).collect())
+                let mut operands: Vec<_> = operands.into_iter().map(|it| self.term(it)).collect();
+                if matches!(operator, Operator::Construct(it) if needs_cast(it, self.declarations))
+                {
+                    operands = vec![Term::Strict(Operator::Cast, operands)];
+                }
+                Term::Strict(operator, operands)
             }
             Expr::While(condition, body) => Term::While(self.boxed(*condition), self.boxed(*body)),
             Expr::For(for_loop) => {
@@ -257,6 +268,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn cases(&mut self, cases: Vec<core::Case>) -> Vec<Case> {
+        if cases.iter().any(|case| has_cast_part(&case.pattern, self.declarations)) {
+            self.cast.extend(cases.iter().flat_map(|case| case.pattern.variables()));
+        }
         let case = |case: core::Case| Case {
             pattern: case.pattern,
             guard: case.guard.map(|guard| self.term(guard)),
@@ -345,8 +359,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn variable(&self, variable: Variable) -> Term {
-        let term = Term::Variable(*self.originals.get(&variable).unwrap_or(&variable));
-        if self.cast.contains(&variable) { Term::Strict(Operator::Cast, vec![term]) } else { term }
+        let original = *self.originals.get(&variable).unwrap_or(&variable);
+        let term = Term::Variable(original);
+        if self.cast.contains(&original) { Term::Strict(Operator::Cast, vec![term]) } else { term }
     }
 
     /// A primitive that lacks operands becomes a function that waits for them.

@@ -11,6 +11,7 @@ mod exceptions;
 mod facts;
 mod flatten;
 mod guards;
+mod local_exceptions;
 mod lower;
 mod once;
 pub mod replies;

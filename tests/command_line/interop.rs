@@ -55,6 +55,30 @@ fn externals_call_ocaml_and_its_exceptions_are_failures() {
 }
 
 #[test]
+fn exceptions_cross_an_external_as_themselves() {
+    let sandbox = with_files_of("tests/interop/exceptions");
+    for style in ["--native", "--no-opt"] {
+        let run = sandbox.reprise(&["run", style, "main.rep"]).code(2);
+        run.stdout(sandbox.read("main.out")).stderr(sandbox.read("main.stderr"));
+    }
+}
+
+#[test]
+fn a_library_exports_raises_and_catches_exceptions() {
+    let sandbox = with_files_of("tests/interop/exceptions");
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", "(executable (name client))");
+    for flags in [&[][..], &["-O"]] {
+        let emit = |file| sandbox.reprise(&[&["emit", "--lib", file], flags].concat()).success();
+        let parser = emit("parser.rep").says("`Forks` is left out of the library: its type needs");
+        assert_eq!(parser.errors().matches("warning[not-exported]").count(), 1);
+        sandbox.write("parser.ml", parser.printed());
+        sandbox.write("plain.ml", emit("plain.rep").printed());
+        dune(&sandbox.path(""), false, &["exec", "./client.exe"]).success().stdout("ok");
+    }
+}
+
+#[test]
 fn a_false_claim_rejects_the_program_at_its_external() {
     let sandbox = Sandbox::with_real_toolchain();
     sandbox.write("main.rep", "let x = Claims.fine\n");

@@ -4,7 +4,7 @@ use super::Translator;
 use crate::core::{self, Assertion, Constructor, Literal};
 use crate::ir::{Operator, Program, Term};
 use crate::ocaml::Style;
-use crate::ocaml::ast::{Expr, Pattern};
+use crate::ocaml::ast::{Case, Expr, Pattern};
 
 /// Where the position goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -112,6 +112,25 @@ impl Translator<'_> {
         let column = offset as usize - file.line_starts[line - 1];
         let [line, column] = [line, column].map(|it| Expr::Literal(Literal::Int(it as i64)));
         Expr::Tuple(vec![Expr::string(file.name()), line, column])
+    }
+
+    /// The body of a handler that runs code while an exception passes. A failed bounds check has its
+    /// position only in the backtrace, which that code could replace; see `sites`.
+    pub(super) fn pinning_positions(&mut self, body: Expr) -> Expr {
+        if self.context.target.style == Style::Direct || self.is_library || !self.usage.indexes {
+            return body;
+        }
+        let [error, other] = ["error", "other"].map(|name| self.fresh(name));
+        let name = self.declared[Constructor::INVALID_ARGUMENT].clone();
+        let failed = Box::new(Pattern::Construct(name, vec![Pattern::Wildcard]));
+        let pinned = Expr::call("Sites.pin", [Expr::Variable(error)]);
+        let cases = [
+            (Pattern::Alias(failed, error), pinned),
+            (Pattern::Variable(other), Expr::Variable(other)),
+        ];
+        let cases =
+            cases.map(|(pattern, error)| Case::new(pattern, Expr::call("raise_notrace", [error])));
+        Expr::Try(Box::new(body), cases.into())
     }
 
     /// The pattern of an exception case, which also matches the exception with a position around it.

@@ -26,6 +26,8 @@ pub(super) struct Cases {
     pub requests: Vec<Case>,
     /// Tried on an exception that is none of those.
     pub exceptions: Vec<Case>,
+    /// Whether those can run code and then pass the exception on.
+    pub acts_in_passing: bool,
 }
 
 impl Translator<'_> {
@@ -78,6 +80,7 @@ impl Translator<'_> {
                 _ if clause.operation == Operation::RAISE => {
                     let caught =
                         handled.iter().filter(|&it| mechanisms.of(it) == Mechanism::Exception);
+                    cases.acts_in_passing = self.acts_in_passing(clause);
                     cases.exceptions =
                         self.exception_cases(clause, &performs.without(&caught.collect()));
                 }
@@ -96,10 +99,15 @@ impl Translator<'_> {
         performs: &OperationSet,
         cases: Cases,
     ) -> Expr {
-        let Cases { returning, operations: mut cases, requests, exceptions } = cases;
+        let Cases { returning, operations: mut cases, requests, exceptions, acts_in_passing } =
+            cases;
+        let install = |this: &mut Self, body, cases| {
+            let body = if acts_in_passing { this.pinning_positions(body) } else { body };
+            this.install(body, returning, cases)
+        };
         if requests.is_empty() && !self.context.mechanisms.can_capture(performs) {
             cases.extend(exceptions);
-            return self.install(body, returning, cases);
+            return install(self, body, cases);
         }
 
         // Frames run under their handler again, so the handler is a function.
@@ -107,7 +115,7 @@ impl Translator<'_> {
         let request = Expr::call("Frames.request", [capture, name].map(Expr::Variable));
         cases.push(capture_case(capture, self.dispatch(request, requests)));
         cases.extend(exceptions);
-        let installed = self.install(Expr::Variable(thunk).apply([Expr::UNIT]), returning, cases);
+        let installed = install(self, Expr::Variable(thunk).apply([Expr::UNIT]), cases);
         let function = Expr::fun(Pattern::Variable(thunk), installed);
         let start = Expr::Variable(name).apply([Expr::fun(Pattern::UNIT, body)]);
         Expr::Let(

@@ -2,6 +2,7 @@
 
 use super::Translator;
 use super::failures::at;
+use super::sites::is_access;
 use crate::core::{Constructor, Literal, Primitive};
 use crate::ir::{PrimitiveUse, Scalar, Term};
 use crate::ocaml::Style;
@@ -34,9 +35,10 @@ impl Translator<'_> {
                 _ => {}
             }
         }
-        let is_access = matches!(primitive, ArrayGet | ArraySet | StringGet);
         match (position, self.context.target.style) {
-            (position, Style::Optimised) if is_access && self.may_repeat && !self.is_library => {
+            (position, Style::Optimised)
+                if is_access(primitive) && self.may_repeat && !self.is_library =>
+            {
                 let position = position.unwrap_or_default();
                 Expr::Site { position, function: primitive.name(), operands }
             }

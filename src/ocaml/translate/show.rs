@@ -167,9 +167,11 @@ impl Translator<'_> {
         let body = match &info.argument {
             None => Expr::call("Show.constant", [Expr::Variable(name)]),
             Some(argument) => {
-                let count = self.declared.source.exceptions[&exception].outer_types.len();
                 let value = Expr::call("Show.argument", [Expr::Variable(error)]);
-                let shown = self.shown(argument, &vec![Expr::global("Show.opaque"); count], value);
+                let shown = match self.declared.source.exceptions[&exception].is_generic {
+                    true => Expr::call("Show.opaque", [Expr::UNIT]),
+                    false => self.shown(argument, &[], value),
+                };
                 Expr::call("Show.applied", [Expr::Variable(name), shown])
             }
         };

@@ -3,6 +3,12 @@
 //! Optimised code leaves bounds checks to OCaml, since checks written out slow a tight loop down by
 //! half or more. Each such access starts a line, and this item maps those lines to positions.
 
+use crate::core::Primitive;
+
+pub fn is_access(primitive: Primitive) -> bool {
+    matches!(primitive, Primitive::ArrayGet | Primitive::ArraySet | Primitive::StringGet)
+}
+
 /// Starts the line of an access, and is followed by its position as a string and by `; `.
 pub const MARK: &str = "(Sites.mark ";
 

@@ -52,6 +52,19 @@ impl Translator<'_> {
         cases.into_iter().map(for_exception).collect()
     }
 
+    /// Whether a clause for `RAISE` may act before it passes its exception on.
+    pub(super) fn acts_in_passing(&self, clause: &Clause) -> bool {
+        if let Some((_, cases @ [.., last])) = as_cases(clause)
+            && passed_on(&last.body).is_some()
+        {
+            let mut guards = cases.iter().flat_map(|case| &case.guard);
+            return guards.any(|guard| guard.purity(self.declared.source) == core::Purity::Acts);
+        }
+        let mut passes_on = false;
+        clause.body.walk(&mut |part| passes_on |= passed_on(part).is_some());
+        passes_on
+    }
+
     fn exception_case(&mut self, case: &ir::Case) -> Case {
         let pattern = self.caught_pattern(&case.pattern);
         let guard = case.guard.as_ref().map(|guard| self.term(guard));
@@ -118,7 +131,12 @@ impl Translator<'_> {
             }
         };
         let exceptions = cases.into_iter().map(for_exception).collect();
-        self.under_handler(body, &performs, Cases { exceptions, ..Cases::default() })
+        let acts_in_passing = on_exit.on_exception;
+        self.under_handler(
+            body,
+            &performs,
+            Cases { exceptions, acts_in_passing, ..Cases::default() },
+        )
     }
 
     pub(super) fn abandon(&mut self, resumption: &Term) -> Expr {

@@ -1,5 +1,6 @@
 //! Which declarations a program uses, and how.
 
+use super::sites::is_access;
 use crate::core::{
     Constructor, Declarations, Definition, Exports, Field, Kind, Literal, Operation, Pattern,
     Template, Type, TypeName, TypeNode, Types, Variable,
@@ -21,6 +22,8 @@ pub struct Usage {
     pub shows_exceptions: bool,
     /// Whether a pattern looks into the argument of one of OCaml's exceptions.
     pub matches_message: bool,
+    /// Whether it indexes an array or a string.
+    pub indexes: bool,
     pub performed: FxHashSet<Operation>,
     pub built: FxHashSet<Constructor>,
     pub read: FxHashSet<Field>,
@@ -191,6 +194,7 @@ impl Finder<'_> {
             Operator::Record(fields) | Operator::Update(fields) => {
                 fields.iter().for_each(|field| self.type_name(field.record));
             }
+            Operator::Primitive(used) => self.usage.indexes |= is_access(used.primitive),
             Operator::Field(field) => self.read(*field),
             Operator::SetField(field) => {
                 self.usage.written.insert(*field);

@@ -8,6 +8,7 @@ use crate::core::{
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Origin, Span, qualify};
 use crate::syntax::ast::{self, ClauseHead, ConstructorDeclaration, Identifier, Path};
+use crate::types::solver::store::Node;
 use crate::types::structure::scope::Entry;
 use crate::types::{Fallible, Inference};
 
@@ -80,7 +81,13 @@ impl Inference {
                 let outer_types = self.program_wide_sets(reader.program_wide);
                 let file = self.structure.is_in_entry.then(|| self.entry_module.clone()).flatten();
                 let printed_name = qualify(&file, &qualify(&home, name));
-                let info = ExceptionInfo { home, printed_name, is_local: false, outer_types };
+                let info = ExceptionInfo {
+                    home,
+                    printed_name,
+                    is_local: false,
+                    outer_types,
+                    is_generic: false,
+                };
                 self.add_exception(declaration, argument, info)
             }
         };
@@ -114,13 +121,17 @@ impl Inference {
         let argument = declaration.argument.as_ref().map(read);
         let (argument, outer_types) = argument.transpose()?.unzip();
         let outer_types: Vec<Type> = outer_types.unwrap_or_default();
+        let mut is_generic = false;
         for (index, &outer) in outer_types.iter().enumerate() {
             if argument.as_ref().is_some_and(|it: &Template| it.mentions(index)) {
                 self.weaken(outer, declaration.name.span)?;
+                is_generic |=
+                    !matches!(self.store.nodes[self.store.resolve(outer)], Node::Effect(_));
             }
         }
         let printed_name = declaration.name.name.clone();
-        let info = ExceptionInfo { home: None, printed_name, is_local: true, outer_types };
+        let info =
+            ExceptionInfo { home: None, printed_name, is_local: true, outer_types, is_generic };
         let constructor = self.add_exception(declaration, argument, info);
         let outside = self.scope.mark();
         self.scope.add(declaration.name.name.clone(), Entry::Constructor(constructor));
