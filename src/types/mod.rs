@@ -194,6 +194,9 @@ impl Inferred {
             }
         }
         let (exports, exported) = self.0.exports();
+        if !exports.uses_exceptions {
+            boundary::released::raise_as_released(&mut self.0.items);
+        }
         self.0.mark_points_of_abandonment(&exported.inputs);
         (self.finish(Some(exports), &exported.inputs), exported.warnings)
     }

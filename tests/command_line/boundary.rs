@@ -69,3 +69,22 @@ fn ocaml_accepts_the_declarations_of_a_library() {
         dune(&sandbox.path(""), false, &["exec", "./client.exe"]).success().stdout("2");
     }
 }
+
+#[test]
+fn a_search_that_fails_raises_what_it_did_until_the_library_has_exceptions() {
+    let sandbox = Sandbox::with_real_toolchain();
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", "(executable (name main))");
+    let search = "let find items = List.assoc 1 items + 1\n";
+    sandbox.write("plain.rep", search);
+    sandbox.write("raising.rep", format!("exception Mine\n{search}"));
+    let main = "let show f = try print_int (f []) with e -> print_endline (Printexc.to_string e)
+let () = show Plain.find; show Raising.find";
+    sandbox.write("main.ml", main);
+    for flags in FLAGS {
+        sandbox.write("plain.ml", emit(&sandbox, &["--lib", "plain.rep"], flags));
+        sandbox.write("raising.ml", emit(&sandbox, &["--lib", "raising.rep"], flags));
+        let run = dune(&sandbox.path(""), false, &["exec", "./main.exe"]);
+        run.success().stdout("Failure(\"Not_found\")\nNot_found\n");
+    }
+}

@@ -2,3 +2,4 @@
 
 pub mod exports;
 pub mod externals;
+pub mod released;
