@@ -12,7 +12,6 @@ let work way =
   scope "outer" (fun () ->
     try scope "inner" (fun () -> if #step way = 0 then raise Not_found else (say "on"; 1))
     with Exit -> say "caught"; 2)
-let jobs = Array.make (Array.length Sys.argv) work
 let after result = say "after"; result
 "#;
 
@@ -65,7 +64,8 @@ fn program(mechanism: Mechanism) -> (String, String) {
             &format!("    | {way} -> {}\n", ending.clause.replace('«', open).replace('»', ")"));
         printed += &(ending.printed.replace("AFTER", after) + "\n");
     }
-    let body = if mechanism == Mechanism::Removed { "work" } else { "jobs.(0)" };
+    let unknown = "(Array.make (Array.length Sys.argv) work).(0)";
+    let body = if mechanism == Mechanism::Removed { "work" } else { unknown };
     let otherwise = if mechanism == Mechanism::Frames { "resume 1 + resume 1" } else { "0" };
     let last = endings.len() - 1;
     let source = format!(
