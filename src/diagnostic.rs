@@ -196,9 +196,3 @@ impl Diagnostic {
         self
     }
 }
-
-/// How to do the job of `try`, `exception` and `raise`, for the errors that refuse them.
-pub const EXCEPTIONS_AS_EFFECTS: &str = "\
-an effect does the same job:
-    effect fail : forall 'a. string ~> 'a
-    handle #fail \"reason\" with fail reason -> ...";

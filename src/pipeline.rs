@@ -94,6 +94,11 @@ impl Studied {
         self.0.typed_names()
     }
 
+    #[cfg(test)]
+    pub fn documented_types(&self) -> Vec<String> {
+        self.0.documented_types()
+    }
+
     /// As for `Accepted`.
     pub fn needs_ocaml(&self) -> Option<Diagnostic> {
         self.0.needs_ocaml()

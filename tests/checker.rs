@@ -131,7 +131,7 @@ fn syntax() {
 
 #[test]
 fn unsupported() {
-    diagnostic("unsupported", "let safe f = try f () with _ -> 0");
+    diagnostic("unsupported", "let colour = `Red");
 }
 
 #[test]

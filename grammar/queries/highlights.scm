@@ -22,15 +22,15 @@
 ; Keywords and signs
 
 [
-  "and" "as" "assert" "begin" "effect" "end" "external" "forall" "∀" "in" "let" "module" "mutable"
-  "of" "open" "rec" "struct" "type"
+  "and" "as" "assert" "begin" "effect" "end" "exception" "external" "forall" "∀" "in" "let"
+  "module" "mutable" "of" "open" "rec" "struct" "type"
 ] @keyword
 
 ["fun" "function" "λ"] @keyword.function
 
 [
-  "do" "done" "downto" "else" "for" "handle" "if" "match" "resume" "return" "then" "to" "when"
-  "while" "with"
+  "do" "done" "downto" "else" "for" "handle" "if" "match" "resume" "return" "then" "to" "try"
+  "when" "while" "with"
 ] @keyword.control
 
 [(operator) "->" "→" "~>" "↪" "<-" "=" "!" "*" "×" "+" "-" ".."] @operator
@@ -99,7 +99,21 @@
 
 (effect_item [(identifier) @type (qualified_name (identifier) @type)])
 
+; Labels
+
+[(label) (label_prefix) (label_mark)] @label
+
+(labelled_parameter (identifier) @variable.parameter)
+
+(labelled_parameter (label_mark) . (identifier) @label)
+
+(labelled_argument (label_mark) . (identifier) @label)
+
+(type_label (identifier) @label)
+
 ; Operations
+
+(named_set_item (identifier) @function.macro)
 
 (effect_item (identifier) @function.macro ":")
 
@@ -116,4 +130,4 @@
 (clause . [(identifier) @function.macro (qualified_name (identifier) @function.macro)])
 
 ; An anchor passes over keywords, so the pattern above takes the `x` of `return x` too.
-(clause "return" . (identifier) @variable)
+(clause ["return" "exception"] . (identifier) @variable)

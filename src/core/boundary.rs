@@ -1,7 +1,7 @@
 //! Where a program meets OCaml: the names that it takes, and those that a library gives.
 
 use super::operators::is_operator;
-use super::{Constructor, Operation, Type, TypeName, Variable};
+use super::{Constructor, Label, Operation, Type, TypeName, Variable};
 use crate::source::{Name, Span};
 
 /// A name in OCaml. Only `value` and `of_type` make one, so it can hold nothing but a name.
@@ -43,6 +43,8 @@ pub struct Export {
     pub variable: Variable,
     pub generics: Vec<Type>,
     pub ty: Type,
+    /// For each arrow of `ty`, outermost first and from left to right. Empty if none has a label.
+    pub labels: Vec<Option<Label>>,
 }
 
 impl Exports {

@@ -1,12 +1,20 @@
 //! The label of a function's parameter. Only written types keep it: in terms, a labelled parameter
 //! is an ordinary one, and an optional one takes an option.
 
-use crate::source::Name;
+use crate::source::{Name, Span};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Label {
     pub name: Name,
     pub kind: LabelKind,
+    /// Where the name is written. Equality ignores it.
+    pub span: Span,
+}
+
+impl PartialEq for Label {
+    fn eq(&self, other: &Label) -> bool {
+        self.name == other.name && self.kind == other.kind
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

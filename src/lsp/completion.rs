@@ -28,6 +28,13 @@ pub fn complete(
         return Vec::new();
     }
     let after = text.content[cursor..].trim_start_matches(is_word);
+    let range = Range::new(text.position(before.len()), text.position(cursor));
+    if tokens(before)
+        .last()
+        .is_some_and(|it| matches!(it.text, "~" | "?") && it.end() == before.len())
+    {
+        return items(labels(workspace, document, before, after), range);
+    }
     let prefix = &before[prefix_start(before)..];
     let is_field = prefix.is_empty() && before.ends_with('.') && !is_lambda_dot(before);
     if is_field
@@ -58,8 +65,30 @@ pub fn complete(
         distinct.into_iter().map(|((sort, name), ty)| (name.to_string(), kind(sort, kinds), ty));
     let keywords = KEYWORDS.iter().filter(|_| prefix.is_empty() && !is_field);
     let keywords = keywords.map(|word| (word.to_string(), CompletionItemKind::KEYWORD, None));
-    let range = Range::new(text.position(before.len()), text.position(cursor));
-    let item = |(index, (label, kind, detail)): (usize, (String, _, _))| CompletionItem {
+    items(names.chain(keywords), range)
+}
+
+/// A word, its kind and its type.
+type Offer = (String, CompletionItemKind, Option<String>);
+
+/// The labels that the call can still give. `before` ends with `~` or `?`.
+fn labels(workspace: &Workspace, document: &Rc<Document>, before: &str, after: &str) -> Vec<Offer> {
+    let hole = format!("{before}{}:()", HOLES[0]);
+    let in_place = format!("{hole} {}", after.strip_prefix(':').unwrap_or(after));
+    let cut_short = format!("{hole}{}", recovery::ending(&hole[recovery::last_item(&hole)..]));
+    let found = [in_place, cut_short].into_iter().find_map(|content| {
+        let subject = workspace.probe(document, &content, before.len()).findings.subject?;
+        Some(subject.labels).filter(|found| !found.is_empty())
+    });
+    let fitting =
+        found.into_iter().flatten().filter(|it| it.0.is_optional() || before.ends_with('~'));
+    fitting
+        .map(|(label, ty)| (label.name.to_string(), CompletionItemKind::FIELD, Some(ty)))
+        .collect()
+}
+
+fn items(offers: impl IntoIterator<Item = Offer>, range: Range) -> Vec<CompletionItem> {
+    let item = |(index, (label, kind, detail)): (usize, Offer)| CompletionItem {
         text_edit: Some(CompletionTextEdit::Edit(TextEdit::new(range, label.clone()))),
         sort_text: Some(format!("{index:06}")),
         label,
@@ -67,7 +96,7 @@ pub fn complete(
         detail,
         ..CompletionItem::default()
     };
-    names.chain(keywords).enumerate().map(item).collect()
+    offers.into_iter().enumerate().map(item).collect()
 }
 
 /// Texts with a hole, and its offset: in place; in the item cut short and finished; and alone.

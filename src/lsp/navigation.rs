@@ -132,5 +132,5 @@ pub fn inlay_hints(workspace: &Workspace, document: &Rc<Document>, range: Range)
 }
 
 fn starts_parameter(token: &str) -> bool {
-    token != "as" && token.starts_with(|c| is_word(c) || "([{\"".contains(c))
+    token != "as" && token.starts_with(|c| is_word(c) || "([{\"~?".contains(c))
 }

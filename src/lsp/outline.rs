@@ -4,13 +4,15 @@ use super::capabilities::{Capabilities, Kinds};
 use super::documents::Document;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
-    Binding, ConstructorDeclaration, ExprKind, Identifier, Item, Module, TypeDeclaration,
+    Binding, ConstructorDeclaration, Expr, ExprKind, Identifier, Item, Module, TypeDeclaration,
     TypeDefinition,
 };
 use crate::syntax::recovery;
 use crate::syntax::tokens::{Token, closer, is_closer, tokens};
+use crate::syntax::visit::Node;
 use lsp_types::SymbolKind;
 use serde_json::{Value, json};
+use std::collections::BTreeMap;
 
 /// The protocol's readers recurse on symbols.
 const MAX_NESTING: usize = 32;
@@ -109,10 +111,7 @@ impl Outliner<'_> {
                 Item::NamedSet { name, set, .. } => {
                     symbols.push(self.symbol(name, SymbolKind::EVENT, set.span));
                 }
-                Item::Exception(ConstructorDeclaration { name, argument, .. }) => {
-                    let last = argument.as_ref().map_or(name.span, |ty| ty.span);
-                    symbols.push(self.symbol(name, SymbolKind::ENUM_MEMBER, last));
-                }
+                Item::Exception(declaration) => symbols.push(self.exception(declaration)),
                 Item::ExceptionAlias(name, other) => {
                     symbols.push(self.symbol(name, SymbolKind::ENUM_MEMBER, other.span));
                 }
@@ -135,7 +134,8 @@ impl Outliner<'_> {
                 Item::Open(Module::Structure(items)) => {
                     symbols.extend(self.items(items, depth + 1))
                 }
-                Item::Open(Module::Path(_)) | Item::Expression(_) => {}
+                Item::Expression(expr) => symbols.extend(self.local_exceptions(expr)),
+                Item::Open(Module::Path(_)) => {}
             }
         }
         symbols
@@ -146,12 +146,33 @@ impl Outliner<'_> {
             matches!(binding.value.kind, ExprKind::Lambda(..) | ExprKind::Function(_));
         let kind = if is_function { SymbolKind::FUNCTION } else { SymbolKind::VARIABLE };
         let extent = self.extent(binding.pattern.span, binding.value.span);
+        // They go under the first name, if there is one.
+        let mut exceptions = self.local_exceptions(&binding.value);
         symbols.extend(binding.pattern.variables().into_iter().map(|(name, span)| Symbol {
             name: Identifier { name: name.clone(), span },
             kind,
             extent,
-            children: Vec::new(),
+            children: std::mem::take(&mut exceptions),
         }));
+        symbols.append(&mut exceptions);
+    }
+
+    fn exception(
+        &self,
+        ConstructorDeclaration { name, argument, .. }: &ConstructorDeclaration,
+    ) -> Symbol {
+        let last = argument.as_ref().map_or(name.span, |ty| ty.span);
+        self.symbol(name, SymbolKind::ENUM_MEMBER, last)
+    }
+
+    fn local_exceptions(&self, expr: &Expr) -> Vec<Symbol> {
+        let declared = Node::Expr(expr).expressions().filter_map(|it| match &it.kind {
+            ExprKind::LetException(declaration, _) => Some(self.exception(declaration)),
+            _ => None,
+        });
+        // A case that is for both a value and an exception has its body twice.
+        let distinct: BTreeMap<_, _> = declared.map(|it| (it.name.span.start, it)).collect();
+        distinct.into_values().collect()
     }
 
     fn ty(&self, declaration: &TypeDeclaration) -> Symbol {
@@ -203,7 +224,10 @@ impl Outliner<'_> {
     fn extent(&self, first: Span, last: Span) -> Span {
         let name = self.tokens.partition_point(|token| token.start < first.start as usize);
         let keyword = self.tokens[..name].iter().rposition(|token| {
-            matches!(token.text, "let" | "and" | "type" | "effect" | "external" | "module")
+            matches!(
+                token.text,
+                "let" | "and" | "type" | "effect" | "exception" | "external" | "module"
+            )
         });
         let start = keyword.map_or(first.start, |keyword| self.tokens[keyword].start as u32);
         self.balanced(Span { start, ..first }, last)

@@ -80,6 +80,8 @@ pub enum Type {
     Named(Name, Vec<Type>),
     Tuple(Vec<Type>),
     Arrow(Box<Type>, Box<Type>),
+    /// An arrow's parameter, after `name:` or `?name:`.
+    Labelled(Name, Box<Type>),
     Forall(Vec<Name>, Box<Type>),
 }
 
@@ -237,7 +239,7 @@ impl Type {
                 parameter.walk_mut(visit);
                 result.walk_mut(visit);
             }
-            Type::Forall(_, body) => body.walk_mut(visit),
+            Type::Labelled(_, body) | Type::Forall(_, body) => body.walk_mut(visit),
         }
     }
 
@@ -246,6 +248,7 @@ impl Type {
             Type::Any | Type::Variable(_) | Type::Forall(..) => true,
             Type::Named(_, parts) | Type::Tuple(parts) => parts.iter().any(Type::has_variable),
             Type::Arrow(parameter, result) => parameter.has_variable() || result.has_variable(),
+            Type::Labelled(_, inside) => inside.has_variable(),
         }
     }
 }

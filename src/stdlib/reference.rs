@@ -71,8 +71,7 @@ fn types_of(module: &str, names: &[&str]) -> Vec<String> {
         &mut crate::modules::NoModules,
         Default::default(),
     );
-    let typed_names = checked.unwrap_or_else(|errors| panic!("{module}: {errors:?}")).typed_names();
-    typed_names.lines().map(|line| line.trim_start_matches("it : ").to_owned()).collect()
+    checked.unwrap_or_else(|errors| panic!("{module}: {errors:?}")).documented_types()
 }
 
 fn section(module: &str, text: &str) -> String {

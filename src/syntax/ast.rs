@@ -118,7 +118,7 @@ pub enum TypeKind {
     Tuple(Vec<Type>),
     /// The effect is a `Variable` or an `Effects`.
     Arrow {
-        label: Option<Box<WrittenLabel>>,
+        label: Option<Box<Label>>,
         parameter: Box<Type>,
         result: Box<Type>,
         effect: Option<Box<Type>>,
@@ -204,24 +204,17 @@ pub enum ExprKind {
     LetException(Box<ConstructorDeclaration>, Box<Expr>),
 }
 
-/// The span is that of the name alone.
-#[derive(Clone, Debug)]
-pub struct WrittenLabel {
-    pub label: Label,
-    pub span: Span,
-}
-
 /// `~x` is `~x:x`, with one span for both.
 #[derive(Clone, Debug)]
 pub struct Argument {
-    pub label: Option<Box<WrittenLabel>>,
+    pub label: Option<Box<Label>>,
     pub value: Expr,
 }
 
 /// `~x` is `~x:x`, with one span for both. Only an optional parameter has a default.
 #[derive(Clone, Debug)]
 pub struct Parameter {
-    pub label: Option<Box<WrittenLabel>>,
+    pub label: Option<Box<Label>>,
     pub pattern: Pattern,
     pub default: Option<Box<Expr>>,
 }
@@ -280,7 +273,19 @@ impl From<Expr> for Argument {
 
 impl Argument {
     pub fn label(&self) -> Option<&Label> {
-        self.label.as_ref().map(|written| &written.label)
+        self.label.as_deref()
+    }
+
+    /// Whether the label's name is the value too.
+    pub fn is_pun(&self) -> bool {
+        self.label().is_some_and(|label| label.span == self.value.span)
+    }
+}
+
+impl Parameter {
+    /// Whether the label's name is the pattern too.
+    pub fn is_pun(&self) -> bool {
+        self.label.as_ref().is_some_and(|label| label.span == self.pattern.span)
     }
 }
 

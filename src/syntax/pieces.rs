@@ -59,6 +59,7 @@ fn cut(text: &str, from: usize, piece_bytes: usize) -> Vec<Range<usize>> {
     pieces
 }
 
+/// `exception` is no place for a cut, since it may start a clause that has no bar.
 pub fn may_start_item(before: &str, line: &str) -> bool {
     const KEYWORDS: [&str; 6] = ["let ", "type ", "effect ", "module ", "open ", "external "];
     KEYWORDS.iter().any(|keyword| line.starts_with(keyword))

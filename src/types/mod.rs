@@ -152,6 +152,12 @@ impl Inferred {
         self.0.top_level.iter().map(|&variable| self.0.typed_name(variable) + "\n").collect()
     }
 
+    /// The type of each top-level name, with the labels that it has from the stdlib.
+    #[cfg(test)]
+    pub fn documented_types(&self) -> Vec<String> {
+        self.0.top_level.iter().map(|&it| self.0.show_scheme(self.0.schemes[it].ty)).collect()
+    }
+
     /// The error for a program that only native code can run.
     pub fn needs_ocaml(&self) -> Option<Diagnostic> {
         self.externals().next().map(externals::beyond_the_interpreter)

@@ -160,6 +160,18 @@ fn ocaml_code_uses_a_library_at_its_natural_types() {
     }
 }
 
+#[test]
+fn a_library_keeps_its_labels() {
+    let sandbox = with_files_of("tests/interop/labels");
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", "(executable (name client) (libraries layout))");
+    for flags in [&[][..], &["-O"]] {
+        sandbox.reprise(&[&["emit", "--lib", "layout.rep", "-o", "lib"], flags].concat()).success();
+        let run = dune(&sandbox.path(""), false, &["exec", "./client.exe"]);
+        run.success().stdout("ab.. ab-- x.. 2 b 3 7 true 5");
+    }
+}
+
 /// The names in `names.mli.expected` are a promise to OCaml code.
 #[test]
 fn a_library_has_the_names_of_its_source() {

@@ -6,6 +6,7 @@
 mod coverage;
 mod discipline;
 mod explain;
+mod labels;
 mod mismatches;
 mod names;
 mod output;

@@ -48,7 +48,7 @@ let ( *** ) a n = if n = 0 then 1 else a * (a *** (n - 1))";
 
 #[test]
 fn habits_from_elsewhere() {
-    let source = r#"let a = raise (Failure "no")
+    let source = r#"let a = throw (Oops "no")
 let b = perform (Ask ())
 let c = Effect.Deep.continue
 let d = True

@@ -53,6 +53,30 @@ fn the_place_chooses_the_kind_of_name() {
 }
 
 #[test]
+fn a_call_is_offered_the_labels_that_it_lacks() {
+    let defined = "let pad ?(fill = 0) ~left ~right () = fill + left + right\n";
+    check(&[
+        (&format!("{defined}let _ = pad ~‸"), "fill left right", "earlier let"),
+        (&format!("{defined}let _ = pad ~l‸:1 ~right:2 ()"), "fill left", "right"),
+        (&format!("{defined}let _ = if (pad ~left:1 ?‸"), "fill", "left right"),
+        (&format!("{defined}let _ = pad ~left:‸"), "earlier", "right"),
+        ("let _ = Fun.protect ~f‸", "finally", "fst"),
+        ("let f ~‸", "", "earlier let"),
+    ]);
+}
+
+#[test]
+fn exceptions_are_offered_where_they_can_stand() {
+    check(&[
+        ("exception Own let f arg = try arg with ‸", "Own Not_found", "earlier"),
+        ("let f arg = let exception Own in try raise ‸", "Own arg exception try", ""),
+        ("let f arg = let exception Own of ‸", "shape", "earlier"),
+        ("let _ = handle 1 with exception ‸", "Not_found", "ask"),
+        ("let _ = handle 1 with ask arg -> resume exception ‸", "Not_found arg", "ask"),
+    ]);
+}
+
+#[test]
 fn an_unfinished_item_still_has_its_local_names() {
     check(&[
         ("let f arg =\n  let local = 1 in\n  if (lo‸\nlet later = 2", "arg local", "later"),

@@ -23,6 +23,17 @@ fn every_kind_of_name_leads_to_its_definition() {
         "module «M» = struct let x = 1 end let _ = ‸M.x",
         "module M = struct let «x» = 1 end open M let _ = ‸x",
         "let «x» = 1\nlet broken = (\nlet y = ‸x",
+        "let f ~«by»:n m = n + m let _ = f 1 ~‸by:2",
+        "let f ?(«by» = 1) () = by let g = f let _ = g ~‸by:2 ()",
+        "type t = «by»:int -> int let g (f : t) = f ~‸by:2",
+        "let f ~by = by let «by» = 1 let _ = f ~‸by",
+        "let f ~«by» = ‸by",
+        "exception «E» let _ = try 1 with ‸E -> 2",
+        "exception «E» exception F = ‸E",
+        "exception E let f () = let exception «E» in raise ‸E",
+        "exception «E» let _ = handle 1 with exception ‸E -> 2",
+        "type «t» = A let f () = let exception E of ‸t in 1",
+        "let x = (\nexception «E»\nlet y = ‸E",
         "let f «x» = if ‸x then",
     ] {
         let found = client.ask_at("definition", &marked.replace(['«', '»'], ""));

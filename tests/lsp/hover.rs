@@ -47,6 +47,27 @@ fn other_names_show_their_declarations() {
 }
 
 #[test]
+fn labels_and_exceptions() {
+    check(&[
+        ("let f ~by n = n + by\nlet _ = f 1 ~b‸y:2", "~by : int"),
+        ("let f ?(by = 1) n = n + by\nlet _ = f ~b‸y:2", "?by : int"),
+        ("let f ~b‸y:n = n + 1", "~by : int"),
+        ("let f ?b‸y () = by = Some 1", "by : int option"),
+        ("let f ?(a = 1) ?(b = ‸a) () = b", "a : int"),
+        ("let _ = String.st‸arts_with", "String.starts_with : prefix:string -> string -> bool"),
+        ("exception E of int\nlet _ = try 1 with ‸E n -> n", "exception E of int\n\nHere: `exn`"),
+        ("let f () = let exception E of int in ‸E 1", "exception E of int\n\nHere: `exn`"),
+        ("let _ = ‸Not_found", "exception Not_found\n\nHere: `exn`"),
+        ("let _ = ‸try 1 with _ -> 2", "int"),
+        ("let _ = try 1 with ‸e -> raise e", "e : exn"),
+        ("let f x = try ‸x + 1", "x : int"),
+    ]);
+    let text = "effect e : unit ~> int\nhandle #e () with e () -> ‸resume exception Exit";
+    let said = hover(&mut Client::start(), text);
+    assert!(said.starts_with("resume : exn -> int\n\nHow this clause is compiled:"), "{said}");
+}
+
+#[test]
 fn an_expression_has_its_type_and_the_space_between_has_none() {
     check(&[
         ("let _ = ‸\"a\"", "string"),

@@ -58,6 +58,21 @@ fn symbols_nest_and_cover_their_definitions() {
 }
 
 #[test]
+fn exceptions_are_symbols_wherever_they_are_declared() {
+    let text = "let broken = (\nexception A of (int)\nexception B = A
+                let f ~x = let exception C in x;;
+                let exception D of int in 1";
+    let expected = [
+        "A: exception A of (int)",
+        "B: exception B = A",
+        "f: let f ~x = let exception C in x",
+        "  C: exception C",
+        "D: exception D of int",
+    ];
+    assert_eq!(outline(text), expected);
+}
+
+#[test]
 fn symbols_leave_out_only_the_broken_item() {
     assert_eq!(outline("let a = 1\nlet b = (\nlet c = 3"), ["a: let a = 1", "c: let c = 3"]);
 }

@@ -63,34 +63,37 @@ fn fresh_tuple(width: usize, variables: &mut Variables) -> (Pattern, Term) {
 }
 
 /// Gives each export a variable that holds its value, in place of the function that stood for
-/// OCaml's uses. Returns those that OCaml would not generalise although it must.
+/// OCaml's uses. Returns those that need a cast: for their labels, or since OCaml would not
+/// generalise them although it must.
 pub fn bind_exports(program: &mut Program, is_path: impl Fn(Variable) -> bool) -> Vec<Export> {
     let Some(exports) = &mut program.exports else { return Vec::new() };
-    let mut markers = FxHashSet::default();
-    exports.for_each_value_mut(&mut |export| _ = markers.insert(export.variable));
-    let (mut aliases, mut expansive) = (FxHashMap::default(), FxHashSet::default());
+    let mut markers = FxHashMap::default();
+    exports.for_each_value_mut(&mut |export| {
+        _ = markers.insert(export.variable, !export.labels.is_empty())
+    });
+    let (mut aliases, mut to_cast) = (FxHashMap::default(), FxHashSet::default());
     program.items.retain_mut(|item| {
         let ir::Item::Let { pattern, value, .. } = item else { return true };
         let mut found = None;
         value.for_each_ending_mut(&mut |last| {
             if let Some((marker, [exported], _)) = last.as_call()
-                && markers.contains(&marker)
+                && markers.contains_key(&marker)
             {
                 (found, *last) = (Some(marker), exported.clone());
             }
         });
         let Some(marker) = found else { return true };
         *pattern = Pattern::Variable(marker);
-        if !value.is_generalisable(&program.declarations) {
-            expansive.insert(marker);
+        if markers[&marker] || !value.is_generalisable(&program.declarations) {
+            to_cast.insert(marker);
         }
-        let alias = value.as_variable().filter(|&variable| !is_path(variable));
+        let alias = value.as_variable().filter(|&variable| !is_path(variable) && !markers[&marker]);
         aliases.extend(alias.map(|variable| (marker, variable)));
         alias.is_none()
     });
     let mut casts = Vec::new();
     exports.for_each_value_mut(&mut |export| {
-        if expansive.contains(&export.variable) {
+        if to_cast.contains(&export.variable) {
             casts.push(export.clone());
         }
         export.variable = *aliases.get(&export.variable).unwrap_or(&export.variable);
@@ -163,8 +166,8 @@ pub fn exception_names(exports: &Exports) -> Vec<Name> {
         .collect()
 }
 
-/// Binds `variable` at a polymorphic type to a value that OCaml will not generalise. The field of a
-/// record can have such a type, and a `ref` is laid out as a record of one field. `name` is
+/// Binds `variable` at a type that OCaml would not give to the value. The field of a
+/// record can have a polymorphic type, and a `ref` is laid out as a record of one field. `name` is
 /// for the record and its field.
 pub fn generalised(variable: Variable, name: Name, ty: Type, value: Expr) -> [Item; 2] {
     use crate::ocaml::ast::{

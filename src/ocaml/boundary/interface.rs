@@ -4,6 +4,7 @@
 //! by the path at which the signature first declares it. Types with no such place come first.
 
 use super::exports::{exception_names, operation_names, scheme, type_names, value_names};
+use super::labels::with_labels;
 use crate::core::{self, Exports, TypeName, Types};
 use crate::ocaml::ast::{ConstructorDeclaration, Definition, Item, Type, TypeDeclaration};
 use crate::ocaml::names::lexical::{Namespace, capitalised_name};
@@ -139,7 +140,8 @@ impl Writer<'_> {
         });
         let values = value_names(exports).into_iter().zip(&exports.values);
         let values = values.map(|(name, it)| {
-            Item::Value(name, scheme(it.ty, &it.generics, self.types, self.declared).1)
+            let (_, ty) = scheme(it.ty, &it.generics, self.types, self.declared);
+            Item::Value(name, with_labels(ty, it))
         });
         operations.chain(exceptions).chain(values).collect()
     }

@@ -3,3 +3,4 @@
 pub mod exports;
 pub mod externals;
 pub mod interface;
+pub mod labels;

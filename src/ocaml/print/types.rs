@@ -17,6 +17,10 @@ impl<'a> Printer<'a> {
                 let parameter = self.parenthesise_if(is_arrow, self.ty(parameter));
                 (parameter + " ->" + self.line() + self.ty(result)).group()
             }
+            Type::Labelled(label, inside) => {
+                let is_arrow = matches!(**inside, Type::Arrow(..));
+                self.text(label.as_str()) + self.parenthesise_if(is_arrow, self.ty(inside))
+            }
             Type::Forall(variables, body) => {
                 self.text(format!("'{}. ", variables.join(" '"))) + self.ty(body)
             }

@@ -5,6 +5,7 @@ use crate::core::{Export, External, TypeNode};
 use crate::ocaml::ast::{Bindings, Expr, Item, LetKind, Pattern, Type};
 use crate::ocaml::boundary::exports::{generalised, scheme};
 use crate::ocaml::boundary::externals::SourceLine;
+use crate::ocaml::boundary::labels::with_labels;
 use crate::ocaml::names::modules::external_path;
 
 impl Translator<'_> {
@@ -43,11 +44,12 @@ impl Translator<'_> {
         }
     }
 
-    /// The items for a top-level binding, which may be that of one of the `expansive` exports.
-    pub(super) fn generalising(&self, mut group: Bindings, expansive: &[Export]) -> Vec<Item> {
+    /// The items for a top-level binding, which may be that of an export that needs a cast.
+    pub(super) fn generalising(&self, mut group: Bindings, casts: &[Export]) -> Vec<Item> {
         if let [(Pattern::Variable(bound), _)] = group.bindings[..]
-            && let Some(export) = expansive.iter().find(|export| export.variable == bound)
-            && let ty @ Type::Forall(..) = self.polymorphic(export.ty, &export.generics)
+            && let Some(export) = casts.iter().find(|export| export.variable == bound)
+            && let ty = with_labels(self.polymorphic(export.ty, &export.generics), export)
+            && (matches!(ty, Type::Forall(..)) || !export.labels.is_empty())
         {
             let record = self.declared.unused_name(&format!("_generalised_{}", bound.0));
             return generalised(bound, record, ty, group.bindings.remove(0).1).into();

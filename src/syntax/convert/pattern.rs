@@ -45,7 +45,8 @@ impl Converter<'_> {
             }
             (Kind::ExceptionPattern, _) => {
                 let error = Diagnostic::new(Code::Syntax, "unexpected `exception`")
-                    .label(self.span(node), "only a whole case of a `match` can start so");
+                    .label(self.span(node), "only a whole case of a `match` can start so")
+.note("a case of `try` is the pattern alone, and a local exception is `let exception E in …`");
                 return Err(error.into());
             }
             (Kind::TuplePattern, parts) => PatternKind::Tuple(self.each(parts, Self::pattern)?),

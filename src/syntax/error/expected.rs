@@ -15,6 +15,7 @@ const OPENERS: &[(&str, &[&str])] = &[
     ("do", &["done"]),
     ("if", &["then"]),
     ("match", &["with"]),
+    ("try", &["with"]),
     ("handle", &["with"]),
     ("while", &["do"]),
     ("for", &["to", "downto"]),
@@ -83,7 +84,7 @@ impl Failure<'_> {
         }
     }
 
-    fn describe_found(&self) -> String {
+    pub(super) fn describe_found(&self) -> String {
         match self.found() {
             "" => "the end of the file".to_owned(),
             "\"" => "a string".to_owned(),
@@ -96,13 +97,16 @@ impl Failure<'_> {
     fn missing_piece(&self) -> Option<String> {
         let closer = self.innermost_open().map(|(_, closer)| closer);
         // tree-sitter calls the end of the file `end` too, but `begin` would have a closer.
-        if self.accepts("end") && closer.is_none() {
+        // Its tables may also accept an end that has just failed.
+        if self.accepts("end") && closer.is_none() && !self.found().is_empty() {
             return None;
         }
         if self.follows("module_prefix") {
             return Some("a name".to_owned());
         }
-        if self.follows("module") {
+        if self.follows("module")
+            || self.follows("exception") && self.accepts("constructor_declaration")
+        {
             return Some("a name that starts with a capital".to_owned());
         }
         // After `;` or an opening bracket, both an element and the closer would do.
@@ -204,7 +208,7 @@ impl Failure<'_> {
         let opener = match found {
             "*)" => Some("(*"),
             "else" => Some("if"),
-            "with" => Some("match` or `handle"),
+            "with" => Some("match`, `try` or `handle"),
             _ => OPENERS
                 .iter()
                 .find(|(opener, closers)| closers.contains(&found) && *opener != "when")
@@ -221,9 +225,14 @@ impl Failure<'_> {
         let mut latest_first = self.trace.stack.iter().rev();
         let is_in_head = latest_first.clone().take(3).any(|it| it.is("with") || it.is("|"))
             && !latest_first.clone().take(2).any(|it| it.is("->") || it.is("return"));
-        let owner = latest_first
-            .find(|it| ["handle", "match", "function", "{", "("].iter().any(|word| it.is(word)));
+        let owner = latest_first.find(|it| {
+            ["handle", "match", "try", "function", "{", "("].iter().any(|word| it.is(word))
+        });
         is_in_head && owner.is_some_and(|it| it.is("handle"))
+    }
+
+    fn lacks_with_of_try(&self) -> bool {
+        self.innermost_open().is_some_and(|(opener, _)| opener.is("try")) && self.accepts("with")
     }
 
     /// A guess at the slip behind the error.
@@ -254,8 +263,18 @@ impl Failure<'_> {
             "->" | "→" if self.accepts("_clause_start") => {
                 "a clause needs its `|`, unless it starts a line and its pattern is atomic"
             }
-            "when" if self.is_open("handle") && self.accepts("->") => {
-                "a handler's clause cannot have a guard"
+            "when" if self.accepts("_clause_start") => "a clause that has a guard needs its `|`",
+            _ if self.follows("label_prefix") && self.accepts("perform") => {
+                "after a label, put anything but a name or a constant in parentheses"
+            }
+            _ if self.follows("exception") && self.recent(1).is_some_and(|it| it.is("resume")) => {
+                "`resume exception` takes the exception to raise: `resume exception (Failure \"x\")`"
+            }
+            _ if self.trace.lookahead.name.starts_with("label") || matches!(found, "~" | "?") => {
+                "a label stands before an argument, or a parameter of `fun` or `let`, outside any parentheses"
+            }
+            _ if self.lacks_with_of_try() => {
+                "write `try … with pattern -> …`; to clean up, call `Fun.protect ~finally`"
             }
             _ if after_semicolon && self.accepts("in") => {
                 "the `;` before that `let` makes it part of an expression: remove it to start an item"

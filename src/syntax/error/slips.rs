@@ -11,16 +11,54 @@ OCaml's `match e with v -> a | effect Op x, k -> continue k y` is written
     | return v -> a
     | op x -> resume y";
 
+const WITH_CASES: [&str; 4] = ["match", "try", "function", "handle"];
+
 const ENCLOSE: &str = "put it in parentheses, or between `begin` and `end`";
 
 impl Failure<'_> {
     pub(super) fn slip(&self) -> Option<Diagnostic> {
-        self.ocaml_handler().or_else(|| self.swallowed_clause())
+        self.ocaml_handler()
+            .or_else(|| self.swallowed_clause())
+            .or_else(|| self.broken_label())
+            .or_else(|| self.label_without_arrow())
+    }
+
+    /// In a type, `name:` starts a function's parameter.
+    fn label_without_arrow(&self) -> Option<Diagnostic> {
+        let is_landmark =
+            |it: &&Symbol| ["type_label", "->", "→", "(", "{"].iter().any(|name| it.name == *name);
+        let label = self.trace.stack.iter().rev().find(is_landmark)?;
+        (label.name == "type_label" && self.accepts("->")).then(|| {
+            Diagnostic::new(Code::Syntax, format!("expected `->`, found {}", self.describe_found()))
+                .label(self.found_span(), "expected `->`")
+                .label(self.span_of(label), "this is the label of a function's parameter")
+        })
+    }
+
+    /// A `~` or `?` that no name follows, or a label that is apart from its `:`.
+    fn broken_label(&self) -> Option<Diagnostic> {
+        let mark = self.recent(0).filter(|it| it.is("label_mark"));
+        if let Some(mark) = mark {
+            let sign = self.source_of(mark);
+            let error = Diagnostic::new(Code::Syntax, format!("expected a label after `{sign}`"));
+            return Some(error.label(
+                self.span_of(mark),
+                "a name that starts with a small letter must follow, with no space",
+            ));
+        }
+        let label = self.recent(0).filter(|it| it.is("label") && self.found() == ":")?;
+        let error = Diagnostic::new(Code::Syntax, "unexpected `:`");
+        Some(
+            error.label(
+                self.found_span(),
+                format!("write `{}:` with no space", self.source_of(label)),
+            ),
+        )
     }
 
     fn ocaml_handler(&self) -> Option<Diagnostic> {
         let starts_case = self.follows("|") || self.follows("with");
-        let in_cases = self.is_open("match") || self.is_open("handle") || self.is_open("function");
+        let in_cases = WITH_CASES.iter().any(|keyword| self.is_open(keyword));
         (self.found() == "effect" && starts_case && in_cases).then(|| {
             Diagnostic::new(Code::Syntax, "Reprise does not have `effect` patterns")
                 .label(self.found_span(), "a handler's clause starts with the operation's name")
@@ -40,7 +78,7 @@ impl Failure<'_> {
                 self.follows("identifier") && self.found().starts_with(starts_atom)
             }
         };
-        let is_construct = |s: &&Symbol| s.is("match") || s.is("function") || s.is("handle");
+        let is_construct = |s: &&Symbol| WITH_CASES.iter().any(|keyword| s.is(keyword));
         let mut constructs = stack.iter().rev().filter(is_construct);
         let inner = constructs.next()?;
         let (outer, part) = match inner.is("handle") {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Failure, is_word};
-use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 
 struct Feature {
@@ -27,7 +27,6 @@ const fn bare(name: &'static str) -> Feature {
     Feature { name, instead: None }
 }
 
-const EXCEPTIONS: Feature = feature("exceptions", EXCEPTIONS_AS_EFFECTS);
 const FUNCTORS: Feature = feature("functors", "pass a function, or a record of functions");
 const SIGNATURES: Feature =
     feature("module types", "to keep a definition private, put it in `open struct … end`");
@@ -37,8 +36,6 @@ const LOCAL_MODULES: Feature =
 const OPEN_IN_PATTERN: Feature =
     feature("`open` in a pattern", "write each name with its module, as in `M.C`");
 const OBJECTS: Feature = feature("objects or classes", "use a record of functions");
-const LABELS: Feature =
-    feature("labelled or optional arguments", "pass arguments by position, or in a record");
 const POLYMORPHIC_VARIANTS: Feature =
     feature("polymorphic variants", "declare a variant, as in `type t = A | B of int`");
 const GADTS: Feature = feature("GADTs", "a constructor is declared as `C` or `C of type`");
@@ -103,7 +100,6 @@ impl Failure<'_> {
         let in_type_item = self.is_open("type");
 
         Some(match found {
-            "try" | "exception" => (EXCEPTIONS, here),
             "module" if self.follows("let") || self.follows("(") => (LOCAL_MODULES, here),
             "struct" if self.follows("open") => (LOCAL_MODULES, here),
             "type" if self.follows("module") => (SIGNATURES, with_previous),
@@ -112,11 +108,6 @@ impl Failure<'_> {
             "(" if below(1, "module") => (FUNCTORS, here),
             "functor" if below(2, "module") => (FUNCTORS, here),
             "`" => (POLYMORPHIC_VARIANTS, with_word),
-            "~" | "?"
-                if after.starts_with(|c: char| c.is_ascii_lowercase() || "(_".contains(c)) =>
-            {
-                (LABELS, with_word)
-            }
             "[" if after.starts_with(['@', '%']) => (ATTRIBUTES, here.start..here.end + 1),
             _ if self.follows("[") && before.ends_with('[') && found.starts_with(['@', '%']) => {
                 (ATTRIBUTES, with_previous)
@@ -131,14 +122,13 @@ impl Failure<'_> {
                 let rest = after.trim_start_matches(|c| is_word(c) || c == ' ');
                 return rest.starts_with('.').then_some((POLYMORPHIC_ANNOTATIONS, with_previous));
             }
-            ":" if in_type_item && previous.starts_with(|c: char| c.is_ascii_uppercase()) => {
+            ":" if (in_type_item || below(1, "exception"))
+                && previous.starts_with(|c: char| c.is_ascii_uppercase()) =>
+            {
                 (GADTS, with_previous)
             }
             ":" if below(1, "{") && below(2, "of") => (INLINE_RECORDS, with_previous),
             "mutable" if below(0, "{") && below(1, "of") => (INLINE_RECORDS, here),
-            ":" if ends_type && [":", "=", "->", "("].iter().any(|start| below(1, start)) => {
-                (LABELS, with_previous)
-            }
             "Effect" if after.starts_with(".t +=") => (OCAML_EFFECTS, here.start..here.end + 2),
             ".." if in_type_item => (EXTENSIBLE_VARIANTS, here),
             "+=" if self.accepts("=") && self.accepts("type") => (EXTENSIBLE_VARIANTS, here),

@@ -14,9 +14,22 @@ pub fn next_item(text: &str, whole_until: usize, found: usize) -> Option<usize> 
         let (before, line) = text.split_at(offset);
         offset > damaged
             && before.ends_with('\n')
-            && may_start_item(before, line)
+            && (may_start_item(before, line) || declares_exception(before, line))
             && (offset > found || !before.trim_end().ends_with(";;"))
     })
+}
+
+/// Whether `rest` starts with an `exception` item, and not with a case, a clause or the second word
+/// of `let exception` or `resume exception`.
+fn declares_exception(before: &str, rest: &str) -> bool {
+    let before = before.trim_end();
+    let last_word = &before[before.trim_end_matches(is_word).len()..];
+    let mut ahead = tokens(rest).map(|token| token.text);
+    ahead.next() == Some("exception")
+        && !before.ends_with('|')
+        && !matches!(last_word, "let" | "resume" | "with")
+        && ahead.next().is_none_or(|name| name.starts_with(char::is_uppercase))
+        && !matches!(ahead.next(), Some("->" | "→" | "when" | "."))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +56,11 @@ pub fn stretches(text: &str) -> Vec<(Range<usize>, Role)> {
             "type" | "effect" | "external" | "module" | "open" => {
                 !matches!(previous, "external" | "let")
             }
-            "let" | "handle" | "match" | "if" | "for" | "while" if ends_expression(previous) => {
+            "exception" if previous == "(" && column().is_none() => false,
+            "exception" => declares_exception(previous, &text[token.start..]),
+            "let" | "handle" | "match" | "try" | "if" | "for" | "while"
+                if ends_expression(previous) =>
+            {
                 true
             }
             "let" => !matches!(previous, "in" | ";") && column().is_some_and(|c| c <= indentation),

@@ -28,7 +28,7 @@ fn awaited(opener: &str) -> &'static [&'static str] {
     match opener {
         "let" => &["=", "in"],
         "if" => &["then"],
-        "match" => &["with", "->"],
+        "match" | "try" => &["with", "->"],
         "handle" => &[CLAUSES, "->"],
         "fun" | "function" | "|" => &["->"],
         "λ" => &[LAMBDA_BODY],
@@ -63,6 +63,11 @@ pub fn ending(item: &str) -> String {
         }
         match token {
             "let" if index == 0 => pending.push("="),
+            // `let exception` has no `=`, and is never an item.
+            "exception" if pending.last() == Some(&"=") => {
+                pending.pop();
+                pending.extend((index == 1).then_some("in"));
+            }
             "|" if is_declaration || pending.last() == Some(&"->") => {}
             _ => pending.extend(closer(token).iter().chain(awaited(token).iter().rev())),
         }

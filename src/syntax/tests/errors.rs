@@ -121,7 +121,6 @@ fn something_is_out_of_place() {
         "(f (resume))",
         "handle a with e x -> 1 f y -> 2",
         "handle a with e x -> 1\n f Some y -> 2",
-        "handle a with e x when x -> 1",
         "Pair 1 2",
         "let (::) a b = a",
         "f “a”",
@@ -152,9 +151,6 @@ fn a_constant_is_wrong() {
 #[test]
 fn a_part_of_ocaml_is_absent() {
     let errors = report(&[
-        "let x = try f () with _ -> 0",
-        "exception Empty",
-        "match f () with exception E -> 0",
         "module F (X : S) = struct end",
         "module M = F (X)",
         "module M : S = struct end",
@@ -167,9 +163,6 @@ fn a_part_of_ocaml_is_absent() {
         "class c = object (self) val mutable x = 0 end",
         "let f (o : < x : int >) = o",
         "let f o = o#x",
-        "let f ~x = x",
-        "f ?x:None",
-        "type t = x:int -> int",
         "let x = `A",
         "type t = [ `A ]",
         "type _ t = A : int t",
@@ -178,6 +171,8 @@ fn a_part_of_ocaml_is_absent() {
         "let f : 'a. 'a -> 'a = g",
         "let f : 'a 'b. 'a -> 'b = g",
         "type t = A of { x : int }",
+        "exception E of { x : int }",
+        "exception E : int -> exn",
         "type t = ..",
         "type t += A",
         "type _ Effect.t += Ask : int Effect.t",
@@ -204,6 +199,53 @@ fn the_usual_slips() {
         "match a with\n| Some f -> handle f () with get k -> 1\n| None -> 3",
         "match f () with x -> x | effect E, k -> continue k 1",
         "let a = \"one\nlet b = \"two\"",
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn slips_in_exceptions() {
+    let errors = report(&[
+        "let x = try f () finally g ()",
+        "try f () with",
+        "try f () with E",
+        "try f () with exception E -> 0",
+        "try f () with effect E, k -> 0",
+        "match f () with exception E -> 0",
+        "function exception E -> 0",
+        "exception empty",
+        "exception E of",
+        "exception E of int -> int",
+        "let exception E = F in 1",
+        "let f () = let exception E",
+        "handle a with e x -> resume exception",
+        "handle a with e x -> 1\nf y when y -> 2",
+        "handle f () with\n| get k -> try k () with A -> 1\n| put v -> 3",
+        "let a = (\nexception E of\nexception F\nlet b = handle ) with e x -> 1\nexception E -> 2",
+    ]);
+    insta::assert_snapshot!(errors);
+}
+
+#[test]
+fn slips_in_labels() {
+    let errors = report(&[
+        "f ~ x",
+        "f ~X:1",
+        "f ~x :1",
+        "f ~x:",
+        "f ~x:-1",
+        "f ~g:fun x -> x",
+        "f ~type:1",
+        "f (~x:1)",
+        "Some ~x:1",
+        "let f ~(x = 1) () = x",
+        "let f ?(x = ) () = x",
+        "let f ?(x, y) () = x",
+        "let g = function ~x -> x",
+        "type t = ~x:int -> int",
+        "type t = int -> ?x:int",
+        "let f (x : y : int) = x",
+        "effect e : x:int ~> int",
     ]);
     insta::assert_snapshot!(errors);
 }

@@ -108,6 +108,23 @@ fn constants_comments_and_the_notation_of_the_paper() {
 }
 
 #[test]
+fn labels_and_exceptions() {
+    check(
+        "exception E of t effect both = {ask}
+         let f ~a ~b:c ?(d = e) : x:t -> ?y:t -> t = try g ~a ?d:h ~(c : t) with E i -> i
+         handle j with exception k -> resume exception k",
+        &[
+            ("label", "~a ~b: ? d x ?y: ~a ?d: ~ c"),
+            ("variable.parameter", "c"),
+            ("variable", "e h i i j k k"),
+            ("function.macro", "both ask"),
+            ("keyword", "exception of effect let exception exception"),
+            ("keyword.control", "try with handle with resume"),
+        ],
+    );
+}
+
+#[test]
 fn every_token_of_the_library_is_captured() {
     let visible = |text: &str| text.split_whitespace().collect::<String>();
     for (name, source) in crate::stdlib::MODULES {

@@ -21,6 +21,7 @@ fn no_cut_changes_the_result() {
         "type t = A",
         "effect e : t ~> t",
         "handle x with e y -> y",
+        "exception E -> 1",
         "(* open",
         "shut *)",
         "let s = \"é",

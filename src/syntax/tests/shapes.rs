@@ -250,3 +250,15 @@ fn modules_are_defined_and_opened() {
         ),
     ]);
 }
+
+#[test]
+fn labels() {
+    check(&[
+        ("f ~a ?b ~c:d.e ?f:g h", "(f ~a:a ?b:b ~c:(d.e) ?f:g h)"),
+        ("f ~(a : t) ~-b + c", "(+ (f ~a:(a : t) (~- b)) c)"),
+        ("fun ~a ?b:c ~(d : t) -> e", "(fun ~a:a ?b:c ~d:(d : t) -> e)"),
+        ("fun ?(a : t = b) ?c:(d, e = f) -> g", "(fun ?a:(a : t)=b ?c:(d, e)=f -> g)"),
+        ("(f : a:b * c -> ?d:e -> f ! 'e)", "(f : (a:(b * c) -> (?d:e -> f ! 'e)))"),
+        ("resume a ~b", "((resume a) ~b:b)"),
+    ]);
+}

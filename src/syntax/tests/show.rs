@@ -1,6 +1,6 @@
 //! The AST as text, with every compound part in parentheses.
 
-use crate::core::Literal;
+use crate::core::{Label, Literal};
 use crate::syntax::ast::*;
 
 fn join<T>(parts: &[T], separator: &str, show: impl Fn(&T) -> String) -> String {
@@ -108,7 +108,7 @@ fn ty(node: &Type) -> String {
         TypeKind::Arrow { label, parameter, result, effect } => {
             format!(
                 "({}{} -> {}{})",
-                label.as_ref().map(|written| written.label.in_type()).unwrap_or_default(),
+                label.as_ref().map(|label| label.in_type()).unwrap_or_default(),
                 ty(parameter),
                 ty(result),
                 optional(" ! ", effect.as_deref(), ty)
@@ -235,8 +235,8 @@ fn pattern(node: &Pattern) -> String {
     }
 }
 
-fn label(written: Option<&WrittenLabel>) -> String {
-    written.map(|written| format!("{}:", written.label)).unwrap_or_default()
+fn label(written: Option<&Label>) -> String {
+    written.map(|written| format!("{written}:")).unwrap_or_default()
 }
 
 fn argument(node: &Argument) -> String {

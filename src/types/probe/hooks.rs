@@ -63,6 +63,9 @@ impl Inference {
                 let record = probe.expression_types.get(&record.span).copied();
                 self.look_at_fields(probe, &[path], record);
             }
+            ExprKind::LetException(declaration, _) => {
+                declaration.argument.iter().for_each(|ty| self.look_at_type(probe, ty));
+            }
             ExprKind::Open(path, _) => self.look_at_modules(probe, path),
             ExprKind::Annotated(_, annotation) | ExprKind::Performing(_, annotation) => {
                 self.look_at_type(probe, annotation)
@@ -74,7 +77,7 @@ impl Inference {
                     }
                 }
             }
-            ExprKind::Resume(argument) => {
+            ExprKind::Resume(argument) | ExprKind::ResumeException(argument) => {
                 let keyword = Span { end: expr.span.start + "resume".len() as u32, ..expr.span };
                 let argument = probe.expression_types.get(&argument.span);
                 if let Some((&argument, clause)) = argument.zip(self.clauses.last()) {
@@ -128,6 +131,11 @@ impl Inference {
 
     pub(in crate::types) fn probe_binding(&mut self, variable: Variable, span: Span) {
         self.with_probe(|_, probe| probe.define(Defined::Value(variable), span, None));
+    }
+
+    /// Once a local exception is in scope.
+    pub(in crate::types) fn probe_exception(&mut self, declaration: &ast::ConstructorDeclaration) {
+        self.with_probe(|inference, probe| inference.look_at_exception(probe, declaration));
     }
 
     /// Notes where a module is defined. An alias adds nothing, so it leads to the original.

@@ -4,13 +4,14 @@
 //! Nothing here runs, and nothing is recorded, unless inference was started by `probe`.
 
 mod hooks;
+mod labels;
 mod names;
 mod report;
 
 use super::readings::under_some_reading;
 use super::structure::scope::{Entry, Namespace, Sort};
 use super::{Inference, Rules};
-use crate::core::{Constructor, Field, Operation, Type, TypeName, Variable};
+use crate::core::{Constructor, Field, Label, Operation, Type, TypeName, Variable};
 use crate::modules::Unit;
 use crate::source::{FileId, Name, Span};
 pub use report::{Candidate, Findings};
@@ -53,11 +54,15 @@ struct Focus {
     is_resume: bool,
     /// What could be written instead, if this is a name.
     candidates: Vec<(Name, Entry)>,
+    /// If this is a label: that of the parameter, and those that the call could still give.
+    label: Option<Label>,
+    other_labels: Vec<(Label, Type)>,
 }
 
 impl Focus {
     fn on(span: Span, meaning: Option<Defined>, ty: Option<Type>) -> Focus {
-        Focus { span, meaning, ty, is_resume: false, candidates: Vec::new() }
+        let (candidates, other_labels) = Default::default();
+        Focus { span, meaning, ty, is_resume: false, candidates, label: None, other_labels }
     }
 }
 

@@ -93,14 +93,24 @@ impl Inference {
                 self.note_site(probe, name, Sort::Value);
                 self.look_at_type(probe, ty);
             }
-            Item::Exception(declaration) => {
-                self.note_site(probe, &declaration.name, Sort::Constructor);
-                declaration.argument.iter().for_each(|ty| self.look_at_type(probe, ty));
+            Item::Exception(declaration) => self.look_at_exception(probe, declaration),
+            Item::ExceptionAlias(name, other) => {
+                for path in [&unqualified(name), other] {
+                    self.look_at_path(probe, path, Sort::Constructor, None);
+                }
             }
-            Item::ExceptionAlias(..) => {}
             Item::ExternalType { name, .. } => self.note_site(probe, name, Sort::Type),
             Item::Let(_) | Item::Expression(_) | Item::Module(..) | Item::Open(_) => {}
         }
+    }
+
+    pub(super) fn look_at_exception(
+        &self,
+        probe: &mut Probe,
+        declared: &ast::ConstructorDeclaration,
+    ) {
+        self.note_site(probe, &declared.name, Sort::Constructor);
+        declared.argument.iter().for_each(|ty| self.look_at_type(probe, ty));
     }
 
     fn look_at_definition(&self, probe: &mut Probe, declaration: &TypeDeclaration) {
@@ -148,7 +158,8 @@ impl Inference {
                 Member::Set(set) => Defined::NamedSet(set.site),
             }),
             Sort::Constructor => {
-                let (namesakes, known) = (names.constructors(path).ok()?, self.known_name(ty?));
+                let (namesakes, known) =
+                    (names.constructors(path).ok()?, ty.and_then(|ty| self.known_name(ty)));
                 let owner = |one| Some(self.declarations.constructors[one].owner);
                 let selected = namesakes.iter().rfind(|&&one| owner(one) == known);
                 selected.or(namesakes.last()).copied().map(Defined::Constructor)

@@ -1,7 +1,7 @@
 //! What a probe has found, put into words once every type is final.
 
 use super::{Defined, Focus, Probe, Sort};
-use crate::core::{Program, Variable};
+use crate::core::{Label, Program, Variable};
 use crate::source::{Name, Span};
 use crate::types::structure::scope::Entry;
 use crate::types::{Inference, Inferred};
@@ -18,16 +18,18 @@ pub struct Findings {
 /// What is at the watched place.
 pub struct Subject {
     pub span: Span,
-    /// `name : type`, for a variable.
+    /// `name : type`, for a variable or a label.
     pub typed_name: Option<String>,
     /// The type at this place.
     pub ty: Option<String>,
     pub is_resume: bool,
     /// The name in its definition.
     pub site: Option<Span>,
-    /// The name that heads the declaration of a type, constructor, field or operation.
+    /// The name that heads the declaration of a type, constructor, field, exception or operation.
     pub declaration: Option<Span>,
     pub candidates: Vec<Candidate>,
+    /// At a label in a call, those that could stand there, with their types.
+    pub labels: Vec<(Label, String)>,
 }
 
 pub struct Candidate {
@@ -53,21 +55,25 @@ impl Inference {
         let site = |defined: Defined| probe.sites.get(&defined).copied();
         let (typed_name, declared) = match focus.meaning {
             Some(Defined::Value(variable)) => (self.small_typed_name(variable), None),
-            Some(Defined::Constructor(one)) => {
+            Some(Defined::Constructor(one)) if !self.declarations.exceptions.contains_key(&one) => {
                 (None, Some(Defined::Type(self.declarations.constructors[one].owner)))
             }
             Some(Defined::Field(field)) => (None, Some(Defined::Type(field.record))),
             Some(Defined::Module(_)) => (None, None),
             other => (None, other),
         };
+        let show = |ty| self.show_types([ty]).concat();
+        let typed_label = focus.label.as_ref().zip(focus.ty);
         Subject {
             span: focus.span,
-            typed_name,
-            ty: focus.ty.map(|ty| self.show_types([ty]).concat()),
+            typed_name: typed_name
+                .or(typed_label.map(|(label, ty)| format!("{label} : {}", show(ty)))),
+            ty: focus.ty.map(show),
             is_resume: focus.is_resume,
-            site: focus.meaning.and_then(site),
+            site: focus.meaning.and_then(site).or(focus.label.map(|label| label.span)),
             declaration: declared.and_then(site),
             candidates: focus.candidates.into_iter().map(|one| self.candidate(one)).collect(),
+            labels: focus.other_labels.into_iter().map(|(label, ty)| (label, show(ty))).collect(),
         }
     }
 

@@ -29,11 +29,11 @@ impl Inference {
                 argument.value.span,
                 "this has no label",
             ),
-            Some(it) if labels.iter().flatten().any(|own| own.name == it.label.name) => {
-                (format!("`{}` is given twice", it.label), it.span, "this is one too many")
+            Some(it) if labels.iter().flatten().any(|own| own.name == it.name) => {
+                (format!("`{it}` is given twice"), it.span, "this is one too many")
             }
             Some(it) => {
-                (format!("this function has no parameter `{}`", it.label), it.span, "no such label")
+                (format!("this function has no parameter `{it}`"), it.span, "no such label")
             }
         };
         let [shown] = self.show_types([ty]);
@@ -45,6 +45,20 @@ impl Inference {
             true => error,
             false => error.note(format!("it can still take {}", unused.join(", "))),
         })
+    }
+
+    /// In `~x` the name is the label too, so a fix that changes the value must write it as `~x:y`.
+    /// `first_error` is the number of errors from before `argument` was checked.
+    pub fn keep_label_in_fixes(&mut self, argument: &ast::Argument, first_error: usize) {
+        let Some(label) = argument.label().filter(|_| argument.is_pun()) else { return };
+        for error in self.errors.iter_mut().skip(first_error) {
+            if !matches!(argument.value.kind, ast::ExprKind::Variable(_)) {
+                error.fixes.clear();
+            }
+            for edit in error.fixes.iter_mut().flat_map(|fix| &mut fix.edits) {
+                edit.replacement = format!("{}:{}", label.name, edit.replacement);
+            }
+        }
     }
 
     /// The likely slip, where a function's labels keep it from having the `expected` type.

@@ -1,6 +1,6 @@
 //! Errors about unknown names, with a guess at what was meant.
 
-use crate::diagnostic::{Code, Diagnostic, EXCEPTIONS_AS_EFFECTS, Edit, Fix, Topic};
+use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Topic};
 use crate::source::{Span, file_of_module};
 use crate::spelling::nearest;
 use crate::stdlib;
@@ -13,10 +13,9 @@ pub(super) const EFFECT_PARAMETER: &str =
     "leave the set out, so that it is inferred, or let a variable stand for it: `! 'e`";
 
 /// Values of other languages, and what Reprise has for each.
-const FROM_OTHER_LANGUAGES: [(&str, &str); 7] = [
+const FROM_OTHER_LANGUAGES: [(&str, &str); 6] = [
     ("perform", "an operation is performed with `#op argument`"),
-    ("raise", EXCEPTIONS_AS_EFFECTS),
-    ("raise_notrace", EXCEPTIONS_AS_EFFECTS),
+    ("throw", "an exception is raised with `raise`"),
     ("include", "Reprise has no `include`; `open M` brings a module's names into scope"),
     ("continue", "a clause carries on with `resume value`, and names no continuation"),
     ("print", "print with `print_endline`, `print_int` or `Printf.printf`"),
@@ -64,9 +63,6 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     let advice =
         FROM_OTHER_LANGUAGES.iter().find(|(name, _)| sort == Sort::Value && *name == path.name);
     match (advice, &path.modules[..]) {
-        (Some(&(_, EXCEPTIONS_AS_EFFECTS)), _) => {
-            return error.note(format!("Reprise has no exceptions; {EXCEPTIONS_AS_EFFECTS}"));
-        }
         (Some(&(_, advice)), []) => return error.note(advice),
         (_, [Identifier { name, .. }]) if holder.hides_stdlib => {
             let note = "the program's own `{}` hides the library's, which is `Stdlib.{}`";

@@ -2,7 +2,7 @@
 //! Only errors and warnings ask.
 
 use super::carriers::HiddenUse;
-use crate::core::{Operation, Type, Variable};
+use crate::core::{Label, Operation, Type, Variable};
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, PatternKind};
 use crate::types::Inference;
@@ -21,6 +21,8 @@ pub struct Usage {
     pub originals: FxHashMap<Variable, Variable>,
     /// The variables that are bound by a field's name alone, as in `{ x }`.
     pub puns: FxHashSet<Span>,
+    /// And those that are bound by a label alone, as in `~x`.
+    pub label_puns: FxHashMap<Span, Label>,
     /// For a variable that is less polymorphic than it looks, its `Quantifier::left_weak`.
     pub left_weak: FxHashMap<Variable, Rc<[(Type, Span)]>>,
     pub clauses: Vec<ClauseSite>,
@@ -78,8 +80,11 @@ impl Inference {
         }
     }
 
-    pub fn note_parameter(&mut self, pattern: &ast::Pattern, variables: &[Variable]) {
-        let is_annotated = matches!(pattern.kind, PatternKind::Annotated(..));
+    pub fn note_parameter(&mut self, parameter: &ast::Parameter, variables: &[Variable]) {
+        if let Some(label) = parameter.label.as_deref().filter(|_| parameter.is_pun()) {
+            self.usage.label_puns.insert(label.span, label.clone());
+        }
+        let is_annotated = matches!(parameter.pattern.kind, PatternKind::Annotated(..));
         if self.structure.origin == Origin::Program && !is_annotated {
             self.usage.parameters.extend(variables);
         }

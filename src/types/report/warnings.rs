@@ -51,6 +51,9 @@ impl Inference {
             let (name, span) = (name(sites[0].0), sites[0].1);
             let warning = Diagnostic::new(Code::UnusedVariable, format!("`{name}` is never used"))
                 .label(span, "bound here");
+            if let Some(label) = usage.label_puns.get(&span) {
+                return warning.note(format!("if that is meant, write `{label}:_`"));
+            }
             let quiet = format!("_{name}");
             let can_rename = name.starts_with(char::is_alphabetic)
                 && !sites.iter().any(|(_, site)| usage.puns.contains(site))

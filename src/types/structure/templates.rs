@@ -72,9 +72,9 @@ impl Reader<'_> {
                 parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Fallible<_>>()?,
             ),
             (TypeKind::Arrow { label, parameter, result, effect }, Kind::Type) => Template::Arrow {
-                label: label.as_ref().map(|written| written.label.clone()),
+                label: label.as_deref().cloned(),
                 parameter: Box::new(match (label, self.read(parameter, Kind::Type)?) {
-                    (Some(it), ty) if it.label.is_optional() => {
+                    (Some(it), ty) if it.is_optional() => {
                         Template::Named(TypeName::OPTION, vec![ty])
                     }
                     (_, ty) => ty,

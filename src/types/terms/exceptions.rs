@@ -135,6 +135,7 @@ impl Inference {
         let constructor = self.add_exception(declaration, argument, info);
         let outside = self.scope.mark();
         self.scope.add(declaration.name.name.clone(), Entry::Constructor(constructor));
+        self.probe_exception(declaration);
         let body = self.check(body, expected)?;
         self.scope.unwind(outside);
         Ok(Expr::LetException(constructor, Box::new(body)))

@@ -212,7 +212,7 @@ impl Inference {
         if let Some(formatter) = self.formatter(function) {
             return self.check_formatting(formatter, arguments, expected, span);
         }
-        // If `raise` or its like is unbound, skip the arguments: `Not_found` would be a second error.
+        // If `perform` or its like is unbound, skip the arguments: `Ask` would be a second error.
         if let ExprKind::Variable(path) = &function.kind
             && unbound::is_from_another_language(&path.name)
         {
@@ -281,7 +281,7 @@ impl Inference {
         let start = self.scope.mark();
         let (parameter, bound) =
             self.check_parameter(&parameters[0], pattern_type, &mut defaults)?;
-        self.note_parameter(&parameters[0].pattern, &bound.variables);
+        self.note_parameter(&parameters[0], &bound.variables);
         self.bring_into_scope(&bound.variables);
         let body = match &parameters[1..] {
             [] => {

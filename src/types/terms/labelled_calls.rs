@@ -70,6 +70,7 @@ impl Inference {
         span: Span,
     ) -> Fallible<Typed> {
         let labels: Vec<_> = arguments.iter().map(ast::Argument::label).collect();
+        self.probe_arguments(callee.1, arguments);
         let slots = self
             .find_parameters(callee.1, &labels)
             .map_err(|extra| self.no_parameter_error(function, whole, arguments, extra))?;
@@ -82,8 +83,9 @@ impl Inference {
                 Supply::Present(_) => self.contents(slot.parameter),
                 _ => slot.parameter,
             };
-            let cause = Cause::Argument(function, whole);
+            let (cause, first_error) = (Cause::Argument(function, whole), self.errors.len());
             operands[index] = Some((self.check_because(&arguments[index].value, ty, cause)?, ty));
+            self.keep_label_in_fixes(&arguments[index], first_error);
         }
         let (term, ty) = self.fill(callee, slots, operands.into_iter().flatten().collect(), span);
         self.settle(span)?;

@@ -27,7 +27,7 @@ impl Inference {
         expected: Type,
         span: Span,
     ) -> Fallible<([Type; 3], Type)> {
-        let mut label = parameter.label.as_ref().map(|written| written.label.clone());
+        let mut label = parameter.label.as_deref().cloned();
         if let Some(Label { kind: kind @ LabelKind::Required, .. }) = &mut label
             && self.structure.origin == Origin::Stdlib
         {
@@ -36,11 +36,12 @@ impl Inference {
         let parts = self
             .as_arrow(label, expected)
             .map_err(|arrow| self.mismatch_error(span, arrow, expected))?;
+        self.probe_parameter(parameter, expected);
         Ok((parts, if parameter.default.is_some() { self.contents(parts[0]) } else { parts[0] }))
     }
 
     /// The `t` of an optional parameter, whose type is always `t option`.
-    pub(super) fn contents(&self, option: Type) -> Type {
+    pub fn contents(&self, option: Type) -> Type {
         match self.store.compound(option) {
             Some((Head::Named(TypeName::OPTION), parts)) => parts[0],
             _ => option,
@@ -55,14 +56,14 @@ impl Inference {
         defaults: &mut Vec<Defaulted>,
     ) -> Fallible<(Pattern, Bound)> {
         let (pattern, bound) = self.check_irrefutable(&parameter.pattern, ty)?;
-        let (Some(written), Some(default)) = (&parameter.label, &parameter.default) else {
+        let (Some(label), Some(default)) = (&parameter.label, &parameter.default) else {
             return Ok((pattern, bound));
         };
         let effect = self.store.effect_variable(self.level);
         let default = self.check_under(effect, default, ty)?;
         let option = self.store.named(TypeName::OPTION, &[ty]);
-        let [given, inside] = [option, ty].map(|ty| self.declare(written.label.name.clone(), ty));
-        let [subject, value] = [given, inside].map(|it| self.use_variable(it, written.span).0);
+        let [given, inside] = [option, ty].map(|ty| self.declare(label.name.clone(), ty));
+        let [subject, value] = [given, inside].map(|it| self.use_variable(it, label.span).0);
         let case = |constructor, parts, body| Case {
             pattern: Pattern::Construct(constructor, parts),
             guard: None,
