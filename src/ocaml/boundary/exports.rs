@@ -20,8 +20,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub fn spread_operations(program: &mut Program) {
     let Program { declarations, variables, items, .. } = program;
     let mut parts = |operation: Operation| {
+        if !declarations.once.contains(operation) {
+            return None;
+        }
         let width = match &declarations.operations[operation].parameter {
-            _ if !declarations.once.contains(operation) => return None,
             Template::Named(TypeName::UNIT, _) => 0,
             Template::Tuple(parts) => parts.len(),
             _ => return None,
