@@ -7,7 +7,7 @@ use super::stop::Outcome;
 use super::system::with_path;
 use super::value::{Block, Value};
 use crate::core::TypeName;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::Path;
@@ -45,11 +45,17 @@ pub struct Channels<'a> {
     handles: BTreeMap<Channel, Block>,
     /// How many files may be open before the next search for those out of reach.
     search_at: usize,
+    /// Set when a file fails to open for want of a descriptor.
+    pub is_exhausted: bool,
     latest: Channel,
 }
 
 fn closed() -> io::Error {
     io::Error::from_raw_os_error(libc::EBADF)
+}
+
+fn lacks_descriptors<T>(outcome: &io::Result<T>) -> bool {
+    outcome.as_ref().is_err_and(|it| matches!(it.raw_os_error(), Some(libc::EMFILE | libc::ENFILE)))
 }
 
 /// What a standard stream becomes when the program closes it.
@@ -89,6 +95,7 @@ impl<'a> Channels<'a> {
             writers: BTreeMap::new(),
             handles: BTreeMap::new(),
             search_at: 0,
+            is_exhausted: false,
             latest: Channel::STDERR,
         }
     }
@@ -125,26 +132,33 @@ impl<'a> Channels<'a> {
         action: impl Fn(&'n Path) -> io::Result<T>,
     ) -> Outcome<T> {
         if self.handles.len() >= self.search_at {
-            self.close_unreachable(false);
+            let is_waiting = |it: &BufWriter<File>| !it.buffer().is_empty();
+            let waiting = self.writers.iter().filter(|(_, writer)| is_waiting(writer));
+            let waiting = BTreeSet::from_iter(waiting.map(|(&channel, _)| channel));
+            self.close_unless(|channel, handle| handle.is_shared() || waiting.contains(&channel));
             self.search_at = 2 * self.handles.len();
         }
-        with_path(name, |path| match action(path) {
-            Err(error) if matches!(error.raw_os_error(), Some(libc::EMFILE | libc::ENFILE)) => {
-                self.close_unreachable(true);
-                action(path)
+        with_path(name, |path| {
+            let mut outcome = action(path);
+            if lacks_descriptors(&outcome) {
+                self.close_unless(|_, handle| handle.is_shared());
+                outcome = action(path);
             }
-            outcome => outcome,
+            self.is_exhausted = lacks_descriptors(&outcome);
+            outcome
         })
     }
 
-    fn close_unreachable(&mut self, may_flush: bool) {
-        let is_idle = |channel| self.writers.get(channel).is_none_or(|it| it.buffer().is_empty());
-        let unreachable = (self.handles.iter())
-            .filter(|&(channel, handle)| !handle.is_shared() && (may_flush || is_idle(channel)));
-        for channel in Vec::from_iter(unreachable.map(|(&channel, _)| channel)) {
+    /// Flushes and closes each file, unless it is kept, given its channel and the block of its value.
+    /// Tells whether it has closed any.
+    pub fn close_unless(&mut self, is_kept: impl Fn(Channel, &Block) -> bool) -> bool {
+        let before = self.handles.len();
+        let others = self.handles.iter().filter(|&(&channel, handle)| !is_kept(channel, handle));
+        for channel in Vec::from_iter(others.map(|(&channel, _)| channel)) {
             // One that cannot be flushed stays open, and is reported when the program ends.
             let _ = self.close(channel);
         }
+        self.handles.len() < before
     }
 
     fn writer(&mut self, channel: Channel) -> io::Result<&mut dyn Write> {

@@ -2,6 +2,7 @@
 
 use super::channels::end_line;
 use super::code::{Address, Code, Function, Handler, Instruction, Place, Position};
+use super::reachable::reachable;
 use super::stack::{Installed, Receiver, Resumption, Stack};
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value, ill_typed};
@@ -115,8 +116,12 @@ impl Machine<'_> {
                 }
 
                 Instruction::Primitive { primitive, arity, ref span } => {
-                    self.primitive(primitive, arity.into(), world)
-                        .map_err(|stop| stop.at(*span))?;
+                    if let Err(stop) = self.primitive(primitive, arity.into(), world) {
+                        if !self.free_descriptors(world) {
+                            return Err(stop.at(*span));
+                        }
+                        next -= 1;
+                    }
                 }
                 Instruction::Tuple(count) => self.make(count, Value::Tuple),
                 Instruction::Array(count) => self.make(count, Value::Array),
@@ -203,6 +208,16 @@ impl Machine<'_> {
                     self.stack.push(exception);
                 }
             }
+        }
+    }
+
+    /// If descriptors have just run out, closes the files that only garbage holds, and tells whether
+    /// there were any.
+    #[cold]
+    fn free_descriptors(&self, world: &mut World) -> bool {
+        std::mem::take(&mut world.channels.is_exhausted) && {
+            let reachable = reachable(self.globals, &self.stack);
+            world.channels.close_unless(|_, handle| reachable.contains(&handle.address()))
         }
     }
 

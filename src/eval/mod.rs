@@ -19,6 +19,7 @@ mod number;
 mod primitives;
 mod print;
 mod random;
+mod reachable;
 mod release;
 pub mod session;
 mod stack;

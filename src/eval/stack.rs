@@ -9,6 +9,7 @@
 //! are also in a list of their own, by which unwinding and abandoning skip the frames in between.
 
 use super::code::{Address, Guard, Handler, Position, Slot};
+use super::reachable::Holder;
 use super::release::release;
 use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
@@ -48,12 +49,12 @@ impl Drop for Guarded {
 }
 
 /// A frozen call, waiting for a value.
-struct Frame {
-    slots: Box<[Value]>,
+pub struct Frame {
+    pub slots: Box<[Value]>,
     next: Address,
     /// Of this frame and its callers.
     weight: u32,
-    caller: Option<Rc<Frame>>,
+    pub caller: Option<Rc<Frame>>,
 }
 
 impl Drop for Frame {
@@ -87,7 +88,16 @@ struct Delimiter {
 /// the frames directly inside it.
 pub struct Resumption(SmallVec<[(Installed, Frames); 1]>);
 
+fn holders(installed: &Installed, frames: &Frames) -> impl Iterator<Item = Holder> + use<> {
+    let captured = installed.captured.clone().map(Holder::Block);
+    captured.into_iter().chain(frames.newest.clone().map(Holder::Frame))
+}
+
 impl Resumption {
+    pub fn holders(&self) -> impl Iterator<Item = Holder> {
+        self.0.iter().flat_map(|(installed, frames)| holders(installed, frames))
+    }
+
     /// The actions of its clean-ups, innermost first.
     pub fn cleanups(&self) -> Vec<Value> {
         let guarded = self.0.iter().flat_map(|(_, frames)| {
@@ -128,6 +138,12 @@ pub struct Stack {
 }
 
 impl Stack {
+    /// They lead to all of it but the live frames.
+    pub fn holders(&self) -> impl Iterator<Item = Holder> {
+        let outer = self.delimiters.iter().flat_map(|it| holders(&it.installed, &it.outside));
+        outer.chain(self.frozen.newest.clone().map(Holder::Frame))
+    }
+
     #[inline]
     pub fn frame(&mut self) -> &mut [Value] {
         &mut self.values[self.base..]

@@ -126,3 +126,52 @@ fn output_that_cannot_be_written_is_a_failure() {
         run_case(&sandbox, mode, cases.len()).stderr(full()).assert().code(2);
     }
 }
+
+/// The clean-up installs a handler, and so needs stack of its own.
+#[test]
+fn an_interpreted_stack_overflow_runs_every_clean_up_and_can_be_caught() {
+    let definitions = "
+        effect ask : unit ~> int
+        let opened = ref 0
+        let close () = handle opened := !opened - #ask () with ask () -> resume 1
+        let rec down n =
+          if n land 63 = 0 then (incr opened; Fun.protect ~finally:close (fun () -> down (n + 1)))
+          else
+            let (a, b, c, d, e, f, g, h) as all = (n, n, n, n, n, n, n, n) in
+            let a, b, c, d, e, f, g, h = all in
+            let a, b, c, d, e, f, g, h = all in
+            1 + down (n + 1)";
+    let sandbox =
+        with_cases(definitions, &["try down 0 with Stack_overflow -> exit (7 + !opened)"]);
+    run_case(&sandbox, MODES[0], 0).assert().code(7);
+}
+
+#[test]
+fn the_interpreter_closes_the_files_that_it_cannot_reach_and_no_other() {
+    let program = r#"
+        effect quit : unit ~> unit
+        effect park : (unit -> unit) ref ~> unit
+        let reading f = In_channel.with_open_text "main.rep" f
+        let rec under_clauses n =
+          if n = 0 then 0
+          else handle reading (fun _ -> #quit (); 0) with quit () -> 1 + under_clauses (n - 1)
+        let parked f =
+          let cell = ref ignore in
+          (handle reading (fun channel -> #park cell; f channel; cell := ignore) with
+           | park cell -> cell := (fun () -> resume ()));
+          cell
+        let kept = parked (fun channel -> ignore (input_line channel); print_string "kept ")
+        let () =
+          let log = open_out "log" in
+          for _ = 1 to 300 do ignore (parked ignore); output_string (open_out "/dev/null") "x" done;
+          !kept ();
+          output_string log "still open";
+          print_int (under_clauses 300)"#;
+    let sandbox = Sandbox::bare();
+    sandbox.write("main.rep", program);
+    let script = "ulimit -n 32 && exec \"$0\" run --interpret main.rep";
+    let mut shell = Command::new("/bin/sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_reprise")]).current_dir(sandbox.path(""));
+    shell.assert().success().stdout("kept 300");
+    assert_eq!(sandbox.read("log"), "still open");
+}

@@ -75,6 +75,35 @@ fn values_outlive_their_entries() {
 }
 
 #[test]
+fn an_exception_is_caught_in_a_later_entry_until_it_is_declared_again() {
+    let entries = "exception E of int\nlet fail () : int = raise (E 4)\n\
+        try fail () with E n -> n\nSome (E (-1))\n\
+        exception E of int\ntry fail () with E n -> n\n";
+    let run = enter(&Sandbox::bare(), entries).code(2).stderr("failure: E(4)\n");
+    run.stdout("fail : unit -> int = <fun>\n- : int = 4\n- : exn option = Some (E (-1))\n");
+}
+
+/// Only the last but one entry shows that `reply` can raise, and that there is a clean-up.
+#[test]
+fn an_earlier_handler_runs_a_later_clean_up_and_no_closure_moves() {
+    let entries = "effect ask : unit ~> int\n\
+        let run reply f = handle f () with ask () -> resume (reply ())\n\
+        let add = let n = 5 in fun x -> x + n\n\
+        let body () = Fun.protect ~finally:(fun () -> print_endline \"clean\") (fun () -> #ask ())\n\
+        try run (fun () -> raise Exit) body with Exit -> 0\nadd 1\n";
+    let printed = enter(&Sandbox::bare(), entries).success().stderr("").printed();
+    assert!(printed.ends_with("clean\n- : int = 0\n- : int = 6\n"), "{printed}");
+}
+
+#[test]
+fn a_run_that_does_not_resume_leaves_a_once_operation_to_the_next() {
+    let entries = "effect ask : unit ~> int [@@once]\neffect flip : unit ~> bool\n\
+        handle (handle #ask () with ask () -> if #flip () then 1 else resume 2) with \
+        flip () -> resume true + resume false\n";
+    enter(&Sandbox::bare(), entries).success().stderr("").stdout("- : int = 3\n");
+}
+
+#[test]
 fn a_program_reads_the_next_line_and_can_end_the_session() {
     let run = enter(&Sandbox::bare(), "read_line ();;\nsome text\nexit 7\n1\n");
     run.code(7).stdout("- : string = \"some text\"\n");
