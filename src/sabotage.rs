@@ -27,6 +27,12 @@ pub enum Sabotage {
     WideningForgets,
     /// "Resumes at most once" forgets that an outer handler can run a clause twice.
     OptimisticResumptions,
+    /// The outer variables in the type of a local exception are not weak.
+    StrongLocalExceptions,
+    /// The `finally` of `Fun.protect` may perform what its surroundings may.
+    CleanUpsPerform,
+    /// In native code, a case for every exception also takes those that stand for operations.
+    TrySeesOperations,
     /// A clause does not abandon its computation when an exception or an unwinding leaves it.
     UnguardedSteps,
     /// The runs of a clause that was captured share their record of having resumed.

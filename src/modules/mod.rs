@@ -9,6 +9,7 @@ mod session;
 mod tests;
 
 use crate::diagnostic::{Code, Diagnostic};
+use crate::sabotage::Sabotage;
 use crate::source::{FileId, Name, Origin, Sources, Span, file_of_module};
 use crate::stdlib::{self, OPEN_MODULE};
 use crate::syntax::ast::{Identifier, Item};
@@ -158,6 +159,10 @@ impl<'a> Loader<'a> {
         let file = match origin {
             Origin::Stdlib => stdlib::source(&module.name).map(|text| {
                 let path = format!("<library>/{}", file_of_module(&module.name));
+                if Sabotage::CleanUpsPerform.is_on() {
+                    let open = text.replace("finally : unit -> unit ! {}", "finally : _");
+                    return self.sources.add(path, open, origin);
+                }
                 self.sources.add(path, text.to_owned(), origin)
             }),
             Origin::Program => {

@@ -6,7 +6,8 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::pipeline::{self, Finder, Host, Style};
 use crate::source::{FileId, Origin, Sources, file_of_module};
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io::{self, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// A program that prints this much may never end, so it is stopped and compared with nothing.
 const OUTPUT_LIMIT: usize = 32_000;
@@ -20,6 +21,8 @@ pub enum FaultKind {
     IllTypedStep,
     Stuck,
     StepsDiffer,
+    /// A clean-up ran too seldom or too often.
+    Unbalanced,
     OcamlRefuses(Style),
     NativeDiffers(Style),
 }
@@ -92,17 +95,39 @@ fn rejection(errors: &[Diagnostic], sources: &Sources) -> Fault {
     FaultKind::Rejected(*code).because(message.clone() + &labels.collect::<String>())
 }
 
+/// Stops a run that prints too much by unwinding it, since the program could catch a failed write.
+#[derive(Default)]
+struct LimitedOutput(Vec<u8>);
+
+struct TooMuchOutput;
+
+impl Write for LimitedOutput {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.extend(bytes);
+        if self.0.len() >= OUTPUT_LIMIT && !std::thread::panicking() {
+            resume_unwind(Box::new(TooMuchOutput));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Captures what `run` prints. `None` if that is too much.
 pub fn capture(run: impl FnOnce(Host) -> u8) -> Option<Behaviour> {
-    let (mut buffer, mut errors) = ([0; OUTPUT_LIMIT], Vec::new());
-    let (mut free, input) = (&mut buffer[..], &mut std::io::empty());
-    let status = run(Host { arguments: Vec::new(), input, output: &mut free, errors: &mut errors });
-    let length = OUTPUT_LIMIT - free.len();
-    (length < OUTPUT_LIMIT).then(|| Behaviour {
-        output: String::from_utf8_lossy(&buffer[..length]).into(),
-        errors: String::from_utf8_lossy(&errors).into(),
-        status: Some(status.into()),
-    })
+    let (mut output, mut errors, input) = (LimitedOutput::default(), Vec::new(), &mut io::empty());
+    let host = Host { arguments: Vec::new(), input, output: &mut output, errors: &mut errors };
+    match catch_unwind(AssertUnwindSafe(|| run(host))) {
+        Ok(status) => Some(Behaviour {
+            output: String::from_utf8_lossy(&output.0).into(),
+            errors: String::from_utf8_lossy(&errors).into(),
+            status: Some(status.into()),
+        }),
+        Err(reason) if reason.is::<TooMuchOutput>() => None,
+        Err(panic) => resume_unwind(panic),
+    }
 }
 
 pub fn interpret(program: &Node) -> Result<Option<Behaviour>, Fault> {

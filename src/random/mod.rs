@@ -1,6 +1,7 @@
 //! The compiler against the paper's theorems, on random programs. See `docs/testing.md`.
 
 mod campaign;
+mod clean_ups;
 mod conditions;
 mod generate;
 mod judge;

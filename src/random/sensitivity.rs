@@ -1,11 +1,11 @@
 //! The random tests can fail: their programs are not trivial, and they catch unsound rules.
 
-use super::campaign::{Judge, generated, search};
-use super::generate::{self, Mode, QUOTAS};
-use super::judge::{self, FaultKind};
+use super::campaign::{Counterexample, Judge, generated, search};
+use super::generate::{self, Feature, Mode, QUOTAS};
+use super::judge::{self, Behaviour, FaultKind};
 use super::mutate::{Mutation, Mutator, mutants};
 use super::tree::{Node, atom};
-use super::{native, steps};
+use super::{clean_ups, native, steps};
 use crate::diagnostic::Code;
 use crate::ir;
 use crate::optimise::optimise;
@@ -41,25 +41,35 @@ fn each_feature_is_generated_often() {
     assert_eq!(shortfalls, []);
 }
 
-fn emit_optimistically(program: &Node, style: Style) -> Result<String, judge::Fault> {
-    Sabotage::OptimisticResumptions.during(|| judge::emit(program, style))
+/// Finds one of the programs from `make` whose native code differs under `sabotage`.
+fn expect_miscompiled(sabotage: Sabotage, make: fn(u64) -> Vec<Node>) -> Counterexample {
+    let emit = |program: &Node, style| sabotage.during(|| judge::emit(program, style));
+    // Compiling is slow, so it is kept for programs whose translation the switch changes.
+    let affected = |seed| {
+        let mut programs = make(seed);
+        programs.retain(|it| emit(it, Style::Direct).ok() != judge::emit(it, Style::Direct).ok());
+        programs
+    };
+    let judge = |programs: &[Node]| native::faults(programs, &[Style::Direct], &emit);
+    let found = search(SEEDS, &affected, Judge::Batch(&judge)).expect("a counterexample");
+    println!("seed {}", found.seed);
+    assert_eq!(found.fault.kind, FaultKind::NativeDiffers(Style::Direct), "{found}");
+    found
 }
 
 #[test]
 fn an_optimistic_count_of_resumptions_is_caught() {
-    // Compiling is slow, so it is kept for programs whose translation the switch changes.
-    let affected = |seed| {
-        let mut programs = generated(seed);
-        programs.retain(|it| {
-            emit_optimistically(it, Style::Direct).ok() != judge::emit(it, Style::Direct).ok()
-        });
-        programs
-    };
-    let judge =
-        |programs: &[Node]| native::faults(programs, &[Style::Direct], &emit_optimistically);
-    let found = search(SEEDS, &affected, Judge::Batch(&judge)).expect("a counterexample");
-    assert_eq!(found.fault.kind, FaultKind::NativeDiffers(Style::Direct));
+    let found = expect_miscompiled(Sabotage::OptimisticResumptions, generated);
     assert!(found.fault.details.contains("Continuation_already_resumed"), "{found}");
+}
+
+#[test]
+fn a_try_that_sees_operations_is_caught() {
+    expect_miscompiled(Sabotage::TrySeesOperations, |seed| {
+        let mut programs = generated(seed);
+        programs.retain(|it| it.has(Feature::OperationUnderTry) && it.has(Feature::AbortingClause));
+        programs
+    });
 }
 
 /// Finds a mutant that is accepted under `sabotage` and that gets stuck. The true rules must give one of `codes`.
@@ -134,6 +144,84 @@ fn generalising_a_weak_operation_is_caught() {
         &[Mutator::interfere_under_weak_mark],
         &[Code::TypeMismatch, Code::WeakNotAllowed],
     );
+}
+
+#[test]
+fn a_local_exception_at_two_types_is_caught() {
+    expect_unsound(
+        Sabotage::StrongLocalExceptions,
+        Mode::Calculus,
+        &[Mutator::remember_in_exception],
+        &[Code::TypeMismatch, Code::WeakNotAllowed],
+    );
+}
+
+#[test]
+fn an_operation_in_a_clean_up_is_caught() {
+    expect_unsound(
+        Sabotage::CleanUpsPerform,
+        Mode::Calculus,
+        &[Mutator::perform_in_clean_up],
+        &[Code::EffectNotAllowed],
+    );
+}
+
+#[test]
+fn a_hidden_set_that_each_use_chooses_is_caught() {
+    expect_unsound(
+        Sabotage::SignatureSetsPerUse,
+        Mode::Calculus,
+        &[Mutator::escape_in_hidden_set],
+        &[Code::UnhandledOperation, Code::EffectNotAllowed],
+    );
+}
+
+/// Finds a generated program in whose run under `sabotage` `judge` sees a fault, and shrinks it.
+/// Every way of running takes the same points of abandonment, so the interpreter stands for all.
+fn expect_wrong_clean_ups(
+    sabotage: Sabotage,
+    suits: fn(&Node) -> bool,
+    judge: fn(&Node, &Behaviour) -> Result<(), judge::Fault>,
+) -> Node {
+    let suitable = |seed| {
+        let program = generate::program(Mode::Language, seed);
+        Vec::from_iter(
+            Some(program).filter(|it| it.to_string().len() < 2 * SHORT_BYTES && suits(it)),
+        )
+    };
+    let judge = |program: &Node| match sabotage.during(|| judge::interpret(program)) {
+        Ok(Some(run)) => judge(program, &run),
+        _ => Ok(()),
+    };
+    let judge = Judge::Each(&judge);
+    let found = search(SEEDS, &suitable, judge).expect("a counterexample").shrunk(judge);
+    println!("{found}");
+    assert_eq!(found.fault.kind, FaultKind::Unbalanced);
+    found.program
+}
+
+#[test]
+fn a_clause_that_raises_and_abandons_nothing_is_caught() {
+    let suits = |program: &Node| clean_ups::promise(program).is_some();
+    let program = expect_wrong_clean_ups(Sabotage::UnguardedSteps, suits, clean_ups::balance);
+    let run = judge::interpret(&program).unwrap().unwrap();
+    clean_ups::balance(&program, &run).unwrap();
+}
+
+/// No count of clean-ups holds of every program that resumes many times, so this shows less: that
+/// the programs reach the rule, and print something else without it.
+#[test]
+fn runs_of_a_clause_that_share_their_record_are_noticed() {
+    let suits =
+        |it: &Node| it.has(Feature::OperationUnderCleanUp) && it.has(Feature::WindingClause);
+    expect_wrong_clean_ups(Sabotage::SharedHeldFlag, suits, |program, run| match judge::interpret(
+        program,
+    )? {
+        Some(right) if right != *run => {
+            Err(FaultKind::Unbalanced.because(format!("{run}\nand not {right}")))
+        }
+        _ => Ok(()),
+    });
 }
 
 /// For the rules that keep an operation and its handler at one type.

@@ -2,9 +2,9 @@
 
 use super::campaign::{Judge, generated, mutated, search, seeds};
 use super::judge::{self, Fault, FaultKind};
-use super::native;
 use super::steps::{self, Run};
 use super::tree::Node;
+use super::{clean_ups, native};
 use crate::diagnostic::Code;
 use crate::pipeline::Style;
 use std::ops::Range;
@@ -39,14 +39,17 @@ impl Tally {
 
 #[test]
 fn derived_programs_are_accepted_and_keep_their_types() {
-    let completed = Tally::default();
+    let (completed, promised) = (Tally::default(), Tally::default());
     let judge = |program: &Node| {
         let run = steps::type_safety(program)?;
         completed.count(matches!(run, Run::Complete(_)));
-        steps::agreement(program, &run)
+        promised.count(clean_ups::promise(program).is_some());
+        steps::agreement(program, &run)?;
+        if let Run::Complete(all) = &run { clean_ups::balance(program, all) } else { Ok(()) }
     };
     expect_no_fault(seeds("REPRISE_TERMS", 100), generated, Judge::Each(&judge));
     completed.expect(60..101, "programs ran to their end by small steps");
+    promised.expect(5..50, "programs must run every clean-up");
 }
 
 #[test]

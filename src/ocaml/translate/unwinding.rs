@@ -11,6 +11,7 @@ use crate::ir::{self, Clause, OnExit, Operator, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern};
 use crate::ocaml::prepare::mechanism::Mechanism;
+use crate::sabotage::Sabotage;
 
 /// Patterns for what can leave a body as an exception, and is none of the program's own.
 #[derive(Default)]
@@ -45,7 +46,9 @@ impl Translator<'_> {
             }
             _ => vec![self.only_case(&clause.parameter, &clause.body)],
         };
-        if let Some(first) = cases.iter().position(|case| takes_any(&case.pattern)) {
+        if let Some(first) = cases.iter().position(|case| takes_any(&case.pattern))
+            && !Sabotage::TrySeesOperations.is_on()
+        {
             let departures = self.departures(passing).all();
             cases.splice(first..first, self.letting_pass(departures, None));
         }

@@ -13,6 +13,7 @@ impl Generator {
     pub(super) fn introduction(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let (text, operand) = match goal {
             Type::Variable(_) => return None,
+            Type::Exn => return self.exception_value(at),
             Type::Arrow(..) if self.hazard(25) => return self.reading_lambda(at, goal),
             Type::Arrow(..) => return self.lambda(at, goal),
             Type::Pair(..) | Type::Data(..) => return self.construction(at, goal),
@@ -28,8 +29,7 @@ impl Generator {
             Type::Bool if self.chance(30) => (self.one_of(["($ && $)", "($ || $)"]), Type::Bool),
             Type::Bool => {
                 let ty = self.small_type(at);
-                let is_comparable = !ty.has_arrow() && !ty.has_variable();
-                let ty = if is_comparable && self.chance(self.by_mode([0, 50])) {
+                let ty = if ty.is_comparable() && self.chance(self.by_mode([0, 50])) {
                     ty
                 } else {
                     Type::Int

@@ -1,10 +1,11 @@
 //! THS_Op and TS_Resume.
 
+use super::calculus::Pattern;
 use super::scope::{Resumption, Scope, variable};
 use super::signatures::Mark;
 use super::types::{Container, Substitution, Type, TypeVariable, arrow, curried};
 use super::{Feature, Generator};
-use crate::random::tree::{Kind, Node, atom, form};
+use crate::random::tree::{Kind, Node, atom, concatenate, form};
 
 /// What a clause does with its resumption.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,11 +24,21 @@ pub enum Style {
     Escaping,
     /// Any subterm may resume.
     Free,
+    /// Raises, always or on one path, before it can resume.
+    RaiseBefore,
+    RaiseAfter,
+    /// Catches what its `resume` raises.
+    Catching,
+    /// Resumes, raises and performs under branches, loops and `try`s.
+    Winding,
 }
 
 impl Style {
     pub fn can_repeat(self) -> bool {
-        matches!(self, Style::Twice | Style::Nested | Style::Escaping | Style::Free)
+        matches!(
+            self,
+            Style::Twice | Style::Nested | Style::Escaping | Style::Free | Style::Winding
+        )
     }
 }
 
@@ -43,6 +54,15 @@ pub const STYLES: &[(Style, [usize; 2])] = &[
     (Style::Free, [2, 1]),
 ];
 
+/// For a part of the clauses, in a program that has exceptions.
+const RAISING_STYLES: &[(Style, [usize; 2])] = &[
+    (Style::RaiseBefore, [0, 4]),
+    (Style::RaiseAfter, [0, 2]),
+    (Style::Catching, [0, 2]),
+    (Style::Winding, [0, 4]),
+    (Style::Abort, [0, 2]),
+];
+
 fn renaming(from: &[TypeVariable], to: &[TypeVariable]) -> Substitution {
     from.iter().zip(to).map(|(&from, &to)| (from, Type::Variable(to))).collect()
 }
@@ -55,13 +75,25 @@ impl Generator {
         answer: &Type,
         number: usize,
     ) -> (String, Scope) {
+        let (head, inner) = self.enter_case(at, answer, number, Generator::irrefutable);
+        (head + " -> ", inner)
+    }
+
+    /// The same, with a head that ends after its pattern.
+    fn enter_case(
+        &mut self,
+        at: &Scope,
+        answer: &Type,
+        number: usize,
+        pattern: fn(&mut Generator, &Type) -> Pattern,
+    ) -> (String, Scope) {
         let operation = self.operations[number].clone();
         let signature = &operation.signature;
         let is_weak = !operation.is_parameterised() || signature.mark == Mark::Weak;
         let variables: Vec<_> =
             signature.variables.iter().map(|_| self.type_variable(is_weak)).collect();
         let rigid = renaming(&signature.variables, &variables);
-        let (pattern, parameters) = self.irrefutable(&signature.parameter.substitute(&rigid));
+        let (pattern, parameters) = pattern(self, &signature.parameter.substitute(&rigid));
         let mut inner = at.quantify(&variables).bind_all(&parameters);
         inner.resumes_freely = false;
         inner.resumption = Some(Resumption {
@@ -74,18 +106,63 @@ impl Generator {
             is_in_argument: false,
             is_in_function: false,
         });
-        (format!("\n| {} {pattern} -> ", operation.name), inner)
+        (format!("\n| {} {pattern}", operation.name), inner)
     }
 
     pub(super) fn clause(&mut self, at: &Scope, answer: &Type, number: usize) -> Option<Node> {
         let (head, inner) = self.enter_clause(at, answer, number);
-        let usual = self.operations[number].style;
-        let chosen = if self.chance(80) { usual } else { self.weighted(STYLES) };
+        let (trace, body) = self.styled_body(&inner, answer, number)?;
+        Some(self.finish_clause(number, head + &trace, body))
+    }
+
+    /// A clause that may not match, and so needs another after it.
+    pub(super) fn guarded_clause(
+        &mut self,
+        at: &Scope,
+        goal: &Type,
+        number: usize,
+        state: &[Type],
+    ) -> Option<Node> {
+        let answer = curried(state, at.effects, goal);
+        let (head, inner) = self.enter_case(at, &answer, number, |it, ty| it.refutable(ty, 2));
+        let (start, body) = match state.is_empty() {
+            true => self.styled_body(&inner, goal, number)?,
+            false => self.state_body(&inner, goal, state)?,
+        };
+        let is_constant = head.rsplit(' ').next()?.parse::<u8>().is_ok();
+        if is_constant && self.chance(70) {
+            return Some(form(format!("{head} -> {start}$"), [body]).of_kind(Kind::Clause));
+        }
+        let guard = self.clause_guard(&Scope { resumption: None, ..inner })?;
+        let clause = form(format!("{head} when $ -> {start}$"), [guard, body]);
+        Some(clause.of_kind(Kind::Clause).with(Feature::GuardedClause))
+    }
+
+    pub(super) fn clause_guard(&mut self, at: &Scope) -> Option<Node> {
+        match self.random.usize(..10) {
+            0..=2 => self.effectful(&at.sized(2), &Type::Bool),
+            3 if self.topics.exceptions => {
+                let parts = [self.raise_if(&at.sized(1))?, self.term(&at.sized(0), &Type::Bool)?];
+                Some(form("($; $)", parts))
+            }
+            _ => self.term(&at.sized(2), &Type::Bool),
+        }
+    }
+
+    /// The body of a clause, and the trace that has to come before it.
+    fn styled_body(&mut self, at: &Scope, answer: &Type, number: usize) -> Option<(String, Node)> {
+        let chosen = if self.raises(40) {
+            self.weighted(RAISING_STYLES)
+        } else if self.chance(80) {
+            self.operations[number].style
+        } else {
+            self.weighted(STYLES)
+        };
         [chosen, Style::Tail, Style::Abort].into_iter().find_map(|style| {
-            let body = self.clause_body(&inner, answer, style)?;
-            let body = self.judged(&inner, answer, body);
+            let body = self.clause_body(at, answer, style)?;
+            let body = self.judged(at, answer, body);
             let trace = if style.can_repeat() { self.trace() + "; " } else { String::new() };
-            Some(self.finish_clause(number, format!("{head}{trace}"), body))
+            Some((trace, body))
         })
     }
 
@@ -132,6 +209,30 @@ impl Generator {
                 let free = Scope { resumes_freely: true, ..at.sized(at.size + 3) };
                 self.resume_then(&free, answer)?
             }
+            Style::RaiseBefore => {
+                let body = match self.resume(&half) {
+                    Some(resumed) if self.chance(65) => {
+                        form("($; $)", [self.raise_if(&half)?, resumed])
+                    }
+                    _ => self.raise(&half, answer)?,
+                };
+                self.after_statement(&half, body)?.with(Feature::RaiseBeforeResume)
+            }
+            Style::RaiseAfter => {
+                let name = self.name("r");
+                let parts = [self.resume(&half)?, self.raise_if(&half.bind(&name, answer))?];
+                form(format!("(let {name} = $ in $; {name})"), parts)
+                    .with(Feature::RaiseAfterResume)
+            }
+            Style::Catching => {
+                let (named, inside) = self.catching(&half);
+                let (resumed, patterns) = (self.resume(&inside)?, self.exception_patterns(&named));
+                let cases = self.exception_cases(&half, "", patterns, &|generator, at| {
+                    generator.recovery(at, answer)
+                })?;
+                form("(try $ with$)", [resumed, concatenate(cases)]).with(Feature::TryInClause)
+            }
+            Style::Winding => self.winding_clause(at, answer)?,
         })
     }
 
@@ -148,7 +249,13 @@ impl Generator {
             return self.clause(at, &answer, number);
         }
         let (head, inner) = self.enter_clause(at, &answer, number);
-        let (function, inner) = self.take_state(&inner.share(2), state);
+        let (function, body) = self.state_body(&inner, goal, state)?;
+        Some(self.finish_clause(number, head + &function, body))
+    }
+
+    /// The `fun` that takes the state, and its body.
+    fn state_body(&mut self, at: &Scope, goal: &Type, state: &[Type]) -> Option<(String, Node)> {
+        let (function, inner) = self.take_state(&at.share(2), state);
         let mut body = match self.resume(&inner) {
             Some(resumed) => {
                 let next = self.terms(&inner.sized(inner.size + 2), state)?;
@@ -170,8 +277,10 @@ impl Generator {
             let shown = self.observe(&inner, (atom(&current.spelling), current.scheme.ty.clone()));
             body = form("($; $)", [shown, body]);
         }
-        let body = self.judged(&inner, goal, body);
-        Some(self.finish_clause(number, head + &function, body))
+        if self.raises(20) {
+            body = form("($; $)", [self.raise_if(&inner)?, body]).with(Feature::RaiseBeforeResume);
+        }
+        Some((function, self.judged(&inner, goal, body)))
     }
 
     /// Often puts a statement before `last`.
@@ -184,7 +293,7 @@ impl Generator {
         Some(form("($; $)", [statement, last]))
     }
 
-    fn or_abort(&mut self, at: &Scope, goal: &Type, resumed: Node) -> Option<Node> {
+    pub(super) fn or_abort(&mut self, at: &Scope, goal: &Type, resumed: Node) -> Option<Node> {
         let condition = self.term(&at.sized(at.size + 1), &Type::Bool)?;
         let mut parts = [condition, resumed, self.term(at, goal)?];
         self.random.shuffle(&mut parts[1..]);
@@ -233,18 +342,42 @@ impl Generator {
 
     pub(super) fn resume_then(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let resumption = at.resumption.as_ref().filter(|_| at.resumes_freely)?;
-        let resumed = self.resume(&at.share(2))?;
+        let resumed = self.resume(&at.share(2))?.with(Feature::FreeResume);
         let resumed = resumed.with_if(resumption.is_in_function, Feature::EscapingResume);
         self.consume(&at.share(2), goal, (resumed, resumption.answer.clone()))
     }
 
     pub(super) fn resume(&mut self, at: &Scope) -> Option<Node> {
+        if self.raises(15) {
+            return self.resume_exception(at);
+        }
         if !self.is_marked(at) || self.chance(50) {
             return self.resume_with(at, Generator::term);
         }
         let (name, ty) = (self.name("w"), &at.resumption.as_ref()?.argument);
         let parts = [self.term(at, ty)?, self.resume_name(at, &name)?];
         Some(form(format!("(let {name} = $ in $)"), parts))
+    }
+
+    /// It renames nothing, since the operation gives no value.
+    fn resume_exception(&mut self, at: &Scope) -> Option<Node> {
+        let clause = self.resumable(at)?;
+        let resumption = Some(Resumption { is_in_argument: true, ..clause.clone() });
+        let raised = self.exception_term(&Scope { resumption, ..at.clone() })?;
+        let term = form("(resume exception $)", [raised]).with(Feature::ResumeException);
+        Some(self.finish_resume(at, clause, term))
+    }
+
+    /// The clause around, if it may be resumed here.
+    fn resumable<'s>(&self, at: &'s Scope) -> Option<&'s Resumption> {
+        let clause = at.resumption.as_ref().filter(|it| at.effects.includes(it.effects))?;
+        (!(clause.is_in_function && self.topics.prompt_resumes)).then_some(clause)
+    }
+
+    fn finish_resume(&mut self, at: &Scope, clause: &Resumption, term: Node) -> Node {
+        let term = (term.with_if(clause.is_in_argument, Feature::NestedResume))
+            .with_if(clause.is_in_function, Feature::ResumeInFunction);
+        self.judged(at, &clause.answer, term)
     }
 
     /// Whether the clause's operation has a mark, so that `resume` renames nothing.
@@ -268,7 +401,7 @@ impl Generator {
     /// The everyday handler for nondeterminism.
     fn resume_each(&mut self, at: &Scope, answer: &Type) -> Option<Node> {
         let (name, ty) = (self.name("w"), at.resumption.as_ref()?.argument.clone());
-        let mut parts = vec![self.resume_name(at, &name)?];
+        let mut parts = vec![self.resume_name(&at.delayed(at.effects), &name)?];
         parts.extend(self.terms(&at.share(2), &[ty.clone(), ty])?);
         let all = form(format!("(List.concat_map (fun {name} -> [$]) [$; $])"), parts);
         let all = (all.with(Feature::RepeatedResume), Container::List.of(answer));
@@ -281,7 +414,7 @@ impl Generator {
         at: &Scope,
         argument: impl FnOnce(&mut Generator, &Scope, &Type) -> Option<Node>,
     ) -> Option<Node> {
-        let clause = at.resumption.as_ref().filter(|it| at.effects.includes(it.effects))?;
+        let clause = self.resumable(at)?;
         let renamed = if self.is_marked(at) { &[][..] } else { &clause.variables };
         let copy =
             |old: &TypeVariable| TypeVariable { original: old.number, ..self.type_variable(false) };
@@ -294,10 +427,6 @@ impl Generator {
         let ty = clause.argument.substitute(&renaming);
         let argument = argument(self, &inner, &ty)?;
         let term = form("(resume $)", [self.judged(&inner, &ty, argument)]);
-        Some(self.judged(
-            at,
-            &clause.answer,
-            term.with_if(clause.is_in_argument, Feature::NestedResume),
-        ))
+        Some(self.finish_resume(at, clause, term))
     }
 }

@@ -40,6 +40,10 @@ pub fn constructors(ty: &Type) -> Vec<(&'static str, Vec<Type>)> {
         Container::MutableRecord => vec![("{ tag = $; held = $ }", vec![Type::Int, a()])],
         Container::Spread => vec![("(Spread ($, $))", vec![a(), Type::Int])],
         Container::Boxed => vec![("(Boxed ($, $))", vec![a(), Type::Int])],
+        Container::Task => vec![("{ job = $; rank = $ }", vec![a(), Type::Int])],
+        Container::Agenda => {
+            vec![("(Agenda ($, $))", vec![Container::Task.of(&a()), Type::Int])]
+        }
     }
 }
 
@@ -80,7 +84,9 @@ impl Generator {
             _ => choices.remove(0),
         };
         let holds_closure = matches!(goal, Type::Data(..)) && parts.iter().any(Type::has_arrow);
-        Some(form(text, self.terms(at, &parts)?).with_if(holds_closure, Feature::ClosureInData))
+        let term = form(text, self.terms(at, &parts)?);
+        let term = term.with_if(holds_closure, Feature::ClosureInData);
+        Some(term.with_if(matches!(goal, Type::Data(Container::Task, _)), Feature::HiddenSetInType))
     }
 
     /// Most of its items are copies of one small term, which shrinking drops all at once.
@@ -160,7 +166,7 @@ impl Generator {
         Some(concatenate(cases))
     }
 
-    fn refutable(&mut self, ty: &Type, depth: usize) -> Pattern {
+    pub(super) fn refutable(&mut self, ty: &Type, depth: usize) -> Pattern {
         let (pattern, mut bound) = match (ty, self.pick(&pattern_forms(ty))) {
             (Type::Int, _) if self.chance(30) => ("(0 | 1 | 2)".into(), Vec::new()),
             (Type::Int | Type::Bool | Type::String, _) if self.chance(60) => {

@@ -3,7 +3,7 @@
 use super::clauses::Style;
 use super::scope::Scope;
 use super::types::{Effects, Type, curried};
-use super::{Feature, Generator, HAZARDS};
+use super::{Feature, Generator, HAZARDS, Mode};
 use crate::random::tree::{Kind, Node, concatenate, form};
 
 /// Makes the term that a handler handles.
@@ -43,6 +43,7 @@ impl Generator {
 
     pub(super) fn state_types(&mut self, at: &Scope) -> Vec<Type> {
         match self.random.usize(..6) {
+            _ if self.topics.prompt_resumes => Vec::new(),
             0 => vec![Type::Int, self.small_type(at)],
             1 => vec![self.small_type(at)],
             _ => vec![Type::Int],
@@ -63,6 +64,9 @@ impl Generator {
         let is_many_shot = |&it: &usize| self.operations[it].style == Style::Twice;
         let can_cross = at.nearest.operations().iter().any(is_many_shot) && at.size > 4;
         let special = match self.random.usize(..self.by_mode([10, 16])) {
+            _ if self.topics.clean_up && self.chance(40) => self.protected(at, ty),
+            _ if self.raises(6) => self.library_handler(at, ty),
+            _ if self.raises(30) => self.attempt(at, ty),
             _ if can_cross && self.chance(35) => self.handle_with_state(at, ty),
             _ if self.hazard(25) => self.one_of(HAZARDS)(self, at, ty),
             0..=2 => self.polymorphic_let(at, ty),
@@ -86,7 +90,11 @@ impl Generator {
             None => self.small_type(at),
         };
         let effects = self.inside_handler(at.effects, handled);
-        let inside = Scope { nearest: handled, ..at.most().under(effects) };
+        // A handler inside a clause holds that clause's resumption, as a function does.
+        let at = &at.delayed(at.effects);
+        let (named, around) =
+            if self.raises(25) { self.catching(at) } else { (vec![], at.clone()) };
+        let inside = Scope { nearest: handled, ..around.most().under(effects) };
         let body = body(self, &inside, &body_type)?;
         let body = self.judged(&inside, &body_type, body);
         let operations = handled.operations();
@@ -94,6 +102,9 @@ impl Generator {
         let answer = curried(&state, at.effects, goal);
         let mut clauses = Vec::new();
         for operation in operations {
+            while self.mode != Mode::Calculus && self.chance(12) {
+                clauses.extend(self.guarded_clause(&each.share(2), goal, operation, &state));
+            }
             clauses.push(match state.is_empty() {
                 true => self.clause(&each, goal, operation)?,
                 false => self.state_clause(&each, goal, operation, &state)?,
@@ -101,7 +112,22 @@ impl Generator {
         }
         if body_type != answer || self.chance(30) {
             let clause = self.return_clause(&each.share(2), goal, &body_type, &state)?;
-            clauses.insert(self.random.usize(..=clauses.len()), clause);
+            let position = self.random.usize(..=clauses.len());
+            clauses.insert(position, clause);
+            if self.mode != Mode::Calculus && self.chance(12) {
+                let guarded = self.guarded_return(&each.share(2), goal, &body_type, &state)?;
+                clauses.insert(self.random.usize(..=position), guarded);
+            }
+        }
+        if !named.is_empty() {
+            let patterns = self.exception_patterns(&named);
+            let cases = self.exception_cases(&each, "exception ", patterns, &|generator, at| {
+                let (head, inner) = generator.take_state(at, &state);
+                Some(form(format!("({head}$)"), [generator.recovery(&inner, goal)?]))
+            })?;
+            let position = self.random.usize(..=clauses.len());
+            let cases = cases.into_iter().map(|it| it.with(Feature::ExceptionClause));
+            clauses.splice(position..position, cases);
         }
         let hides = !at.effects.without(effects).operations().is_empty();
         let handler = form("(handle $ with$)", [body, concatenate(clauses)])
@@ -126,6 +152,22 @@ impl Generator {
         let body = self.consume(&inner, goal, (form(&name, []), body_type.clone()))?;
         let body = self.judged(&inner, goal, body);
         Some(form(format!("\n| return {name} -> {head}$"), [body]).of_kind(Kind::Clause))
+    }
+
+    fn guarded_return(
+        &mut self,
+        at: &Scope,
+        goal: &Type,
+        body_type: &Type,
+        state: &[Type],
+    ) -> Option<Node> {
+        let (pattern, bound) = self.refutable(body_type, 2);
+        let matched = at.bind_all(&bound);
+        let guard = self.clause_guard(&Scope { resumption: None, ..matched.clone() })?;
+        let (head, inner) = self.take_state(&matched, state);
+        let parts = [guard, self.term(&inner, goal)?];
+        let clause = form(format!("\n| return {pattern} when $ -> {head}$"), parts);
+        Some(clause.of_kind(Kind::Clause).with(Feature::GuardedReturn))
     }
 
     /// `fun s -> `, and the scope after it.

@@ -69,7 +69,7 @@ impl Generator {
         let operation = self.pick(&self.declared.operations())?;
         let nearest = Effects::only(operation);
         let effects = self.inside_handler(at.effects, nearest);
-        let inside = Scope { nearest, ..at.share(2).under(effects) };
+        let inside = Scope { nearest, ..at.share(2).delayed(effects) };
         let body = self.effectful(&inside, &Type::Unit)?;
         // Nothing here looks at the answer, so it need not be given its true type.
         let (head, clause) = self.enter_clause(&at.share(8), &Type::Unit, operation);

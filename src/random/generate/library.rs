@@ -167,8 +167,9 @@ impl Generator {
                 vec![
                     ("Fun.flip Queue.add @", function(&[item], unit)),
                     ("(fun () -> Queue.take_opt @)", function(&[unit], found)),
+                    // A visit may add to the queue, without end.
                     (
-                        "(fun visit -> Queue.iter visit @)",
+                        "(fun visit -> Queue.iter (fun it -> print_string \"q\"; visit it) @)",
                         function(&[&function(&[item], unit)], unit),
                     ),
                 ],

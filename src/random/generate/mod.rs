@@ -8,17 +8,22 @@
 mod aliases;
 mod calculus;
 mod clauses;
+mod clean_up;
 mod data;
+mod exceptions;
 mod features;
 mod functions;
 mod handlers;
+mod hidden_sets;
 mod imperative;
+mod labels;
 mod library;
 mod modules;
 mod names;
 mod operations;
 mod parameters;
 mod patterns;
+mod ready_effects;
 mod scope;
 mod signatures;
 mod simplest;
@@ -27,10 +32,12 @@ mod uses;
 mod values;
 mod walks;
 
+pub use clean_up::{ENTER, LEAVE};
 pub use features::{Feature, QUOTAS};
 pub use types::Type;
 
 use super::tree::{Judgement, Kind, Node, atom, concatenate, form};
+use exceptions::Exception;
 use fastrand::Rng;
 use functions::Definition;
 use operations::Operation;
@@ -99,9 +106,37 @@ const HAZARDS: [Rule; 7] = [
     Generator::polymorphic_let,
 ];
 
+/// How often a rule is one of these instead, in the programs that have exceptions.
+const EXCEPTION_PERCENT: usize = 16;
+
+const EXCEPTION_RULES: &[(Rule, [usize; 2])] = &[
+    (Generator::attempt, [0, 5]),
+    (Generator::raising, [0, 5]),
+    (Generator::protected, [0, 4]),
+    (Generator::local_exception, [0, 1]),
+    (Generator::library_handler, [0, 2]),
+];
+
+/// What only some programs have, so that they have much of it, and so that the others are compiled
+/// as programs without it are. The calculus has none.
+#[derive(Clone, Copy, Default)]
+struct Topics {
+    exceptions: bool,
+    /// Only beside exceptions.
+    clean_up: bool,
+    /// Only beside clean-up. No function holds a resumption, so every clean-up must run.
+    prompt_resumes: bool,
+    /// Also named sets.
+    hidden_sets: bool,
+    labels: bool,
+}
+
 struct Generator {
     random: Rng,
     mode: Mode,
+    topics: Topics,
+    /// Those that any term can name.
+    exceptions: Vec<Exception>,
     operations: Vec<Operation>,
     /// Those of `operations` that any term can name: their arguments have no variables.
     declared: Effects,
@@ -115,15 +150,24 @@ struct Generator {
 /// The same seed gives the same program.
 pub fn program(mode: Mode, seed: u64) -> Node {
     let random = Rng::with_seed(seed);
-    let (operations, declared, library, opened) = Default::default();
-    Generator { random, mode, operations, declared, library, opened, counter: 0 }.program()
+    let (topics, exceptions, operations, declared, library, opened, counter) = Default::default();
+    Generator { random, mode, topics, exceptions, operations, declared, library, opened, counter }
+        .program()
 }
 
 impl Generator {
     fn program(&mut self) -> Node {
         let mut items = Vec::new();
         if self.mode != Mode::Calculus {
+            let exceptions = self.chance(65);
+            let clean_up = exceptions && self.chance(70);
+            let prompt_resumes = clean_up && self.chance(35);
+            let [hidden_sets, labels] = [40, 40].map(|it| self.chance(it));
+            self.topics = Topics { exceptions, clean_up, prompt_resumes, hidden_sets, labels };
             let mut declarations = data::DECLARATIONS.to_vec();
+            if hidden_sets {
+                declarations.extend(hidden_sets::DECLARATIONS);
+            }
             if self.mode == Mode::Hazards {
                 declarations.extend(data::TUPLE_VARIANTS.into_iter().chain(aliases::DECLARATIONS));
             }
@@ -137,9 +181,16 @@ impl Generator {
         }
         for _ in 0..self.random.usize(1..=4) {
             items.push(item(self.declare_operation()));
+            if self.topics.hidden_sets && self.chance(35) {
+                items.extend(self.declare_named_set().map(item));
+            }
             if self.hazard(8) {
                 self.move_to_file(&mut items);
             }
+        }
+        if self.topics.exceptions {
+            items.extend(self.declare_exceptions().into_iter().map(item));
+            self.add_library_operations();
         }
         let mut at = Scope::default();
         let mut last = None;
@@ -164,13 +215,16 @@ impl Generator {
             let goal = self.printable_type();
             let main = match &last {
                 Some(last) if self.chance(60) => self.exercise(&at, &goal, last),
+                _ if self.raises(25) => self.attempt(&at, &goal),
                 _ if self.chance(self.by_mode([0, 15])) => self.stored_resumptions(&at, &goal),
                 _ if self.extends(25) => self.generic_handler(&at, &goal),
                 _ if self.chance(15) => self.handle_with_state(&at, &goal),
                 _ => self.handle(&at, &goal),
             };
             if let Some(main) = main {
-                break self.judged(&at, &goal, main);
+                let main = self.judged(&at, &goal, main);
+                let caught = self.raises(40).then(|| self.catching_all(&at, &goal, main.clone()));
+                break caught.flatten().unwrap_or(main);
             }
         };
         items.push(item(main));
@@ -186,6 +240,10 @@ impl Generator {
             let rule: Rule = match at.size {
                 0 if self.chance(65) => Generator::variable_at_goal,
                 0 => Generator::introduction,
+                1 if self.raises(EXCEPTION_PERCENT / 2) => Generator::raising,
+                2.. if self.raises(EXCEPTION_PERCENT) => self.weighted(EXCEPTION_RULES),
+                _ if self.topics.labels && self.chance(6) => Generator::labelled_function,
+                _ if self.topics.hidden_sets && self.chance(3) => Generator::annotated_result,
                 _ if self.hazard(HAZARD_PERCENT) => self.one_of(HAZARDS),
                 _ if self.extends(EXTENSION_PERCENT) => self.one_of(EXTENSIONS),
                 _ => self.weighted(RULES),
@@ -215,6 +273,10 @@ impl Generator {
 
     fn extends(&mut self, percent: usize) -> bool {
         self.mode >= Mode::Extensions && self.chance(percent)
+    }
+
+    fn raises(&mut self, percent: usize) -> bool {
+        self.topics.exceptions && self.chance(percent)
     }
 
     fn hazard(&mut self, percent: usize) -> bool {

@@ -55,7 +55,7 @@ const NAMESPACES: [Namespace; 8] = [
         feature: Feature::ClashingMember,
     },
     Namespace {
-        stems: "Leaf Node Done More Spread Boxed",
+        stems: "Leaf Node Done More Spread Boxed E",
         words: "None Some Ok Error Not_found Failure Exit Invalid_argument Stack_overflow \
                 Capture Request Dropped At Word Op0",
         percent: 30,
@@ -150,7 +150,12 @@ impl Generator {
             }
         }
         for_each_text(&mut program, &mut |text| {
-            *text = tokens(text).map(|it| renaming.get(it).map_or(it, String::as_str)).collect();
+            let mut renamed = String::new();
+            for token in tokens(text) {
+                let is_library = ["Choice.", "Threads."].iter().any(|it| renamed.ends_with(it));
+                renamed += renaming.get(token).filter(|_| !is_library).map_or(token, |it| it);
+            }
+            *text = renamed;
         });
         program
     }

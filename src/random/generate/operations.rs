@@ -24,6 +24,8 @@ pub struct Operation {
     /// Its arguments, as a set spells them before the name.
     pub arguments: String,
     pub parameter: Option<TypeParameter>,
+    /// A set that was named just after it was declared.
+    pub named_set: Option<(String, Effects)>,
 }
 
 #[derive(Clone, Debug)]
@@ -75,8 +77,9 @@ impl Generator {
         // Operations in different modules are distinct, even with one name.
         let name = if has_module { "op".to_owned() } else { format!("op{first}") };
         let parameters = [variable.map(|_| "'s".to_owned()), effect.map(|_| "'e".to_owned())];
-        let mut sides =
-            [&signature.parameter, &signature.result].map(|it| it.source(&self.operations));
+        let [(from, from_hides), (to, to_hides)] =
+            [&signature.parameter, &signature.result].map(|it| self.signature_source(it));
+        let mut sides = [from, to];
         let has_alias = self.hazard(35);
         if has_alias {
             let variables: Vec<_> = signature.variables.iter().copied().chain(variable).collect();
@@ -112,11 +115,13 @@ impl Generator {
             let (name, signature) = (name.clone(), open.clone());
             let parameter =
                 variable.map(|variable| TypeParameter { variable, open, argument: Type::Unit });
-            let member = Operation { name, signature, style, rivals, arguments, parameter };
+            let member =
+                Operation { name, signature, style, rivals, arguments, parameter, named_set: None };
             self.operations.push(member.at_argument(&argument));
         }
         self.declared = self.declared.union(rivals);
         text.with_if(effect.is_some(), Feature::EffectParameter)
+            .with_if(from_hides || to_hides, Feature::HiddenSetInOperation)
             .with_if(has_alias, Feature::AliasInSignature)
             .with_if(is_once, Feature::OnceOperation)
     }

@@ -1,5 +1,6 @@
 //! What a term may use: the Γ, R and ε of the judgement being derived, and a size.
 
+use super::exceptions::Exception;
 use super::types::{Effects, Scheme, Type, TypeVariable};
 use std::rc::Rc;
 
@@ -27,7 +28,7 @@ pub struct Resumption {
     pub answer: Type,
     /// Whether the term is inside the argument of a `resume` of this clause.
     pub is_in_argument: bool,
-    /// Whether the term is inside a function that is inside the clause.
+    /// Whether the term is inside a function or a handler that is inside the clause.
     pub is_in_function: bool,
 }
 
@@ -43,6 +44,9 @@ pub struct Scope {
     pub effects: Effects,
     /// What the nearest handler handles.
     pub nearest: Effects,
+    pub local_exceptions: Vec<Exception>,
+    /// Those that cases around the term name. The nearest is last.
+    pub caught: Vec<Exception>,
     /// Roughly how many more rules may be applied.
     pub size: usize,
 }

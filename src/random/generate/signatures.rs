@@ -150,7 +150,7 @@ impl Generator {
     /// One whose values can be compared and hashed.
     pub(super) fn comparable_type(&mut self, depth: usize) -> Type {
         let ty = self.any_type(&Scope::default(), depth);
-        if ty.has_arrow() { self.base_type() } else { ty }
+        if ty.is_comparable() { ty } else { self.base_type() }
     }
 
     pub(super) fn small_type(&mut self, at: &Scope) -> Type {
@@ -166,10 +166,15 @@ impl Generator {
         if depth == 0 || self.chance(20) {
             return match self.pick_recent(&at.type_variables) {
                 Some(variable) if self.chance(40) => Type::Variable(variable),
+                _ if self.raises(4) => Type::Exn,
                 _ => self.base_type(),
             };
         }
         let [a, b] = [(); 2].map(|()| self.any_type(at, depth - 1));
+        if self.topics.hidden_sets && self.chance(20) {
+            let effects = self.some_effects(at);
+            return self.task_type(effects, &a);
+        }
         if self.hazard(15) {
             return self.one_of([Container::Spread, Container::Boxed]).of(&a);
         }

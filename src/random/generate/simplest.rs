@@ -21,6 +21,7 @@ impl Generator {
             Type::Int => "1".into(),
             Type::Float => "1.".into(),
             Type::String => "\"\"".into(),
+            Type::Exn => "End_of_file".into(),
             Type::Variable(_) => {
                 let plain = at.variables.iter().rev().filter(|it| it.scheme.variables.is_empty());
                 let mut plain = plain.filter(|it| it.scheme.ty.any(&|part| part == ty));

@@ -37,8 +37,12 @@ impl Effects {
         if self.has_variables() {
             return "'e".into();
         }
-        let members = self.operations().into_iter().map(|member| &operations[member]);
-        let members: Vec<_> = members.map(|it| format!("{}{}", it.arguments, it.name)).collect();
+        let mut named = operations.iter().filter_map(|it| it.named_set.clone());
+        let (name, covered) = named.rfind(|(_, set)| self.includes(*set)).unzip();
+        let others = self.without(covered.unwrap_or_default()).operations();
+        let others = others.into_iter().map(|member| &operations[member]);
+        let others = others.map(|it| format!("{}{}", it.arguments, it.name));
+        let members: Vec<_> = name.into_iter().chain(others).collect();
         format!("{{{}}}", members.join(", "))
     }
 
@@ -81,6 +85,10 @@ pub enum Container {
     Spread,
     /// `Boxed of ('a * int)`
     Boxed,
+    /// A record with a function from `unit`. The argument here is the type of that function.
+    Task,
+    /// A variant that holds a `Task`, with the same argument.
+    Agenda,
 }
 
 impl Container {
@@ -103,6 +111,8 @@ impl Container {
             Container::MutableRecord => "cell",
             Container::Spread => "spread",
             Container::Boxed => "boxed",
+            Container::Task => "task",
+            Container::Agenda => "agenda",
         }
     }
 }
@@ -114,6 +124,7 @@ pub enum Type {
     Int,
     Float,
     String,
+    Exn,
     Variable(TypeVariable),
     Pair(Arc<Type>, Arc<Type>),
     Data(Container, Arc<Type>),
@@ -152,6 +163,11 @@ impl Type {
 
     pub fn has_arrow(&self) -> bool {
         self.any(&|part| matches!(part, Type::Arrow(..)))
+    }
+
+    /// The order of two exceptions, and the hash of one, depend on when OCaml made them.
+    pub fn is_comparable(&self) -> bool {
+        !self.any(&|part| matches!(part, Type::Arrow(..) | Type::Variable(_) | Type::Exn))
     }
 
     pub fn has_mutable_part(&self) -> bool {
@@ -197,6 +213,20 @@ impl Type {
         self.map(&Type::Variable, &image)
     }
 
+    /// With no set on each last arrow that has a closed one, so that its source has no `!` there.
+    pub fn without_sets(&self) -> Type {
+        match self {
+            Type::Pair(a, b) => pair(&a.without_sets(), &b.without_sets()),
+            Type::Data(container, element) => container.of(&element.without_sets()),
+            Type::Arrow(a, effects, b) => {
+                let stays = effects.has_variables() || matches!(**b, Type::Arrow(..));
+                let effects = if stays { *effects } else { Effects::PURE };
+                arrow(&a.without_sets(), effects, &b.without_sets())
+            }
+            other => other.clone(),
+        }
+    }
+
     /// Extends `found`, for the `open` variables, so that it makes this type `goal`.
     pub fn matches(&self, goal: &Type, open: &[TypeVariable], found: &mut Substitution) -> bool {
         match (self, goal) {
@@ -229,10 +259,16 @@ impl Type {
             Type::Int => "int".into(),
             Type::Float => "float".into(),
             Type::String => "string".into(),
+            Type::Exn => "exn".into(),
             // The `_` at the end keeps one name from being the start of another.
             Type::Variable(it) => format!("'{}a{}_", if it.is_weak { "_" } else { "" }, it.number),
             Type::Pair(a, b) => format!("({} * {})", source(a), source(b)),
-            Type::Data(container, element) => format!("{} {}", source(element), container.name()),
+            Type::Data(container, element) => match (container, &**element) {
+                (Container::Task | Container::Agenda, Type::Arrow(_, _, argument)) => {
+                    format!("{} {}", source(argument), container.name())
+                }
+                _ => format!("{} {}", source(element), container.name()),
+            },
             Type::Arrow(a, Effects::PURE, b) => format!("({} -> {})", source(a), source(b)),
             Type::Arrow(a, effects, b) => {
                 format!("({} -> {} ! {})", source(a), source(b), effects.source(operations))

@@ -3,7 +3,7 @@
 use super::scope::{Scope, Variable, variable};
 use super::signatures::Signature;
 use super::types::{Container, Effects, Scheme, Substitution, Type, arrow};
-use super::{Feature, Generator};
+use super::{Feature, Generator, ready_effects};
 use crate::random::tree::{Node, atom, form};
 use std::rc::Rc;
 
@@ -32,6 +32,7 @@ fn routes<'t>(ty: &'t Type, allowed: Effects) -> Vec<(Vec<Step<'t>>, &'t Type)> 
             follow(&|| Step::Project("(snd $)"), b);
         }
         Type::Data(Container::Record, a) => follow(&|| Step::Project("(($).item)"), a),
+        Type::Data(Container::Task, a) => follow(&|| Step::Project("(($).job)"), a),
         // A stored function can call itself, so each read of one leaves a trace.
         Type::Data(Container::Ref, a) if a.has_arrow() => {
             follow(&|| Step::Project("(print_string \"!\"; !$)"), a);
@@ -114,7 +115,10 @@ impl Generator {
         let ty = arrow(parameter, Effects::only(number), result);
         let scheme = Scheme { variables: variables.clone(), effect: None, ty };
         let used = variable(&format!("#{}", operation.name), scheme);
-        let (term, ty) = self.use_variable(at, &used, goal)?;
+        let (mut term, ty) = self.use_variable(at, &used, goal)?;
+        if ready_effects::repeats(&operation.name) {
+            term = self.judged(at, &ty, form("(print_string \"?\"; $)", [term]));
+        }
         let term = (term.with(Feature::Operation))
             .with_if(is_polymorphic, Feature::PolymorphicOperation)
             .with_if(is_parameterised, Feature::ParameterisedOperation)
@@ -211,6 +215,7 @@ impl Generator {
             Type::Int => form("(print_int $)", [value]),
             Type::Float => form("(print_float $)", [value]),
             Type::String => form("(print_string $)", [value]),
+            Type::Exn => form("(print_string (Printexc.to_string $))", [value]),
             Type::Bool => form("(print_string (if $ then \"T\" else \"F\"))", [value]),
             Type::Pair(a, b) => {
                 let other = self.name("v");
@@ -238,6 +243,8 @@ impl Generator {
                     Container::MutableRecord => "(let @ = ($).held in $)",
                     Container::Spread => "(let (Spread (@, _)) = $ in $)",
                     Container::Boxed => "(let (Boxed (@, _)) = $ in $)",
+                    Container::Task => "(let @ = ($).job in $)",
+                    Container::Agenda => "(let (Agenda ({ job = @; _ }, _)) = $ in $)",
                 };
                 form(text.replace('@', &name), [value, shown])
             }

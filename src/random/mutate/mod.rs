@@ -1,5 +1,6 @@
 //! Near misses: one edit that may break a side condition of the rules.
 
+mod exceptions;
 mod operations;
 
 use super::tree::{Kind, Node, Path, atom, form};
@@ -26,6 +27,12 @@ pub const MUTATIONS: &[Mutation] = &[
     Mutator::leak_through_argument,
     Mutator::replay_operation,
     Mutator::remember_in_clause,
+    Mutator::remember_in_exception,
+    Mutator::perform_in_clean_up,
+    Mutator::raise_through,
+    Mutator::escape_in_hidden_set,
+    Mutator::resume_with_exception,
+    Mutator::resume_in_guard,
 ];
 
 const MUTANTS_PER_PROGRAM: usize = 5;

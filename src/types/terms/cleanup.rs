@@ -10,6 +10,7 @@
 
 use super::once::name;
 use crate::core::{Expr, OnExit, OperationSet, Type, TypeName};
+use crate::sabotage::Sabotage;
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, ExprKind, Path};
 use crate::types::abandonment::Cleanup;
@@ -77,7 +78,8 @@ impl Inference {
         let body = self.check_under(effect, body, expected)?;
         let pure =
             self.store.constant_effect(&OperationSet::default(), Limit::Declared(action.span));
-        let action = self.check_under(pure, action, self.base_types[TypeName::UNIT])?;
+        let allowed = if Sabotage::CleanUpsPerform.is_on() { self.ambient } else { pure };
+        let action = self.check_under(allowed, action, self.base_types[TypeName::UNIT])?;
         let abandons = self.clauses.last().filter(|_| matches!(action, Expr::Abandon));
         self.cleanups.push(Cleanup { effect, abandons: abandons.map(|clause| clause.operation) });
         Ok(Expr::OnExit(Box::new(OnExit { body, action, on_exception })))

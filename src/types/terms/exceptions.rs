@@ -6,6 +6,7 @@ use crate::core::{
     Template, Type, TypeName,
 };
 use crate::diagnostic::{Code, Diagnostic};
+use crate::sabotage::Sabotage;
 use crate::source::{Origin, Span, qualify};
 use crate::syntax::ast::{self, ClauseHead, ConstructorDeclaration, Identifier, Path};
 use crate::types::solver::store::Node;
@@ -123,7 +124,9 @@ impl Inference {
         let outer_types: Vec<Type> = outer_types.unwrap_or_default();
         let mut is_generic = false;
         for (index, &outer) in outer_types.iter().enumerate() {
-            if argument.as_ref().is_some_and(|it: &Template| it.mentions(index)) {
+            if argument.as_ref().is_some_and(|it: &Template| it.mentions(index))
+                && !Sabotage::StrongLocalExceptions.is_on()
+            {
                 self.weaken(outer, declaration.name.span)?;
                 is_generic |=
                     !matches!(self.store.nodes[self.store.resolve(outer)], Node::Effect(_));
