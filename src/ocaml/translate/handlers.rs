@@ -7,6 +7,7 @@
 //! the caller hides. So a clause casts what it receives and resumes with, where those occur.
 
 use super::Translator;
+use super::failures::Positions;
 use super::frames::capture_case;
 use super::unwinding::takes_any;
 use crate::core::{Operation, OperationSet, Template, Variable};
@@ -62,7 +63,11 @@ impl Translator<'_> {
     }
 
     pub(super) fn resume_raising(&mut self, operands: &[Term]) -> Expr {
-        Expr::call("Effect.Deep.discontinue", self.terms(operands))
+        let [continuation, mut error] = [0, 1].map(|index| self.term(&operands[index]));
+        if self.context.positions == Positions::Noted {
+            error = Expr::call("Fail.forget", [error]);
+        }
+        Expr::call("Effect.Deep.discontinue", [continuation, error])
     }
 
     pub(super) fn handle(&mut self, body: &Term, handler: &Handler) -> Expr {
