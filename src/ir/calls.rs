@@ -6,7 +6,7 @@
 use super::{Function, Item, Operator, PrimitiveUse, Program, Term, roots_mut};
 use crate::core::{Declarations, Operation, OperationSet, Pattern, Purity, Variable};
 use crate::sabotage::Condition;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A function that `let` binds, or a resumption, with what a call with all its arguments can do.
 #[derive(Clone, Debug)]
@@ -77,6 +77,16 @@ fn narrow(term: &mut Term, known: &KnownFunctions) {
     term.for_each_part_mut(|part| narrow(part, known));
 }
 
+/// Whether the function uses those of its `group` only in tail calls, which do not grow the stack.
+fn only_loops(function: &Function, group: &FxHashSet<Variable>) -> bool {
+    let mut uses = 0;
+    function.body.walk(&mut |part| {
+        uses += usize::from(part.as_variable().is_some_and(|it| group.contains(&it)));
+    });
+    let last_calls = function.body.endings().into_iter().filter_map(Term::as_call);
+    last_calls.filter(|(callee, ..)| group.contains(callee)).count() == uses
+}
+
 /// A function's body, a `handle`, or the body of a `handle`.
 #[derive(Default)]
 struct Node {
@@ -130,8 +140,11 @@ impl Graph<'_> {
     fn group(&mut self, group: &[(Variable, Function)]) {
         let nodes: Vec<_> =
             group.iter().map(|(name, function)| self.declare(*name, function)).collect();
+        let names = group.iter().map(|(name, _)| *name).collect();
         for ((_, function), node) in group.iter().zip(nodes) {
-            self.note_recursion(node);
+            if self.catches && !only_loops(function, &names) {
+                self.note_recursion(node);
+            }
             self.term(&function.body, node);
         }
     }
