@@ -52,3 +52,18 @@ let () =
   let before = Gc.minor_words () in
   assert (answering 2 (fun () -> sum 10_000) = 20_000);
   assert (Gc.minor_words () -. before < 10_000. *. 100.)
+
+type _ Effect.t += Wait : (int, exn) result Effect.t
+
+(* Frames that have been abandoned can still be resumed. *)
+let () =
+  let abandoned = ref 0 in
+  let reply = function Ok n -> n | Error error -> incr abandoned; raise error in
+  let rec handler body : int =
+    try body ()
+    with Frames.Capture capture -> (
+      match Frames.request capture handler with
+      | Request (Wait, resume) -> Frames.abandon resume; resume (Ok 3)
+      | other -> Frames.forward other)
+  in
+  assert (handler (fun () -> Frames.suspend Wait reply) = 3 && !abandoned = 1)

@@ -24,3 +24,11 @@ let () =
   assert (guarded ignore = "finished" && !unwound = 2);
   assert ((try guarded (fun () -> raise Exit) with Exit -> "abandoned") = "abandoned");
   assert (!unwound = 3)
+
+(* The computation can tell an abandonment from a drop, and a drop after one does nothing. *)
+let () =
+  let seen = ref [] in
+  let watched () = try Effect.perform Pause with error -> seen := error :: !seen; raise error in
+  (try watched () with effect Pause, k -> Once.abandon k; Once.drop k);
+  (try watched () with effect Pause, k -> Once.drop k);
+  assert (!seen = [ Once.Dropped; Once.Abandoned ])
