@@ -79,7 +79,8 @@ let asking = Thunk (fun () -> #ask ())",
 
 #[test]
 fn a_printed_type_prints_the_same_as_an_annotation() {
-    let operations = "effect ask : unit ~> int\neffect log : string ~> unit\n";
+    let operations = "effect ask : unit ~> int\neffect log : string ~> unit
+effect spawn : (unit -> unit) ~> unit\ntype job = { run : unit -> int }\n";
     let values = [
         "fun source f -> handle f () with ask () -> resume (source ())",
         "fun source f -> handle f () with ask () -> resume (handle source () with log _ -> resume ())",
@@ -92,6 +93,16 @@ fn a_printed_type_prints_the_same_as_an_annotation() {
         "Reader.local",
         "State.run",
         "Generator.fold",
+        "Threads.run",
+        "Threads.fork",
+        "fun job -> job.run ()",
+        "fun job -> { run = fun () -> handle job.run () with ask () -> resume 1 }",
+        "[ { run = fun () -> #ask () } ]",
+        "fun f -> #spawn (fun () -> #log \"start\"; f ())",
+        "let rec go f = handle f () with spawn g -> go g; resume () in go",
+        "fun f -> (Reader.run 1 f, Reader.run \"a\" f)",
+        "fun f g -> let cell = ref (fun () -> f ()) in !cell () + g ()",
+        "let rec again () = Generator.yield again in again",
     ];
     let types_of = |items: String| {
         let (said, status) = check_types(&format!("{operations}{items}"));
@@ -103,6 +114,25 @@ fn a_printed_type_prints_the_same_as_an_annotation() {
     assert_eq!(types_of(pasted.collect()), inferred);
     let provide = "it : (unit -> int ! 'e) -> (unit -> 'a ! {ask | 'e}) -> 'a ! 'e";
     assert_eq!(inferred.lines().next(), Some(provide));
+}
+
+#[test]
+fn a_hidden_argument_is_printed_where_it_matters() {
+    snapshot(
+        "hidden_arguments",
+        "effect ask : unit ~> int
+effect spawn : (unit -> unit) ~> unit
+type 'a rule = { name : string; action : unit -> 'a }
+let name rule = rule.name
+let rename rule = { rule with name = \"other\" }
+let pure = { name = \"pure\"; action = fun () -> 1 }
+let latest = ref pure
+let asking = { name = \"asking\"; action = fun () -> #ask () }
+let run rule = rule.action ()
+let answer rule = { rule with action = fun () -> handle run rule with ask () -> resume 1 }
+let fork f = #spawn f
+let main () = fork (fun () -> ignore (#ask ()))",
+    );
 }
 
 #[test]
@@ -223,7 +253,7 @@ fn effect_not_allowed() {
     diagnostic(
         "effect-not-allowed",
         "effect ask : unit ~> int
-type thunk = Thunk of (unit -> int)
+type thunk = Thunk of (unit -> int ! {})
 let asking = Thunk (fun () -> #ask ())",
     );
 }

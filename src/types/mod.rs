@@ -79,6 +79,9 @@ struct Inference {
     reading: Reading,
     /// The parts of `reading` that have made a difference so far.
     relied_on: Reading,
+    /// The type of each constructor and field so far. What is known of a type can choose between
+    /// namesakes, so two readings can differ in this.
+    choices: Vec<TypeName>,
     /// The whole program, if a library made from it has to be read again.
     units: Option<Vec<Unit>>,
     widenings: terms::widening::Widenings,
@@ -227,6 +230,7 @@ impl Inference {
             rules,
             reading,
             relied_on: Reading::PLAIN,
+            choices: Vec::new(),
             units: None,
             widenings: Default::default(),
             base_types: base_names.map(|name| store.named(name, &[])).collect(),

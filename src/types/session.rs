@@ -6,7 +6,7 @@
 use super::readings::{Reading, under_some_reading};
 use super::structure::modules::Files;
 use super::{Fallible, Inference, Inferred, Rules};
-use crate::core::{Item, OperationSet, Program, Type, Variable};
+use crate::core::{Item, OperationSet, Program, Type, TypeName, Variable};
 use crate::diagnostic::Diagnostic;
 use crate::modules::{Part, Unit};
 use crate::source::Origin;
@@ -40,18 +40,30 @@ pub enum Purpose {
     Describe,
 }
 
+/// The ways in which types have shaped the core of some parts.
+#[derive(Clone, PartialEq)]
+struct Meaning {
+    choices: Vec<TypeName>,
+    /// Elaborating labels adds some.
+    variables: usize,
+}
+
 /// The parts from `first_new` on are new.
 pub fn infer_parts(
     parts: &[Part],
     first_new: usize,
     purpose: Purpose,
 ) -> Result<Grown, Vec<Diagnostic>> {
-    let (mut additions, mut errors) = (Vec::new(), None);
+    let (mut additions, mut errors, mut as_run) = (Vec::new(), None, None);
     let mut inference = under_some_reading(|reading| {
-        let (inference, added, accepts_history) = check_parts(parts, first_new, purpose, reading);
+        let (mut inference, added, history) = check_parts(parts, first_new, purpose, reading);
         additions = added;
-        if accepts_history {
+        if let Some(history) = history {
             errors.get_or_insert_with(|| inference.errors.clone());
+            // The earlier entries ran under the first reading that accepts them, and their values stay.
+            if *as_run.get_or_insert_with(|| history.clone()) != history {
+                inference.faults.all += 1;
+            }
         }
         inference
     });
@@ -68,18 +80,21 @@ pub fn infer_parts(
     }
 }
 
-/// Also gives what each new part adds, and whether `reading` accepts the parts before those.
+/// Also gives what each new part adds, and the meaning of those before, if `reading` accepts them.
 fn check_parts(
     parts: &[Part],
     first_new: usize,
     purpose: Purpose,
     reading: Reading,
-) -> (Inference, Vec<Addition>, bool) {
+) -> (Inference, Vec<Addition>, Option<Meaning>) {
     let mut inference = Inference::new(Rules::default(), reading);
     let (mut files, mut prelude) = (Files::default(), None);
-    let (mut additions, mut accepts_history) = (Vec::new(), false);
+    let (mut additions, mut history) = (Vec::new(), None);
     for (index, Part { unit, is_withdrawn, .. }) in parts.iter().enumerate() {
-        accepts_history |= index == first_new && inference.accepts();
+        if index == first_new && inference.accepts() {
+            let (choices, variables) = (inference.choices.clone(), inference.variables.len());
+            history = Some(Meaning { choices, variables });
+        }
         let (outside, first_item) = (inference.scope.mark(), inference.items.len());
         // A module sees nothing that the entries have defined.
         let mut entries_scope = None;
@@ -118,7 +133,7 @@ fn check_parts(
         }
     }
     inference.require_all_small();
-    (inference, additions, accepts_history)
+    (inference, additions, history)
 }
 
 impl Inference {

@@ -88,3 +88,38 @@ let () = show Plain.find; show Raising.find";
         run.success().stdout("Failure(\"Not_found\")\nNot_found\n");
     }
 }
+
+/// The interface of the library made from `source`.
+fn interface_of(source: &str) -> String {
+    let sandbox = Sandbox::bare();
+    sandbox.write("made.rep", source);
+    sandbox.reprise(&["emit", "--lib", "made.rep", "-o", "out"]).success();
+    sandbox.read("out/made.mli")
+}
+
+#[test]
+fn an_export_is_as_polymorphic_as_pure_arrows_make_it() {
+    let interface = interface_of(
+        "effect 's ask : unit ~> 's
+         type hook = { before : unit -> unit }
+         let hooks = ref { before = fun () -> () }
+         let given v = handle !hooks.before (); #ask () with ask () -> resume v",
+    );
+    assert!(interface.contains("val given : 'a -> 'a"), "{interface}");
+}
+
+#[test]
+fn an_inferred_set_takes_no_operation_to_ocaml_that_it_cannot_handle() {
+    let interface = interface_of(
+        "effect many : unit ~> int
+         effect give : unit ~> (unit -> int) [@@once]
+         exception Later of (unit -> int)
+         type job = { run : unit -> int }
+         let call job = job.run ()
+         let wild = { run = fun () -> #many () }
+         let provide f = handle f () with give () -> resume wild.run
+         let throw () = raise (Later wild.run)",
+    );
+    assert!(interface.contains("val call : job -> int"), "{interface}");
+    assert!(!["wild", "Give", "Later"].iter().any(|it| interface.contains(it)), "{interface}");
+}

@@ -237,3 +237,35 @@ fn a_warning_is_shown_once() {
     let run = enter(&Sandbox::bare(), "let f () = abs; 2\nf ()\n").success();
     assert_eq!(run.errors().matches("warning[discarded-function]").count(), 1);
 }
+
+#[test]
+fn an_entry_cannot_add_to_a_signature_what_an_earlier_one_would_let_out() {
+    let entries = "effect ask : unit ~> int\neffect call : (unit -> int) ~> int\n\
+        let run f = handle f () with call g -> resume (g ())\n\
+        run (fun () -> #call (fun () -> 1))\nlet late () = #call (fun () -> #ask ())\n\
+        run (fun () -> #call (fun () -> 2))\n";
+    let run = enter(&Sandbox::bare(), entries).code(1).says("error[unhandled-operation]");
+    assert!(run.printed().ends_with("- : int = 1\n- : int = 2\n"));
+}
+
+/// `given` is polymorphic only if the field is read as pure.
+const PURE_HOOK: &str = "effect 's ask : unit ~> 's\ntype hook = { before : unit -> unit }\n\
+    let hooks = ref { before = fun () -> () }\n\
+    let given v = handle !hooks.before (); #ask () with ask () -> resume v\n";
+
+#[test]
+fn an_entry_can_need_the_arrows_of_earlier_ones_to_be_pure() {
+    let entries = format!("{PURE_HOOK}given 1\ngiven \"a\"\n1 + 'c'\n");
+    let run = enter(&Sandbox::bare(), &entries).code(1).says("expected `int`, found `char`");
+    assert!(run.printed().ends_with("- : int = 1\n- : string = \"a\"\n"));
+}
+
+#[test]
+fn reading_arrows_as_pure_cannot_change_what_has_run() {
+    let entries = format!(
+        "{PURE_HOOK}type old = A of int\nlet first = given (A 1)\ntype recent = A of string\n\
+         let same x = match given x with A _ -> x\ngiven true\nsame first\n"
+    );
+    let run = enter(&Sandbox::bare(), &entries).code(1).says("expected `old`, found `bool`");
+    assert!(run.printed().ends_with("- : old = A 1\n"));
+}

@@ -69,7 +69,7 @@ let () =
 #[test]
 fn to_a_declared_arrow() {
     let source = "effect ask : unit ~> int
-type button = { click : unit -> int }
+type button = { click : unit -> int ! {} }
 let price () = #ask ()
 let total () = price () * 2
 let buy = { click = fun () -> total () }";
@@ -121,7 +121,8 @@ fn a_private_operation_is_not_advised() {
     let program = |declaration| {
         format!("{PRIVATE}\n{declaration}\nlet n = Names.scope {{ run = Names.next }}.run")
     };
-    says(&["effect-not-allowed"], &program("type pass = { run : unit -> int }"));
+    says(&["effect-not-allowed"], &program("type pass = { run : unit -> int ! {} }"));
+    is_clean(&program("type pass = { run : unit -> int }"));
     is_clean(&program("type 'e pass = { run : unit -> int ! 'e }"));
 }
 
@@ -140,12 +141,55 @@ fn a_private_operation_at_the_top_level() {
 
 #[test]
 fn the_advice_leaves_room_for_arguments() {
-    let source = "type job = Job of (unit -> int)\nlet job = Job (fun () -> State.get ())";
+    let source = "type job = Job of (unit -> int ! {})\nlet job = Job (fun () -> State.get ())";
     says(&["effect-not-allowed"], source);
-    is_clean(&source.replace("-> int)", "-> int ! {int State.get})"));
+    is_clean(&source.replace("{}", "{int State.get}"));
 }
 
 #[test]
 fn through_a_handler_that_passes_it_on() {
     says(&["unhandled-operation"], "let n = Exn.protect ignore (fun () -> 1 + Exn.raise 0)");
+}
+
+#[test]
+fn through_a_field_that_shares_its_set() {
+    let source = "effect ask : unit ~> int
+type button = { label : unit -> string; click : unit -> int }
+let buy = { label = (fun () -> \"buy\"); click = fun () -> #ask () }
+let show button = print_string (button.label ())
+let () = show buy";
+    says(&["unhandled-operation"], source);
+}
+
+#[test]
+fn through_a_signature_to_an_earlier_item() {
+    let source = "effect ask : unit ~> int
+effect call : (unit -> int) ~> int
+let early = handle #call (fun () -> 1) with call f -> resume (f ())
+let late () = #call (fun () -> #ask ())";
+    says(&["unhandled-operation"], source);
+}
+
+#[test]
+fn a_signature_holds_an_operation_at_one_type() {
+    let source = "effect later : (unit -> unit) ~> unit
+let post x = #later (fun () -> Writer.tell x)
+let both () = post 1; post \"one\"";
+    says(&["type-mismatch"], source);
+}
+
+#[test]
+fn to_an_arrow_that_another_follows() {
+    let source = "effect ask : unit ~> int
+type op = Op of (int -> int -> int)
+let staged = Op (fun a -> let b = #ask () in fun c -> a + b + c)";
+    says(&["effect-not-allowed"], source);
+}
+
+#[test]
+fn a_mismatch_shows_no_hidden_argument() {
+    let source = "type rule = { action : unit -> int }
+let run rule = rule.action ()
+let n = run 1";
+    says(&["type-mismatch"], source);
 }

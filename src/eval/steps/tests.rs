@@ -142,3 +142,34 @@ fn a_value_of_the_wrong_type_is_stuck_wherever_it_is_used() {
         assert!(matches!(run(&text, careless, true).0, Ending::IllTyped(_)));
     }
 }
+
+/// The true rules refuse `text`. Under `sabotage` it is accepted, and an operation finds no handler.
+#[track_caller]
+fn needs_its_rule(text: &str, sabotage: Sabotage) {
+    assert!(matches!(run(text, Some(sabotage), false).0, Ending::Stuck(_)));
+    let mut sources = Sources::default();
+    let file = sources.add("test.rep".into(), text.into(), Origin::Program);
+    let errors = check_under(&mut sources, file, &mut NoModules, Rules::default()).err();
+    assert_eq!(errors.expect("it is refused")[0].code, crate::diagnostic::Code::UnhandledOperation);
+}
+
+#[test]
+fn a_signature_needs_one_set_for_all_its_uses() {
+    needs_its_rule(
+        "effect ask : unit ~> int
+         effect call : (unit -> int) ~> int ;;
+         handle (handle #call (fun () -> #ask ()) with ask () -> resume 1) with
+         | call f -> resume (f ())",
+        Sabotage::SignatureSetsPerUse,
+    );
+}
+
+#[test]
+fn a_widened_function_needs_to_keep_its_operations() {
+    needs_its_rule(
+        "effect ask : unit ~> int
+         let asking () : int ! {ask} = #ask () ;;
+         (fun f -> f ()) asking",
+        Sabotage::WideningForgets,
+    );
+}

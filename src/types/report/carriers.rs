@@ -1,6 +1,8 @@
 //! Names the field, constructor or arrow whose unwritten set has carried an operation to an error.
 
-use crate::core::{Constructor, Field, Operation, Template, Type, TypeName, hidden_parameter};
+use crate::core::{
+    Constructor, Field, Item, Operation, Template, Type, TypeName, hidden_parameter,
+};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Name, Origin, Span};
 use crate::types::Inference;
@@ -42,6 +44,20 @@ impl Inference {
         let hidden = hidden_parameter(&self.declarations.types[owner].parameters)?;
         (self.structure.origin == Origin::Program && template?.mentions(hidden))
             .then(|| HiddenUse { set: arguments[hidden], owner, part: (noun, name.clone()), span })
+    }
+
+    /// Why the type that is written or used at `span` may have a pure arrow with no `! {}`.
+    pub(super) fn why_pure(&self, span: Span) -> Option<&'static str> {
+        let is_around =
+            |item: &Item| matches!(item, Item::External(it) if it.name.span.contains(span));
+        if self.items.iter().any(|(_, item)| is_around(item)) {
+            return Some(
+                "in an `external`, an arrow with no `!` is pure, also inside a declared type",
+            );
+        }
+        (self.usage.hidden.iter().any(|it| span.contains(it.span))).then_some(
+            "in a `type`, only the last arrow of a curried function has its set inferred",
+        )
     }
 
     /// Adds to an `error` about `operation`, which has passed the places of `path`, latest first.

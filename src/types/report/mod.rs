@@ -9,6 +9,7 @@ pub mod mismatch;
 pub mod print;
 pub mod recovery;
 pub mod refusals;
+mod spellings;
 pub mod too_large;
 pub mod unbound;
 pub mod usage;

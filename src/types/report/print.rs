@@ -1,17 +1,16 @@
 //! Types as a person would write them.
 //!
-//! Inclusions have no syntax, so effect variables that flow into one another share a name, and one
-//! that ties nothing together is left out. So is a hidden argument, unless it holds an operation or
-//! is tied to a set that is shown; and an error shows none.
+//! A hidden argument is left out unless it holds an operation or is tied to a set that is shown. An
+//! error shows none.
 
+use super::spellings::{Occurrences, Written, choose_spellings};
 use crate::core::operators::as_value;
 use crate::core::{
-    Declarations, Label, Operation, OperationSet, Type, TypeName, Variable, hidden_parameter,
+    Declarations, Kind, Label, Operation, Type, TypeName, Variable, hidden_parameter,
 };
 use crate::source::qualify;
 use crate::types::Inference;
 use crate::types::solver::arguments::Demand;
-use crate::types::solver::effects::Direction;
 use crate::types::solver::store::{Head, Node, Store, TYPE_SIZE_LIMIT};
 use crate::types::structure::scope::Namespace;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -83,22 +82,6 @@ enum Precedence {
     Anywhere,
     LeftOfArrow,
     Operand,
-}
-
-/// Where an effect variable occurs: an input is chosen by the user of the type.
-#[derive(Default)]
-struct Occurrences {
-    count: usize,
-    is_input: bool,
-    /// Whether it occurs other than as a hidden argument.
-    is_written: bool,
-}
-
-/// How an effect variable is written: `{operations | tail}`.
-#[derive(Clone, Default, PartialEq)]
-struct Written {
-    operations: OperationSet,
-    tail: Option<Type>,
 }
 
 struct Printer<'a> {
@@ -219,11 +202,14 @@ impl<'a> Printer<'a> {
         self.shows_hidden && self.effects.get(&self.store.resolve(hidden)).is_some_and(says)
     }
 
+    fn unused_name(&mut self, candidate: impl Fn(usize) -> String) -> String {
+        let first = if self.taken.len() > 26 { self.taken.len() } else { 0 };
+        (first..).map(candidate).find(|name| self.taken.insert(name.clone())).unwrap_or_default()
+    }
+
     fn name(&mut self, variable: Type, candidate: impl Fn(usize) -> String) -> String {
         if !self.names.contains_key(&variable) {
-            let first = if self.taken.len() > 26 { self.taken.len() } else { 0 };
-            let mut candidates = (first..).map(candidate);
-            let name = candidates.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            let name = self.unused_name(candidate);
             self.names.insert(variable, name);
         }
         let is_weak = match &self.store.nodes[variable] {
@@ -289,7 +275,32 @@ impl<'a> Printer<'a> {
     }
 
     fn show_operation(&mut self, operation: Operation, arguments: &[Type]) -> String {
-        self.show_applied(&self.visible.spell_operation(operation, self.declarations), arguments)
+        let name = self.visible.spell_operation(operation, self.declarations);
+        match arguments {
+            [only] if self.is_any_set(*only) => applied(&name, &["_".to_owned()]),
+            _ => self.show_applied(&name, arguments),
+        }
+    }
+
+    /// An operation that `effect` may hold, at arguments that nothing has chosen.
+    fn show_at_any_arguments(&mut self, operation: Operation, name: &str, effect: Type) -> String {
+        let mark =
+            if self.marks_weak && self.store.effect(effect).weak.is_some() { "_" } else { "" };
+        let parameters = self.declarations.operations[operation].parameters.iter();
+        let arguments = parameters.map(|(_, kind)| match kind {
+            Kind::Type => format!("'{mark}{}", self.unused_name(type_variable_name)),
+            Kind::Effect => "_".to_owned(),
+        });
+        applied(name, &arguments.collect::<Vec<_>>())
+    }
+
+    /// Whether `ty` is a set that holds nothing and that nothing else in the type is tied to.
+    fn is_any_set(&self, ty: Type) -> bool {
+        let ty = self.store.resolve(ty);
+        let is_tied = |(other, it): (&Type, &Written)| *other != ty && it.tail == Some(ty);
+        self.effects.get(&ty) == Some(&Written { tail: Some(ty), ..Written::default() })
+            && self.occurrences[&ty].count == 1
+            && !self.effects.iter().any(is_tied)
     }
 
     fn show_all(&mut self, types: &[Type], precedence: Precedence, separator: &str) -> String {
@@ -324,13 +335,12 @@ impl<'a> Printer<'a> {
             let mut demands = self.store.effect(effect).demands.iter();
             let name = self.visible.spell_operation(operation, self.declarations);
             names.push(match demands.find(|demand| demand.operation == operation) {
-                Some(_) if is_inside_itself => format!("… {name}"),
+                Some(_) if is_inside_itself => {
+                    let count = self.declarations.operations[operation].parameters.len();
+                    with_any_arguments(&name, count, "_")
+                }
                 Some(demand) => self.show_operation(operation, &demand.arguments),
-                None => with_any_arguments(
-                    &name,
-                    self.declarations.operations[operation].parameters.len(),
-                    "_",
-                ),
+                None => self.show_at_any_arguments(operation, &name, effect),
             });
         }
         self.open_effects.pop();
@@ -341,10 +351,14 @@ impl<'a> Printer<'a> {
 
 /// The operation `name`, with `hole` for each of its `count` arguments.
 pub(super) fn with_any_arguments(name: &str, count: usize, hole: &str) -> String {
-    match count {
-        0 => name.to_owned(),
-        1 => format!("{hole} {name}"),
-        _ => format!("({}) {name}", vec![hole; count].join(", ")),
+    applied(name, &vec![hole.to_owned(); count])
+}
+
+fn applied(name: &str, arguments: &[String]) -> String {
+    match arguments {
+        [] => name.to_owned(),
+        [only] => format!("{only} {name}"),
+        _ => format!("({}) {name}", arguments.join(", ")),
     }
 }
 
@@ -360,57 +374,4 @@ fn type_variable_name(index: usize) -> String {
 
 fn effect_variable_name(index: usize) -> String {
     if index == 0 { "e".to_owned() } else { format!("e{}", index + 1) }
-}
-
-fn choose_spellings(
-    store: &Store,
-    occurrences: &FxHashMap<Type, Occurrences>,
-) -> FxHashMap<Type, Written> {
-    let own =
-        |&effect| (effect, Written { operations: store.effect(effect).operations(), tail: None });
-    let mut written: FxHashMap<Type, Written> = occurrences.keys().map(own).collect();
-    // A program-wide set is written as what the program has put in it.
-    let is_fixed = |it: Type| store.effect(it).limit.is_some() || store.effect(it).is_program_wide;
-    let is_open_input = |effect: &Type| occurrences[effect].is_input && !is_fixed(*effect);
-    let mut inputs: Vec<Type> = occurrences.keys().copied().filter(is_open_input).collect();
-    inputs.sort_unstable();
-    let is_inner = |effect| !occurrences.contains_key(&effect) && store.effect(effect).level > 0;
-    for input in inputs {
-        let supersets = store.joined(input, Direction::Up, is_inner);
-        let constants = supersets.iter().filter(|(upper, _)| is_fixed(*upper));
-        let bounds =
-            constants.map(|(upper, except)| except.union(&store.effect(*upper).operations()));
-        if let Some(allowed) = bounds.reduce(|first, second| first.intersection(&second)) {
-            written.insert(input, Written { operations: allowed, tail: None });
-            continue;
-        }
-        let shown: Vec<_> =
-            supersets.iter().filter(|(upper, _)| written.contains_key(upper)).collect();
-        if shown.is_empty() && occurrences[&input].count == 1 && store.effect(input).weak.is_none()
-        {
-            continue;
-        }
-        let group: Vec<Type> = shown.iter().map(|(upper, _)| *upper).chain([input]).collect();
-        let old_tails: Vec<Type> = group.iter().filter_map(|member| written[member].tail).collect();
-        // A written `{ask | 'e}` is tied to `'e` in both directions, and no handler stands between.
-        let extends_input = |(upper, except): &&(Type, OperationSet)| {
-            !except.is_empty()
-                && except.is_subset(&store.effect(*upper).operations())
-                && store.joined(*upper, Direction::Up, is_inner).iter().any(|it| it.0 == input)
-        };
-        let (extensions, beyond_handlers): (Vec<_>, Vec<_>) =
-            shown.iter().copied().partition(extends_input);
-        let handled = beyond_handlers.iter().map(|(_, except)| except.clone());
-        let handled = handled.reduce(|a, b| a.intersection(&b)).unwrap_or_default();
-        for (member, spelling) in &mut written {
-            if group.contains(member) || spelling.tail.is_some_and(|tail| old_tails.contains(&tail))
-            {
-                spelling.tail = Some(input);
-            }
-            if *member == input || extensions.iter().any(|(upper, _)| upper == member) {
-                spelling.operations.insert_all(&handled);
-            }
-        }
-    }
-    written
 }

@@ -14,9 +14,6 @@ use rustc_hash::FxHashSet;
 /// How many places at each end of a long path an error points at.
 const ENDS_SHOWN: usize = 4;
 
-const PURE_BY_DEFAULT: &str =
-    "with no `!`, an arrow is pure in an `external`, and in a `type` if another arrow follows it";
-
 /// A parameter's use under a handler, and another that the handler does not cover.
 struct Leak {
     parameter: Variable,
@@ -87,10 +84,14 @@ impl Inference {
             error = error.label(span, format!("this has a function type without `{name}`"));
         }
         error = self.name_carriers(error, violation.operation, &path, Some(violation.limit));
-        match self.parameter_around_handler(violation.operation, &path) {
+        let mut error = match self.parameter_around_handler(violation.operation, &path) {
             Some(leak) => self.blame_parameter(error, &name, leak),
             None => self.advise(error, &name, violation),
+        };
+        if let Limit::Declared(span) = violation.limit {
+            error.notes.extend(self.why_pure(span).map(str::to_owned));
         }
+        error
     }
 
     /// Says what to write, which depends on whether the operation can be named here.
@@ -109,12 +110,10 @@ impl Inference {
             (Limit::Declared(_), true) => error
                 .note(format!(
                     "handle it inside the function, or allow it on the arrow: `! {{{member}}}`"
-                ))
-                .note(PURE_BY_DEFAULT),
+                )),
             (Limit::Declared(_), false) => error
                 .note(format!("`{name}` is private or hidden here, so no set can name it"))
-                .note(EFFECT_PARAMETER)
-                .note(PURE_BY_DEFAULT),
+                .note(EFFECT_PARAMETER),
         }
     }
 

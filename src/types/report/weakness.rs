@@ -51,6 +51,14 @@ impl Inference {
             Some((&self.variables[variable].name, weak.1))
         });
         let Some((name, origin)) = culprit else { return error };
+        if self.usage.program_wide.iter().any(|&(_, arrow)| arrow == origin) {
+            return error.label(origin, "what this may perform is one set for the whole program").note(
+                format!(
+                    "`{name}` is not polymorphic: that set holds each operation at one type, and an\n\
+                     earlier use has fixed that type"
+                ),
+            );
+        }
         self.label_makers(error, origin).note(format!(
             "`{name}` is not polymorphic: mutable state holds values of one type, and an earlier use\n\
              has fixed that type"

@@ -77,6 +77,11 @@ impl EffectVariable {
         self.members.iter().map(|&(operation, _)| operation).collect()
     }
 
+    /// Whether it is one known set: a written one, or what the whole program puts in a signature's.
+    pub fn is_fixed(&self) -> bool {
+        self.limit.is_some() || self.is_closed || self.is_program_wide
+    }
+
     fn edges(&self, direction: Direction) -> &[Edge] {
         match direction {
             Direction::Up => &self.supersets,

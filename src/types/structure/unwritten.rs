@@ -56,6 +56,7 @@ impl Inference {
         let set = self.store.effect_variable(0);
         let variable = self.store.effect_mut(set);
         (variable.weak, variable.does_work, variable.is_program_wide) = (Some(span), true, true);
+        self.store.restricting_origins.insert(span);
         self.usage.program_wide.push((set, span));
         set
     }

@@ -35,6 +35,7 @@ impl Inference {
     }
 
     pub(super) fn expect_named(&mut self, name: TypeName, ty: Type, span: Span) -> Fallible<Parts> {
+        self.choices.push(name);
         let width = self.declarations.types[name].parameters.len();
         self.expect_compound(Head::Named(name), width, ty, span)
     }

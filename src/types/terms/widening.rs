@@ -49,7 +49,8 @@ impl Inference {
     }
 
     /// `narrow`, with room to grow in each closed set of its arrows, if it has any. The arrows of
-    /// its parameters stay as they are.
+    /// its parameters stay as they are. A program-wide set counts as closed, so that such a use adds
+    /// nothing to it.
     fn opened(&mut self, narrow: Type) -> Option<Type> {
         let (mut arrows, mut rest) = (Vec::new(), narrow);
         while let Some(parts) = self.arrow_parts(rest) {
@@ -57,10 +58,10 @@ impl Inference {
             arrows.push((rest, parts));
             rest = parts[2];
         }
-        let last = arrows.iter().rposition(|(_, parts)| self.is_closed(parts[1]))?;
+        let last = arrows.iter().rposition(|(_, parts)| self.store.effect(parts[1]).is_fixed())?;
         let mut wide = arrows[last].1[2];
         for (arrow, mut parts) in arrows.drain(..=last).rev() {
-            if self.is_closed(parts[1]) {
+            if self.store.effect(parts[1]).is_fixed() {
                 let open = self.store.effect_variable(self.level);
                 self.store.effect_mut(open).does_work = true;
                 if !Sabotage::WideningForgets.is_on() {
@@ -77,11 +78,6 @@ impl Inference {
     fn arrow_parts(&self, ty: Type) -> Option<[Type; 3]> {
         let (head, parts) = self.store.compound(ty)?;
         (head == Head::Arrow).then(|| [parts[0], parts[1], parts[2]])
-    }
-
-    fn is_closed(&self, effect: Type) -> bool {
-        let effect = self.store.effect(effect);
-        effect.limit.is_some() || effect.is_closed
     }
 
     /// Writes out every widening, for the explicit calculus.
