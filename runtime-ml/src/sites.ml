@@ -22,3 +22,10 @@ let report_uncaught table ~file ~origin =
   Printexc.record_backtrace true;
   locate_in_program := locate ~file ~origin table;
   Fail.report_with !locate_in_program
+
+let[@inline] find table key =
+  match Hashtbl.find_opt table key with Some value -> value | None -> raise_notrace Not_found
+
+let[@inline] take queue = if Queue.is_empty queue then raise_notrace Queue.Empty else Queue.take queue
+
+let[@inline] peek queue = if Queue.is_empty queue then raise_notrace Queue.Empty else Queue.peek queue

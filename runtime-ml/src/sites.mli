@@ -19,3 +19,9 @@ val pin : exn -> exn
 
 val report_uncaught : (int * string) list -> file:string -> origin:int -> unit
 (** As {!Fail.report_uncaught}, with {!locate} first. *)
+
+(** {1 As OCaml's own, but with no backtrace to record} *)
+
+val find : ('a, 'b) Hashtbl.t -> 'a -> 'b
+val take : 'a Queue.t -> 'a
+val peek : 'a Queue.t -> 'a

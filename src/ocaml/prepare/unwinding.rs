@@ -15,15 +15,19 @@ pub fn unwind_by_exceptions(program: &mut Program, mechanisms: &Mechanisms, impo
     replies::reply_with_results(program, &operations);
 
     let fatally = imports.variable("Fail.fatally", &mut program.variables);
+    // A library with no cases of its own promises a plain `Failure`.
+    let is_plain = program.exports.as_ref().is_some_and(|exports| !exports.uses_exceptions);
+    let fatally = (!is_plain).then_some(Term::Variable(fatally));
     for root in roots_mut(&mut program.items) {
-        visit(root, mechanisms, &Term::Variable(fatally));
+        visit(root, mechanisms, fatally.as_ref());
     }
 }
 
-fn visit(term: &mut Term, mechanisms: &Mechanisms, fatally: &Term) {
+fn visit(term: &mut Term, mechanisms: &Mechanisms, fatally: Option<&Term>) {
     term.for_each_part_mut(|part| visit(part, mechanisms, fatally));
     match term {
         Term::Strict(Operator::AssertionFailure(assertion, _), _) if !assertion.is_written() => {
+            let Some(fatally) = fatally else { return };
             let failure = [Term::delay(term.take())];
             *term = Term::call(fatally.clone(), failure, OperationSet::default());
         }

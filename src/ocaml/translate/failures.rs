@@ -5,6 +5,7 @@ use crate::core::{self, Assertion, Constructor, Literal};
 use crate::ir::{Operator, Program, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern};
+use crate::source::{Origin, Span};
 
 /// Where the position goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +53,7 @@ impl Translator<'_> {
     }
 
     /// The position to report for a failure at `span`.
-    pub(super) fn position(&self, span: crate::source::Span) -> Option<String> {
+    pub(super) fn position(&self, span: Span) -> Option<String> {
         self.context.sources.position(span).filter(|_| self.context.positions != Positions::Dropped)
     }
 
@@ -68,7 +69,15 @@ impl Translator<'_> {
     }
 
     /// The primitive `raise`, which gives no position.
-    pub(super) fn raise(&mut self, error: &Term) -> Expr {
+    pub(super) fn raise(&mut self, error: &Term, span: Span) -> Expr {
+        // Such a library promises a `Failure` from `List.find` and its like.
+        if self.context.positions == Positions::InMessage
+            && matches!(error, Term::Strict(Operator::Construct(Constructor::NOT_FOUND), _))
+            && span != Span::default()
+            && self.context.sources.file(span.file).origin == Origin::Stdlib
+        {
+            return Expr::call("failwith", [Expr::string("Not_found")]);
+        }
         // Any other constructor makes an exception that cannot be taken for an earlier one.
         let is_new = matches!(error, Term::Strict(Operator::Construct(constructor), _)
             if ![Constructor::INVALID_ARGUMENT, Constructor::DIVISION_BY_ZERO].contains(constructor));
@@ -114,10 +123,15 @@ impl Translator<'_> {
         Expr::Tuple(vec![Expr::string(file.name()), line, column])
     }
 
+    /// Whether the program may have accesses that `sites` finds by the backtrace.
+    pub(super) fn may_record_backtraces(&self) -> bool {
+        self.context.target.style == Style::Optimised && !self.is_library && self.usage.indexes
+    }
+
     /// The body of a handler that runs code while an exception passes. A failed bounds check has its
     /// position only in the backtrace, which that code could replace; see `sites`.
     pub(super) fn pinning_positions(&mut self, body: Expr) -> Expr {
-        if self.context.target.style == Style::Direct || self.is_library || !self.usage.indexes {
+        if !self.may_record_backtraces() {
             return body;
         }
         let [error, other] = ["error", "other"].map(|name| self.fresh(name));

@@ -2,7 +2,7 @@
 
 use super::Translator;
 use super::failures::at;
-use super::sites::is_access;
+use super::sites::{is_access, without_backtrace};
 use crate::core::{Constructor, Literal, Primitive};
 use crate::ir::{PrimitiveUse, Scalar, Term};
 use crate::ocaml::Style;
@@ -13,13 +13,19 @@ impl Translator<'_> {
         use Primitive::*;
         let primitive = used.primitive;
         if primitive == Raise {
-            return self.raise(&operands[0]);
+            return self.raise(&operands[0], used.span);
         }
         let is_total = matches!(primitive, Divide | Modulo)
             && matches!(operands[1], Term::Literal(Literal::Int(divisor)) if divisor != 0);
         let can_fail = primitive.is_located() && !is_total;
         let position = can_fail.then(|| self.position(used.span)).flatten();
         let mut operands = self.terms(operands);
+        if used.raises
+            && self.may_record_backtraces()
+            && let Some(function) = without_backtrace(primitive)
+        {
+            return Expr::call(function, operands);
+        }
         let scalar = used.scalar.filter(|_| self.context.target.style == Style::Optimised);
 
         // Inlining may have left the operands polymorphic, and OCaml specialises by type.

@@ -9,6 +9,17 @@ pub fn is_access(primitive: Primitive) -> bool {
     matches!(primitive, Primitive::ArrayGet | Primitive::ArraySet | Primitive::StringGet)
 }
 
+/// The runtime's function for a primitive whose exception is an ordinary result. OCaml's own would
+/// record a backtrace each time.
+pub fn without_backtrace(primitive: Primitive) -> Option<&'static str> {
+    match primitive {
+        Primitive::HashtblFind => Some("Sites.find"),
+        Primitive::QueueTake => Some("Sites.take"),
+        Primitive::QueuePeek => Some("Sites.peek"),
+        _ => None,
+    }
+}
+
 /// Starts the line of an access, and is followed by its position as a string and by `; `.
 pub const MARK: &str = "(Sites.mark ";
 

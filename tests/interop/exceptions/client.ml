@@ -31,4 +31,6 @@ let () =
   assert (raised (fun () -> Plain.refuse "no") = Failure "plain.rep:3:26: no");
   assert (raised (fun () -> Plain.tidily tidy 1 0) = Failure "plain.rep:4:82: division by zero");
   assert !tidy;
+  assert (raised (fun () -> Plain.lookup 1 []) = Failure "Not_found");
+  assert (raised Plain.twice = Failure "plain.rep:8:57: a [@@once] operation is resumed twice");
   print_string "ok"
