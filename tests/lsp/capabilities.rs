@@ -83,7 +83,7 @@ fn further_labels_join_the_message_unless_the_client_takes_related_information()
     let related = &Client::start().check(text)[0]["relatedInformation"][0]["message"];
     let found = Client::with(json!({})).check(text);
     assert_eq!(found[0].get("relatedInformation"), None);
-    let line = format!("main.rep:2:23: {}", related.as_str().unwrap());
+    let line = format!("main.rep:2:27: {}", related.as_str().unwrap());
     assert!(each(&found, "message")[0].lines().any(|it| it == line), "{found:?}");
 }
 

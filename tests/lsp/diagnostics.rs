@@ -42,7 +42,7 @@ fn further_labels_are_related_information() {
     let text = "effect ask : unit ~> int\nlet x = handle 1 with ask _ -> 1 | ask _ -> 2";
     let found = Client::start().check(text);
     let [related] = &list(&found[0]["relatedInformation"])[..] else { panic!("{found:?}") };
-    assert_eq!(bytes(text, &related["location"]["range"]).start, text.find("ask _").unwrap());
+    assert_eq!(bytes(text, &related["location"]["range"]).start, text.find("_ -> 1").unwrap());
 }
 
 #[test]
