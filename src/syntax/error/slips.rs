@@ -21,6 +21,17 @@ impl Failure<'_> {
             .or_else(|| self.swallowed_clause())
             .or_else(|| self.broken_label())
             .or_else(|| self.label_without_arrow())
+            .or_else(|| self.field_without_type())
+    }
+
+    /// `type t = { a }` reads as a set of operations, which waits for the type that takes it.
+    fn field_without_type(&self) -> Option<Diagnostic> {
+        let mut backwards = ["}", "identifier", "{", "="].iter().enumerate();
+        let fits =
+            backwards.all(|(depth, token)| self.recent(depth).is_some_and(|it| it.is(token)));
+        let brace = self.recent(0).filter(|_| fits && self.is_open("type"))?;
+        let error = Diagnostic::new(Code::Syntax, "expected `:`, found `}`");
+        Some(error.label(self.span_of(brace), "a field needs its type"))
     }
 
     /// In a type, `name:` starts a function's parameter.
