@@ -88,6 +88,7 @@ conditions! {
     ClauseUnderOwnHandler,
     ClauseUnderTry,
     ClauseUnderCleanUp,
+    ReenteredAbort,
     ContinuationsUnderExceptionCase,
     Slot,
     RestoredSlot,

@@ -8,7 +8,7 @@ use crate::core::{Operation, OperationSet, Pattern, Primitive, Variable, Variabl
 use crate::ir::{Clause, Handler, Term, fresh_variable};
 use crate::optimise::clauses::{Endings, Operations, declare_jump, perform_jump, without_resume};
 use crate::optimise::copy::{Position, Rebuild};
-use crate::optimise::unwinding::{abandon, without_raising};
+use crate::optimise::unwinding::{abandon, has_operation, without_raising};
 use crate::sabotage::Condition;
 
 /// How an aborting path leaves the handler's body.
@@ -18,15 +18,16 @@ struct Exit {
     /// Holds what the path has left to do, as a function.
     cell: Variable,
     runs_clean_ups: bool,
+    /// Whether one of those can resume a stored copy of the body, which may abort through the same cell.
+    is_reentrant: bool,
 }
 
 impl Exit {
     fn leave(self, rest: Term, variables: &mut Variables) -> Term {
-        let Exit { jump, cell, runs_clean_ups } = self;
-        if !runs_clean_ups {
+        let Exit { jump, cell, .. } = self;
+        if Condition::ReenteredAbort.allows(!self.is_reentrant) {
             return Term::write(cell, Term::delay(rest), perform_jump(jump));
         }
-        // A clean-up can run a stored copy of the body, which may abort through the same cell.
         let earlier = fresh_variable(variables, "earlier");
         let rest = Term::delay(Term::write(cell, Term::Variable(earlier), rest));
         Term::bind(earlier, Term::read(cell), Term::write(cell, rest, perform_jump(jump)))
@@ -68,6 +69,8 @@ impl Elimination<'_, '_> {
         let mut added = performed(&endings);
         let handled = removed.iter().map(|clause| clause.operation).collect();
         let plan = self.plan(body, handled, &without_raising(&added))?;
+        let can_be_captured =
+            has_operation(&body.performs().without(&handler.operations()).union(&added));
         let aborts = endings.iter().any(|one| one.aborts);
         let performs_last = endings.iter().flat_map(|one| one.performs_last.iter()).collect();
         let jump = aborts.then(|| declare_jump(self.declarations));
@@ -78,8 +81,13 @@ impl Elimination<'_, '_> {
         let (never_resumed, surroundings) = (&self.never_resumed, &self.surroundings);
         let known = Operations { declarations: self.declarations, never_resumed, surroundings };
         let runs_clean_ups = plan.handled.meets(&surroundings.under_clean_up);
-        let exit =
-            jump.map(|jump| Exit { jump, cell: twinning.copier.fresh("rest"), runs_clean_ups });
+        let is_reentrant = runs_clean_ups && can_be_captured;
+        let exit = jump.map(|jump| Exit {
+            jump,
+            cell: twinning.copier.fresh("rest"),
+            runs_clean_ups,
+            is_reentrant,
+        });
         let leave = |rest, variables: &mut Variables| match exit {
             Some(exit) => exit.leave(rest, variables),
             None => rest,
