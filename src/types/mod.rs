@@ -204,7 +204,9 @@ impl Inferred {
         }
         let (exports, exported) = self.0.exports();
         if !exports.uses_exceptions {
-            boundary::released::raise_as_released(&mut self.0.items);
+            // The first item is in the stdlib, whose text has no positions.
+            let Inference { items, usage, item_starts, .. } = &mut self.0;
+            boundary::released::raise_as_released(items, &usage.file_openers, item_starts[0].1);
         }
         self.0.mark_points_of_abandonment(&exported.inputs);
         (self.finish(Some(exports), &exported.inputs), exported.warnings)

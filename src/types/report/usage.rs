@@ -26,6 +26,8 @@ pub struct Usage {
     /// For a variable that is less polymorphic than it looks, its `Quantifier::left_weak`.
     pub left_weak: FxHashMap<Variable, Rc<[(Type, Span)]>>,
     pub clauses: Vec<ClauseSite>,
+    /// The uses of the functions that `opens_file`.
+    pub file_openers: FxHashSet<Span>,
     /// Each set that a signature leaves out, with the arrow or the type that has it.
     pub program_wide: Vec<(Type, Span)>,
     pub hidden: Vec<HiddenUse>,

@@ -37,6 +37,7 @@ impl Inference {
     /// A primitive fails at the position where it is named, and the stdlib's text has none. So
     /// `with_open_text` becomes `with_opened open_text`, which names the primitive at `span`.
     pub fn use_file_opener(&mut self, opener: Variable, span: Span) -> Fallible<(Expr, Type)> {
+        self.usage.file_openers.insert(span);
         let open_file = self.call_stdlib_helper(opener, "open_text", [], span)?;
         self.call_stdlib_helper(opener, "with_opened", [open_file], span)
     }
