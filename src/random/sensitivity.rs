@@ -212,16 +212,14 @@ fn a_clause_that_raises_and_abandons_nothing_is_caught() {
 /// the programs reach the rule, and print something else without it.
 #[test]
 fn runs_of_a_clause_that_share_their_record_are_noticed() {
-    let suits =
-        |it: &Node| it.has(Feature::OperationUnderCleanUp) && it.has(Feature::WindingClause);
-    expect_wrong_clean_ups(Sabotage::SharedHeldFlag, suits, |program, run| match judge::interpret(
-        program,
-    )? {
+    let suits = |program: &Node| program.has(Feature::CapturedClause);
+    let is_unchanged = |program: &Node, run: &Behaviour| match judge::interpret(program)? {
         Some(right) if right != *run => {
             Err(FaultKind::Unbalanced.because(format!("{run}\nand not {right}")))
         }
         _ => Ok(()),
-    });
+    };
+    expect_wrong_clean_ups(Sabotage::SharedHeldFlag, suits, is_unchanged);
 }
 
 /// For the rules that keep an operation and its handler at one type.

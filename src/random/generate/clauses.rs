@@ -172,7 +172,7 @@ impl Generator {
         clause.with_if(is_parameterised, Feature::ParameterisedClause)
     }
 
-    fn clause_body(&mut self, at: &Scope, answer: &Type, style: Style) -> Option<Node> {
+    pub(super) fn clause_body(&mut self, at: &Scope, answer: &Type, style: Style) -> Option<Node> {
         let half = at.share(2);
         Some(match style {
             Style::Tail => {

@@ -1,5 +1,7 @@
 //! `Fun.protect`, and the clauses in which it is hard to tell where the computation is abandoned.
 
+use super::clauses::Style;
+use super::handlers::Body;
 use super::scope::Scope;
 use super::types::{Effects, Type};
 use super::{Feature, Generator};
@@ -8,6 +10,9 @@ use crate::random::tree::{Node, atom, concatenate, form};
 /// The traces that a protected term prints when it starts and when it cleans up, before its number.
 pub const ENTER: &str = " enter";
 pub const LEAVE: &str = " leave";
+
+/// A test in a winding clause, with which two runs of a captured clause take different branches.
+const ALTERNATING: &str = "(incr tests; !tests mod 2 = 0)";
 
 impl Generator {
     pub(super) fn protected(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
@@ -58,12 +63,54 @@ impl Generator {
         Some(term.with(Feature::CleanUp).with_if(performs, Feature::OperationUnderCleanUp))
     }
 
+    /// A winding clause over a clean-up, under a handler that runs the rest of that clause twice.
+    pub(super) fn captured_clause(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        if !self.topics.clean_up || at.size < 4 {
+            return None;
+        }
+        let inner = &|generator: &mut Generator, at: &Scope, ty: &Type| {
+            generator.handler_in_style(at, ty, Style::Winding, &Generator::protected)
+        };
+        Some(self.handler_in_style(at, goal, Style::Twice, inner)?.with(Feature::CapturedClause))
+    }
+
+    fn handler_in_style(
+        &mut self,
+        at: &Scope,
+        goal: &Type,
+        style: Style,
+        body: Body,
+    ) -> Option<Node> {
+        let operation = self.pick(&self.declared.operations())?;
+        let nearest = Effects::only(operation);
+        let inside =
+            Scope { nearest, ..at.most().delayed(self.inside_handler(at.effects, nearest)) };
+        let body = body(self, &inside, goal)?;
+        let body = self.judged(&inside, goal, body);
+        let (head, inner) = self.enter_clause(&at.share(4), goal, operation);
+        let clause = self.clause_body(&inner, goal, style)?;
+        let clause = self.judged(&inner, goal, clause);
+        let head = format!("{head}{}; ", self.trace());
+        Some(form("(handle $ with$)", [body, self.finish_clause(operation, head, clause)]))
+    }
+
     /// The body of a clause that may resume, raise and perform on each of many paths.
     pub(super) fn winding_clause(&mut self, at: &Scope, answer: &Type) -> Option<Node> {
         let small = at.share(4);
-        let mut statements = Vec::new();
-        for _ in 0..self.random.usize(1..=3) {
-            statements.push(form("$;\n", [self.winding(&small, 2)?]));
+        let mut statements = vec![atom(format!("let tests = ref {} in ", self.random.u8(..2)))];
+        // Between these two, only the run knows whether it has resumed, and it may be captured.
+        if self.chance(50)
+            && let (Some(first), Some(second)) = (self.resume(&small), self.resume(&small))
+        {
+            let between = self.effectful(&small, &Type::Unit)?;
+            let text = format!(
+                "(if {ALTERNATING} then ignore $); $;\n(if {ALTERNATING} then ignore $);\n"
+            );
+            statements.push(form(text, [first, between, second]));
+        }
+        for _ in 0..self.random.usize(..=2) {
+            let depth = self.one_of([1, 1, 2]);
+            statements.push(form("$;\n", [self.winding(&small, depth)?]));
         }
         let last = match (self.random.usize(..3), self.resume(&small)) {
             (0, Some(resumed)) => resumed,
@@ -76,10 +123,13 @@ impl Generator {
     /// A statement of such a clause.
     fn winding(&mut self, at: &Scope, depth: usize) -> Option<Node> {
         let Some(depth) = depth.checked_sub(1) else { return self.winding_step(at) };
-        let test = self.term(&at.sized(1), &Type::Bool)?;
+        let test = match self.chance(65) {
+            true => atom(ALTERNATING),
+            false => self.term(&at.sized(1), &Type::Bool)?,
+        };
         let first = self.winding(at, depth)?;
-        let statement = match self.random.usize(..14) {
-            0..=2 => form("(if $ then $)", [test, first]),
+        let statement = match self.random.usize(..18) {
+            0..=2 | 12..=14 => form("(if $ then $)", [test, first]),
             3 => form("(if $ then $ else $)", [test, first, self.winding(at, depth)?]),
             4 => form("($; $)", [first, self.winding(at, depth)?]),
             5 => {
@@ -111,7 +161,7 @@ impl Generator {
                 let body = self.winding(&at.delayed(at.effects), depth)?;
                 self.protect(at, body)?
             }
-            _ => first,
+            _ => self.winding_step(at)?,
         };
         Some(self.judged(at, &Type::Unit, statement))
     }

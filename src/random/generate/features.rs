@@ -89,6 +89,7 @@ features! {
     TryInClause: 0 28 31 29,
     LoopInClause: 0 9 14 9,
     WindingClause: 0 17 20 16,
+    CapturedClause: 0 8 8 8,
     FreeResume: 12 7 4 6,
     ResumeInFunction: 45 47 49 44,
     CleanUp: 0 25 24 24,

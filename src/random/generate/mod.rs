@@ -113,6 +113,7 @@ const EXCEPTION_RULES: &[(Rule, [usize; 2])] = &[
     (Generator::attempt, [0, 5]),
     (Generator::raising, [0, 5]),
     (Generator::protected, [0, 4]),
+    (Generator::captured_clause, [0, 1]),
     (Generator::local_exception, [0, 1]),
     (Generator::library_handler, [0, 2]),
 ];
@@ -215,6 +216,7 @@ impl Generator {
             let goal = self.printable_type();
             let main = match &last {
                 Some(last) if self.chance(60) => self.exercise(&at, &goal, last),
+                _ if self.topics.clean_up && self.chance(20) => self.captured_clause(&at, &goal),
                 _ if self.raises(25) => self.attempt(&at, &goal),
                 _ if self.chance(self.by_mode([0, 15])) => self.stored_resumptions(&at, &goal),
                 _ if self.extends(25) => self.generic_handler(&at, &goal),
