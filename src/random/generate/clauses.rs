@@ -151,7 +151,9 @@ impl Generator {
 
     /// The body of a clause, and the trace that has to come before it.
     fn styled_body(&mut self, at: &Scope, answer: &Type, number: usize) -> Option<(String, Node)> {
-        let chosen = if self.raises(40) {
+        let chosen = if self.hazard(4) {
+            Style::Nested
+        } else if self.raises(40) {
             self.weighted(RAISING_STYLES)
         } else if self.chance(80) {
             self.operations[number].style
