@@ -62,7 +62,7 @@ impl Generator {
         };
         let mut text = atom(format!("exception {name}"));
         if let Some(payload) = &payload {
-            let (written, hides_a_set) = self.signature_source(payload);
+            let (written, hides_a_set) = self.signature_source(payload, false);
             let is_spread = matches!(payload, Type::Pair(..)) && self.chance(60);
             let written = if is_spread { &written[1..written.len() - 1] } else { &written };
             text = atom(format!("exception {name} of {written}"))

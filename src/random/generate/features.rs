@@ -99,7 +99,7 @@ features! {
     LibraryHandler: 0 4 3 2,
     HiddenSetInType: 0 21 22 21,
     HiddenSetInException: 0 4 3 4,
-    HiddenSetInOperation: 0 4 3 4,
+    HiddenSetInOperation: 0 4 1 1,
     NamedSet: 0 13 13 13,
     AnnotatedResult: 0 12 12 11,
     LabelledArgument: 0 6 6 6,

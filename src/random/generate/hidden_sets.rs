@@ -11,8 +11,13 @@ pub const DECLARATIONS: [&str; 2] =
 
 impl Generator {
     /// As the signature of an operation or an exception spells `ty`, and whether that hides a set.
-    pub(super) fn signature_source(&mut self, ty: &Type) -> (String, bool) {
+    /// A parameterised operation hides none: the set might come to hold that operation, for all that
+    /// inference knows, and that would keep a handler from generalising over the parameter.
+    pub(super) fn signature_source(&mut self, ty: &Type, is_parameterised: bool) -> (String, bool) {
         let hides = self.topics.hidden_sets && self.chance(60);
+        if self.topics.hidden_sets && is_parameterised {
+            return (ty.closed_source(&self.operations), false);
+        }
         let shown = if hides { ty.without_sets() } else { ty.clone() };
         (shown.source(&self.operations), shown != *ty)
     }

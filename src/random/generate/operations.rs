@@ -77,8 +77,8 @@ impl Generator {
         // Operations in different modules are distinct, even with one name.
         let name = if has_module { "op".to_owned() } else { format!("op{first}") };
         let parameters = [variable.map(|_| "'s".to_owned()), effect.map(|_| "'e".to_owned())];
-        let [(from, from_hides), (to, to_hides)] =
-            [&signature.parameter, &signature.result].map(|it| self.signature_source(it));
+        let [(from, from_hides), (to, to_hides)] = [&signature.parameter, &signature.result]
+            .map(|it| self.signature_source(it, variable.is_some()));
         let mut sides = [from, to];
         let has_alias = self.hazard(35);
         if has_alias {

@@ -252,7 +252,16 @@ impl Type {
 
     /// As an operation's signature spells it.
     pub fn source(&self, operations: &[Operation]) -> String {
-        let source = |ty: &Type| ty.source(operations);
+        self.spelled(operations, "")
+    }
+
+    /// The same, with `! {}` on each pure arrow, whose set is otherwise inferred.
+    pub fn closed_source(&self, operations: &[Operation]) -> String {
+        self.spelled(operations, " ! {}")
+    }
+
+    fn spelled(&self, operations: &[Operation], pure: &str) -> String {
+        let source = |ty: &Type| ty.spelled(operations, pure);
         match self {
             Type::Unit => "unit".into(),
             Type::Bool => "bool".into(),
@@ -269,7 +278,7 @@ impl Type {
                 }
                 _ => format!("{} {}", source(element), container.name()),
             },
-            Type::Arrow(a, Effects::PURE, b) => format!("({} -> {})", source(a), source(b)),
+            Type::Arrow(a, Effects::PURE, b) => format!("({} -> {}{pure})", source(a), source(b)),
             Type::Arrow(a, effects, b) => {
                 format!("({} -> {} ! {})", source(a), source(b), effects.source(operations))
             }
