@@ -23,7 +23,13 @@ impl Reading {
 pub(super) fn under_some_reading(mut check: impl FnMut(Reading) -> Inference) -> Inference {
     let full = check(Reading::FULL);
     if full.accepts() {
-        return full;
+        // A `let` that is less polymorphic can also make a later use pick another constructor or
+        // field of the same name. The plain reading is the released one, so its choice stands.
+        let has_parameters =
+            full.declarations.operations.iter().any(|it| !it.1.parameters.is_empty());
+        let may_differ = has_parameters && full.relied_on != Reading::PLAIN;
+        let plain = may_differ.then(|| check(Reading::PLAIN));
+        return plain.filter(|it| it.accepts() && it.choices != full.choices).unwrap_or(full);
     }
     let mut has_widened = full.relied_on.widens;
     if full.relied_on.infers_arrows {
