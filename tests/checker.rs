@@ -80,7 +80,8 @@ let asking = Thunk (fun () -> #ask ())",
 #[test]
 fn a_printed_type_prints_the_same_as_an_annotation() {
     let operations = "effect ask : unit ~> int\neffect log : string ~> unit
-effect spawn : (unit -> unit) ~> unit\ntype job = { run : unit -> int }\n";
+effect spawn : (unit -> unit) ~> unit\ntype job = { run : unit -> int }
+type 'a stream = Cons of 'a * (unit -> 'a stream)\n";
     let values = [
         "fun source f -> handle f () with ask () -> resume (source ())",
         "fun source f -> handle f () with ask () -> resume (handle source () with log _ -> resume ())",
@@ -88,6 +89,7 @@ effect spawn : (unit -> unit) ~> unit\ntype job = { run : unit -> int }\n";
         "fun f -> (handle f () with ask () -> resume 1); f",
         "fun f g -> handle f () + (handle g () with log _ -> resume ()) with ask () -> resume 1",
         "let rec loop f = handle f () with ask () -> loop (fun () -> resume 1) in loop",
+        "let rec map f (Cons (x, k)) = Cons (f x, fun () -> map f (k ())) in map",
         "Exn.catch",
         "Exn.protect",
         "Reader.local",

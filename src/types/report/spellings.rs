@@ -40,7 +40,17 @@ pub fn choose_spellings(
     inputs.sort_unstable();
     let is_inner = |effect| !occurrences.contains_key(&effect) && store.effect(effect).level > 0;
     for input in inputs {
-        let supersets = store.joined(input, Direction::Up, is_inner);
+        let mut supersets = store.joined(input, Direction::Up, is_inner);
+        // What a recursive function performs flows on, to wherever it calls itself.
+        let is_output = |it: &&(Type, _)| occurrences.get(&it.0).is_some_and(|it| !it.is_input);
+        for (output, except) in Vec::from_iter(supersets.iter().filter(is_output).cloned()) {
+            for (upper, more) in store.joined(output, Direction::Up, is_inner) {
+                let is_new = upper != input && supersets.iter().all(|known| known.0 != upper);
+                if is_new && occurrences.contains_key(&upper) {
+                    supersets.push((upper, except.union(&more)));
+                }
+            }
+        }
         let constants = supersets.iter().filter(|(upper, _)| is_fixed(*upper));
         let bounds =
             constants.map(|(upper, except)| except.union(&store.effect(*upper).operations()));
