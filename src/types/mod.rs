@@ -30,7 +30,7 @@ use crate::core::{
 };
 use crate::diagnostic::Diagnostic;
 use crate::modules::Unit;
-use crate::source::{Name, Origin, Span};
+use crate::source::{FileId, Name, Origin, Span};
 use boundary::exports;
 use boundary::externals;
 pub use probe::{Candidate, Findings, probe};
@@ -118,6 +118,7 @@ struct Inference {
     /// The program's other files, as modules.
     files: Vec<(Name, Rc<scope::Namespace>)>,
     stdlib_types: Vec<TypeName>,
+    stdlib_files: Vec<FileId>,
     definitions: exports::Definitions,
     warnings: Vec<Diagnostic>,
     /// Only for an editor.
@@ -258,6 +259,7 @@ impl Inference {
             errors: Vec::new(),
             files: Vec::new(),
             stdlib_types: Vec::new(),
+            stdlib_files: Vec::new(),
             definitions: exports::Definitions::default(),
             warnings: Vec::new(),
             probe: None,

@@ -90,3 +90,11 @@ fn a_long_match_is_searched_to_its_end() {
     let source = format!("let f = function {cases} | 77 -> 1 | _ -> 2");
     assert_eq!(Project::new(&source).codes(), ["unreachable-case"]);
 }
+
+#[test]
+fn a_guarded_clause_passes_nothing_on() {
+    let source =
+        "effect ask : int ~> int\nlet run f = handle f () with ask n when n > 0 -> resume n";
+    says(&["non-exhaustive"], source);
+    crate::project::is_clean(&format!("{source} | ask x -> resume (#ask x)"));
+}

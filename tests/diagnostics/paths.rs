@@ -193,3 +193,10 @@ let run rule = rule.action ()
 let n = run 1";
     says(&["type-mismatch"], source);
 }
+
+#[test]
+fn to_a_clean_up() {
+    let source = "effect log : string ~> unit
+let work () = Fun.protect ~finally:(fun () -> #log \"closed\") ignore";
+    says(&["effect-not-allowed"], source);
+}

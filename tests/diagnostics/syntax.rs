@@ -15,3 +15,17 @@ let c f = handle f () with return x -> x | ask -> resume 1
 let d f = handle (match f () with 1 2 -> 0) with ask () -> resume 1";
     says(&["syntax"; 4], source);
 }
+
+#[test]
+fn a_clause_in_a_try() {
+    says(&["syntax"], "effect ask : unit ~> int\nlet f () = try #ask () with ask () -> 1");
+}
+
+#[test]
+fn resume_as_an_argument_before_another_clause() {
+    let source = "effect select : forall +'a. 'a list ~> 'a
+handle #select [1; 2] with
+| select items -> List.concat_map resume items
+| return x -> [x]";
+    says(&["syntax"], source);
+}

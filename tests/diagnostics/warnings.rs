@@ -100,9 +100,9 @@ fn the_examples_and_benchmarks_have_no_warning() {
 #[test]
 fn a_newer_name_of_the_library_hides_none() {
     let source = "type shape = Empty | Full
+open Exn
 let protect n = n + 1
 open Fun
-open Exn
 open Stdlib
 let shape = Queue.(if is_empty (create ()) then Empty else Full)
 let n = catch (fun () -> protect (raise 1)) id";

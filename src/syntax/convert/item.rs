@@ -123,9 +123,7 @@ impl Converter<'_> {
         let error = match (previous.kind, last_declaration, first.kind) {
             (_, _, Kind::Resume) => {
                 let keyword = Span { end: first.start + "resume".len() as u32, ..self.span(first) };
-                Diagnostic::new(Code::Syntax, "unexpected `resume`")
-                    .label(keyword, "this cannot be an argument")
-                    .note(error::RESUME_AS_ARGUMENT)
+                error::resume_as_argument(keyword)
             }
             (Kind::ModuleItem | Kind::OpenItem, _, _) if self.source(next).starts_with('(') => {
                 error::functor(self.span(first))

@@ -287,7 +287,8 @@ impl Failure<'_> {
                 "an operation's name starts with a small letter"
             }
             _ if self.is_in_clause_head() => {
-                "a clause is `op pattern -> …`, with no `#` and no continuation; `resume` carries on"
+                "a clause is `op pattern -> …`, with no `#` and no continuation; `resume` carries on\n\
+             an exception is caught by `exception pattern -> …`"
             }
             _ => return None,
         };

@@ -222,3 +222,9 @@ impl Failure<'_> {
         )
     }
 }
+
+pub fn resume_as_argument(keyword: Span) -> Diagnostic {
+    Diagnostic::new(Code::Syntax, "unexpected `resume`")
+        .label(keyword, "this cannot be an argument")
+        .note(RESUME_AS_ARGUMENT)
+}

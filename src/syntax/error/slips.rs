@@ -19,9 +19,39 @@ impl Failure<'_> {
     pub(super) fn slip(&self) -> Option<Diagnostic> {
         self.ocaml_handler()
             .or_else(|| self.swallowed_clause())
+            .or_else(|| self.clause_in_try())
+            .or_else(|| self.resume_as_argument())
             .or_else(|| self.broken_label())
             .or_else(|| self.label_without_arrow())
             .or_else(|| self.field_without_type())
+    }
+
+    /// `try … with op x -> …`
+    fn clause_in_try(&self) -> Option<Diagnostic> {
+        let mut backwards = self.trace.stack.iter().rev();
+        let construct = backwards.find(|it| WITH_CASES.iter().any(|keyword| it.is(keyword)))?;
+        let starts_case = self.recent(1).is_some_and(|it| it.is("with") || it.is("|"));
+        let starts_atom = self.found().starts_with(|c| is_word(c) || c == '(');
+        (construct.is("try") && starts_case && self.follows("identifier") && starts_atom).then(
+            || {
+                Diagnostic::new(
+                    Code::Syntax,
+                    format!("expected `->`, found {}", self.describe_found()),
+                )
+                .label(self.found_span(), "expected `->`")
+                .label(self.span_of(construct), "this catches only exceptions")
+                .note("an operation is handled by `handle … with op x -> …`")
+            },
+        )
+    }
+
+    /// In `f resume x`, the `resume` ends the handler and starts an item, so no clause can follow.
+    fn resume_as_argument(&self) -> Option<Diagnostic> {
+        let keyword = self.trace.stack.iter().rfind(|it| it.is("resume"));
+        let start = self.range_of(keyword.filter(|_| self.found() == "|")?).start;
+        let before = self.text[..start].trim_end_matches(' ');
+        let follows_atom = before.ends_with(|c| is_word(c) || c == ')') && !self.is_open("handle");
+        follows_atom.then(|| super::resume_as_argument(self.span(start..start + "resume".len())))
     }
 
     /// `type t = { a }` reads as a set of operations, which waits for the type that takes it.

@@ -107,6 +107,9 @@ impl Inference {
                 "`{name}` is private or hidden here, so no clause can name it; run this code under\n\
                  a function that handles it"
             )),
+            (Limit::Declared(span), _) if self.stdlib_files.contains(&span.file) => error.note(
+                "the library needs a function that lets no operation out; handle it inside the function",
+            ),
             (Limit::Declared(_), true) => error
                 .note(format!(
                     "handle it inside the function, or allow it on the arrow: `! {{{member}}}`"

@@ -65,6 +65,7 @@ impl Inference {
             Origin::Program => self.files.push((name.clone(), module.clone())),
             Origin::Stdlib => {
                 Rc::make_mut(&mut module).added = added_to(&name).collect();
+                self.stdlib_files.push(file);
                 self.stdlib_types.extend(self.declarations.types.indices().skip(first_type));
             }
         }

@@ -284,6 +284,16 @@ impl Inference {
                 this.clauses.pop();
                 Ok((guard, body))
             })?;
+        let is_about_this = |it: &&mut Diagnostic| {
+            it.code == Code::NonExhaustive && it.labels.first().is_some_and(|it| it.span == span)
+        };
+        if let Some(error) = self.errors.iter_mut().skip(first_error).find(is_about_this) {
+            let name = self.scope.visible.spell_operation(operation, &self.declarations);
+            let passing = format!("`| {name} x -> resume (#{name} x)`");
+            error
+                .notes
+                .push(format!("to pass the other values to an outer handler, add {passing}"));
+        }
         self.leave_rigid_scope(outside);
         let body = self.with_flag(flag, body);
         self.describe_clause(first_error, span, (operation, &generics), since);
