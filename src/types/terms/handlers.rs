@@ -30,6 +30,7 @@ pub struct EnclosingClause {
     extensions: Range<usize>,
     /// Each variable of the parameter, with the copy that the innermost `resume` has of it.
     parameters: Vec<ParameterCopy>,
+    open_aliases: OpenAliases,
     result: Type,
     pub effect: Type,
     /// How many errors there were before it.
@@ -38,6 +39,15 @@ pub struct EnclosingClause {
     flag: Option<Variable>,
     /// Whether the clause's guard is being checked, where it cannot be resumed.
     is_in_guard: bool,
+}
+
+/// In `(x, []) as pair`, the list in `pair` can have any type. Each `resume` chooses that anew.
+#[derive(Clone, Default)]
+struct OpenAliases {
+    /// Stand for those types. Nothing is ever unified with them.
+    placeholders: Vec<Type>,
+    /// The type of each variable of the parameter, in terms of them.
+    types: Vec<Type>,
 }
 
 /// The clauses that a handler has for one thing, in order.
@@ -275,6 +285,7 @@ impl Inference {
                     result,
                     effect,
                     is_in_guard: true,
+                    open_aliases: this.open_aliases(&bound.variables, ty),
                 };
                 this.clauses.push(clause);
                 let guard = this.check_guard(case)?;
@@ -346,6 +357,20 @@ impl Inference {
         Ok(Expr::Resume(Box::new(Resume { generics, copies, argument, raises })))
     }
 
+    /// For the `variables` of a pattern that has just been checked against `subject`.
+    fn open_aliases(&mut self, variables: &[Variable], subject: Type) -> OpenAliases {
+        let mut types: Vec<Type> = variables.iter().map(|&it| self.schemes[it].ty).collect();
+        let given = self.store.leaves(&[subject]);
+        let mut open = self.store.leaves(&types);
+        open.retain(|leaf| {
+            matches!(self.store.nodes[*leaf], Node::Variable { level, weak: None } if level == self.level)
+                && !given.contains(leaf)
+        });
+        let placeholders: Vec<Type> = open.iter().map(|_| self.fresh()).collect();
+        self.store.substitute(&open, &placeholders, &mut types);
+        OpenAliases { placeholders, types }
+    }
+
     /// The clause that a `resume` at `span` belongs to.
     pub(super) fn clause_to_resume(&self, span: Span) -> Fallible<&EnclosingClause> {
         let (message, label) = match self.clauses.last() {
@@ -365,12 +390,15 @@ impl Inference {
         generics: &[Type],
         span: Span,
     ) -> Vec<ParameterCopy> {
-        let (from, to) = self.renaming(clause, generics, span);
+        let (mut from, mut to) = self.renaming(clause, generics, span);
+        let OpenAliases { placeholders, types } = &clause.open_aliases;
+        from.extend(placeholders);
+        to.extend(placeholders.iter().map(|_| self.fresh()));
         let mut copies = Vec::new();
-        for parameter in &mut clause.parameters {
+        for (parameter, &ty) in clause.parameters.iter_mut().zip(types) {
             let name = self.variables[parameter.original].name.clone();
             if self.scope.visible.values.get(&name) == Some(&parameter.copy) {
-                let mut ty = [self.schemes[parameter.original].ty];
+                let mut ty = [ty];
                 self.store.substitute(&from, &to, &mut ty);
                 parameter.copy = self.declare(name, ty[0]);
                 self.usage.originals.insert(parameter.copy, parameter.original);
