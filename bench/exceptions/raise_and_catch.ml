@@ -2,8 +2,8 @@ exception Odd of int
 
 let rec halve steps n =
   if steps = 0 then n
-  else if n land 1 = 1 then raise (Odd n)
-  else if n = 0 then raise Not_found
+  else if n land 1 = 1 then raise_notrace (Odd n)
+  else if n = 0 then raise_notrace Not_found
   else 1 + halve (steps - 1) (n / 2)
 
 let run rounds =
