@@ -34,7 +34,7 @@ use crate::source::{FileId, Name, Origin, Span};
 use boundary::exports;
 use boundary::externals;
 pub use probe::{Candidate, Findings, probe};
-use readings::{Reading, under_some_reading};
+use readings::{Reading, as_released};
 use report::recovery;
 use report::usage;
 use solver::effects::Limit;
@@ -129,7 +129,7 @@ pub struct Inferred(Inference);
 
 /// Checks each file in turn. Gives every error that no other explains.
 pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>> {
-    let mut inference = under_some_reading(|reading| check_whole(units.clone(), rules, reading));
+    let mut inference = as_released(|reading| check_whole(units.clone(), rules, reading));
     inference.units = (inference.relied_on != Reading::PLAIN).then_some(units);
     if inference.errors.is_empty() { Ok(Inferred(inference)) } else { Err(inference.errors) }
 }

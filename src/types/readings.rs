@@ -23,13 +23,7 @@ impl Reading {
 pub(super) fn under_some_reading(mut check: impl FnMut(Reading) -> Inference) -> Inference {
     let full = check(Reading::FULL);
     if full.accepts() {
-        // A `let` that is less polymorphic can also make a later use pick another constructor or
-        // field of the same name. The plain reading is the released one, so its choice stands.
-        let has_parameters =
-            full.declarations.operations.iter().any(|it| !it.1.parameters.is_empty());
-        let may_differ = has_parameters && full.relied_on != Reading::PLAIN;
-        let plain = may_differ.then(|| check(Reading::PLAIN));
-        return plain.filter(|it| it.accepts() && it.choices != full.choices).unwrap_or(full);
+        return full;
     }
     let mut has_widened = full.relied_on.widens;
     if full.relied_on.infers_arrows {
@@ -40,6 +34,17 @@ pub(super) fn under_some_reading(mut check: impl FnMut(Reading) -> Inference) ->
         has_widened = pure.relied_on.widens;
     }
     has_widened.then(|| check(Reading::PLAIN)).filter(Inference::accepts).unwrap_or(full)
+}
+
+/// As `under_some_reading`, for a whole program, which keeps the meaning that the release gave it. A
+/// `let` that is less polymorphic can make a later use pick another constructor or field of the same
+/// name. The REPL cannot go back on such a choice, since its earlier entries have run.
+pub(super) fn as_released(mut check: impl FnMut(Reading) -> Inference) -> Inference {
+    let first = under_some_reading(&mut check);
+    let has_parameters = first.declarations.operations.iter().any(|it| !it.1.parameters.is_empty());
+    let may_differ = first.accepts() && has_parameters && first.relied_on != Reading::PLAIN;
+    let plain = may_differ.then(|| check(Reading::PLAIN));
+    plain.filter(|it| it.accepts() && it.choices != first.choices).unwrap_or(first)
 }
 
 impl Inference {
