@@ -18,6 +18,7 @@ impl Generator {
         if self.topics.hidden_sets && is_parameterised {
             return (ty.closed_source(&self.operations), false);
         }
+        self.topics.signature_sets |= self.topics.hidden_sets && ty.has_arrow();
         let shown = if hides { ty.without_sets() } else { ty.clone() };
         (shown.source(&self.operations), shown != *ty)
     }

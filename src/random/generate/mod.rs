@@ -129,6 +129,8 @@ struct Topics {
     prompt_resumes: bool,
     /// Also named sets.
     hidden_sets: bool,
+    /// Whether a signature may have left out a set, which is then one for the whole program.
+    signature_sets: bool,
     labels: bool,
 }
 
@@ -164,7 +166,15 @@ impl Generator {
             let clean_up = exceptions && self.chance(70);
             let prompt_resumes = clean_up && self.chance(35);
             let [hidden_sets, labels] = [40, 40].map(|it| self.chance(it));
-            self.topics = Topics { exceptions, clean_up, prompt_resumes, hidden_sets, labels };
+            let signature_sets = false;
+            self.topics = Topics {
+                exceptions,
+                clean_up,
+                prompt_resumes,
+                hidden_sets,
+                signature_sets,
+                labels,
+            };
             let mut declarations = data::DECLARATIONS.to_vec();
             if hidden_sets {
                 declarations.extend(hidden_sets::DECLARATIONS);

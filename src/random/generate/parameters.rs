@@ -23,7 +23,8 @@ impl Generator {
     fn members_with_parameter(&mut self) -> Option<Vec<usize>> {
         let mut candidates = self.declared.operations();
         candidates.retain(|&it| self.operations[it].parameter.is_some());
-        let chosen = self.pick(&candidates)?;
+        // No definition is isolated from a signature's set, so inference might not generalise it.
+        let chosen = self.pick(&candidates).filter(|_| !self.topics.signature_sets)?;
         let mut members = self.operations[chosen].rivals.operations();
         self.random.shuffle(&mut members);
         Some(members)
