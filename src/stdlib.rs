@@ -37,6 +37,8 @@ macro_rules! modules {
 // A module keeps definitions to itself in `open struct … end`, and the fields of its records always.
 modules! {
     Stdlib = "Stdlib" in "stdlib.rep",
+    Either = "Either" in "either.rep",
+    Seq = "Seq" in "seq.rep",
     List = "List" in "list.rep",
     Array = "Array" in "array.rep",
     Char = "Char" in "char.rep",
