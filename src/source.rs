@@ -75,6 +75,10 @@ impl SourceFile {
         self.path.rsplit(std::path::is_separator).next().unwrap_or(&self.path)
     }
 
+    pub fn is_ocaml(&self) -> bool {
+        self.path.ends_with(".ml") || self.path.ends_with(".mli")
+    }
+
     /// The name that OCaml would give it as a module.
     pub fn module_name(&self) -> Name {
         let mut stem = self.name().chars().take_while(|&character| character != '.');

@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod reference;
+pub mod released;
 
 /// The module that is open everywhere.
 pub const OPEN_MODULE: &str = "Stdlib";
@@ -34,7 +35,7 @@ macro_rules! modules {
     };
 }
 
-// A module keeps definitions to itself in `open struct … end`, and the fields of its records always.
+// A module keeps definitions to itself in `open struct … end`, and the fields of its records.
 modules! {
     Stdlib = "Stdlib" in "stdlib.rep",
     Either = "Either" in "either.rep",
@@ -66,6 +67,16 @@ modules! {
     Threads = "Threads" in "threads.rep",
     Channel = "Channel" in "channel.rep",
 }
+
+/// The records whose fields a program may name. Every other is abstract.
+pub const OPEN_RECORDS: &[&str] = &[
+    "Complex.t",
+    "Gc.stat",
+    "Gc.control",
+    "Hashtbl.statistics",
+    "Printexc.location",
+    "Sys.ocaml_release_info",
+];
 
 pub fn source(module: &str) -> Option<&'static str> {
     MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)

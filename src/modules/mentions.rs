@@ -2,6 +2,7 @@
 
 use super::Loader;
 use crate::source::{FileId, Name, Origin};
+use crate::stdlib::released::Released;
 use crate::syntax::ast::{Expr, ExprKind, Identifier, Item, Module};
 use crate::syntax::visit::Node;
 use rustc_hash::FxHashMap;
@@ -14,6 +15,8 @@ pub struct Shape {
     pub members: FxHashMap<Name, Rc<Shape>>,
     /// `Stdlib.List` is the library's `List`, whatever hides it.
     pub holds_stdlib: bool,
+    /// For a file of the stdlib.
+    pub stdlib_name: Option<Name>,
 }
 
 #[derive(Clone)]
@@ -25,6 +28,8 @@ pub enum InScope {
 pub struct Mentions<'l, 'a> {
     loader: &'l mut Loader<'a>,
     origin: Origin,
+    /// Whether a module that was added to a released one hides nothing through `open`.
+    is_guarded: bool,
     /// Innermost last.
     scope: Vec<InScope>,
     imported: FxHashMap<Name, Option<(FileId, Rc<Shape>)>>,
@@ -35,10 +40,13 @@ impl<'l, 'a> Mentions<'l, 'a> {
     pub(super) fn follow(
         loader: &'l mut Loader<'a>,
         origin: Origin,
+        is_ocaml: bool,
         items: &[Rc<Item>],
     ) -> (Shape, Vec<(Name, FileId)>) {
         let scope = vec![InScope::Opened(loader.prelude.clone())];
-        let mut mentions = Mentions { loader, origin, scope, imported: FxHashMap::default() };
+        let is_guarded = origin == Origin::Program && !is_ocaml;
+        let mut mentions =
+            Mentions { loader, origin, is_guarded, scope, imported: FxHashMap::default() };
         let shape = mentions.structure(items);
         (shape, mentions.imports())
     }
@@ -50,7 +58,8 @@ impl<'l, 'a> Mentions<'l, 'a> {
         items: &[Rc<Item>],
     ) -> Vec<(Name, FileId)> {
         let (origin, imported) = (Origin::Program, FxHashMap::default());
-        let mut mentions = Mentions { loader, origin, scope: std::mem::take(scope), imported };
+        let mut mentions =
+            Mentions { loader, origin, is_guarded: true, scope: std::mem::take(scope), imported };
         mentions.items(items);
         *scope = std::mem::take(&mut mentions.scope);
         mentions.imports()
@@ -67,15 +76,30 @@ impl<'l, 'a> Mentions<'l, 'a> {
     }
 
     fn lookup(&mut self, module: &Identifier) -> Option<Rc<Shape>> {
+        // A member that the stdlib has added, which gives way to what the name meant before.
+        let mut added = None;
         let local = self.scope.iter().rev().find_map(|entry| match entry {
             InScope::Defined(name, shape) => (*name == module.name).then(|| shape.clone()),
-            InScope::Opened(shape) => member(self.loader, shape, module),
+            InScope::Opened(shape) => {
+                let found = member(self.loader, shape, module)?;
+                let is_added = match shape.stdlib_name.as_deref().map(Released::of) {
+                    Some(Some(released)) => self.is_guarded && !released.has_module(&module.name),
+                    Some(None) => added.is_some(),
+                    None => false,
+                };
+                if is_added {
+                    added.get_or_insert(found);
+                    return None;
+                }
+                Some(found)
+            }
         });
-        local.or_else(|| {
+        let found = local.or_else(|| {
             let known = self.imported.entry(module.name.clone());
             let found = known.or_insert_with(|| self.loader.import(module, self.origin));
             found.as_ref().map(|(_, shape)| shape.clone())
-        })
+        });
+        found.or(added)
     }
 
     fn module(&mut self, module: &Module) -> Rc<Shape> {

@@ -64,6 +64,8 @@ pub struct Unit {
     /// of the REPL has none.
     pub name_in_ocaml: Option<Name>,
     pub origin: Origin,
+    /// Whether it is an `.ml` file.
+    pub is_ocaml: bool,
     /// The file behind each module that this one mentions without defining it.
     pub imports: Vec<(Name, FileId)>,
     /// Shared, since those of the stdlib and of a REPL's history are checked many times.
@@ -128,7 +130,7 @@ impl<'a> Loader<'a> {
     fn open_prelude(&mut self) {
         let open = Identifier { name: OPEN_MODULE.into(), span: Span::default() };
         if let Some((_, shape)) = self.import(&open, Origin::Stdlib) {
-            self.prelude = Rc::new(Shape { members: shape.members.clone(), holds_stdlib: false });
+            self.prelude = Rc::new(Shape { members: shape.members.clone(), ..Shape::default() });
         }
     }
 
@@ -178,20 +180,21 @@ impl<'a> Loader<'a> {
 
     fn read(&mut self, file: FileId, mention: Option<&Identifier>) -> Rc<Shape> {
         let source = self.sources.file(file);
-        let origin = source.origin;
+        let (origin, is_ocaml) = (source.origin, source.is_ocaml());
         let items = parsed::items(self.sources, file).unwrap_or_else(|errors| {
             self.errors.extend(errors);
             Vec::new()
         });
         let name = mention.map(|module| module.name.clone());
         self.unfinished.push((file, mention.cloned()));
-        let (mut shape, imports) = Mentions::follow(self, origin, &items);
+        let (mut shape, imports) = Mentions::follow(self, origin, is_ocaml, &items);
         self.unfinished.pop();
         shape.holds_stdlib = origin == Origin::Stdlib && name.as_deref() == Some(OPEN_MODULE);
+        shape.stdlib_name = name.clone().filter(|_| origin == Origin::Stdlib);
         let shape = Rc::new(shape);
         self.shapes.insert(file, shape.clone());
         let name_in_ocaml = Some(self.sources.file(file).module_name());
-        self.units.push(Unit { name, name_in_ocaml, file, origin, imports, items });
+        self.units.push(Unit { name, name_in_ocaml, file, origin, is_ocaml, imports, items });
         shape
     }
 

@@ -69,6 +69,7 @@ impl History {
             let items = vec![Rc::new(item)];
             let imports = Mentions::follow_in(&mut loader, &mut scope, &items);
             let unit = Unit {
+                is_ocaml: false,
                 name: None,
                 name_in_ocaml: None,
                 file: entry,

@@ -32,7 +32,15 @@ fn only_the_library_hides_the_fields_of_its_records() {
         let (name, imports) = (Some("Module".into()), Vec::new());
         units.insert(
             1,
-            super::Unit { name, name_in_ocaml: None, file: module, origin, imports, items },
+            super::Unit {
+                name,
+                name_in_ocaml: None,
+                file: module,
+                origin,
+                is_ocaml: false,
+                imports,
+                items,
+            },
         );
         crate::types::infer(units, pipeline::Rules::default()).is_ok()
     };

@@ -119,6 +119,7 @@ struct Inference {
     files: Vec<(Name, Rc<scope::Namespace>)>,
     stdlib_types: Vec<TypeName>,
     stdlib_files: Vec<FileId>,
+    added_names: structure::added_names::AddedNames,
     definitions: exports::Definitions,
     warnings: Vec<Diagnostic>,
     /// Only for an editor.
@@ -260,6 +261,7 @@ impl Inference {
             files: Vec::new(),
             stdlib_types: Vec::new(),
             stdlib_files: Vec::new(),
+            added_names: Default::default(),
             definitions: exports::Definitions::default(),
             warnings: Vec::new(),
             probe: None,

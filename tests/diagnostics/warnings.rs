@@ -108,3 +108,9 @@ let shape = Queue.(if is_empty (create ()) then Empty else Full)
 let n = catch (fun () -> protect (raise 1)) id";
     says(&["not-opened"; 3], source);
 }
+
+#[test]
+fn a_name_that_is_left_out_and_never_used_gets_no_warning() {
+    let project = Project::new("let protect = 1\nlet n = Fun.(id 2) + protect");
+    assert_eq!(project.codes(), [""; 0]);
+}

@@ -1,9 +1,11 @@
 //! Finding the programs, and what each should do.
 
-use crate::{REPRISE, benchmarks};
+use crate::toolchain::Toolchain;
+use crate::{REPRISE, benchmarks, finish};
 use libtest_mimic::Failed;
 use std::ffi::OsStr;
 use std::fs;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::OnceLock;
@@ -31,6 +33,8 @@ pub enum Expectation {
     Rejected {
         codes: Vec<String>,
     },
+    /// It is OCaml too, and must print what `ocamlopt`'s build prints.
+    AsOcaml(OnceLock<Result<Output, Failed>>),
     Unstated,
 }
 
@@ -50,6 +54,8 @@ pub fn all() -> Vec<Case> {
             ..Case::read(root, benchmark.source("rep"))
         }
     }));
+    let compared = fs::read_dir(root.join("tests/against_ocaml")).unwrap();
+    cases.extend(compared.map(|entry| Case::against_ocaml(&entry.unwrap().path())));
     cases.sort_by(|a, b| a.name.cmp(&b.name));
     cases
 }
@@ -95,6 +101,35 @@ impl Case {
         }
     }
 
+    /// Each runs from a directory of its own, since `list.ml` would be its neighbours' `List`.
+    fn against_ocaml(original: &Path) -> Case {
+        let base = Path::new(env!("CARGO_TARGET_TMPDIR"));
+        let directory = base.join("against_ocaml").join(original.file_stem().unwrap());
+        let (source, text) = (directory.join("main.ml"), fs::read(original).unwrap());
+        if fs::read(&source).ok().as_ref() != Some(&text) {
+            fs::create_dir_all(&directory).unwrap();
+            fs::write(&source, text).unwrap();
+        }
+        Case { expectation: Expectation::AsOcaml(OnceLock::new()), ..Case::read(base, source) }
+    }
+
+    fn built_by_ocaml(&self) -> Result<Output, Failed> {
+        let directory = tempfile::tempdir()?;
+        fs::copy(&self.source, directory.path().join("main.ml"))?;
+        let mut build = Command::new("ocamlopt");
+        build.env("PATH", Toolchain::locate(REPRISE.as_ref())?.search_path);
+        build.args(["-w", "-a", "main.ml", "-o", "main.exe"]).current_dir(&directory);
+        let succeeded = |output: Output| match output.status.success() {
+            true => Ok(output),
+            false => Err(format!("OCaml fails\n{}", String::from_utf8_lossy(&output.stderr))),
+        };
+        succeeded(finish(build, b"")?)?;
+        let mut run = Command::new(directory.path().join("main.exe"));
+        run.arg0(self.file_name()).current_dir(&directory);
+        let output = succeeded(finish(run, b"")?)?;
+        if output.stdout.is_empty() { Err("the program prints nothing".into()) } else { Ok(output) }
+    }
+
     pub fn has_handler(&self) -> bool {
         fs::read_to_string(&self.source).is_ok_and(|text| text.contains("handle"))
     }
@@ -111,8 +146,13 @@ impl Case {
     }
 
     pub fn verify(&self, output: &Output) -> Result<(), Failed> {
-        let Expectation::Runs { status, stdout, stderr } = &self.expectation else {
-            return Err("the program is not meant to run".into());
+        let (status, stdout, stderr) = match &self.expectation {
+            Expectation::Runs { status, stdout, stderr } => (status, stdout, stderr),
+            Expectation::AsOcaml(theirs) => {
+                let theirs = theirs.get_or_init(|| self.built_by_ocaml());
+                (&0, &theirs.as_ref().map_err(Failed::clone)?.stdout, &None)
+            }
+            _ => return Err("the program is not meant to run".into()),
         };
         if output.status.code() != Some(*status) {
             let errors = String::from_utf8_lossy(&output.stderr);

@@ -1,4 +1,5 @@
-//! Runs every program in `tests/programs`, `examples` and `bench`. `tests/README.md` has the format.
+//! Runs every program in `tests/programs`, `tests/against_ocaml`, `examples` and `bench`.
+//! `tests/README.md` has the format.
 
 mod batch;
 #[path = "../../bench/table.rs"]
@@ -32,15 +33,17 @@ fn main() -> ExitCode {
             let case = case.clone();
             Trial::test(format!("{}::{mode}", case.name), move || test(&case))
         };
-        if !matches!(case.expectation, Expectation::Runs { .. }) {
+        if !matches!(case.expectation, Expectation::Runs { .. } | Expectation::AsOcaml(_)) {
             trials.push(trial("check", Box::new(is_rejected)));
             continue;
         }
         trials.push(trial("interpret", Box::new(|case| case.verify(interpreted(case)?))));
         trials.push(trial("core", Box::new(elaborates)));
-        trials.push(trial("steps", Box::new(|case| steps(case, &["--steps", "30000"]))));
-        let verified = &["--steps", "500", "--verify"];
-        trials.push(trial("preservation", Box::new(|case| steps(case, verified))));
+        if matches!(case.expectation, Expectation::Runs { .. }) {
+            trials.push(trial("steps", Box::new(|case| steps(case, &["--steps", "30000"]))));
+            let verified = &["--steps", "500", "--verify"];
+            trials.push(trial("preservation", Box::new(|case| steps(case, verified))));
+        }
         if case.name.starts_with("library/as_ocaml/") {
             trials.push(trial("ocaml", Box::new(runs_as_ocaml)));
         }

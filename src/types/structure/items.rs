@@ -25,6 +25,7 @@ impl Inference {
                 Item::Open(module) => self.open_module(module)?,
                 item => self.check_and_recover(item),
             }
+            self.warn_of_names_left_out();
             self.stop_if_spent(first_error)?;
         }
         Ok(())

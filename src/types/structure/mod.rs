@@ -1,6 +1,6 @@
 //! Declarations, scopes and modules.
 
-mod added_names;
+pub mod added_names;
 pub mod declarations;
 pub mod items;
 pub mod modules;

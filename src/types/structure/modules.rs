@@ -1,10 +1,10 @@
 //! Files, `module` and `open`. Modules only organise names: their items join one list in the core.
 
-use super::added_names::added_to;
 use super::scope::{Entry, Namespace};
 use crate::core::{Expr, Provenance, Type, Variable};
 use crate::modules::Unit;
 use crate::source::{FileId, Name, Origin, Span, qualify};
+use crate::stdlib::released::Released;
 use crate::stdlib::{self, OPEN_MODULE};
 use crate::syntax::ast::{self, Identifier, Item, Module};
 use crate::types::{Fallible, Inference};
@@ -43,8 +43,11 @@ impl Inference {
     }
 
     pub fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Fallible<()> {
-        let Unit { name, name_in_ocaml, file, origin, imports, items } = unit;
+        let Unit { name, name_in_ocaml, file, origin, is_ocaml, imports, items } = unit;
         let Files { finished, open_module } = files;
+        if origin == Origin::Program && !is_ocaml {
+            self.added_names.guarded_files.push(file);
+        }
         let outside = self.scope.mark();
         for (name, file) in imports {
             self.scope.add(name, Entry::Module(finished[&file].clone()));
@@ -64,7 +67,8 @@ impl Inference {
         match origin {
             Origin::Program => self.files.push((name.clone(), module.clone())),
             Origin::Stdlib => {
-                Rc::make_mut(&mut module).added = added_to(&name).collect();
+                Rc::make_mut(&mut module).released = Released::of(&name);
+                self.added_names.modules.push((name.clone(), module.clone()));
                 self.stdlib_files.push(file);
                 self.stdlib_types.extend(self.declarations.types.indices().skip(first_type));
             }
@@ -97,7 +101,10 @@ impl Inference {
         let mut exports = std::mem::replace(&mut self.scope.exports, outer_exports);
         // This is what makes a record type of the library abstract.
         if hides_fields {
-            exports.forget_fields();
+            exports.forget_fields(|record| {
+                let info = &self.declarations.types[record];
+                !stdlib::OPEN_RECORDS.contains(&qualify(&info.home, &info.name).as_str())
+            });
         }
         Ok(Rc::new(exports))
     }

@@ -1,10 +1,12 @@
 //! What each name means at a place in the program.
 
+use super::added_names::LeftOut;
 use super::named_sets::NamedSet;
 use crate::core::{
     Constructor, Declarations, Field, Kind, Operation, OperationInfo, TypeInfo, TypeName, Variable,
 };
 use crate::source::{Name, qualify};
+use crate::stdlib::released::Released;
 use crate::syntax::ast::{Identifier, Path};
 use crate::types::Fallible;
 use crate::types::report::recovery::consequence;
@@ -80,6 +82,8 @@ pub enum Hidden {
     Field,
     Operation(Option<Member>),
     Module(Option<Rc<Namespace>>),
+    /// An `open` has left the name as it was.
+    Nothing,
 }
 
 /// Constructors and fields keep their hidden namesakes, latest last, since a type can select one.
@@ -93,8 +97,10 @@ pub struct Namespace {
     modules: FxHashMap<Name, Rc<Namespace>>,
     /// Whether this is a file of the program that has the name of a library module.
     pub hides_stdlib: bool,
-    /// For a module of the stdlib, its `added_names`.
-    pub added: FxHashSet<Name>,
+    /// For a released module of the stdlib.
+    pub released: Option<Released>,
+    /// What the `open`s in force have left out.
+    left_out: Vec<Rc<LeftOut>>,
     /// The operations that this module declares in an `open struct … end`. Only errors ask.
     pub private_operations: FxHashSet<Name>,
     /// The names that wrong declarations were to define. Their uses fail with no further error.
@@ -149,6 +155,7 @@ impl Namespace {
             Hidden::Module(previous) => put_back(&mut self.modules, name, previous),
             Hidden::Constructor => drop_latest(&mut self.constructors, name),
             Hidden::Field => drop_latest(&mut self.fields, name),
+            Hidden::Nothing => _ = self.left_out.pop(),
         }
     }
 
@@ -167,25 +174,43 @@ impl Namespace {
             .chain(fields)
     }
 
-    pub(super) fn forget_fields(&mut self) {
-        self.fields.clear();
+    pub(super) fn forget_fields(&mut self, is_forgotten: impl Fn(TypeName) -> bool) {
+        self.fields.retain(|_, namesakes| {
+            namesakes.retain(|field| !is_forgotten(field.record));
+            !namesakes.is_empty()
+        });
     }
 
-    /// Whether adding `entry` would change what `name` means.
-    pub(super) fn would_lose(&self, name: &Name, entry: &Entry) -> bool {
-        match entry {
-            Entry::Value(new) => self.values.get(name).is_some_and(|old| old != new),
-            Entry::Constructor(new) => {
-                self.constructors.get(name).is_some_and(|old| old.last() != Some(new))
-            }
-            Entry::Module(new) => self.modules.get(name).is_some_and(|old| !Rc::ptr_eq(old, new)),
-            Entry::Type(new) => self.types.get(name).is_some_and(|old| old != new),
-            Entry::Field(new) => self.fields.get(name).is_some_and(|old| old.last() != Some(new)),
-            Entry::Operation(new) => (self.operations.get(name))
-                .is_some_and(|old| !matches!(old, Member::Operation(old) if old == new)),
-            Entry::NamedSet(new) => (self.operations.get(name))
-                .is_some_and(|old| !matches!(old, Member::Set(old) if Rc::ptr_eq(old, new))),
-        }
+    /// For a constructor or a field, the latest.
+    pub(super) fn meaning(&self, name: &Name, sort: Sort) -> Option<Entry> {
+        Some(match sort {
+            Sort::Value => Entry::Value(*self.values.get(name)?),
+            Sort::Type => Entry::Type(*self.types.get(name)?),
+            Sort::Constructor => Entry::Constructor(*self.constructors.get(name)?.last()?),
+            Sort::Field => Entry::Field(*self.fields.get(name)?.last()?),
+            Sort::Operation => self.operations.get(name)?.entry(),
+            Sort::Module => Entry::Module(self.modules.get(name)?.clone()),
+        })
+    }
+
+    pub(super) fn means(&self, name: &Name, entry: &Entry) -> bool {
+        self.meaning(name, entry.sort()).is_some_and(|meaning| match (&meaning, entry) {
+            (Entry::Value(own), Entry::Value(other)) => own == other,
+            (Entry::Type(own), Entry::Type(other)) => own == other,
+            (Entry::Constructor(own), Entry::Constructor(other)) => own == other,
+            (Entry::Field(own), Entry::Field(other)) => own == other,
+            (Entry::Operation(own), Entry::Operation(other)) => own == other,
+            (Entry::NamedSet(own), Entry::NamedSet(other)) => Rc::ptr_eq(own, other),
+            (Entry::Module(own), Entry::Module(other)) => Rc::ptr_eq(own, other),
+            _ => false,
+        })
+    }
+
+    fn note_use(&self, name: &Name, sort: Sort) {
+        let namesakes = self.left_out.iter().filter(|it| it.name == *name);
+        namesakes
+            .filter(|it| it.meaning.sort() == sort && self.means(name, &it.meaning))
+            .for_each(|it| it.is_used.set(true));
     }
 
     pub fn member_named(&self, name: &Name) -> Option<&Member> {
@@ -234,6 +259,7 @@ impl Namespace {
         let mut module: Option<&Rc<Namespace>> = None;
         for (index, step) in path.iter().enumerate() {
             let holder = module.map_or(self, Rc::as_ref);
+            holder.note_use(&step.name, Sort::Module);
             module = Some(holder.modules.get(&step.name).ok_or_else(|| {
                 let error = || unbound::module(holder, &path[..index], step);
                 if holder.is_incomplete { consequence() } else { error() }
@@ -253,6 +279,7 @@ impl Namespace {
         table: impl Fn(&'n Namespace) -> &'n FxHashMap<Name, T>,
     ) -> Fallible<&'n T> {
         let holder = self.follow(&path.modules)?.map_or(self, Rc::as_ref);
+        holder.note_use(&path.name, sort);
         let is_spoiled = || !holder.spoiled.is_empty() && holder.spoiled.contains(&path.name);
         match table(holder).get(&path.name) {
             Some(found) if sort == Sort::Value || !is_spoiled() => Ok(found),
@@ -333,9 +360,13 @@ impl Scope {
         self.add(name, Entry::Value(variable));
     }
 
-    pub(super) fn open(&mut self, module: &Namespace, except: &[Name]) {
-        let entries = module.entries().filter(|(name, _)| !except.contains(name));
+    pub(super) fn open(&mut self, module: &Namespace, except: &[Rc<LeftOut>]) {
+        let entries = module.entries().filter(|(name, entry)| {
+            !except.iter().any(|it| it.name == **name && it.meaning.sort() == entry.sort())
+        });
         entries.for_each(|(name, entry)| self.add(name.clone(), entry));
+        self.hidden.extend(except.iter().map(|it| (it.name.clone(), Hidden::Nothing)));
+        self.visible.left_out.extend_from_slice(except);
         self.visible.spoiled.extend(module.spoiled.iter().cloned());
         self.visible.is_incomplete |= module.is_incomplete;
     }
