@@ -96,6 +96,8 @@ struct Inference {
     cleanups: Vec<abandonment::Cleanup>,
     /// The conditions of `#if_under_cleanup`, each with the operation that it asks about.
     cleanup_conditions: rustc_hash::FxHashMap<Variable, core::Operation>,
+    /// See `abandonment::once`.
+    cleaned_up: Option<Variable>,
     level: Level,
     /// The effect of the expression being checked.
     ambient: Type,
@@ -182,7 +184,7 @@ impl Inferred {
     }
 
     pub fn into_explicit(mut self) -> Explicit {
-        self.0.mark_points_of_abandonment(&[]);
+        self.0.mark_points_of_abandonment(None);
         self.0.expand_widenings();
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
         let annotations = to_core::annotations(&self.0.store, variable_types);
@@ -190,7 +192,7 @@ impl Inferred {
     }
 
     pub fn into_core(mut self) -> Program {
-        self.0.mark_points_of_abandonment(&[]);
+        self.0.mark_points_of_abandonment(None);
         self.finish(None, &[])
     }
 
@@ -210,7 +212,7 @@ impl Inferred {
             let Inference { items, usage, item_starts, .. } = &mut self.0;
             boundary::released::raise_as_released(items, &usage.file_openers, item_starts[0].1);
         }
-        self.0.mark_points_of_abandonment(&exported.inputs);
+        self.0.mark_points_of_abandonment(Some(&exported.inputs));
         (self.finish(Some(exports), &exported.inputs), exported.warnings)
     }
 
@@ -248,6 +250,7 @@ impl Inference {
             entry_module: None,
             cleanups: Vec::new(),
             cleanup_conditions: Default::default(),
+            cleaned_up: None,
             level: 0,
             clauses: Vec::new(),
             annotation_variables: Vec::new(),

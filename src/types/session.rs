@@ -96,6 +96,9 @@ fn check_parts(
             history = Some(Meaning { choices, variables });
         }
         let (outside, first_item) = (inference.scope.mark(), inference.items.len());
+        if index == 0 {
+            inference.declare_cleaned_up();
+        }
         // A module sees nothing that the entries have defined.
         let mut entries_scope = None;
         if unit.origin == Origin::Program {

@@ -104,6 +104,18 @@ fn a_run_that_does_not_resume_leaves_a_once_operation_to_the_next() {
 }
 
 #[test]
+fn a_clean_up_uses_up_the_resume_of_a_once_operation() {
+    let entries = "effect ask : unit ~> int [@@once]\neffect flip : unit ~> bool\n\
+        let run f = handle (handle f () with ask () -> if #flip () then 1 else resume 2) with \
+        flip () -> resume true + resume false\n\
+        run (fun () -> Fun.protect ~finally:ignore (fun () -> #ask ()))\n\
+        run (fun () -> #ask ())\n";
+    let run = enter(&Sandbox::bare(), entries).code(2);
+    let printed = run.stderr(predicates::str::contains("is resumed twice")).printed();
+    assert!(printed.ends_with("- : int = 3\n"), "{printed}");
+}
+
+#[test]
 fn a_program_reads_the_next_line_and_can_end_the_session() {
     let run = enter(&Sandbox::bare(), "read_line ();;\nsome text\nexit 7\n1\n");
     run.code(7).stdout("- : string = \"some text\"\n");

@@ -5,6 +5,7 @@
 //! may be captured and run again, after another run has changed the flag, so each step puts it back.
 
 use super::flag::{Flags, UNIT, bind, name, on_exit, then, truth, when};
+use super::once::Watch;
 use crate::core::{Assertion, Case, Clause, Effect, Expr, Handler, Pattern, Table, Type};
 use crate::sabotage::Sabotage;
 use crate::source::Span;
@@ -22,14 +23,16 @@ enum State {
 
 /// `effects` are `None` if the program may still grow. The marks then rest on the clause's text alone,
 /// since its code must stay the same whatever is added.
-pub fn mark(inference: &mut Inference, effects: Option<&Table<Type, Effect>>, clause: &mut Clause) {
+pub fn mark(inference: &mut Inference, effects: Option<&Table<Type, Effect>>, watch: Option<&Watch>, clause: &mut Clause) {
     let (resumed, body) = match &mut clause.body {
         Expr::Let(binding, body) if inference.declarations.once.contains(clause.operation) => {
             (binding.pattern.variables().first().copied(), &mut **body)
         }
         body => (None, body),
     };
-    let flags = Flags { inference, held: None, resumed, counts_as_resume: effects.is_some() };
+    let cleaned_up =
+        watch.filter(|it| it.operations.contains(clause.operation)).map(|it| it.cleaned_up);
+    let flags = Flags { inference, held: None, resumed, cleaned_up };
     let mut walk = Walk { flags, effects, is_caught: false };
     if !resumes(body) {
         // Nothing runs before the clean-ups, not even the pattern.

@@ -34,8 +34,8 @@ pub struct Flags<'i> {
     pub held: Option<Variable>,
     /// The flag of a `[@@once]` clause, which all of its runs share.
     pub resumed: Option<Variable>,
-    /// Whether abandoning sets `resumed`. It must not where there may be no clean-up in the program.
-    pub counts_as_resume: bool,
+    /// See `Watch`. Without it, abandoning always sets `resumed`.
+    pub cleaned_up: Option<Variable>,
 }
 
 impl Flags<'_> {
@@ -64,11 +64,22 @@ impl Flags<'_> {
         bind(Pattern::Variable(result), value, then(action, name(result)))
     }
 
-    /// For a `[@@once]` operation, abandoning counts as the one `resume`.
-    pub fn abandon(&self) -> Expr {
+    /// For a `[@@once]` operation, this does nothing once the one `resume` is used up.
+    pub fn abandon(&mut self) -> Expr {
         let Some(resumed) = self.resumed else { return Expr::Abandon };
-        let write = self.inference.write_flag(resumed, truth(self.counts_as_resume));
-        let first_time = then(write, Expr::Abandon);
+        let mut first_time = then(self.inference.write_flag(resumed, truth(true)), Expr::Abandon);
+        if let Some(cleaned_up) = self.cleaned_up {
+            // This may be part of another abandonment, which must still learn of earlier clean-ups.
+            let earlier = self.fresh("earlier");
+            let (read, write) = (
+                |flag| self.inference.read_flag(flag),
+                |flag, value| self.inference.write_flag(flag, value),
+            );
+            let put_back = when(name(earlier), write(cleaned_up, truth(true)));
+            let afterwards = then(write(resumed, read(cleaned_up)), put_back);
+            let watched = then(write(cleaned_up, truth(false)), then(first_time, afterwards));
+            first_time = bind(Pattern::Variable(earlier), read(cleaned_up), watched);
+        }
         Expr::If(Box::new(self.inference.read_flag(resumed)), Box::new(UNIT), Box::new(first_time))
     }
 }

@@ -81,6 +81,15 @@ impl Inference {
     /// This waits for the end of the program, since the operation may arrive through any number of
     /// functions that are polymorphic in their effects.
     pub fn refused_crossings(&mut self) -> Vec<Diagnostic> {
+        let all: OperationSet = self.declarations.operations.indices().collect();
+        let mut crossings = self.crossings(&all.without(&self.declarations.once));
+        crossings.dedup_by_key(|(external, ..)| external.variable);
+        let refuse = |(external, operation, cause)| self.crossing_error(&external, operation, cause);
+        crossings.into_iter().map(refuse).collect()
+    }
+
+    /// Each external, with each of `operations` that can cross it, and why.
+    pub fn crossings(&mut self, operations: &OperationSet) -> Vec<(External, Operation, Cause)> {
         let mut suspects = Vec::new();
         for (_, item) in &self.items {
             if let core::Item::External(external) = item {
@@ -96,17 +105,14 @@ impl Inference {
         for &(instance, generic) in &self.store.instances {
             instances.entry(generic).or_default().push(instance);
         }
-        let operations = || {
-            let all = self.declarations.operations.indices();
-            all.filter(|&operation| !self.declarations.once.contains(operation))
-        };
-        let refuse = |(external, effects): &(&External, smallvec::SmallVec<[Type; 8]>)| {
-            operations().find_map(|operation| {
-                let cause = self.arrival(operation, effects, &instances)?;
-                Some(self.crossing_error(external, operation, cause))
-            })
-        };
-        suspects.iter().filter_map(refuse).collect()
+        let mut found = Vec::new();
+        for (external, effects) in suspects {
+            for operation in operations.iter() {
+                let cause = self.arrival(operation, &effects, &instances);
+                found.extend(cause.map(|cause| (external.clone(), operation, cause)));
+            }
+        }
+        found
     }
 
     /// Why `operation` is in one of `effects`, in some instance of the code around them.

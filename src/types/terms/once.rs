@@ -37,9 +37,13 @@ impl Inference {
 
     pub fn with_flag(&self, flag: Option<Variable>, body: Expr) -> Expr {
         let Some(flag) = flag else { return body };
+        Expr::Let(Box::new(self.flag_binding(flag)), Box::new(body))
+    }
+
+    pub fn flag_binding(&self, flag: Variable) -> Binding {
         let (form, ty) = (DataForm::Record(vec![CONTENTS]), self.schemes[flag].ty);
         let operands = vec![Expr::Literal(Literal::Bool(false))];
-        self.bind_plainly(flag, Expr::Data { form, operands, ty }, body)
+        self.plain_binding(flag, Expr::Data { form, operands, ty })
     }
 
     /// `argument` has type `ty`, and its `resume` stands at `span`.
@@ -56,12 +60,13 @@ impl Inference {
         let failure = Expr::AssertionFailure(Assertion::resumed_once(span), unit);
         let test = Expr::If(Box::new(read), Box::new(failure), Box::new(write));
         let reply = self.declare("reply".into(), ty);
-        self.bind_plainly(reply, argument, Expr::Sequence(Box::new(test), Box::new(name(reply))))
+        let body = Expr::Sequence(Box::new(test), Box::new(name(reply)));
+        Expr::Let(Box::new(self.plain_binding(reply, argument)), Box::new(body))
     }
 
-    fn bind_plainly(&self, variable: Variable, value: Expr, body: Expr) -> Expr {
+    fn plain_binding(&self, variable: Variable, value: Expr) -> Binding {
         let (pattern, ty) = (Pattern::Variable(variable), self.schemes[variable].ty);
-        Expr::Let(Box::new(Binding { pattern, generics: Vec::new(), ty, value }), Box::new(body))
+        Binding { pattern, generics: Vec::new(), ty, value }
     }
 }
 
