@@ -11,11 +11,13 @@ pub const DECLARATIONS: [&str; 2] =
 
 impl Generator {
     /// As the signature of an operation or an exception spells `ty`, and whether that hides a set.
-    /// A parameterised operation hides none: the set might come to hold that operation, for all that
-    /// inference knows, and that would keep a handler from generalising over the parameter.
+    /// A parameterised operation hides none on an arrow: the set might come to hold that operation,
+    /// for all that inference knows, and that would keep a handler from generalising over the parameter.
     pub(super) fn signature_source(&mut self, ty: &Type, is_parameterised: bool) -> (String, bool) {
         let hides = self.topics.hidden_sets && self.chance(60);
         if self.topics.hidden_sets && is_parameterised {
+            // A hidden parameter has no spelling, so it cannot be closed.
+            self.topics.signature_sets |= ty.has_hidden_parameter();
             return (ty.closed_source(&self.operations), false);
         }
         self.topics.signature_sets |= self.topics.hidden_sets && ty.has_arrow();

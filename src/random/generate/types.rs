@@ -165,6 +165,10 @@ impl Type {
         self.any(&|part| matches!(part, Type::Arrow(..)))
     }
 
+    pub fn has_hidden_parameter(&self) -> bool {
+        self.any(&|part| matches!(part, Type::Data(Container::Task | Container::Agenda, _)))
+    }
+
     /// The order of two exceptions, and the hash of one, depend on when OCaml made them.
     pub fn is_comparable(&self) -> bool {
         !self.any(&|part| matches!(part, Type::Arrow(..) | Type::Variable(_) | Type::Exn))

@@ -23,7 +23,12 @@ enum State {
 
 /// `effects` are `None` if the program may still grow. The marks then rest on the clause's text alone,
 /// since its code must stay the same whatever is added.
-pub fn mark(inference: &mut Inference, effects: Option<&Table<Type, Effect>>, watch: Option<&Watch>, clause: &mut Clause) {
+pub fn mark(
+    inference: &mut Inference,
+    effects: Option<&Table<Type, Effect>>,
+    watch: Option<&Watch>,
+    clause: &mut Clause,
+) {
     let (resumed, body) = match &mut clause.body {
         Expr::Let(binding, body) if inference.declarations.once.contains(clause.operation) => {
             (binding.pattern.variables().first().copied(), &mut **body)

@@ -49,7 +49,12 @@ impl Inference {
         self.mark_with(&every_operation, None, Some(&watch));
     }
 
-    fn mark_with(&mut self, operations: &OperationSet, effects: Option<&Table<Type, Effect>>, watch: Option<&Watch>) {
+    fn mark_with(
+        &mut self,
+        operations: &OperationSet,
+        effects: Option<&Table<Type, Effect>>,
+        watch: Option<&Watch>,
+    ) {
         let mut items = std::mem::take(&mut self.items);
         for root in items.iter_mut().flat_map(|(_, item)| item.roots_mut()) {
             if let Some(watch) = watch {

@@ -84,7 +84,8 @@ impl Inference {
         let all: OperationSet = self.declarations.operations.indices().collect();
         let mut crossings = self.crossings(&all.without(&self.declarations.once));
         crossings.dedup_by_key(|(external, ..)| external.variable);
-        let refuse = |(external, operation, cause)| self.crossing_error(&external, operation, cause);
+        let refuse =
+            |(external, operation, cause)| self.crossing_error(&external, operation, cause);
         crossings.into_iter().map(refuse).collect()
     }
 
