@@ -108,7 +108,7 @@ impl Counterexample {
         let Counterexample { seed, program, mut fault } = self;
         let steps = fault.kind.shrinking();
         let first_failing = |candidates: &[Node]| {
-            let (index, smaller) = judge.first_fault(candidates, |it| it.kind == fault.kind)?;
+            let (index, smaller) = judge.first_fault(candidates, |it| it.is_like(&fault))?;
             fault = smaller;
             Some(index)
         };

@@ -43,6 +43,16 @@ pub struct Fault {
     pub details: String,
 }
 
+impl Fault {
+    /// Whether shrinking may go from one to the other. A rejection must keep its message: once a
+    /// definition is gone, its name may be the library's, and be refused for that reason.
+    pub fn is_like(&self, other: &Fault) -> bool {
+        let is_rejection = matches!(self.kind, FaultKind::Rejected(_));
+        self.kind == other.kind
+            && (!is_rejection || self.details.lines().next() == other.details.lines().next())
+    }
+}
+
 /// All that a run lets one see.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Behaviour {
