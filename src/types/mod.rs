@@ -46,7 +46,7 @@ use structure::modules::Structure;
 use structure::scope;
 use structure::scope::Scope;
 pub use structure::scope::Sort;
-use terms::handlers::EnclosingClause;
+use terms::resume::EnclosingClause;
 
 pub use session::{Grown, Purpose, infer_parts};
 
