@@ -110,8 +110,7 @@ fn a_clean_up_uses_up_the_resume_of_a_once_operation() {
         flip () -> resume true + resume false\n\
         run (fun () -> Fun.protect ~finally:ignore (fun () -> #ask ()))\n\
         run (fun () -> #ask ())\n";
-    let run = enter(&Sandbox::bare(), entries).code(2);
-    let printed = run.stderr(predicates::str::contains("is resumed twice")).printed();
+    let printed = enter(&Sandbox::bare(), entries).code(2).says("is resumed twice").printed();
     assert!(printed.ends_with("- : int = 3\n"), "{printed}");
 }
 
