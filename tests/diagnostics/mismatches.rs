@@ -71,3 +71,12 @@ let c = { x = 1; y = 2; w = 3 }
 let d (p : point) = p.height";
     says(&["type-mismatch", "type-mismatch", "unbound", "unbound"], source);
 }
+
+#[test]
+fn a_resumed_exception_lacks_its_parentheses() {
+    let source = r#"effect ask : unit ~> int
+let slip = handle #ask () with ask () -> resume exception Failure "no"
+let with_state =
+  (handle #ask () with return n -> (fun _ -> n) | ask () -> fun s -> resume exception Exit s) 0"#;
+    says(&["type-mismatch"], source);
+}

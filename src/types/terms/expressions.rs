@@ -218,6 +218,7 @@ impl Inference {
         {
             self.scope.visible.value(path)?;
         }
+        self.refuse_bare_exception(function, arguments)?;
         let (first_use, misleading) = (self.usage.uses.len(), self.faults.misleading);
         let (mut term, whole_type) = self.infer_applied(function, arguments.len())?;
         let has_labels = arguments.iter().any(|argument| argument.label.is_some());

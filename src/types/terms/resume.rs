@@ -3,10 +3,10 @@
 use crate::core::{
     Expr, Mark, Operation, OperationSet, ParameterCopy, Resume, Type, TypeName, Variable,
 };
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Edit};
 use crate::sabotage::Sabotage;
 use crate::source::Span;
-use crate::syntax::ast;
+use crate::syntax::ast::{self, ExprKind};
 use crate::types::report::mismatch::Cause;
 use crate::types::solver::extensions::Extension;
 use crate::types::solver::store::{Level, Node, Parts, Rigid};
@@ -88,6 +88,29 @@ impl Inference {
         self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));
         self.expect(span, result, expected)?;
         Ok(Expr::Resume(Box::new(Resume { generics, copies, argument, raises })))
+    }
+
+    /// `resume exception C x` gives `x` to the result of the `resume`, which is a slip if `C` needs it.
+    pub(super) fn refuse_bare_exception(
+        &self,
+        function: &ast::Expr,
+        arguments: &[ast::Argument],
+    ) -> Fallible<()> {
+        if let ExprKind::ResumeException(raised) = &function.kind
+            && let ExprKind::Construct(path, None) = &raised.kind
+            && let [ast::Argument { label: None, value }, ..] = arguments
+            && let Ok(candidates) = self.scope.visible.constructors(path)
+            && candidates.iter().all(|&it| self.declarations.constructors[it].argument.is_some())
+        {
+            let message = format!("`{}` and its argument need parentheses here", path.name);
+            let edits = vec![Edit::before(raised.span, "("), Edit::after(value.span, ")")];
+            return Err(Diagnostic::new(Code::TypeMismatch, message)
+                .label(raised.span, "`resume exception` takes only this")
+                .label(value.span, "so this is not its argument")
+                .fix("add parentheses", edits)
+                .into());
+        }
+        Ok(())
     }
 
     /// For the `variables` of a pattern that has just been checked against `subject`.
