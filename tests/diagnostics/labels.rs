@@ -15,6 +15,16 @@ let format = Printf.sprintf "%d" ~n:1"#;
 }
 
 #[test]
+fn a_label_is_given_to_a_function_with_any_result() {
+    let source = r#"let sum = List.fold_left ~f:(+) ~init:0 [1]
+let again = List.fold_left (fun a b -> a + b) ~init:0 [1]
+let double ~x = 2 * x
+let fine = Fun.id double ~x:1
+let wrong_value = Fun.id double ~x:"one""#;
+    says(&["type-mismatch"; 3], source);
+}
+
+#[test]
 fn a_function_has_the_wrong_labels() {
     let source = r#"let pad ?(fill = ' ') ~width text = text ^ String.make width fill
 let missing = print_string (pad "a")

@@ -5,7 +5,47 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast;
 use crate::types::Inference;
 
+/// A label that no known parameter has, given to a function whose result could be any type.
+pub struct DoubtfulLabel {
+    /// As a type shows it.
+    in_types: String,
+    error: Box<Diagnostic>,
+}
+
 impl Inference {
+    /// As in OCaml, `List.fold_left ~f` makes the result a function that takes `~f`. That changes
+    /// `ty`, so the error is made before the call is checked.
+    pub fn doubtful_label(
+        &self,
+        function: &ast::Expr,
+        ty: Type,
+        arguments: &[ast::Argument],
+    ) -> Option<DoubtfulLabel> {
+        let (own, is_complete) = self.labels_of(ty);
+        if is_complete || own.is_empty() {
+            return None;
+        }
+        let is_unknown = |label: &&Label| own.iter().flatten().all(|it| it.name != label.name);
+        let mut labels = arguments.iter().map(ast::Argument::label).enumerate();
+        let (index, label) =
+            labels.find_map(|(index, it)| Some((index, it.filter(is_unknown)?)))?;
+        let error = self.no_parameter_error(function, ty, arguments, index);
+        Some(DoubtfulLabel { in_types: format!("{}:", label.name), error })
+    }
+
+    /// Puts the error about the label in the place of a mismatch, from `first_error` on, that shows it.
+    pub fn blame_label(
+        &mut self,
+        DoubtfulLabel { in_types, error }: DoubtfulLabel,
+        first_error: usize,
+    ) {
+        let shows_label =
+            |it: &&mut Diagnostic| it.code == Code::TypeMismatch && it.message.contains(&in_types);
+        if let Some(mismatch) = self.errors.iter_mut().skip(first_error).find(shows_label) {
+            *mismatch = error.note("nor can its result take the label, given the other arguments");
+        }
+    }
+
     /// No parameter of `function`, which has type `ty`, takes the argument at `index`.
     pub fn no_parameter_error(
         &self,

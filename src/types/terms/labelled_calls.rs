@@ -71,6 +71,8 @@ impl Inference {
     ) -> Fallible<Typed> {
         let labels: Vec<_> = arguments.iter().map(ast::Argument::label).collect();
         self.probe_arguments(callee.1, arguments);
+        let (doubt, errors_before) =
+            (self.doubtful_label(function, whole, arguments), self.errors.len());
         let slots = self
             .find_parameters(callee.1, &labels)
             .map_err(|extra| self.no_parameter_error(function, whole, arguments, extra))?;
@@ -86,6 +88,9 @@ impl Inference {
             let (cause, first_error) = (Cause::Argument(function, whole), self.errors.len());
             operands[index] = Some((self.check_because(&arguments[index].value, ty, cause)?, ty));
             self.keep_label_in_fixes(&arguments[index], first_error);
+        }
+        if let Some(doubt) = doubt {
+            self.blame_label(doubt, errors_before);
         }
         let (term, ty) = self.fill(callee, slots, operands.into_iter().flatten().collect(), span);
         self.settle(span)?;
