@@ -56,3 +56,13 @@ let run f =
   handle f () with cell () -> resume (fresh ())";
     says(&["weak-not-allowed"], source);
 }
+
+#[test]
+fn a_local_exception_is_not_called_mutable_state() {
+    let source = r#"effect id : forall 'a. 'a ~> 'a
+let n = handle #id 1 with id x -> resume (let exception E of 'b in ignore (E x); x)
+let make () = let exception E of 'c in fun (x : 'c) -> E x
+let wrap = make ()
+let pair = (wrap 1, wrap "one")"#;
+    says(&["weak-not-allowed", "type-mismatch"], source);
+}

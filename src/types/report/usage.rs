@@ -28,6 +28,8 @@ pub struct Usage {
     pub clauses: Vec<ClauseSite>,
     /// The uses of the functions that `opens_file`.
     pub file_openers: FxHashSet<Span>,
+    /// The name in each `let exception`.
+    pub local_exceptions: FxHashSet<Span>,
     /// Each set that a signature leaves out, with the arrow or the type that has it.
     pub program_wide: Vec<(Type, Span)>,
     pub hidden: Vec<HiddenUse>,

@@ -122,6 +122,7 @@ impl Inference {
         let argument = declaration.argument.as_ref().map(read);
         let (argument, outer_types) = argument.transpose()?.unzip();
         let outer_types: Vec<Type> = outer_types.unwrap_or_default();
+        self.usage.local_exceptions.insert(declaration.name.span);
         let mut is_generic = false;
         for (index, &outer) in outer_types.iter().enumerate() {
             if argument.as_ref().is_some_and(|it: &Template| it.mentions(index))
