@@ -44,6 +44,11 @@ modules! {
     Array = "Array" in "array.rep",
     Char = "Char" in "char.rep",
     String = "String" in "string.rep",
+    Bytes = "Bytes" in "bytes.rep",
+    Uchar = "Uchar" in "uchar.rep",
+    Int32 = "Int32" in "int32.rep",
+    Int64 = "Int64" in "int64.rep",
+    Nativeint = "Nativeint" in "nativeint.rep",
     Option = "Option" in "option.rep",
     Result = "Result" in "result.rep",
     Int = "Int" in "int.rep",
@@ -123,8 +128,26 @@ pub const SAME_IN_OCAML: &[(&str, &str)] = &[
         "String",
         "init map mapi iter iteri fold_left fold_right exists for_all index_opt index_from_opt \
          rindex_opt contains split_on_char trim uppercase_ascii lowercase_ascii capitalize_ascii \
-         uncapitalize_ascii rindex_from_opt",
+         uncapitalize_ascii rindex_from_opt contains_from rcontains_from get_uint8 get_int8 \
+         get_uint16_le get_uint16_be get_uint16_ne get_int16_le get_int16_be get_int16_ne \
+         get_int32_le get_int32_be get_int32_ne get_int64_le get_int64_be get_int64_ne \
+         get_utf_8_uchar get_utf_16be_uchar get_utf_16le_uchar is_valid_utf_8 is_valid_utf_16be \
+         is_valid_utf_16le",
     ),
+    (
+        "Bytes",
+        "copy extend concat cat equal compare init map mapi iter iteri fold_left fold_right exists \
+         for_all index_opt index_from_opt rindex_opt rindex_from_opt contains contains_from \
+         rcontains_from trim escaped uppercase_ascii lowercase_ascii capitalize_ascii \
+         uncapitalize_ascii split_on_char get_uint8 get_int8 get_int16_le get_int16_be \
+         get_int16_ne set_uint8 set_int8 get_utf_8_uchar get_utf_16be_uchar get_utf_16le_uchar \
+         is_valid_utf_8 is_valid_utf_16be is_valid_utf_16le set_utf_8_uchar set_utf_16be_uchar \
+         set_utf_16le_uchar",
+    ),
+    ("Uchar", "is_valid succ pred is_char of_char equal compare"),
+    ("Int32", SAME_FOR_SIZED_INTEGERS),
+    ("Int64", SAME_FOR_SIZED_INTEGERS),
+    ("Nativeint", SAME_FOR_SIZED_INTEGERS),
     ("Option", "some is_none is_some get join bind map iter to_list"),
     (
         "Result",
@@ -134,11 +157,20 @@ pub const SAME_IN_OCAML: &[(&str, &str)] = &[
     ("Int", "succ pred"),
     ("Float", "of_string equal is_nan is_finite is_integer"),
     ("Fun", "id const flip negate"),
-    ("Buffer", "add_buffer output_buffer"),
+    (
+        "Buffer",
+        "add_buffer output_buffer to_bytes add_bytes add_subbytes blit add_channel add_utf_8_uchar \
+         add_utf_16be_uchar add_utf_16le_uchar add_uint8 add_int8 add_uint16_le add_uint16_be \
+         add_uint16_ne add_int16_le add_int16_be add_int16_ne add_int32_le add_int32_be \
+         add_int32_ne add_int64_le add_int64_be add_int64_ne",
+    ),
     ("Queue", "is_empty"),
     ("In_channel", "input_byte input_lines fold_lines"),
     ("Out_channel", "output_byte"),
 ];
+
+const SAME_FOR_SIZED_INTEGERS: &str = "succ pred abs lognot equal compare min max unsigned_compare unsigned_div unsigned_rem \
+         unsigned_to_int of_string";
 
 /// Whether OCaml's function of this name behaves as ours does wherever no continuation runs twice.
 pub fn is_same_in_ocaml(module: &str, name: &str) -> bool {

@@ -22,3 +22,11 @@ let set items index item ~at =
 let char text index ~at =
   within (String.length text) index ~at;
   String.unsafe_get text index
+
+let byte contents index ~at =
+  within (Bytes.length contents) index ~at;
+  Bytes.unsafe_get contents index
+
+let set_byte contents index item ~at =
+  within (Bytes.length contents) index ~at;
+  Bytes.unsafe_set contents index item

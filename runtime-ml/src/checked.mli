@@ -8,3 +8,5 @@ val rem : int -> int -> at:string -> int
 val get : 'a array -> int -> at:string -> 'a
 val set : 'a array -> int -> 'a -> at:string -> unit
 val char : string -> int -> at:string -> char
+val byte : bytes -> int -> at:string -> char
+val set_byte : bytes -> int -> char -> at:string -> unit

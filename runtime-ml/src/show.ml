@@ -71,6 +71,12 @@ let bool b = Word (string_of_bool b)
 
 let int n = Word (string_of_int n)
 
+let int32 n = Word (Int32.to_string n ^ "l")
+
+let int64 n = Word (Int64.to_string n ^ "L")
+
+let nativeint n = Word (Nativeint.to_string n ^ "n")
+
 let float x = Word (string_of_float x)
 
 let char c = Word ("'" ^ Char.escaped c ^ "'")
@@ -89,6 +95,8 @@ let string text =
   in
   from 0;
   Word ("\"" ^ Buffer.contents out ^ "\"")
+
+let bytes contents = Applied ("Bytes.of_string", string (Bytes.to_string contents))
 
 let list show items = Enclosed ("[", "; ", "]", List.map show items)
 

@@ -12,9 +12,13 @@ val print : ('a -> t) -> 'a -> unit
 val unit : unit -> t
 val bool : bool -> t
 val int : int -> t
+val int32 : int32 -> t
+val int64 : int64 -> t
+val nativeint : nativeint -> t
 val float : float -> t
 val char : char -> t
 val string : string -> t
+val bytes : bytes -> t
 val list : ('a -> t) -> 'a list -> t
 val array : ('a -> t) -> 'a array -> t
 val option : ('a -> t) -> 'a option -> t

@@ -35,15 +35,22 @@ impl TypeName {
     pub const HASHTBL: TypeName = TypeName(15);
     /// Its constructors are in `Declarations::exceptions`.
     pub const EXN: TypeName = TypeName(16);
+    pub const INT32: TypeName = TypeName(17);
+    pub const INT64: TypeName = TypeName(18);
+    pub const NATIVEINT: TypeName = TypeName(19);
+    pub const BYTES: TypeName = TypeName(20);
+    pub const UCHAR: TypeName = TypeName(21);
+    pub const UTF_DECODE: TypeName = TypeName(22);
 
     /// Whether OCaml has this type too, under the same name.
     pub fn is_built_in(self) -> bool {
-        self <= TypeName::EXN
+        self <= TypeName::UTF_DECODE
     }
 
-    /// Whether it is a built-in type of mutable values that only primitives can look into.
+    /// Whether it is a built-in type of stored values that only primitives can look into.
     pub fn is_opaque(self) -> bool {
-        self > TypeName::REF && self <= TypeName::HASHTBL
+        (TypeName::IN_CHANNEL..=TypeName::HASHTBL).contains(&self)
+            || (TypeName::BYTES..=TypeName::UTF_DECODE).contains(&self)
     }
 }
 
@@ -252,7 +259,9 @@ impl Declarations {
         }
         all.add_built_in("Queue.t", &["a"], Definition::Abstract);
         all.add_built_in("Hashtbl.t", &["a", "b"], Definition::Abstract);
-        all.add_built_in("exn", &[], Definition::Abstract);
+        for name in ["exn", "int32", "int64", "nativeint", "bytes", "Uchar.t", "Uchar.utf_decode"] {
+            all.add_built_in(name, &[], Definition::Abstract);
+        }
         all.add_built_in_exceptions();
         all
     }

@@ -18,6 +18,7 @@ mod pattern;
 mod primitive;
 mod table;
 mod types;
+mod width;
 
 pub use annotations::{Annotations, EffectNode};
 pub use boundary::*;
@@ -27,10 +28,11 @@ pub use expr::*;
 pub use label::{Label, LabelKind};
 pub use operation_set::OperationSet;
 pub use pattern::{Literal, Pattern};
-pub use primitive::{Primitive, Purity};
+pub use primitive::{Arithmetic, Primitive, Purity, SizedPrimitive, TextPrimitive};
 pub(crate) use table::index_type;
 pub use table::{Table, TableIndex};
 pub use types::*;
+pub use width::Width;
 
 use crate::source::{Name, Origin};
 use crate::stdlib;

@@ -1,6 +1,6 @@
 //! Constants and patterns, which core and the untyped IR share.
 
-use super::{Constructor, Declarations, Field, TypeName, Variable};
+use super::{Constructor, Declarations, Field, TypeName, Variable, Width};
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -9,17 +9,28 @@ pub enum Literal {
     Bool(bool),
     /// Always within OCaml's 63 bits.
     Int(i64),
+    /// Always within the width.
+    Sized(Width, i64),
     Float(f64),
     Char(u8),
     String(Rc<[u8]>),
 }
 
 impl Literal {
+    /// Its value, if it is an integer of any type.
+    pub fn integer(&self) -> Option<i64> {
+        match self {
+            Literal::Int(value) | Literal::Sized(_, value) => Some(*value),
+            _ => None,
+        }
+    }
+
     pub fn type_name(&self) -> TypeName {
         match self {
             Literal::Unit => TypeName::UNIT,
             Literal::Bool(_) => TypeName::BOOL,
             Literal::Int(_) => TypeName::INT,
+            Literal::Sized(width, _) => width.type_name(),
             Literal::Float(_) => TypeName::FLOAT,
             Literal::Char(_) => TypeName::CHAR,
             Literal::String(_) => TypeName::STRING,
@@ -34,6 +45,7 @@ impl std::fmt::Display for Literal {
             Literal::Unit => write!(out, "()"),
             Literal::Bool(value) => write!(out, "{value}"),
             Literal::Int(value) => write!(out, "{value}"),
+            Literal::Sized(width, value) => write!(out, "{value}{}", width.suffix()),
             Literal::Float(value) => write!(out, "{value:?}"),
             Literal::Char(value) => write!(out, "'{}'", value.escape_ascii()),
             Literal::String(bytes) => write!(out, "\"{}\"", bytes.escape_ascii()),

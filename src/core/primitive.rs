@@ -15,18 +15,23 @@ pub enum Purity {
     Acts,
 }
 
+/// Declares a table: first its families, each a type with the methods below, and then its own rows.
 macro_rules! primitives {
-    ($($variant:ident = $name:literal, $arity:literal, $purity:ident $(, $located:ident)?;)*) => {
+    (
+        enum $table:ident { $($family:ident($member:ident),)* }
+        $($variant:ident = $name:literal, $arity:literal, $purity:ident $(, $located:ident)?;)*
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub enum Primitive {
+        pub enum $table {
+            $($family($member),)*
             $($variant,)*
         }
 
-        impl Primitive {
-            pub fn named(name: &str) -> Option<Primitive> {
+        impl $table {
+            pub fn named(name: &str) -> Option<$table> {
                 match name {
-                    $($name => Some(Primitive::$variant),)*
-                    _ => None,
+                    $($name => Some(Self::$variant),)*
+                    _ => None $(.or_else(|| $member::named(name).map(Self::$family)))*,
                 }
             }
 
@@ -34,7 +39,8 @@ macro_rules! primitives {
             /// without parentheses. In the table, what follows a space tells namesakes apart.
             pub fn name(self) -> &'static str {
                 let key = match self {
-                    $(Primitive::$variant => $name,)*
+                    $(Self::$family(member) => member.name(),)*
+                    $(Self::$variant => $name,)*
                 };
                 key.split_once(' ').map_or(key, |(name, _)| name)
             }
@@ -42,20 +48,23 @@ macro_rules! primitives {
             /// Zero for a constant.
             pub fn arity(self) -> usize {
                 match self {
-                    $(Primitive::$variant => $arity,)*
+                    $(Self::$family(member) => member.arity(),)*
+                    $(Self::$variant => $arity,)*
                 }
             }
 
             pub fn purity(self) -> Purity {
                 match self {
-                    $(Primitive::$variant => Purity::$purity,)*
+                    $(Self::$family(member) => member.purity(),)*
+                    $(Self::$variant => Purity::$purity,)*
                 }
             }
 
             /// Whether a failure reports the position of the use.
             pub fn is_located(self) -> bool {
                 match self {
-                    $(Primitive::$variant => primitives!(@flag $($located)?),)*
+                    $(Self::$family(member) => member.is_located(),)*
+                    $(Self::$variant => primitives!(@flag $($located)?),)*
                 }
             }
         }
@@ -64,7 +73,18 @@ macro_rules! primitives {
     (@flag located) => { true };
 }
 
+mod sized;
+mod text;
+
+pub use sized::{Arithmetic, SizedPrimitive};
+pub use text::TextPrimitive;
+
 primitives! {
+    enum Primitive {
+        Sized(SizedPrimitive),
+        Text(TextPrimitive),
+    }
+
     Add = "+", 2, Pure;
     Subtract = "-", 2, Pure;
     Multiply = "*", 2, Pure;
@@ -278,6 +298,14 @@ primitives! {
 }
 
 impl Primitive {
+    /// Whether it fails just when its second operand is zero.
+    pub fn is_division(self) -> bool {
+        match self {
+            Primitive::Sized(sized) => sized.is_division(),
+            _ => matches!(self, Primitive::Divide | Primitive::Modulo),
+        }
+    }
+
     /// Whether it compares structurally, and so is total and pure at a scalar type.
     pub fn is_comparison(self) -> bool {
         use Primitive::*;

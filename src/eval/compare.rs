@@ -26,7 +26,7 @@ pub fn is_same(left: &Value, right: &Value) -> bool {
     match (left, right) {
         (Unit, Unit) => true,
         (Bool(left), Bool(right)) => left == right,
-        (Int(left), Int(right)) => left == right,
+        (Int(left), Int(right)) | (Sized(_, left), Sized(_, right)) => left == right,
         (Float(left), Float(right)) => left.to_bits() == right.to_bits(),
         (Char(left), Char(right)) => left == right,
         (String(left), String(right)) => Rc::ptr_eq(left, right),
@@ -34,6 +34,9 @@ pub fn is_same(left: &Value, right: &Value) -> bool {
         // A local exception is its stamp together with the exception inside.
         (Record(TypeName::EXN, left), Record(TypeName::EXN, right)) => {
             (0..2).all(|index| is_same(&left.get(index), &right.get(index)))
+        }
+        (Record(TypeName::UCHAR | TypeName::UTF_DECODE, left), Record(_, right)) => {
+            is_same(&left.get(0), &right.get(0))
         }
         // OCaml never allocates an empty array.
         (Array(left), Array(right)) if left.len() == 0 => right.len() == 0,
@@ -92,7 +95,7 @@ fn compare_heads(
     Ok(Some(match (left, right) {
         (Unit, Unit) => Ordering::Equal,
         (Bool(left), Bool(right)) => left.cmp(right),
-        (Int(left), Int(right)) => left.cmp(right),
+        (Int(left), Int(right)) | (Sized(_, left), Sized(_, right)) => left.cmp(right),
         (Char(left), Char(right)) => left.cmp(right),
         (String(left), String(right)) => left.cmp(right),
         (Float(left), Float(right)) => match left.partial_cmp(right) {

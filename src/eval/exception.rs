@@ -117,6 +117,7 @@ fn located(place: &Block, width: i64, what: &str) -> Vec<u8> {
 fn argument(value: &Value, layout: &Layout) -> Vec<u8> {
     match value {
         Value::String(bytes) => [b"\"", &*text::escaped_string(bytes), b"\""].concat(),
+        Value::Record(TypeName::BYTES, contents) => argument(&contents.get(0), layout),
         Value::Float(number) => number::string_of_float(*number).into(),
         _ => layout.immediate(value).map_or("_".into(), |number| number.to_string().into()),
     }

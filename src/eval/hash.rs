@@ -5,6 +5,7 @@
 use super::exception::Exception;
 use super::layout::{ConstructorLayout, Layout};
 use super::value::Value;
+use crate::core::{TypeName, Width};
 use smallvec::SmallVec;
 
 /// How many numbers and strings count, and how many parts are looked at to find them.
@@ -42,6 +43,13 @@ impl Layout {
                 Value::Unit => state.int(0),
                 Value::Bool(truth) => state.int((*truth).into()),
                 Value::Int(number) => state.int(*number),
+                Value::Sized(Width::Int32, number) => state.leaf(*number as u32),
+                Value::Sized(Width::Int64, number) => state.leaf((number >> 32 ^ number) as u32),
+                Value::Sized(Width::Native, number) => state.untagged(*number),
+                Value::Record(TypeName::BYTES, block) => state.string(block.get(0).bytes()),
+                Value::Record(TypeName::UCHAR | TypeName::UTF_DECODE, block) => {
+                    state.int(block.get(0).int());
+                }
                 Value::Char(byte) => state.int((*byte).into()),
                 Value::Float(number) => state.float(*number),
                 Value::String(bytes) => state.string(bytes),
@@ -91,7 +99,11 @@ impl Murmur {
     }
 
     fn untagged(&mut self, number: i64) {
-        self.word((number >> 32 ^ number >> 63 ^ number) as u32);
+        self.leaf((number >> 32 ^ number >> 63 ^ number) as u32);
+    }
+
+    fn leaf(&mut self, word: u32) {
+        self.word(word);
         self.leaves += 1;
     }
 

@@ -63,6 +63,7 @@ impl Layout {
             Value::Bool(truth) => (*truth).into(),
             Value::Int(number) => *number,
             Value::Char(byte) => (*byte).into(),
+            Value::Record(TypeName::UCHAR | TypeName::UTF_DECODE, block) => block.get(0).int(),
             Value::Constant(constructor) if !self.is_exception(value) => {
                 self.constructors[*constructor].tag.into()
             }

@@ -130,6 +130,7 @@ fn is_literal(value: &Value, literal: &Literal) -> bool {
         Literal::Unit => true,
         Literal::Bool(truth) => value.bool() == *truth,
         Literal::Int(number) => value.int() == *number,
+        Literal::Sized(_, number) => value.sized() == *number,
         Literal::Float(number) => value.float() == *number,
         Literal::Char(byte) => value.char() == *byte,
         Literal::String(bytes) => value.bytes() == &**bytes,

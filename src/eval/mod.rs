@@ -3,6 +3,7 @@
 //! `compile` turns core into `code`, which `machine` runs on a `stack`. What the primitives mean
 //! (`primitives` and its helpers) and how values `print` do not depend on the machine.
 
+mod bytes;
 mod channels;
 mod code;
 mod compare;
@@ -22,6 +23,7 @@ mod random;
 mod reachable;
 mod release;
 pub mod session;
+mod sized;
 mod stack;
 pub mod steps;
 mod stop;

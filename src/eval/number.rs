@@ -46,22 +46,29 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
 }
 
 pub fn int_of_string(text: &[u8]) -> Option<i64> {
+    integer_of_string(text, 63).map(wrap)
+}
+
+/// The result is right in its low `bits`.
+pub fn integer_of_string(text: &[u8], bits: u32) -> Option<i64> {
     let (negative, text) = split_sign(text);
-    // With a prefix the digits may fill all 63 bits, and so wrap around.
+    // With a prefix the digits may fill all the bits, and so wrap around.
+    let full = u64::MAX >> (64 - bits);
     let (base, digits, largest) = match text {
-        [b'0', b'x' | b'X', digits @ ..] => (16, digits, i64::MAX),
-        [b'0', b'o' | b'O', digits @ ..] => (8, digits, i64::MAX),
-        [b'0', b'b' | b'B', digits @ ..] => (2, digits, i64::MAX),
-        [b'0', b'u' | b'U', digits @ ..] => (10, digits, i64::MAX),
-        digits => (10, digits, MAX_INT + i64::from(negative)),
+        [b'0', b'x' | b'X', digits @ ..] => (16, digits, full),
+        [b'0', b'o' | b'O', digits @ ..] => (8, digits, full),
+        [b'0', b'b' | b'B', digits @ ..] => (2, digits, full),
+        [b'0', b'u' | b'U', digits @ ..] => (10, digits, full),
+        digits => (10, digits, full / 2 + u64::from(negative)),
     };
     if *digits.first()? == b'_' {
         return None;
     }
-    let magnitude = digits.iter().filter(|&&byte| byte != b'_').try_fold(0_i64, |sum, &byte| {
+    let magnitude = digits.iter().filter(|&&byte| byte != b'_').try_fold(0_u64, |sum, &byte| {
         sum.checked_mul(base.into())?.checked_add(char::from(byte).to_digit(base)?.into())
     })?;
-    (magnitude <= largest).then(|| wrap(if negative { -magnitude } else { magnitude }))
+    (magnitude <= largest)
+        .then_some(if negative { magnitude.wrapping_neg() } else { magnitude } as i64)
 }
 
 pub fn float_of_string(text: &[u8]) -> Option<f64> {

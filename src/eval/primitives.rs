@@ -56,6 +56,9 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     let holds =
         |test: fn(Ordering) -> bool| ordering(Order::Partial).map(|found| found.is_some_and(test));
     Ok(match primitive {
+        Sized(primitive) => super::sized::apply(primitive, operands)?,
+        Text(primitive) => super::bytes::apply(primitive, operands)?,
+
         Add => Int(wrap(int(0) + int(1))),
         Subtract => Int(wrap(int(0) - int(1))),
         Multiply => Int(wrap(int(0).wrapping_mul(int(1)))),
@@ -312,12 +315,12 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     })
 }
 
-fn index(index: i64, length: usize) -> Outcome<usize> {
+pub fn index(index: i64, length: usize) -> Outcome<usize> {
     let index = usize::try_from(index).ok().filter(|&index| index < length);
     index.ok_or_else(|| Stop::invalid_argument("index out of bounds"))
 }
 
-fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<Range<usize>> {
+pub fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<Range<usize>> {
     if start < 0 || count < 0 || start + count > length as i64 {
         return Err(Stop::invalid_argument(complaint));
     }

@@ -43,7 +43,8 @@ pub fn print(value: Value, declarations: &Declarations, out: &mut impl Write) ->
 
 fn needs_parentheses(argument: &Value) -> bool {
     match argument {
-        Value::Int(number) => *number < 0,
+        Value::Int(number) | Value::Sized(_, number) => *number < 0,
+        Value::Record(TypeName::BYTES, _) => true,
         Value::Float(number) => number.is_sign_negative(),
         Value::Variant(constructor, _) => *constructor != Constructor::CONS,
         Value::Record(TypeName::EXN, stamped) => needs_parentheses(&stamped.get(1)),
@@ -59,6 +60,7 @@ impl<'a> Printer<'a> {
             Value::Unit => out.write_all(b"()")?,
             Value::Bool(truth) => write!(out, "{truth}")?,
             Value::Int(number) => write!(out, "{number}")?,
+            Value::Sized(width, number) => write!(out, "{number}{}", width.suffix())?,
             Value::Float(number) => write!(out, "{}", number::string_of_float(*number))?,
             Value::Char(byte) => {
                 out.write_all(&[b"'", &*text::escaped_char(*byte), b"'"].concat())?
@@ -92,6 +94,9 @@ impl<'a> Printer<'a> {
                 printer.row("[|", block.fields().iter().cloned(), "; ", "|]");
             }),
             Value::Record(TypeName::EXN, stamped) => self.tasks.push(Task::Value(stamped.get(1))),
+            Value::Record(TypeName::BYTES, contents) => {
+                self.tasks.extend([Task::Text("Bytes.of_string "), Task::Value(contents.get(0))]);
+            }
             Value::Record(name, _) if name.is_opaque() => self.text("<abstr>"),
             Value::Record(record, block) => {
                 let add_fields = |printer: &mut Self| {

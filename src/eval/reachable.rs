@@ -36,7 +36,7 @@ pub fn reachable(globals: &[Value], stack: &Stack) -> FxHashSet<usize> {
 fn add_holders(value: &Value, pending: &mut Vec<Holder>) {
     use Value::*;
     match value {
-        Unit | Bool(_) | Int(_) | Float(_) | Char(_) | String(_) | Constant(_) => {}
+        Unit | Bool(_) | Int(_) | Sized(..) | Float(_) | Char(_) | String(_) | Constant(_) => {}
         Variant(_, block) | Tuple(block) | Record(_, block) | Array(block) | Partial(block) => {
             pending.push(Holder::Block(block.clone()));
         }

@@ -4,7 +4,7 @@ use super::code::Function;
 use super::release::release;
 use super::stack::Resumption;
 use super::stop::Stop;
-use crate::core::{Constructor, Literal, TypeName};
+use crate::core::{Constructor, Literal, TypeName, Width};
 use smallvec::SmallVec;
 use std::cell::{Ref, RefCell, RefMut};
 use std::rc::Rc;
@@ -14,6 +14,7 @@ pub enum Value {
     Unit,
     Bool(bool),
     Int(i64),
+    Sized(Width, i64),
     Float(f64),
     Char(u8),
     String(Rc<Vec<u8>>),
@@ -108,6 +109,11 @@ impl Value {
         if let Value::Int(number) = self { *number } else { ill_typed() }
     }
 
+    /// An `int32`, an `int64` or a `nativeint`.
+    pub fn sized(&self) -> i64 {
+        if let Value::Sized(_, number) = self { *number } else { ill_typed() }
+    }
+
     pub fn float(&self) -> f64 {
         if let Value::Float(number) = self { *number } else { ill_typed() }
     }
@@ -166,6 +172,7 @@ impl From<&Literal> for Value {
             Literal::Unit => Value::Unit,
             Literal::Bool(truth) => Value::Bool(*truth),
             Literal::Int(number) => Value::Int(*number),
+            Literal::Sized(width, number) => Value::Sized(*width, *number),
             Literal::Float(number) => Value::Float(*number),
             Literal::Char(byte) => Value::Char(*byte),
             Literal::String(bytes) => bytes.to_vec().into(),

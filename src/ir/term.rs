@@ -2,7 +2,7 @@
 
 use crate::core::{
     Assertion, Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern,
-    Primitive, Purity, Type, TypeName, Variable,
+    Primitive, Purity, Type, TypeName, Variable, Width,
 };
 use crate::sabotage::Condition;
 use crate::source::Span;
@@ -106,6 +106,7 @@ pub struct PrimitiveUse {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scalar {
     Int,
+    Sized(Width),
     Float,
     Char,
     String,
@@ -160,7 +161,7 @@ impl Scalar {
             TypeName::CHAR => Some(Scalar::Char),
             TypeName::STRING => Some(Scalar::String),
             TypeName::BOOL => Some(Scalar::Bool),
-            _ => None,
+            _ => Width::ALL.into_iter().find(|it| it.type_name() == name).map(Scalar::Sized),
         }
     }
 }
@@ -217,8 +218,9 @@ impl PrimitiveUse {
     /// can neither read mutable state nor fail on a function.
     pub(super) fn purity(&self, operands: &[Term]) -> Purity {
         match (self.primitive, operands) {
-            (Primitive::Divide | Primitive::Modulo, [_, Term::Literal(Literal::Int(divisor))])
-                if Condition::PureDivision.allows(*divisor != 0) =>
+            (primitive, [_, Term::Literal(divisor)])
+                if primitive.is_division()
+                    && Condition::PureDivision.allows(divisor.integer() != Some(0)) =>
             {
                 Purity::Pure
             }

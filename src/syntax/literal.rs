@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::core::Literal;
+use crate::core::{Literal, Width};
 use crate::diagnostic::Code;
 
 /// What is wrong with a token, and in which of its bytes.
@@ -16,8 +16,6 @@ pub struct Fault {
 fn fault(range: Range<usize>, message: impl Into<String>, hint: &'static str) -> Fault {
     Fault { code: Code::Syntax, range, message: message.into(), hint }
 }
-
-const MIN_INT_MAGNITUDE: u64 = 1 << 62;
 
 fn wrap_to_63_bits(value: i64) -> i64 {
     (value << 1) >> 1
@@ -40,15 +38,26 @@ pub fn number(token: &str) -> Result<Literal, Fault> {
             && digits.chars().all(|c| c.is_digit(radix) || c == '_')
     };
     if is_integer(digits) {
-        return integer(digits, radix).map(Literal::Int).ok_or_else(|| {
-            let hint = "an `int` is from -4611686018427387904 to 4611686018427387903";
-            fault(whole, "this integer is out of range", hint)
-        });
+        return integer(digits, radix, 63).map(wrap_to_63_bits).map(Literal::Int).ok_or_else(
+            || {
+                let hint = "an `int` is from -4611686018427387904 to 4611686018427387903";
+                fault(whole, "this integer is out of range", hint)
+            },
+        );
     }
-    if digits.strip_suffix(['l', 'L', 'n']).is_some_and(is_integer) {
-        let message = "Reprise does not have `int32`, `int64` or `nativeint`";
-        let fault = fault(whole, message, "leave out the last letter to make an `int`");
-        return Err(Fault { code: Code::Unsupported, ..fault });
+    for width in Width::ALL {
+        if let Some(digits) = digits.strip_suffix(width.suffix()).filter(|it| is_integer(it)) {
+            let hint = match width {
+                Width::Int32 => "an `int32` is from -2147483648l to 2147483647l",
+                Width::Int64 => "an `int64` is from -9223372036854775808L to 9223372036854775807L",
+                Width::Native => {
+                    "a `nativeint` is from -9223372036854775808n to 9223372036854775807n"
+                }
+            };
+            let value = integer(digits, radix, width.bits());
+            let literal = value.map(|value| Literal::Sized(width, width.wrap(value)));
+            return literal.ok_or_else(|| fault(whole, "this integer is out of range", hint));
+        }
     }
     let float = match radix {
         10 => digits.replace('_', "").parse().ok(),
@@ -58,14 +67,14 @@ pub fn number(token: &str) -> Result<Literal, Fault> {
     float.map(Literal::Float).ok_or_else(|| fault(whole, "this is not a number", "invalid digits"))
 }
 
-/// As in OCaml, a decimal may be as large as `-min_int`, and other bases may use all 63 bits.
-fn integer(digits: &str, radix: u32) -> Option<i64> {
-    let limit = if radix == 10 { MIN_INT_MAGNITUDE } else { 2 * MIN_INT_MAGNITUDE - 1 };
+/// As in OCaml, a decimal may be as large as `-min_int`, and other bases may use all the `bits`.
+fn integer(digits: &str, radix: u32, bits: u32) -> Option<i64> {
+    let limit = if radix == 10 { 1 << (bits - 1) } else { u64::MAX >> (64 - bits) };
     let value = digits
         .chars()
         .filter_map(|c| c.to_digit(radix))
         .try_fold(0u64, |sum, digit| sum.checked_mul(radix.into())?.checked_add(digit.into()))?;
-    (value <= limit).then(|| wrap_to_63_bits(value as i64))
+    (value <= limit).then_some(value as i64)
 }
 
 /// `1.8p3`, rounded once, to the nearest and to even.

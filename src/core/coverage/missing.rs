@@ -164,6 +164,9 @@ impl Search<'_> {
             Some(Pattern::Literal(Literal::Int(_))) => {
                 first_absent(&|n| Shape::Literal(Literal::Int(n as i64)))
             }
+            Some(Pattern::Literal(Literal::Sized(width, _))) => {
+                first_absent(&|n| Shape::Literal(Literal::Sized(*width, n as i64)))
+            }
             Some(Pattern::Literal(Literal::Float(_))) => {
                 first_absent(&|n| Shape::Literal(Literal::Float(n as f64)))
             }

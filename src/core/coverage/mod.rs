@@ -118,7 +118,7 @@ impl Hash for Shape {
         match self {
             Shape::Construct(constructor, _) => constructor.hash(state),
             Shape::Array(length) => length.hash(state),
-            Shape::Literal(Literal::Int(value)) => value.hash(state),
+            Shape::Literal(Literal::Int(value) | Literal::Sized(_, value)) => value.hash(state),
             Shape::Literal(Literal::Char(value)) => value.hash(state),
             Shape::Literal(Literal::String(bytes)) => bytes.hash(state),
             // The sum makes the two zeros one.

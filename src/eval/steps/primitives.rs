@@ -113,6 +113,7 @@ fn has_shape(value: &Value, ty: &Ty, explicit: &Explicit) -> bool {
         (TypeName::REF, Value::Record(TypeName::REF, cell)) => {
             has_shape(&cell.get(0), &ty.parts[0], explicit)
         }
+        (_, Value::Sized(width, _)) => width.type_name() == name,
         (_, Value::Record(own, _)) if name.is_opaque() => *own == name,
         (TypeName::EXN, &Value::Variant(constructor, ref block))
             if constructor.is_built_in_exception() =>

@@ -181,6 +181,7 @@ impl Machine<'_, '_> {
             Value::Unit => return Ok(Literal::Unit.into()),
             Value::Bool(truth) => return Ok(Literal::Bool(*truth).into()),
             Value::Int(number) => return Ok(Literal::Int(*number).into()),
+            Value::Sized(width, number) => return Ok(Literal::Sized(*width, *number).into()),
             Value::Float(number) => return Ok(Literal::Float(*number).into()),
             Value::Char(byte) => return Ok(Literal::Char(*byte).into()),
             Value::Constant(constructor) => return Ok(construct(*constructor, Vec::new())),

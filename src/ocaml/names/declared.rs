@@ -84,6 +84,12 @@ impl Naming {
                 None => lowercase_name(&with_home(home, given)),
             };
             self.types.entry(name).or_insert_with(|| match name {
+                TypeName::INT32 | TypeName::INT64 | TypeName::NATIVEINT | TypeName::BYTES => {
+                    match namespace.reserve(&wish) {
+                        true => wish,
+                        false => format!("Stdlib.{}.t", capitalised_name(&wish)).into(),
+                    }
+                }
                 // In an interface, a neighbour or a module of the library could hide `Queue`.
                 _ if name.is_opaque() && (has_modules || top.is_some() && wish.contains('.')) => {
                     format!("Stdlib.{wish}").into()

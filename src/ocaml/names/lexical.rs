@@ -97,6 +97,7 @@ pub fn literal(literal: &Literal) -> String {
         Literal::Unit => "()".to_owned(),
         Literal::Bool(value) => value.to_string(),
         Literal::Int(value) => value.to_string(),
+        Literal::Sized(..) => literal.to_string(),
         // No pattern is a NaN. Its sign shows when it is printed.
         Literal::Float(value) if value.is_nan() => {
             format!("(Int64.float_of_bits {:#x}L)", value.to_bits())

@@ -78,6 +78,8 @@ impl Container {
             },
 
             Add
+            | Sized(_)
+            | Text(_)
             | Subtract
             | Multiply
             | Divide

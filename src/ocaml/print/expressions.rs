@@ -56,7 +56,7 @@ impl<'a> Printer<'a> {
             Expr::Sequence(..) => Level::Sequence,
             Expr::If(..) | Expr::While(..) | Expr::For(_) => Level::If,
             Expr::SetField(..) => Level::Assign,
-            Expr::Literal(Literal::Int(..0)) => Level::Negate,
+            Expr::Literal(Literal::Int(..0) | Literal::Sized(_, ..0)) => Level::Negate,
             Expr::Literal(Literal::Float(value)) if value.is_sign_negative() => Level::Negate,
             Expr::Apply(function, arguments) => match (self.name_of(function), arguments.len()) {
                 (Some(_), 1) if is_negation(function) => Level::Negate,

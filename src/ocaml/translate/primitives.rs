@@ -3,7 +3,7 @@
 use super::Translator;
 use super::failures::at;
 use super::sites::{is_access, without_backtrace};
-use crate::core::{Constructor, Literal, Primitive};
+use crate::core::{Constructor, Literal, Primitive, SizedPrimitive, TextPrimitive, Width};
 use crate::ir::{PrimitiveUse, Scalar, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern, Type};
@@ -15,8 +15,8 @@ impl Translator<'_> {
         if primitive == Raise {
             return self.raise(&operands[0], used.span);
         }
-        let is_total = matches!(primitive, Divide | Modulo)
-            && matches!(operands[1], Term::Literal(Literal::Int(divisor)) if divisor != 0);
+        let is_total = primitive.is_division()
+            && matches!(&operands[1], Term::Literal(divisor) if divisor.integer() != Some(0));
         let can_fail = primitive.is_located() && !is_total;
         let position = can_fail.then(|| self.position(used.span)).flatten();
         let mut operands = self.terms(operands);
@@ -79,6 +79,8 @@ impl Translator<'_> {
             Primitive::ArrayGet => "Checked.get",
             Primitive::ArraySet => "Checked.set",
             Primitive::StringGet => "Checked.char",
+            Primitive::Text(TextPrimitive::Get) => "Checked.byte",
+            Primitive::Text(TextPrimitive::Set) => "Checked.set_byte",
             Primitive::Failwith => "Checked.fail",
             Primitive::InvalidArg => "Checked.invalid",
             _ => return self.relocated(primitive, operands, position),
@@ -95,8 +97,12 @@ impl Translator<'_> {
         position: &str,
     ) -> Expr {
         match primitive {
-            Primitive::Divide | Primitive::Modulo => self.with_atoms(operands, |this, atoms| {
-                let is_safe = Expr::call("<>", [atoms[1].clone(), Expr::Literal(Literal::Int(0))]);
+            _ if primitive.is_division() => self.with_atoms(operands, |this, atoms| {
+                let zero = match primitive {
+                    Primitive::Sized(SizedPrimitive(width, _)) => Literal::Sized(width, 0),
+                    _ => Literal::Int(0),
+                };
+                let is_safe = Expr::call("<>", [atoms[1].clone(), Expr::Literal(zero)]);
                 let error = this.built_in_exception(Constructor::DIVISION_BY_ZERO, Vec::new());
                 let failure = this.fail(position, error);
                 Expr::choice(is_safe, Expr::call(primitive.name(), atoms), failure)
@@ -165,6 +171,10 @@ fn annotate(operand: &mut Expr, ty: Type) {
 fn scalar_type(scalar: Scalar) -> Type {
     Type::named(match scalar {
         Scalar::Int => "int",
+        // A program's own type may be called `int64`.
+        Scalar::Sized(Width::Int32) => "Int32.t",
+        Scalar::Sized(Width::Int64) => "Int64.t",
+        Scalar::Sized(Width::Native) => "Nativeint.t",
         Scalar::Float => "float",
         Scalar::Char => "char",
         Scalar::String => "string",

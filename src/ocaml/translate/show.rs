@@ -37,6 +37,7 @@ impl Translator<'_> {
     fn printer(&mut self, template: &Template, parameters: Parameters) -> Expr {
         match template {
             Template::Parameter(index) => parameters[*index].clone(),
+            Template::Named(TypeName::BYTES, _) => Expr::global("Show.bytes"),
             Template::Named(name, _) if name.is_opaque() => Expr::global("Show.opaque"),
             Template::Named(name, arguments) => {
                 let function = self.named_printer(*name);

@@ -3,10 +3,11 @@
 //! Optimised code leaves bounds checks to OCaml, since checks written out slow a tight loop down by
 //! half or more. Each such access starts a line, and this item maps those lines to positions.
 
-use crate::core::Primitive;
+use crate::core::{Primitive, TextPrimitive};
 
 pub fn is_access(primitive: Primitive) -> bool {
     matches!(primitive, Primitive::ArrayGet | Primitive::ArraySet | Primitive::StringGet)
+        || matches!(primitive, Primitive::Text(TextPrimitive::Get | TextPrimitive::Set))
 }
 
 /// The runtime's function for a primitive whose exception is an ordinary result. OCaml's own would

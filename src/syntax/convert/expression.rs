@@ -232,7 +232,7 @@ impl Converter<'_> {
             }
             _ => Err(Diagnostic::new(Code::Unsupported, "Reprise does not have mutable strings")
                 .label(self.span(place), "this cannot be assigned")
-                .note("a `char array` can be changed in place")
+                .note("`bytes` can be changed in place, with `Bytes.set`")
                 .into()),
         }
     }

@@ -205,8 +205,13 @@ impl<'a> Converter<'a> {
 fn signed_literal(sign: &str, literal: &Literal) -> Option<Literal> {
     match (sign, literal) {
         ("-", Literal::Int(value)) => Some(Literal::Int(literal::negate_int(*value))),
+        ("-", Literal::Sized(width, value)) => {
+            Some(Literal::Sized(*width, width.wrap(value.wrapping_neg())))
+        }
         ("-" | "-.", Literal::Float(value)) => Some(Literal::Float(-value)),
-        ("+", Literal::Int(_)) | ("+" | "+.", Literal::Float(_)) => Some(literal.clone()),
+        ("+", Literal::Int(_) | Literal::Sized(..)) | ("+" | "+.", Literal::Float(_)) => {
+            Some(literal.clone())
+        }
         _ => None,
     }
 }

@@ -138,7 +138,7 @@ fn a_constant_is_wrong() {
         "4611686018427387905",
         "0x8000_0000_0000_0000",
         "12ab ;; 0b12 ;; 0x ;; 1e",
-        "1L",
+        "2147483649l",
         "'é'",
         r"'\q'",
         r"'\256'",
@@ -253,7 +253,7 @@ fn slips_in_labels() {
 #[test]
 fn independent_errors_are_all_found() {
     let errors = report(&[
-        "let a = (1\nlet b = 2\nlet c = +\ntype t = A of\nlet d = 1L",
+        "let a = (1\nlet b = 2\nlet c = +\ntype t = A of\nlet d = 1z",
         "f (1 + ) ;;\ng [ ;;\nh 1",
         "module M = struct\nlet a = ]\nlet b = 2\nend\nlet c = )",
         "let a = ) (*\nlet is a word\n*) \"\nlet too\"\nlet b = 2",

@@ -25,6 +25,7 @@ fn literal(literal: &Literal) -> String {
         Literal::Unit => "()".to_owned(),
         Literal::Bool(value) => value.to_string(),
         Literal::Int(value) => value.to_string(),
+        Literal::Sized(..) => literal.to_string(),
         Literal::Float(value) => format!("{value:?}"),
         Literal::Char(value) => format!("'{}'", value.escape_ascii()),
         Literal::String(value) => format!("\"{}\"", value.escape_ascii()),

@@ -17,6 +17,13 @@ use crate::types::{Fallible, Inference};
 pub(super) const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
+    pub(super) fn literal_type(&mut self, literal: &Literal) -> Type {
+        match literal {
+            Literal::Sized(width, _) => self.store.named(width.type_name(), &[]),
+            _ => self.base_types[literal.type_name()],
+        }
+    }
+
     pub fn infer(&mut self, expr: &ast::Expr) -> Fallible<(Expr, Type)> {
         self.infer_applied(expr, 0)
     }
@@ -63,7 +70,8 @@ impl Inference {
                 self.fit(found, expected, span)
             }
             ExprKind::Literal(literal) => {
-                self.expect(span, self.base_types[literal.type_name()], expected)?;
+                let own = self.literal_type(literal);
+                self.expect(span, own, expected)?;
                 Ok(Expr::Literal(literal.clone()))
             }
             ExprKind::Construct(path, argument) => {

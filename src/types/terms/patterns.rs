@@ -80,7 +80,8 @@ impl PatternChecker<'_> {
             PatternKind::Wildcard => Pattern::Wildcard,
             PatternKind::Variable(name) => Pattern::Variable(self.bind(name, ty, span)),
             PatternKind::Literal(literal) => {
-                self.inference.expect(span, self.inference.base_types[literal.type_name()], ty)?;
+                let own = self.inference.literal_type(literal);
+                self.inference.expect(span, own, ty)?;
                 Pattern::Literal(literal.clone())
             }
             PatternKind::Range(low, high) => {
