@@ -2,6 +2,8 @@
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Origin, Sources, Span};
+use crate::stray_bytes;
+use crate::syntax::tokens;
 
 const MAX_MEGABYTES: usize = 32;
 pub const MAX_BYTES: usize = MAX_MEGABYTES << 20;
@@ -14,7 +16,7 @@ enum Fault {
     Binary,
     /// UTF-16 with no byte-order mark, or UTF-32.
     Wide,
-    /// `text` has U+FFFD for what cannot be decoded, first at `offset`.
+    /// `text` has a character of three bytes for what cannot be decoded, first at `offset`.
     Invalid {
         encoding: &'static str,
         text: String,
@@ -52,26 +54,44 @@ fn decode(bytes: Vec<u8>) -> Result<String, Fault> {
         [1..=127, 0, 1..=127, 0, ..] | [0, 1..=127, 0, 1..=127, ..] => Err(Fault::Wide),
         [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-        [0xef, 0xbb, 0xbf, rest @ ..] => from_utf8(rest.to_vec()),
+        [0xef, 0xbb, 0xbf, rest @ ..] => from_utf8(rest),
         [0, ..] => Err(Fault::Binary),
-        _ => from_utf8(bytes),
+        _ => from_utf8(&bytes),
     }
 }
 
-fn from_utf8(bytes: Vec<u8>) -> Result<String, Fault> {
-    String::from_utf8(bytes).map_err(|error| {
-        let (bytes, offset) = (error.as_bytes(), error.utf8_error().valid_up_to());
-        if bytes.contains(&0) {
-            return Fault::Binary;
+/// As in OCaml, a comment or a literal may hold any bytes.
+fn from_utf8(bytes: &[u8]) -> Result<String, Fault> {
+    let (mut text, mut strays) = (String::with_capacity(bytes.len()), Vec::new());
+    for chunk in bytes.utf8_chunks() {
+        stray_bytes::push_valid(&mut text, chunk.valid());
+        if let [first, ..] = chunk.invalid() {
+            strays.push((text.len(), *first));
+            stray_bytes::push_stray(&mut text, chunk.invalid());
         }
-        let cause = match bytes[offset] {
-            byte @ 0x91..=0x94 => format!("the byte {byte:#04x} is a curly quote in Windows-1252"),
-            0xa0 => "the byte 0xa0 is a no-break space in Latin-1".to_owned(),
-            byte @ 0xa1.. => format!("the byte {byte:#04x} is `{}` in Latin-1", char::from(byte)),
-            byte => format!("the byte {byte:#04x} is from another encoding, such as Windows-1252"),
-        };
-        let text = String::from_utf8_lossy(bytes).into_owned();
-        Fault::Invalid { encoding: "UTF-8", text, offset, cause }
+    }
+    if !strays.is_empty() && bytes.contains(&0) {
+        return Err(Fault::Binary);
+    }
+    let Some((offset, byte)) = first_in_code(&text, strays) else { return Ok(text) };
+    let cause = match byte {
+        0x91..=0x94 => format!("the byte {byte:#04x} is a curly quote in Windows-1252"),
+        0xa0 => "the byte 0xa0 is a no-break space in Latin-1".to_owned(),
+        0xa1.. => format!("the byte {byte:#04x} is `{}` in Latin-1", char::from(byte)),
+        _ => format!("the byte {byte:#04x} is from another encoding, such as Windows-1252"),
+    };
+    Err(Fault::Invalid { encoding: "UTF-8", text, offset, cause })
+}
+
+/// The first of the `strays`, which are offsets with their bytes, that no comment or literal holds.
+fn first_in_code(text: &str, strays: Vec<(usize, u8)>) -> Option<(usize, u8)> {
+    let mut tokens = tokens::as_compiled(text).peekable();
+    strays.into_iter().find(|&(offset, _)| {
+        while tokens.next_if(|token| token.end() <= offset).is_some() {}
+        let mut after = text[offset..].chars().skip(1);
+        let is_character = text[..offset].ends_with('\'') && after.next() == Some('\'');
+        let is_alone = tokens.peek().is_some_and(|token| token.start == offset);
+        is_alone && !is_character
     })
 }
 
@@ -86,7 +106,7 @@ fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Fault> {
             char::REPLACEMENT_CHARACTER
         }));
     }
-    let Some(offset) = first_fault else { return Ok(text) };
+    let Some(offset) = first_fault else { return from_utf8(text.as_bytes()) };
     let cause = "half of this character is missing".to_owned();
     Err(Fault::Invalid { encoding: "UTF-16", text, offset, cause })
 }

@@ -12,7 +12,12 @@ use fastrand::Rng;
 struct OnlyTheStdlib;
 
 impl Finder for OnlyTheStdlib {
-    fn find(&mut self, _: &str, _: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
+    fn find(
+        &mut self,
+        _: &str,
+        _: crate::source::FileKind,
+        _: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
         Ok(None)
     }
 }

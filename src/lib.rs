@@ -21,6 +21,7 @@ mod sabotage;
 mod source;
 mod spelling;
 mod stdlib;
+mod stray_bytes;
 mod syntax;
 mod types;
 

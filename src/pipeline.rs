@@ -4,16 +4,16 @@ mod clause;
 
 use crate::core::OcamlName;
 use crate::core::explicit::{Explicit, Fault};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::Loaded;
 use crate::source::{FileId, Origin, Sources};
 use crate::{eval, ir, mend, modules, ocaml, optimise, types};
 
 pub use crate::eval::Host;
 pub use crate::eval::steps::{Ending, StepOptions};
-pub use crate::modules::Finder;
 #[cfg(test)]
 pub use crate::modules::NoModules;
+pub use crate::modules::{Extent, Finder};
 pub use crate::ocaml::{Dialect, Mechanism, Style, Target, number_lines};
 pub use crate::types::Rules;
 pub use clause::{ClauseCode, Fate, follow_clause};
@@ -45,7 +45,18 @@ pub fn check_program(
     entry: FileId,
     finder: &mut dyn Finder,
 ) -> Result<Accepted, Vec<Diagnostic>> {
-    check_under(sources, entry, finder, Rules::default())
+    check_program_with(sources, entry, finder, Extent::Reached)
+}
+
+/// As `check_program`. A library needs `Extent::Whole`, since its users may want any member of a
+/// module that it takes from the stdlib.
+pub fn check_program_with(
+    sources: &mut Sources,
+    entry: FileId,
+    finder: &mut dyn Finder,
+    extent: Extent,
+) -> Result<Accepted, Vec<Diagnostic>> {
+    check_with(sources, entry, finder, Rules::default(), extent)
         .map(|Studied(inferred)| Accepted(inferred))
 }
 
@@ -56,7 +67,7 @@ pub fn probe(
     finder: &mut dyn Finder,
     offset: u32,
 ) -> types::Findings {
-    let (units, errors) = modules::load_leniently(sources, entry, finder);
+    let (units, errors) = modules::load_leniently(sources, entry, finder, Extent::Whole);
     let mut findings = types::probe(units, entry, offset);
     // A module that is missing may change how any clause is compiled.
     findings.clause.take_if(|_| !errors.is_empty());
@@ -67,17 +78,37 @@ pub fn probe(
 pub struct Studied(types::Inferred);
 
 /// As `check_program`, by `rules`.
+#[cfg(any(test, fuzzing))]
 pub fn check_under(
     sources: &mut Sources,
     entry: FileId,
     finder: &mut dyn Finder,
     rules: Rules,
 ) -> Result<Studied, Vec<Diagnostic>> {
-    let units = modules::load(sources, entry, finder)?;
+    check_with(sources, entry, finder, rules, Extent::Reached)
+}
+
+/// As `check_program_with`, by `rules`.
+pub fn check_with(
+    sources: &mut Sources,
+    entry: FileId,
+    finder: &mut dyn Finder,
+    rules: Rules,
+    extent: Extent,
+) -> Result<Studied, Vec<Diagnostic>> {
+    let mut units = modules::load(sources, entry, finder, extent)?;
     let loaded = Loaded::of(&units, sources);
+    if extent == Extent::Reached {
+        match types::infer(units, rules) {
+            Ok(inferred) => return Ok(Studied(inferred)),
+            Err(errors) if errors.iter().all(|it| it.code == Code::TooLarge) => return Err(errors),
+            // An error may suggest any name of the stdlib, or quote its text.
+            Err(_) => units = modules::load(sources, entry, &mut loaded.clone(), Extent::Whole)?,
+        }
+    }
     types::infer(units, rules).map(Studied).map_err(|mut errors| {
         mend::offer_fixes(sources, &mut errors, |mended| {
-            let units = modules::load(mended, entry, &mut loaded.clone());
+            let units = modules::load(mended, entry, &mut loaded.clone(), Extent::Whole);
             units.and_then(|units| types::infer(units, rules)).err().unwrap_or_default()
         });
         errors

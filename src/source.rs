@@ -1,5 +1,7 @@
 //! Source files, and places in them.
 
+use crate::stray_bytes;
+
 /// An identifier as the program spells it.
 pub type Name = smol_str::SmolStr;
 
@@ -10,8 +12,43 @@ pub fn qualify(home: &Option<Name>, name: &str) -> Name {
 
 /// `util.rep` for `Util`.
 pub fn file_of_module(module: &str) -> String {
-    let (initial, rest) = module.split_at(1);
-    format!("{}{rest}.rep", initial.to_lowercase())
+    let [usual, _] = FileKind::Reprise.files_of(module);
+    usual
+}
+
+/// What a file holds, by its extension.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FileKind {
+    Reprise,
+    RepriseInterface,
+    Ocaml,
+    OcamlInterface,
+}
+
+impl FileKind {
+    pub const ALL: [FileKind; 4] =
+        [Self::Reprise, Self::RepriseInterface, Self::Ocaml, Self::OcamlInterface];
+
+    pub fn extension(self) -> &'static str {
+        match self {
+            FileKind::Reprise => "rep",
+            FileKind::RepriseInterface => "repi",
+            FileKind::Ocaml => "ml",
+            FileKind::OcamlInterface => "mli",
+        }
+    }
+
+    /// The name without its extension, and its kind, if it has one of these extensions.
+    pub fn split(file_name: &str) -> Option<(&str, FileKind)> {
+        let (stem, extension) = file_name.rsplit_once('.')?;
+        Some((stem, FileKind::ALL.into_iter().find(|kind| kind.extension() == extension)?))
+    }
+
+    /// The names that a module's file of this kind may have, the usual one first.
+    pub fn files_of(self, module: &str) -> [String; 2] {
+        let ((initial, rest), extension) = (module.split_at(1), self.extension());
+        [format!("{}{rest}.{extension}", initial.to_lowercase()), format!("{module}.{extension}")]
+    }
 }
 
 /// How many characters stand before `offset` on its line.
@@ -70,13 +107,24 @@ impl SourceFile {
         (line, self.text[self.line_starts[line - 1]..offset].chars().count() + 1)
     }
 
+    /// The line from 1, and how many of the file's bytes stand before `offset` on it, as OCaml counts.
+    pub fn line_and_byte(&self, offset: usize) -> (usize, usize) {
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        (line, stray_bytes::saved_length(&self.text[self.line_starts[line - 1]..offset]))
+    }
+
+    /// A file with no known extension, such as a script, holds Reprise.
+    pub fn kind(&self) -> FileKind {
+        FileKind::split(self.name()).map_or(FileKind::Reprise, |(_, kind)| kind)
+    }
+
     /// The path without its directory, which is how a failure at run time names the file.
     pub fn name(&self) -> &str {
         self.path.rsplit(std::path::is_separator).next().unwrap_or(&self.path)
     }
 
     pub fn is_ocaml(&self) -> bool {
-        self.path.ends_with(".ml") || self.path.ends_with(".mli")
+        matches!(self.kind(), FileKind::Ocaml | FileKind::OcamlInterface)
     }
 
     /// The name that OCaml would give it as a module.
@@ -97,6 +145,16 @@ impl Sources {
         let line_starts = std::iter::once(0).chain(breaks).collect();
         self.files.push(SourceFile { path, workspace_path: None, text, origin, line_starts });
         FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Adds a file of the stdlib, or gives it a new text and keeps its id.
+    pub fn set_stdlib(&mut self, path: String, text: String) -> FileId {
+        let is_same = |file: &SourceFile| file.origin == Origin::Stdlib && file.path == path;
+        let known = self.files.iter().position(is_same);
+        let added = self.add(path, text, Origin::Stdlib);
+        let Some(known) = known else { return added };
+        self.files.swap_remove(known);
+        FileId(known as u32)
     }
 
     pub fn file(&self, id: FileId) -> &SourceFile {

@@ -9,7 +9,7 @@ use super::project::{Project, library_name};
 use super::toolchain::{self, Missing};
 use super::{dune_rule, native, new, output, report, setup, terminal};
 use crate::diagnostic::Diagnostic;
-use crate::pipeline::{self, Accepted, Ending, Host, Rules, StepOptions, Studied, Target};
+use crate::pipeline::{self, Accepted, Ending, Extent, Host, Rules, StepOptions, Studied, Target};
 use crate::source::{Origin, Sources};
 use anyhow::anyhow;
 use clap::CommandFactory;
@@ -53,7 +53,9 @@ fn check(options: &Check) -> u8 {
 fn check_file(file: &Path, options: &Check) -> Outcome<()> {
     let mut sources = Sources::default();
     let inputs = Inputs::start_or_stdin(&mut sources, file, &options.search)?;
-    let (sources, program) = study_inputs(sources, inputs, options.discipline.rules())?;
+    // A module that the program takes from the stdlib is listed with all its members.
+    let extent = if options.types { Extent::Whole } else { Extent::Reached };
+    let (sources, program) = study_inputs(sources, inputs, options.discipline.rules(), extent)?;
     let is_alone = options.files.len() == 1;
     if options.types {
         let heading = if is_alone { String::new() } else { format!("(* {} *)\n", file.display()) };
@@ -73,7 +75,8 @@ fn completions(shell: clap_complete::Shell) -> Outcome<()> {
 }
 
 fn emit(options: Emit) -> Outcome<()> {
-    let mut program = Program::load(&options.file, &options.search)?;
+    let extent = if options.lib { Extent::Whole } else { Extent::Reached };
+    let mut program = Program::load(&options.file, &options.search, extent)?;
     let checked = program.take_checked()?;
     let Program { sources, inputs, .. } = program;
     let dialect =
@@ -111,7 +114,7 @@ fn generated_path(options: &Emit, file_name: &str) -> String {
 }
 
 fn build(options: Build) -> Outcome<()> {
-    let mut program = Program::load(&options.file, &options.search)?;
+    let mut program = Program::load(&options.file, &options.search, Extent::Reached)?;
     let destination = output::executable_path(options.output, &program.inputs)?;
     let options = &options.compilation;
     let mut built = match program.cached(options) {
@@ -126,7 +129,7 @@ fn build(options: Build) -> Outcome<()> {
 }
 
 fn run(Run { argv, search, native, interpret, compilation: options }: Run) -> Outcome<u8> {
-    let mut program = Program::load(Path::new(&argv[0]), &search)?;
+    let mut program = Program::load(Path::new(&argv[0]), &search, Extent::Reached)?;
     let needs_ocaml = program.checked.as_ref().and_then(Accepted::needs_ocaml);
     if interpret {
         refuse(&program.sources, needs_ocaml)?;
@@ -211,15 +214,16 @@ fn on_standard_streams<T>(argv: Vec<OsString>, run: impl FnOnce(Host) -> T) -> T
 fn study(path: &Path, search: &Search, rules: Rules) -> Outcome<(Sources, Studied)> {
     let mut sources = Sources::default();
     let inputs = Inputs::start(&mut sources, path, search)?;
-    study_inputs(sources, inputs, rules)
+    study_inputs(sources, inputs, rules, Extent::Reached)
 }
 
 fn study_inputs(
     mut sources: Sources,
     mut inputs: Inputs,
     rules: Rules,
+    extent: Extent,
 ) -> Outcome<(Sources, Studied)> {
-    let studied = pipeline::check_under(&mut sources, inputs.entry, &mut inputs, rules);
+    let studied = pipeline::check_with(&mut sources, inputs.entry, &mut inputs, rules, extent);
     let studied = studied.map_err(|errors| inputs.explain(&sources, &errors))?;
     report::show(&sources, studied.warnings());
     Ok((sources, studied))
@@ -235,10 +239,10 @@ struct Program {
 
 impl Program {
     /// Reads and checks a file and its modules, and shows its errors or warnings.
-    fn load(path: &Path, search: &Search) -> Outcome<Program> {
+    fn load(path: &Path, search: &Search, extent: Extent) -> Outcome<Program> {
         let mut sources = Sources::default();
         let mut inputs = Inputs::start(&mut sources, path, search)?;
-        let checked = pipeline::check_program(&mut sources, inputs.entry, &mut inputs);
+        let checked = pipeline::check_program_with(&mut sources, inputs.entry, &mut inputs, extent);
         let checked = checked.map_err(|errors| inputs.explain(&sources, &errors))?;
         report::show(&sources, checked.warnings());
         Ok(Program { sources, inputs, checked: Some(checked) })

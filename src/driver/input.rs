@@ -6,7 +6,8 @@ use super::{dune_rule, report};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::encoding::{self, MAX_BYTES};
 use crate::pipeline::Finder;
-use crate::source::{FileId, Sources, file_of_module};
+use crate::source::{FileId, FileKind, Sources};
+use crate::stray_bytes;
 use anyhow::{Context, anyhow};
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -68,7 +69,7 @@ impl Inputs {
     pub fn restart(&mut self, sources: &mut Sources) -> Outcome<()> {
         let text = std::mem::take(sources).file(self.entry).text.clone();
         self.paths.truncate(1);
-        let entry = add(sources, self.entry_path(), text.into_bytes());
+        let entry = add(sources, self.entry_path(), stray_bytes::saved(&text));
         self.entry = entry.map_err(|error| reject(sources, &[error]))?;
         Ok(())
     }
@@ -89,8 +90,13 @@ impl Inputs {
 }
 
 impl Finder for Inputs {
-    fn find(&mut self, name: &str, sources: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
-        let names = [file_of_module(name), format!("{name}.rep")];
+    fn find(
+        &mut self,
+        name: &str,
+        kind: FileKind,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        let names = kind.files_of(name);
         let in_each = self.directories.iter().flat_map(|d| names.iter().map(|name| d.join(name)));
         let Some(path) = { in_each }.find(|path| path.is_file()) else { return Ok(None) };
         if is_same_file(&path, self.entry_path()) {

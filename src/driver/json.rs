@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Edit, Fix, Label};
 use crate::source::{Sources, Span};
+use crate::stray_bytes;
 use serde_json::{Value, json};
 
 /// `rendered` is what a person would have been shown.
@@ -26,6 +27,7 @@ fn place(sources: &Sources, span: Span, key: &str, text: &str) -> Value {
     let file = sources.file(span.file);
     let position = |offset: u32| {
         let (line, column) = file.line_and_column(offset as usize);
+        let offset = stray_bytes::saved_length(&file.text[..offset as usize]);
         json!({ "line": line, "column": column, "offset": offset })
     };
     json!({ "file": file.path, "start": position(span.start), "end": position(span.end), key: text })

@@ -3,6 +3,7 @@
 use super::report;
 use crate::diagnostic::{Code, Diagnostic, Label};
 use crate::source::{Origin, SourceFile, Sources, Span};
+use crate::stray_bytes;
 
 /// As wide as `Error: `. Dune takes what is so indented for the rest of the message.
 const INDENT: &str = "\n       ";
@@ -47,14 +48,9 @@ fn heading(code: Code) -> String {
     format!("Warning {number} [{}]: ", code.name())
 }
 
-/// The line of `offset`, from 1, and how many bytes stand before it there.
-fn line_and_byte(file: &SourceFile, offset: u32) -> (usize, usize) {
-    let line = file.line_starts.partition_point(|&start| start <= offset as usize);
-    (line, offset as usize - file.line_starts[line - 1])
-}
-
 fn location(file: &SourceFile, span: Span) -> String {
-    let [(first, start), (last, end)] = [span.start, span.end].map(|it| line_and_byte(file, it));
+    let [(first, start), (last, end)] =
+        [span.start, span.end].map(|it| file.line_and_byte(it as usize));
     let lines =
         if first == last { format!("line {first}") } else { format!("lines {first}-{last}") };
     let path = file.workspace_path.as_ref().unwrap_or(&file.path);
@@ -63,12 +59,13 @@ fn location(file: &SourceFile, span: Span) -> String {
 
 /// The span's first line, underlined.
 fn excerpt(file: &SourceFile, span: Span) -> String {
-    let (number, start) = line_and_byte(file, span.start);
+    let (number, _) = file.line_and_byte(span.start as usize);
+    let start = span.start as usize - file.line_starts[number - 1];
     let line = file.text[file.line_starts[number - 1]..].lines().next().unwrap_or_default();
     let (before, rest) = line.split_at(start.min(line.len()));
     let width = rest[..span.range().len().min(rest.len())].chars().count().max(1);
     let margin = format!("{number} | ");
     let blank = |it| if it == '\t' { it } else { ' ' };
     let padding: String = margin.chars().chain(before.chars()).map(blank).collect();
-    format!("{margin}{line}\n{padding}{}\n", "^".repeat(width))
+    format!("{margin}{}\n{padding}{}\n", stray_bytes::shown(line), "^".repeat(width))
 }

@@ -4,6 +4,7 @@ use super::arguments::MessageFormat;
 use super::{dune_rule, json, ocaml_form, terminal};
 use crate::diagnostic::{Code, Diagnostic, Fix, Label, edited};
 use crate::source::{FileId, Sources};
+use crate::stray_bytes;
 use codespan_reporting::diagnostic::{self as codespan, LabelStyle, Severity};
 use codespan_reporting::files::{self, Files};
 use codespan_reporting::term::{self, termcolor::Buffer};
@@ -50,7 +51,10 @@ pub fn show(sources: &Sources, diagnostics: &[Diagnostic]) {
 pub fn render(sources: &Sources, diagnostic: &Diagnostic, buffer: &mut Buffer) -> io::Result<()> {
     let diagnostic = convert(sources, diagnostic);
     term::emit_to_write_style(buffer, &term::Config::default(), sources, &diagnostic)
-        .map_err(io::Error::other)
+        .map_err(io::Error::other)?;
+    let shown = stray_bytes::shown(&String::from_utf8_lossy(buffer.as_slice()));
+    buffer.clear();
+    buffer.write_all(shown.as_bytes())
 }
 
 fn convert(sources: &Sources, diagnostic: &Diagnostic) -> codespan::Diagnostic<FileId> {

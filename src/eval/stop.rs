@@ -62,10 +62,8 @@ impl Stop {
             return Stop::failure(assertion.message).at(Some(span)).fatal();
         }
         let (file, start) = (sources.file(span.file), span.start as usize);
-        let before = &file.text.as_bytes()[..start];
-        let column = before.iter().rev().take_while(|&&byte| byte != b'\n').count();
-        let [line, column] =
-            [file.line_and_column(start).0, column].map(|it| Value::Int(it as i64));
+        let (line, column) = file.line_and_byte(start);
+        let [line, column] = [line, column].map(|it| Value::Int(it as i64));
         let parts = Block::from_iter([file.name().as_bytes().to_vec().into(), line, column]);
         Stop::raise(Value::Variant(Constructor::ASSERT_FAILURE, parts)).at(Some(span))
     }

@@ -3,6 +3,7 @@
 use super::documents::{Document, Files, Workspace};
 use crate::diagnostic::{Diagnostic, Fix, Label};
 use crate::pipeline;
+use crate::source::FileKind;
 use crate::syntax::tokens::tokens;
 use lsp_types::{DiagnosticSeverity, Range};
 use serde_json::{Value, json};
@@ -92,7 +93,7 @@ fn in_words(files: &Files, label: &Label) -> Option<String> {
 
 /// Where `document` first names the module in the file `file_name`.
 fn first_mention(document: &Document, file_name: &str) -> Option<Range> {
-    let (text, stem) = (&document.text, file_name.strip_suffix(".rep")?);
+    let (text, (stem, _)) = (&document.text, FileKind::split(file_name)?);
     let is_module =
         |word: &str| word.starts_with(char::is_uppercase) && word.eq_ignore_ascii_case(stem);
     let mention = tokens(&text.content).find(|token| is_module(token.text))?;

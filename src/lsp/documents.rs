@@ -5,9 +5,9 @@ use super::messages::Edit;
 use super::positions::Text;
 use super::uris::{self, path_of};
 use crate::diagnostic::Diagnostic;
-use crate::modules;
+use crate::modules::{self, Extent};
 use crate::pipeline::{self, Finder};
-use crate::source::{FileId, Origin, Sources, Span, file_of_module};
+use crate::source::{FileId, FileKind, Origin, Sources, Span};
 use crate::syntax::recovery;
 use crate::types::Findings;
 use rustc_hash::FxHashMap;
@@ -113,7 +113,7 @@ impl<'a> Workspace<'a> {
             let content = &entry.text.content;
             let (mut files, mut sources) =
                 Files::start(self, entry, content, recovery::whole_items);
-            modules::load_leniently(&mut sources, files.entry, &mut files);
+            modules::load_leniently(&mut sources, files.entry, &mut files, Extent::Reached);
             let mut sought = files.sought.iter().map(|path| self.disk.resolve(path));
             sought.any(|path| others.iter().any(|place| path.starts_with(place)))
         })
@@ -125,7 +125,7 @@ impl<'a> Workspace<'a> {
         let open = self.open.values().filter_map(|document| document.path.clone());
         let open = open.filter(|path| self.search_path(entry).any(|d| path.parent() == Some(d)));
         let module = |path: PathBuf| {
-            let stem = path.file_name()?.to_str()?.strip_suffix(".rep")?;
+            let (stem, _) = FileKind::split(path.file_name()?.to_str()?)?;
             let is_name = stem.starts_with(|c: char| c.is_ascii_alphabetic())
                 && stem.chars().all(crate::syntax::tokens::is_word);
             is_name.then(|| stem[..1].to_uppercase() + &stem[1..])
@@ -203,9 +203,14 @@ impl<'a> Files<'a> {
 }
 
 impl Finder for Files<'_> {
-    fn find(&mut self, name: &str, sources: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
+    fn find(
+        &mut self,
+        name: &str,
+        kind: FileKind,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
         let entry = self.documents[&self.entry].clone();
-        let names = [file_of_module(name), format!("{name}.rep")];
+        let names = kind.files_of(name);
         let directories = self.workspace.search_path(&entry);
         let paths = directories.flat_map(|d| names.iter().map(|name| d.join(name)));
         let mut paths = paths.inspect(|path| self.sought.push(path.clone()));

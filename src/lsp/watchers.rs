@@ -7,6 +7,8 @@ use serde_json::{Value, json};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
+const SOURCE_FILES: &str = "*.{rep,repi,ml,mli}";
+
 /// What has been asked for. Nothing is taken back, since a needless event costs only a check.
 #[derive(Default)]
 pub struct Watchers {
@@ -22,7 +24,7 @@ impl Watchers {
         }
         let mut patterns = Vec::new();
         if !std::mem::replace(&mut self.has_workspace, true) {
-            patterns.push(json!("**/*.rep"));
+            patterns.push(json!(format!("**/{SOURCE_FILES}")));
         }
         // A client applies that pattern only within its own folders.
         let roots = workspace.roots.iter().filter_map(|root| uris::path_of(root));
@@ -51,9 +53,9 @@ impl Watchers {
 fn modules_in(uri: &str, may_be_relative: bool) -> Option<Value> {
     if may_be_relative {
         let base = uri.strip_suffix('/').filter(|base| uris::path_of(base).is_some());
-        return Some(json!({"baseUri": base.unwrap_or(uri), "pattern": "*.rep"}));
+        return Some(json!({"baseUri": base.unwrap_or(uri), "pattern": SOURCE_FILES}));
     }
     let literally = |c| if "*?[{}".contains(c) { format!("[{c}]") } else { String::from(c) };
     let directory: String = uris::path_of(uri)?.to_str()?.chars().map(literally).collect();
-    Some(json!(directory + "*.rep"))
+    Some(json!(directory + SOURCE_FILES))
 }

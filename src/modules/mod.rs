@@ -4,16 +4,18 @@
 
 mod mentions;
 mod parsed;
+mod reach;
 mod session;
 #[cfg(test)]
 mod tests;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
-use crate::source::{FileId, Name, Origin, Sources, Span, file_of_module};
+use crate::source::{FileId, FileKind, Name, Origin, Sources, Span, file_of_module};
 use crate::stdlib::{self, OPEN_MODULE};
 use crate::syntax::ast::{Identifier, Item};
 use mentions::{Mentions, Shape};
+use reach::Reach;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -21,9 +23,14 @@ pub use session::{History, Modules, Part};
 
 /// Where a program's modules come from.
 pub trait Finder {
-    /// Adds the text of the module `name` to `sources`, if the program has such a module. For the
-    /// entry file it gives the id that the file already has. Each name is asked for once.
-    fn find(&mut self, name: &str, sources: &mut Sources) -> Result<Option<FileId>, Diagnostic>;
+    /// Adds the text of the module `name` to `sources`, if it has a file of this kind. For the
+    /// entry file it gives the id that the file already has. No question is asked twice.
+    fn find(
+        &mut self,
+        name: &str,
+        kind: FileKind,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic>;
 }
 
 /// For a program of one file.
@@ -32,25 +39,36 @@ pub struct NoModules;
 
 #[cfg(test)]
 impl Finder for NoModules {
-    fn find(&mut self, _: &str, _: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
+    fn find(
+        &mut self,
+        _: &str,
+        _: FileKind,
+        _: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
         Ok(None)
     }
 }
 
 /// Finds again the modules that an earlier load has added to the sources.
 #[derive(Clone)]
-pub struct Loaded(FxHashMap<Name, FileId>);
+pub struct Loaded(FxHashMap<(Name, FileKind), FileId>);
 
 impl Loaded {
     pub fn of(units: &[Unit], sources: &Sources) -> Loaded {
         let imports = units.iter().flat_map(|unit| &unit.imports).cloned();
-        Loaded(imports.filter(|(_, file)| sources.file(*file).origin == Origin::Program).collect())
+        let own = imports.filter(|(_, file)| sources.file(*file).origin == Origin::Program);
+        Loaded(own.map(|(name, file)| ((name, sources.file(file).kind()), file)).collect())
     }
 }
 
 impl Finder for Loaded {
-    fn find(&mut self, name: &str, _: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
-        Ok(self.0.get(name).copied())
+    fn find(
+        &mut self,
+        name: &str,
+        kind: FileKind,
+        _: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        Ok(self.0.get(&(name.into(), kind)).copied())
     }
 }
 
@@ -72,14 +90,24 @@ pub struct Unit {
     pub items: Vec<Rc<Item>>,
 }
 
+/// How much is loaded of each module of the stdlib that a program mentions.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    /// The items that the program can reach.
+    Reached,
+    /// Every item, for whoever lists a module's members or guesses at a name.
+    Whole,
+}
+
 /// The files in the order in which they run: `Stdlib`, the library, the modules, and `entry`.
 /// A module that cannot be found is left for inference to report.
 pub fn load(
     sources: &mut Sources,
     entry: FileId,
     finder: &mut dyn Finder,
+    extent: Extent,
 ) -> Result<Vec<Unit>, Vec<Diagnostic>> {
-    let (units, errors) = load_leniently(sources, entry, finder);
+    let (units, errors) = load_leniently(sources, entry, finder, extent);
     if errors.is_empty() { Ok(units) } else { Err(errors) }
 }
 
@@ -88,10 +116,20 @@ pub fn load_leniently(
     sources: &mut Sources,
     entry: FileId,
     finder: &mut dyn Finder,
+    extent: Extent,
 ) -> (Vec<Unit>, Vec<Diagnostic>) {
-    let mut loader = Loader::new(sources, entry, finder);
-    loader.open_prelude();
-    loader.read(entry, None);
+    let mut loader = Loader::new(sources, entry, finder, extent);
+    // The entry file's names decide how much of `Stdlib` is read.
+    loader.items_of(entry);
+    loop {
+        loader.open_prelude();
+        loader.read(entry, None);
+        // A file that was found late may reach more of a module that had been read by then.
+        if loader.stdlib_is_up_to_date() {
+            break;
+        }
+        loader.start_again();
+    }
     loader.units.sort_by_key(|unit| unit.origin == Origin::Program);
     (loader.units, loader.errors)
 }
@@ -100,8 +138,13 @@ struct Loader<'a> {
     sources: &'a mut Sources,
     finder: &'a mut dyn Finder,
     entry: FileId,
-    /// What each search has given.
-    found: FxHashMap<(Name, Origin), Option<FileId>>,
+    reach: Reach,
+    /// What each search among the program's files has given.
+    found: FxHashMap<(Name, FileKind), Option<FileId>>,
+    /// The modules of the stdlib that are in the sources.
+    stdlib: FxHashMap<Name, FileId>,
+    /// The program's files that have been parsed.
+    parsed: FxHashMap<FileId, Vec<Rc<Item>>>,
     /// The files that are finished.
     shapes: FxHashMap<FileId, Rc<Shape>>,
     /// The modules that are in scope everywhere.
@@ -113,12 +156,20 @@ struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    fn new(sources: &'a mut Sources, entry: FileId, finder: &'a mut dyn Finder) -> Self {
+    fn new(
+        sources: &'a mut Sources,
+        entry: FileId,
+        finder: &'a mut dyn Finder,
+        extent: Extent,
+    ) -> Self {
         Loader {
             sources,
             finder,
             entry,
+            reach: if extent == Extent::Whole { Reach::everything() } else { Reach::least() },
             found: FxHashMap::default(),
+            stdlib: FxHashMap::default(),
+            parsed: FxHashMap::default(),
             shapes: FxHashMap::default(),
             prelude: Rc::default(),
             unfinished: Vec::new(),
@@ -134,15 +185,42 @@ impl<'a> Loader<'a> {
         }
     }
 
+    fn stdlib_is_up_to_date(&mut self) -> bool {
+        let mut modules = self.stdlib.iter();
+        modules.all(|(name, &file)| {
+            stdlib_text(&mut self.reach, name).as_ref() == Some(&self.sources.file(file).text)
+        })
+    }
+
+    /// Forgets all but what is known of the program's own files.
+    fn start_again(&mut self) {
+        self.stdlib.clear();
+        self.shapes.clear();
+        self.units.clear();
+        self.prelude = Rc::default();
+        self.errors.retain(|error| error.code != Code::ModuleCycle);
+    }
+
+    /// The file that `module` means in the file that is being read, which has this origin.
+    fn locate(&mut self, module: &Identifier, origin: Origin) -> Option<FileId> {
+        if origin == Origin::Stdlib {
+            return self.search_stdlib(&module.name);
+        }
+        let current = self.unfinished.last().map_or(self.entry, |(file, _)| *file);
+        let may_be_ocaml =
+            self.sources.file(current).is_ocaml() || stdlib::source(&module.name).is_none();
+        let own = self.search(module, FileKind::Reprise);
+        let own = own.or_else(|| may_be_ocaml.then(|| self.search(module, FileKind::Ocaml))?);
+        match own {
+            // A file may be named after a library module that it uses. The entry file hides nothing.
+            Some(file) if file != self.entry && file != current => own,
+            _ => self.search_stdlib(&module.name).or(own),
+        }
+    }
+
     /// Loads the file that `module` means in a file of this origin.
     fn import(&mut self, module: &Identifier, origin: Origin) -> Option<(FileId, Rc<Shape>)> {
-        let own = if origin == Origin::Program { self.search(module, origin) } else { None };
-        // A file may be named after a library module that it uses. The entry file hides nothing.
-        let current = self.unfinished.last().map(|(file, _)| *file);
-        let file = match own {
-            Some(file) if file != self.entry && Some(file) != current => file,
-            _ => self.search(module, Origin::Stdlib).or(own)?,
-        };
+        let file = self.locate(module, origin)?;
         if let Some(shape) = self.shapes.get(&file) {
             return Some((file, shape.clone()));
         }
@@ -153,38 +231,48 @@ impl<'a> Loader<'a> {
         Some((file, self.read(file, Some(module))))
     }
 
-    fn search(&mut self, module: &Identifier, origin: Origin) -> Option<FileId> {
-        let key = (module.name.clone(), origin);
-        if let Some(&known) = self.found.get(&key) {
-            return known;
+    fn search(&mut self, module: &Identifier, kind: FileKind) -> Option<FileId> {
+        *self.found.entry((module.name.clone(), kind)).or_insert_with(|| {
+            self.finder.find(&module.name, kind, self.sources).unwrap_or_else(|error| {
+                self.errors.push(error.label(module.span, "the module is needed here"));
+                None
+            })
+        })
+    }
+
+    fn search_stdlib(&mut self, name: &Name) -> Option<FileId> {
+        if let Some(&known) = self.stdlib.get(name) {
+            return Some(known);
         }
-        let file = match origin {
-            Origin::Stdlib => stdlib::source(&module.name).map(|text| {
-                let path = format!("<library>/{}", file_of_module(&module.name));
-                if Sabotage::CleanUpsPerform.is_on() {
-                    let open = text.replace("finally : unit -> unit ! {}", "finally : _");
-                    return self.sources.add(path, open, origin);
-                }
-                self.sources.add(path, text.to_owned(), origin)
-            }),
-            Origin::Program => {
-                self.finder.find(&module.name, self.sources).unwrap_or_else(|error| {
-                    self.errors.push(error.label(module.span, "the module is needed here"));
-                    None
-                })
+        let text = stdlib_text(&mut self.reach, name)?;
+        let file = self.sources.set_stdlib(format!("<library>/{}", file_of_module(name)), text);
+        self.stdlib.insert(name.clone(), file);
+        Some(file)
+    }
+
+    /// A file with a syntax error has no items.
+    fn items_of(&mut self, file: FileId) -> Vec<Rc<Item>> {
+        if let Some(known) = self.parsed.get(&file) {
+            return known.clone();
+        }
+        let source = self.sources.file(file);
+        let items = parsed::items(self.sources, file).unwrap_or_else(|errors| {
+            self.errors.extend(errors);
+            Vec::new()
+        });
+        if source.origin == Origin::Program {
+            if !items.is_empty() {
+                self.reach.add_program(&source.text);
             }
-        };
-        self.found.insert(key, file);
-        file
+            self.parsed.insert(file, items.clone());
+        }
+        items
     }
 
     fn read(&mut self, file: FileId, mention: Option<&Identifier>) -> Rc<Shape> {
         let source = self.sources.file(file);
         let (origin, is_ocaml) = (source.origin, source.is_ocaml());
-        let items = parsed::items(self.sources, file).unwrap_or_else(|errors| {
-            self.errors.extend(errors);
-            Vec::new()
-        });
+        let items = self.items_of(file);
         let name = mention.map(|module| module.name.clone());
         self.unfinished.push((file, mention.cloned()));
         let (mut shape, imports) = Mentions::follow(self, origin, is_ocaml, &items);
@@ -214,4 +302,12 @@ impl<'a> Loader<'a> {
             None => "move what they share to a module of its own".into(),
         })
     }
+}
+
+fn stdlib_text(reach: &mut Reach, module: &str) -> Option<String> {
+    let text = reach.text(module)?;
+    Some(match Sabotage::CleanUpsPerform.is_on() {
+        true => text.replace("finally : unit -> unit ! {}", "finally : _"),
+        false => text,
+    })
 }

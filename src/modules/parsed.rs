@@ -1,14 +1,16 @@
-//! Parsing a file. The stdlib is parsed once, since an editor or a test checks many times.
+//! Parsing a file. Texts of the stdlib are remembered, since an editor or a test checks many times.
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Origin, Sources};
 use crate::syntax::{self, ast::Item};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
-use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 type Items = Vec<Rc<Item>>;
+
+/// Each program reaches other items of a module, so there is no end to the texts.
+const MAX_REMEMBERED: usize = 256;
 
 thread_local! {
     /// By text, and by the file's number too, because every span holds that.
@@ -22,8 +24,14 @@ pub fn items(sources: &Sources, file: FileId) -> Result<Items, Vec<Diagnostic>> 
     if source.origin != Origin::Stdlib {
         return parse();
     }
-    STDLIB.with_borrow_mut(|known| match known.entry((source.text.to_string(), file)) {
-        Entry::Occupied(entry) => Ok(entry.get().clone()),
-        Entry::Vacant(entry) => Ok(entry.insert(parse()?).clone()),
+    STDLIB.with_borrow_mut(|known| {
+        let key = (source.text.clone(), file);
+        if let Some(items) = known.get(&key) {
+            return Ok(items.clone());
+        }
+        if known.len() == MAX_REMEMBERED {
+            known.clear();
+        }
+        Ok(known.entry(key).or_insert(parse()?).clone())
     })
 }

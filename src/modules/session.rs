@@ -1,10 +1,10 @@
 //! Loading for a program that grows an entry at a time.
 
 use super::mentions::{InScope, Mentions, Shape};
-use super::{Finder, Loader, Unit};
+use super::{Extent, Finder, Loader, Unit};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Origin, Sources, Span};
-use crate::stdlib;
+use crate::stdlib::{self, OPEN_MODULE};
 use crate::syntax::{self, ast::Identifier};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -35,8 +35,8 @@ pub struct History {
 }
 
 impl History {
-    /// Appends the modules that `entry` is the first to need, and then its items. The first entry
-    /// needs the whole library, since a later one can reach any of it through a name for `Stdlib`.
+    /// Appends the modules that `entry` is the first to need, and then its items. A module of the
+    /// stdlib is loaded whole, since a later entry may use any of it.
     pub fn extend(
         &mut self,
         sources: &mut Sources,
@@ -46,20 +46,18 @@ impl History {
     ) -> Result<(), Vec<Diagnostic>> {
         let items = syntax::parse(entry, &sources.file(entry).text)?;
         let standing = || self.parts.iter().filter(|part| !part.is_withdrawn);
-        let mut loader = Loader::new(sources, entry, finder);
+        let is_ocaml = sources.file(entry).is_ocaml();
+        let mut loader = Loader::new(sources, entry, finder, Extent::Whole);
         for Unit { name, file, origin, .. } in standing().map(|part| &part.unit) {
-            if let Some(name) = name
-                && (*origin == Origin::Stdlib || modules == Modules::AsLoaded)
-            {
-                loader.found.insert((name.clone(), *origin), Some(*file));
+            let Some(name) = name.clone() else { continue };
+            loader.shapes.insert(*file, self.shapes[file].clone());
+            if *origin == Origin::Stdlib {
+                loader.stdlib.insert(name, *file);
+            } else if modules == Modules::AsLoaded {
+                loader.found.insert((name, loader.sources.file(*file).kind()), Some(*file));
             }
         }
-        loader.shapes = self.shapes.clone();
         loader.open_prelude();
-        for (name, _) in stdlib::MODULES {
-            let module = Identifier { name: (*name).into(), span: Span::default() };
-            loader.import(&module, Origin::Stdlib);
-        }
         let mut scope = match standing().rfind(|part| part.unit.name.is_none()) {
             Some(latest) => latest.scope.clone(),
             None => vec![InScope::Opened(loader.prelude.clone())],
@@ -69,7 +67,7 @@ impl History {
             let items = vec![Rc::new(item)];
             let imports = Mentions::follow_in(&mut loader, &mut scope, &items);
             let unit = Unit {
-                is_ocaml: false,
+                is_ocaml,
                 name: None,
                 name_in_ocaml: None,
                 file: entry,
@@ -79,6 +77,16 @@ impl History {
             };
             own.push(Part { unit, is_withdrawn: false, scope: scope.clone() });
         }
+        // Through a name for `Stdlib`, a later entry can reach any module without mentioning it.
+        let units = loader.units.iter().chain(own.iter().map(|part| &part.unit));
+        let programs = units.filter(|unit| unit.origin == Origin::Program);
+        if programs.flat_map(|unit| &unit.imports).any(|(name, _)| name == OPEN_MODULE) {
+            for (name, _) in stdlib::MODULES {
+                let module = Identifier { name: (*name).into(), span: Span::default() };
+                loader.import(&module, Origin::Stdlib);
+            }
+        }
+        loader.units.sort_by_key(|unit| unit.origin == Origin::Program);
         if !loader.errors.is_empty() {
             return Err(loader.errors);
         }

@@ -1,11 +1,11 @@
-use super::{NoModules, load};
+use super::{Extent, NoModules, load};
 use crate::pipeline;
 use crate::source::{Origin, Sources};
 
 fn loaded(text: &str) -> Vec<String> {
     let mut sources = Sources::default();
     let entry = sources.add("test.rep".to_owned(), text.to_owned(), Origin::Program);
-    let units = load(&mut sources, entry, &mut NoModules).expect("it parses");
+    let units = load(&mut sources, entry, &mut NoModules, Extent::Reached).expect("it parses");
     units.into_iter().filter_map(|unit| Some(unit.name?.to_string())).collect()
 }
 
@@ -26,7 +26,8 @@ fn only_the_library_hides_the_fields_of_its_records() {
         let mut sources = Sources::default();
         let entry = sources.add("test.rep".to_owned(), String::new(), Origin::Program);
         let module = sources.add("module.rep".to_owned(), text + last, origin);
-        let mut units = load(&mut sources, entry, &mut NoModules).expect("it parses");
+        let mut units =
+            load(&mut sources, entry, &mut NoModules, Extent::Reached).expect("it parses");
         let items = crate::syntax::parse(module, &sources.file(module).text).expect("it parses");
         let items = items.into_iter().map(std::rc::Rc::new).collect();
         let (name, imports) = (Some("Module".into()), Vec::new());

@@ -4,7 +4,7 @@ use super::shrink::Steps;
 use super::tree::{ENTRY_FILE, File, Node};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::pipeline::{self, Finder, Host, Style};
-use crate::source::{FileId, Origin, Sources, file_of_module};
+use crate::source::{FileId, FileKind, Origin, Sources};
 use std::fmt;
 use std::io::{self, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -78,8 +78,13 @@ pub fn catching_panics<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, 
 struct OtherFiles(Vec<File>);
 
 impl Finder for OtherFiles {
-    fn find(&mut self, name: &str, sources: &mut Sources) -> Result<Option<FileId>, Diagnostic> {
-        let file = self.0.iter().find(|it| it.path == file_of_module(name));
+    fn find(
+        &mut self,
+        name: &str,
+        kind: FileKind,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        let file = self.0.iter().find(|it| kind.files_of(name).contains(&it.path));
         Ok(file.map(|it| sources.add(it.path.clone(), it.text.clone(), Origin::Program)))
     }
 }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::core::{Literal, Width};
 use crate::diagnostic::Code;
+use crate::stray_bytes;
 
 /// What is wrong with a token, and in which of its bytes.
 pub struct Fault {
@@ -118,7 +119,7 @@ fn hexadecimal_float(text: &str) -> Option<f64> {
 
 pub fn character(token: &str) -> Result<u8, Fault> {
     let whole = 0..token.len();
-    match &token.as_bytes()[1..token.len() - 1] {
+    match &stray_bytes::saved(&token[1..token.len() - 1])[..] {
         [byte] | [b'\r', byte] => Ok(*byte),
         inside @ [b'\\', ..] => match byte_escape(token, 1)? {
             Some((byte, length)) if length == inside.len() => Ok(byte),
@@ -193,6 +194,11 @@ pub fn string(token: &str) -> Result<Vec<u8>, Fault> {
                     length
                 }
             }
+            [0x80..=0xff, ..] => {
+                let length = bytes[at..].iter().take_while(|byte| !byte.is_ascii()).count();
+                value.extend(stray_bytes::saved(&token[at..at + length]));
+                length
+            }
             _ => {
                 value.push(bytes[at]);
                 1
@@ -205,5 +211,5 @@ pub fn string(token: &str) -> Result<Vec<u8>, Fault> {
 /// The contents of `tag|…|tag`, the inside of a quoted string's braces.
 pub fn quoted_string(token: &str) -> Vec<u8> {
     let opener = token.find('|').map_or(0, |bar| bar + 1);
-    token[opener..token.len() - opener].replace("\r\n", "\n").into_bytes()
+    stray_bytes::saved(&token[opener..token.len() - opener].replace("\r\n", "\n"))
 }

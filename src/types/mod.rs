@@ -121,6 +121,8 @@ struct Inference {
     files: Vec<(Name, Rc<scope::Namespace>)>,
     stdlib_types: Vec<TypeName>,
     stdlib_files: Vec<FileId>,
+    /// The `.ml` files, where an expression item prints nothing.
+    ocaml_files: Vec<FileId>,
     added_names: structure::added_names::AddedNames,
     definitions: exports::Definitions,
     warnings: Vec<Diagnostic>,
@@ -264,6 +266,7 @@ impl Inference {
             files: Vec::new(),
             stdlib_types: Vec::new(),
             stdlib_files: Vec::new(),
+            ocaml_files: Vec::new(),
             added_names: Default::default(),
             definitions: exports::Definitions::default(),
             warnings: Vec::new(),

@@ -101,7 +101,7 @@ fn check_parts(
         }
         // A module sees nothing that the entries have defined.
         let mut entries_scope = None;
-        if unit.origin == Origin::Program {
+        if unit.origin == Origin::Program || prelude.is_some() {
             let prelude = prelude.get_or_insert_with(|| inference.scope.visible.clone());
             entries_scope = (unit.name.is_some())
                 .then(|| std::mem::replace(&mut inference.scope.visible, prelude.clone()));

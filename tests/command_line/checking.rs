@@ -45,7 +45,7 @@ fn a_long_line_or_a_control_character_is_not_quoted() {
 #[test]
 fn text_that_is_not_utf8_is_rejected_with_its_place() {
     let sandbox = Sandbox::bare();
-    sandbox.write("latin.rep", b"let x = 1\n(* caf\xe9 *)\n");
+    sandbox.write("latin.rep", b"let x = 1\nlet de\xe9 = 2\n");
     let run = sandbox.reprise(&["check", "latin.rep"]).code(1);
     run.says("error[syntax]: latin.rep is not UTF-8").says("latin.rep:2:7").says("`é` in Latin-1");
 }

@@ -33,10 +33,12 @@ fn the_workspace_is_watched_and_so_is_each_directory_of_modules_outside_it() {
         let mut client = client.initialised_by(params);
         let [far, odd] =
             [("far", "far"), ("odd[1]", "odd[[]1]")].map(|(name, glob)| match is_relative {
-                true => json!({"baseUri": client.uri(name), "pattern": "*.rep"}),
-                false => json!(format!("{}/{glob}/*.rep", client.directory().display())),
+                true => json!({"baseUri": client.uri(name), "pattern": "*.{rep,repi,ml,mli}"}),
+                false => {
+                    json!(format!("{}/{glob}/*.{{rep,repi,ml,mli}}", client.directory().display()))
+                }
             });
-        assert_eq!(patterns(&mut client), json!(["**/*.rep", far]));
+        assert_eq!(patterns(&mut client), json!(["**/*.{rep,repi,ml,mli}", far]));
         for name in ["project/main.rep", "far/util.rep", "odd[1]/other.rep"] {
             client.open(name, "");
         }

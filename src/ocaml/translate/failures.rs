@@ -117,8 +117,7 @@ impl Translator<'_> {
     /// The argument of `Assert_failure`.
     fn place(&self, assertion: Assertion) -> Expr {
         let (file, offset) = (self.context.sources.file(assertion.span.file), assertion.span.start);
-        let (line, _) = file.line_and_column(offset as usize);
-        let column = offset as usize - file.line_starts[line - 1];
+        let (line, column) = file.line_and_byte(offset as usize);
         let [line, column] = [line, column].map(|it| Expr::Literal(Literal::Int(it as i64)));
         Expr::Tuple(vec![Expr::string(file.name()), line, column])
     }

@@ -99,6 +99,12 @@ impl Inference {
                 }
                 return Ok(variables);
             }
+            Item::Expression(expr) if self.ocaml_files.contains(&expr.span.file) => {
+                let pattern = ast::Pattern { kind: ast::PatternKind::Wildcard, span: expr.span };
+                let bindings = vec![ast::Binding { pattern, value: expr.clone() }];
+                let discarded = Item::Let(ast::Bindings { recursive: false, bindings });
+                return self.check_item(&discarded, origin);
+            }
             Item::Expression(expr) => {
                 self.level += 1;
                 let (term, ty) = self.infer(expr)?;

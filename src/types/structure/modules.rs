@@ -45,6 +45,7 @@ impl Inference {
     pub fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Fallible<()> {
         let Unit { name, name_in_ocaml, file, origin, is_ocaml, imports, items } = unit;
         let Files { finished, open_module } = files;
+        self.ocaml_files.extend(is_ocaml.then_some(file));
         if origin == Origin::Program && !is_ocaml {
             self.added_names.guarded_files.push(file);
         }

@@ -3,6 +3,7 @@
 use crate::core::{Expr, Type, Variable};
 use crate::source::Span;
 use crate::stdlib::Module;
+use crate::types::report::unbound;
 use crate::types::{Fallible, Inference};
 
 impl Inference {
@@ -16,7 +17,8 @@ impl Inference {
         span: Span,
     ) -> Fallible<(Expr, Type)> {
         let helper = (0..member.0).rev().map(Variable).find(|&it| self.variables[it].name == name);
-        let helper = helper.expect("the stdlib defines each helper that the checker calls");
+        // If only part of the stdlib is loaded, the program is then checked again with all of it.
+        let helper = helper.ok_or_else(|| unbound::unknown("value", name).label(span, ""))?;
         let (mut term, mut ty) = self.use_variable(helper, span);
         for (argument, argument_type) in arguments {
             let [parameter, effect, result] = self.expect_arrow(span, ty)?;

@@ -3,7 +3,7 @@
 use crate::core::explicit::{Binder, Body, Effects, Explicit, Form, Generic, Memo, Term, Ty};
 use crate::core::explicit::{ExceptionName, Unwinding};
 use crate::core::{Literal, Pattern, TypeName};
-use crate::pipeline::{NoModules, Rules, check_under};
+use crate::pipeline::{Extent, NoModules, Rules, check_with};
 use crate::sabotage::Sabotage;
 use crate::source::{Origin, Sources};
 use std::rc::Rc;
@@ -15,7 +15,7 @@ const EFFECTS: &str = "effect ask : unit ~> int
 fn elaborate(text: &str, rules: Rules) -> Explicit {
     let mut sources = Sources::default();
     let file = sources.add("test.rep".into(), EFFECTS.to_owned() + text, Origin::Program);
-    check_under(&mut sources, file, &mut NoModules, rules)
+    check_with(&mut sources, file, &mut NoModules, rules, Extent::Whole)
         .expect("inference accepts it")
         .elaborate()
         .0
