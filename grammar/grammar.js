@@ -9,18 +9,21 @@ const LEVEL = Object.fromEntries(
   ].map((name, index) => [name, index + 1]),
 );
 
-// The scanner has the same list.
+// The words that are never names. The scanner has the same list. Any other keyword is a name
+// wherever the parser cannot take it, and src/syntax/soft_keywords.rs settles the other places.
 const KEYWORDS = [
   'and', 'as', 'asr', 'assert', 'begin', 'do', 'done', 'downto', 'effect', 'else', 'end',
-  'exception', 'external', 'false', 'for', 'forall', 'fun', 'function', 'handle', 'if', 'in',
-  'land', 'let', 'lor', 'lsl', 'lsr', 'lxor', 'match', 'mod', 'module', 'mutable', 'of', 'open',
-  'rec', 'resume', 'return', 'struct', 'then', 'to', 'true', 'try', 'type', 'when', 'while', 'with',
+  'exception', 'external', 'false', 'for', 'fun', 'function', 'if', 'in', 'land', 'let', 'lor',
+  'lsl', 'lsr', 'lxor', 'match', 'mod', 'module', 'mutable', 'of', 'open', 'rec', 'struct', 'then',
+  'to', 'true', 'try', 'type', 'when', 'while', 'with',
 ];
 
 const SYMBOLS = '!$%&*+-./:<=>?@^|~';
 const oneOf = characters => new RegExp(`[${characters.replace(/[-^]/g, '\\$&')}]`);
 const symbol = oneOf(SYMBOLS);
 const symbolOrHash = oneOf(SYMBOLS + '#');
+const dotSymbol = oneOf('!$%&*+-/:=>?@^|');
+const dotOperator = seq('.', dotSymbol, repeat(symbol));
 
 // Operators that start with `first` and go on, except for `first` + `second` alone.
 const longerThan = (first, second, rest = symbol) =>
@@ -58,17 +61,28 @@ const effects = $ => seq('!', choice($.type_variable, $.effect_set));
 const argument = $ => choice($._atom, $.labelled_argument);
 const name = $ => choice($.identifier, $.qualified_name);
 const valueName = $ => choice($.identifier, $.operator_name);
-const constructor = $ => choice($.constructor, $.qualified_constructor);
+const constructor = $ => choice($.constructor, $.qualified_constructor, $.cons_constructor);
+const items = $ => repeat(choice($._item, ';;'));
+const anyType = $ => choice($._type, $.polymorphic_type);
+const typeName = $ => choice(name($), $.functor_member);
+const bracketed = rule => [seq('(', rule, ')'), seq('[', rule, ']'), seq('{', rule, '}')];
 const constant = $ =>
   choice($.number, $.character, $.string, $.quoted_string, $.boolean, $.unit);
 
 module.exports = grammar({
   name: 'reprise',
 
-  // The first two follow an opening token, so the scanner is not called before every token.
-  externals: $ => [$._comment_text, $.quoted_text, $._clause_start, $._never],
+  // The first three follow an opening token, so the scanner is not called before every token.
+  externals: $ => [
+    $._comment_text,
+    $._attribute_text,
+    $.quoted_text,
+    $._clause_start,
+    $._argument_start,
+    $._never,
+  ],
 
-  extras: $ => [/[ \t\r\n\f\u00a0]/, $.comment],
+  extras: $ => [/[ \t\r\n\f\u00a0]/, $.comment, $.attribute],
 
   // Saves a reduction for most tokens.
   inline: $ => [$._item, $._binding, $._body, $._atom, $._atomic_pattern, $._parameter],
@@ -82,14 +96,16 @@ module.exports = grammar({
       seq(
         // The scanner never gives that token, and knows the start of the file by it.
         optional(choice($.shebang, $._never)),
-        repeat(choice($._item, ';;')),
+        items($),
       ),
 
     shebang: _ => /#![^\n]*/,
 
     comment: $ => seq('(*', $._comment_text, '*)'),
 
-    // Items
+    attribute: $ => seq('[@', $._attribute_text, ']'),
+
+    // Items, of structures and of signatures alike. src/syntax says which belongs where.
 
     _item: $ =>
       choice(
@@ -97,21 +113,36 @@ module.exports = grammar({
         $.named_set_item,
         $.exception_item,
         $.type_item,
+        $.extension_item,
+        $.val_item,
         $.let_item,
         $.external_item,
         $.external_type_item,
         $.module_item,
+        $.module_type_item,
         $.open_item,
+        $.include_item,
         $._body,
       ),
 
-    module_item: $ => seq('module', $.constructor, '=', choice($.module_path, $.structure)),
+    val_item: $ => prec.right(seq('val', valueName($), ':', anyType($))),
 
-    open_item: $ => seq('open', optional('!'), choice($.module_path, $.structure)),
+    module_item: $ =>
+      prec.right(
+        seq(
+          'module',
+          choice($.constructor, $.wildcard),
+          repeat($.functor_parameter),
+          choice($.module_annotation, seq(optional($.module_annotation), '=', $._module)),
+        ),
+      ),
 
-    structure: $ => seq('struct', repeat(choice($._item, ';;')), 'end'),
+    module_type_item: $ =>
+      seq('module', 'type', choice($.constructor, $.identifier), '=', $._module),
 
-    module_path: $ => seq(repeat($.module_prefix), $.constructor),
+    open_item: $ => seq('open', optional('!'), $._module),
+
+    include_item: $ => seq('include', $._module),
 
     effect_item: $ =>
       prec.right(
@@ -124,21 +155,25 @@ module.exports = grammar({
           $._type,
           choice('~>', '↪'),
           $._type,
-          optional($.attribute),
         ),
       ),
 
     named_set_item: $ =>
       seq('effect', optional($.type_parameters), $.identifier, '=', $.effect_set),
 
-    exception_item: $ =>
-      seq('exception', choice($.constructor_declaration, seq($.constructor, '=', constructor($)))),
+    exception_item: $ => seq('exception', choice($.constructor_declaration, $.constructor_alias)),
+
+    constructor_alias: $ => seq($.constructor, '=', constructor($)),
+
+    extension_item: $ => {
+      const added = choice($.constructor_declaration, $.constructor_alias);
+      const head = seq('type', optional($.type_parameters), name($), '+=');
+      return prec.right(seq(head, optional('private'), optional('|'), separated('|', added)));
+    },
 
     forall: $ => seq(choice('forall', '∀'), repeat1(choice($.type_variable, $.covariant)), '.'),
 
     covariant: $ => seq('+', $.type_variable),
-
-    attribute: $ => seq('[@@', $.identifier, ']'),
 
     external_type_item: $ =>
       seq('external', 'type', optional($.type_parameters), $.identifier, '=', $.string),
@@ -149,7 +184,16 @@ module.exports = grammar({
 
     _binding: $ => choice($.value_binding, $.function_binding),
 
-    value_binding: $ => seq($._pattern, optional($.annotation), '=', $._body),
+    value_binding: $ =>
+      seq(
+        $._pattern,
+        optional(choice($.annotation, alias($._polymorphic_annotation, $.annotation))),
+        optional($.coercion),
+        '=',
+        $._body,
+      ),
+
+    _polymorphic_annotation: $ => seq(':', choice($.polymorphic_type, $.abstracting_type)),
 
     function_binding: $ =>
       seq(
@@ -162,7 +206,9 @@ module.exports = grammar({
 
     result_effects: $ => effects($),
 
-    _parameter: $ => choice($._atomic_pattern, $.labelled_parameter),
+    _parameter: $ => choice($._atomic_pattern, $.labelled_parameter, $.abstract_types),
+
+    abstract_types: $ => seq('(', 'type', repeat1($.identifier), ')'),
 
     // `~x`, `~x:p` and `~(x : t)`; the same with `?`, and then `= default` before the `)`.
     labelled_parameter: $ =>
@@ -177,32 +223,113 @@ module.exports = grammar({
 
     annotation: $ => seq(':', $._type),
 
-    type_item: $ => seq('type', separated('and', $.type_declaration)),
+    coercion: $ => seq(':>', $._type),
 
-    type_declaration: $ =>
-      seq(
-        optional($.type_parameters),
-        $.identifier,
-        optional(seq('=', choice($._type, $.variant_declaration, $.record_declaration))),
-      ),
+    type_item: $ => seq('type', optional('nonrec'), separated('and', $.type_declaration)),
+
+    type_declaration: $ => {
+      const contents = choice($.variant_declaration, $.record_declaration, $.extensible);
+      const definition = choice(
+        seq(optional('private'), choice($._type, contents)),
+        seq($._type, '=', optional('private'), contents),
+      );
+      return seq(optional($.type_parameters), $.identifier, optional(seq('=', definition)));
+    },
+
+    extensible: _ => '..',
 
     type_parameters: $ => {
-      const parameter = seq(optional(choice('+', '-')), choice($.type_variable, $.wildcard));
+      const parameter = seq(optional($.variance), choice($.type_variable, $.wildcard));
       return choice(parameter, seq('(', separated(',', parameter), ')'));
     },
+
+    variance: _ => choice('+', '-', '!', '+!', '-!', '!+', '!-'),
 
     variant_declaration: $ =>
       prec.right(choice('|', seq(optional('|'), separated('|', $.constructor_declaration)))),
 
-    constructor_declaration: $ => seq($.constructor, optional(seq('of', $._product_type))),
+    constructor_declaration: $ =>
+      seq(
+        choice($.constructor, $.cons_constructor, $.nil_constructor),
+        optional(seq('of', choice($._product_type, $.record_declaration))),
+      ),
+
+    cons_constructor: _ => seq('(', '::', ')'),
+
+    nil_constructor: _ => seq('[', ']'),
 
     record_declaration: $ => seq('{', elements($.field_declaration), '}'),
 
-    field_declaration: $ => seq(optional('mutable'), $.identifier, ':', $._type),
+    field_declaration: $ => seq(optional('mutable'), $.identifier, ':', anyType($)),
+
+    // Modules and module types, which src/syntax tells apart.
+
+    _module: $ =>
+      choice(
+        $._applicable_module,
+        $.structure,
+        $.signature,
+        $.functor,
+        $.functor_arrow,
+        $.constrained_signature,
+        $.module_type_of,
+      ),
+
+    _applicable_module: $ => choice($.module_path, $.parenthesized_module, $.functor_application),
+
+    // A module type's name may start with a small letter.
+    module_path: $ => seq(repeat($.module_prefix), choice($.constructor, $.identifier)),
+
+    structure: $ => seq('struct', items($), 'end'),
+
+    signature: $ => seq('sig', items($), 'end'),
+
+    parenthesized_module: $ => seq('(', $._module, optional($.module_annotation), ')'),
+
+    module_annotation: $ => seq(':', $._module),
+
+    functor: $ => prec.right(seq('functor', repeat1($.functor_parameter), arrow, $._module)),
+
+    functor_arrow: $ => prec.right(seq($._module, arrow, $._module)),
+
+    functor_parameter: $ =>
+      seq('(', optional(seq(choice($.constructor, $.wildcard), $.module_annotation)), ')'),
+
+    functor_application: $ =>
+      seq($._applicable_module, $._argument_start, choice($.parenthesized_module, seq('(', ')'))),
+
+    module_type_of: $ => prec(2, seq('module', 'type', 'of', $._module)),
+
+    constrained_signature: $ =>
+      prec.right(
+        1,
+        seq($._module, 'with', separated('and', choice($.type_constraint, $.module_constraint))),
+      ),
+
+    type_constraint: $ =>
+      seq(
+        'type',
+        optional($.type_parameters),
+        name($),
+        choice('=', $.substitution),
+        optional('private'),
+        $._type,
+      ),
+
+    module_constraint: $ =>
+      seq('module', $.module_path, choice('=', $.substitution), $._applicable_module),
+
+    substitution: _ => ':=',
 
     // Types
 
-    _type: $ => choice($._product_type, $.arrow_type),
+    _type: $ => prec.right(choice($._product_type, $.arrow_type, $.aliased_type)),
+
+    aliased_type: $ => seq($._type, 'as', $.type_variable),
+
+    polymorphic_type: $ => seq(repeat1($.type_variable), '.', $._type),
+
+    abstracting_type: $ => seq('type', repeat1($.identifier), '.', $._type),
 
     arrow_type: $ =>
       prec.right(
@@ -214,7 +341,7 @@ module.exports = grammar({
         ),
       ),
 
-    type_label: $ => choice(seq(choice($.identifier, $.label), ':'), $.label_prefix),
+    type_label: $ => prec(1, choice(seq(choice($.identifier, $.label), ':'), $.label_prefix)),
 
     _product_type: $ => prec.right(choice($._atomic_type, $.tuple_type)),
 
@@ -226,9 +353,15 @@ module.exports = grammar({
         $.wildcard,
         $.identifier,
         $.qualified_name,
+        $.functor_member,
         $.applied_type,
         $.parenthesized_type,
+        $.open_type,
       ),
+
+    open_type: $ => seq(repeat1($.module_prefix), $.parenthesized_type),
+
+    functor_member: $ => seq(repeat($.module_prefix), $.functor_prefix, name($)),
 
     parenthesized_type: $ => seq('(', $._type, ')'),
 
@@ -241,7 +374,7 @@ module.exports = grammar({
           seq('(', $.effect_set, ')'),
           seq('(', one, repeat1(seq(',', one)), ')'),
         ),
-        name($),
+        typeName($),
       );
     },
 
@@ -274,6 +407,8 @@ module.exports = grammar({
           $.if,
           $.let,
           $.let_open,
+          $.let_module,
+          $.let_operators,
           $.let_exception,
           $.match,
           $.try,
@@ -314,7 +449,11 @@ module.exports = grammar({
     assignment: $ =>
       prec.right(
         LEVEL.assign,
-        seq(choice($.field_access, $.array_index, $.string_index), '<-', $._expression),
+        seq(
+          choice($.field_access, $.array_index, $.string_index, $.custom_index),
+          '<-',
+          $._expression,
+        ),
       ),
 
     if: $ =>
@@ -325,7 +464,14 @@ module.exports = grammar({
 
     let: $ => seq(bindings($), 'in', $._body),
 
-    let_open: $ => seq('let', 'open', optional('!'), $.module_path, 'in', $._body),
+    let_open: $ => seq('let', $.open_item, 'in', $._body),
+
+    let_module: $ => seq('let', $.module_item, 'in', $._body),
+
+    let_operators: $ => {
+      const binding = operator => seq(alias(operator, $.operator), choice($._binding, $.identifier));
+      return seq(binding($._let_operator), repeat(binding($._and_binding_operator)), 'in', $._body);
+    },
 
     let_exception: $ => seq('let', 'exception', $.constructor_declaration, 'in', $._body),
 
@@ -400,13 +546,17 @@ module.exports = grammar({
         $.field_access,
         $.array_index,
         $.string_index,
+        $.custom_index,
         $.prefix,
         $.perform,
         alias($.hash_infix, $.infix),
       ),
 
     parenthesized: $ =>
-      choice(seq('(', $._body, optional($.annotation), ')'), seq('begin', $._body, 'end')),
+      choice(
+        seq('(', $._body, optional($.annotation), optional($.coercion), ')'),
+        seq('begin', $._body, 'end'),
+      ),
 
     local_open: $ =>
       seq(repeat1($.module_prefix), choice($.parenthesized, $.list, $.array, $.record)),
@@ -425,6 +575,9 @@ module.exports = grammar({
 
     string_index: $ => prec(LEVEL.dot, seq($._atom, '.', '[', $._body, ']')),
 
+    custom_index: $ =>
+      prec(LEVEL.dot, seq($._atom, alias($._dot_operator, $.operator), choice(...bracketed($._body)))),
+
     prefix: $ =>
       prec(LEVEL.prefix, seq(alias(choice('!', $._prefix_operator), $.operator), $._atom)),
 
@@ -440,6 +593,7 @@ module.exports = grammar({
         $._atomic_pattern,
         $.constructor_pattern,
         $.exception_pattern,
+        $.lazy_pattern,
         $.cons_pattern,
         $.tuple_pattern,
         $.or_pattern,
@@ -449,6 +603,8 @@ module.exports = grammar({
     constructor_pattern: $ => prec(LEVEL.construct, seq(constructor($), $._pattern)),
 
     exception_pattern: $ => prec(LEVEL.construct, seq('exception', $._pattern)),
+
+    lazy_pattern: $ => seq('lazy', $._atomic_pattern),
 
     cons_pattern: $ =>
       prec.right(LEVEL.cons, seq($._pattern, alias('::', $.operator), $._pattern)),
@@ -471,6 +627,13 @@ module.exports = grammar({
         $.list_pattern,
         $.array_pattern,
         $.record_pattern,
+        $.open_pattern,
+      ),
+
+    open_pattern: $ =>
+      seq(
+        repeat1($.module_prefix),
+        choice($.parenthesized_pattern, $.list_pattern, $.array_pattern, $.record_pattern),
       ),
 
     signed_number: $ => seq(alias(choice('-', '+'), $.operator), $.number),
@@ -505,15 +668,27 @@ module.exports = grammar({
     // With its dot, so that one token tells `List.t` from a constructor that starts the next item.
     module_prefix: _ => /[A-Z][a-zA-Z0-9_']*[ \t\r\n]*\./,
 
+    // `Make(String).`, as one token for the same reason. src/syntax reads its inside.
+    functor_prefix: _ => /[A-Z][a-zA-Z0-9_']* *\( *([A-Z][a-zA-Z0-9_']*[.() ]*)+\)\./,
+
     qualified_name: $ => seq(repeat1($.module_prefix), $.identifier),
 
-    qualified_constructor: $ => seq(repeat1($.module_prefix), $.constructor),
+    qualified_constructor: $ =>
+      seq(repeat1($.module_prefix), choice($.constructor, $.cons_constructor)),
 
     qualified_operator: $ => seq(repeat1($.module_prefix), $.operator_name),
 
     operator_name: $ => {
       const infix = infixOperators($).map(([, , operator]) => operator);
-      const operator = choice(...infix, '!', $._prefix_operator, $._hash_operator);
+      const operator = choice(
+        ...infix.filter(operator => operator !== '::'),
+        '!',
+        $._prefix_operator,
+        $._hash_operator,
+        $._let_operator,
+        $._and_binding_operator,
+        $._index_operator,
+      );
       return seq('(', alias(operator, $.operator), ')');
     },
 
@@ -559,6 +734,14 @@ module.exports = grammar({
       token(choice(longerThan('!', '=', symbolOrHash), seq(oneOf('~?'), repeat1(symbolOrHash)))),
 
     _hash_operator: _ => token(seq('#', repeat1(symbolOrHash))),
+
+    _let_operator: _ => token(seq('let', oneOf('$&*+-/<=>@^|'), repeat(dotSymbol))),
+
+    _and_binding_operator: _ => token(seq('and', oneOf('$&*+-/<=>@^|'), repeat(dotSymbol))),
+
+    _dot_operator: _ => token(dotOperator),
+
+    _index_operator: _ => token(seq(dotOperator, choice('()', '[]', '{}'), optional('<-'))),
 
     // Constants. The tokens are generous, so that src/syntax can say what is wrong with one.
 

@@ -23,7 +23,8 @@
 
 [
   "and" "as" "assert" "begin" "effect" "end" "exception" "external" "forall" "∀" "in" "let"
-  "module" "mutable" "of" "open" "rec" "struct" "type"
+  "functor" "include" "lazy" "module" "mutable" "nonrec" "of" "open" "private" "rec" "sig" "struct"
+  "type" "val"
 ] @keyword
 
 ["fun" "function" "λ"] @keyword.function
@@ -33,21 +34,25 @@
   "when" "while" "with"
 ] @keyword.control
 
-[(operator) "->" "→" "~>" "↪" "<-" "=" "!" "*" "×" "+" "-" ".."] @operator
+[(operator) "->" "→" "~>" "↪" "<-" "=" "!" "*" "×" "+" "-" ".." "+=" ":>"] @operator
 
 ["(" ")" "[" "]" "[|" "|]" "{" "}"] @punctuation.bracket
 
 ["," ";" ";;" ":" "." "|"] @punctuation.delimiter
 
-(attribute ["[@@" (identifier) "]"] @attribute)
+(attribute ["[@" "]"] @attribute) @attribute
 
 ; Modules. The first name is Neovim's, and the second Helix's.
 
-(module_prefix) @module @namespace
+[(module_prefix) (functor_prefix)] @module @namespace
 
 (module_path (constructor) @module @namespace)
 
 (module_item (constructor) @module @namespace)
+
+(module_type_item (constructor) @module @namespace)
+
+(functor_parameter (constructor) @module @namespace)
 
 ; Functions
 
@@ -96,6 +101,10 @@
 (external_item [(identifier) @type (qualified_name (identifier) @type)])
 
 (external_item (identifier) @function ":")
+
+(val_item [(identifier) @type (qualified_name (identifier) @type)])
+
+(val_item (identifier) @function ":")
 
 (effect_item [(identifier) @type (qualified_name (identifier) @type)])
 

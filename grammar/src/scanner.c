@@ -1,5 +1,5 @@
-// The tokens that no regular expression can match: the inside of a comment, the inside of a
-// quoted string, and the empty token that stands for the bar before a handler clause.
+// The tokens that no regular expression can match: the inside of a comment, an attribute or a
+// quoted string, and the empty tokens before a clause that has no bar and a functor's argument.
 // The scanner keeps no state.
 
 #include "tree_sitter/array.h"
@@ -7,18 +7,16 @@
 
 #include <string.h>
 
-enum { COMMENT_TEXT, QUOTED_TEXT, CLAUSE_START, NEVER };
+enum { COMMENT_TEXT, ATTRIBUTE_TEXT, QUOTED_TEXT, CLAUSE_START, ARGUMENT_START, NEVER };
 
 enum { NO_BREAK_SPACE = 0xA0, RIGHT_ARROW = 0x2192, WORD_CAPACITY = 16 };
 
-// As in grammar.js, less `return`, which can start a clause.
+// As in grammar.js, and two more that can start a line and never start a clause.
 static const char *const KEYWORDS[] = {
-    "and",     "as",   "asr",    "assert", "begin",     "do",       "done",  "downto",
-    "effect",  "else", "end",    "false",  "exception", "external", "for",   "forall",
-    "fun",     "if",   "handle", "in",     "function",  "land",     "let",   "lor",
-    "lsl",     "lsr",  "lxor",   "match",  "mod",       "module",   "of",    "open",
-    "mutable", "rec",  "resume", "struct", "then",      "to",       "true",  "try",
-    "type",    "when", "while",  "with",
+    "and", "as", "asr", "assert", "begin", "do", "done", "downto", "effect", "else", "end",
+    "exception", "external", "false", "for", "fun", "function", "handle", "if", "in", "land",
+    "let", "lor", "lsl", "lsr", "lxor", "match", "mod", "module", "mutable", "of", "open", "rec",
+    "resume", "struct", "then", "to", "true", "try", "type", "when", "while", "with",
 };
 
 static bool is_space(int32_t c) {
@@ -137,6 +135,20 @@ static void skip_comment(TSLexer *lexer, bool mark) {
   if (mark) lexer->mark_end(lexer);
 }
 
+// After `[@`: goes to the matching `]` or to the end of the file.
+static void skip_attribute(TSLexer *lexer) {
+  char word[WORD_CAPACITY];
+  size_t depth = 1;
+  while (!lexer->eof(lexer)) {
+    lexer->mark_end(lexer);
+    int32_t c = next_punctuation(lexer, word);
+    if (c == '(' && accept(lexer, '*')) skip_comment(lexer, false);
+    if (c == '[') depth++;
+    if (c == ']' && --depth == 0) return;
+  }
+  lexer->mark_end(lexer);
+}
+
 // Passes spaces and comments. Returns whether it also had to take a `(` that opens no comment.
 static bool skip_to_token(TSLexer *lexer) {
   for (;;) {
@@ -227,6 +239,31 @@ static bool at_clause_start(TSLexer *lexer) {
   return accept(lexer, RIGHT_ARROW) || (accept(lexer, '-') && accept(lexer, '>'));
 }
 
+// Whether a module in parentheses comes next. Any other `(` after a module starts an expression,
+// which is the next item.
+static bool at_functor_argument(TSLexer *lexer) {
+  while (is_space(lexer->lookahead)) lexer->advance(lexer, true);
+  lexer->mark_end(lexer);
+  // A comment is left for the call that follows it.
+  if (!accept(lexer, '(') || lexer->lookahead == '*') return false;
+  char word[WORD_CAPACITY];
+  for (size_t depth = 1; depth > 0;) {
+    if (skip_to_token(lexer)) {
+      depth++;
+    } else if (accept(lexer, ')')) {
+      depth--;
+    } else if (is_upper(lexer->lookahead)) {
+      read_word(lexer, word);
+    } else if (accept(lexer, ':')) {
+      return lexer->lookahead != ':';
+    } else if (!accept(lexer, '.')) {
+      read_word(lexer, word);
+      return strcmp(word, "struct") == 0 || strcmp(word, "functor") == 0;
+    }
+  }
+  return true;
+}
+
 bool tree_sitter_reprise_external_scanner_scan(void *state, TSLexer *lexer, const bool *valid) {
   (void)state;
   // Error recovery offers every token at once, and the start of the file offers only this one.
@@ -235,6 +272,15 @@ bool tree_sitter_reprise_external_scanner_scan(void *state, TSLexer *lexer, cons
     lexer->result_symbol = COMMENT_TEXT;
     skip_comment(lexer, true);
     return true;
+  }
+  if (valid[ATTRIBUTE_TEXT]) {
+    lexer->result_symbol = ATTRIBUTE_TEXT;
+    skip_attribute(lexer);
+    return true;
+  }
+  if (valid[ARGUMENT_START]) {
+    lexer->result_symbol = ARGUMENT_START;
+    return at_functor_argument(lexer);
   }
   if (valid[QUOTED_TEXT]) {
     lexer->result_symbol = QUOTED_TEXT;

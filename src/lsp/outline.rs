@@ -4,8 +4,8 @@ use super::capabilities::{Capabilities, Kinds};
 use super::documents::Document;
 use crate::source::{FileId, Span};
 use crate::syntax::ast::{
-    Binding, ConstructorDeclaration, Expr, ExprKind, Identifier, Item, Module, TypeDeclaration,
-    TypeDefinition,
+    AddedConstructor, Binding, ConstructorDeclaration, Expr, ExprKind, Identifier, Item, Module,
+    TypeDeclaration, TypeDefinition,
 };
 use crate::syntax::recovery;
 use crate::syntax::tokens::{Token, closer, is_closer, tokens};
@@ -121,24 +121,54 @@ impl Outliner<'_> {
                 Item::ExternalType { name, target, .. } => {
                     symbols.push(self.symbol(name, SymbolKind::CLASS, target.span));
                 }
-                Item::Module(name, Module::Path(path)) => {
-                    let last = path.last().unwrap_or(name).span;
-                    symbols.push(self.symbol(name, SymbolKind::MODULE, last));
+                Item::Extension { constructors, .. } => {
+                    symbols.extend(constructors.iter().map(|added| match added {
+                        AddedConstructor::New(declaration) => self.exception(declaration),
+                        AddedConstructor::Alias(name, other) => {
+                            self.symbol(name, SymbolKind::ENUM_MEMBER, other.span)
+                        }
+                    }));
                 }
-                Item::Module(name, Module::Structure(items)) => {
-                    // As far as `struct`, which draws in its `end`.
-                    let opening = Span { end: self.after(name.span, 2), ..name.span };
-                    let module = self.symbol(name, SymbolKind::MODULE, opening);
-                    symbols.push(Symbol { children: self.items(items, depth + 1), ..module });
+                Item::Module(name, module) => symbols.push(self.module(name, module, depth)),
+                Item::ModuleType(name, ty) => {
+                    symbols.push(self.symbol(name, SymbolKind::INTERFACE, ty.span));
                 }
-                Item::Open(Module::Structure(items)) => {
+                Item::Open(Module::Structure(items)) | Item::Include(Module::Structure(items)) => {
                     symbols.extend(self.items(items, depth + 1))
                 }
                 Item::Expression(expr) => symbols.extend(self.local_exceptions(expr)),
-                Item::Open(Module::Path(_)) => {}
+                Item::Open(_) | Item::Include(_) => {}
             }
         }
         symbols
+    }
+
+    fn module(&self, name: &Identifier, mut module: &Module, depth: usize) -> Symbol {
+        // The end of what stands before the definition's last part.
+        let mut head = name.span;
+        loop {
+            let (last, children) = match module {
+                Module::Path(path) => (path.last().unwrap_or(name).span, Vec::new()),
+                Module::Apply { span, .. } => (*span, Vec::new()),
+                // As far as `struct`, which draws in its `end`.
+                Module::Structure(items) => {
+                    let next = self.tokens.partition_point(|it| it.start < head.end as usize);
+                    let opening = self.tokens[next..].iter().find(|it| it.text == "struct");
+                    let end = opening.map_or(head.end, |it| it.end() as u32);
+                    (Span { end, ..head }, self.items(items, depth + 1))
+                }
+                Module::Functor(functor) => {
+                    head = functor.parameter.as_ref().map_or(head, |it| it.ty.span);
+                    module = &functor.body;
+                    continue;
+                }
+                Module::Sealed(inner, _) => {
+                    module = inner;
+                    continue;
+                }
+            };
+            return Symbol { children, ..self.symbol(name, SymbolKind::MODULE, last) };
+        }
     }
 
     fn binding(&self, binding: &Binding, symbols: &mut Vec<Symbol>) {
@@ -184,7 +214,9 @@ impl Outliner<'_> {
         };
         let mut last = declaration.name.span;
         let (kind, children): (_, Vec<_>) = match &declaration.definition {
-            TypeDefinition::Abstract => (SymbolKind::CLASS, Vec::new()),
+            TypeDefinition::Abstract | TypeDefinition::Extensible => {
+                (SymbolKind::CLASS, Vec::new())
+            }
             TypeDefinition::Alias(body) => {
                 last = body.span;
                 (SymbolKind::CLASS, Vec::new())
@@ -212,12 +244,6 @@ impl Outliner<'_> {
     fn symbol(&self, name: &Identifier, kind: SymbolKind, last: Span) -> Symbol {
         let extent = self.extent(name.span, last);
         Symbol { name: name.clone(), kind, extent, children: Vec::new() }
-    }
-
-    /// The end of the token that is `count` after `span`.
-    fn after(&self, span: Span, count: usize) -> u32 {
-        let next = self.tokens.partition_point(|token| token.start < span.end as usize);
-        self.tokens.get(next + count - 1).map_or(span.end, |token| token.end() as u32)
     }
 
     /// As `balanced`, from the keyword before `first`, which the AST does not keep.

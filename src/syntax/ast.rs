@@ -3,6 +3,7 @@
 pub use crate::core::Mark;
 use crate::core::{Label, Literal};
 use crate::source::{Name, Span};
+use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub struct Identifier {
@@ -32,6 +33,13 @@ pub enum Item {
     ExceptionAlias(Identifier, Path),
     /// Declarations joined by `and`.
     Types(Vec<TypeDeclaration>),
+    /// `type parameters owner += constructors`
+    Extension {
+        owner: Path,
+        parameters: Vec<Identifier>,
+        constructors: Vec<AddedConstructor>,
+        is_private: bool,
+    },
     Let(Bindings),
     /// `external name : type = "primitive"`
     External {
@@ -47,8 +55,18 @@ pub enum Item {
     },
     /// `module Name = …`
     Module(Identifier, Module),
+    /// `module type Name = …`
+    ModuleType(Identifier, Rc<ModuleType>),
     Open(Module),
+    Include(Module),
     Expression(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub enum AddedConstructor {
+    New(ConstructorDeclaration),
+    /// `Name = Other`
+    Alias(Identifier, Path),
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +75,72 @@ pub enum Module {
     Path(Vec<Identifier>),
     /// `struct … end`
     Structure(Vec<Item>),
+    /// Shared, since the checker keeps it for each application.
+    Functor(Rc<Functor<Module>>),
+    /// `F (M)`, or `F ()` with no argument.
+    Apply { functor: Box<Module>, argument: Option<Box<Module>>, span: Span },
+    /// `(M : S)`
+    Sealed(Box<Module>, Box<ModuleType>),
+}
+
+/// `functor (X : S) -> body`. A generative one, `functor () -> body`, has no parameter.
+#[derive(Clone, Debug)]
+pub struct Functor<Body> {
+    pub parameter: Option<FunctorParameter>,
+    pub body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub struct FunctorParameter {
+    /// May be `_`.
+    pub name: Identifier,
+    pub ty: ModuleType,
+}
+
+#[derive(Clone, Debug)]
+pub struct ModuleType {
+    pub kind: ModuleTypeKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum ModuleTypeKind {
+    Path(Path),
+    /// `sig … end`
+    Signature(Vec<Specification>),
+    Functor(Box<Functor<ModuleType>>),
+    /// `S with … and …`
+    With(Box<ModuleType>, Vec<Constraint>),
+    /// `module type of M`
+    Of(Module),
+}
+
+/// An item of a `sig … end`, or of an interface file.
+#[derive(Clone, Debug)]
+pub enum Specification {
+    /// `val name : type`
+    Value(Identifier, Type),
+    /// `module Name : S`
+    Module(Identifier, ModuleType),
+    Include(ModuleType),
+    /// What is written as in a structure: a declaration, an `open` of a path, or a module's alias.
+    Declaration(Item),
+}
+
+/// What follows `with`. One that `removes` is written with `:=`.
+#[derive(Clone, Debug)]
+pub enum Constraint {
+    /// `type modules.declaration`, which is an alias.
+    Type {
+        modules: Vec<Identifier>,
+        declaration: TypeDeclaration,
+        removes: bool,
+    },
+    Module {
+        path: Path,
+        module: Module,
+        removes: bool,
+    },
 }
 
 /// `effect parameters name : forall quantified. parameter ~> result [@@once]`
@@ -77,6 +161,11 @@ pub struct TypeDeclaration {
     pub name: Identifier,
     pub parameters: Vec<Identifier>,
     pub definition: TypeDefinition,
+    /// The `M.t` of `type t = M.t = A | B`.
+    pub equals: Option<Type>,
+    pub is_private: bool,
+    /// False throughout a `type nonrec`.
+    pub is_recursive: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -85,6 +174,8 @@ pub enum TypeDefinition {
     Alias(Type),
     Variant(Vec<ConstructorDeclaration>),
     Record(Vec<FieldDeclaration>),
+    /// `..`
+    Extensible,
 }
 
 #[derive(Clone, Debug)]
@@ -94,6 +185,8 @@ pub struct ConstructorDeclaration {
     pub argument: Option<Type>,
     /// `C of (a * b)` has the same type, but OCaml lays it out differently.
     pub is_parenthesised: bool,
+    /// Those of an inline record, `C of { … }`, which stands in place of `argument`.
+    pub fields: Vec<FieldDeclaration>,
 }
 
 #[derive(Clone, Debug)]
@@ -129,6 +222,14 @@ pub enum TypeKind {
         operations: Vec<(Path, Vec<Type>)>,
         tail: Option<Identifier>,
     },
+    /// `t as 'a`
+    Aliased(Box<Type>, Identifier),
+    /// `'a 'b. t`, only as the whole type of a `let`'s pattern, a field or a `val`.
+    Polymorphic(Vec<Identifier>, Box<Type>),
+    /// `M.(t)`
+    Open(Vec<Identifier>, Box<Type>),
+    /// `arguments F(X).path`
+    Member(Box<Module>, Path, Vec<Type>),
 }
 
 /// `let [rec] … and …`
@@ -139,6 +240,7 @@ pub struct Bindings {
 }
 
 /// `let f x : t = e` binds `f` to `fun x -> (e : t)`, and `let x : t = e` has the pattern `(x : t)`.
+/// `let x : type a. t = e` is `let x : 'a. t = fun (type a) -> (e : t)`, with `'a` for the first `a`s.
 #[derive(Clone, Debug)]
 pub struct Binding {
     pub pattern: Pattern,
@@ -169,7 +271,8 @@ pub enum ExprKind {
     Field(Box<Expr>, Path),
     SetField(Box<Expr>, Path, Box<Expr>),
     /// Operators too: `a + b` applies the variable `+`, `-a` applies `~-`, `!r` applies `!`, and
-    /// `a.(i)`, `a.(i) <- v` and `s.[i]` apply `Array.get`, `Array.set` and `String.get`.
+    /// `a.(i)`, `a.(i) <- v` and `s.[i]` apply `Array.get`, `Array.set` and `String.get`. So do
+    /// binding operators, and `lazy e`, since `lazy` is a name where a program binds it.
     Apply(Box<Expr>, Vec<Argument>),
     /// `fun p q -> e`, with at least one parameter.
     Lambda(Vec<Parameter>, Box<Expr>),
@@ -202,6 +305,12 @@ pub enum ExprKind {
     /// `try`, and a `match` that has an `exception` case. No clause is for an operation.
     Try(Box<Expr>, Vec<Clause>),
     LetException(Box<ConstructorDeclaration>, Box<Expr>),
+    /// `let module M = … in e`, and `let open` of a module that is no path.
+    LetModule(Box<Item>, Box<Expr>),
+    /// `fun (type a b) -> e`
+    Abstracting(Vec<Identifier>, Box<Expr>),
+    /// `(e :> t)`
+    Coerced(Box<Expr>, Box<Type>),
 }
 
 /// `~x` is `~x:x`, with one span for both.
@@ -263,6 +372,9 @@ pub enum PatternKind {
     Or(Vec<Pattern>),
     Alias(Box<Pattern>, Identifier),
     Annotated(Box<Pattern>, Box<Type>),
+    Lazy(Box<Pattern>),
+    /// `M.(p)`
+    Open(Vec<Identifier>, Box<Pattern>),
 }
 
 impl From<Expr> for Argument {

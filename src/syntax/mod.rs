@@ -8,6 +8,7 @@ mod literal;
 mod pieces;
 pub mod recovery;
 mod size;
+mod soft_keywords;
 #[cfg(test)]
 mod tests;
 pub mod tokens;
@@ -15,7 +16,7 @@ mod tree;
 pub mod visit;
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::FileId;
+use crate::source::{FileId, Span};
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
 pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
@@ -31,12 +32,26 @@ pub fn parse_leniently(file: FileId, text: &str) -> (Vec<ast::Item>, Vec<Diagnos
     parse_in_pieces(file, text, pieces::PIECE_BYTES)
 }
 
+/// Parses an interface file, as a signature that spans it.
+pub fn parse_interface(file: FileId, text: &str) -> Result<ast::ModuleType, Vec<Diagnostic>> {
+    if let Some(error) = size::excess(file, text) {
+        return Err(vec![error]);
+    }
+    let (trees, mut errors) = recovery::parse(file, text, pieces::PIECE_BYTES);
+    let items = convert::specifications(file, text, trees, &mut errors);
+    errors.sort_by_key(|error| error.labels.first().map(|label| label.span.start));
+    let span = Span { file, start: 0, end: text.len() as u32 };
+    let signature = ast::ModuleType { kind: ast::ModuleTypeKind::Signature(items), span };
+    if errors.is_empty() { Ok(signature) } else { Err(errors) }
+}
+
 /// Whether nothing is wrong with `text` but that it stops too soon.
 pub fn is_unfinished(text: &str) -> bool {
+    let parsed = &*soft_keywords::for_parser(text);
     size::excess(FileId::default(), text).is_none()
-        && tree::Tree::parse(text, 0..text.len()).is_none()
+        && tree::Tree::parse(parsed, 0..text.len()).is_none()
         && {
-            let explanation = error::explain(FileId::default(), text, 0);
+            let explanation = error::explain(FileId::default(), [text, parsed], 0);
             explanation.error.code != Code::TooLarge
                 && (explanation.hides_the_rest || explanation.found == text.len())
         }

@@ -79,7 +79,7 @@ pub fn closer(opener: &str) -> Option<&'static str> {
         "[" => "]",
         "[|" => "|]",
         "{" => "}",
-        "begin" | "struct" => "end",
+        "begin" | "struct" | "sig" => "end",
         "do" => "done",
         _ => return None,
     })

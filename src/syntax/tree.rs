@@ -71,6 +71,26 @@ kinds! {
         OpenItem = "open_item",
         Structure = "structure",
         ModulePath = "module_path",
+        ValItem = "val_item",
+        ModuleTypeItem = "module_type_item",
+        IncludeItem = "include_item",
+        Signature = "signature",
+        ParenthesizedModule = "parenthesized_module",
+        ModuleAnnotation = "module_annotation",
+        Functor = "functor",
+        FunctorArrow = "functor_arrow",
+        FunctorParameter = "functor_parameter",
+        FunctorApplication = "functor_application",
+        ModuleTypeOf = "module_type_of",
+        ConstrainedSignature = "constrained_signature",
+        TypeConstraint = "type_constraint",
+        ModuleConstraint = "module_constraint",
+        Substitution = "substitution",
+        ExtensionItem = "extension_item",
+        ConstructorAlias = "constructor_alias",
+        Extensible = "extensible",
+        AbstractTypes = "abstract_types",
+        Coercion = "coercion",
         LetItem = "let_item",
         ValueBinding = "value_binding",
         FunctionBinding = "function_binding",
@@ -89,6 +109,11 @@ kinds! {
         ParenthesizedType = "parenthesized_type",
         AppliedType = "applied_type",
         EffectSet = "effect_set",
+        AliasedType = "aliased_type",
+        PolymorphicType = "polymorphic_type",
+        AbstractingType = "abstracting_type",
+        OpenType = "open_type",
+        FunctorMember = "functor_member",
 
         Sequence = "sequence",
         Application = "application",
@@ -101,6 +126,9 @@ kinds! {
         If = "if",
         Let = "let",
         LetOpen = "let_open",
+        LetModule = "let_module",
+        LetOperators = "let_operators",
+        CustomIndex = "custom_index",
         LocalOpen = "local_open",
         LetException = "let_exception",
         Try = "try",
@@ -125,6 +153,8 @@ kinds! {
 
         ConstructorPattern = "constructor_pattern",
         ExceptionPattern = "exception_pattern",
+        LazyPattern = "lazy_pattern",
+        OpenPattern = "open_pattern",
         ConsPattern = "cons_pattern",
         TuplePattern = "tuple_pattern",
         OrPattern = "or_pattern",
@@ -148,6 +178,9 @@ kinds! {
 
         Identifier = "identifier",
         Constructor = "constructor",
+        ConsConstructor = "cons_constructor",
+        NilConstructor = "nil_constructor",
+        FunctorPrefix = "functor_prefix",
         ModulePrefix = "module_prefix",
         QualifiedName = "qualified_name",
         QualifiedConstructor = "qualified_constructor",
@@ -168,6 +201,8 @@ kinds! {
         Downto = "downto",
         Exception = "exception",
         Mutable = "mutable",
+        Nonrec = "nonrec",
+        Private = "private",
         Rec = "rec",
         Return = "return",
     }
@@ -193,6 +228,8 @@ pub struct Node {
 /// A file with no syntax error. The children of a node lie side by side, and the root is last.
 pub struct Tree {
     nodes: Vec<Node>,
+    /// In the order of the text. They can stand anywhere, and so are no node's children.
+    attributes: Vec<Node>,
 }
 
 impl Tree {
@@ -205,7 +242,7 @@ impl Tree {
 
     fn copy(tree: &tree_sitter::Tree, offset: u32) -> Tree {
         let kinds = &*KINDS;
-        let mut nodes = Vec::new();
+        let (mut nodes, mut attributes) = (Vec::new(), Vec::new());
         // The nodes whose parents are unfinished, and the places of those parents among them.
         let mut pending: Vec<Node> = Vec::new();
         let mut parents = Vec::new();
@@ -215,8 +252,9 @@ impl Tree {
             if let Some(kind) = kinds[usize::from(node.kind_id())] {
                 let (start, end) =
                     (offset + node.start_byte() as u32, offset + node.end_byte() as u32);
-                pending.push(Node { kind, start, end, first_child: 0, child_count: 0 });
-                if cursor.goto_first_child() {
+                let list = if kind == Kind::Attribute { &mut attributes } else { &mut pending };
+                list.push(Node { kind, start, end, first_child: 0, child_count: 0 });
+                if kind != Kind::Attribute && cursor.goto_first_child() {
                     parents.push(pending.len() - 1);
                     continue;
                 }
@@ -224,7 +262,7 @@ impl Tree {
             while !cursor.goto_next_sibling() {
                 let Some(parent) = parents.pop() else {
                     nodes.append(&mut pending);
-                    return Tree { nodes };
+                    return Tree { nodes, attributes };
                 };
                 pending[parent].first_child = nodes.len() as u32;
                 pending[parent].child_count = (pending.len() - parent - 1) as u32;
@@ -236,6 +274,10 @@ impl Tree {
 
     pub fn items(&self) -> &[Node] {
         self.nodes.last().map_or(&[], |root| self.children(root))
+    }
+
+    pub fn attributes(&self) -> &[Node] {
+        &self.attributes
     }
 
     pub fn children(&self, node: &Node) -> &[Node] {

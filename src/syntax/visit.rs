@@ -2,8 +2,9 @@
 //! cares about, and leaves the others to `Node::for_each_part`.
 
 use super::ast::{
-    Binding, Bindings, Case, ClauseHead, Expr, ExprKind, Item, Module, Parameter, Path, Pattern,
-    PatternKind, Type, TypeDefinition, TypeKind,
+    AddedConstructor, Binding, Bindings, Case, ClauseHead, Constraint, ConstructorDeclaration,
+    Expr, ExprKind, Item, Module, ModuleType, ModuleTypeKind, Parameter, Path, Pattern,
+    PatternKind, Specification, Type, TypeDeclaration, TypeDefinition, TypeKind,
 };
 use crate::source::{Name, Span};
 use rustc_hash::FxHashSet;
@@ -15,7 +16,10 @@ pub enum Node<'a> {
     Expr(&'a Expr),
     Pattern(&'a Pattern),
     Type(&'a Type),
-    /// A use of a value, constructor, field, type or operation.
+    Module(&'a Module),
+    ModuleType(&'a ModuleType),
+    Specification(&'a Specification),
+    /// A use of a value, constructor, field, type, module type or operation.
     Path(&'a Path),
 }
 
@@ -45,8 +49,8 @@ impl<'a> Binders<'a> {
 
 impl<'a> Node<'a> {
     /// Visits what stands directly inside, in the order of the text, except that an operator comes
-    /// before its operands. The module of an `open` or an alias is no part: a walk that follows
-    /// modules has to treat those forms itself.
+    /// before its operands. The path of a module is no part: a walk that follows modules has to
+    /// treat the forms that hold one itself.
     pub fn for_each_part(self, visit: impl FnMut(Node<'a>, Binders<'a>)) {
         let mut parts = Parts(visit);
         match self {
@@ -54,6 +58,9 @@ impl<'a> Node<'a> {
             Node::Expr(expr) => parts.of_expr(expr),
             Node::Pattern(pattern) => parts.of_pattern(pattern),
             Node::Type(ty) => parts.of_type(ty),
+            Node::Module(module) => parts.of_module(module),
+            Node::ModuleType(ty) => parts.of_module_type(ty),
+            Node::Specification(specification) => parts.of_specification(specification),
             Node::Path(_) => {}
         }
     }
@@ -108,19 +115,77 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
     fn of_item(&mut self, item: &'a Item) {
         match item {
             Item::Effect(effect) => self.types([&effect.parameter, &effect.result]),
-            Item::Types(group) => group.iter().for_each(|one| self.definition(&one.definition)),
-            Item::Exception(declaration) => self.types(&declaration.argument),
+            Item::Types(group) => group.iter().for_each(|one| self.declaration(one)),
+            Item::Extension { owner, constructors, .. } => {
+                self.path(owner);
+                for added in constructors {
+                    match added {
+                        AddedConstructor::New(declaration) => self.constructor(declaration),
+                        AddedConstructor::Alias(_, other) => self.path(other),
+                    }
+                }
+            }
+            Item::Exception(declaration) => self.constructor(declaration),
             Item::ExceptionAlias(_, other) => self.path(other),
             Item::Let(group) => self.bindings(group),
             Item::External { ty, .. } | Item::NamedSet { set: ty, .. } => self.types([ty]),
-            Item::Module(_, Module::Structure(items)) | Item::Open(Module::Structure(items)) => {
-                items.iter().for_each(|item| self.0(Node::Item(item), Binders::NONE));
+            Item::Module(_, module) | Item::Open(module) | Item::Include(module) => {
+                self.plain(Node::Module(module));
             }
-            Item::ExternalType { .. }
-            | Item::Module(_, Module::Path(_))
-            | Item::Open(Module::Path(_)) => {}
+            Item::ModuleType(_, ty) => self.plain(Node::ModuleType(ty)),
+            Item::ExternalType { .. } => {}
             Item::Expression(expr) => self.expr(expr),
         }
+    }
+
+    fn of_module(&mut self, module: &'a Module) {
+        match module {
+            Module::Path(_) => {}
+            Module::Structure(items) => items.iter().for_each(|item| self.plain(Node::Item(item))),
+            Module::Functor(functor) => {
+                functor.parameter.iter().for_each(|it| self.plain(Node::ModuleType(&it.ty)));
+                self.plain(Node::Module(&functor.body));
+            }
+            Module::Apply { functor, argument, span: _ } => {
+                self.plain(Node::Module(functor));
+                argument.iter().for_each(|it| self.plain(Node::Module(it)));
+            }
+            Module::Sealed(module, ty) => {
+                self.plain(Node::ModuleType(ty));
+                self.plain(Node::Module(module));
+            }
+        }
+    }
+
+    fn of_module_type(&mut self, ty: &'a ModuleType) {
+        match &ty.kind {
+            ModuleTypeKind::Path(path) => self.path(path),
+            ModuleTypeKind::Signature(all) => {
+                all.iter().for_each(|it| self.plain(Node::Specification(it)));
+            }
+            ModuleTypeKind::Functor(functor) => {
+                functor.parameter.iter().for_each(|it| self.plain(Node::ModuleType(&it.ty)));
+                self.plain(Node::ModuleType(&functor.body));
+            }
+            ModuleTypeKind::With(signature, constraints) => {
+                self.plain(Node::ModuleType(signature));
+                for constraint in constraints {
+                    match constraint {
+                        Constraint::Type { declaration, .. } => self.declaration(declaration),
+                        Constraint::Module { module, .. } => self.plain(Node::Module(module)),
+                    }
+                }
+            }
+            ModuleTypeKind::Of(module) => self.plain(Node::Module(module)),
+        }
+    }
+
+    fn of_specification(&mut self, specification: &'a Specification) {
+        self.plain(match specification {
+            Specification::Value(_, ty) => Node::Type(ty),
+            Specification::Module(_, ty) | Specification::Include(ty) => Node::ModuleType(ty),
+            Specification::Declaration(item) => Node::Item(item),
+        });
     }
 
     fn of_expr(&mut self, expr: &'a Expr) {
@@ -170,6 +235,7 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.under(Binders::Bindings(&group.bindings), body);
             }
             ExprKind::Open(_, inner)
+            | ExprKind::Abstracting(_, inner)
             | ExprKind::Assert(inner)
             | ExprKind::Resume(inner)
             | ExprKind::ResumeException(inner) => {
@@ -189,7 +255,9 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.exprs([&**first, last]);
                 self.under(Binders::of(counter), body);
             }
-            ExprKind::Annotated(inner, ty) | ExprKind::Performing(inner, ty) => {
+            ExprKind::Annotated(inner, ty)
+            | ExprKind::Coerced(inner, ty)
+            | ExprKind::Performing(inner, ty) => {
                 self.expr(inner);
                 self.types([&**ty]);
             }
@@ -198,7 +266,11 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.expr(argument);
             }
             ExprKind::LetException(declaration, body) => {
-                self.types(&declaration.argument);
+                self.constructor(declaration);
+                self.expr(body);
+            }
+            ExprKind::LetModule(item, body) => {
+                self.plain(Node::Item(item));
                 self.expr(body);
             }
             ExprKind::Handle(body, clauses) | ExprKind::Try(body, clauses) => {
@@ -233,7 +305,9 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                     self.pattern(part);
                 }
             }
-            PatternKind::Alias(inner, _) => self.pattern(inner),
+            PatternKind::Alias(inner, _)
+            | PatternKind::Lazy(inner)
+            | PatternKind::Open(_, inner) => self.pattern(inner),
             PatternKind::Annotated(inner, ty) => {
                 self.pattern(inner);
                 self.types([&**ty]);
@@ -247,6 +321,13 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
             TypeKind::Named(path, arguments) => {
                 self.types(arguments);
                 self.path(path);
+            }
+            TypeKind::Aliased(inner, _)
+            | TypeKind::Polymorphic(_, inner)
+            | TypeKind::Open(_, inner) => self.types([&**inner]),
+            TypeKind::Member(module, _, arguments) => {
+                self.types(arguments);
+                self.plain(Node::Module(module));
             }
             TypeKind::Tuple(all) => self.types(all),
             TypeKind::Arrow { label: _, parameter, result, effect } => {
@@ -262,13 +343,23 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
         }
     }
 
-    fn definition(&mut self, definition: &'a TypeDefinition) {
-        match definition {
-            TypeDefinition::Abstract => {}
+    fn declaration(&mut self, declaration: &'a TypeDeclaration) {
+        self.types(&declaration.equals);
+        match &declaration.definition {
+            TypeDefinition::Abstract | TypeDefinition::Extensible => {}
             TypeDefinition::Alias(ty) => self.types([ty]),
-            TypeDefinition::Variant(cases) => self.types(cases.iter().flat_map(|it| &it.argument)),
+            TypeDefinition::Variant(cases) => cases.iter().for_each(|it| self.constructor(it)),
             TypeDefinition::Record(fields) => self.types(fields.iter().map(|field| &field.ty)),
         }
+    }
+
+    fn constructor(&mut self, declaration: &'a ConstructorDeclaration) {
+        self.types(&declaration.argument);
+        self.types(declaration.fields.iter().map(|field| &field.ty));
+    }
+
+    fn plain(&mut self, node: Node<'a>) {
+        self.0(node, Binders::NONE);
     }
 
     fn bindings(&mut self, group: &'a Bindings) {

@@ -13,7 +13,10 @@ impl<'a> Converter<'a> {
             Kind::Exception => ClauseHead::Exception(self.span(head)),
             _ => ClauseHead::Operation(self.path(head)),
         };
-        Ok(Clause { head, case: self.case_of(case)? })
+        self.clauses += 1;
+        let case = self.case_of(case);
+        self.clauses -= 1;
+        Ok(Clause { head, case: case? })
     }
 
     pub(super) fn case_of_try(&mut self, node: &Node) -> Converted<Clause> {

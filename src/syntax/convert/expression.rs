@@ -2,12 +2,12 @@
 
 use super::{Converted, Converter, misshapen, signed_literal, take_first, take_last};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::Name;
-use crate::syntax::ast::{Argument, Case, Expr, ExprKind, Identifier, Path};
+use crate::source::{Name, Span};
+use crate::syntax::ast::{Argument, Case, Expr, ExprKind, Identifier, Item, Module, Path};
 use crate::syntax::error;
 use crate::syntax::tree::{Kind, Node};
 
-fn variable(path: Path) -> Expr {
+pub(super) fn variable(path: Path) -> Expr {
     Expr { span: path.span, kind: ExprKind::Variable(path) }
 }
 
@@ -56,9 +56,12 @@ impl Converter<'_> {
             (Kind::Let, [bindings @ .., body]) => {
                 ExprKind::Let(self.bindings(bindings)?, self.boxed(body)?)
             }
-            (Kind::LetOpen, [path, body]) => {
-                ExprKind::Open(self.identifiers(self.children(path)), self.boxed(body)?)
-            }
+            (Kind::LetOpen | Kind::LetModule, [item, body]) => match self.item(item)? {
+                Item::Open(Module::Path(path)) => ExprKind::Open(path, self.boxed(body)?),
+                item => ExprKind::LetModule(item.into(), self.boxed(body)?),
+            },
+            (Kind::LetOperators, _) => self.let_operators(node)?,
+            (Kind::CustomIndex, _) => self.custom_index(node, None)?,
             (Kind::LocalOpen, [path @ .., body]) => {
                 ExprKind::Open(self.identifiers(path), self.boxed(body)?)
             }
@@ -89,6 +92,13 @@ impl Converter<'_> {
                 body: self.boxed(body)?,
             },
             (Kind::Assert, [test]) => ExprKind::Assert(self.boxed(test)?),
+            (Kind::Parenthesized, [inner, annotation @ .., ty]) if ty.kind == Kind::Coercion => {
+                let inner = self.expression(inner)?;
+                ExprKind::Coerced(
+                    self.annotate(inner, annotation.first())?.into(),
+                    self.ty(ty)?.into(),
+                )
+            }
             (Kind::Parenthesized, [inner, annotation]) => {
                 ExprKind::Annotated(self.boxed(inner)?, self.ty(annotation)?.into())
             }
@@ -108,6 +118,11 @@ impl Converter<'_> {
             misshapen(node)
         };
         let kind = match exception {
+            None if self.clauses == 0 => {
+                let span = Span { end: node.start + "resume".len() as u32, ..self.span(node) };
+                let function = variable(Path { modules: Vec::new(), name: "resume".into(), span });
+                return Ok(ExprKind::Apply(function.into(), self.arguments(parts)?));
+            }
             Some(_) => ExprKind::ResumeException(self.boxed(argument)?),
             None => ExprKind::Resume(self.boxed(argument)?),
         };
@@ -119,11 +134,7 @@ impl Converter<'_> {
     }
 
     fn is_constructor(&self, node: &Node) -> bool {
-        match node.kind {
-            Kind::Constructor | Kind::QualifiedConstructor => true,
-            Kind::OperatorName => self.identifier(node).name == "::",
-            _ => false,
-        }
+        matches!(node.kind, Kind::Constructor | Kind::QualifiedConstructor | Kind::ConsConstructor)
     }
 
     fn application(&mut self, head: &Node, arguments: &[Node]) -> Converted<ExprKind> {
@@ -152,14 +163,30 @@ impl Converter<'_> {
         let (head, effects) = take_last(head, Kind::ResultEffects);
         let (parameters, annotation) = take_last(head, Kind::Annotation);
         self.nested(parameters.len(), &parameters[0], |this| {
-            let parameters = this.each(parameters, Self::parameter)?;
+            let is_abstraction = |node: &Node| node.kind == Kind::AbstractTypes;
+            let runs = parameters.chunk_by(|a, b| !is_abstraction(a) && !is_abstraction(b));
+            let mut converted = Vec::new();
+            for run in runs {
+                let values = if is_abstraction(&run[0]) { &[] } else { run };
+                converted.push((&run[0], this.each(values, Self::parameter)?));
+            }
             let body = this.expression(body)?;
             let mut body = this.annotate(body, annotation)?;
             if let Some(effects) = effects {
                 let (span, effects) = (body.span, this.ty(effects)?);
                 body = Expr { kind: ExprKind::Performing(body.into(), effects.into()), span };
             }
-            Ok(ExprKind::Lambda(parameters, body.into()))
+            for (first, parameters) in converted.into_iter().rev() {
+                let span = this.span(first).to(body.span);
+                let kind = match is_abstraction(first) {
+                    true => {
+                        ExprKind::Abstracting(this.identifiers(this.children(first)), body.into())
+                    }
+                    false => ExprKind::Lambda(parameters, body.into()),
+                };
+                body = Expr { kind, span };
+            }
+            Ok(body.kind)
         })
     }
 
@@ -169,7 +196,7 @@ impl Converter<'_> {
         Ok(Expr { kind: ExprKind::Annotated(value.into(), self.ty(annotation)?.into()), span })
     }
 
-    fn apply<const N: usize>(
+    pub(super) fn apply<const N: usize>(
         &mut self,
         function: Expr,
         operands: [&Node; N],
@@ -227,6 +254,7 @@ impl Converter<'_> {
             (Kind::FieldAccess, [record, label]) => {
                 Ok(ExprKind::SetField(self.boxed(record)?, self.path(label), self.boxed(value)?))
             }
+            (Kind::CustomIndex, _) => self.custom_index(place, Some(value)),
             (Kind::ArrayIndex, [array, index]) => {
                 self.apply(self.stdlib_function("Array", "set", node), [array, index, value])
             }

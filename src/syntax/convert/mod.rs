@@ -1,14 +1,18 @@
 //! The tree to the AST. The tree has no syntax error, so each node has the children that
 //! grammar.js gives it, less punctuation.
 
+mod attribute;
 mod clause;
+mod declaration;
 mod expression;
 mod item;
 mod label;
+mod module;
+mod operators;
 mod pattern;
 mod types;
 
-use super::ast::{Identifier, Item, Path};
+use super::ast::{Identifier, Item, Path, Specification};
 use super::literal;
 use super::recovery::MAX_ERRORS;
 use super::tree::{Kind, Node, Tree};
@@ -32,18 +36,50 @@ pub fn items(
     pieces: Vec<Tree>,
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Item> {
+    top_level(file, text, pieces, errors, |converter, node| converter.item(node))
+}
+
+/// As `items`, for an interface file.
+pub fn specifications(
+    file: FileId,
+    text: &str,
+    pieces: Vec<Tree>,
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Specification> {
+    top_level(file, text, pieces, errors, |converter, node| converter.specification(node))
+}
+
+fn top_level<T>(
+    file: FileId,
+    text: &str,
+    pieces: Vec<Tree>,
+    errors: &mut Vec<Diagnostic>,
+    convert: fn(&mut Converter, &Node) -> Converted<T>,
+) -> Vec<T> {
     let mut items = Vec::with_capacity(pieces.iter().map(|tree| tree.items().len()).sum());
     for tree in pieces {
-        let mut converter = Converter { file, text, tree: &tree, depth: 0 };
+        let mut converter = Converter {
+            file,
+            text,
+            tree: &tree,
+            depth: 0,
+            modules: 0,
+            clauses: 0,
+            abstracted: Vec::new(),
+            once_marks: Vec::new(),
+        };
         let mut previous = None;
         for node in tree.items() {
             let boundary =
                 previous.replace(node).map_or(Ok(()), |last| converter.boundary(last, node));
-            match boundary.and_then(|()| converter.item(node)) {
+            match boundary.and_then(|()| convert(&mut converter, node)) {
                 Ok(item) => items.push(item),
                 Err(error) if errors.len() < MAX_ERRORS => errors.push(*error),
                 Err(_) => return items,
             }
+        }
+        if errors.is_empty() {
+            errors.extend(converter.stray_once());
         }
     }
     items
@@ -54,6 +90,14 @@ struct Converter<'a> {
     text: &'a str,
     tree: &'a Tree,
     depth: usize,
+    /// How many structures and signatures are around the node.
+    modules: usize,
+    /// How many clauses of a `handle` are around it. Outside all, `resume` is a name.
+    clauses: usize,
+    /// The `a` of `type a.`, while its type is read with `'a` in its place.
+    abstracted: Vec<Name>,
+    /// Where each `[@@once]` starts that an operation has taken.
+    once_marks: Vec<u32>,
 }
 
 /// Splits off the first node if it is of this kind.
@@ -142,6 +186,8 @@ impl<'a> Converter<'a> {
         let name = match node.kind {
             Kind::OperatorName => self.identifier(&self.children(node)[0]).name,
             Kind::Operator if text == "×" => Name::new_static("*"),
+            Kind::ConsConstructor => Name::new_static("::"),
+            Kind::NilConstructor => Name::new_static("[]"),
             Kind::TypeVariable => text.strip_prefix('\'').unwrap_or(text).into(),
             Kind::ModulePrefix => text.trim_end_matches('.').trim_end().into(),
             _ => text.into(),
@@ -157,21 +203,13 @@ impl<'a> Converter<'a> {
         nodes.iter().map(|node| self.identifier(node)).collect()
     }
 
-    /// A name that is being defined.
-    fn binder(&self, node: &Node) -> Converted<Identifier> {
-        let identifier = self.identifier(node);
-        if identifier.name == "::" {
-            let error = Diagnostic::new(Code::Syntax, "`::` cannot be defined")
-                .label(identifier.span, "this is the constructor of lists");
-            return Err(error.into());
-        }
-        Ok(identifier)
-    }
-
     fn path(&self, node: &Node) -> Path {
         let (modules, name) = match (node.kind, self.children(node)) {
             (
-                Kind::QualifiedName | Kind::QualifiedConstructor | Kind::QualifiedOperator,
+                Kind::QualifiedName
+                | Kind::QualifiedConstructor
+                | Kind::QualifiedOperator
+                | Kind::ModulePath,
                 [modules @ .., name],
             ) => (self.identifiers(modules), name),
             _ => (Vec::new(), node),

@@ -30,9 +30,9 @@ impl Converter<'_> {
         Ok(match (node.kind, self.children(node)) {
             (Kind::Wildcard, _) => PatternKind::Wildcard,
             (Kind::Identifier | Kind::OperatorName, _) => {
-                PatternKind::Variable(self.binder(node)?.name)
+                PatternKind::Variable(self.identifier(node).name)
             }
-            (Kind::Constructor | Kind::QualifiedConstructor, _) => {
+            (Kind::Constructor | Kind::QualifiedConstructor | Kind::ConsConstructor, _) => {
                 PatternKind::Construct(self.path(node), None)
             }
             (Kind::ConstructorPattern, [constructor, argument]) => {
@@ -49,6 +49,10 @@ impl Converter<'_> {
 .note("a case of `try` is the pattern alone, and a local exception is `let exception E in …`");
                 return Err(error.into());
             }
+            (Kind::LazyPattern, [inner]) => PatternKind::Lazy(self.pattern(inner)?.into()),
+            (Kind::OpenPattern, [path @ .., inner]) => {
+                PatternKind::Open(self.identifiers(path), self.pattern(inner)?.into())
+            }
             (Kind::TuplePattern, parts) => PatternKind::Tuple(self.each(parts, Self::pattern)?),
             (Kind::OrPattern, parts) => PatternKind::Or(self.each(parts, Self::pattern)?),
             // It becomes a chain of `::`.
@@ -62,7 +66,7 @@ impl Converter<'_> {
                 PatternKind::Record(self.each(fields, Self::field_pattern)?)
             }
             (Kind::AliasPattern, [pattern, name]) => {
-                PatternKind::Alias(self.pattern(pattern)?.into(), self.binder(name)?)
+                PatternKind::Alias(self.pattern(pattern)?.into(), self.identifier(name))
             }
             (Kind::ParenthesizedPattern, [pattern, annotation]) => {
                 PatternKind::Annotated(self.pattern(pattern)?.into(), self.ty(annotation)?.into())

@@ -6,8 +6,10 @@ use crate::syntax::tree::{Kind, Node};
 
 impl Converter<'_> {
     pub(super) fn ty(&mut self, node: &Node) -> Converted<Type> {
-        let node =
-            self.inside(node, &[Kind::ParenthesizedType, Kind::Annotation, Kind::ResultEffects])?;
+        let node = self.inside(
+            node,
+            &[Kind::ParenthesizedType, Kind::Annotation, Kind::ResultEffects, Kind::Coercion],
+        )?;
         let kind = self.nested(1, node, |this| this.type_kind(node))?;
         Ok(Type { kind, span: self.span(node) })
     }
@@ -21,15 +23,44 @@ impl Converter<'_> {
         })
     }
 
+    fn named_type(&mut self, name: &Node, arguments: &[Node]) -> Converted<TypeKind> {
+        let arguments = self.each(arguments, Self::ty)?;
+        Ok(match (name.kind, self.children(name)) {
+            (Kind::FunctorMember, [prefixes @ .., member]) => TypeKind::Member(
+                self.applied_module(prefixes)?.into(),
+                self.path(member),
+                arguments,
+            ),
+            _ => TypeKind::Named(self.path(name), arguments),
+        })
+    }
+
     fn type_kind(&mut self, node: &Node) -> Converted<TypeKind> {
         Ok(match (node.kind, self.children(node)) {
             (Kind::TypeVariable, _) => TypeKind::Variable(self.identifier(node).name),
             (Kind::Wildcard, _) => TypeKind::Wildcard,
-            (Kind::Identifier | Kind::QualifiedName, _) => {
-                TypeKind::Named(self.path(node), Vec::new())
+            (Kind::Identifier, _) if self.abstracted.iter().any(|it| it == self.source(node)) => {
+                TypeKind::Variable(self.identifier(node).name)
             }
-            (Kind::AppliedType, [arguments @ .., name]) => {
-                TypeKind::Named(self.path(name), self.each(arguments, Self::ty)?)
+            (Kind::Identifier | Kind::QualifiedName | Kind::FunctorMember, _) => {
+                self.named_type(node, &[])?
+            }
+            (Kind::AppliedType, [arguments @ .., name]) => self.named_type(name, arguments)?,
+            (Kind::AliasedType, [ty, name]) => {
+                TypeKind::Aliased(self.ty(ty)?.into(), self.identifier(name))
+            }
+            (Kind::PolymorphicType, [variables @ .., ty]) => {
+                TypeKind::Polymorphic(self.identifiers(variables), self.ty(ty)?.into())
+            }
+            (Kind::AbstractingType, [names @ .., ty]) => {
+                let names = self.identifiers(names);
+                self.abstracted = names.iter().map(|it| it.name.clone()).collect();
+                let ty = self.ty(ty);
+                self.abstracted.clear();
+                TypeKind::Polymorphic(names, ty?.into())
+            }
+            (Kind::OpenType, [path @ .., ty]) => {
+                TypeKind::Open(self.identifiers(path), self.ty(ty)?.into())
             }
             (Kind::TupleType, parts) => TypeKind::Tuple(self.each(parts, Self::ty)?),
             (Kind::ArrowType, parts) => {

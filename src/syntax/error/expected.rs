@@ -12,6 +12,7 @@ const OPENERS: &[(&str, &[&str])] = &[
     ("{", &["}"]),
     ("begin", &["end"]),
     ("struct", &["end"]),
+    ("sig", &["end"]),
     ("do", &["done"]),
     ("if", &["then"]),
     ("match", &["with"]),

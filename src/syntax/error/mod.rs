@@ -12,9 +12,8 @@ use super::tokens::{is_operator, is_word};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span};
 use trace::{Symbol, Trace};
-pub use unsupported::{attribute, functor, nonrec};
 
-pub const RESUME_AS_ARGUMENT: &str =
+const RESUME_AS_ARGUMENT: &str =
     "as an argument, write `(resume v)` for its result, or `(fun v -> resume v)` for the function";
 
 pub const MISPLACED_ASSIGNMENT: &str =
@@ -36,9 +35,10 @@ pub struct Explanation<'a> {
 }
 
 /// Explains the first syntax error in `text` from `start` on, where a line and an item start.
-pub fn explain(file: FileId, text: &str, start: usize) -> Explanation<'_> {
+/// `parsed` is the same text as the parser gets it.
+pub fn explain(file: FileId, [text, parsed]: [&str; 2], start: usize) -> Explanation<'_> {
     let text = &text[start..];
-    let mut trace = Trace::of(text);
+    let mut trace = Trace::of(&parsed[start..]);
     // Where `->` is no use, the lexer settles for `-`. The whole token is the one at fault.
     if let Some(piece) = trace.stack.pop_if(|last| {
         let token = token_at(text, last.range.start);
@@ -174,6 +174,9 @@ impl Failure<'_> {
                 error
             });
         }
+        if self.follows("_attribute_text") {
+            return Some(unclosed("attribute", self.span_of(self.recent(1)?), "]"));
+        }
         if self.follows("quoted_text") {
             let (brace, inside) = (self.span_of(self.recent(1)?), self.source_of(self.recent(0)?));
             let tag = inside.split('|').next()?;
@@ -221,10 +224,4 @@ impl Failure<'_> {
                 .label(span, hint),
         )
     }
-}
-
-pub fn resume_as_argument(keyword: Span) -> Diagnostic {
-    Diagnostic::new(Code::Syntax, "unexpected `resume`")
-        .label(keyword, "this cannot be an argument")
-        .note(RESUME_AS_ARGUMENT)
 }

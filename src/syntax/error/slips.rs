@@ -20,7 +20,6 @@ impl Failure<'_> {
         self.ocaml_handler()
             .or_else(|| self.swallowed_clause())
             .or_else(|| self.clause_in_try())
-            .or_else(|| self.resume_as_argument())
             .or_else(|| self.broken_label())
             .or_else(|| self.label_without_arrow())
             .or_else(|| self.field_without_type())
@@ -43,15 +42,6 @@ impl Failure<'_> {
                 .note("an operation is handled by `handle … with op x -> …`")
             },
         )
-    }
-
-    /// In `f resume x`, the `resume` ends the handler and starts an item, so no clause can follow.
-    fn resume_as_argument(&self) -> Option<Diagnostic> {
-        let keyword = self.trace.stack.iter().rfind(|it| it.is("resume"));
-        let start = self.range_of(keyword.filter(|_| self.found() == "|")?).start;
-        let before = self.text[..start].trim_end_matches(' ');
-        let follows_atom = before.ends_with(|c| is_word(c) || c == ')') && !self.is_open("handle");
-        follows_atom.then(|| super::resume_as_argument(self.span(start..start + "resume".len())))
     }
 
     /// `type t = { a }` reads as a set of operations, which waits for the type that takes it.
@@ -112,13 +102,8 @@ impl Failure<'_> {
         let stack = &self.trace.stack;
         let since_bar = stack.iter().rev().take(2).position(|symbol| symbol.is("|"))?;
         let bar = self.recent(since_bar)?;
-        let starts_clause = match since_bar {
-            0 => self.found() == "return",
-            _ => {
-                let starts_atom = |c| is_word(c) || "([{\"".contains(c);
-                self.follows("identifier") && self.found().starts_with(starts_atom)
-            }
-        };
+        let starts_atom = |c| is_word(c) || "([{\"".contains(c);
+        let starts_clause = self.follows("identifier") && self.found().starts_with(starts_atom);
         let is_construct = |s: &&Symbol| WITH_CASES.iter().any(|keyword| s.is(keyword));
         let mut constructs = stack.iter().rev().filter(is_construct);
         let inner = constructs.next()?;

@@ -107,7 +107,9 @@ impl Trace {
                 let (name, count) = details.strip_prefix("sym:")?.rsplit_once(", child_count:")?;
                 let count = count.parse().ok()?;
                 match name {
-                    "comment" => self.stack.truncate(self.stack.len().saturating_sub(count)),
+                    "comment" | "attribute" => {
+                        self.stack.truncate(self.stack.len().saturating_sub(count))
+                    }
                     _ => self.reductions.push((name.into(), count)),
                 }
             }

@@ -6,7 +6,7 @@ mod finish;
 
 use super::error::{self, Explanation};
 use super::tree::Tree;
-use super::{convert, pieces, size, tokens};
+use super::{convert, pieces, size, soft_keywords, tokens};
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
 use boundaries::Role;
@@ -20,13 +20,14 @@ pub const MAX_ERRORS: usize = 20;
 /// The trees of the whole items, and an error for each of the others.
 pub(super) fn parse(file: FileId, text: &str, piece_bytes: usize) -> (Vec<Tree>, Vec<Diagnostic>) {
     let (mut trees, mut errors) = (Vec::new(), Vec::new());
+    let (source, text) = (text, &*soft_keywords::for_parser(text));
     // What damaged items left open. Its closers may still come, and are no errors of their own.
     let mut awaited: Vec<&str> = Vec::new();
     let mut start = 0;
     for _ in 0..MAX_ERRORS {
         let Err(damaged) = pieces::parse(text, start, piece_bytes, &mut trees) else { break };
         let Explanation { error, whole_until, open, stray, hides_the_rest, found } =
-            error::explain(file, text, damaged);
+            error::explain(file, [source, text], damaged);
         trees.extend(Tree::parse(text, damaged..whole_until));
         match awaited.iter().rposition(|&closer| Some(closer) == stray) {
             Some(index) => awaited.truncate(index),
@@ -45,7 +46,8 @@ pub(super) fn parse(file: FileId, text: &str, piece_bytes: usize) -> (Vec<Tree>,
 pub fn parses(text: &str) -> bool {
     let (file, mut trees, mut errors) = (FileId::default(), Vec::new(), Vec::new());
     size::excess(file, text).is_none()
-        && pieces::parse(text, 0, pieces::PIECE_BYTES, &mut trees).is_ok()
+        && pieces::parse(&soft_keywords::for_parser(text), 0, pieces::PIECE_BYTES, &mut trees)
+            .is_ok()
         && {
             convert::items(file, text, trees, &mut errors);
             errors.is_empty()

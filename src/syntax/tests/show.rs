@@ -33,7 +33,11 @@ fn literal(literal: &Literal) -> String {
 }
 
 pub fn items(items: &[Item]) -> String {
-    join(items, " ;; ", |item| match item {
+    join(items, " ;; ", item)
+}
+
+fn item(item: &Item) -> String {
+    match item {
         Item::Effect(declaration) => effect(declaration),
         Item::NamedSet { name, parameters, set } => {
             format!("effect {}{} = {}", variables(parameters), name.name, ty(set))
@@ -50,16 +54,70 @@ pub fn items(items: &[Item]) -> String {
         Item::External { name, ty: declared, primitive } => {
             format!("external {} : {} = {}", name.name, ty(declared), primitive.name)
         }
+        Item::Extension { owner, parameters, constructors, is_private: _ } => {
+            let added = join(constructors, " | ", |added| match added {
+                AddedConstructor::New(declared) => constructor(declared),
+                AddedConstructor::Alias(name, other) => format!("{} = {}", name.name, path(other)),
+            });
+            format!("type {}{} += {added}", variables(parameters), path(owner))
+        }
+        Item::ModuleType(name, ty) => format!("module type {} = {}", name.name, module_type(ty)),
+        Item::Include(included) => format!("include {}", module(included)),
         Item::Expression(value) => expr(value),
-    })
+    }
 }
 
 fn module_path(path: &[Identifier]) -> String {
     join(path, ".", |module| module.name.to_string())
 }
 
-fn module(module: &Module) -> String {
-    match module {
+fn functor<Body>(functor: &Functor<Body>, show: fn(&Body) -> String) -> String {
+    let parameter = |it: &FunctorParameter| format!("{} : {}", it.name.name, module_type(&it.ty));
+    let parameter = optional("", functor.parameter.as_ref(), parameter);
+    format!("(functor ({parameter}) -> {})", show(&functor.body))
+}
+
+fn module_type(node: &ModuleType) -> String {
+    match &node.kind {
+        ModuleTypeKind::Path(name) => path(name),
+        ModuleTypeKind::Signature(all) => format!("sig {} end", join(all, " ;; ", specification)),
+        ModuleTypeKind::Functor(inside) => functor(inside, module_type),
+        ModuleTypeKind::With(signature, all) => {
+            format!("({} with {})", module_type(signature), join(all, " and ", constraint))
+        }
+        ModuleTypeKind::Of(shown) => format!("(module type of {})", module(shown)),
+    }
+}
+
+fn specification(node: &Specification) -> String {
+    match node {
+        Specification::Value(name, declared) => format!("val {} : {}", name.name, ty(declared)),
+        Specification::Module(name, ty) => format!("module {} : {}", name.name, module_type(ty)),
+        Specification::Include(ty) => format!("include {}", module_type(ty)),
+        Specification::Declaration(declared) => item(declared),
+    }
+}
+
+fn constraint(node: &Constraint) -> String {
+    let (shown, removes) = match node {
+        Constraint::Type { modules, declaration: declared, removes } => {
+            let prefix = join(modules, "", |module| format!("{}.", module.name));
+            (format!("type {prefix}{}", declaration(declared)), removes)
+        }
+        Constraint::Module { path: name, module: given, removes } => {
+            (format!("module {} = {}", path(name), module(given)), removes)
+        }
+    };
+    if *removes { shown.replacen(" = ", " := ", 1) } else { shown }
+}
+
+fn module(node: &Module) -> String {
+    match node {
+        Module::Functor(inside) => functor(inside, module),
+        Module::Apply { functor, argument, span: _ } => {
+            format!("{}({})", module(functor), optional("", argument.as_deref(), module))
+        }
+        Module::Sealed(inner, ty) => format!("({} : {})", module(inner), module_type(ty)),
         Module::Path(path) => module_path(path),
         Module::Structure(inside) => format!("struct {} end", items(inside)),
     }
@@ -89,15 +147,22 @@ fn declaration(declaration: &TypeDeclaration) -> String {
             let constructors = join(constructors, "", |it| format!(" | {}", constructor(it)));
             format!(" ={constructors}")
         }
-        TypeDefinition::Record(fields) => {
-            let fields = join(fields, "; ", |field| {
-                let mutable = if field.mutable { "mutable " } else { "" };
-                format!("{mutable}{} : {}", field.name.name, ty(&field.ty))
-            });
-            format!(" = {{{fields}}}")
-        }
+        TypeDefinition::Record(all) => format!(" = {}", fields(all)),
+        TypeDefinition::Extensible => " = ..".to_owned(),
     };
-    format!("{}{}{definition}", variables(&declaration.parameters), declaration.name.name)
+    let TypeDeclaration { name, parameters, equals, is_private, is_recursive, .. } = declaration;
+    let definition = definition.replacen('=', if *is_private { "= private" } else { "=" }, 1);
+    let (nonrec, equals) =
+        (if *is_recursive { "" } else { "nonrec " }, optional(" = ", equals.as_ref(), ty));
+    format!("{nonrec}{}{}{equals}{definition}", variables(parameters), name.name)
+}
+
+fn fields(all: &[FieldDeclaration]) -> String {
+    let shown = join(all, "; ", |field| {
+        let mutable = if field.mutable { "mutable " } else { "" };
+        format!("{mutable}{} : {}", field.name.name, ty(&field.ty))
+    });
+    format!("{{{shown}}}")
 }
 
 fn ty(node: &Type) -> String {
@@ -105,6 +170,12 @@ fn ty(node: &Type) -> String {
         TypeKind::Variable(name) => format!("'{name}"),
         TypeKind::Wildcard => "_".to_owned(),
         TypeKind::Named(name, arguments) => applied(name, arguments),
+        TypeKind::Aliased(inner, name) => format!("({} as '{})", ty(inner), name.name),
+        TypeKind::Polymorphic(names, inner) => format!("({}. {})", variables(names), ty(inner)),
+        TypeKind::Open(opened, inner) => format!("{}.({})", module_path(opened), ty(inner)),
+        TypeKind::Member(holder, name, arguments) => {
+            format!("{}.{}", module(holder), applied(name, arguments))
+        }
         TypeKind::Tuple(parts) => format!("({})", join(parts, " * ", ty)),
         TypeKind::Arrow { label, parameter, result, effect } => {
             format!(
@@ -130,7 +201,8 @@ fn bindings(group: &Bindings) -> String {
 }
 
 fn constructor(declared: &ConstructorDeclaration) -> String {
-    format!("{}{}", declared.name.name, optional(" of ", declared.argument.as_ref(), ty))
+    let record = optional(" of ", Some(&declared.fields[..]).filter(|it| !it.is_empty()), fields);
+    format!("{}{}{record}", declared.name.name, optional(" of ", declared.argument.as_ref(), ty))
 }
 
 fn cases(cases: &[Case]) -> String {
@@ -201,6 +273,11 @@ fn expr(node: &Expr) -> String {
         ExprKind::LetException(declared, body) => {
             format!("let exception {} in {}", constructor(declared), expr(body))
         }
+        ExprKind::LetModule(defined, body) => format!("let {} in {}", item(defined), expr(body)),
+        ExprKind::Abstracting(names, body) => {
+            format!("fun (type {}) -> {}", join(names, " ", |it| it.name.to_string()), expr(body))
+        }
+        ExprKind::Coerced(inner, target) => format!("{} :> {}", expr(inner), ty(target)),
         ExprKind::Try(body, clauses) => {
             format!("try {} with {}", expr(body), join(clauses, " | ", clause))
         }
@@ -228,6 +305,8 @@ fn pattern(node: &Pattern) -> String {
                 join(fields, "; ", |(label, part)| path(label) + " = " + &pattern(part))
             )
         }
+        PatternKind::Lazy(inner) => format!("(lazy {})", pattern(inner)),
+        PatternKind::Open(opened, inner) => format!("{}.({})", module_path(opened), pattern(inner)),
         PatternKind::Or(parts) => format!("({})", join(parts, " | ", pattern)),
         PatternKind::Alias(inner, name) => format!("({} as {})", pattern(inner), name.name),
         PatternKind::Annotated(inner, annotation) => {

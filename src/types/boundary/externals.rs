@@ -71,6 +71,9 @@ impl Inference {
             name: name.clone(),
             parameters: parameters.to_vec(),
             definition: ast::TypeDefinition::Abstract,
+            equals: None,
+            is_private: false,
+            is_recursive: true,
         }])?;
         self.declarations.external_types.insert(declared, ocaml_name);
         Ok(())

@@ -100,7 +100,9 @@ impl Inference {
                 }
             }
             Item::ExternalType { name, .. } => self.note_site(probe, name, Sort::Type),
-            Item::Let(_) | Item::Expression(_) | Item::Module(..) | Item::Open(_) => {}
+            Item::Extension { .. } => {}
+            Item::Module(..) | Item::ModuleType(..) | Item::Open(_) | Item::Include(_) => {}
+            Item::Let(_) | Item::Expression(_) => {}
         }
     }
 
@@ -119,7 +121,7 @@ impl Inference {
         };
         probe.define(Defined::Type(owner), declaration.name.span, None);
         match &declaration.definition {
-            TypeDefinition::Abstract => {}
+            TypeDefinition::Abstract | TypeDefinition::Extensible => {}
             TypeDefinition::Alias(body) => self.look_at_type(probe, body),
             TypeDefinition::Variant(cases) => {
                 for (case, &one) in cases.iter().zip(self.declarations.constructors_of(owner)) {

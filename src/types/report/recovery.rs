@@ -8,7 +8,7 @@
 
 use crate::core::{Expr, Literal, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic, Topic};
-use crate::syntax::ast::{self, Item, TypeDefinition};
+use crate::syntax::ast::{self, AddedConstructor, ConstructorDeclaration, Item, TypeDefinition};
 use crate::syntax::visit::Node;
 use crate::types::solver::store::Level;
 use crate::types::structure::scope::Mark;
@@ -272,14 +272,24 @@ impl Inference {
                     let members: Vec<_> = match &declaration.definition {
                         TypeDefinition::Variant(cases) => cases.iter().map(|it| &it.name).collect(),
                         TypeDefinition::Record(all) => all.iter().map(|it| &it.name).collect(),
-                        TypeDefinition::Abstract | TypeDefinition::Alias(_) => Vec::new(),
+                        TypeDefinition::Abstract
+                        | TypeDefinition::Extensible
+                        | TypeDefinition::Alias(_) => Vec::new(),
                     };
                     for name in members.into_iter().chain([&declaration.name]) {
                         self.scope.spoil(&name.name);
                     }
                 }
             }
-            Item::Module(..) | Item::Open(_) | Item::Expression(_) => {}
+            Item::Extension { constructors, .. } => {
+                for AddedConstructor::New(ConstructorDeclaration { name, .. })
+                | AddedConstructor::Alias(name, _) in constructors
+                {
+                    self.scope.spoil(&name.name);
+                }
+            }
+            Item::Module(..) | Item::ModuleType(..) | Item::Open(_) | Item::Include(_) => {}
+            Item::Expression(_) => {}
         }
         self.bring_into_scope(&variables);
         variables.into_iter().for_each(|variable| self.export(variable));

@@ -13,10 +13,9 @@ pub(super) const EFFECT_PARAMETER: &str =
     "leave the set out, so that it is inferred, or let a variable stand for it: `! 'e`";
 
 /// Values of other languages, and what Reprise has for each.
-const FROM_OTHER_LANGUAGES: [(&str, &str); 6] = [
+const FROM_OTHER_LANGUAGES: [(&str, &str); 5] = [
     ("perform", "an operation is performed with `#op argument`"),
     ("throw", "an exception is raised with `raise`"),
-    ("include", "Reprise has no `include`; `open M` brings a module's names into scope"),
     ("continue", "a clause carries on with `resume value`, and names no continuation"),
     ("print", "print with `print_endline`, `print_int` or `Printf.printf`"),
     ("%", "the remainder of a division is `a mod b`"),

@@ -63,6 +63,7 @@ impl Inference {
             self.reader(self.declarations.types[owner].parameters.clone(), Unwritten::Hidden);
         Ok(match definition {
             TypeDefinition::Abstract => Definition::Abstract,
+            TypeDefinition::Extensible => todo!("declarations"),
             TypeDefinition::Alias(body) => Definition::Alias(reader.read(body, Kind::Type)?),
             TypeDefinition::Record(fields) => {
                 require_distinct("field", fields.iter().map(|f| (&f.name.name, f.name.span)))?;
@@ -130,6 +131,12 @@ impl Inference {
                     pending.extend([(&**parameter, Kind::Type), (&**result, Kind::Type)]);
                     pending.extend(effect.iter().map(|effect| (&**effect, Kind::Effect)));
                 }
+                TypeKind::Aliased(inner, _)
+                | TypeKind::Polymorphic(_, inner)
+                | TypeKind::Open(_, inner) => pending.push((inner, kind)),
+                TypeKind::Member(_, _, arguments) => {
+                    pending.extend(arguments.iter().map(|it| (it, Kind::Type)))
+                }
                 TypeKind::Variable(_) | TypeKind::Wildcard => {}
             }
         }
@@ -172,7 +179,7 @@ impl Inference {
 
 fn parts_of(definition: &TypeDefinition) -> Vec<&ast::Type> {
     match definition {
-        TypeDefinition::Abstract => Vec::new(),
+        TypeDefinition::Abstract | TypeDefinition::Extensible => Vec::new(),
         TypeDefinition::Alias(body) => vec![body],
         TypeDefinition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
         TypeDefinition::Variant(cases) => {

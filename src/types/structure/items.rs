@@ -40,9 +40,10 @@ impl Inference {
             Item::ExceptionAlias(name, _) | Item::NamedSet { name, .. } => name.span,
             Item::Types(group) => group[0].name.span,
             Item::External { name, .. } | Item::ExternalType { name, .. } => name.span,
-            Item::Module(name, _) => name.span,
-            Item::Open(Module::Path(path)) => path[0].span,
-            Item::Open(Module::Structure(_)) => return,
+            Item::Extension { owner, .. } => owner.span,
+            Item::Module(name, _) | Item::ModuleType(name, _) => name.span,
+            Item::Open(Module::Path(path)) | Item::Include(Module::Path(path)) => path[0].span,
+            Item::Open(_) | Item::Include(_) => return,
             Item::Let(group) => group.bindings[0].pattern.span,
             Item::Expression(expr) => expr.span,
         };
@@ -75,6 +76,7 @@ impl Inference {
             Item::Exception(declaration) => self.declare_exception(declaration)?,
             Item::ExceptionAlias(name, other) => self.rename_exception(name, other)?,
             Item::Types(group) => self.declare_types(group)?,
+            Item::Extension { .. } => todo!("declarations"),
             Item::External { name, ty, primitive } if origin == Origin::Program => {
                 return Ok(vec![self.declare_external(name, ty, primitive)?]);
             }
@@ -87,7 +89,9 @@ impl Inference {
             Item::ExternalType { name, parameters, target } => {
                 self.declare_external_type(name, parameters, target)?;
             }
-            Item::Module(..) | Item::Open(_) => unreachable!("`check_items` takes these"),
+            Item::Module(..) | Item::ModuleType(..) | Item::Open(_) | Item::Include(_) => {
+                unreachable!("`check_items` takes these")
+            }
             Item::Let(bindings) => {
                 let (group, variables) = self.check_bindings(bindings)?;
                 match group {

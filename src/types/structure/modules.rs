@@ -120,6 +120,7 @@ impl Inference {
                 })
             }
             Module::Structure(items) => self.check_structure(items, structure),
+            _ => todo!("modules"),
         }
     }
 
@@ -134,7 +135,7 @@ impl Inference {
     pub(super) fn open_module(&mut self, module: &Module) -> Fallible<()> {
         let span = match module {
             Module::Path(path) => Some(span_of(path)),
-            Module::Structure(_) => None,
+            _ => None,
         };
         let module =
             self.check_module(module, Structure { is_private: true, ..self.structure.clone() })?;

@@ -62,12 +62,16 @@ impl Reader<'_> {
             (TypeKind::Effects { .. }, Kind::Type) | (_, Kind::Effect) => {
                 return Err(wrong_kind(kind, ty.span));
             }
+            (TypeKind::Aliased(..) | TypeKind::Polymorphic(..), Kind::Type) => {
+                todo!("declarations")
+            }
             (TypeKind::Named(path, arguments), Kind::Type) => {
                 let name = self.names.type_name(path)?;
                 let parameters = &self.declarations.types[name].parameters;
                 let what = || format!("the type `{}`", path.name);
                 Template::Named(name, self.arguments(arguments, parameters, what, ty.span)?)
             }
+            (TypeKind::Open(..) | TypeKind::Member(..), Kind::Type) => todo!("modules"),
             (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
                 parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Fallible<_>>()?,
             ),

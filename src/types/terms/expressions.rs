@@ -96,6 +96,7 @@ impl Inference {
             ExprKind::Function(cases) => self.check_function(cases, expected, span),
             ExprKind::Let(bindings, body) => self.check_let(bindings, body, expected),
             ExprKind::Open(path, body) => self.check_local_open(path, body, expected),
+            ExprKind::LetModule(..) => todo!("modules"),
             ExprKind::If(condition, then, otherwise) => {
                 self.check_if(condition, then, otherwise.as_deref(), expected, span)
             }
@@ -124,6 +125,7 @@ impl Inference {
                 let term = self.check_because(inner, ty, Cause::Written(annotation.span))?;
                 self.fit((term, ty), expected, span)
             }
+            ExprKind::Abstracting(..) | ExprKind::Coerced(..) => todo!("declarations"),
             ExprKind::Performing(body, set) => {
                 self.annotate_effect(self.ambient, set)?;
                 self.check(body, expected)

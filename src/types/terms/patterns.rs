@@ -126,6 +126,7 @@ impl PatternChecker<'_> {
                 Pattern::Record(fields.collect::<Fallible<_>>()?)
             }
             PatternKind::Or(alternatives) => return self.check_alternatives(alternatives, ty),
+            PatternKind::Lazy(_) | PatternKind::Open(..) => todo!("expressions"),
             PatternKind::Alias(inner, alias) => {
                 self.aliases += 1;
                 let (inner, general) = self.check(inner, ty)?;

@@ -1,0 +1,77 @@
+//! Declarations of types, and of the constructors that are added to one.
+
+use super::{Converted, Converter, misshapen, take_first};
+use crate::syntax::ast::{
+    AddedConstructor, ConstructorDeclaration, FieldDeclaration, Item, TypeDeclaration,
+    TypeDefinition,
+};
+use crate::syntax::tree::{Kind, Node};
+
+impl Converter<'_> {
+    pub(super) fn type_item(&mut self, node: &Node) -> Converted<Item> {
+        let (nonrec, declarations) = take_first(self.children(node), Kind::Nonrec);
+        let mut group = self.each(declarations, Self::type_declaration)?;
+        group.iter_mut().for_each(|it| it.is_recursive = nonrec.is_none());
+        Ok(Item::Types(group))
+    }
+
+    fn type_declaration(&mut self, node: &Node) -> Converted<TypeDeclaration> {
+        let (parameters, rest) = self.parameters(self.children(node));
+        let is_private = rest.iter().any(|part| part.kind == Kind::Private);
+        let mut parts = rest[1..].iter().filter(|part| part.kind != Kind::Private).rev();
+        let definition = match parts.next() {
+            None => TypeDefinition::Abstract,
+            Some(body) if body.kind == Kind::Extensible => TypeDefinition::Extensible,
+            Some(body) if body.kind == Kind::VariantDeclaration => TypeDefinition::Variant(
+                self.each(self.children(body), Self::constructor_declaration)?,
+            ),
+            Some(body) if body.kind == Kind::RecordDeclaration => {
+                TypeDefinition::Record(self.each(self.children(body), Self::field_declaration)?)
+            }
+            Some(body) => TypeDefinition::Alias(self.ty(body)?),
+        };
+        let equals = parts.next().map(|ty| self.ty(ty)).transpose()?;
+        let name = self.identifier(&rest[0]);
+        Ok(TypeDeclaration { name, parameters, definition, equals, is_private, is_recursive: true })
+    }
+
+    pub(super) fn extension_item(&mut self, node: &Node) -> Converted<Item> {
+        let (parameters, [owner, rest @ ..]) = self.parameters(self.children(node)) else {
+            misshapen(node)
+        };
+        let (private, added) = take_first(rest, Kind::Private);
+        let constructors = self.each(added, Self::added_constructor)?;
+        let (owner, is_private) = (self.path(owner), private.is_some());
+        Ok(Item::Extension { owner, parameters, constructors, is_private })
+    }
+
+    pub(super) fn added_constructor(&mut self, node: &Node) -> Converted<AddedConstructor> {
+        Ok(match (node.kind, self.children(node)) {
+            (Kind::ConstructorAlias, [name, other]) => {
+                AddedConstructor::Alias(self.identifier(name), self.path(other))
+            }
+            _ => AddedConstructor::New(self.constructor_declaration(node)?),
+        })
+    }
+
+    pub(super) fn constructor_declaration(
+        &mut self,
+        node: &Node,
+    ) -> Converted<ConstructorDeclaration> {
+        let [name, rest @ ..] = self.children(node) else { misshapen(node) };
+        let (record, argument) = take_first(rest, Kind::RecordDeclaration);
+        let fields = record.map_or(&[][..], |record| self.children(record));
+        Ok(ConstructorDeclaration {
+            name: self.identifier(name),
+            argument: argument.first().map(|ty| self.ty(ty)).transpose()?,
+            is_parenthesised: argument.iter().any(|ty| ty.kind == Kind::ParenthesizedType),
+            fields: self.each(fields, Self::field_declaration)?,
+        })
+    }
+
+    fn field_declaration(&mut self, node: &Node) -> Converted<FieldDeclaration> {
+        let [mutable @ .., name, ty] = self.children(node) else { misshapen(node) };
+        let (name, ty) = (self.identifier(name), self.ty(ty)?);
+        Ok(FieldDeclaration { name, mutable: !mutable.is_empty(), ty })
+    }
+}
