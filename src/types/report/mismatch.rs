@@ -70,6 +70,20 @@ impl Inference {
             (Named(TypeName::FLOAT), Named(TypeName::STRING)) => "`string_of_float` converts",
             (Named(TypeName::CHAR), Named(TypeName::STRING)) => "`String.make 1` converts",
             (Named(TypeName::STRING), Named(TypeName::CHAR)) => "a `char` is written `'a'`",
+            (Named(TypeName::STRING), Named(TypeName::BYTES)) => "`Bytes.of_string` converts",
+            (Named(TypeName::BYTES), Named(TypeName::STRING)) => "`Bytes.to_string` converts",
+            (Named(TypeName::INT), Named(TypeName::INT32)) => {
+                "an `int32` is written `2l`; `Int32.of_int` converts"
+            }
+            (Named(TypeName::INT), Named(TypeName::INT64)) => {
+                "an `int64` is written `2L`; `Int64.of_int` converts"
+            }
+            (Named(TypeName::INT32), Named(TypeName::INT)) => {
+                "`Int32.to_int` converts, and `Int32` has arithmetic of its own"
+            }
+            (Named(TypeName::INT64), Named(TypeName::INT)) => {
+                "`Int64.to_int` converts, and `Int64` has arithmetic of its own"
+            }
             (Named(TypeName::LIST), Named(TypeName::ARRAY)) => "`Array.of_list` converts",
             (Named(TypeName::ARRAY), Named(TypeName::LIST)) => "`Array.to_list` converts",
             (Tuple, _) if could_be(parts[0], wanted) => {
