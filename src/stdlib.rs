@@ -38,6 +38,8 @@ macro_rules! modules {
 // A module keeps definitions to itself in `open struct … end`, and the fields of its records.
 modules! {
     Stdlib = "Stdlib" in "stdlib.rep",
+    Bool = "Bool" in "bool.rep",
+    Unit = "Unit" in "unit.rep",
     Either = "Either" in "either.rep",
     Seq = "Seq" in "seq.rep",
     List = "List" in "list.rep",
@@ -58,6 +60,9 @@ modules! {
     Sys = "Sys" in "sys.rep",
     Buffer = "Buffer" in "buffer.rep",
     Queue = "Queue" in "queue.rep",
+    Stack = "Stack" in "stack.rep",
+    Dynarray = "Dynarray" in "dynarray.rep",
+    Atomic = "Atomic" in "atomic.rep",
     Hashtbl = "Hashtbl" in "hashtbl.rep",
     Random = "Random" in "random.rep",
     InChannel = "In_channel" in "in_channel.rep",
@@ -117,12 +122,14 @@ pub const SAME_IN_OCAML: &[(&str, &str)] = &[
          flatten init iter iteri map mapi rev_map fold_left fold_right concat_map fold_left_map \
          filter find_all filteri filter_map partition for_all exists mem memq find_opt \
          find_map assoc_opt mem_assoc remove_assoc split combine iter2 fold_left2 fold_right2 \
-         for_all2 exists2 merge compare_length_with assq_opt rev_map2",
+         for_all2 exists2 merge compare_length_with assq_opt rev_map2 \
+         find_mapi mem_assq remove_assq",
     ),
     (
         "Array",
         "init iter iteri map mapi map_inplace fold_left fold_right iter2 map2 exists for_all mem \
-         memq find_index find_map find_opt split combine mapi_inplace exists2 for_all2",
+         memq find_index find_map find_opt split combine mapi_inplace exists2 for_all2 \
+         find_mapi fold_left_map",
     ),
     ("Char", "compare lowercase_ascii uppercase_ascii"),
     (

@@ -7,5 +7,8 @@ val queue : 'a Queue.t -> 'a list
 val table : ('a, 'b) Hashtbl.t -> ('a * 'b) list
 (** The bindings, in the order of [Hashtbl.iter]. *)
 
+val histogram : ('a, 'b) Hashtbl.t -> int array
+(** How many buckets there are of each length. *)
+
 val sub : 'a array -> int -> int -> 'a array
 (** As [Array.sub], but every empty result is equal to [[||]]. *)

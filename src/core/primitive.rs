@@ -231,6 +231,7 @@ primitives! {
     QueueItems = "Snapshot.queue", 1, Acts;
 
     Hash = "Hashtbl.hash", 1, Reads;
+    HashWithLimits = "Hashtbl.seeded_hash_param", 4, Reads;
     HashtblCreate = "Hashtbl.create", 1, Acts;
     HashtblCopy = "Hashtbl.copy", 1, Acts;
     HashtblLength = "Hashtbl.length", 1, Reads;
@@ -244,6 +245,7 @@ primitives! {
     HashtblFindAll = "Hashtbl.find_all", 2, Acts;
     HashtblMem = "Hashtbl.mem", 2, Acts;
     HashtblBindings = "Snapshot.table", 1, Acts;
+    HashtblHistogram = "Snapshot.histogram", 1, Acts;
 
     RandomInit = "Random.init", 1, Acts;
     RandomFullInit = "Random.full_init", 1, Acts;

@@ -169,6 +169,17 @@ impl HashTable<'_> {
         all.map(|cell| [cell.get(Self::KEY), cell.get(Self::VALUE)]).collect()
     }
 
+    /// How many buckets there are of each length.
+    pub fn histogram(&self) -> Vec<i64> {
+        let mut counts = Vec::new();
+        for bucket in self.buckets().fields().iter() {
+            let length = cells(bucket.clone()).count();
+            counts.resize(counts.len().max(length + 1), 0);
+            counts[length] += 1;
+        }
+        counts
+    }
+
     fn link(&self, key: Value, value: Value) {
         let (buckets, index) = self.place(&key);
         buckets.set(index, cell([key, value, buckets.get(index)]));

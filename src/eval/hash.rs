@@ -8,20 +8,25 @@ use super::value::Value;
 use crate::core::{TypeName, Width};
 use smallvec::SmallVec;
 
-/// How many numbers and strings count, and how many parts are looked at to find them.
-const MOST_LEAVES: usize = 10;
-const MOST_PARTS: usize = 100;
+/// OCaml looks at no more parts than this, whatever it is asked for.
+const MOST_PARTS: usize = 256;
 
 impl Layout {
     pub fn hash(&self, value: &Value) -> i64 {
-        let mut state = Murmur::default();
+        self.hash_within(10, 100, 0, value)
+    }
+
+    /// Takes in so many `leaves`, which are numbers and strings, and looks at so many `parts` for them.
+    pub fn hash_within(&self, leaves: i64, parts: i64, seed: i64, value: &Value) -> i64 {
+        let most_parts = usize::try_from(parts).map_or(MOST_PARTS, |it| it.min(MOST_PARTS));
+        let mut state = Murmur { hash: seed as u32, leaves_left: leaves.max(0) as usize };
         let mut parts: SmallVec<[Value; 8]> = SmallVec::from_iter([value.clone()]);
         let mut next = 0;
-        while state.leaves < MOST_LEAVES
+        while state.leaves_left > 0
             && let Some(part) = parts.get(next).cloned()
         {
             next += 1;
-            let room = MOST_PARTS - parts.len();
+            let room = most_parts.saturating_sub(parts.len());
             let mut enter = |state: &mut Murmur, tag: u32, fields: &[Value]| {
                 state.word((fields.len() as u32) << 10 | tag);
                 parts.extend(fields.iter().take(room).cloned());
@@ -82,10 +87,9 @@ impl Layout {
     }
 }
 
-#[derive(Default)]
 struct Murmur {
     hash: u32,
-    leaves: usize,
+    leaves_left: usize,
 }
 
 impl Murmur {
@@ -104,7 +108,7 @@ impl Murmur {
 
     fn leaf(&mut self, word: u32) {
         self.word(word);
-        self.leaves += 1;
+        self.leaves_left -= 1;
     }
 
     /// Floats that `compare` finds equal have one hash.
@@ -112,11 +116,11 @@ impl Murmur {
         let bits = if number.is_nan() { 0x7ff0_0000_0000_0001 } else { (number + 0.0).to_bits() };
         self.word(bits as u32);
         self.word((bits >> 32) as u32);
-        self.leaves += 1;
+        self.leaves_left -= 1;
     }
 
     fn floats(&mut self, numbers: &[Value]) {
-        for number in numbers.iter().take(MOST_LEAVES - self.leaves) {
+        for number in numbers.iter().take(self.leaves_left) {
             self.float(number.float());
         }
     }
@@ -126,7 +130,7 @@ impl Murmur {
             self.word(chunk.iter().rfold(0, |word, &byte| word << 8 | u32::from(byte)));
         }
         self.hash ^= bytes.len() as u32;
-        self.leaves += 1;
+        self.leaves_left -= 1;
     }
 
     fn finish(self) -> i64 {

@@ -233,6 +233,8 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         QueueItems => Value::list(queue(0).items().collect::<Vec<_>>().into_iter()),
 
         Hash => Int(layout.hash(&operands[0])),
+        HashWithLimits => Int(layout.hash_within(int(0), int(1), int(2), &operands[3])),
+        HashtblHistogram => Value::Array(table().histogram().into_iter().map(Int).collect()),
         HashtblCreate => HashTable::create(int(0))?,
         HashtblCopy => table().copy(),
         HashtblClear => unit(table().clear()),

@@ -67,6 +67,7 @@ impl Container {
                 only(Container::Queue, Contact::Changes)
             }
             HashtblCopy => only(Container::Table, Contact::Inspects),
+            HashWithLimits => Contact::Inspects,
             QueueCopy => only(Container::Queue, Contact::Inspects),
 
             // These compare or hash an operand or a key, which may hold a container.
@@ -199,6 +200,7 @@ impl Container {
             | HashtblClear
             | HashtblReset
             | HashtblBindings
+            | HashtblHistogram
             | RandomInit
             | RandomFullInit
             | RandomSelfInit

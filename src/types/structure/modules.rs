@@ -102,12 +102,15 @@ impl Inference {
         let mut exports = std::mem::replace(&mut self.scope.exports, outer_exports);
         // This is what makes a record type of the library abstract.
         if hides_fields {
-            exports.forget_fields(|record| {
-                let info = &self.declarations.types[record];
-                !stdlib::OPEN_RECORDS.contains(&qualify(&info.home, &info.name).as_str())
-            });
+            exports.forget_fields(|record| !self.is_open_record(record));
         }
         Ok(Rc::new(exports))
+    }
+
+    /// Whether this record of the stdlib shows its fields.
+    pub(in crate::types) fn is_open_record(&self, record: crate::core::TypeName) -> bool {
+        let info = &self.declarations.types[record];
+        stdlib::OPEN_RECORDS.contains(&qualify(&info.home, &info.name).as_str())
     }
 
     fn check_module(&mut self, module: &Module, structure: Structure) -> Fallible<Rc<Namespace>> {

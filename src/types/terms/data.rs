@@ -129,7 +129,7 @@ impl Inference {
         let supplies = |&record: &TypeName| {
             qualified.is_none()
                 && index(record, paths[0]).is_some()
-                && !self.stdlib_types.contains(&record)
+                && (!self.stdlib_types.contains(&record) || self.is_open_record(record))
         };
         let mut hinted = hints.iter().filter_map(|&hint| self.known_name(hint));
         let record = match self.scope.visible.fields(qualified.unwrap_or(&paths[0])) {

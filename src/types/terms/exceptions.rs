@@ -8,6 +8,7 @@ use crate::core::{
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
 use crate::source::{Origin, Span, qualify};
+use crate::stdlib;
 use crate::syntax::ast::{self, ClauseHead, ConstructorDeclaration, Identifier, Path};
 use crate::types::solver::store::Node;
 use crate::types::structure::scope::Entry;
@@ -69,7 +70,7 @@ impl Inference {
         self.check_plain_cases(Row { cases, subject, must_cover: None, span }, shared, first)
     }
 
-    /// An `exception` item. In the stdlib it may only name one that is built in.
+    /// An `exception` item. In the stdlib it may name one that is built in.
     pub fn declare_exception(&mut self, declaration: &ConstructorDeclaration) -> Fallible<()> {
         let (name, home) = (&declaration.name.name, self.structure.home.clone());
         let built_in = self.declarations.built_in_exception(&home, name);
@@ -80,8 +81,13 @@ impl Inference {
                 let argument = declaration.argument.as_ref().map(|it| reader.read(it, Kind::Type));
                 let argument = argument.transpose()?;
                 let outer_types = self.program_wide_sets(reader.program_wide);
-                let file = self.structure.is_in_entry.then(|| self.entry_module.clone()).flatten();
-                let printed_name = qualify(&file, &qualify(&home, name));
+                let root = match self.structure.origin {
+                    Origin::Stdlib => Some(stdlib::OPEN_MODULE.into()),
+                    Origin::Program => {
+                        self.entry_module.clone().filter(|_| self.structure.is_in_entry)
+                    }
+                };
+                let printed_name = qualify(&root, &qualify(&home, name));
                 let info = ExceptionInfo {
                     home,
                     printed_name,
