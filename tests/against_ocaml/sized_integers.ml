@@ -44,7 +44,7 @@ let () =
       (say string_of_int)
       [ (fun () -> compare a b); (fun () -> unsigned_compare a b); (fun () -> to_int a);
         (fun () -> hash a); (fun () -> Hashtbl.hash (a, [ b ]));
-        (fun () -> Stdlib.compare (Some a) (Some b)) ];
+        (fun () -> seeded_hash count a); (fun () -> Stdlib.compare (Some a) (Some b)) ];
     say string_of_bool (fun () -> equal a b || a < b);
     say (optional string_of_int) (fun () -> unsigned_to_int a);
     say to_string (fun () -> of_int (to_int a * 3));
@@ -76,7 +76,7 @@ let () =
       (say string_of_int)
       [ (fun () -> compare a b); (fun () -> unsigned_compare a b); (fun () -> to_int a);
         (fun () -> hash a); (fun () -> Hashtbl.hash (a, [ b ]));
-        (fun () -> Stdlib.compare (Some a) (Some b)) ];
+        (fun () -> seeded_hash count a); (fun () -> Stdlib.compare (Some a) (Some b)) ];
     say string_of_bool (fun () -> equal a b || a < b);
     say (optional string_of_int) (fun () -> unsigned_to_int a);
     say to_string (fun () -> of_int (to_int a * 3));
@@ -110,7 +110,7 @@ let () =
       (say string_of_int)
       [ (fun () -> compare a b); (fun () -> unsigned_compare a b); (fun () -> to_int a);
         (fun () -> hash a); (fun () -> Hashtbl.hash (a, [ b ]));
-        (fun () -> Stdlib.compare (Some a) (Some b)) ];
+        (fun () -> seeded_hash count a); (fun () -> Stdlib.compare (Some a) (Some b)) ];
     say string_of_bool (fun () -> equal a b || a < b);
     say (optional string_of_int) (fun () -> unsigned_to_int a);
     say to_string (fun () -> of_int (to_int a * 3));

@@ -58,6 +58,7 @@ let reads s other i n c =
     String.([ is_valid_utf_8; is_valid_utf_16be; is_valid_utf_16le ]);
   List.iter (fun f -> say string_of_bool (fun () -> f s i c)) String.([ contains_from; rcontains_from ]);
   say string_of_int (fun () -> String.hash s + Char.hash c + Hashtbl.hash (b, 1));
+  say string_of_int (fun () -> String.seeded_hash i s + Char.seeded_hash n c);
   say Fun.id (fun () -> chars (String.to_seq s) ^ indexed (String.to_seqi s));
   say Fun.id (fun () -> chars (Bytes.to_seq b) ^ indexed (Bytes.to_seqi b));
   say quoted (fun () -> String.of_bytes (String.to_bytes s) ^ Bytes.sub_string b i n);
@@ -162,12 +163,22 @@ let () =
     let u = of_int n in
     List.iter (fun f -> say code (fun () -> f u)) [ succ; pred ];
     List.iter (fun f -> say string_of_int (fun () -> f u))
-      [ utf_8_byte_length; utf_16_byte_length; hash; compare rep; Stdlib.compare rep ];
+      [ utf_8_byte_length; utf_16_byte_length; hash; seeded_hash 7; compare rep; Stdlib.compare rep ];
     List.iter (fun f -> say string_of_bool (fun () -> f u)) [ is_char; equal max; ( == ) max ];
     say string_of_bool (fun () -> is_valid (n + 1));
     say Char.escaped (fun () -> if to_char u = 'A' then unsafe_to_char u else to_char u);
     say decoding (fun () -> if n < 256 then utf_decode_invalid 3 else utf_decode 4 u);
     print_newline ())
+
+let () =
+  Out_channel.with_open_bin "letters" (fun target -> output_string target "abcde");
+  let source = open_in_bin "letters" and b = Buffer.create 1 in
+  [ -1; 0; 2; 9; 1 ]
+  |> List.iter (fun count ->
+       say (fun () -> "") (fun () -> Buffer.add_channel b source count);
+       print_endline (Buffer.contents b));
+  close_in source;
+  Sys.remove "letters"
 
 exception Holds of bytes * int32 * Uchar.t
 
