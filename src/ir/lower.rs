@@ -75,7 +75,8 @@ struct Lowering<'a> {
     declarations: &'a Declarations,
     types: &'a Types,
     variables: &'a mut Variables,
-    primitives: FxHashMap<Variable, Primitive>,
+    /// Each with the type that it was declared at.
+    primitives: FxHashMap<Variable, (Primitive, Type)>,
     /// The polymorphic variables that OCaml will not generalise, and those of `local_exceptions`.
     cast: FxHashSet<Variable>,
     /// What each `resume`'s copy of a parameter stands for.
@@ -88,8 +89,8 @@ struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     fn item(&mut self, item: core::Item) -> Option<Item> {
         Some(match item {
-            core::Item::Primitive { variable, primitive, .. } => {
-                self.primitives.insert(variable, primitive);
+            core::Item::Primitive { variable, primitive, ty, .. } => {
+                self.primitives.insert(variable, (primitive, ty));
                 return None;
             }
             core::Item::External(external) => {
@@ -321,12 +322,22 @@ impl<'a> Lowering<'a> {
         }
         let mut term = match head {
             Expr::Variable { variable, instance, span } => match self.primitives.get(&variable) {
-                Some(&primitive) => {
+                Some(&(primitive, declared)) => {
                     let given =
                         arguments.split_off(arguments.len().saturating_sub(primitive.arity()));
                     let operands = given.into_iter().rev().map(|(argument, _)| self.term(argument));
                     let operands = operands.collect();
-                    self.primitive(primitive, &instance, span, operands)
+                    // `Int.compare` is `compare` at a narrower type, and has no instance to show it.
+                    let instance = match self.types[declared] {
+                        TypeNode::Arrow { parameter, .. }
+                            if primitive.is_comparison()
+                                && matches!(self.types[parameter], TypeNode::Named(..)) =>
+                        {
+                            &[parameter][..]
+                        }
+                        _ => &instance[..],
+                    };
+                    self.primitive(primitive, instance, span, operands)
                 }
                 None => self.variable(variable),
             },

@@ -79,6 +79,13 @@ fn copies_only_the_runtime_that_is_used() {
 }
 
 #[test]
+fn a_comparison_of_one_scalar_type_keeps_that_type() {
+    let source = "let order a b c d = if Int.equal a b then String.compare c d else 0";
+    let text = translate(source, Style::Optimised);
+    assert!(text.contains("(a : int) = b") && text.contains("compare (c : string) d"), "{text}");
+}
+
+#[test]
 fn captures_in_a_row_make_code_of_linear_size() {
     let size = |steps: usize| {
         let step = "let n = if n > 0 then bit () + n else n - bit () in\n";
