@@ -211,8 +211,13 @@ impl Inferred {
         let (exports, exported) = self.0.exports();
         if !exports.uses_exceptions {
             // The first item is in the stdlib, whose text has no positions.
-            let Inference { items, usage, item_starts, .. } = &mut self.0;
-            boundary::released::raise_as_released(items, &usage.file_openers, item_starts[0].1);
+            let Inference { items, variables, usage, item_starts, .. } = &mut self.0;
+            boundary::released::raise_as_released(
+                items,
+                variables,
+                &usage.file_openers,
+                item_starts[0].1,
+            );
         }
         self.0.mark_points_of_abandonment(Some(&exported.inputs));
         (self.finish(Some(exports), &exported.inputs), exported.warnings)

@@ -76,18 +76,19 @@ fn the_stdlib_raises_what_it_did_until_the_library_has_exceptions() {
     sandbox.write("dune-project", "(lang dune 3.0)");
     sandbox.write("dune", "(executable (name main))");
     let search = "let find items = List.assoc 1 items + 1
+let last items = Dynarray.pop_last (Dynarray.of_list items)
 let read _ = In_channel.with_open_text \"nope\" input_byte";
     sandbox.write("plain.rep", search);
     sandbox.write("raising.rep", format!("exception Mine\n{search}"));
     let main = "let show f = try print_int (f []) with e -> print_endline (Printexc.to_string e)
-let () = show Plain.find; show Raising.find; show Plain.read";
+let () = show Plain.find; show Raising.find; show Plain.last; show Plain.read";
     sandbox.write("main.ml", main);
     for flags in FLAGS {
         sandbox.write("plain.ml", emit(&sandbox, &["--lib", "plain.rep"], flags));
         sandbox.write("raising.ml", emit(&sandbox, &["--lib", "raising.rep"], flags));
         let run = dune(&sandbox.path(""), false, &["exec", "./main.exe"]);
         let missing = "Sys_error(\"nope: No such file or directory\")";
-        run.success().stdout(format!("Failure(\"Not_found\")\nNot_found\n{missing}\n"));
+        run.success().stdout(format!("Failure(\"Not_found\")\nNot_found\nNot_found\n{missing}\n"));
     }
 }
 

@@ -5,7 +5,7 @@ use crate::core::{self, Assertion, Constructor, Literal};
 use crate::ir::{Operator, Program, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern};
-use crate::source::{Origin, Span};
+use crate::source::Span;
 
 /// Where the position goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,15 +69,7 @@ impl Translator<'_> {
     }
 
     /// The primitive `raise`, which gives no position.
-    pub(super) fn raise(&mut self, error: &Term, span: Span) -> Expr {
-        // Such a library promises a `Failure` from `List.find` and its like.
-        if self.context.positions == Positions::InMessage
-            && matches!(error, Term::Strict(Operator::Construct(Constructor::NOT_FOUND), _))
-            && span != Span::default()
-            && self.context.sources.file(span.file).origin == Origin::Stdlib
-        {
-            return Expr::call("failwith", [Expr::string("Not_found")]);
-        }
+    pub(super) fn raise(&mut self, error: &Term) -> Expr {
         // Any other constructor makes an exception that cannot be taken for an earlier one.
         let is_new = matches!(error, Term::Strict(Operator::Construct(constructor), _)
             if ![Constructor::INVALID_ARGUMENT, Constructor::DIVISION_BY_ZERO].contains(constructor));

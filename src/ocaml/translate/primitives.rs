@@ -13,7 +13,7 @@ impl Translator<'_> {
         use Primitive::*;
         let primitive = used.primitive;
         if primitive == Raise {
-            return self.raise(&operands[0], used.span);
+            return self.raise(&operands[0]);
         }
         let is_total = primitive.is_division()
             && matches!(&operands[1], Term::Literal(divisor) if divisor.integer() != Some(0));
