@@ -54,6 +54,7 @@ codes! {
     NeedlessClause = "needless-clause",
     NotExported = "not-exported",
     NotOpened = "not-opened",
+    EvaluationOrder = "evaluation-order",
 }
 
 impl Code {
@@ -65,6 +66,7 @@ impl Code {
                     | Code::UnreachableCase
                     | Code::NotExported
                     | Code::NotOpened
+                    | Code::EvaluationOrder
             )
     }
 

@@ -13,6 +13,7 @@ mod mend;
 mod modules;
 mod ocaml;
 mod optimise;
+mod order;
 mod pipeline;
 #[cfg(test)]
 mod random;

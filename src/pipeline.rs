@@ -5,9 +5,9 @@ mod clause;
 use crate::core::OcamlName;
 use crate::core::explicit::{Explicit, Fault};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::modules::Loaded;
+use crate::modules::{Loaded, Unit};
 use crate::source::{FileId, Origin, Sources};
-use crate::{eval, ir, mend, modules, ocaml, optimise, types};
+use crate::{eval, ir, mend, modules, ocaml, optimise, order, types};
 
 pub use crate::eval::Host;
 pub use crate::eval::steps::{Ending, StepOptions};
@@ -99,20 +99,27 @@ pub fn check_with(
     let mut units = modules::load(sources, entry, finder, extent)?;
     let loaded = Loaded::of(&units, sources);
     if extent == Extent::Reached {
-        match types::infer(units, rules) {
-            Ok(inferred) => return Ok(Studied(inferred)),
+        match study(units, rules, sources) {
+            Ok(studied) => return Ok(studied),
             Err(errors) if errors.iter().all(|it| it.code == Code::TooLarge) => return Err(errors),
             // An error may suggest any name of the stdlib, or quote its text.
             Err(_) => units = modules::load(sources, entry, &mut loaded.clone(), Extent::Whole)?,
         }
     }
-    types::infer(units, rules).map(Studied).map_err(|mut errors| {
+    study(units, rules, sources).map_err(|mut errors| {
         mend::offer_fixes(sources, &mut errors, |mended| {
             let units = modules::load(mended, entry, &mut loaded.clone(), Extent::Whole);
             units.and_then(|units| types::infer(units, rules)).err().unwrap_or_default()
         });
         errors
     })
+}
+
+fn study(units: Vec<Unit>, rules: Rules, sources: &Sources) -> Result<Studied, Vec<Diagnostic>> {
+    let in_ocaml: Vec<_> = units.iter().filter(|unit| unit.is_ocaml).cloned().collect();
+    let mut inferred = types::infer(units, rules)?;
+    inferred.add_warnings(order::warnings(&in_ocaml, &inferred, sources));
+    Ok(Studied(inferred))
 }
 
 impl Studied {

@@ -156,6 +156,15 @@ impl Inferred {
         &self.0.warnings
     }
 
+    pub fn add_warnings(&mut self, warnings: Vec<Diagnostic>) {
+        self.0.warnings.extend(warnings);
+    }
+
+    /// The items of core, whose types are not final, and what their names stand for.
+    pub fn terms(&self) -> (&[(Origin, core::Item)], &Declarations, &Variables) {
+        (&self.0.items, &self.0.declarations, &self.0.variables)
+    }
+
     /// `name : type` for each top-level name, a line each.
     pub fn typed_names(&self) -> String {
         self.0.top_level.iter().map(|&variable| self.0.typed_name(variable) + "\n").collect()

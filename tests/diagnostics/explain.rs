@@ -28,11 +28,12 @@ fn every_code_has_a_wrong_and_a_mended_example() {
         let [(fence, wrong), (_, mended), output @ ..] = &blocks(&page)[..] else {
             panic!("{code} needs two examples");
         };
-        let command: &[_] = if code == "not-exported" {
-            &["emit", "--lib", "main.rep"]
-        } else {
-            &["check", "main.rep"]
+        let (command, heading): (&[_], _) = match code {
+            "not-exported" => (&["emit", "--lib", "main.rep"], ""),
+            "evaluation-order" => (&["check", "main.rep"], "open Util\n--- util.ml\n"),
+            _ => (&["check", "main.rep"], ""),
         };
+        let project = |example| project(&format!("{heading}{example}"));
         let (severity, named) = fence.split_once(' ').unwrap().1.split_once('=').unwrap();
         let said = project(wrong).reprise(command);
         assert_eq!((named, said.status.success()), (code, severity == "warning"));

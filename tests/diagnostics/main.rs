@@ -9,6 +9,7 @@ mod explain;
 mod labels;
 mod mismatches;
 mod names;
+mod order;
 mod output;
 mod paths;
 mod project;
