@@ -229,6 +229,9 @@ pub struct Declarations {
     pub once: OperationSet,
     /// The abstract types that stand for OCaml's.
     pub external_types: BTreeMap<TypeName, OcamlName>,
+    /// What stands behind each type that a signature declares, or that is a private abbreviation.
+    /// Inference keeps the two apart. After it, the type is an alias of this.
+    pub representations: BTreeMap<TypeName, Template>,
 }
 
 impl Declarations {
@@ -241,6 +244,7 @@ impl Declarations {
             exceptions: BTreeMap::new(),
             once: OperationSet::default(),
             external_types: BTreeMap::new(),
+            representations: BTreeMap::new(),
         };
         for name in ["int", "float", "char", "string", "bool", "unit"] {
             all.add_built_in(name, &[], Definition::Abstract);

@@ -1,6 +1,6 @@
 //! What stands directly inside each term of core.
 
-use super::Expr;
+use super::{Expr, Pattern};
 
 /// Calls `$visit` on each direct part of `$expr`, borrowed as `$expr` is.
 macro_rules! visit_parts {
@@ -87,9 +87,38 @@ impl Expr {
     pub fn for_each_part_mut<'e>(&'e mut self, mut visit: impl FnMut(&'e mut Expr)) {
         visit_parts!(self, visit, &mut)
     }
+
+    /// Visits the patterns that belong to this term itself, and not to a part.
+    pub fn for_each_pattern_mut(&mut self, mut visit: impl FnMut(&mut Pattern)) {
+        match self {
+            Expr::Lambda(lambda) => visit(&mut lambda.parameter),
+            Expr::Let(binding, _) => visit(&mut binding.pattern),
+            Expr::LetRec(group, _) => {
+                group.functions.iter_mut().for_each(|(_, lambda)| visit(&mut lambda.parameter));
+            }
+            Expr::Match(_, cases) => cases.iter_mut().for_each(|case| visit(&mut case.pattern)),
+            Expr::Handle(_, handler) => {
+                handler.return_clause.iter_mut().for_each(|(pattern, _)| visit(pattern));
+                handler.exception_cases.iter_mut().for_each(|case| visit(&mut case.pattern));
+                handler.clauses.iter_mut().for_each(|clause| visit(&mut clause.parameter));
+            }
+            _ => {}
+        }
+    }
 }
 
 impl super::Item {
+    /// Visits the patterns of the item that are in none of its `roots_mut`.
+    pub fn for_each_pattern_mut(&mut self, mut visit: impl FnMut(&mut Pattern)) {
+        match self {
+            Self::Let(binding) => visit(&mut binding.pattern),
+            Self::LetRec(group) => {
+                group.functions.iter_mut().for_each(|(_, lambda)| visit(&mut lambda.parameter));
+            }
+            _ => {}
+        }
+    }
+
     /// The terms of the item that are inside no other.
     pub fn roots_mut(&mut self) -> Vec<&mut Expr> {
         use super::Item::*;

@@ -85,6 +85,9 @@ struct Inference {
     /// The whole program, if a library made from it has to be read again.
     units: Option<Vec<Unit>>,
     widenings: terms::widening::Widenings,
+    copies: structure::reveal::Copies,
+    /// Each node of an abstract type, with the node that is to take its place.
+    revelations: Vec<(Type, solver::store::Node)>,
     store: Store,
     declarations: Declarations,
     variables: Variables,
@@ -195,6 +198,7 @@ impl Inferred {
     }
 
     pub fn into_explicit(mut self) -> Explicit {
+        self.0.reveal();
         self.0.mark_points_of_abandonment(None);
         self.0.expand_widenings();
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
@@ -203,6 +207,7 @@ impl Inferred {
     }
 
     pub fn into_core(mut self) -> Program {
+        self.0.reveal();
         self.0.mark_points_of_abandonment(None);
         self.finish(None, &[])
     }
@@ -217,6 +222,7 @@ impl Inferred {
                 self.0 = plain;
             }
         }
+        self.0.reveal();
         let (exports, exported) = self.0.exports();
         if !exports.uses_exceptions {
             // The first item is in the stdlib, whose text has no positions.
@@ -255,6 +261,8 @@ impl Inference {
             choices: Vec::new(),
             units: None,
             widenings: Default::default(),
+            copies: Default::default(),
+            revelations: Vec::new(),
             base_types: base_names.map(|name| store.named(name, &[])).collect(),
             ambient: store.constant_effect(&OperationSet::default(), Limit::TopLevel),
             store,

@@ -72,6 +72,7 @@ pub fn infer_parts(
         return Err(errors.filter(|it| !it.is_empty()).unwrap_or(inference.errors));
     }
     let warnings = std::mem::take(&mut inference.warnings);
+    inference.reveal();
     inference.mark_every_point_of_abandonment();
     let inferred = Inferred(inference);
     match inferred.needs_ocaml() {

@@ -41,15 +41,21 @@ impl Inference {
     /// Runs after the last item: a type that no `let` binds has not been measured, and a weak one
     /// can have grown since it was.
     pub fn require_all_small(&mut self) {
-        if self.errors.is_empty()
-            && let Some(ty) = first_too_large(&self.store)
-        {
+        if !self.errors.is_empty() {
+            return;
+        }
+        if let Err(error) = self.prepare_to_reveal() {
+            return self.errors.push(*error);
+        }
+        self.swap_revelations();
+        if let Some(ty) = first_too_large(&self.store) {
             self.errors.push(*too_large(self.item_that_made(ty.position())));
         }
+        self.swap_revelations();
     }
 
     /// The item that was being checked when the store made its node at `position`.
-    fn item_that_made(&self, position: usize) -> Span {
+    pub fn item_that_made(&self, position: usize) -> Span {
         let later = self.item_starts.partition_point(|&(start, _)| start <= position);
         self.item_starts[later - 1].1
     }

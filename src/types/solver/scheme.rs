@@ -82,6 +82,12 @@ impl Store {
         Quantifier { generics, inclusions, left_weak, ..Quantifier::default() }
     }
 
+    /// The level of the deepest variable of `types`.
+    pub fn deepest_level(&mut self, types: &[Type]) -> Level {
+        let leaves = self.leaves(types).into_iter();
+        leaves.filter_map(|leaf| Some(self.level_and_weakness(leaf)?.0)).max().unwrap_or(0)
+    }
+
     fn level_and_weakness(&self, leaf: Type) -> Option<(Level, bool)> {
         match &self.nodes[leaf] {
             Node::Variable { level, weak } => Some((*level, weak.is_some())),
