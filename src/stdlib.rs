@@ -69,6 +69,10 @@ modules! {
     OutChannel = "Out_channel" in "out_channel.rep",
     Printf = "Printf" in "printf.rep",
     Printexc = "Printexc" in "printexc.rep",
+    Filename = "Filename" in "filename.rep",
+    Arg = "Arg" in "arg.rep",
+    Gc = "Gc" in "gc.rep",
+    Complex = "Complex" in "complex.rep",
     Exn = "Exn" in "exn.rep",
     State = "State" in "state.rep",
     Reader = "Reader" in "reader.rep",
@@ -80,14 +84,8 @@ modules! {
 }
 
 /// The records whose fields a program may name. Every other is abstract.
-pub const OPEN_RECORDS: &[&str] = &[
-    "Complex.t",
-    "Gc.stat",
-    "Gc.control",
-    "Hashtbl.statistics",
-    "Printexc.location",
-    "Sys.ocaml_release_info",
-];
+pub const OPEN_RECORDS: &[&str] =
+    &["ref", "Complex.t", "Gc.stat", "Gc.control", "Hashtbl.statistics", "Sys.ocaml_release_info"];
 
 pub fn source(module: &str) -> Option<&'static str> {
     MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)

@@ -13,3 +13,12 @@ let open_in path = with_descriptor open_in path
 let open_out path = with_descriptor open_out path
 
 let readdir path = with_descriptor Sys.readdir path
+
+let flags bits =
+  List.filteri
+    (fun index _ -> bits land (1 lsl index) <> 0)
+    [ Open_rdonly; Open_wronly; Open_append; Open_creat; Open_trunc; Open_excl; Open_nonblock ]
+
+let open_in_gen bits mode path = with_descriptor (open_in_gen (flags bits) mode) path
+
+let open_out_gen bits mode path = with_descriptor (open_out_gen (flags bits) mode) path

@@ -14,3 +14,9 @@ val open_in : string -> in_channel
 val open_out : string -> out_channel
 
 val readdir : string -> string array
+
+val open_in_gen : int -> int -> string -> in_channel
+(** The first number has a bit for each flag, in the order of their declaration, but none for
+    [Open_binary] and [Open_text]. *)
+
+val open_out_gen : int -> int -> string -> out_channel

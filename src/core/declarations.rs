@@ -41,16 +41,17 @@ impl TypeName {
     pub const BYTES: TypeName = TypeName(20);
     pub const UCHAR: TypeName = TypeName(21);
     pub const UTF_DECODE: TypeName = TypeName(22);
+    pub const RANDOM_STATE: TypeName = TypeName(23);
 
     /// Whether OCaml has this type too, under the same name.
     pub fn is_built_in(self) -> bool {
-        self <= TypeName::UTF_DECODE
+        self <= TypeName::RANDOM_STATE
     }
 
     /// Whether it is a built-in type of stored values that only primitives can look into.
     pub fn is_opaque(self) -> bool {
         (TypeName::IN_CHANNEL..=TypeName::HASHTBL).contains(&self)
-            || (TypeName::BYTES..=TypeName::UTF_DECODE).contains(&self)
+            || (TypeName::BYTES..=TypeName::RANDOM_STATE).contains(&self)
     }
 }
 
@@ -263,7 +264,16 @@ impl Declarations {
         }
         all.add_built_in("Queue.t", &["a"], Definition::Abstract);
         all.add_built_in("Hashtbl.t", &["a", "b"], Definition::Abstract);
-        for name in ["exn", "int32", "int64", "nativeint", "bytes", "Uchar.t", "Uchar.utf_decode"] {
+        for name in [
+            "exn",
+            "int32",
+            "int64",
+            "nativeint",
+            "bytes",
+            "Uchar.t",
+            "Uchar.utf_decode",
+            "Random.State.t",
+        ] {
             all.add_built_in(name, &[], Definition::Abstract);
         }
         all.add_built_in_exceptions();

@@ -46,11 +46,13 @@ built_in_exceptions! {
     EXIT = 17, "Stdlib.Exit", [];
     QUEUE_EMPTY = 18, "Stdlib.Queue.Empty", [];
     FINALLY_RAISED = 19, "Stdlib.Fun.Finally_raised", [EXN];
+    SYS_BLOCKED_IO = 20, "Sys_blocked_io", [];
+    UNDEFINED_RECURSIVE_MODULE = 21, "Undefined_recursive_module", [STRING, INT, INT];
 }
 
 impl Constructor {
     pub fn is_built_in_exception(self) -> bool {
-        (Constructor::OTHER_EXCEPTION..=Constructor::FINALLY_RAISED).contains(&self)
+        (Constructor::OTHER_EXCEPTION..=BUILT_IN[BUILT_IN.len() - 1].0).contains(&self)
     }
 }
 

@@ -28,7 +28,10 @@ pub use expr::*;
 pub use label::{Label, LabelKind};
 pub use operation_set::OperationSet;
 pub use pattern::{Literal, Pattern};
-pub use primitive::{Arithmetic, Primitive, Purity, SizedPrimitive, TextPrimitive};
+pub use primitive::{
+    Arithmetic, FloatPrimitive, GeneratorPrimitive, Primitive, Purity, SizedPrimitive,
+    SystemPrimitive, TextPrimitive,
+};
 pub(crate) use table::index_type;
 pub use table::{Table, TableIndex};
 pub use types::*;

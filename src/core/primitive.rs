@@ -73,16 +73,25 @@ macro_rules! primitives {
     (@flag located) => { true };
 }
 
+mod float;
+mod random;
 mod sized;
+mod system;
 mod text;
 
+pub use float::FloatPrimitive;
+pub use random::GeneratorPrimitive;
 pub use sized::{Arithmetic, SizedPrimitive};
+pub use system::SystemPrimitive;
 pub use text::TextPrimitive;
 
 primitives! {
     enum Primitive {
         Sized(SizedPrimitive),
         Text(TextPrimitive),
+        OnFloats(FloatPrimitive),
+        OnGenerators(GeneratorPrimitive),
+        System(SystemPrimitive),
     }
 
     Add = "+", 2, Pure;

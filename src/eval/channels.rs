@@ -4,16 +4,14 @@
 //! the descriptors run out, so that it reaches the file no sooner than in native code.
 
 use super::stop::Outcome;
-use super::system::with_path;
+use super::streams::{self, Reader, Writer, closed};
+use super::system::{open_file, with_path};
 use super::value::{Block, Value};
 use crate::core::TypeName;
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
+use std::io::{self, BufRead, Read, Write};
+use std::os::fd::AsRawFd;
 use std::path::Path;
-
-/// The size of OCaml's buffers.
-const BUFFER_BYTES: usize = 1 << 16;
 
 /// A channel's number, which is never used again.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,13 +32,13 @@ impl Channel {
 }
 
 pub struct Channels<'a> {
-    pub output: BufWriter<Box<dyn Write + 'a>>,
-    pub errors: BufWriter<Box<dyn Write + 'a>>,
-    input: Option<&'a mut dyn BufRead>,
+    pub output: Writer<'a>,
+    pub errors: Writer<'a>,
+    input: Reader<'a>,
     /// The values of `stdin`, `stdout` and `stderr`, which are the same wherever they are named.
     standard: [Value; 3],
-    readers: BTreeMap<Channel, BufReader<File>>,
-    writers: BTreeMap<Channel, BufWriter<File>>,
+    readers: BTreeMap<Channel, Reader<'a>>,
+    writers: BTreeMap<Channel, Writer<'a>>,
     /// The value of each open file. Once nothing else shares one, the file is out of reach.
     handles: BTreeMap<Channel, Block>,
     /// How many files may be open before the next search for those out of reach.
@@ -50,25 +48,8 @@ pub struct Channels<'a> {
     latest: Channel,
 }
 
-fn closed() -> io::Error {
-    io::Error::from_raw_os_error(libc::EBADF)
-}
-
 fn lacks_descriptors<T>(outcome: &io::Result<T>) -> bool {
     outcome.as_ref().is_err_and(|it| matches!(it.raw_os_error(), Some(libc::EMFILE | libc::ENFILE)))
-}
-
-/// What a standard stream becomes when the program closes it.
-struct Closed;
-
-impl Write for Closed {
-    fn write(&mut self, _: &[u8]) -> io::Result<usize> {
-        Err(closed())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
 }
 
 pub fn end_line(channel: &mut (impl Write + ?Sized)) -> io::Result<()> {
@@ -83,9 +64,9 @@ impl<'a> Channels<'a> {
         errors: &'a mut dyn Write,
     ) -> Self {
         Channels {
-            output: BufWriter::with_capacity(BUFFER_BYTES, Box::new(output)),
-            errors: BufWriter::with_capacity(BUFFER_BYTES, Box::new(errors)),
-            input: Some(input),
+            output: streams::writer(output, libc::STDOUT_FILENO),
+            errors: streams::writer(errors, libc::STDERR_FILENO),
+            input: Reader::new(Box::new(input), libc::STDIN_FILENO),
             standard: [
                 Channel::STDIN.value(TypeName::IN_CHANNEL),
                 Channel::STDOUT.value(TypeName::OUT_CHANNEL),
@@ -104,17 +85,19 @@ impl<'a> Channels<'a> {
         self.standard[channel.0 as usize].clone()
     }
 
-    pub fn open_in(&mut self, name: &[u8]) -> Outcome<Value> {
-        let file = self.open(name, File::open)?;
+    /// The flags and the permissions are those of the system's `open`.
+    pub fn open_in(&mut self, name: &[u8], flags: i32, permissions: u32) -> Outcome<Value> {
+        let file = self.open(name, |path| open_file(path, flags, permissions))?;
         let value = self.add_handle(TypeName::IN_CHANNEL);
-        self.readers.insert(self.latest, BufReader::with_capacity(BUFFER_BYTES, file));
+        self.readers.insert(self.latest, Reader::of_file(file));
         Ok(value)
     }
 
-    pub fn open_out(&mut self, name: &[u8]) -> Outcome<Value> {
-        let file = self.open(name, File::create)?;
+    pub fn open_out(&mut self, name: &[u8], flags: i32, permissions: u32) -> Outcome<Value> {
+        let file = self.open(name, |path| open_file(path, flags, permissions))?;
+        let descriptor = file.as_raw_fd();
         let value = self.add_handle(TypeName::OUT_CHANNEL);
-        self.writers.insert(self.latest, BufWriter::with_capacity(BUFFER_BYTES, file));
+        self.writers.insert(self.latest, streams::writer(file, descriptor));
         Ok(value)
     }
 
@@ -132,7 +115,7 @@ impl<'a> Channels<'a> {
         action: impl Fn(&'n Path) -> io::Result<T>,
     ) -> Outcome<T> {
         if self.handles.len() >= self.search_at {
-            let is_waiting = |it: &BufWriter<File>| !it.buffer().is_empty();
+            let is_waiting = |it: &Writer| !it.buffer().is_empty();
             let waiting = self.writers.iter().filter(|(_, writer)| is_waiting(writer));
             let waiting = BTreeSet::from_iter(waiting.map(|(&channel, _)| channel));
             self.close_unless(|channel, handle| handle.is_shared() || waiting.contains(&channel));
@@ -161,7 +144,7 @@ impl<'a> Channels<'a> {
         self.handles.len() < before
     }
 
-    fn writer(&mut self, channel: Channel) -> io::Result<&mut dyn Write> {
+    pub fn writer(&mut self, channel: Channel) -> io::Result<&mut Writer<'a>> {
         Ok(match channel {
             Channel::STDOUT => &mut self.output,
             Channel::STDERR => &mut self.errors,
@@ -190,22 +173,28 @@ impl<'a> Channels<'a> {
 
     pub fn close(&mut self, channel: Channel) -> io::Result<()> {
         self.flush(channel)?;
+        self.discard(channel);
+        Ok(())
+    }
+
+    /// Closes a channel, and drops what waits in it.
+    pub fn discard(&mut self, channel: Channel) {
+        if let Ok(writer) = self.writer(channel) {
+            let _ = std::mem::replace(writer, streams::closed_writer()).into_parts();
+        }
         match channel {
-            Channel::STDIN => self.input = None,
-            Channel::STDOUT => self.output = BufWriter::with_capacity(0, Box::new(Closed)),
-            Channel::STDERR => self.errors = BufWriter::with_capacity(0, Box::new(Closed)),
+            Channel::STDIN => self.input = Reader::closed(),
             _ => {
                 self.readers.remove(&channel);
                 self.writers.remove(&channel);
                 self.handles.remove(&channel);
             }
         }
-        Ok(())
     }
 
-    fn reader(&mut self, channel: Channel) -> io::Result<&mut dyn BufRead> {
+    pub fn reader(&mut self, channel: Channel) -> io::Result<&mut Reader<'a>> {
         Ok(match channel {
-            Channel::STDIN => &mut **self.input.as_mut().ok_or_else(closed)?,
+            Channel::STDIN => &mut self.input,
             _ => self.readers.get_mut(&channel).ok_or_else(closed)?,
         })
     }

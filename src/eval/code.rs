@@ -42,6 +42,9 @@ impl Code {
         Instruction::Truncate(1),
         Instruction::CallGuarded(Guard::MakeFatal),
         Instruction::Return,
+        // CALL_HOOK
+        Instruction::Call(1, Position::Inner),
+        Instruction::Halt,
     ];
     pub const RETURN: Address = 0;
     pub const APPLY_RESULT: Address = 1;
@@ -50,7 +53,9 @@ impl Code {
     pub const CLEAN_UP_FATAL: Address = 5;
     /// The frame is an action, then the `()` of the one before.
     pub const CLEAN_UP_ABANDONED: Address = 8;
-    pub const START: Address = 11;
+    /// The frame is a function and its argument.
+    pub const CALL_HOOK: Address = 11;
+    pub const START: Address = 13;
 }
 
 #[derive(Clone, Copy, Default)]

@@ -58,7 +58,9 @@ impl Exception {
             Constructor::NOT_FOUND => -7,
             Constructor::MATCH_FAILURE => -8,
             Constructor::STACK_OVERFLOW => -9,
+            Constructor::SYS_BLOCKED_IO => -10,
             Constructor::ASSERT_FAILURE => -11,
+            Constructor::UNDEFINED_RECURSIVE_MODULE => -12,
             Constructor::EXIT => 0,
             declared => self.stamp.map_or(declared.0.into(), |stamp| (1 << 32) + stamp),
         }
@@ -67,7 +69,12 @@ impl Exception {
 
 /// What a program says when nothing catches the exception.
 pub fn message(value: &Value, layout: &Layout) -> Vec<u8> {
-    match Exception::of(value).constructor {
+    own_message(value).unwrap_or_else(|| to_string(value, layout))
+}
+
+/// For the exceptions that are not reported as `Printexc.to_string` shows them.
+pub fn own_message(value: &Value) -> Option<Vec<u8>> {
+    Some(match Exception::of(value).constructor {
         Constructor::FAILURE | Constructor::INVALID_ARGUMENT | Constructor::SYS_ERROR => {
             value.block().get(0).bytes().to_vec()
         }
@@ -76,8 +83,8 @@ pub fn message(value: &Value, layout: &Layout) -> Vec<u8> {
         Constructor::END_OF_FILE => "end of input".into(),
         Constructor::OUT_OF_MEMORY => "out of memory".into(),
         Constructor::STACK_OVERFLOW => "stack overflow".into(),
-        _ => to_string(value, layout),
-    }
+        _ => return None,
+    })
 }
 
 /// `Printexc.to_string`
@@ -87,12 +94,22 @@ pub fn to_string(value: &Value, layout: &Layout) -> Vec<u8> {
         text.extend(b"Fun.Finally_raised: ");
         exception = Exception::of(&exception.plain.block().get(0));
     }
+    text.extend(default_text(&exception, layout));
+    text
+}
+
+/// `Printexc.to_string_default`
+pub fn default_text(exception: &Exception, layout: &Layout) -> Vec<u8> {
+    let mut text = Vec::new();
     let place = || exception.plain.block();
     match exception.constructor {
         Constructor::OUT_OF_MEMORY => text.extend(b"Out of memory"),
         Constructor::STACK_OVERFLOW => text.extend(b"Stack overflow"),
         Constructor::MATCH_FAILURE => text.extend(located(place(), 5, "Pattern matching failed")),
         Constructor::ASSERT_FAILURE => text.extend(located(place(), 6, "Assertion failed")),
+        Constructor::UNDEFINED_RECURSIVE_MODULE => {
+            text.extend(located(place(), 6, "Undefined recursive module"));
+        }
         constructor => {
             text.extend(layout.exception_names[&constructor].bytes());
             let arguments = exception.arguments(layout);

@@ -2,6 +2,7 @@
 
 use super::channels::end_line;
 use super::code::{Address, Code, Function, Handler, Instruction, Place, Position};
+use super::ending::{Stopped, run_hooks};
 use super::reachable::reachable;
 use super::stack::{Installed, Receiver, Resumption, Stack};
 use super::stop::{Outcome, Stop};
@@ -24,12 +25,37 @@ pub fn run(
     sources: &Sources,
     world: &mut World,
 ) -> Outcome<()> {
-    run_from(Code::START, code, &mut code.globals.clone(), declarations, sources, world, || false)
+    let globals = &mut code.globals.clone();
+    let outcome = run_from(Code::START, code, globals, declarations, sources, world, || false);
+    run_hooks(&mut Ended { code, globals, declarations, sources, world }, outcome)
+}
+
+/// A program that has stopped, whose functions can still be called.
+pub struct Ended<'a, 'host> {
+    pub code: &'a Code,
+    pub globals: &'a mut [Value],
+    pub declarations: &'a Declarations,
+    pub sources: &'a Sources,
+    pub world: &'a mut World<'host>,
+}
+
+impl<'host> Stopped<'host> for Ended<'_, 'host> {
+    fn world(&mut self) -> &mut World<'host> {
+        self.world
+    }
+
+    fn call(&mut self, function: Value, argument: Value) -> Outcome<Value> {
+        let Ended { code, globals, declarations, sources, world } = self;
+        let mut machine = Machine { code, globals, stack: Stack::default() };
+        machine.stack.values.extend([function, argument]);
+        machine.run_to_halt(Code::CALL_HOOK, declarations, sources, world, || false)?;
+        Ok(machine.stack.pop())
+    }
 }
 
 /// Runs to the next `Halt`, or fails as soon as `is_interrupted`, and then runs no clean-up.
 pub fn run_from(
-    mut next: Address,
+    next: Address,
     code: &Code,
     globals: &mut [Value],
     declarations: &Declarations,
@@ -38,15 +64,26 @@ pub fn run_from(
     is_interrupted: impl Fn() -> bool,
 ) -> Outcome<()> {
     let mut machine = Machine { code, globals, stack: Stack::default() };
-    loop {
-        match machine.run(next, declarations, sources, world, &is_interrupted) {
-            Err(stop) if !is_interrupted() => next = unwinding::unwind(&mut machine.stack, stop)?,
-            ended => return ended,
-        }
-    }
+    machine.run_to_halt(next, declarations, sources, world, is_interrupted)
 }
 
 impl Machine<'_> {
+    fn run_to_halt(
+        &mut self,
+        mut next: Address,
+        declarations: &Declarations,
+        sources: &Sources,
+        world: &mut World,
+        is_interrupted: impl Fn() -> bool,
+    ) -> Outcome<()> {
+        loop {
+            match self.run(next, declarations, sources, world, &is_interrupted) {
+                Err(stop) if !is_interrupted() => next = unwinding::unwind(&mut self.stack, stop)?,
+                ended => return ended,
+            }
+        }
+    }
+
     /// Runs until something stops it, even an exception that will be caught.
     fn run(
         &mut self,
@@ -216,7 +253,7 @@ impl Machine<'_> {
     #[cold]
     fn free_descriptors(&self, world: &mut World) -> bool {
         std::mem::take(&mut world.channels.is_exhausted) && {
-            let reachable = reachable(self.globals, &self.stack);
+            let reachable = reachable(self.globals.iter().chain(world.hooks.all()), &self.stack);
             world.channels.close_unless(|_, handle| reachable.contains(&handle.address()))
         }
     }

@@ -9,7 +9,9 @@ mod code;
 mod compare;
 mod compile;
 mod containers;
+mod ending;
 mod exception;
+mod float;
 mod format;
 mod hash;
 mod layout;
@@ -27,6 +29,7 @@ mod sized;
 mod stack;
 pub mod steps;
 mod stop;
+mod streams;
 mod system;
 #[cfg(test)]
 mod tests;

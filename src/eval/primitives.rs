@@ -5,7 +5,7 @@ use super::compare::{Order, compare, is_same};
 use super::containers::{self, Buffer, HashTable, Queue};
 use super::memory::{self, array_length, string_length};
 use super::number::{self, wrap};
-use super::random::{Generator, LARGEST_30_BITS};
+use super::random::Generator;
 use super::stop::{Outcome, Stop};
 use super::system::{self, with_path};
 use super::value::{Block, Fields, Value};
@@ -58,6 +58,9 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     Ok(match primitive {
         Sized(primitive) => super::sized::apply(primitive, operands)?,
         Text(primitive) => super::bytes::apply(primitive, operands)?,
+        OnFloats(primitive) => super::float::apply(primitive, operands),
+        OnGenerators(primitive) => super::random::apply(primitive, operands, random)?,
+        System(primitive) => system::apply(primitive, operands, world)?,
 
         Add => Int(wrap(int(0) + int(1))),
         Subtract => Int(wrap(int(0) - int(1))),
@@ -254,14 +257,11 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         }
 
         RandomInit => unit(*random = Generator::seeded([int(0)])),
-        RandomFullInit => {
-            unit(*random = Generator::seeded(block(0).fields().iter().map(Value::int)))
-        }
-        RandomSelfInit => unit(*random = Generator::seeded([fastrand::i64(..)])),
+        RandomFullInit => unit(*random = Generator::from_array(&operands[0])),
+        RandomSelfInit => unit(*random = Generator::unpredictable()),
         RandomBits => Int(random.bits()),
-        RandomInt if (1..=LARGEST_30_BITS).contains(&int(0)) => Int(random.below(int(0))),
-        RandomFullInt if int(0) > 0 => Int(random.below(int(0))),
-        RandomInt | RandomFullInt => return Err(Stop::invalid_argument(primitive.name())),
+        RandomInt => random.int(int(0))?,
+        RandomFullInt => random.full_int(int(0))?,
         RandomFloat => Float(random.fraction() * float(0)),
         RandomBool => Bool(random.bool()),
 
@@ -281,8 +281,10 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         Stdin => channels.standard(Channel::STDIN),
         Stdout => channels.standard(Channel::STDOUT),
         Stderr => channels.standard(Channel::STDERR),
-        OpenIn => channels.open_in(bytes(0))?,
-        OpenOut => channels.open_out(bytes(0))?,
+        OpenIn => channels.open_in(bytes(0), libc::O_RDONLY, 0)?,
+        OpenOut => {
+            channels.open_out(bytes(0), libc::O_WRONLY | libc::O_CREAT | libc::O_TRUNC, 0o666)?
+        }
         CloseIn | CloseOut => unit(channels.close(channel())?),
         // The interpreter does so with every channel.
         CloseInWhenUnreachable | CloseOutWhenUnreachable => Unit,

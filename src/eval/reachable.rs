@@ -14,9 +14,12 @@ pub enum Holder {
 }
 
 /// The addresses of the blocks and frames that `globals` and `stack` lead to.
-pub fn reachable(globals: &[Value], stack: &Stack) -> FxHashSet<usize> {
+pub fn reachable<'a>(
+    globals: impl Iterator<Item = &'a Value>,
+    stack: &'a Stack,
+) -> FxHashSet<usize> {
     let (mut pending, mut seen) = (Vec::from_iter(stack.holders()), FxHashSet::default());
-    globals.iter().chain(&stack.values).for_each(|value| add_holders(value, &mut pending));
+    globals.chain(&stack.values).for_each(|value| add_holders(value, &mut pending));
     while let Some(holder) = pending.pop() {
         match holder {
             Holder::Block(block) if seen.insert(block.address()) => {

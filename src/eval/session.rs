@@ -66,8 +66,12 @@ impl Round<'_, '_> {
         let is_interrupted = || interrupt.load(Ordering::Relaxed);
         let start = self.compiled.starts[item].address;
         let (code, declarations) = (&self.compiled.code, &self.program.declarations);
-        let outcome =
+        let mut outcome =
             machine::run_from(start, code, globals, declarations, sources, world, is_interrupted);
+        if outcome.as_ref().is_err_and(|stop| matches!(**stop, Stop::Exit(_))) {
+            let ended = &mut machine::Ended { code, globals, declarations, sources, world };
+            outcome = super::ending::run_hooks(ended, outcome);
+        }
         let halt = match outcome.as_ref().map_err(Box::as_ref) {
             Ok(()) => None,
             Err(Stop::Exit(status)) => Some(Halt::Exit(*status)),

@@ -2,6 +2,7 @@
 
 use super::Host;
 use super::channels::Channels;
+use super::ending::Hooks;
 use super::exception;
 use super::layout::Layout;
 use super::random::Generator;
@@ -11,7 +12,7 @@ use crate::core::Program;
 use crate::source::Sources;
 use std::io::Write;
 
-const FAILURE_STATUS: u8 = 2;
+pub const FAILURE_STATUS: u8 = 2;
 
 pub struct World<'a> {
     /// `Sys.argv`: one array, however often it is named.
@@ -19,6 +20,11 @@ pub struct World<'a> {
     pub channels: Channels<'a>,
     pub random: Generator,
     pub layout: Layout,
+    pub hooks: Hooks,
+    /// `Sys.executable_name`
+    pub program_name: Value,
+    /// What `Gc.set` has set, which changes nothing else.
+    pub collector_settings: Vec<i64>,
     /// How many local exceptions have been made.
     pub stamps: i64,
 }
@@ -30,6 +36,9 @@ impl<'a> World<'a> {
 
     pub fn with_layout(host: Host<'a>, layout: Layout) -> Self {
         World {
+            program_name: host.arguments.first().cloned().unwrap_or_default().into(),
+            hooks: Hooks::default(),
+            collector_settings: super::system::COLLECTOR_SETTINGS.into(),
             arguments: Value::Array(host.arguments.into_iter().map(Value::from).collect()),
             channels: Channels::new(host.input, host.output, host.errors),
             random: Generator::default(),

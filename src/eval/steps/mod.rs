@@ -3,6 +3,7 @@
 //! `machine` finds the redex, `reduce`, `handlers` and `unwinding` hold the rules, and `store`
 //! lends the interpreter's values and primitives. `trace` shows the steps.
 
+mod ending;
 mod handlers;
 mod machine;
 mod matching;
@@ -116,6 +117,11 @@ fn observe(
                 observer.end_item(&mut machine).and(outcome)
             })
         });
+    let outcome = match outcome {
+        Ok(()) => ending::end(&mut machine, observer, Ok(())),
+        Err(Halt::Stop(stop)) => ending::end(&mut machine, observer, Err(stop)),
+        Err(halt) => Err(halt),
+    };
     let (outcome, ending) = match outcome {
         Ok(()) => (Ok(()), None),
         Err(Halt::Stop(stop)) => (Err(stop), None),

@@ -5,7 +5,7 @@ use super::reduce::Reduction;
 use super::store::is_list;
 use super::{Halt, Stepped};
 use crate::core::explicit::{Explicit, Form, Generic, Head, Term, Ty, Unwinding, instance_of};
-use crate::core::{DataForm, Field, Literal, Primitive, TypeName};
+use crate::core::{DataForm, Field, Literal, Primitive, SystemPrimitive, TypeName};
 use crate::eval::primitives;
 use crate::eval::value::Value;
 use crate::source::Span;
@@ -30,6 +30,9 @@ impl Machine<'_, '_> {
             Primitive::Raise => {
                 let form = Form::Unwind(Unwinding::Exception(None), ty);
                 return Ok(("R_Raise", self.focus.beside(form, vec![arguments[0].clone()])));
+            }
+            Primitive::System(SystemPrimitive::OpaqueIdentity) => {
+                return Ok(("R_Const", arguments[0].clone()));
             }
             Primitive::Min => Primitive::LessOrEqual,
             Primitive::Max => Primitive::GreaterOrEqual,
@@ -105,6 +108,7 @@ impl Machine<'_, '_> {
 fn has_shape(value: &Value, ty: &Ty, explicit: &Explicit) -> bool {
     let name = match (&ty.head, value) {
         (Head::Variable(_), _) => return true,
+        (_, Value::Closure(..)) => return ty.arrow().is_some(),
         (Head::Tuple, Value::Tuple(parts)) => return parts.len() == ty.parts.len(),
         (Head::Named(name), _) => *name,
         _ => return false,

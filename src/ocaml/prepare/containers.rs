@@ -81,6 +81,9 @@ impl Container {
             Add
             | Sized(_)
             | Text(_)
+            | OnFloats(_)
+            | OnGenerators(_)
+            | System(_)
             | Subtract
             | Multiply
             | Divide

@@ -5,7 +5,7 @@ use crate::ocaml::ast::{Expr, Item, Pattern};
 use std::collections::BTreeSet;
 
 /// In order of dependency.
-const MODULES: [(&str, &str); 11] = [
+const MODULES: &[(&str, &str)] = &[
     ("Depth", include_str!("../../../runtime-ml/src/depth.ml")),
     ("Fail", include_str!("../../../runtime-ml/src/fail.ml")),
     ("Checked", include_str!("../../../runtime-ml/src/checked.ml")),
@@ -13,6 +13,8 @@ const MODULES: [(&str, &str); 11] = [
     ("Once", include_str!("../../../runtime-ml/src/once.ml")),
     ("Frames", include_str!("../../../runtime-ml/src/frames.ml")),
     ("Files", include_str!("../../../runtime-ml/src/files.ml")),
+    ("Ending", include_str!("../../../runtime-ml/src/ending.ml")),
+    ("Collector", include_str!("../../../runtime-ml/src/collector.ml")),
     ("Rand", include_str!("../../../runtime-ml/src/rand.ml")),
     ("Snapshot", include_str!("../../../runtime-ml/src/snapshot.ml")),
     ("Unmarked", include_str!("../../../runtime-ml/src/unmarked.ml")),

@@ -121,7 +121,7 @@ impl Inference {
         Ok(Vec::new())
     }
 
-    /// In the library, an external type is another name for a built-in one.
+    /// In the library, an external type is another name for a built-in one, with its constructors.
     fn name_built_in_type(&mut self, name: &Identifier, target: &Identifier) -> Fallible<()> {
         let types = &self.declarations.types;
         let found = types.indices().find(|&ty| ty.is_built_in() && types[ty].name == target.name);
@@ -129,6 +129,7 @@ impl Inference {
             unbound::unknown("type", &target.name).label(target.span, "not a built-in type")
         })?;
         self.scope.define(name.name.clone(), Entry::Type(ty));
+        self.scope.define_members(ty, &self.declarations);
         Ok(())
     }
 

@@ -386,6 +386,10 @@ impl Scope {
     /// Defines a type with its constructors or fields.
     pub fn define_type(&mut self, name: TypeName, declarations: &Declarations) {
         self.define(declarations.types[name].name.clone(), Entry::Type(name));
+        self.define_members(name, declarations);
+    }
+
+    pub fn define_members(&mut self, name: TypeName, declarations: &Declarations) {
         for &constructor in declarations.constructors_of(name) {
             let spelling = declarations.constructors[constructor].name.clone();
             self.define(spelling, Entry::Constructor(constructor));
