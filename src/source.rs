@@ -26,8 +26,9 @@ pub enum FileKind {
 }
 
 impl FileKind {
+    /// In the order in which a module is looked for.
     pub const ALL: [FileKind; 4] =
-        [Self::Reprise, Self::RepriseInterface, Self::Ocaml, Self::OcamlInterface];
+        [Self::Reprise, Self::Ocaml, Self::RepriseInterface, Self::OcamlInterface];
 
     pub fn extension(self) -> &'static str {
         match self {
@@ -36,6 +37,25 @@ impl FileKind {
             FileKind::Ocaml => "ml",
             FileKind::OcamlInterface => "mli",
         }
+    }
+
+    pub fn is_interface(self) -> bool {
+        matches!(self, FileKind::RepriseInterface | FileKind::OcamlInterface)
+    }
+
+    /// That of an implementation's interface, or of an interface's implementation.
+    fn partner(self) -> FileKind {
+        match self {
+            FileKind::Reprise => FileKind::RepriseInterface,
+            FileKind::RepriseInterface => FileKind::Reprise,
+            FileKind::Ocaml => FileKind::OcamlInterface,
+            FileKind::OcamlInterface => FileKind::Ocaml,
+        }
+    }
+
+    /// A file with no known extension, such as a script, holds Reprise.
+    pub fn of(file_name: &str) -> FileKind {
+        FileKind::split(file_name).map_or(FileKind::Reprise, |(_, kind)| kind)
     }
 
     /// The name without its extension, and its kind, if it has one of these extensions.
@@ -113,9 +133,17 @@ impl SourceFile {
         (line, stray_bytes::saved_length(&self.text[self.line_starts[line - 1]..offset]))
     }
 
-    /// A file with no known extension, such as a script, holds Reprise.
     pub fn kind(&self) -> FileKind {
-        FileKind::split(self.name()).map_or(FileKind::Reprise, |(_, kind)| kind)
+        FileKind::of(self.name())
+    }
+
+    /// The extension of its interface, or for an interface that of its implementation.
+    pub fn partner_extension(&self) -> Option<&'static str> {
+        Some(FileKind::split(self.name())?.1.partner().extension())
+    }
+
+    pub fn partner_path(&self) -> Option<String> {
+        Some(format!("{}.{}", FileKind::split(&self.path)?.0, self.partner_extension()?))
     }
 
     /// The path without its directory, which is how a failure at run time names the file.

@@ -214,6 +214,7 @@ fn on_standard_streams<T>(argv: Vec<OsString>, run: impl FnOnce(Host) -> T) -> T
 fn study(path: &Path, search: &Search, rules: Rules) -> Outcome<(Sources, Studied)> {
     let mut sources = Sources::default();
     let inputs = Inputs::start(&mut sources, path, search)?;
+    inputs.require_implementation(&sources)?;
     study_inputs(sources, inputs, rules, Extent::Reached)
 }
 
@@ -242,6 +243,7 @@ impl Program {
     fn load(path: &Path, search: &Search, extent: Extent) -> Outcome<Program> {
         let mut sources = Sources::default();
         let mut inputs = Inputs::start(&mut sources, path, search)?;
+        inputs.require_implementation(&sources)?;
         let checked = pipeline::check_program_with(&mut sources, inputs.entry, &mut inputs, extent);
         let checked = checked.map_err(|errors| inputs.explain(&sources, &errors))?;
         report::show(&sources, checked.warnings());

@@ -19,7 +19,7 @@ pub struct Inputs {
     /// Where modules are looked for, in order.
     directories: Vec<PathBuf>,
     /// Every file read, the entry first.
-    paths: Vec<PathBuf>,
+    paths: Vec<(FileId, PathBuf)>,
     pub entry: FileId,
     /// Why a module could not be read. That is no fault of the program.
     failure: Option<anyhow::Error>,
@@ -62,7 +62,7 @@ impl Inputs {
         let entry = add(sources, path, bytes).map_err(|error| reject(sources, &[error]))?;
         let beside = path.parent().map(Path::to_owned);
         let directories = beside.into_iter().chain(search.directories.iter().cloned()).collect();
-        Ok(Inputs { directories, paths: vec![path.to_owned()], entry, failure: None })
+        Ok(Inputs { directories, paths: vec![(entry, path.to_owned())], entry, failure: None })
     }
 
     /// Forgets all but the entry file, which may be a pipe and so is not read again.
@@ -71,6 +71,7 @@ impl Inputs {
         self.paths.truncate(1);
         let entry = add(sources, self.entry_path(), stray_bytes::saved(&text));
         self.entry = entry.map_err(|error| reject(sources, &[error]))?;
+        self.paths[0].0 = self.entry;
         Ok(())
     }
 
@@ -79,13 +80,40 @@ impl Inputs {
         self.failure.take().map_or_else(|| reject(sources, errors), Failure::General)
     }
 
+    /// An interface stands for its implementation, and without one it can only be checked.
+    pub fn require_implementation(&self, sources: &Sources) -> Outcome<()> {
+        let entry = sources.file(self.entry);
+        match entry.partner_extension().map(|it| self.entry_path().with_extension(it)) {
+            Some(missing) if entry.kind().is_interface() && !missing.is_file() => {
+                let (name, missing) = (&entry.path, missing.display());
+                Err(anyhow!("{name} is only an interface, and there is no {missing}").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
     pub fn entry_path(&self) -> &Path {
-        &self.paths[0]
+        &self.paths[0].1
     }
 
     /// Whether `path` leads to a file that has been read, by whatever links.
     pub fn include(&self, path: &Path) -> bool {
-        self.paths.iter().any(|input| is_same_file(path, input))
+        self.paths.iter().any(|(_, input)| is_same_file(path, input))
+    }
+
+    /// Adds the file at `path` to `sources`, unless it is the entry file.
+    fn take(&mut self, path: PathBuf, sources: &mut Sources) -> Result<FileId, Diagnostic> {
+        if is_same_file(&path, self.entry_path()) {
+            return Ok(self.entry);
+        }
+        let bytes = read(&path).map_err(|failure| {
+            let error = Diagnostic::new(Code::Unbound, failure.to_string());
+            self.failure.get_or_insert(failure);
+            error
+        })?;
+        let file = add(sources, &path, bytes)?;
+        self.paths.push((file, path));
+        Ok(file)
     }
 }
 
@@ -99,17 +127,18 @@ impl Finder for Inputs {
         let names = kind.files_of(name);
         let in_each = self.directories.iter().flat_map(|d| names.iter().map(|name| d.join(name)));
         let Some(path) = { in_each }.find(|path| path.is_file()) else { return Ok(None) };
-        if is_same_file(&path, self.entry_path()) {
-            return Ok(Some(self.entry));
-        }
-        let bytes = read(&path).map_err(|failure| {
-            let error = Diagnostic::new(Code::Unbound, failure.to_string());
-            self.failure.get_or_insert(failure);
-            error
-        })?;
-        let file = add(sources, &path, bytes)?;
-        self.paths.push(path);
-        Ok(Some(file))
+        self.take(path, sources).map(Some)
+    }
+
+    fn find_partner(
+        &mut self,
+        file: FileId,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        let own = self.paths.iter().rfind(|(id, _)| *id == file).map(|(_, path)| path);
+        let path =
+            own.zip(sources.file(file).partner_extension()).map(|(own, it)| own.with_extension(it));
+        path.filter(|path| path.is_file()).map(|path| self.take(path, sources)).transpose()
     }
 }
 

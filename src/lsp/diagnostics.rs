@@ -22,7 +22,8 @@ pub fn problems<'a>(
     document: &Rc<Document>,
 ) -> (Vec<Problem>, Files<'a>) {
     let content = &document.text.content;
-    let (mut files, mut sources) = Files::start(workspace, document, content, str::to_owned);
+    let (mut files, mut sources) =
+        Files::start(workspace, document, content, |text, _| text.to_owned());
     let diagnostics = match pipeline::check_program(&mut sources, files.entry, &mut files) {
         Ok(checked) => checked.warnings().to_vec(),
         Err(errors) => errors,

@@ -54,6 +54,10 @@ impl Document {
         self.path.as_deref()?.parent()
     }
 
+    pub fn kind(&self) -> FileKind {
+        FileKind::of(&self.file_name())
+    }
+
     pub fn file_name(&self) -> String {
         let name = self.path.as_deref().and_then(Path::file_name);
         name.map_or(self.uri.clone(), |name| name.to_string_lossy().into_owned())
@@ -112,7 +116,7 @@ impl<'a> Workspace<'a> {
             }
             let content = &entry.text.content;
             let (mut files, mut sources) =
-                Files::start(self, entry, content, recovery::whole_items);
+                Files::start(self, entry, content, recovery::whole_parts);
             modules::load_leniently(&mut sources, files.entry, &mut files, Extent::Reached);
             let mut sought = files.sought.iter().map(|path| self.disk.resolve(path));
             sought.any(|path| others.iter().any(|place| path.starts_with(place)))
@@ -130,7 +134,8 @@ impl<'a> Workspace<'a> {
                 && stem.chars().all(crate::syntax::tokens::is_word);
             is_name.then(|| stem[..1].to_uppercase() + &stem[1..])
         };
-        let others = saved.chain(open).filter(|path| Some(path) != entry.path.as_ref());
+        let own = entry.path.as_ref().map(|path| path.with_extension(""));
+        let others = saved.chain(open).filter(|path| Some(path.with_extension("")) != own);
         others.filter_map(module).collect()
     }
 
@@ -150,7 +155,7 @@ impl<'a> Workspace<'a> {
 
     /// What is at `offset` if `entry` has this `content`. Items that do not parse are left out.
     pub fn probe(&self, entry: &Rc<Document>, content: &str, offset: usize) -> Probed<'_> {
-        let (mut files, mut sources) = Files::start(self, entry, content, recovery::whole_items);
+        let (mut files, mut sources) = Files::start(self, entry, content, recovery::whole_parts);
         let mut findings = pipeline::probe(&mut sources, files.entry, &mut files, offset as u32);
         let is_as_written = |(&file, document): (&FileId, &Rc<Document>)| {
             sources.file(file).text == document.text.content
@@ -175,7 +180,7 @@ pub struct Files<'a> {
     /// Where modules have been looked for, whether they were there or not.
     sought: Vec<PathBuf>,
     /// Gives the text that the compiler sees. It keeps every offset.
-    prepare: fn(&str) -> String,
+    prepare: fn(&str, FileKind) -> String,
 }
 
 impl<'a> Files<'a> {
@@ -183,10 +188,11 @@ impl<'a> Files<'a> {
         workspace: &'a Workspace<'a>,
         document: &Rc<Document>,
         content: &str,
-        prepare: fn(&str) -> String,
+        prepare: fn(&str, FileKind) -> String,
     ) -> (Files<'a>, Sources) {
         let mut sources = Sources::default();
-        let entry = sources.add(document.file_name(), prepare(content), Origin::Program);
+        let entry =
+            sources.add(document.file_name(), prepare(content, document.kind()), Origin::Program);
         let documents = [(entry, document.clone())].into_iter().collect();
         (Files { workspace, entry, documents, sought: Vec::new(), prepare }, sources)
     }
@@ -200,6 +206,28 @@ impl<'a> Files<'a> {
         let document = self.document(span.file)?;
         Some(json!({"uri": document.uri, "range": document.text.range(span)}))
     }
+
+    /// Adds to `sources` the first of `paths` that is a file, unless that is the entry file.
+    fn first_of(
+        &mut self,
+        paths: Vec<PathBuf>,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        let entry = self.documents[&self.entry].clone();
+        let mut paths = paths.into_iter().inspect(|path| self.sought.push(path.clone()));
+        let Some(document) =
+            paths.find_map(|path| self.workspace.fetch(&path, &entry)).transpose()?
+        else {
+            return Ok(None);
+        };
+        if Rc::ptr_eq(&document, &entry) {
+            return Ok(Some(self.entry));
+        }
+        let content = (self.prepare)(&document.text.content, document.kind());
+        let file = sources.add(document.file_name(), content, Origin::Program);
+        self.documents.insert(file, document);
+        Ok(Some(file))
+    }
 }
 
 impl Finder for Files<'_> {
@@ -209,22 +237,20 @@ impl Finder for Files<'_> {
         kind: FileKind,
         sources: &mut Sources,
     ) -> Result<Option<FileId>, Diagnostic> {
-        let entry = self.documents[&self.entry].clone();
-        let names = kind.files_of(name);
-        let directories = self.workspace.search_path(&entry);
+        let (entry, names) = (&self.documents[&self.entry], kind.files_of(name));
+        let directories = self.workspace.search_path(entry);
         let paths = directories.flat_map(|d| names.iter().map(|name| d.join(name)));
-        let mut paths = paths.inspect(|path| self.sought.push(path.clone()));
-        let Some(document) =
-            paths.find_map(|path| self.workspace.fetch(&path, &entry)).transpose()?
-        else {
-            return Ok(None);
-        };
-        if Rc::ptr_eq(&document, &entry) {
-            return Ok(Some(self.entry));
-        }
-        let content = (self.prepare)(&document.text.content);
-        let file = sources.add(document.file_name(), content, Origin::Program);
-        self.documents.insert(file, document);
-        Ok(Some(file))
+        self.first_of(paths.collect(), sources)
+    }
+
+    fn find_partner(
+        &mut self,
+        file: FileId,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        let own = self.documents[&file].path.as_ref();
+        let path =
+            own.zip(sources.file(file).partner_extension()).map(|(own, it)| own.with_extension(it));
+        self.first_of(Vec::from_iter(path), sources)
     }
 }

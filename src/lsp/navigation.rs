@@ -43,7 +43,7 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
         |text: &str| if is_markdown { format!("```reprise\n{text}\n```") } else { text.to_owned() };
     let prose = |text: String| if is_markdown { text } else { text.replace('`', "") };
     let declaration = subject.declaration.and_then(|name| {
-        let text = outline::declaration(&sources.file(name.file).text, name)?;
+        let text = outline::declaration(sources.file(name.file), name)?;
         Some(text.strip_prefix("and").map_or(text.to_owned(), |rest| format!("type{rest}")))
     });
     let mut parts = Vec::new();

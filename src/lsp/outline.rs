@@ -2,10 +2,10 @@
 
 use super::capabilities::{Capabilities, Kinds};
 use super::documents::Document;
-use crate::source::{FileId, Span};
+use crate::source::{FileId, FileKind, SourceFile, Span};
 use crate::syntax::ast::{
     AddedConstructor, Binding, ConstructorDeclaration, Expr, ExprKind, Identifier, Item, Module,
-    TypeDeclaration, TypeDefinition,
+    ModuleType, ModuleTypeKind, Specification, TypeDeclaration, TypeDefinition, TypeKind,
 };
 use crate::syntax::recovery;
 use crate::syntax::tokens::{Token, closer, is_closer, tokens};
@@ -25,7 +25,8 @@ struct Symbol {
 }
 
 pub fn document_symbols(client: &Capabilities, document: &Document) -> Vec<Value> {
-    let symbols = outline(FileId::default(), &recovery::whole_items(&document.text.content));
+    let text = recovery::whole_parts(&document.text.content, document.kind());
+    let symbols = outline(FileId::default(), &text, document.kind());
     let listing = Listing { document, kinds: &client.symbol_kinds };
     if client.nested_symbols { listing.nested(&symbols) } else { listing.flat(&symbols, None) }
 }
@@ -75,8 +76,9 @@ impl Listing<'_> {
 }
 
 /// The text of the declaration whose name is at `name`.
-pub fn declaration(text: &str, name: Span) -> Option<&str> {
-    let mut pending = outline(name.file, text);
+pub fn declaration(file: &SourceFile, name: Span) -> Option<&str> {
+    let text = &file.text;
+    let mut pending = outline(name.file, text, file.kind());
     while let Some(symbol) = pending.pop() {
         if symbol.name.span == name {
             return text.get(symbol.extent.range());
@@ -86,9 +88,13 @@ pub fn declaration(text: &str, name: Span) -> Option<&str> {
     None
 }
 
-fn outline(file: FileId, text: &str) -> Vec<Symbol> {
-    let items = crate::syntax::parse(file, text).unwrap_or_default();
-    Outliner { tokens: tokens(text).collect() }.items(&items, 0)
+fn outline(file: FileId, text: &str, kind: FileKind) -> Vec<Symbol> {
+    let outliner = Outliner { tokens: tokens(text).collect() };
+    if kind.is_interface() {
+        let signature = crate::syntax::parse_interface(file, text);
+        return signature.map(|it| outliner.signature(&it, 0)).unwrap_or_default();
+    }
+    outliner.items(&crate::syntax::parse(file, text).unwrap_or_default(), 0)
 }
 
 struct Outliner<'a> {
@@ -131,7 +137,11 @@ impl Outliner<'_> {
                 }
                 Item::Module(name, module) => symbols.push(self.module(name, module, depth)),
                 Item::ModuleType(name, ty) => {
-                    symbols.push(self.symbol(name, SymbolKind::INTERFACE, ty.span));
+                    let children = self.signature(ty, depth + 1);
+                    symbols.push(Symbol {
+                        children,
+                        ..self.symbol(name, SymbolKind::INTERFACE, ty.span)
+                    });
                 }
                 Item::Open(Module::Structure(items)) | Item::Include(Module::Structure(items)) => {
                     symbols.extend(self.items(items, depth + 1))
@@ -141,6 +151,29 @@ impl Outliner<'_> {
             }
         }
         symbols
+    }
+
+    fn signature(&self, ty: &ModuleType, depth: usize) -> Vec<Symbol> {
+        let symbols = |specification: &Specification| match specification {
+            Specification::Value(name, ty) => {
+                let is_function = matches!(ty.kind, TypeKind::Arrow { .. });
+                let kind = if is_function { SymbolKind::FUNCTION } else { SymbolKind::VARIABLE };
+                vec![self.symbol(name, kind, ty.span)]
+            }
+            Specification::Module(name, ty) => {
+                let children = self.signature(ty, depth + 1);
+                vec![Symbol { children, ..self.symbol(name, SymbolKind::MODULE, ty.span) }]
+            }
+            Specification::Include(ty) => self.signature(ty, depth + 1),
+            Specification::Declaration(item) => self.items(std::slice::from_ref(item), depth),
+        };
+        match &ty.kind {
+            ModuleTypeKind::Signature(all) if depth < MAX_NESTING => {
+                all.iter().flat_map(symbols).collect()
+            }
+            ModuleTypeKind::Functor(functor) => self.signature(&functor.body, depth),
+            _ => Vec::new(),
+        }
     }
 
     fn module(&self, name: &Identifier, mut module: &Module, depth: usize) -> Symbol {
@@ -252,7 +285,7 @@ impl Outliner<'_> {
         let keyword = self.tokens[..name].iter().rposition(|token| {
             matches!(
                 token.text,
-                "let" | "and" | "type" | "effect" | "exception" | "external" | "module"
+                "let" | "and" | "val" | "type" | "effect" | "exception" | "external" | "module"
             )
         });
         let start = keyword.map_or(first.start, |keyword| self.tokens[keyword].start as u32);

@@ -2,6 +2,7 @@
 //!
 //! Which modules a module holds is plain from its text, so this needs no types.
 
+mod interfaces;
 mod mentions;
 mod parsed;
 mod reach;
@@ -31,6 +32,15 @@ pub trait Finder {
         kind: FileKind,
         sources: &mut Sources,
     ) -> Result<Option<FileId>, Diagnostic>;
+
+    /// As `find`, for the interface that stands beside `file`, or the implementation beside that.
+    fn find_partner(
+        &mut self,
+        _file: FileId,
+        _: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        Ok(None)
+    }
 }
 
 /// For a program of one file.
@@ -69,6 +79,15 @@ impl Finder for Loaded {
         _: &mut Sources,
     ) -> Result<Option<FileId>, Diagnostic> {
         Ok(self.0.get(&(name.into(), kind)).copied())
+    }
+
+    fn find_partner(
+        &mut self,
+        file: FileId,
+        sources: &mut Sources,
+    ) -> Result<Option<FileId>, Diagnostic> {
+        let path = sources.file(file).partner_path();
+        Ok(sources.ids().find(|&id| Some(&sources.file(id).path) == path.as_ref()))
     }
 }
 
@@ -119,6 +138,8 @@ pub fn load_leniently(
     extent: Extent,
 ) -> (Vec<Unit>, Vec<Diagnostic>) {
     let mut loader = Loader::new(sources, entry, finder, extent);
+    loader.start_at_implementation();
+    let entry = loader.entry;
     // The entry file's names decide how much of `Stdlib` is read.
     loader.items_of(entry);
     loop {
@@ -141,6 +162,7 @@ struct Loader<'a> {
     reach: Reach,
     /// What each search among the program's files has given.
     found: FxHashMap<(Name, FileKind), Option<FileId>>,
+    partners: FxHashMap<FileId, Option<FileId>>,
     /// The modules of the stdlib that are in the sources.
     stdlib: FxHashMap<Name, FileId>,
     /// The program's files that have been parsed.
@@ -168,6 +190,7 @@ impl<'a> Loader<'a> {
             entry,
             reach: if extent == Extent::Whole { Reach::everything() } else { Reach::least() },
             found: FxHashMap::default(),
+            partners: FxHashMap::default(),
             stdlib: FxHashMap::default(),
             parsed: FxHashMap::default(),
             shapes: FxHashMap::default(),
@@ -207,10 +230,11 @@ impl<'a> Loader<'a> {
             return self.search_stdlib(&module.name);
         }
         let current = self.unfinished.last().map_or(self.entry, |(file, _)| *file);
-        let may_be_ocaml =
+        // Only a `.rep` file hides the stdlib from another.
+        let is_any_kind =
             self.sources.file(current).is_ocaml() || stdlib::source(&module.name).is_none();
-        let own = self.search(module, FileKind::Reprise);
-        let own = own.or_else(|| may_be_ocaml.then(|| self.search(module, FileKind::Ocaml))?);
+        let kinds = FileKind::ALL.into_iter().filter(|&it| is_any_kind || it == FileKind::Reprise);
+        let own = { kinds }.find_map(|kind| self.search(module, kind));
         match own {
             // A file may be named after a library module that it uses. The entry file hides nothing.
             Some(file) if file != self.entry && file != current => own,
@@ -255,17 +279,14 @@ impl<'a> Loader<'a> {
         if let Some(known) = self.parsed.get(&file) {
             return known.clone();
         }
-        let source = self.sources.file(file);
-        let items = parsed::items(self.sources, file).unwrap_or_else(|errors| {
-            self.errors.extend(errors);
-            Vec::new()
-        });
-        if source.origin == Origin::Program {
-            if !items.is_empty() {
-                self.reach.add_program(&source.text);
-            }
-            self.parsed.insert(file, items.clone());
+        if self.sources.file(file).origin == Origin::Stdlib {
+            return parsed::stdlib_items(self.sources, file).unwrap_or_else(|errors| {
+                self.errors.extend(errors);
+                Vec::new()
+            });
         }
+        let items = Vec::from_iter(self.parse_module(file).into_iter().map(Rc::new));
+        self.parsed.insert(file, items.clone());
         items
     }
 

@@ -1,7 +1,7 @@
-//! Parsing a file. Texts of the stdlib are remembered, since an editor or a test checks many times.
+//! Parsing the stdlib. Its texts are remembered, since an editor or a test checks many times.
 
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Origin, Sources};
+use crate::source::{FileId, Sources};
 use crate::syntax::{self, ast::Item};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
@@ -17,13 +17,10 @@ thread_local! {
     static STDLIB: RefCell<FxHashMap<(String, FileId), Items>> = RefCell::default();
 }
 
-pub fn items(sources: &Sources, file: FileId) -> Result<Items, Vec<Diagnostic>> {
+pub fn stdlib_items(sources: &Sources, file: FileId) -> Result<Items, Vec<Diagnostic>> {
     let source = sources.file(file);
     let parse =
         || syntax::parse(file, &source.text).map(|all| all.into_iter().map(Rc::new).collect());
-    if source.origin != Origin::Stdlib {
-        return parse();
-    }
     STDLIB.with_borrow_mut(|known| {
         let key = (source.text.clone(), file);
         if let Some(items) = known.get(&key) {

@@ -5,7 +5,7 @@ use super::{Extent, Finder, Loader, Unit};
 use crate::diagnostic::Diagnostic;
 use crate::source::{FileId, Origin, Sources, Span};
 use crate::stdlib::{self, OPEN_MODULE};
-use crate::syntax::{self, ast::Identifier};
+use crate::syntax::ast::Identifier;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -44,7 +44,6 @@ impl History {
         finder: &mut dyn Finder,
         modules: Modules,
     ) -> Result<(), Vec<Diagnostic>> {
-        let items = syntax::parse(entry, &sources.file(entry).text)?;
         let standing = || self.parts.iter().filter(|part| !part.is_withdrawn);
         let is_ocaml = sources.file(entry).is_ocaml();
         let mut loader = Loader::new(sources, entry, finder, Extent::Whole);
@@ -57,6 +56,9 @@ impl History {
                 loader.found.insert((name, loader.sources.file(*file).kind()), Some(*file));
             }
         }
+        loader.start_at_implementation();
+        let entry = loader.entry;
+        let items = loader.parse_module(entry);
         loader.open_prelude();
         let mut scope = match standing().rfind(|part| part.unit.name.is_none()) {
             Some(latest) => latest.scope.clone(),

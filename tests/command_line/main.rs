@@ -7,6 +7,7 @@ mod checking;
 mod cleanup;
 mod discovery;
 mod exhaustion;
+mod files;
 mod interop;
 mod large_programs;
 mod limits;

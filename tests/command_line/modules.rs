@@ -4,9 +4,9 @@ use crate::sandbox::{ILL_TYPED, Sandbox, Streams};
 use std::fmt::Write;
 use std::os::unix::fs::symlink;
 
-type Files<'a> = &'a [(&'a str, &'a str)];
+pub type Files<'a> = &'a [(&'a str, &'a str)];
 
-fn holding(files: Files) -> Sandbox {
+pub fn holding(files: Files) -> Sandbox {
     let sandbox = Sandbox::bare();
     files.iter().for_each(|(name, text)| sandbox.write(name, text));
     sandbox

@@ -8,6 +8,7 @@ mod definition;
 mod diagnostics;
 mod encodings;
 mod hover;
+mod interfaces;
 mod modules;
 mod outline;
 mod protocol;

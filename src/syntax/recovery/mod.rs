@@ -8,7 +8,7 @@ use super::error::{self, Explanation};
 use super::tree::Tree;
 use super::{convert, pieces, size, soft_keywords, tokens};
 use crate::diagnostic::Diagnostic;
-use crate::source::FileId;
+use crate::source::{FileId, FileKind};
 use boundaries::Role;
 use std::ops::Range;
 
@@ -54,9 +54,34 @@ pub fn parses(text: &str) -> bool {
         }
 }
 
+/// The `text` of a file of this kind, with blanks for what does not parse. Every offset stays.
+pub fn whole_parts(text: &str, kind: FileKind) -> String {
+    if kind.is_interface() { whole_specifications(text) } else { whole_items(text) }
+}
+
+fn whole_specifications(text: &str) -> String {
+    const KEYWORDS: [&str; 8] =
+        ["val", "type", "exception", "effect", "external", "module", "open", "include"];
+    let is_whole = |text: &str| super::parse_interface(FileId::default(), text).is_ok();
+    if is_whole(text) {
+        return text.to_owned();
+    }
+    let mut mended = without_unclosed_comments(text);
+    let keywords = tokens::tokens(text).filter(|token| KEYWORDS.contains(&token.text));
+    let starts = keywords.map(|token| token.start).filter(|&start| text[..start].ends_with('\n'));
+    let mut start = 0;
+    for end in starts.chain([text.len()]) {
+        if !is_whole(&mended[start..end]) {
+            mended.replace_range(start..end, &" ".repeat(end - start));
+        }
+        start = end;
+    }
+    mended
+}
+
 /// `text` with blanks for each item that does not parse, and an `end` for each open structure.
 /// Every offset stays as it was.
-pub fn whole_items(text: &str) -> String {
+fn whole_items(text: &str) -> String {
     if parses(text) {
         return text.to_owned();
     }
