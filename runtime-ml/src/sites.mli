@@ -13,6 +13,9 @@ val locate : file:string -> origin:int -> (int * string) list -> exn -> Printexc
 (** Gives a position to a failed bounds check in [file]. The table counts lines
     from the line [origin]. *)
 
+val locate_in_program : (exn -> Printexc.raw_backtrace -> exn) ref
+(** Gives a failed bounds check its position, once {!report_uncaught} has run. *)
+
 val pin : exn -> exn
 (** Gives the exception that was raised last its position now, since a guard or
     a clean-up that is about to run may replace the backtrace. *)

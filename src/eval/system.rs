@@ -60,7 +60,13 @@ pub fn apply(primitive: SystemPrimitive, operands: &[Value], world: &mut World) 
         FlushAll => unit(channels.flush_all().unwrap_or(())),
         Input => bytes::write(&operands[1], |buffer| {
             let part = part(buffer.len())?;
-            Outcome::Ok(Int(channels.reader(channel())?.read(&mut buffer[part])? as i64))
+            // To read nothing succeeds at once, even on a closed channel.
+            let count = if part.is_empty() {
+                0
+            } else {
+                channels.reader(channel())?.read(&mut buffer[part])?
+            };
+            Outcome::Ok(Int(count as i64))
         })?,
         Output => bytes::read(&operands[1], |all| {
             Outcome::Ok(unit(channels.write(channel(), &all[part(all.len())?])?))

@@ -94,6 +94,7 @@ let () =
   Printf.printf "%s %b %b\n" (Int64.to_string (In_channel.pos file)) (In_channel.isatty file) (In_channel.is_binary_mode file);
   close_in_noerr file;
   number "closed" (fun () -> input file buffer 0 1);
+  number "nothing" (fun () -> input file buffer 0 0);
   number "closed" (fun () -> in_channel_length file);
   In_channel.with_open_gen [ Open_rdonly ] 0 "f" (fun file -> print_bytes (Bytes.of_string (String.escaped (really_input_string file 4))));
   act " missing" (fun () -> close_in (In_channel.open_gen [] 0 "none"));
