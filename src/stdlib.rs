@@ -68,6 +68,8 @@ modules! {
     InChannel = "In_channel" in "in_channel.rep",
     OutChannel = "Out_channel" in "out_channel.rep",
     Printf = "Printf" in "printf.rep",
+    Format = "Format" in "format.rep",
+    Scanf = "Scanf" in "scanf.rep",
     Printexc = "Printexc" in "printexc.rep",
     Filename = "Filename" in "filename.rep",
     Arg = "Arg" in "arg.rep",
@@ -84,8 +86,17 @@ modules! {
 }
 
 /// The records whose fields a program may name. Every other is abstract.
-pub const OPEN_RECORDS: &[&str] =
-    &["ref", "Complex.t", "Gc.stat", "Gc.control", "Hashtbl.statistics", "Sys.ocaml_release_info"];
+pub const OPEN_RECORDS: &[&str] = &[
+    "ref",
+    "Complex.t",
+    "Format.geometry",
+    "Format.formatter_out_functions",
+    "Format.formatter_stag_functions",
+    "Gc.stat",
+    "Gc.control",
+    "Hashtbl.statistics",
+    "Sys.ocaml_release_info",
+];
 
 pub fn source(module: &str) -> Option<&'static str> {
     MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)

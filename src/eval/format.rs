@@ -3,10 +3,14 @@
 use super::stop::{Outcome, Stop};
 use super::value::{Value, ill_typed};
 use super::{memory, number, text};
+use crate::core::TypeName;
 use crate::core::format::{self, Conversion, Count, Piece};
 
 /// No float has a digit other than zero after this many.
 const EXACT_DIGITS: usize = 1100;
+
+/// How many hexadecimal digits a float has after its point.
+const FRACTION_DIGITS: usize = 13;
 
 /// The `operands` are the conversion's text, an integer for each of its stars, and the value.
 pub fn convert(operands: &[Value]) -> Outcome<Vec<u8>> {
@@ -21,9 +25,15 @@ pub fn convert(operands: &[Value]) -> Outcome<Vec<u8>> {
         Count::Fixed(count) => Some(count as i64),
         Count::Argument => stars.next(),
     });
+    // A hexadecimal float with a negative precision has all its digits.
+    let is_hexadecimal = is_hexadecimal_float(conversion);
+    let precision = precision.filter(|&precision| precision >= 0 || !is_hexadecimal);
     let precision = precision.map(|precision| precision.unsigned_abs() as usize);
+    let least_digits = precision.unwrap_or(0);
     let printed = match (value, conversion.letter) {
-        (Value::Int(number), _) => integer(*number, conversion, precision.unwrap_or(0))?,
+        (Value::Int(number) | Value::Sized(_, number), _) => {
+            integer(*number, conversion, least_digits)?
+        }
         (Value::Float(number), _) => float(*number, conversion, precision)?,
         (Value::Bool(truth), _) => truth.to_string().into_bytes(),
         (Value::Char(byte), b'c') => vec![*byte],
@@ -73,7 +83,11 @@ fn sign(is_negative: bool, conversion: &Conversion) -> &'static str {
 }
 
 fn integer(number: i64, conversion: &Conversion, least_digits: usize) -> Outcome<Vec<u8>> {
-    let unsigned = number & i64::MAX;
+    let unsigned = match conversion.ty {
+        TypeName::INT => (number & i64::MAX) as u64,
+        TypeName::INT32 => u64::from(number as u32),
+        _ => number as u64,
+    };
     let is_marked = conversion.has(b'#') && number != 0;
     let mark = |prefix| if is_marked { prefix } else { "" };
     let decimal = |digits: String| if is_marked { in_thousands(&digits) } else { digits };
@@ -82,7 +96,7 @@ fn integer(number: i64, conversion: &Conversion, least_digits: usize) -> Outcome
         b'X' => format!("{}{unsigned:X}", mark("0X")),
         b'o' => format!("{}{unsigned:o}", mark("0")),
         b'u' => decimal(unsigned.to_string()),
-        _ => sign(number < 0, conversion).to_owned() + &decimal(number.abs().to_string()),
+        _ => sign(number < 0, conversion).to_owned() + &decimal(number.unsigned_abs().to_string()),
     };
     let prefix = prefix_length(printed.as_bytes());
     insert(printed.as_bytes(), prefix, b'0', least_digits.saturating_sub(printed.len() - prefix))
@@ -101,6 +115,11 @@ fn float(number: f64, conversion: &Conversion, precision: Option<usize>) -> Outc
         b'F' if number.is_nan() => "nan".to_owned(),
         b'F' if number == f64::INFINITY => "infinity".to_owned(),
         b'F' if number == f64::NEG_INFINITY => "neg_infinity".to_owned(),
+        b'h' | b'H' if number.is_infinite() => format!("{sign}infinity"),
+        _ if is_hexadecimal_float(conversion) && number.is_finite() => {
+            zeros = precision.unwrap_or(0).saturating_sub(FRACTION_DIGITS);
+            sign.to_owned() + &hexadecimal(magnitude, precision.map(|digits| digits - zeros))
+        }
         b'F' => sign.to_owned() + &lexeme(magnitude, precision.unwrap_or(12)),
         _ if number.is_nan() => format!("{sign}nan"),
         _ if number.is_infinite() => format!("{sign}inf"),
@@ -120,11 +139,34 @@ fn float(number: f64, conversion: &Conversion, precision: Option<usize>) -> Outc
             }
         }
     };
-    let end_of_digits = printed.find('e').unwrap_or(printed.len());
-    if matches!(conversion.letter, b'E' | b'G') {
+    let end_of_digits = printed.rfind(['e', 'p']).unwrap_or(printed.len());
+    if matches!(conversion.letter, b'E' | b'G' | b'H') {
         printed.make_ascii_uppercase();
     }
     insert(printed.as_bytes(), end_of_digits, b'0', zeros)
+}
+
+fn is_hexadecimal_float(conversion: &Conversion) -> bool {
+    matches!(conversion.letter, b'h' | b'H') || (conversion.letter == b'F' && conversion.has(b'#'))
+}
+
+/// `0x1.8p+1`, for a finite number that is not negative. With no count of `digits`, it is exact.
+fn hexadecimal(number: f64, digits: Option<usize>) -> String {
+    let (biased, fraction) = ((number.to_bits() >> 52) as i32, number.to_bits() & ((1 << 52) - 1));
+    let (mantissa, exponent) = match (biased, fraction) {
+        (0, 0) => (0, 0),
+        (0, _) => (fraction, -1022),
+        _ => (fraction | (1 << 52), biased - 1023),
+    };
+    let needed = FRACTION_DIGITS.saturating_sub(fraction.trailing_zeros() as usize / 4);
+    let digits = digits.unwrap_or(needed);
+    let unit = 1 << (4 * (FRACTION_DIGITS - digits));
+    let (kept, dropped) = (mantissa / unit, mantissa % unit);
+    // A tie goes to the even neighbour.
+    let rounded = kept + u64::from(2 * dropped + kept % 2 > unit);
+    let printed = format!("{rounded:0length$x}", length = digits + 1);
+    let point = if digits == 0 { "" } else { "." };
+    format!("0x{}{point}{}p{exponent:+}", &printed[..1], &printed[1..])
 }
 
 fn scientific(number: f64, decimals: usize) -> (String, i32) {

@@ -78,17 +78,14 @@ fn section(module: &str, text: &str) -> String {
     let entries = entries(text);
     let (summary, entries) = entries.split_first().expect("a module describes itself");
     assert_eq!(summary.heads, [""; 0], "in {module}, these need a comment");
-    // The functions of `Printf` have a type only once they have a format.
-    let is_typed = module != "Printf";
     let heads = entries.iter().flat_map(|entry| &entry.heads);
-    let names: Vec<_> = heads.filter_map(|head| value_name(head)).filter(|_| is_typed).collect();
+    let names: Vec<_> = heads.filter_map(|head| value_name(head)).collect();
     let mut types = types_of(module, &names).into_iter();
     let mut page =
         format!("\n## {module}\n\n{}\n\n| name | meaning |\n| --- | --- |\n", summary.description);
     for Entry { description, heads } in entries {
         let typed_names = heads.iter().map(|&head| match value_name(head) {
-            Some(name) if is_typed => format!("`{name} : {}`", types.next().unwrap()),
-            Some(name) => format!("`{name}`"),
+            Some(name) => format!("`{name} : {}`", types.next().unwrap()),
             None => {
                 // A record's fields are its module's own.
                 let hidden = head.find(" = \"").or(head.find(" = {")).unwrap_or(head.len());

@@ -45,12 +45,6 @@ impl Inference {
         probe.expression_types.insert(expr.span, ty);
         match &expr.kind {
             ExprKind::Variable(path) => self.look_at_path(probe, path, Sort::Value, None),
-            // A function that takes a format is not inferred by itself.
-            ExprKind::Apply(function, _) => {
-                if let ExprKind::Variable(path) = &function.kind {
-                    self.look_at_path(probe, path, Sort::Value, None);
-                }
-            }
             ExprKind::Construct(path, _) => {
                 self.look_at_path(probe, path, Sort::Constructor, Some(ty));
             }

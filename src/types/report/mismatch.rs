@@ -34,6 +34,9 @@ pub enum Cause<'a> {
 
 impl Inference {
     pub fn mismatch_error(&self, span: Span, found: Type, expected: Type) -> Box<Diagnostic> {
+        if let Some(error) = self.string_for_format(span, found, expected) {
+            return error.into();
+        }
         let (hint, topic) = (self.hint(found, expected), Topic::Mismatch { found: Some(found) });
         let hint = self.label_hint(found, expected).or(hint.map(str::to_owned));
         let [found, expected] = self.show_types([found, expected]);

@@ -229,6 +229,9 @@ impl<'a> Printer<'a> {
             Node::Compound(Head::Named(name), arguments) => {
                 let left_out = self.hidden_of(*name).filter(|&it| !self.matters(arguments[it]));
                 let arguments = &arguments[..left_out.unwrap_or(arguments.len())];
+                if self.declarations.is_format(*name) {
+                    return self.show_format(arguments);
+                }
                 let name = self.visible.spell_type(*name, self.declarations);
                 self.fuel = self.fuel.saturating_sub(name.len() / LETTERS_IN_A_PART);
                 return self.show_applied(&name, arguments);
@@ -252,6 +255,27 @@ impl<'a> Printer<'a> {
             _ => return self.name(ty, type_variable_name),
         };
         if precedence <= fits { text } else { format!("({text})") }
+    }
+
+    /// By the shortest of its three names that says it all.
+    fn show_format(&mut self, arguments: &[Type]) -> String {
+        let repeats = |index: usize| {
+            let [one, other] = [index, 2].map(|it| self.store.resolve(arguments[it]));
+            one == other
+                || self
+                    .store
+                    .compound(one)
+                    .is_some_and(|it| Some(it) == self.store.compound(other) && it.0 != Head::Arrow)
+        };
+        let (name, left_out) = match (repeats(3) && repeats(4), repeats(5)) {
+            (true, true) => ("format", 3..6),
+            (true, false) => ("format4", 3..5),
+            (false, _) => ("format6", 3..3),
+        };
+        self.show_applied(
+            name,
+            &[&arguments[..left_out.start], &arguments[left_out.end..]].concat(),
+        )
     }
 
     /// `t`, `label:t` or `?label:t`

@@ -3,6 +3,7 @@
 
 use super::named_sets::MOST_PARTS_FROM_NAMED_SETS;
 use super::scope::{Member, Namespace};
+use super::unwritten::is_pure_unless_written;
 use crate::core::{
     Declarations, Definition, Kind, OperationSet, Template, Type, TypeName, hidden_parameter,
 };
@@ -26,6 +27,7 @@ pub struct Reader<'a> {
     pub parameters: Vec<(Name, Kind)>,
     /// An annotation adds a parameter for each new variable and `_`.
     pub is_annotation: bool,
+    stdlib_types: &'a [TypeName],
     unwritten: Unwritten,
     /// The parameters that were added as `Unwritten::ProgramWide`, and for what.
     pub program_wide: Vec<(usize, Span)>,
@@ -68,6 +70,15 @@ impl Reader<'_> {
             (TypeKind::Named(path, arguments), Kind::Type) => {
                 let name = self.names.type_name(path)?;
                 let parameters = &self.declarations.types[name].parameters;
+                if self.unwritten == Unwritten::Hidden
+                    && arguments.is_empty()
+                    && is_pure_unless_written(name, self.declarations, self.stdlib_types)
+                {
+                    return Ok(Template::Named(
+                        name,
+                        vec![Template::effects(OperationSet::default())],
+                    ));
+                }
                 let what = || format!("the type `{}`", path.name);
                 Template::Named(name, self.arguments(arguments, parameters, what, ty.span)?)
             }
@@ -280,6 +291,7 @@ impl Inference {
             declarations: &self.declarations,
             parameters,
             is_annotation: false,
+            stdlib_types: &self.stdlib_types,
             unwritten,
             program_wide: Vec::new(),
             fuel: MOST_PARTS_FROM_NAMED_SETS,

@@ -6,21 +6,39 @@
 
 use super::templates::{Unwritten, is_arrow};
 use crate::core::{
-    HIDDEN_PARAMETER, Kind, Operation, OperationInfo, Template, Type, hidden_parameter,
+    Declarations, HIDDEN_PARAMETER, Kind, Operation, OperationInfo, Template, Type, TypeName,
+    hidden_parameter,
 };
 use crate::sabotage::Sabotage;
-use crate::source::{Name, Span};
+use crate::source::{Name, Origin, Span};
 use crate::syntax::ast::{self, TypeKind};
 use crate::syntax::visit::Node;
 use crate::types::{Fallible, Inference};
+
+/// Whether it is a formatter or a source of `Scanf`. The standard ones perform nothing, so if a
+/// program's `type` shared its hidden parameter with one, its arrows could perform nothing either.
+pub(super) fn is_pure_unless_written(
+    name: TypeName,
+    all: &Declarations,
+    stdlib_types: &[TypeName],
+) -> bool {
+    let info = &all.types[name];
+    let is_device = match info.home.as_deref() {
+        Some("Format") => info.name == "formatter",
+        home => home == Some("Scanf.Scanning"),
+    };
+    is_device && hidden_parameter(&info.parameters) == Some(0) && stdlib_types.contains(&name)
+}
 
 impl Inference {
     /// The hidden parameter of a declaration that is made of `types`, if it needs one.
     pub(super) fn hidden_parameter_for(&mut self, types: &[&ast::Type]) -> Option<(Name, Kind)> {
         let mut parts = types.iter().flat_map(|ty| Node::Type(ty).descendants());
-        let needs_one = self.reading.infers_arrows
+        // The other readings are for programs, and the stdlib's types are the same in all.
+        let is_stdlib = self.structure.origin == Origin::Stdlib;
+        let needs_one = (self.reading.infers_arrows || is_stdlib)
             && parts.any(|part| matches!(part, Node::Type(ty) if self.leaves_a_set_out(ty)));
-        self.relied_on.infers_arrows |= needs_one;
+        self.relied_on.infers_arrows |= needs_one && !is_stdlib;
         needs_one.then(|| (HIDDEN_PARAMETER.into(), Kind::Effect))
     }
 
@@ -31,6 +49,7 @@ impl Inference {
             TypeKind::Arrow { result, effect, .. } => effect.is_none() && !is_arrow(result),
             TypeKind::Named(path, arguments) => names.type_name(path).is_ok_and(|name| {
                 hidden_parameter(&declarations.types[name].parameters) == Some(arguments.len())
+                    && !is_pure_unless_written(name, declarations, &self.stdlib_types)
             }),
             TypeKind::Effects { operations, .. } => operations.iter().any(|(path, arguments)| {
                 names.member(path).is_ok_and(|member| {

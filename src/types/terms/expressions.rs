@@ -30,9 +30,6 @@ impl Inference {
 
     /// As `infer`, for a function that is given `applied` arguments at once.
     fn infer_applied(&mut self, expr: &ast::Expr, applied: usize) -> Fallible<(Expr, Type)> {
-        if let Some(formatter) = self.formatter(expr) {
-            return Ok((self.any_value(formatter.lacks_format())?, self.fresh()));
-        }
         if let ExprKind::Variable(path) = &expr.kind {
             self.start_expression(expr.span)?;
             let (term, ty) = match self.scope.visible.value(path) {
@@ -68,6 +65,11 @@ impl Inference {
             ExprKind::Variable(_) => {
                 let found = self.infer(expr)?;
                 self.fit(found, expected, span)
+            }
+            ExprKind::Literal(Literal::String(text))
+                if self.format_arguments(expected).is_some() =>
+            {
+                self.check_format(text, expected, span)
             }
             ExprKind::Literal(literal) => {
                 let own = self.literal_type(literal);
@@ -219,8 +221,8 @@ impl Inference {
         expected: Type,
         span: Span,
     ) -> Fallible<Expr> {
-        if let Some(formatter) = self.formatter(function) {
-            return self.check_formatting(formatter, arguments, expected, span);
+        if let Some(call) = self.direct_call(function, arguments)? {
+            return self.check_direct_call(call, expected, span);
         }
         // If `perform` or its like is unbound, skip the arguments: `Ask` would be a second error.
         if let ExprKind::Variable(path) = &function.kind

@@ -1,6 +1,6 @@
 //! Uses of the stdlib that are written out as calls of a module's other definitions.
 
-use crate::core::{Expr, Type, Variable};
+use crate::core::{Expr, Type, Variable, VariableInfo};
 use crate::source::Span;
 use crate::stdlib::Module;
 use crate::types::report::unbound;
@@ -16,10 +16,31 @@ impl Inference {
         arguments: impl IntoIterator<Item = (Expr, Type)>,
         span: Span,
     ) -> Fallible<(Expr, Type)> {
-        let helper = (0..member.0).rev().map(Variable).find(|&it| self.variables[it].name == name);
+        let helper = self.stdlib_helper(member, name, span)?;
+        self.apply_quietly(helper, arguments, span)
+    }
+
+    /// A use of that helper.
+    pub fn stdlib_helper(
+        &mut self,
+        member: Variable,
+        name: &str,
+        span: Span,
+    ) -> Fallible<(Expr, Type)> {
+        let is_wanted = |info: &VariableInfo| info.is_predefined() && info.name == name;
+        let helper = (0..member.0).rev().map(Variable).find(|&it| is_wanted(&self.variables[it]));
         // If only part of the stdlib is loaded, the program is then checked again with all of it.
         let helper = helper.ok_or_else(|| unbound::unknown("value", name).label(span, ""))?;
-        let (mut term, mut ty) = self.use_variable(helper, span);
+        Ok(self.use_variable(helper, span))
+    }
+
+    /// Applies a function whose applications perform nothing.
+    pub fn apply_quietly(
+        &mut self,
+        (mut term, mut ty): (Expr, Type),
+        arguments: impl IntoIterator<Item = (Expr, Type)>,
+        span: Span,
+    ) -> Fallible<(Expr, Type)> {
         for (argument, argument_type) in arguments {
             let [parameter, effect, result] = self.expect_arrow(span, ty)?;
             self.expect(span, argument_type, parameter)?;
