@@ -39,6 +39,7 @@ codes! {
     ModuleCycle = "module-cycle",
     NonExhaustive = "non-exhaustive",
     TypeMismatch = "type-mismatch",
+    SignatureMismatch = "signature-mismatch",
     Format = "format",
     ResumeInterference = "resume-interference",
     WeakNotAllowed = "weak-not-allowed",

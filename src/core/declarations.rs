@@ -91,6 +91,29 @@ impl Template {
         Template::Effects { operations, arguments: Vec::new(), tail: None }
     }
 
+    /// The templates directly inside this one.
+    pub fn parts(&self) -> impl Iterator<Item = &Template> {
+        let parts: Vec<&Template> = match self {
+            Template::Parameter(_) => Vec::new(),
+            Template::Named(_, parts) | Template::Tuple(parts) => parts.iter().collect(),
+            Template::Arrow { parameter, effect, result, .. } => vec![parameter, effect, result],
+            Template::Effects { arguments, .. } => arguments.iter().flat_map(|it| &it.1).collect(),
+        };
+        parts.into_iter()
+    }
+
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut Template> {
+        let parts: Vec<&mut Template> = match self {
+            Template::Parameter(_) => Vec::new(),
+            Template::Named(_, parts) | Template::Tuple(parts) => parts.iter_mut().collect(),
+            Template::Arrow { parameter, effect, result, .. } => vec![parameter, effect, result],
+            Template::Effects { arguments, .. } => {
+                arguments.iter_mut().flat_map(|it| &mut it.1).collect()
+            }
+        };
+        parts.into_iter()
+    }
+
     pub fn mentions(&self, index: usize) -> bool {
         match self {
             Template::Parameter(parameter) => *parameter == index,
@@ -321,6 +344,34 @@ impl Declarations {
         match &self.types[variant].definition {
             Definition::Variant(constructors) => constructors,
             _ => &[],
+        }
+    }
+
+    /// The templates that the type's definition is made of.
+    pub fn parts_of(&self, name: TypeName) -> Vec<&Template> {
+        match &self.types[name].definition {
+            Definition::Abstract => Vec::new(),
+            Definition::Alias(body) => vec![body],
+            Definition::Variant(all) => {
+                all.iter().flat_map(|&one| &self.constructors[one].argument).collect()
+            }
+            Definition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
+        }
+    }
+
+    /// Puts `parts` in the places of the type's `parts_of`.
+    pub fn replace_parts(&mut self, name: TypeName, parts: Vec<Template>) {
+        let mut parts = parts.into_iter();
+        let mut replace = |old: &mut Template| parts.next().map(|new| *old = new);
+        match &mut self.types[name].definition {
+            Definition::Abstract => {}
+            Definition::Alias(body) => _ = replace(body),
+            Definition::Variant(all) => {
+                for &one in all.iter() {
+                    self.constructors[one].argument.as_mut().and_then(&mut replace);
+                }
+            }
+            Definition::Record(fields) => fields.iter_mut().for_each(|it| _ = replace(&mut it.ty)),
         }
     }
 

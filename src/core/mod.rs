@@ -93,7 +93,7 @@ pub struct Program {
     pub declarations: Declarations,
     pub variables: Variables,
     pub types: Types,
-    /// The library's items come first.
+    /// In the order in which they run. One of the stdlib's may be left out if nothing uses it.
     pub items: Vec<(Origin, Item)>,
     /// Given if the program is a library for OCaml.
     pub exports: Option<Exports>,

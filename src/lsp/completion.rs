@@ -166,5 +166,6 @@ fn kind(sort: Sort, kinds: &Kinds) -> CompletionItemKind {
         Sort::Field => CompletionItemKind::FIELD,
         Sort::Operation => kinds.choose(CompletionItemKind::EVENT, CompletionItemKind::FUNCTION),
         Sort::Module => CompletionItemKind::MODULE,
+        Sort::ModuleType => CompletionItemKind::INTERFACE,
     }
 }

@@ -108,7 +108,7 @@ pub enum ModuleTypeKind {
     Path(Path),
     /// `sig … end`
     Signature(Vec<Specification>),
-    Functor(Box<Functor<ModuleType>>),
+    Functor(Rc<Functor<ModuleType>>),
     /// `S with … and …`
     With(Box<ModuleType>, Vec<Constraint>),
     /// `module type of M`
@@ -228,8 +228,8 @@ pub enum TypeKind {
     Polymorphic(Vec<Identifier>, Box<Type>),
     /// `M.(t)`
     Open(Vec<Identifier>, Box<Type>),
-    /// `arguments F(X).path`
-    Member(Box<Module>, Path, Vec<Type>),
+    /// `F(X).t`, as the module and a `Named` type whose path starts inside it.
+    Member(Box<Module>, Box<Type>),
 }
 
 /// `let [rec] … and …`
@@ -380,6 +380,19 @@ pub enum PatternKind {
 impl From<Expr> for Argument {
     fn from(value: Expr) -> Self {
         Argument { label: None, value }
+    }
+}
+
+impl TypeDeclaration {
+    pub fn of_abstract(name: &Identifier, parameters: &[Identifier]) -> TypeDeclaration {
+        TypeDeclaration {
+            name: name.clone(),
+            parameters: parameters.to_vec(),
+            definition: TypeDefinition::Abstract,
+            equals: None,
+            is_private: false,
+            is_recursive: true,
+        }
     }
 }
 

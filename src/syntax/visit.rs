@@ -325,9 +325,9 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
             TypeKind::Aliased(inner, _)
             | TypeKind::Polymorphic(_, inner)
             | TypeKind::Open(_, inner) => self.types([&**inner]),
-            TypeKind::Member(module, _, arguments) => {
-                self.types(arguments);
+            TypeKind::Member(module, inner) => {
                 self.plain(Node::Module(module));
+                self.types([&**inner]);
             }
             TypeKind::Tuple(all) => self.types(all),
             TypeKind::Arrow { label: _, parameter, result, effect } => {

@@ -14,6 +14,7 @@
 
 mod abandonment;
 mod boundary;
+mod modules;
 mod probe;
 mod readings;
 mod report;
@@ -85,7 +86,8 @@ struct Inference {
     /// The whole program, if a library made from it has to be read again.
     units: Option<Vec<Unit>>,
     widenings: terms::widening::Widenings,
-    copies: structure::reveal::Copies,
+    modules: modules::Modules,
+    copies: modules::reveal::Copies,
     /// Each node of an abstract type, with the node that is to take its place.
     revelations: Vec<(Type, solver::store::Node)>,
     store: Store,
@@ -261,6 +263,7 @@ impl Inference {
             choices: Vec::new(),
             units: None,
             widenings: Default::default(),
+            modules: Default::default(),
             copies: Default::default(),
             revelations: Vec::new(),
             base_types: base_names.map(|name| store.named(name, &[])).collect(),

@@ -108,15 +108,15 @@ fn observe(
     observer: &mut dyn Observer,
 ) -> Ending {
     let mut machine = Machine::new(explicit, sources, World::new(host, &explicit.program));
-    let active = |origin| explicit.items_from(origin).filter(|&index| !explicit.is_inert(index));
-    let outcome = active(Origin::Stdlib)
-        .try_for_each(|index| run_item(&mut machine, index, false, &mut Countdown(usize::MAX)))
-        .and_then(|()| {
-            active(Origin::Program).try_for_each(|index| {
-                let outcome = run_item(&mut machine, index, verify, observer);
-                observer.end_item(&mut machine).and(outcome)
-            })
-        });
+    let origins = explicit.program.items.iter().map(|(origin, _)| *origin).enumerate();
+    let mut active = origins.filter(|&(index, _)| !explicit.is_inert(index));
+    let outcome = active.try_for_each(|(index, origin)| match origin {
+        Origin::Stdlib => run_item(&mut machine, index, false, &mut Countdown(usize::MAX)),
+        Origin::Program => {
+            let outcome = run_item(&mut machine, index, verify, observer);
+            observer.end_item(&mut machine).and(outcome)
+        }
+    });
     let outcome = match outcome {
         Ok(()) => ending::end(&mut machine, observer, Ok(())),
         Err(Halt::Stop(stop)) => ending::end(&mut machine, observer, Err(stop)),

@@ -113,7 +113,7 @@ impl Converter<'_> {
                 };
                 let parameter = Some(FunctorParameter { name, ty: self.module_type(ty)? });
                 let body = self.module_type(result)?;
-                ModuleTypeKind::Functor(Box::new(Functor { parameter, body }))
+                ModuleTypeKind::Functor(Rc::new(Functor { parameter, body }))
             }
             (Kind::ConstrainedSignature, [signature, constraints @ ..]) => ModuleTypeKind::With(
                 self.module_type(signature)?.into(),
@@ -136,10 +136,7 @@ impl Converter<'_> {
         let parameter = self.functor_parameter(first)?;
         let body = self.nested(1, first, |this| this.functor_type(rest))?;
         let span = self.span(first).to(body.span);
-        Ok(ModuleType {
-            kind: ModuleTypeKind::Functor(Box::new(Functor { parameter, body })),
-            span,
-        })
+        Ok(ModuleType { kind: ModuleTypeKind::Functor(Rc::new(Functor { parameter, body })), span })
     }
 
     fn constraint(&mut self, node: &Node) -> Converted<Constraint> {

@@ -26,11 +26,11 @@ impl Converter<'_> {
     fn named_type(&mut self, name: &Node, arguments: &[Node]) -> Converted<TypeKind> {
         let arguments = self.each(arguments, Self::ty)?;
         Ok(match (name.kind, self.children(name)) {
-            (Kind::FunctorMember, [prefixes @ .., member]) => TypeKind::Member(
-                self.applied_module(prefixes)?.into(),
-                self.path(member),
-                arguments,
-            ),
+            (Kind::FunctorMember, [prefixes @ .., member]) => {
+                let kind = TypeKind::Named(self.path(member), arguments);
+                let inner = Type { kind, span: self.span(name) };
+                TypeKind::Member(self.applied_module(prefixes)?.into(), inner.into())
+            }
             _ => TypeKind::Named(self.path(name), arguments),
         })
     }

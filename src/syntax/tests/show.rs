@@ -173,9 +173,7 @@ fn ty(node: &Type) -> String {
         TypeKind::Aliased(inner, name) => format!("({} as '{})", ty(inner), name.name),
         TypeKind::Polymorphic(names, inner) => format!("({}. {})", variables(names), ty(inner)),
         TypeKind::Open(opened, inner) => format!("{}.({})", module_path(opened), ty(inner)),
-        TypeKind::Member(holder, name, arguments) => {
-            format!("{}.{}", module(holder), applied(name, arguments))
-        }
+        TypeKind::Member(holder, inner) => format!("{}.{}", module(holder), ty(inner)),
         TypeKind::Tuple(parts) => format!("({})", join(parts, " * ", ty)),
         TypeKind::Arrow { label, parameter, result, effect } => {
             format!(

@@ -2,15 +2,15 @@
 //! exception whose type needs no other operation.
 
 use crate::core::{
-    Constructor, Definition, Export, Exports, Kind, Label, Operation, OperationSet, Template, Type,
-    TypeName, Variable,
+    Constructor, Export, Exports, Kind, Label, Operation, OperationSet, Template, Type, TypeName,
+    Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Origin, Span, qualify};
 use crate::syntax::ast::{Item, PatternKind};
 use crate::types::Inference;
 use crate::types::solver::store::Head;
-use crate::types::structure::scope::{Entry, Namespace};
+use crate::types::structure::scope::{Entry, Namespace, Seen};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -101,7 +101,7 @@ impl Exporter<'_> {
     fn find_operations(&mut self, namespace: &Namespace) {
         for (_, member) in namespace.entries() {
             match member {
-                Entry::Operation(operation) => _ = self.named.insert(operation),
+                Entry::Operation(Seen { operation, .. }) => _ = self.named.insert(operation),
                 Entry::Module(module) => self.find_operations(&module),
                 _ => {}
             }
@@ -121,7 +121,9 @@ impl Exporter<'_> {
                 Entry::Type(ty) if !ty.is_built_in() && !stdlib_types.contains(&ty) => {
                     exports.types.push((name.clone(), ty));
                 }
-                Entry::Operation(operation) if declarations.once.contains(operation) => {
+                Entry::Operation(Seen { operation, .. })
+                    if declarations.once.contains(operation) =>
+                {
                     exports.operations.push((name.clone(), operation));
                 }
                 // Of namesakes, the last hides the others.
@@ -286,15 +288,7 @@ impl Reach {
         if !self.types.insert(name) {
             return;
         }
-        let declarations = &inference.declarations;
-        let parts: Vec<&Template> = match &declarations.types[name].definition {
-            Definition::Abstract => Vec::new(),
-            Definition::Alias(body) => vec![body],
-            Definition::Variant(all) => {
-                all.iter().flat_map(|&one| &declarations.constructors[one].argument).collect()
-            }
-            Definition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
-        };
+        let parts = inference.declarations.parts_of(name);
         parts.into_iter().for_each(|part| self.template(part, inference));
     }
 

@@ -67,14 +67,7 @@ impl Inference {
         let ocaml_name = OcamlName::of_type(&target.name, name.span.to(target.span))
             .ok_or_else(|| not_a_name(target, "type", "\"Queue.t\", without its parameters"))?;
         let declared = core::TypeName(self.declarations.types.len() as u32);
-        self.declare_types(&[ast::TypeDeclaration {
-            name: name.clone(),
-            parameters: parameters.to_vec(),
-            definition: ast::TypeDefinition::Abstract,
-            equals: None,
-            is_private: false,
-            is_recursive: true,
-        }])?;
+        self.declare_types(&[ast::TypeDeclaration::of_abstract(name, parameters)])?;
         self.declarations.external_types.insert(declared, ocaml_name);
         Ok(())
     }

@@ -127,6 +127,25 @@ impl Inference {
         self.with_probe(|_, probe| probe.define(Defined::Value(variable), span, None));
     }
 
+    pub(in crate::types) fn probe_listed_value(
+        &mut self,
+        variable: Variable,
+        name: Span,
+        ty: &ast::Type,
+    ) {
+        self.probe_binding(variable, name);
+        self.with_probe(|inference, probe| inference.look_at_type(probe, ty));
+    }
+
+    /// For text that is read again, away from where it is written.
+    pub(in crate::types) fn pause_probe(&mut self) -> bool {
+        self.probe.as_mut().is_some_and(|probe| std::mem::replace(&mut probe.is_paused, true))
+    }
+
+    pub(in crate::types) fn resume_probe(&mut self, was_paused: bool) {
+        self.probe.iter_mut().for_each(|probe| probe.is_paused = was_paused);
+    }
+
     /// Once a local exception is in scope.
     pub(in crate::types) fn probe_exception(&mut self, declaration: &ast::ConstructorDeclaration) {
         self.with_probe(|inference, probe| inference.look_at_exception(probe, declaration));

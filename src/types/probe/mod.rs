@@ -71,6 +71,8 @@ pub struct Probe {
     file: FileId,
     offset: u32,
     focus: Option<Focus>,
+    /// While set, nothing is at the watched place.
+    is_paused: bool,
     /// The name in each definition.
     sites: FxHashMap<Defined, Span>,
     modules: Vec<Rc<Namespace>>,
@@ -83,7 +85,7 @@ pub struct Probe {
 
 impl Probe {
     fn is_at(&self, span: Span) -> bool {
-        span.file == self.file && (span.start..span.end).contains(&self.offset)
+        !self.is_paused && span.file == self.file && (span.start..span.end).contains(&self.offset)
     }
 
     /// Whether `span` holds the watched place, and inference has not yet reached that.

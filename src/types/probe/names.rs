@@ -156,7 +156,7 @@ impl Inference {
             Sort::Value => names.value(path).ok().map(Defined::Value),
             Sort::Type => names.type_name(path).ok().map(Defined::Type),
             Sort::Operation => Some(match names.member(path).ok()? {
-                Member::Operation(operation) => Defined::Operation(*operation),
+                Member::Operation(seen) => Defined::Operation(seen.operation),
                 Member::Set(set) => Defined::NamedSet(set.site),
             }),
             Sort::Constructor => {
@@ -166,7 +166,7 @@ impl Inference {
                 let selected = namesakes.iter().rfind(|&&one| owner(one) == known);
                 selected.or(namesakes.last()).copied().map(Defined::Constructor)
             }
-            Sort::Field | Sort::Module => None,
+            Sort::Field | Sort::Module | Sort::ModuleType => None,
         }
     }
 

@@ -9,6 +9,7 @@ pub mod mismatch;
 pub mod print;
 pub mod recovery;
 pub mod refusals;
+pub mod signatures;
 mod spellings;
 pub mod too_large;
 pub mod unbound;

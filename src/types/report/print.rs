@@ -66,6 +66,12 @@ impl Inference {
         })
     }
 
+    /// As `show_types`, for any number.
+    pub(super) fn show_all(&self, types: &[Type]) -> Vec<String> {
+        let mut printer = Printer::for_error(self, types);
+        types.iter().map(|&ty| printer.show(ty, Precedence::Anywhere)).collect()
+    }
+
     /// As `show_types`, for operations with their arguments.
     pub(super) fn show_demands<const N: usize>(&self, demands: [&Demand; N]) -> [String; N] {
         let types: Vec<Type> = demands.iter().flat_map(|it| it.arguments.clone()).collect();

@@ -121,7 +121,7 @@ impl Inference {
         }
     }
 
-    fn restore(&mut self, context: Context) {
+    pub fn restore(&mut self, context: Context) {
         self.scope.unwind(context.scope);
         self.clauses.truncate(context.clauses);
         self.annotation_variables.truncate(context.annotation_variables);

@@ -48,8 +48,12 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
         let title = format!("`{written}` is an operation; perform it with `#{written}`");
         return error.fix(title, vec![Edit::before(path.span, "#")]);
     }
+    if holder.functor.is_some() {
+        return error.note("a functor has no members until it is applied: `module M = F (X)`");
+    }
     if sort == Sort::Operation && holder.private_operations.contains(&path.name) {
-        let why = format!("`{written}` is private, since it is declared in `open struct … end`");
+        let why =
+            format!("`{written}` is private, since a signature or `open struct … end` hides it");
         return error.note(why).note(EFFECT_PARAMETER);
     }
     if sort == Sort::Operation && holder.values.contains_key(&path.name) {
@@ -138,7 +142,7 @@ fn suggest(error: Diagnostic, span: Span, guess: String) -> Diagnostic {
     error.fix(format!("did you mean `{guess}`?"), vec![Edit::replace(span, guess)])
 }
 
-fn noun(sort: Sort) -> &'static str {
+pub fn noun(sort: Sort) -> &'static str {
     match sort {
         Sort::Value => "value",
         Sort::Type => "type",
@@ -146,6 +150,7 @@ fn noun(sort: Sort) -> &'static str {
         Sort::Field => "field",
         Sort::Operation => "operation",
         Sort::Module => "module",
+        Sort::ModuleType => "module type",
     }
 }
 

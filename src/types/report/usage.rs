@@ -71,7 +71,7 @@ impl Usage {
     }
 
     /// `None` for a variable of the library.
-    pub(super) fn site(&self, variable: Variable) -> Option<Span> {
+    pub fn site(&self, variable: Variable) -> Option<Span> {
         let index = self.sites.binary_search_by_key(&self.original(variable), |site| site.0);
         Some(self.sites[index.ok()?].1)
     }

@@ -10,6 +10,9 @@ const MILLIONS_OF_STEPS: usize = 200;
 /// program is never refused just for being long.
 pub const STEPS_PER_EXPRESSION: usize = 250;
 
+/// Each expression and item of a functor's body costs this at each application, and earns nothing.
+pub const STEPS_PER_EXPANDED_PART: usize = 500;
+
 /// A step is a look at one node. The budget bounds memory too: a new node, effect or edge costs a
 /// step for each four bytes or so.
 pub const NODE_STEPS: usize = 16;

@@ -38,7 +38,7 @@ fn is_released(module: Released, name: &str, sort: Sort) -> bool {
         Sort::Constructor => module.has("constructor:", name),
         Sort::Operation => module.has("effect:", name),
         Sort::Module => module.has_module(name),
-        Sort::Field => false,
+        Sort::Field | Sort::ModuleType => false,
     }
 }
 
@@ -66,7 +66,7 @@ impl AddedNames {
 
 impl Inference {
     /// Brings the names of `module`, which is mentioned at `span`, into scope.
-    pub(super) fn open(&mut self, module: &Namespace, span: Span) {
+    pub fn open(&mut self, module: &Namespace, span: Span) {
         self.store.budget.spend(NODE_STEPS * module.entries().count());
         let (added, visible) = (&self.added_names, &self.scope.visible);
         let released = module.released.filter(|_| added.guarded_files.contains(&span.file));

@@ -133,10 +133,8 @@ impl Inference {
                 }
                 TypeKind::Aliased(inner, _)
                 | TypeKind::Polymorphic(_, inner)
-                | TypeKind::Open(_, inner) => pending.push((inner, kind)),
-                TypeKind::Member(_, _, arguments) => {
-                    pending.extend(arguments.iter().map(|it| (it, Kind::Type)))
-                }
+                | TypeKind::Open(_, inner)
+                | TypeKind::Member(_, inner) => pending.push((inner, kind)),
                 TypeKind::Variable(_) | TypeKind::Wildcard => {}
             }
         }

@@ -4,6 +4,7 @@ use super::scope::Entry;
 use crate::core::{self, Primitive, Variable};
 use crate::source::Origin;
 use crate::syntax::ast::{self, Identifier, Item, Module};
+use crate::syntax::visit::Node;
 use crate::types::report::unbound;
 use crate::types::solver::store::Head;
 use crate::types::terms::bindings::Group;
@@ -22,7 +23,9 @@ impl Inference {
             match &*item {
                 _ if self.has_enough_errors() || self.has_failed_again() => break,
                 Item::Module(name, module) => self.define_module(name, module)?,
+                Item::ModuleType(name, ty) => self.define_module_type(name, ty)?,
                 Item::Open(module) => self.open_module(module)?,
+                Item::Include(module) => self.include_module(module)?,
                 item => self.check_and_recover(item),
             }
             self.warn_of_names_left_out();
@@ -69,13 +72,19 @@ impl Inference {
         self.probe_item(item, first_variable, self.faults.all == faults.all);
     }
 
-    fn check_item(&mut self, item: &Item, origin: Origin) -> Fallible<Vec<Variable>> {
+    pub fn check_item(&mut self, item: &Item, origin: Origin) -> Fallible<Vec<Variable>> {
+        if !matches!(item, Item::Let(_)) {
+            self.resolve_type_paths(Node::Item(item))?;
+        }
         match item {
-            Item::Effect(declaration) => self.declare_operation(declaration)?,
+            Item::Effect(declaration) => {
+                self.note_novelty();
+                self.declare_operation(declaration)?;
+            }
             Item::NamedSet { name, parameters, set } => self.name_set(name, parameters, set)?,
             Item::Exception(declaration) => self.declare_exception(declaration)?,
             Item::ExceptionAlias(name, other) => self.rename_exception(name, other)?,
-            Item::Types(group) => self.declare_types(group)?,
+            Item::Types(group) => self.check_types(group)?,
             Item::Extension { .. } => todo!("declarations"),
             Item::External { name, ty, primitive } if origin == Origin::Program => {
                 return Ok(vec![self.declare_external(name, ty, primitive)?]);

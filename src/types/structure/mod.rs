@@ -6,7 +6,6 @@ pub mod items;
 pub mod modules;
 pub mod named_sets;
 pub mod operations;
-pub mod reveal;
 pub mod scope;
 pub mod templates;
 pub mod unwritten;

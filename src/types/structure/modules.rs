@@ -6,7 +6,7 @@ use crate::modules::Unit;
 use crate::source::{FileId, Name, Origin, Span, qualify};
 use crate::stdlib::released::Released;
 use crate::stdlib::{self, OPEN_MODULE};
-use crate::syntax::ast::{self, Identifier, Item, Module};
+use crate::syntax::ast::{self, Identifier, Item};
 use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
 use std::ops::Deref;
@@ -19,13 +19,20 @@ pub struct Structure {
     /// Such as `Util.Inner`. `None` where names need no prefix: in the entry file and `Stdlib`.
     pub home: Option<Name>,
     pub is_in_entry: bool,
-    /// Within `open struct … end`.
-    is_private: bool,
+    /// Whether no path leads to it: it is opened, behind a signature, or a functor's argument.
+    pub is_private: bool,
+    /// Whether it is a functor's body, in an application that the program has made.
+    pub is_instance: bool,
 }
 
 impl Structure {
-    pub const ENTRY: Structure =
-        Structure { origin: Origin::Program, home: None, is_in_entry: true, is_private: false };
+    pub const ENTRY: Structure = Structure {
+        origin: Origin::Program,
+        home: None,
+        is_in_entry: true,
+        is_private: false,
+        is_instance: false,
+    };
 }
 
 /// The files that have been checked.
@@ -59,7 +66,7 @@ impl Inference {
         };
         let is_open = origin == Origin::Stdlib && name == OPEN_MODULE;
         let home = (!is_open).then(|| name.clone());
-        let structure = Structure { origin, home, is_in_entry: false, is_private: false };
+        let structure = Structure { origin, home, is_in_entry: false, ..Structure::ENTRY };
         let first_type = self.declarations.types.len();
         let mut module = self.check_structure(items, structure)?;
         Rc::make_mut(&mut module).hides_stdlib =
@@ -87,7 +94,7 @@ impl Inference {
         Ok(())
     }
 
-    fn check_structure(
+    pub fn check_structure(
         &mut self,
         items: impl IntoIterator<Item: Deref<Target = Item>>,
         structure: Structure,
@@ -96,10 +103,12 @@ impl Inference {
         let outer_structure = std::mem::replace(&mut self.structure, structure);
         let outer_exports = std::mem::take(&mut self.scope.exports);
         let outside = self.scope.mark();
-        self.check_items(items)?;
+        let checked = self.check_items(items);
         self.scope.unwind(outside);
         self.structure = outer_structure;
         let mut exports = std::mem::replace(&mut self.scope.exports, outer_exports);
+        checked?;
+        exports.identity = self.new_identity();
         // This is what makes a record type of the library abstract.
         if hides_fields {
             exports.forget_fields(|record| !self.is_open_record(record));
@@ -111,42 +120,6 @@ impl Inference {
     pub(in crate::types) fn is_open_record(&self, record: crate::core::TypeName) -> bool {
         let info = &self.declarations.types[record];
         stdlib::OPEN_RECORDS.contains(&qualify(&info.home, &info.name).as_str())
-    }
-
-    fn check_module(&mut self, module: &Module, structure: Structure) -> Fallible<Rc<Namespace>> {
-        match module {
-            Module::Path(path) => {
-                self.probe_module_path(path);
-                self.scope.visible.module(path).or_else(|error| {
-                    self.report(*error);
-                    Ok(Rc::new(Namespace::unknown()))
-                })
-            }
-            Module::Structure(items) => self.check_structure(items, structure),
-            _ => todo!("modules"),
-        }
-    }
-
-    pub(super) fn define_module(&mut self, name: &Identifier, module: &Module) -> Fallible<()> {
-        let home = Some(qualify(&self.structure.home, &name.name));
-        let module = self.check_module(module, Structure { home, ..self.structure.clone() })?;
-        self.probe_module(&module, name.span);
-        self.scope.define(name.name.clone(), Entry::Module(module));
-        Ok(())
-    }
-
-    pub(super) fn open_module(&mut self, module: &Module) -> Fallible<()> {
-        let span = match module {
-            Module::Path(path) => Some(span_of(path)),
-            _ => None,
-        };
-        let module =
-            self.check_module(module, Structure { is_private: true, ..self.structure.clone() })?;
-        if span.is_none() {
-            self.scope.exports.keep_private(&module);
-        }
-        self.open(&module, span.unwrap_or_default());
-        Ok(())
     }
 
     pub fn check_local_open(
@@ -164,16 +137,16 @@ impl Inference {
 
     /// Makes a variable that an item has bound a member of the current structure.
     pub fn export(&mut self, variable: Variable) {
-        let Structure { origin, home, is_in_entry, is_private } = &self.structure;
+        let Structure { origin, home, is_in_entry, is_private, is_instance } = &self.structure;
         let info = &mut self.variables[variable];
         self.scope.exports.insert(info.name.clone(), Entry::Value(variable));
         info.home = home.clone();
-        if *origin == Origin::Stdlib {
+        if *origin == Origin::Stdlib && !is_instance {
             let module = stdlib::Module::named(home.as_deref().unwrap_or(OPEN_MODULE));
             let offered = module.filter(|_| !is_private);
             info.provenance = offered.map_or(Provenance::StdlibPrivate, Provenance::Stdlib);
         }
-        if *is_in_entry && !is_private {
+        if *is_in_entry && !is_private && *origin == Origin::Program {
             self.top_level.push(variable);
         }
     }

@@ -25,7 +25,7 @@ pub struct NamedSet {
 }
 
 impl Inference {
-    pub(super) fn name_set(
+    pub fn name_set(
         &mut self,
         name: &Identifier,
         parameters: &[Identifier],
@@ -72,7 +72,11 @@ impl NamedSet {
 }
 
 /// Puts `arguments` in the holes of `template`, unless the fuel runs out. With none, only measures it.
-fn fill(template: &mut Template, arguments: Option<&[Template]>, fuel: &mut usize) -> Option<()> {
+pub fn fill(
+    template: &mut Template,
+    arguments: Option<&[Template]>,
+    fuel: &mut usize,
+) -> Option<()> {
     *fuel = fuel.checked_sub(1)?;
     let argument = |index: usize, fuel: &mut usize| {
         let mut copy = arguments.map_or(Template::Parameter(index), |all| all[index].clone());

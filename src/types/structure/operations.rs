@@ -1,7 +1,7 @@
 //! `effect` declarations, and what the mark `+` asks of a signature.
 
 use super::declarations::{as_type_parameters, mark_effects};
-use super::scope::{Entry, Member};
+use super::scope::{Entry, Member, Seen};
 use crate::core::{
     Declarations, Definition, Kind, Mark, Operation, OperationInfo, Template, TypeName,
 };
@@ -17,7 +17,9 @@ impl Inference {
     pub(super) fn require_new_member(&self, name: &Identifier) -> Fallible<()> {
         let (noun, first) = match self.scope.exports.member_named(&name.name) {
             None => return Ok(()),
-            Some(Member::Operation(it)) => ("operation", self.definitions.operations.get(it)),
+            Some(Member::Operation(it)) => {
+                ("operation", self.definitions.operations.get(&it.signature))
+            }
             Some(Member::Set(set)) => ("set", Some(&set.site)),
         };
         let message = format!("the {noun} `{}` is declared twice", name.name);
@@ -29,7 +31,7 @@ impl Inference {
         }))
     }
 
-    pub(super) fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Fallible<()> {
+    pub fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Fallible<()> {
         let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
             declaration;
         self.require_new_member(name)?;
@@ -48,7 +50,8 @@ impl Inference {
             result: unit,
             inferred_sets: Vec::new(),
         });
-        self.scope.define(name.name.clone(), Entry::Operation(operation));
+        self.scope
+            .define(name.name.clone(), Entry::Operation(Seen { operation, signature: operation }));
         self.definitions.operations.insert(operation, name.span);
         if once.is_some() {
             self.declarations.once.insert(operation);
@@ -141,6 +144,9 @@ fn immutable_parts(
 ) -> Result<Vec<&Template>, String> {
     let info = &declarations.types[name];
     match &info.definition {
+        Definition::Abstract if declarations.representations.contains_key(&name) => {
+            Ok(vec![&declarations.representations[&name]])
+        }
         Definition::Abstract if name == TypeName::ARRAY => Err("in an array".to_owned()),
         Definition::Abstract => Err(format!("in `{}`, whose contents are hidden", info.name)),
         Definition::Alias(body) => Ok(vec![body]),

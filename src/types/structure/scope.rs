@@ -5,10 +5,11 @@ use super::named_sets::NamedSet;
 use crate::core::{
     Constructor, Declarations, Field, Kind, Operation, OperationInfo, TypeInfo, TypeName, Variable,
 };
-use crate::source::{Name, qualify};
+use crate::source::{Name, Span, qualify};
 use crate::stdlib::released::Released;
 use crate::syntax::ast::{Identifier, Path};
 use crate::types::Fallible;
+use crate::types::modules::{Functor, Identity, Signature};
 use crate::types::report::recovery::consequence;
 use crate::types::report::unbound;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,6 +24,7 @@ pub enum Sort {
     Field,
     Operation,
     Module,
+    ModuleType,
 }
 
 /// What a name can mean. Each sort has names of its own.
@@ -32,23 +34,32 @@ pub enum Entry {
     Type(TypeName),
     Constructor(Constructor),
     Field(Field),
-    Operation(Operation),
+    Operation(Seen),
     /// Of the same sort as an operation.
     NamedSet(Rc<NamedSet>),
     Module(Rc<Namespace>),
+    ModuleType(Rc<Signature>),
+}
+
+/// An operation, as some name shows it.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Seen {
+    pub operation: Operation,
+    /// The declaration that gives its types: its own, or one that a module type lists.
+    pub signature: Operation,
 }
 
 /// What a name in a written set can mean.
 #[derive(Clone)]
 pub enum Member {
-    Operation(Operation),
+    Operation(Seen),
     Set(Rc<NamedSet>),
 }
 
 impl Member {
     pub fn parameters<'a>(&'a self, declarations: &'a Declarations) -> &'a [(Name, Kind)] {
         match self {
-            Member::Operation(operation) => &declarations.operations[*operation].parameters,
+            Member::Operation(seen) => &declarations.operations[seen.operation].parameters,
             Member::Set(set) => &set.parameters,
         }
     }
@@ -70,6 +81,7 @@ impl Entry {
             Entry::Field(_) => Sort::Field,
             Entry::Operation(_) | Entry::NamedSet(_) => Sort::Operation,
             Entry::Module(_) => Sort::Module,
+            Entry::ModuleType(_) => Sort::ModuleType,
         }
     }
 }
@@ -82,6 +94,7 @@ pub enum Hidden {
     Field,
     Operation(Option<Member>),
     Module(Option<Rc<Namespace>>),
+    ModuleType(Option<Rc<Signature>>),
     /// An `open` has left the name as it was.
     Nothing,
 }
@@ -95,13 +108,19 @@ pub struct Namespace {
     fields: FxHashMap<Name, Vec<Field>>,
     operations: FxHashMap<Name, Member>,
     modules: FxHashMap<Name, Rc<Namespace>>,
+    module_types: FxHashMap<Name, Rc<Signature>>,
+    /// A functor is a module with no members.
+    pub functor: Option<Rc<Functor>>,
+    pub identity: Identity,
+    /// What the type names mean that stand under `M.(…)` or after `F(X).`, by their places.
+    pub types_at: FxHashMap<Span, TypeName>,
     /// Whether this is a file of the program that has the name of a library module.
     pub hides_stdlib: bool,
     /// For a released module of the stdlib.
     pub released: Option<Released>,
     /// What the `open`s in force have left out.
     left_out: Vec<Rc<LeftOut>>,
-    /// The operations that this module declares in an `open struct … end`. Only errors ask.
+    /// The operations that this module has, and keeps to itself. Only errors ask.
     pub private_operations: FxHashSet<Name>,
     /// The names that wrong declarations were to define. Their uses fail with no further error.
     spoiled: FxHashSet<Name>,
@@ -110,8 +129,39 @@ pub struct Namespace {
 }
 
 impl Namespace {
-    pub(super) fn unknown() -> Namespace {
+    pub fn unknown() -> Namespace {
         Namespace { is_incomplete: true, ..Namespace::default() }
+    }
+
+    pub fn is_incomplete(&self) -> bool {
+        self.is_incomplete
+    }
+
+    /// Whether an error that has been reported may have kept `name` out of this module.
+    pub fn may_have_lost(&self, name: &Name) -> bool {
+        self.spoiled.contains(name) || self.is_incomplete
+    }
+
+    /// How many names it has.
+    pub fn size(&self) -> usize {
+        let modules = self.modules.len() + self.module_types.len() + self.types_at.len();
+        let data = self.types.len() + self.constructors.len() + self.fields.len();
+        self.values.len() + self.operations.len() + modules + data
+    }
+
+    /// Takes out the type or the module at `path`.
+    pub fn remove(&mut self, path: &[Name], sort: Sort) {
+        match path {
+            [name] if sort == Sort::Type => _ = self.types.remove(name),
+            [name] => _ = self.modules.remove(name),
+            [holder, rest @ ..] => {
+                self.modules
+                    .get_mut(holder)
+                    .into_iter()
+                    .for_each(|it| Rc::make_mut(it).remove(rest, sort));
+            }
+            [] => {}
+        }
     }
 
     pub fn insert(&mut self, name: Name, entry: Entry) -> Hidden {
@@ -125,6 +175,7 @@ impl Namespace {
                 Hidden::Operation(self.operations.insert(name, Member::Set(new)))
             }
             Entry::Module(new) => Hidden::Module(self.modules.insert(name, new)),
+            Entry::ModuleType(new) => Hidden::ModuleType(self.module_types.insert(name, new)),
             Entry::Constructor(new) => {
                 self.constructors.entry(name).or_default().push(new);
                 Hidden::Constructor
@@ -153,6 +204,7 @@ impl Namespace {
             Hidden::Type(previous) => put_back(&mut self.types, name, previous),
             Hidden::Operation(previous) => put_back(&mut self.operations, name, previous),
             Hidden::Module(previous) => put_back(&mut self.modules, name, previous),
+            Hidden::ModuleType(previous) => put_back(&mut self.module_types, name, previous),
             Hidden::Constructor => drop_latest(&mut self.constructors, name),
             Hidden::Field => drop_latest(&mut self.fields, name),
             Hidden::Nothing => _ = self.left_out.pop(),
@@ -170,6 +222,9 @@ impl Namespace {
             .chain(self.types.iter().map(|(name, &one)| (name, Entry::Type(one))))
             .chain(self.operations.iter().map(|(name, one)| (name, one.entry())))
             .chain(self.modules.iter().map(|(name, one)| (name, Entry::Module(one.clone()))))
+            .chain(
+                self.module_types.iter().map(|(name, one)| (name, Entry::ModuleType(one.clone()))),
+            )
             .chain(constructors)
             .chain(fields)
     }
@@ -182,7 +237,7 @@ impl Namespace {
     }
 
     /// For a constructor or a field, the latest.
-    pub(super) fn meaning(&self, name: &Name, sort: Sort) -> Option<Entry> {
+    pub fn meaning(&self, name: &Name, sort: Sort) -> Option<Entry> {
         Some(match sort {
             Sort::Value => Entry::Value(*self.values.get(name)?),
             Sort::Type => Entry::Type(*self.types.get(name)?),
@@ -190,6 +245,7 @@ impl Namespace {
             Sort::Field => Entry::Field(*self.fields.get(name)?.last()?),
             Sort::Operation => self.operations.get(name)?.entry(),
             Sort::Module => Entry::Module(self.modules.get(name)?.clone()),
+            Sort::ModuleType => Entry::ModuleType(self.module_types.get(name)?.clone()),
         })
     }
 
@@ -202,6 +258,7 @@ impl Namespace {
             (Entry::Operation(own), Entry::Operation(other)) => own == other,
             (Entry::NamedSet(own), Entry::NamedSet(other)) => Rc::ptr_eq(own, other),
             (Entry::Module(own), Entry::Module(other)) => Rc::ptr_eq(own, other),
+            (Entry::ModuleType(own), Entry::ModuleType(other)) => Rc::ptr_eq(own, other),
             _ => false,
         })
     }
@@ -213,13 +270,17 @@ impl Namespace {
             .for_each(|it| it.is_used.set(true));
     }
 
+    pub fn type_named(&self, name: &Name) -> Option<TypeName> {
+        self.types.get(name).copied()
+    }
+
     pub fn member_named(&self, name: &Name) -> Option<&Member> {
         self.operations.get(name)
     }
 
     pub fn operation_named(&self, name: &Name) -> Option<Operation> {
         match self.operations.get(name)? {
-            Member::Operation(operation) => Some(*operation),
+            Member::Operation(seen) => Some(seen.operation),
             Member::Set(_) => None,
         }
     }
@@ -248,8 +309,9 @@ impl Namespace {
         holder.is_none_or(is_in)
     }
 
-    /// Notes that the operations of `opened`, a structure with no name, stay inside this module.
-    pub(super) fn keep_private(&mut self, opened: &Namespace) {
+    /// Notes that the operations of `opened`, which has no name, stay inside this module unless it
+    /// has them too.
+    pub fn keep_private(&mut self, opened: &Namespace) {
         let names = opened.operations.keys().chain(&opened.private_operations);
         self.private_operations.extend(names.cloned());
     }
@@ -293,12 +355,21 @@ impl Namespace {
     }
 
     pub fn type_name(&self, path: &Path) -> Fallible<TypeName> {
-        self.find(path, Sort::Type, |holder| &holder.types).copied()
+        let noted = self.types_at.get(&path.span);
+        noted.map_or_else(|| self.find(path, Sort::Type, |holder| &holder.types), Ok).copied()
+    }
+
+    pub fn module_type(&self, path: &Path) -> Fallible<Rc<Signature>> {
+        self.find(path, Sort::ModuleType, |holder| &holder.module_types).cloned()
     }
 
     pub fn operation(&self, path: &Path) -> Fallible<Operation> {
+        Ok(self.seen_operation(path)?.operation)
+    }
+
+    pub fn seen_operation(&self, path: &Path) -> Fallible<Seen> {
         match self.member(path)? {
-            Member::Operation(operation) => Ok(*operation),
+            Member::Operation(seen) => Ok(*seen),
             Member::Set(set) => Err(unbound::set_for_operation(path, set.site).into()),
         }
     }
@@ -325,6 +396,7 @@ impl Namespace {
             Sort::Field => self.fields.keys().collect(),
             Sort::Operation => self.operations.keys().collect(),
             Sort::Module => self.modules.keys().collect(),
+            Sort::ModuleType => self.module_types.keys().collect(),
         }
     }
 
@@ -346,6 +418,20 @@ pub struct Scope {
 pub struct Mark(usize);
 
 impl Scope {
+    pub fn of(visible: Namespace) -> Scope {
+        Scope { visible, ..Scope::default() }
+    }
+
+    /// Makes all the members of `module` members of the current structure.
+    pub fn include(&mut self, module: &Namespace) {
+        self.open(module, &[]);
+        let exports = &mut self.exports;
+        module.entries().for_each(|(name, entry)| _ = exports.insert(name.clone(), entry));
+        exports.spoiled.extend(module.spoiled.iter().cloned());
+        exports.private_operations.extend(module.private_operations.iter().cloned());
+        exports.is_incomplete |= module.is_incomplete;
+    }
+
     pub fn mark(&self) -> Mark {
         Mark(self.hidden.len())
     }

@@ -82,7 +82,7 @@ impl Reader<'_> {
                 let what = || format!("the type `{}`", path.name);
                 Template::Named(name, self.arguments(arguments, parameters, what, ty.span)?)
             }
-            (TypeKind::Open(..) | TypeKind::Member(..), Kind::Type) => todo!("modules"),
+            (TypeKind::Open(_, inner) | TypeKind::Member(_, inner), _) => self.read(inner, kind)?,
             (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
                 parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Fallible<_>>()?,
             ),
@@ -154,7 +154,7 @@ impl Reader<'_> {
             let parameters = member.parameters(self.declarations);
             let arguments = self.arguments(arguments, parameters, what, path.span)?;
             let members = match member {
-                Member::Operation(operation) => vec![(*operation, arguments)],
+                Member::Operation(seen) => vec![(seen.operation, arguments)],
                 Member::Set(set) => set.members_at(&arguments, &mut self.fuel, path.span)?,
             };
             for member in members {
@@ -345,6 +345,7 @@ impl Inference {
         kind: Kind,
         unwritten: Unwritten,
     ) -> Fallible<(Template, Vec<Type>)> {
+        self.resolve_type_paths(crate::syntax::visit::Node::Type(ty))?;
         let known = self.annotation_variables.iter();
         let parameters = known.clone().map(|(name, kind, _)| (name.clone(), *kind)).collect();
         let mut reader = self.reader(parameters, unwritten);

@@ -161,6 +161,7 @@ impl Inference {
         let described = ConstructorInfo { name, owner: TypeName::EXN, argument, boxes_tuple };
         let constructor = self.declarations.constructors.push(described);
         self.declarations.exceptions.insert(constructor, info);
+        self.modules.constructor_sites.insert(constructor, declaration.name.span);
         self.note_use_of_exceptions(Some((constructor, declaration.name.span)));
         constructor
     }

@@ -10,7 +10,7 @@ use crate::source::Span;
 use crate::syntax::ast::{self, ExprKind};
 use crate::types::report::mismatch::{Cause, NO_ELSE};
 use crate::types::report::unbound;
-use crate::types::solver::limits::STEPS_PER_EXPRESSION;
+use crate::types::solver::limits::{STEPS_PER_EXPANDED_PART, STEPS_PER_EXPRESSION};
 use crate::types::solver::store::Head;
 use crate::types::{Fallible, Inference};
 
@@ -153,7 +153,10 @@ impl Inference {
 
     fn start_expression(&self, span: Span) -> Fallible<()> {
         self.require_budget(span)?;
-        self.store.budget.earn(STEPS_PER_EXPRESSION);
+        match self.modules.is_expanding() {
+            true => self.store.budget.spend(STEPS_PER_EXPANDED_PART),
+            false => self.store.budget.earn(STEPS_PER_EXPRESSION),
+        }
         Ok(())
     }
 
@@ -178,7 +181,7 @@ impl Inference {
         term
     }
 
-    pub(super) fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
+    pub fn use_variable(&mut self, variable: Variable, span: Span) -> (Expr, Type) {
         self.use_applied(variable, span, 0)
     }
 

@@ -16,6 +16,7 @@ use crate::types::report::mismatch::Cause;
 use crate::types::report::usage::ClauseSite;
 use crate::types::solver::arguments::{Demand, Reason};
 use crate::types::solver::store::Parts;
+use crate::types::structure::scope::Seen;
 use crate::types::{Fallible, Inference};
 use std::mem::discriminant;
 
@@ -38,7 +39,7 @@ impl Inference {
         if let Some(checked) = self.check_cleanup_form(path, argument, expected, span) {
             return checked;
         }
-        let operation = self.scope.visible.operation(path)?;
+        let Seen { operation, signature } = self.scope.visible.seen_operation(path)?;
         let quantified = self.declarations.operations[operation].quantified.len();
         let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
         if self.declarations.operations[operation].mark == Mark::Weak
@@ -47,8 +48,8 @@ impl Inference {
             instance.iter().try_for_each(|&variable| self.weaken(variable, span))?;
         }
         instance.extend(self.fresh_arguments(operation));
-        let parameter = self.signature_part(operation, |it| &it.parameter, &instance, span)?;
-        let result = self.signature_part(operation, |it| &it.result, &instance, span)?;
+        let parameter = self.signature_part(signature, |it| &it.parameter, &instance, span)?;
+        let result = self.signature_part(signature, |it| &it.result, &instance, span)?;
         let argument = Box::new(self.check_because(argument, parameter, Cause::Performed(path))?);
         self.store.add_operation(self.ambient, operation, &instance[quantified..], span);
         self.settle(span)?;
@@ -117,14 +118,21 @@ impl Inference {
             };
             self.one_of_several(&mut result, |this, mut ty| {
                 match (fixed, head) {
-                    (Some(fixed), _) => {
-                        handler.clauses.push(this.check_clause(fixed, cases, ty, effect, span)?);
+                    (Some(fixed), ClauseHead::Operation(path)) => {
+                        let signature = this.scope.visible.seen_operation(path)?.signature;
+                        handler.clauses.push(this.check_clause(
+                            (fixed, signature),
+                            cases,
+                            ty,
+                            effect,
+                            span,
+                        )?);
                     }
-                    (None, ClauseHead::Exception(_)) => {
+                    (_, ClauseHead::Exception(_)) => {
                         handler.exception_cases =
                             this.check_exception_cases(cases, &mut ty, &mut None, span)?;
                     }
-                    (None, _) => {
+                    _ => {
                         let row =
                             Row { cases, subject: body_type, must_cover: Some(head.span()), span };
                         let (parameter, body, _) =
@@ -212,7 +220,7 @@ impl Inference {
     /// the handler, which stands at `whole`.
     fn check_clause(
         &mut self,
-        Demand { operation, arguments, span, .. }: Demand,
+        (Demand { operation, arguments, span, .. }, signature): (Demand, Operation),
         cases: &[&ast::Case],
         result: Type,
         effect: Type,
@@ -223,7 +231,7 @@ impl Inference {
         let generics = self.rigid_variables(operation, None, span);
         let (instance, first_extension) =
             ([&generics[..], &arguments].concat(), self.store.extensions.len());
-        let ty = self.signature_part(operation, |it| &it.parameter, &instance, span)?;
+        let ty = self.signature_part(signature, |it| &it.parameter, &instance, span)?;
         let flag = self.resumption_flag(operation);
         let mut extensions = None;
         let name = self.declarations.operations[operation].name.clone();
@@ -238,6 +246,7 @@ impl Inference {
                     first_error,
                     flag,
                     operation,
+                    signature,
                     generics: generics.clone(),
                     arguments: arguments.clone(),
                     extensions: extensions.clone(),

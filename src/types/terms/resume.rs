@@ -17,6 +17,8 @@ use std::ops::Range;
 #[derive(Clone)]
 pub struct EnclosingClause {
     pub operation: Operation,
+    /// See `Seen`.
+    pub(super) signature: Operation,
     pub(super) generics: Vec<Type>,
     pub(super) arguments: Parts,
     /// Which of the store's extensions are in the parameter's type.
@@ -75,7 +77,7 @@ impl Inference {
             [if renames { &generics } else { &clause.generics }, &clause.arguments[..]].concat();
         let ty = match raises {
             true => self.store.named(TypeName::EXN, &[]),
-            false => self.signature_part(operation, |it| &it.result, &instance, span)?,
+            false => self.signature_part(clause.signature, |it| &it.result, &instance, span)?,
         };
         self.clauses.push(clause);
         let argument = match raises {

@@ -34,7 +34,7 @@ pub type Widenings = FxHashMap<Widened, (Type, Type)>;
 
 impl Inference {
     /// The term and its type, which is wider if the term is a variable or a field.
-    pub(super) fn widen(&mut self, (mut term, narrow): (Expr, Type)) -> (Expr, Type) {
+    pub fn widen(&mut self, (mut term, narrow): (Expr, Type)) -> (Expr, Type) {
         let may_widen = self.reading.widens && self.structure.origin == Origin::Program;
         if !may_widen || Widened::of(&term).is_none() {
             return (term, narrow);

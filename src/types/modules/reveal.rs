@@ -6,6 +6,7 @@ use crate::core::{
     TypeName,
 };
 use crate::types::solver::store::{Head, Node};
+use crate::types::structure::scope::Entry;
 use crate::types::structure::templates::Expansion;
 use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
@@ -18,6 +19,20 @@ pub struct Copies {
 }
 
 impl Copies {
+    pub(super) fn extend(&mut self, more: Copies) {
+        self.constructors.extend(more.constructors);
+        self.records.extend(more.records);
+    }
+
+    pub(super) fn original_of(&self, mut entry: Entry) -> Entry {
+        match &mut entry {
+            Entry::Constructor(constructor) => self.constructor(constructor),
+            Entry::Field(field) => self.field(field),
+            _ => {}
+        }
+        entry
+    }
+
     fn constructor(&self, constructor: &mut Constructor) {
         while let Some(&original) = self.constructors.get(constructor) {
             *constructor = original;

@@ -1,0 +1,124 @@
+//! Two applications of a functor to one module have the same types.
+//!
+//! The first application logs the types and the modules that it declares. A later one checks the same
+//! text in the same order, and takes each from that log instead of making it anew.
+
+use crate::types::structure::scope::Namespace;
+use crate::types::{Fallible, Inference};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+/// Tells modules apart, as OCaml does by their paths. An alias has its original's.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Identity(u32);
+
+#[derive(Clone)]
+enum Declared {
+    /// With their constructors and fields.
+    Types(Rc<Namespace>),
+    Module(Identity),
+}
+
+#[derive(Default)]
+pub struct Log {
+    identities: u32,
+    /// For a functor and its argument: the result, and what was declared on the way.
+    applications: FxHashMap<(Identity, Identity), (Identity, Rc<[Declared]>)>,
+    current: Current,
+}
+
+#[derive(Default)]
+struct Current {
+    /// `None` outside every application.
+    declared: Option<Vec<Declared>>,
+    /// What an earlier application declared from here on, last first.
+    to_repeat: Vec<Declared>,
+    /// Counts the operations that are declared and the generative functors that are applied.
+    novelties: usize,
+}
+
+impl Log {
+    fn record(&mut self, declared: Declared) {
+        self.current.declared.iter_mut().for_each(|all| all.push(declared.clone()));
+    }
+
+    fn fresh_identity(&mut self) -> Identity {
+        self.identities += 1;
+        Identity(self.identities)
+    }
+}
+
+impl Inference {
+    pub fn new_identity(&mut self) -> Identity {
+        let log = &mut self.modules.applicative;
+        let identity = match log.current.to_repeat.pop() {
+            Some(Declared::Module(earlier)) => earlier,
+            _ => log.fresh_identity(),
+        };
+        log.record(Declared::Module(identity));
+        identity
+    }
+
+    /// Defines the types that `declare` does, or else those that it defined in an earlier application.
+    pub fn declare_applicatively(
+        &mut self,
+        declare: impl FnOnce(&mut Self) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let current = &mut self.modules.applicative.current;
+        if current.declared.is_none() {
+            return declare(self);
+        }
+        let types = match current.to_repeat.pop() {
+            Some(Declared::Types(earlier)) => earlier,
+            _ => Rc::new(self.members_from(declare)?),
+        };
+        self.scope.include(&types);
+        self.modules.applicative.record(Declared::Types(types));
+        Ok(())
+    }
+
+    /// Notes something that is new at each application, and that types can mention.
+    pub fn note_novelty(&mut self) {
+        self.modules.applicative.current.novelties += 1;
+    }
+
+    /// Runs `expand`, which applies a functor to an argument, and gives the result its identity.
+    pub(super) fn apply_applicatively(
+        &mut self,
+        key: (Identity, Identity),
+        expand: impl FnOnce(&mut Self) -> Fallible<Rc<Namespace>>,
+    ) -> Fallible<Rc<Namespace>> {
+        let Log { applications, current, .. } = &mut self.modules.applicative;
+        let earlier = applications.get(&key).cloned();
+        if let Some((_, declared)) = earlier.as_ref().filter(|_| current.to_repeat.is_empty()) {
+            current.to_repeat.extend(declared.iter().rev().cloned());
+        }
+        let (is_outermost, novelties) = (current.declared.is_none(), current.novelties);
+        let (start, faults) = (current.declared.get_or_insert_default().len(), self.faults.all);
+        let result = expand(self);
+        let log = &mut self.modules.applicative;
+        let identity = earlier.as_ref().map_or_else(|| log.fresh_identity(), |earlier| earlier.0);
+        let is_sound = result.is_ok() && self.faults.all == faults;
+        if earlier.is_none() && is_sound && log.current.novelties == novelties {
+            let declared = &log.current.declared.as_deref().unwrap_or_default()[start..];
+            self.store.budget.spend(declared.len());
+            log.applications.insert(key, (identity, declared.into()));
+        }
+        if is_outermost {
+            log.current = Current::default();
+        } else if !is_sound {
+            log.current.to_repeat.clear();
+        }
+        let mut result = result?;
+        Rc::make_mut(&mut result).identity = identity;
+        Ok(result)
+    }
+
+    /// Runs `check` as no part of the applications that are being expanded.
+    pub(super) fn outside_applications<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let current = std::mem::take(&mut self.modules.applicative.current);
+        let checked = check(self);
+        self.modules.applicative.current = current;
+        checked
+    }
+}

@@ -1,0 +1,333 @@
+//! Module types, and fitting a module to one.
+
+use crate::core::TypeName;
+use crate::source::{Name, Span};
+use crate::syntax::ast::{
+    self, AddedConstructor, Identifier, Item, Module, ModuleType, ModuleTypeKind, Specification,
+};
+use crate::syntax::visit::Node;
+use crate::types::report::recovery::consequence;
+use crate::types::report::signatures as errors;
+use crate::types::solver::limits::STEPS_PER_EXPANDED_PART;
+use crate::types::structure::scope::{Entry, Namespace, Sort};
+use crate::types::{Fallible, Inference};
+use rustc_hash::FxHashSet;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+/// A module type that has a name.
+pub struct Signature {
+    /// Those in scope where its text stands.
+    pub(super) names: Rc<Namespace>,
+    pub(super) text: Rc<ModuleType>,
+}
+
+/// The module that a module type is read beside.
+#[derive(Clone, Default)]
+pub struct Fitting {
+    /// `None` to make a stand-in.
+    pub(super) module: Option<Rc<Namespace>>,
+    /// Whether the types that are listed become new ones. A functor sees its argument's own.
+    pub(super) hides: bool,
+    /// What stands for the module in an error.
+    pub(super) place: Span,
+    /// What the `with`s around say of the members.
+    pub(super) constraints: Vec<Constraint>,
+    /// The types that this fitting has made, and that only it can see through.
+    pub(super) own_types: Rc<RefCell<FxHashSet<TypeName>>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Constraint {
+    /// The member that it is about. Empty for the module itself.
+    path: Vec<Name>,
+    /// A type or a module.
+    given: Entry,
+    is_met: Rc<Cell<bool>>,
+}
+
+impl Fitting {
+    pub(super) fn stand_in() -> Fitting {
+        Fitting::default()
+    }
+
+    pub(super) fn sealing(module: Rc<Namespace>, place: Span) -> Fitting {
+        Fitting { hides: true, ..Fitting::showing(module, place) }
+    }
+
+    pub(super) fn showing(module: Rc<Namespace>, place: Span) -> Fitting {
+        Fitting { module: Some(module), place, ..Fitting::default() }
+    }
+
+    /// For what this functor has given. It may mention the types that were sealed beside the functor.
+    pub(super) fn of_result(&self, module: Option<Rc<Namespace>>) -> Fitting {
+        let own_types = Rc::new(RefCell::new(self.own_types.borrow().clone()));
+        Fitting { module, constraints: Vec::new(), own_types, ..*self }
+    }
+
+    /// What the constraints give for the member `name`.
+    pub(super) fn constrained(&self, name: &Name, sort: Sort) -> Vec<Entry> {
+        let given = |constraint: &Constraint| match (&constraint.path[..], &constraint.given) {
+            ([], Entry::Module(whole)) => whole.meaning(name, sort),
+            ([only], given) if only == name && given.sort() == sort => {
+                constraint.is_met.set(true);
+                Some(given.clone())
+            }
+            _ => None,
+        };
+        self.constraints.iter().filter_map(given).collect()
+    }
+
+    /// The implementation's member. `None` for a stand-in.
+    pub(super) fn member(&self, name: &Identifier, sort: Sort) -> Fallible<Option<Entry>> {
+        let Some(module) = &self.module else { return Ok(None) };
+        match module.meaning(&name.name, sort) {
+            _ if module.may_have_lost(&name.name) && sort != Sort::Value => {
+                Err(consequence().into())
+            }
+            Some(found) => Ok(Some(found)),
+            None if module.may_have_lost(&name.name) => Err(consequence().into()),
+            None => Err(errors::missing(module, name, sort, self.place).into()),
+        }
+    }
+
+    /// Otherwise it only gives the module's own types their names.
+    pub(super) fn makes_types(&self) -> bool {
+        self.hides || self.module.is_none()
+    }
+
+    /// The same, with nothing to fit.
+    pub(super) fn without_module(&self) -> Fitting {
+        Fitting { module: None, ..self.clone() }
+    }
+}
+
+impl Inference {
+    pub fn define_module_type(&mut self, name: &Identifier, text: &Rc<ModuleType>) -> Fallible<()> {
+        let faults = self.faults.all;
+        if self.wants_trials() {
+            let stand_in = Fitting::stand_in();
+            self.trial(|this| this.inside(&name.name, |this| this.fit_module(text, &stand_in)))?;
+        }
+        if self.faults.all > faults {
+            self.scope.spoil(&name.name);
+            return Ok(());
+        }
+        let signature = Signature { names: self.names_here(), text: text.clone() };
+        self.scope.define(name.name.clone(), Entry::ModuleType(Rc::new(signature)));
+        Ok(())
+    }
+
+    /// What `ty` shows of the module. An error is reported, and gives a module that could have any name.
+    pub(super) fn fit_module(
+        &mut self,
+        ty: &ModuleType,
+        fitting: &Fitting,
+    ) -> Fallible<Rc<Namespace>> {
+        self.require_budget(ty.span)?;
+        let is_unknown =
+            fitting.module.as_ref().is_some_and(|it| it.is_incomplete() && it.size() == 0);
+        let fitting = if is_unknown { &fitting.without_module() } else { fitting };
+        let fitted = match &ty.kind {
+            ModuleTypeKind::Path(path) => self.scope.visible.module_type(path).and_then(|named| {
+                self.probe_module_path(&path.modules);
+                self.fit_named(&named, fitting)
+            }),
+            ModuleTypeKind::Signature(all) => self.fit_signature(all, fitting, ty.span),
+            ModuleTypeKind::Functor(functor) => self.fit_functor(functor, fitting, ty.span),
+            ModuleTypeKind::With(inner, constraints) => self.fit_with(inner, constraints, fitting),
+            ModuleTypeKind::Of(_) => todo!("module type of"),
+        };
+        fitted.or_else(|error| self.recover(error).map(|()| Rc::new(Namespace::unknown())))
+    }
+
+    pub(super) fn fit_named(
+        &mut self,
+        named: &Signature,
+        fitting: &Fitting,
+    ) -> Fallible<Rc<Namespace>> {
+        let probe = self.pause_probe();
+        let fitted = self.under_names(&named.names, |this| this.fit_module(&named.text, fitting));
+        self.resume_probe(probe);
+        fitted
+    }
+
+    fn fit_with(
+        &mut self,
+        ty: &ModuleType,
+        written: &[ast::Constraint],
+        fitting: &Fitting,
+    ) -> Fallible<Rc<Namespace>> {
+        let mut own = Vec::new();
+        for constraint in written {
+            let (modules, name, given, removes) = match constraint {
+                ast::Constraint::Type { modules, declaration, removes } => {
+                    let given = Entry::Type(self.declare_constraint(declaration)?);
+                    (modules, declaration.name.clone(), given, *removes)
+                }
+                ast::Constraint::Module { path, module, removes } => {
+                    let given = self.privately(|this| this.check_module(module, path.span))?;
+                    let name = Identifier { name: path.name.clone(), span: path.span };
+                    (&path.modules, name, Entry::Module(given), *removes)
+                }
+            };
+            let path = modules.iter().chain([&name]).map(|step| step.name.clone()).collect();
+            own.push((Constraint { path, given, is_met: Rc::default() }, name.span, removes));
+        }
+        let mut fitting = fitting.clone();
+        fitting.constraints.splice(..0, own.iter().map(|it| it.0.clone()));
+        let mut fitted = self.fit_module(ty, &fitting)?;
+        for (Constraint { path, given, is_met }, span, removes) in own {
+            if !is_met.get() && !fitted.is_incomplete() {
+                return Err(
+                    errors::idle_constraint(&path.join("."), given.sort(), span, ty.span).into()
+                );
+            } else if removes {
+                Rc::make_mut(&mut fitted).remove(&path, given.sort());
+            }
+        }
+        Ok(fitted)
+    }
+
+    fn fit_signature(
+        &mut self,
+        all: &[Specification],
+        fitting: &Fitting,
+        span: Span,
+    ) -> Fallible<Rc<Namespace>> {
+        if fitting.module.as_ref().is_some_and(|module| module.functor.is_some()) {
+            return Err(errors::functor_for_structure(fitting.place)
+                .label(span, "this is no functor's type")
+                .into());
+        }
+        let mut members = self.members_from(|this| {
+            all.iter().try_for_each(|specification| this.fit_and_recover(specification, fitting))
+        })?;
+        members.identity = match &fitting.module {
+            Some(module) if !fitting.makes_types() => module.identity,
+            _ => self.new_identity(),
+        };
+        fitting.module.iter().for_each(|module| members.keep_private(module));
+        Ok(Rc::new(members))
+    }
+
+    /// What does not fit is reported, and a stand-in takes its place.
+    fn fit_and_recover(
+        &mut self,
+        specification: &Specification,
+        fitting: &Fitting,
+    ) -> Fallible<()> {
+        self.store.budget.spend(STEPS_PER_EXPANDED_PART);
+        let context = self.context();
+        let Err(error) = self.fit_specification(specification, fitting) else { return Ok(()) };
+        self.recover(error)?;
+        self.restore(context);
+        if fitting.module.is_none()
+            || self.fit_specification(specification, &fitting.without_module()).is_err()
+        {
+            self.restore(context);
+            self.scope.include(&Namespace::unknown());
+        }
+        Ok(())
+    }
+
+    fn fit_specification(
+        &mut self,
+        specification: &Specification,
+        fitting: &Fitting,
+    ) -> Fallible<()> {
+        match specification {
+            Specification::Value(name, ty) => self.fit_value(name, ty, fitting),
+            Specification::Module(name, ty) => self.fit_submodule(name, ty, fitting),
+            Specification::Include(ty) => {
+                let included = self.fit_module(ty, fitting)?;
+                self.include(&included);
+                Ok(())
+            }
+            Specification::Declaration(item) => {
+                self.resolve_type_paths(Node::Item(item))?;
+                self.fit_declaration(item, fitting)?;
+                self.probe_item(item, self.top_level.len(), false);
+                Ok(())
+            }
+        }
+    }
+
+    fn fit_declaration(&mut self, item: &Item, fitting: &Fitting) -> Fallible<()> {
+        match item {
+            Item::Types(group) => self.fit_types(group, fitting),
+            Item::ExternalType { name, parameters, .. } => {
+                self.fit_types(&[ast::TypeDeclaration::of_abstract(name, parameters)], fitting)
+            }
+            Item::Effect(declaration) => self.fit_operation(declaration, fitting),
+            Item::Exception(ast::ConstructorDeclaration { name, .. })
+            | Item::ExceptionAlias(name, _) => self.fit_added_constructors(item, &[name], fitting),
+            Item::Extension { constructors, .. } => {
+                let names = constructors.iter().map(|added| match added {
+                    AddedConstructor::New(declaration) => &declaration.name,
+                    AddedConstructor::Alias(name, _) => name,
+                });
+                self.fit_added_constructors(item, &Vec::from_iter(names), fitting)
+            }
+            // These two only abbreviate, so the signature's own text serves.
+            Item::NamedSet { name, parameters, set } => {
+                fitting.member(name, Sort::Operation)?;
+                self.name_set(name, parameters, set)
+            }
+            Item::ModuleType(name, text) => {
+                fitting.member(name, Sort::ModuleType)?;
+                self.define_module_type(name, text)
+            }
+            Item::Module(name, module) => self.fit_alias(name, module, fitting),
+            Item::Open(module) => self.open_module(module),
+            Item::Let(_) | Item::Expression(_) | Item::External { .. } | Item::Include(_) => {
+                unreachable!("the parser puts none of these in a signature")
+            }
+        }
+    }
+
+    /// `module Name = Path`
+    fn fit_alias(&mut self, name: &Identifier, path: &Module, fitting: &Fitting) -> Fallible<()> {
+        let original = self.check_module(path, name.span)?;
+        fitting.constrained(&name.name, Sort::Module);
+        if let Some(Entry::Module(own)) = fitting.member(name, Sort::Module)?
+            && own.identity != original.identity
+            && !(own.is_incomplete() || original.is_incomplete())
+        {
+            return Err(errors::other_module(name, fitting.place).into());
+        }
+        self.scope.define(name.name.clone(), Entry::Module(original));
+        Ok(())
+    }
+
+    fn fit_submodule(
+        &mut self,
+        name: &Identifier,
+        ty: &ModuleType,
+        outer: &Fitting,
+    ) -> Fallible<()> {
+        let as_module = |entry| if let Entry::Module(module) = entry { Some(module) } else { None };
+        let module = outer.member(name, Sort::Module)?.and_then(as_module);
+        let given = outer.constrained(&name.name, Sort::Module);
+        let deeper =
+            outer.constraints.iter().filter(|it| it.path.len() > 1 && it.path[0] == name.name);
+        let deeper = deeper.map(|it| Constraint { path: it.path[1..].to_vec(), ..it.clone() });
+        let whole = given.iter().cloned().map(|given| Constraint {
+            path: Vec::new(),
+            given,
+            is_met: Rc::default(),
+        });
+        let fitting =
+            Fitting { module, constraints: whole.chain(deeper).collect(), ..outer.clone() };
+        let mut fitted = self.inside(&name.name, |this| this.fit_module(ty, &fitting))?;
+        // Under `with module`, it has all that the given module has, if it is that module.
+        if let Some(given) = given.into_iter().find_map(as_module)
+            && fitting.module.as_ref().is_none_or(|own| own.identity == given.identity)
+        {
+            fitted = given;
+        }
+        self.probe_module(&fitted, name.span);
+        self.scope.define(name.name.clone(), Entry::Module(fitted));
+        Ok(())
+    }
+}
