@@ -28,14 +28,16 @@ let () =
   each [ "%c"; "%0c"; "%C" ] [ 'a'; '\'' ];
   each [ "%b"; "%7B"; "%-6b" ] [ true; false ];
   line "[%*d] [%-*s] [%.*f] [%*.*d] [%.*h]" 4 1 3 "a" 2 0.125 6 3 9 (-1) 0.1;
-  say "%d%s\n" 1 "!"
+  say "%d%s\n" 1 "!";
+  "piped\n" |> say;
+  ("%d\n" |> Printf.fprintf stdout) 1
 
 let pair print_first print_second out (first, second) =
   Printf.fprintf out "(%a, %a)" print_first first print_second second
 
 let number out n = output_string out (string_of_int n)
 let tagged tag fmt = Printf.printf ("%s: " ^^ fmt ^^ "\n%!") tag
-let choose loud : (_, _, _) format = if loud then "%s!\n" else match () with () -> "%s.\n"
+let choose loud : _ format = if loud then "%s!\n" else match () with () -> "%s.\n"
 
 let () =
   Printf.printf "a%ab%tc\n" (pair number (pair number number)) (1, (2, 3)) (fun out -> output_char out '-');

@@ -76,3 +76,22 @@ let () =
   Printf.printf "%d %b\n" (List.fold_left ( + ) 0 (numbers input)) (Scanning.name_of_input input = name);
   Scanning.close_in input;
   Sys.remove name
+
+(* Formats that are made as the program runs. *)
+let made model print =
+  List.iter (fun text -> show (fun () -> print (format_from_string text model)))
+
+let () =
+  made "%d" (fun it -> Printf.sprintf it 255 ^ Printf.sprintf it (-7))
+    [ "%i"; "[%6d]"; "%-6x|"; "%#08X"; "%+05d"; "% .4d"; "%#o%%%@%,%!"; "%u"; "%s"; "%d%d"; "%ld"; "%y"; "%"; "%[a" ];
+  made "%ld%Ld" (fun it -> Printf.sprintf it (-1l) 1234567L) [ "%lx %#Ld" ];
+  made "%f" (fun it -> Printf.sprintf it 1.5 ^ Printf.sprintf it (-0.25))
+    [ "%.2f"; "%+010.1e"; "%G"; "%F"; "%#F"; "%h"; "%.3H" ];
+  made "%s%c%b" (fun it -> Printf.sprintf it "a\n" 'c' true) [ "%5s%c%-6B|"; "%S%C%b" ];
+  made "%d%*d" (fun it -> Printf.sprintf it 6 3 9) [ "%*.*d"; "%d %d %d"; "%*d %d" ];
+  made "%a%(%d%)%t" (fun it -> Printf.sprintf it (fun () s -> s) "a" "<%x>" 17 (fun () -> "t")) [ "%a, %(%i%), %t" ];
+  made "%d%s" (fun it -> Format.asprintf it 3 "b")
+    [ "@[<v %d>a@,%s@;<1 2>c@ d@]@."; "@{<t>@<1>%d@}@@@%%@%s@z@" ];
+  made "%d%s" (fun it -> sscanf "ff 1 ab;c" it (Printf.sprintf "%d %s")) [ "%x %_d %s@;c%!"; "ff %d %[a]" ];
+  show (fun () -> sscanf_format "\"%3d!\" rest" "%d" (fun it -> Printf.sprintf it 1));
+  show (fun () -> sscanf_format "%d" "%d" string_of_format)

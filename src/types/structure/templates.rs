@@ -127,14 +127,22 @@ impl Reader<'_> {
         span: Span,
     ) -> Fallible<Vec<Template>> {
         let wanted = hidden_parameter(parameters).unwrap_or(parameters.len());
-        let given = arguments.len();
+        // As in OCaml, `_ t` leaves out all the arguments.
+        let all = match arguments {
+            [any @ ast::Type { kind: TypeKind::Wildcard, .. }] if wanted > 1 => Some(any),
+            _ => None,
+        };
+        let given = if all.is_some() { wanted } else { arguments.len() };
         if wanted != given && !(given == parameters.len() && may_be_a_set(&arguments[wanted])) {
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("{} takes {wanted} argument{plural}", what());
             let error = Diagnostic::new(Code::TypeMismatch, message);
             return Err(error.label(span, format!("here it has {given}")).into());
         }
-        let read = |(index, &(_, kind)): (usize, &(Name, Kind))| match arguments.get(index) {
+        let read = |(index, &(_, kind)): (usize, &(Name, Kind))| match all
+            .filter(|_| index < wanted)
+            .or(arguments.get(index))
+        {
             Some(ty) => self.read(ty, kind),
             None => Ok(self.unwritten_set(span)),
         };

@@ -247,6 +247,11 @@ impl Inference {
             let (then, otherwise) = if is_and { (right, decided) } else { (decided, right) };
             return Ok(Expr::If(left, then, otherwise));
         }
+        if let (Some(1), [left, right], false) = (self.piped_function(&term), arguments, has_labels)
+            && self.pipes_format(&left.value, &right.value)
+        {
+            return self.check_application(&right.value, &arguments[..1], expected, span);
+        }
         let outer_call = self.usage.call_start.replace(first_use);
         let (mut ty, piped) = (whole_type, self.piped_function(&term));
         for (applied, ast::Argument { value: argument, .. }) in arguments.iter().enumerate() {

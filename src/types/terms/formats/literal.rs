@@ -3,17 +3,19 @@
 //! With the stdlib's constructors, `"%d of %s"` is
 //!
 //! ```text
-//! Format ("%d of %s",
-//!   (fun k n s -> k (fun () -> [Text (string_of_int n); Text " of "; Text s])),
+//! Made ("%d of %s",
+//!   (fun k n s -> k (fun () ->
+//!      [Converted (string_of_int n, [Of_int n]); Text " of "; Converted (s, [Of_string s])])),
 //!   (fun k -> k (fun (input, read) ->
-//!      let Int n = read "%d" in let String s = read " of %s" in fun f -> f n s)))
+//!      let Of_int n = read "%d" in let Of_string s = read " of %s" in fun f -> f n s)))
 //! ```
 //!
 //! So its type is inferred from an ordinary term, and nothing needs a cast.
 
+use super::pieces::token_for;
 use super::{Builder, Typed};
 use crate::core::format::{self, Piece};
-use crate::core::{Assertion, Binding, Case, Expr, Pattern, Type, TypeName};
+use crate::core::{Assertion, Binding, Case, Expr, Pattern, Type};
 use crate::source::Span;
 use crate::types::solver::limits::STEPS_PER_EXPRESSION;
 use crate::types::{Fallible, Inference};
@@ -47,20 +49,6 @@ fn only_for_output(piece: &Piece) -> Option<&'static [u8]> {
     }
 }
 
-/// The constructor of `Reprise_format.token` for a value of this type.
-fn token_for(ty: TypeName) -> &'static str {
-    match ty {
-        TypeName::INT => "Int",
-        TypeName::INT32 => "Int32",
-        TypeName::INT64 => "Int64",
-        TypeName::NATIVEINT => "Nativeint",
-        TypeName::FLOAT => "Float",
-        TypeName::CHAR => "Char",
-        TypeName::BOOL => "Bool",
-        _ => "String",
-    }
-}
-
 impl Builder<'_> {
     pub(super) fn format(&mut self, text: &[u8], pieces: &[Piece]) -> Fallible<Typed> {
         // Each argument nests the term deeper, and unifying what is nested is quadratic.
@@ -70,7 +58,7 @@ impl Builder<'_> {
         let effect = self.effect();
         let (print, scan) = (self.printing(pieces, effect)?, self.scanning(text, pieces, effect)?);
         let parts = vec![self.text(text), print, scan];
-        let format = self.construct("Format", parts)?;
+        let format = self.construct("Made", parts)?;
         let arguments = self.inference.format_arguments(format.1).expect("it makes a format");
         self.inference.expect(self.span, self.device, arguments[1])?;
         self.inference.expect(self.span, self.printed, arguments[2])?;

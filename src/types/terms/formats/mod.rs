@@ -13,6 +13,7 @@ use crate::core::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+use crate::syntax::ast::{self, ExprKind};
 use crate::types::solver::limits::STEPS_PER_EXPRESSION;
 use crate::types::solver::store::{Head, Node};
 use crate::types::structure::templates::Expansion;
@@ -27,6 +28,23 @@ impl Inference {
         let (Head::Named(name), arguments) = self.store.compound(ty)? else { return None };
         let arguments = arguments.as_slice().try_into().ok()?;
         self.declarations.is_format(name).then_some(arguments)
+    }
+
+    /// Whether `literal |> function` gives a format to a named function, or to a call of one.
+    pub fn pipes_format(&self, literal: &ast::Expr, function: &ast::Expr) -> bool {
+        let (head, applied) = match &function.kind {
+            ExprKind::Apply(head, arguments) => (&**head, arguments.len()),
+            _ => (function, 0),
+        };
+        let (ExprKind::Literal(Literal::String(_)), ExprKind::Variable(path)) =
+            (&literal.kind, &head.kind)
+        else {
+            return false;
+        };
+        let arrow = |ty| self.store.compound(ty).filter(|it| it.0 == Head::Arrow).map(|it| it.1);
+        let ty = self.scope.visible.value(path).ok().map(|variable| self.schemes[variable].ty);
+        let mut arrows = std::iter::successors(ty.and_then(arrow), |parts| arrow(parts[2]));
+        arrows.nth(applied).is_some_and(|parts| self.format_arguments(parts[0]).is_some())
     }
 
     /// The error for a string that is no literal, where a format is expected.

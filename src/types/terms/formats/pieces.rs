@@ -20,6 +20,20 @@ pub fn is_only_for_input(piece: &Piece) -> bool {
     }
 }
 
+/// The constructor of `Reprise_format.token` for a value of this type.
+pub fn token_for(ty: TypeName) -> &'static str {
+    match ty {
+        TypeName::INT => "Of_int",
+        TypeName::INT32 => "Of_int32",
+        TypeName::INT64 => "Of_int64",
+        TypeName::NATIVEINT => "Of_nativeint",
+        TypeName::FLOAT => "Of_float",
+        TypeName::CHAR => "Of_char",
+        TypeName::BOOL => "Of_bool",
+        _ => "Of_string",
+    }
+}
+
 impl Builder<'_> {
     /// The types of the piece's own arguments. Those of a `%(…%)` depend on what follows it.
     pub(super) fn arguments_of(&mut self, piece: &Piece) -> Vec<Type> {
@@ -92,10 +106,15 @@ impl Builder<'_> {
         pieces: &[Piece],
         operands: &mut Operands,
     ) -> Fallible<Typed> {
+        let items =
+            pieces.iter().map(|piece| self.piece(piece, operands)).collect::<Fallible<_>>()?;
+        self.list(items)
+    }
+
+    fn list(&mut self, items: Vec<Typed>) -> Fallible<Typed> {
         let element = self.inference.fresh();
         let mut terms = Vec::new();
-        for piece in pieces {
-            let (term, ty) = self.piece(piece, operands)?;
+        for (term, ty) in items {
             self.inference.expect(self.span, ty, element)?;
             terms.push(term);
         }
@@ -116,7 +135,16 @@ impl Builder<'_> {
             }
             Piece::Skipped | Piece::Reader { .. } => ("Refused", vec![self.text(b"%_")]),
             Piece::Text(text) => ("Text", vec![self.text(text)]),
-            Piece::Conversion(conversion) => ("Text", vec![self.convert(conversion, operands)?]),
+            Piece::Conversion(conversion) => {
+                // Each operand is a name or a constant, so it can be used twice.
+                let types =
+                    std::iter::repeat_n(TypeName::INT, conversion.stars()).chain([conversion.ty]);
+                let token = |(ty, operand): (_, &Typed)| {
+                    self.construct(token_for(ty), vec![operand.clone()])
+                };
+                let tokens = types.zip(operands.as_slice()).map(token).collect::<Fallible<_>>()?;
+                ("Converted", vec![self.convert(conversion, operands)?, self.list(tokens)?])
+            }
             Piece::Flush => ("Flush", Vec::new()),
             Piece::Printer { takes_value } => {
                 let ((parameter, device), effect) =
@@ -130,7 +158,10 @@ impl Builder<'_> {
             }
             Piece::Summary(inner) => {
                 next(operands);
-                ("Text", vec![self.text(format::summary(inner).as_bytes())])
+                (
+                    "Converted",
+                    vec![self.text(format::summary(inner).as_bytes()), self.list(Vec::new())?],
+                )
             }
             Piece::Mark(letter) => ("Mark", vec![self.literal(Literal::Char(*letter))]),
             Piece::Break { text, width, offset } => {
