@@ -64,6 +64,8 @@ modules! {
     Dynarray = "Dynarray" in "dynarray.rep",
     Atomic = "Atomic" in "atomic.rep",
     Hashtbl = "Hashtbl" in "hashtbl.rep",
+    Map = "Map" in "map.rep",
+    Set = "Set" in "set.rep",
     Random = "Random" in "random.rep",
     InChannel = "In_channel" in "in_channel.rep",
     OutChannel = "Out_channel" in "out_channel.rep",
