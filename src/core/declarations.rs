@@ -2,7 +2,7 @@
 
 use super::{ExceptionInfo, Label, OcamlName, OperationSet, Table, Type, index_type};
 use crate::source::Name;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 index_type!(TypeName);
 index_type!(Constructor);
@@ -146,6 +146,20 @@ pub struct TypeInfo {
     pub definition: Definition,
     /// The first of the types that are declared together with `and`.
     pub group: TypeName,
+    /// Whether its values can be taken apart, but neither made nor changed. A private abbreviation
+    /// is abstract, and has one of the `representations`.
+    pub is_private: bool,
+    /// `type t = ..`, which is abstract. Its constructors are in `Declarations::exceptions`.
+    pub is_extensible: bool,
+}
+
+impl TypeInfo {
+    /// An abstract type.
+    pub fn new(name: Name, parameters: Vec<(Name, Kind)>, group: TypeName) -> TypeInfo {
+        let (home, definition) = (None, Definition::Abstract);
+        let (is_private, is_extensible) = (false, false);
+        TypeInfo { name, home, parameters, definition, group, is_private, is_extensible }
+    }
 }
 
 /// The name of the effect parameter that a declaration gets, after the written ones, for its arrows
@@ -189,6 +203,8 @@ impl ConstructorInfo {
 pub struct FieldInfo {
     pub name: Name,
     pub mutable: bool,
+    /// The `'a 'b.` of a polymorphic field; see `Declarations::field_variables`.
+    pub quantified: Vec<TypeName>,
     pub ty: Template,
 }
 
@@ -247,7 +263,7 @@ pub struct Declarations {
     pub types: Table<TypeName, TypeInfo>,
     pub constructors: Table<Constructor, ConstructorInfo>,
     pub operations: Table<Operation, OperationInfo>,
-    /// The constructors of `exn`.
+    /// The constructors of `exn`, and of the other extensible types.
     pub exceptions: BTreeMap<Constructor, ExceptionInfo>,
     /// The operations that are declared `[@@once]`.
     pub once: OperationSet,
@@ -256,6 +272,15 @@ pub struct Declarations {
     /// What stands behind each type that a signature declares, or that is a private abbreviation.
     /// Inference keeps the two apart. After it, the type is an alias of this.
     pub representations: BTreeMap<TypeName, Template>,
+    /// The argument of `C of { … }` is a record type that no program can name. Each is here, with `C`.
+    pub inline_records: BTreeMap<TypeName, Constructor>,
+    /// The aliases that repeat their type's constructors or fields, each with that type.
+    pub reexports: BTreeMap<TypeName, TypeName>,
+    /// Those of a `type t += private …`.
+    pub private_constructors: BTreeSet<Constructor>,
+    /// Each variable that a field quantifies stands in its template as an abstract type of its own,
+    /// so that the template's parameters are just the record's.
+    pub field_variables: BTreeSet<TypeName>,
 }
 
 impl Declarations {
@@ -269,6 +294,10 @@ impl Declarations {
             once: OperationSet::default(),
             external_types: BTreeMap::new(),
             representations: BTreeMap::new(),
+            inline_records: BTreeMap::new(),
+            reexports: BTreeMap::new(),
+            private_constructors: BTreeSet::new(),
+            field_variables: BTreeSet::new(),
         };
         for name in ["int", "float", "char", "string", "bool", "unit"] {
             all.add_built_in(name, &[], Definition::Abstract);
@@ -280,7 +309,8 @@ impl Declarations {
         all.add_variant("option", &["a"], [("None", None), ("Some", Some(a()))]);
         let outcomes = [("Ok", Some(a())), ("Error", Some(Template::Parameter(1)))];
         all.add_variant("result", &["a", "b"], outcomes);
-        let contents = FieldInfo { name: "contents".into(), mutable: true, ty: a() };
+        let contents =
+            FieldInfo { name: "contents".into(), mutable: true, quantified: vec![], ty: a() };
         all.add_built_in("ref", &["a"], Definition::Record(vec![contents]));
         for name in ["in_channel", "out_channel", "Buffer.t"] {
             all.add_built_in(name, &[], Definition::Abstract);
@@ -299,6 +329,7 @@ impl Declarations {
         ] {
             all.add_built_in(name, &[], Definition::Abstract);
         }
+        all.types[TypeName::EXN].is_extensible = true;
         all.add_built_in_exceptions();
         all
     }
@@ -306,7 +337,7 @@ impl Declarations {
     fn add_built_in(&mut self, name: &str, parameters: &[&str], definition: Definition) {
         let parameters = parameters.iter().map(|&name| (name.into(), Kind::Type)).collect();
         let group = TypeName(self.types.len() as u32);
-        self.types.push(TypeInfo { name: name.into(), home: None, parameters, definition, group });
+        self.types.push(TypeInfo { definition, ..TypeInfo::new(name.into(), parameters, group) });
     }
 
     fn add_variant(
@@ -373,6 +404,38 @@ impl Declarations {
             }
             Definition::Record(fields) => fields.iter_mut().for_each(|it| _ = replace(&mut it.ty)),
         }
+    }
+
+    /// The record of `C of { … }`, and what its parameters stand for.
+    pub fn inline_record(&self, constructor: Constructor) -> Option<(TypeName, &[Template])> {
+        match &self.constructors[constructor].argument {
+            Some(Template::Named(name, arguments)) if self.inline_records.contains_key(name) => {
+                Some((*name, arguments))
+            }
+            _ => None,
+        }
+    }
+
+    /// The constructor in whose own block native code holds the record's fields. That of a local
+    /// exception points to its record instead, since the optimiser may make copies of it.
+    pub fn merged_with(&self, record: TypeName) -> Option<Constructor> {
+        let is_global = |it: &_| self.exceptions.get(it).is_none_or(|info| !info.is_local);
+        self.inline_records.get(&record).copied().filter(is_global)
+    }
+
+    /// The inverse of `merged_with`.
+    pub fn merged_record(&self, constructor: Constructor) -> Option<TypeName> {
+        self.inline_record(constructor).map(|it| it.0).filter(|&it| self.merged_with(it).is_some())
+    }
+
+    pub fn is_private_constructor(&self, constructor: Constructor) -> bool {
+        let owner = &self.types[self.constructors[constructor].owner];
+        (owner.is_private && !owner.is_extensible)
+            || self.private_constructors.contains(&constructor)
+    }
+
+    pub fn is_polymorphic(&self, field: Field) -> bool {
+        !self.field(field).quantified.is_empty()
     }
 
     pub fn has_mutable_field(&self, record: TypeName) -> bool {

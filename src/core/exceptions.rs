@@ -1,4 +1,5 @@
-//! The constructors of `exn`, and the ones that OCaml and the primitives already have.
+//! The constructors of `exn`, and the ones that OCaml and the primitives already have. Those of any
+//! other extensible type are exceptions in all but their type.
 
 use super::{Constructor, ConstructorInfo, Declarations, Template, Type, TypeName};
 use crate::source::Name;
@@ -12,7 +13,8 @@ pub struct ExceptionInfo {
     /// Whether an `Expr::LetException` declares it, and so makes it anew at each evaluation.
     pub is_local: bool,
     /// What the parameters in the constructor's argument stand for: the outer variables that a
-    /// local exception mentions, and the sets that any leaves to inference. They are weak.
+    /// local exception mentions, and the sets that any leaves to inference. They are weak. The
+    /// argument numbers them after the parameters of the constructor's type.
     pub outer_types: Vec<Type>,
     /// Whether its argument is written with a type variable. Native code cannot know the type of such
     /// an argument, so it always prints as `<abstr>`.

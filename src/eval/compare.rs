@@ -21,8 +21,9 @@ pub enum Order {
 }
 
 /// `==`. OCaml specifies it only on immediate and mutable values.
-pub fn is_same(left: &Value, right: &Value) -> bool {
+pub fn is_same(left: &Value, right: &Value, layout: &Layout) -> bool {
     use Value::*;
+    let is_same = |left: &Value, right: &Value| is_same(left, right, layout);
     match (left, right) {
         (Unit, Unit) => true,
         (Bool(left), Bool(right)) => left == right,
@@ -40,6 +41,9 @@ pub fn is_same(left: &Value, right: &Value) -> bool {
         }
         // OCaml never allocates an empty array.
         (Array(left), Array(right)) if left.len() == 0 => right.len() == 0,
+        (Variant(own, left), Variant(other, right)) if layout.constructors[*own].holds_fields => {
+            own == other && is_same(&left.get(0), &right.get(0))
+        }
         (Variant(_, left), Variant(_, right))
         | (Tuple(left), Tuple(right))
         | (Record(_, left), Record(_, right))
@@ -89,7 +93,7 @@ fn compare_heads(
     pending: &mut Pending,
 ) -> Outcome<Option<Ordering>> {
     use Value::*;
-    if order == Order::Total && is_same(left, right) {
+    if order == Order::Total && is_same(left, right, layout) {
         return Ok(Some(Ordering::Equal));
     }
     Ok(Some(match (left, right) {

@@ -37,6 +37,11 @@ impl Exception {
     /// The fields that follow the constructor in OCaml's block. A constant has none.
     pub fn arguments(&self, layout: &Layout) -> Vec<Value> {
         match &self.plain {
+            Value::Variant(constructor, block)
+                if layout.constructors[*constructor].holds_fields =>
+            {
+                block.get(0).block().fields().to_vec()
+            }
             Value::Variant(constructor, block) if layout.constructors[*constructor].holds_tuple => {
                 vec![Value::Tuple(block.clone())]
             }

@@ -65,6 +65,9 @@ impl Layout {
                     ConstructorLayout { tag, holds_tuple: true, .. } => {
                         enter(&mut state, tag, &[Value::Tuple(block.clone())]);
                     }
+                    ConstructorLayout { tag, holds_fields: true, .. } => {
+                        enter(&mut state, tag, &block.get(0).block().fields());
+                    }
                     ConstructorLayout { tag, .. } => enter(&mut state, tag, &block.fields()),
                 },
                 Value::Record(name, block) if self.is_float_record[*name] => {

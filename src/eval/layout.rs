@@ -11,6 +11,9 @@ pub struct ConstructorLayout {
     pub tag: u32,
     /// The interpreter holds the parts of its tuple, where native code holds the tuple.
     pub holds_tuple: bool,
+    /// The interpreter holds its inline record, where native code holds the record's fields.
+    pub holds_fields: bool,
+    /// So too for a constructor of any other extensible type.
     pub is_exception: bool,
 }
 
@@ -30,8 +33,9 @@ impl Layout {
             let count = counts.entry((info.owner, info.argument.is_some())).or_default();
             *count += 1;
             let holds_tuple = is_flat(constructor, declarations) && info.boxes_tuple;
-            let is_exception = info.owner == TypeName::EXN;
-            ConstructorLayout { tag: *count - 1, holds_tuple, is_exception }
+            let is_exception = declarations.exceptions.contains_key(&constructor);
+            let holds_fields = declarations.merged_record(constructor).is_some();
+            ConstructorLayout { tag: *count - 1, holds_tuple, holds_fields, is_exception }
         });
         let is_float_record = declarations.types.indices().map(|name| {
             let fields = declarations.fields(name);

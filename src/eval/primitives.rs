@@ -132,8 +132,8 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         Compare => Int(ordering(Order::Total)?.map_or(0, |ordering| ordering as i64)),
         Min => operands[if holds(Ordering::is_le)? { 0 } else { 1 }].clone(),
         Max => operands[if holds(Ordering::is_ge)? { 0 } else { 1 }].clone(),
-        Same => Bool(is_same(&operands[0], &operands[1])),
-        NotSame => Bool(!is_same(&operands[0], &operands[1])),
+        Same => Bool(is_same(&operands[0], &operands[1], layout)),
+        NotSame => Bool(!is_same(&operands[0], &operands[1], layout)),
 
         Not => Bool(!operands[0].bool()),
         First | Dereference => block(0).get(0),

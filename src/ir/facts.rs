@@ -125,7 +125,9 @@ impl Term {
                     Operator::Tuple | Operator::Construct(_) | Operator::List => true,
                     Operator::Array | Operator::Primitive(_) => operands.is_empty(),
                     Operator::Record(fields) | Operator::Update(fields) => {
+                        // What goes in a polymorphic field is cast.
                         !declarations.has_mutable_field(fields[0].record)
+                            && !fields.iter().any(|&field| declarations.is_polymorphic(field))
                     }
                     _ => false,
                 };

@@ -14,7 +14,11 @@ pub fn spell_out_arguments(declarations: &mut Declarations, types: &Types) {
         let constructor = &mut declarations.constructors[exception];
         if let Some(argument) = &mut constructor.argument {
             constructor.boxes_tuple |= matches!(argument, Template::Parameter(_));
-            *argument = substitute(argument, &|index| as_template(info.outer_types[index], types));
+            let own = declarations.types[constructor.owner].parameters.len();
+            *argument = substitute(argument, &|index| match index.checked_sub(own) {
+                Some(outer) => as_template(info.outer_types[outer], types),
+                None => Template::Parameter(UNKNOWN),
+            });
         }
     }
 }

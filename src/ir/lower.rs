@@ -15,14 +15,14 @@ use crate::source::{Origin, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn lower(program: core::Program) -> Program {
-    let core::Program { mut declarations, mut variables, types, items, mut exports } = program;
+    let core::Program { mut declarations, mut variables, types, mut items, mut exports } = program;
     spell_out_arguments(&mut declarations, &types);
     let mut lowering = Lowering {
         declarations: &declarations,
         types: &types,
         variables: &mut variables,
         primitives: FxHashMap::default(),
-        cast: FxHashSet::default(),
+        cast: super::polymorphic_fields::bound_in_fields(&mut items, &declarations),
         originals: FxHashMap::default(),
         resumptions: Vec::new(),
         externals: Vec::new(),
@@ -77,7 +77,8 @@ struct Lowering<'a> {
     variables: &'a mut Variables,
     /// Each with the type that it was declared at.
     primitives: FxHashMap<Variable, (Primitive, Type)>,
-    /// The polymorphic variables that OCaml will not generalise, and those of `local_exceptions`.
+    /// The polymorphic variables that OCaml will not generalise, and those of `local_exceptions`
+    /// and `polymorphic_fields`.
     cast: FxHashSet<Variable>,
     /// What each `resume`'s copy of a parameter stands for.
     originals: FxHashMap<Variable, Variable>,
@@ -229,7 +230,12 @@ impl<'a> Lowering<'a> {
                 {
                     operands = vec![Term::Strict(Operator::Cast, operands)];
                 }
-                Term::Strict(operator, operands)
+                match operator {
+                    Operator::Field(field) if self.declarations.is_polymorphic(field) => {
+                        Term::Strict(Operator::Cast, vec![Term::Strict(operator, operands)])
+                    }
+                    _ => Term::Strict(operator, operands),
+                }
             }
             Expr::While(condition, body) => Term::While(self.boxed(*condition), self.boxed(*body)),
             Expr::For(for_loop) => {

@@ -14,6 +14,7 @@ mod guards;
 mod local_exceptions;
 mod lower;
 mod once;
+mod polymorphic_fields;
 pub mod replies;
 mod resumptions;
 pub mod spine;

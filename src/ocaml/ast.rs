@@ -26,8 +26,8 @@ pub enum Item {
     StandIn(TypeDeclaration),
     /// `type _ Effect.t += New = Original`
     EffectAlias(Name, Name),
-    /// `exception New = Original`
-    ExceptionAlias(Name, Name),
+    /// `exception New = Original`, or the same for the other extensible type that is given.
+    ExceptionAlias(Name, Name, Option<Type>),
     /// The items for some `external`s, inside the generated file of this name.
     Claims {
         claims: Vec<(SourceLine, Item)>,
@@ -51,6 +51,7 @@ pub struct TypeDeclaration {
     pub injective: Vec<Name>,
     /// The type whose definition this repeats.
     pub original: Option<Type>,
+    pub is_private: bool,
     pub definition: Definition,
 }
 
@@ -59,14 +60,31 @@ pub enum Definition {
     Alias(Type),
     Variant(Vec<ConstructorDeclaration>),
     Record(Vec<FieldDeclaration>),
+    Extensible,
 }
 
 #[derive(Clone)]
 pub struct ConstructorDeclaration {
     pub name: Name,
     pub arguments: Vec<Type>,
+    /// Those of an inline record, which stands in place of the arguments.
+    pub fields: Vec<FieldDeclaration>,
+    /// The type to which an "exception" is added, unless that is `exn`.
+    pub extends: Option<Box<Type>>,
 }
 
+impl ConstructorDeclaration {
+    pub fn new(name: Name, arguments: Vec<Type>) -> Self {
+        ConstructorDeclaration { name, arguments, fields: Vec::new(), extends: None }
+    }
+
+    fn types_mut(&mut self) -> impl Iterator<Item = &mut Type> {
+        let fields = self.fields.iter_mut().map(|field| &mut field.ty);
+        self.arguments.iter_mut().chain(fields).chain(self.extends.as_deref_mut())
+    }
+}
+
+#[derive(Clone)]
 pub struct FieldDeclaration {
     pub name: Name,
     pub mutable: bool,
@@ -140,7 +158,7 @@ pub enum Expr {
     Fun(Vec<Pattern>, Box<Expr>),
     Function(Vec<Case>),
     Let(Bindings, Box<Expr>),
-    LetException(ConstructorDeclaration, Box<Expr>),
+    LetException(Box<ConstructorDeclaration>, Box<Expr>),
     Sequence(Box<Expr>, Box<Expr>),
     If(Box<Expr>, Box<Expr>, Option<Box<Expr>>),
     Match(Box<Expr>, Vec<Case>),
@@ -197,7 +215,7 @@ impl Item {
             Item::Effect { constructor, result, .. } => {
                 constructor.arguments.iter_mut().chain([result]).for_each(visit);
             }
-            Item::Exception { constructor, .. } => constructor.arguments.iter_mut().for_each(visit),
+            Item::Exception { constructor, .. } => constructor.types_mut().for_each(visit),
             Item::Value(_, ty) => visit(ty),
             _ => {}
         }
@@ -208,10 +226,10 @@ impl TypeDeclaration {
     pub fn for_each_type_mut(&mut self, visit: &mut impl FnMut(&mut Type)) {
         self.original.iter_mut().for_each(&mut *visit);
         match &mut self.definition {
-            Definition::Abstract => {}
+            Definition::Abstract | Definition::Extensible => {}
             Definition::Alias(ty) => visit(ty),
             Definition::Variant(all) => {
-                all.iter_mut().flat_map(|it| &mut it.arguments).for_each(visit)
+                all.iter_mut().flat_map(ConstructorDeclaration::types_mut).for_each(visit)
             }
             Definition::Record(fields) => fields.iter_mut().for_each(|field| visit(&mut field.ty)),
         }

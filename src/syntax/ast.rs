@@ -396,6 +396,21 @@ impl TypeDeclaration {
     }
 }
 
+impl AddedConstructor {
+    pub fn name(&self) -> &Identifier {
+        let (AddedConstructor::New(ConstructorDeclaration { name, .. })
+        | AddedConstructor::Alias(name, _)) = self;
+        name
+    }
+}
+
+impl ConstructorDeclaration {
+    /// That of its argument, or those of its fields.
+    pub fn types(&self) -> impl Iterator<Item = &Type> {
+        self.argument.iter().chain(self.fields.iter().map(|field| &field.ty))
+    }
+}
+
 impl Argument {
     pub fn label(&self) -> Option<&Label> {
         self.label.as_deref()

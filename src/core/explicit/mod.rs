@@ -181,7 +181,8 @@ impl Explicit {
             return Some(Ty::expand(template, &variant.parts, self.declarations()));
         };
         let sets = exception.outer_types.iter().map(|&set| spell_out::closed_type(self, set));
-        Some(Ty::expand(template, &sets.collect::<Vec<_>>(), self.declarations()))
+        let arguments: Vec<_> = variant.parts.iter().cloned().chain(sets).collect();
+        Some(Ty::expand(template, &arguments, self.declarations()))
     }
 
     pub fn is_local_exception(&self, constructor: Constructor) -> bool {

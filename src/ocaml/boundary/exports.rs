@@ -138,7 +138,13 @@ pub fn export_items(exports: &Exports, declared: &Declared, is_top: bool) -> Vec
     items.extend(operations.map(|(name, it)| Item::EffectAlias(name, declared[it.1].clone())));
     let exceptions = exception_names(exports).into_iter().zip(&exports.exceptions);
     let exceptions = exceptions.filter(|(name, it)| !is_top || *name != declared[it.1]);
-    items.extend(exceptions.map(|(name, it)| Item::ExceptionAlias(name, declared[it.1].clone())));
+    items.extend(exceptions.map(|(name, it)| {
+        Item::ExceptionAlias(
+            name,
+            declared[it.1].clone(),
+            declared.extended_by(it.1, |_| Type::Any),
+        )
+    }));
     let types = type_names(exports).into_iter().zip(&exports.types);
     let types = types.filter(|(name, it)| !is_top || *name != declared[it.1]);
     items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
@@ -183,7 +189,14 @@ pub fn generalised(variable: Variable, name: Name, ty: Type, value: Expr) -> [It
     };
     let definition = Definition::Record(vec![field]);
     let (parameters, injective) = Default::default();
-    let record = TypeDeclaration { name, parameters, injective, original: None, definition };
+    let record = TypeDeclaration {
+        name,
+        parameters,
+        injective,
+        original: None,
+        is_private: false,
+        definition,
+    };
     let cast = Expr::call("Obj.magic", [Expr::call("ref", [value])]);
     [Item::Types(vec![record]), Item::Let(Bindings::one(LetKind::Plain, pattern, cast))]
 }

@@ -109,9 +109,18 @@ impl Writer<'_> {
             if self.is_unplaced(*original) {
                 let path = self.open[1..].iter().map(|module| &module.name).chain([name]);
                 self.places.insert(*original, path.cloned().collect());
-                declarations.push(TypeDeclaration { name: name.clone(), ..declaration });
+                let is_private = self.declared.source.types[*original].is_private;
+                declarations.push(TypeDeclaration {
+                    name: name.clone(),
+                    is_private,
+                    ..declaration
+                });
             } else if self.places.contains_key(original) {
-                repeats.push(self.declared.alias(name.clone(), *original));
+                let is_private = self.declared.source.types[*original].is_private;
+                repeats.push(TypeDeclaration {
+                    is_private,
+                    ..self.declared.alias(name.clone(), *original)
+                });
             } else if self.open.len() > 1 || *name != self.declared[*original] {
                 let alias = self.declared.alias(name.clone(), *original);
                 repeats.push(TypeDeclaration { definition: Definition::Abstract, ..alias });
@@ -244,7 +253,9 @@ impl Writer<'_> {
         let mut declarations = BTreeMap::new();
         while let Some(&name) = self.homeless.iter().find(|it| !declarations.contains_key(*it)) {
             let mut declaration = self.declared.type_declaration(name);
-            if !top.stdlib_variants.contains(&name) {
+            if !top.stdlib_variants.contains(&name)
+                && !self.declared.source.types[name].is_extensible
+            {
                 declaration.definition = Definition::Abstract;
             }
             declaration.for_each_type_mut(&mut |ty| self.respell(ty));

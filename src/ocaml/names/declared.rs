@@ -168,7 +168,11 @@ impl Naming {
         }
         let given = source.fields(name).iter().map(|field| &field.name);
         for (index, field) in distinct(given, lowercase_name).iter().enumerate() {
-            let claimed = fields.claim_member(home, field, lowercase_name);
+            let claimed = match source.merged_with(name) {
+                // OCaml finds such a field by its constructor.
+                Some(_) => field.clone(),
+                None => fields.claim_member(home, field, lowercase_name),
+            };
             self.fields.insert(Field { record: name, index }, claimed);
         }
     }
@@ -177,11 +181,13 @@ impl Naming {
         let mut modules = Namespace::default();
         top.modules.iter().for_each(|(name, _)| _ = modules.reserve(name));
         let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
-        let members = self.constructors.values().chain(self.fields.values());
+        let is_in_scope = |record| source.merged_with(record).is_none();
+        let fields = self.fields.iter().filter(|it| is_in_scope(it.0.record)).map(|it| it.1);
+        let members = self.constructors.values().chain(fields);
         for name in members.chain(self.operations.values()) {
             *uses.entry(name.clone()).or_default() += 1;
         }
-        for &name in named {
+        for &name in named.iter().filter(|&&it| is_in_scope(it)) {
             let constructors = source.constructors_of(name);
             let fields = (0..source.fields(name).len()).map(|index| Field { record: name, index });
             let of_constructors = constructors.iter().map(|it| &self.constructors[it]);

@@ -290,7 +290,11 @@ impl<'a> Printer<'a> {
                     body
                 }
                 Expr::LetException(constructor, body) if next != Next::More => {
-                    lines.push(self.text("let ") + self.exception(constructor, false) + " in");
+                    let (start, end) = match constructor.extends {
+                        Some(_) => ("let open struct ", " end in"),
+                        None => ("let ", " in"),
+                    };
+                    lines.push(self.text(start) + self.exception(constructor, false) + end);
                     body
                 }
                 Expr::Sequence(first, second) => {

@@ -53,8 +53,8 @@ impl<'a> Printer<'a> {
             Item::EffectAlias(name, original) => {
                 self.text(format!("type _ Stdlib.Effect.t += {name} = {original}"))
             }
-            Item::ExceptionAlias(name, original) => {
-                self.text(format!("exception {name} = {original}"))
+            Item::ExceptionAlias(name, original, extends) => {
+                self.extension_head(extends.as_ref()) + self.text(format!(" {name} = {original}"))
             }
             Item::Claims { claims, file_name } => self.claims(claims, file_name),
             Item::Module { name, items, is_signature } => self.module(name, items, *is_signature),

@@ -1,7 +1,9 @@
 //! Types, and the declarations of types, effects and exceptions.
 
 use super::{Doc, Printer};
-use crate::ocaml::ast::{ConstructorDeclaration, Definition, Type, TypeDeclaration};
+use crate::ocaml::ast::{
+    ConstructorDeclaration, Definition, FieldDeclaration, Type, TypeDeclaration,
+};
 use crate::source::Name;
 use pretty::DocAllocator;
 
@@ -68,31 +70,44 @@ impl<'a> Printer<'a> {
         if let Some(original) = &declaration.original {
             head = head + self.text(sign) + self.ty(original);
         }
+        if matches!(declaration.definition, Definition::Abstract) {
+            return head;
+        }
+        let head = head + if declaration.is_private { " = private" } else { " =" };
         match &declaration.definition {
-            Definition::Abstract => head,
-            Definition::Alias(ty) => self.hang(head + " =", self.ty(ty)),
-            Definition::Variant(constructors) if constructors.is_empty() => head + " = |",
+            Definition::Abstract | Definition::Extensible => head + " ..",
+            Definition::Alias(ty) => self.hang(head, self.ty(ty)),
+            Definition::Variant(constructors) if constructors.is_empty() => head + " |",
             Definition::Variant(constructors) => {
                 let cases = constructors.iter().map(|it| self.indent(self.constructor(it), 4));
                 let cases = self.arena.intersperse(cases, self.line() + "| ");
-                self.hang(head + " =", self.text("| ").flat_alt(self.arena.nil()) + cases)
+                self.hang(head, self.text("| ").flat_alt(self.arena.nil()) + cases)
             }
-            Definition::Record(fields) => {
-                let fields = fields.iter().map(|field| {
-                    let mutable = if field.mutable { "mutable " } else { "" };
-                    self.hang(self.text(format!("{mutable}{} :", field.name)), self.ty(&field.ty))
-                });
-                head + " = " + self.bracketed("{", self.separated(fields, ";"), "}")
-            }
+            Definition::Record(fields) => head + " " + self.field_declarations(fields),
         }
+    }
+
+    fn field_declarations(&self, fields: &[FieldDeclaration]) -> Doc<'a> {
+        let fields = fields.iter().map(|field| {
+            let mutable = if field.mutable { "mutable " } else { "" };
+            self.hang(self.text(format!("{mutable}{} :", field.name)), self.ty(&field.ty))
+        });
+        self.bracketed("{", self.separated(fields, ";"), "}")
     }
 
     fn constructor(&self, constructor: &ConstructorDeclaration) -> Doc<'a> {
         let name = self.text(constructor.name.as_str());
-        match constructor.arguments.as_slice() {
-            [] => name,
-            arguments => name + " of " + self.product(arguments),
+        match (constructor.arguments.as_slice(), constructor.fields.as_slice()) {
+            ([], []) => name,
+            ([], fields) => name + " of " + self.field_declarations(fields),
+            (arguments, _) => name + " of " + self.product(arguments),
         }
+    }
+
+    /// What comes before a constructor that is added to the type, or else to `exn`.
+    pub(super) fn extension_head(&self, extends: Option<&Type>) -> Doc<'a> {
+        extends
+            .map_or_else(|| self.text("exception"), |ty| self.text("type ") + self.ty(ty) + " +=")
     }
 
     /// `C : arguments -> result`
@@ -120,7 +135,8 @@ impl<'a> Printer<'a> {
         existential: bool,
     ) -> Doc<'a> {
         if !existential {
-            return self.hang(self.text("exception"), self.constructor(constructor));
+            let head = self.extension_head(constructor.extends.as_deref());
+            return self.hang(head, self.constructor(constructor));
         }
         // The result must be written, and the program may have a type called `exn`.
         let declaration = self.with_result(constructor, self.text("Printexc.t"));

@@ -83,7 +83,9 @@ impl<'p> Declared<'p> {
 
     fn type_groups(&self) -> Vec<Item> {
         let is_own = |name: &&TypeName| {
-            !name.is_built_in() && !self.source.external_types.contains_key(name)
+            !name.is_built_in()
+                && !self.source.external_types.contains_key(name)
+                && self.source.merged_with(**name).is_none()
         };
         let own: Vec<_> = self.usage.types.iter().filter(is_own).collect();
         let group_of = |name: TypeName| self.source.types[name].group;
@@ -132,9 +134,15 @@ impl<'p> Declared<'p> {
         let convert = |part: &Template| self.ty(part, parameter);
         match template {
             Template::Parameter(index) => parameter(*index),
+            Template::Named(name, _) if self.source.field_variables.contains(name) => {
+                Type::Variable(self.field_variable(*name))
+            }
             Template::Named(name, arguments) => {
-                let arguments = type_arguments(*name, arguments, self.source);
-                Type::Named(self[*name].clone(), arguments.map(convert).collect())
+                // In OCaml an inline record goes about as the whole variant.
+                let merged = self.source.merged_with(*name);
+                let name = merged.map_or(*name, |it| self.source.constructors[it].owner);
+                let arguments = type_arguments(name, arguments, self.source);
+                Type::Named(self[name].clone(), arguments.map(convert).collect())
             }
             Template::Tuple(parts) => Type::Tuple(parts.iter().map(convert).collect()),
             Template::Arrow { parameter, result, .. } => {
@@ -151,24 +159,17 @@ impl<'p> Declared<'p> {
 
     pub fn type_declaration(&self, name: TypeName) -> TypeDeclaration {
         let parameters = self.parameters(name);
-        let convert =
-            |it: &Template| self.ty(it, &|index| Type::Variable(parameters[index].clone()));
-        let constructor = |&constructor: &Constructor| self.constructor(constructor, convert);
-        let definition = match &self.source.types[name].definition {
+        let parameter = |index: usize| Type::Variable(parameters[index].clone());
+        let constructor = |&constructor: &Constructor| self.constructor(constructor, &parameter);
+        let info = &self.source.types[name];
+        let definition = match &info.definition {
+            Definition::Abstract if info.is_extensible => ast::Definition::Extensible,
             Definition::Abstract => ast::Definition::Abstract,
-            Definition::Alias(template) => ast::Definition::Alias(convert(template)),
+            Definition::Alias(template) => ast::Definition::Alias(self.ty(template, &parameter)),
             Definition::Variant(all) => {
                 ast::Definition::Variant(all.iter().map(constructor).collect())
             }
-            Definition::Record(fields) => {
-                let floats = self.spelt_out_floats(name);
-                let fields = fields.iter().enumerate().map(|(index, field)| FieldDeclaration {
-                    name: unqualified(&self[Field { record: name, index }]),
-                    mutable: field.mutable,
-                    ty: convert(floats.as_ref().map_or(&field.ty, |floats| &floats[index])),
-                });
-                ast::Definition::Record(fields.collect())
-            }
+            Definition::Record(_) => ast::Definition::Record(self.fields(name, &parameter)),
         };
         let injective = (0..parameters.len()).filter(|&it| is_injective(name, it, self.source));
         let injective = injective.map(|index| parameters[index].clone()).collect();
@@ -178,24 +179,81 @@ impl<'p> Declared<'p> {
             parameters,
             injective,
             original: None,
+            is_private: false,
             definition,
         }
     }
 
-    /// OCaml lets no exception mention a type variable, so lowering casts what has such a type.
+    /// OCaml lets no exception mention a type variable of the code around it, so lowering casts what
+    /// has such a type.
     pub fn exception(&self, exception: Constructor) -> ConstructorDeclaration {
-        self.constructor(exception, |it| self.ty(it, &|_| Type::named("Obj.t")))
+        let is_local = self.source.exceptions[&exception].is_local;
+        let own = self.parameters(self.source.constructors[exception].owner);
+        let variable =
+            |index: usize| own.get(index).filter(|_| !is_local).cloned().map(Type::Variable);
+        let parameter = |index| variable(index).unwrap_or(Type::named("Obj.t"));
+        let extends = self.extended_by(exception, |index| variable(index).unwrap_or(Type::Any));
+        ConstructorDeclaration {
+            extends: extends.map(Box::new),
+            ..self.constructor(exception, &parameter)
+        }
+    }
+
+    /// The type of an extension's constructor, unless that is `exn`.
+    pub fn extended_by(
+        &self,
+        added: Constructor,
+        parameter: impl Fn(usize) -> Type,
+    ) -> Option<Type> {
+        let owner = self.source.constructors[added].owner;
+        let all = (0..self.source.types[owner].parameters.len()).map(Template::Parameter);
+        (owner != TypeName::EXN)
+            .then(|| self.ty(&Template::Named(owner, all.collect()), &parameter))
     }
 
     fn constructor(
         &self,
         constructor: Constructor,
-        convert: impl Fn(&Template) -> Type,
+        parameter: &impl Fn(usize) -> Type,
     ) -> ConstructorDeclaration {
-        let info = &self.source.constructors[constructor];
+        let (info, name) =
+            (&self.source.constructors[constructor], unqualified(&self[constructor]));
+        if let Some(record) = self.source.merged_record(constructor) {
+            let fields = self.fields(record, parameter);
+            return ConstructorDeclaration {
+                fields,
+                ..ConstructorDeclaration::new(name, Vec::new())
+            };
+        }
         let arguments = info.flat_parts().unwrap_or(info.argument.as_slice());
-        let arguments = arguments.iter().map(convert).collect();
-        ConstructorDeclaration { name: unqualified(&self[constructor]), arguments }
+        ConstructorDeclaration::new(
+            name,
+            arguments.iter().map(|it| self.ty(it, parameter)).collect(),
+        )
+    }
+
+    fn fields(
+        &self,
+        record: TypeName,
+        parameter: &impl Fn(usize) -> Type,
+    ) -> Vec<FieldDeclaration> {
+        let floats = self.spelt_out_floats(record);
+        let fields = self.source.fields(record).iter().enumerate().map(|(index, field)| {
+            let mut ty = self.ty(floats.as_ref().map_or(&field.ty, |it| &it[index]), parameter);
+            if !field.quantified.is_empty() {
+                let variables = field.quantified.iter().map(|&it| self.field_variable(it));
+                ty = Type::Forall(variables.collect(), Box::new(ty));
+            }
+            let name = unqualified(&self[Field { record, index }]);
+            FieldDeclaration { name, mutable: field.mutable, ty }
+        });
+        fields.collect()
+    }
+
+    /// Its number keeps it apart from the record's parameters.
+    fn field_variable(&self, variable: TypeName) -> Name {
+        let name = type_variables([&self.source.types[variable].name].into_iter());
+        format!("{}_{}", name[0], variable.0).into()
     }
 
     /// The types of a library's record that may be all floats, past the aliases of its own group.
@@ -242,7 +300,7 @@ impl<'p> Declared<'p> {
             let names = if self.is_unlinked(operation, index) { unlinked } else { variables };
             Type::Variable(names[index].clone())
         });
-        (ConstructorDeclaration { name: self[operation].clone(), arguments }, result)
+        (ConstructorDeclaration::new(self[operation].clone(), arguments), result)
     }
 
     /// Whether the constructor's result says less than the signature's, so that a reply needs a cast.

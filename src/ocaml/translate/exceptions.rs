@@ -33,7 +33,7 @@ impl Translator<'_> {
         if let Some(name) = name {
             body = Expr::Sequence(Box::new(self.renaming(exception, name)), Box::new(body));
         }
-        Expr::LetException(self.declared.exception(exception), Box::new(body))
+        Expr::LetException(Box::new(self.declared.exception(exception)), Box::new(body))
     }
 
     pub(super) fn printed_name(&self, exception: Constructor) -> Expr {

@@ -9,6 +9,7 @@ mod frames;
 mod handlers;
 mod injectivity;
 mod primitives;
+mod records;
 pub mod runtime;
 mod show;
 pub mod sites;

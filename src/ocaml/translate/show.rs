@@ -38,7 +38,11 @@ impl Translator<'_> {
         match template {
             Template::Parameter(index) => parameters[*index].clone(),
             Template::Named(TypeName::BYTES, _) => Expr::global("Show.bytes"),
-            Template::Named(name, _) if name.is_opaque() => Expr::global("Show.opaque"),
+            Template::Named(name, _)
+                if name.is_opaque() || self.declared.source.field_variables.contains(name) =>
+            {
+                Expr::global("Show.opaque")
+            }
             Template::Named(name, arguments) => {
                 let function = self.named_printer(*name);
                 let arguments = type_arguments(*name, arguments, self.declared.source);
@@ -93,7 +97,9 @@ impl Translator<'_> {
         let value = Pattern::Wildcard.typed(Type::Named(self.declared[name].clone(), any));
         let opaque = || Expr::fun(value, Expr::call("Show.opaque", [Expr::UNIT]));
         let function = match &source.types[name].definition {
-            Definition::Abstract if name == TypeName::EXN => self.exception_printer(),
+            Definition::Abstract if source.types[name].is_extensible => {
+                self.extension_printer(name, &parameters)
+            }
             Definition::Abstract => opaque(),
             Definition::Variant(constructors) if constructors.is_empty() => opaque(),
             Definition::Alias(template) => {
@@ -103,7 +109,10 @@ impl Translator<'_> {
             Definition::Variant(constructors) => Expr::Function(
                 constructors.iter().map(|&it| self.constructor_case(it, &parameters)).collect(),
             ),
-            Definition::Record(_) => self.record_printer(name, &parameters),
+            Definition::Record(_) => {
+                let (value, shown) = self.shown_record(name, &parameters);
+                Expr::fun(Pattern::Variable(value), shown)
+            }
         };
         let printer = Pattern::Variable(self.printers.names[&name]);
         let variables: Vec<_> = type_arguments(name, &variables, source).cloned().collect();
@@ -127,6 +136,11 @@ impl Translator<'_> {
             let shown = Expr::call("Show.constant", [spelling]);
             return Case::new(Pattern::Construct(name, Vec::new()), shown);
         };
+        if let Some(record) = self.declared.source.merged_record(constructor) {
+            let (value, shown) = self.shown_record(record, parameters);
+            let pattern = self.inline_pattern(constructor, &core::Pattern::Variable(value));
+            return Case::new(pattern, Expr::call("Show.applied", [spelling, shown]));
+        }
         // A tuple's pattern is written alike whether or not the constructor is flat.
         let (pattern, shown) = self.take_apart(argument, parameters);
         let shown = Expr::call("Show.applied", [spelling, shown]);
@@ -147,18 +161,19 @@ impl Translator<'_> {
         usage.exceptions.iter().filter(is_needed).map(define).collect()
     }
 
-    fn exception_printer(&mut self) -> Expr {
+    fn extension_printer(&mut self, owner: TypeName, parameters: Parameters) -> Expr {
         let (usage, source) = (self.usage, self.declared.source);
         let all = source.exceptions.keys().copied().filter(|it| match it.is_built_in_exception() {
             true => *it != Constructor::OTHER_EXCEPTION,
             false => usage.exceptions.contains(it),
         });
+        let all = all.filter(|&it| source.constructors[it].owner == owner);
         let mut cases = Vec::from_iter(all.map(|it| match self.printers.local_names.get(&it) {
             Some(&name) => self.local_exception_case(it, name),
-            None => self.constructor_case(it, &[]),
+            None => self.constructor_case(it, parameters),
         }));
         let other = self.fresh("other");
-        let foreign = Expr::call("Show.foreign", [Expr::Variable(other)]);
+        let foreign = Expr::call("Show.foreign", [as_exception(owner, other)]);
         cases.push(Case::new(Pattern::Variable(other), foreign));
         Expr::Function(cases)
     }
@@ -168,7 +183,7 @@ impl Translator<'_> {
         let body = match &info.argument {
             None => Expr::call("Show.constant", [Expr::Variable(name)]),
             Some(argument) => {
-                let value = Expr::call("Show.argument", [Expr::Variable(error)]);
+                let value = Expr::call("Show.argument", [as_exception(info.owner, error)]);
                 let shown = match self.declared.source.exceptions[&exception].is_generic {
                     true => Expr::call("Show.opaque", [Expr::UNIT]),
                     false => self.shown(argument, &[], value),
@@ -176,16 +191,19 @@ impl Translator<'_> {
                 Expr::call("Show.applied", [Expr::Variable(name), shown])
             }
         };
-        let guard = Some(Expr::call("Show.is_named", [name, error].map(Expr::Variable)));
+        let guard = Some(Expr::call(
+            "Show.is_named",
+            [Expr::Variable(name), as_exception(info.owner, error)],
+        ));
         Case { pattern: Pattern::Variable(error), guard, body }
     }
 
-    fn record_printer(&mut self, record: TypeName, parameters: Parameters) -> Expr {
+    /// A variable for a value of the type, and what shows that value.
+    fn shown_record(&mut self, record: TypeName, parameters: Parameters) -> (Variable, Expr) {
         let source = self.declared.source;
         let value = self.fresh("record");
         let fields = source.fields(record).iter().enumerate().map(|(index, field)| {
-            let name = self.declared[Field { record, index }].clone();
-            let contents = Expr::Field(Box::new(Expr::Variable(value)), name);
+            let contents = self.field_of(Field { record, index }, Expr::Variable(value));
             Expr::Tuple(vec![
                 Expr::string(&field.name),
                 self.shown(&field.ty, parameters, contents),
@@ -196,6 +214,12 @@ impl Translator<'_> {
             shown =
                 Expr::call("Show.cell", [Expr::Variable(value), Expr::fun(Pattern::UNIT, shown)]);
         }
-        Expr::fun(Pattern::Variable(value), shown)
+        (value, shown)
     }
+}
+
+/// The values of every extensible type are laid out as exceptions are.
+fn as_exception(owner: TypeName, value: Variable) -> Expr {
+    let value = Expr::Variable(value);
+    if owner == TypeName::EXN { value } else { Expr::call("Obj.magic", [value]) }
 }

@@ -176,28 +176,18 @@ impl Translator<'_> {
             },
             Operator::Primitive(used) => self.primitive(used, operands),
             Operator::Tuple => Expr::Tuple(self.terms(operands)),
+            Operator::Construct(it) if self.declared.source.merged_record(*it).is_some() => {
+                self.term(&operands[0])
+            }
             Operator::Construct(constructor) => {
                 Expr::Construct(self.declared[*constructor].clone(), self.terms(operands))
             }
             Operator::List => Expr::List(self.terms(operands)),
             Operator::Array => Expr::Array(self.terms(operands)),
-            Operator::Record(fields) => self.record(None, fields, operands),
-            Operator::Update(fields) => {
-                let base = self.term(&operands[0]);
-                if fields.len() < self.declared.source.fields(fields[0].record).len() {
-                    return self.record(Some(Box::new(base)), fields, &operands[1..]);
-                }
-                // OCaml objects to a `with` that keeps nothing.
-                let record = self.record(None, fields, &operands[1..]);
-                Expr::Sequence(Box::new(Expr::call("ignore", [base])), Box::new(record))
-            }
-            Operator::Field(field) => {
-                Expr::Field(self.boxed(&operands[0]), self.declared[*field].clone())
-            }
-            Operator::SetField(field) => {
-                let name = self.declared[*field].clone();
-                Expr::SetField(self.boxed(&operands[0]), name, self.boxed(&operands[1]))
-            }
+            Operator::Record(fields) => self.record(fields, operands),
+            Operator::Update(fields) => self.update(fields, operands),
+            Operator::Field(field) => self.field(*field, &operands[0]),
+            Operator::SetField(field) => self.set_field(*field, operands),
             Operator::Perform(operation, _) => self.perform(*operation, &operands[0]),
             Operator::ResumeRaising(_) => self.resume_raising(operands),
             Operator::Abandon => self.abandon(&operands[0]),
@@ -225,11 +215,6 @@ impl Translator<'_> {
         translated
     }
 
-    fn record(&mut self, base: Option<Box<Expr>>, fields: &[core::Field], values: &[Term]) -> Expr {
-        let values = self.terms(values);
-        Expr::Record(base, fields.iter().map(|&it| self.declared[it].clone()).zip(values).collect())
-    }
-
     pub(super) fn pattern(&self, pattern: &core::Pattern) -> Pattern {
         let all = |parts: &[core::Pattern]| parts.iter().map(|part| self.pattern(part)).collect();
         match pattern {
@@ -237,20 +222,17 @@ impl Translator<'_> {
             core::Pattern::Variable(variable) => Pattern::Variable(*variable),
             core::Pattern::Literal(literal) => Pattern::Literal(literal.clone()),
             core::Pattern::Range(low, high) => Pattern::Range(*low, *high),
+            core::Pattern::Construct(it, parts)
+                if self.declared.source.merged_record(*it).is_some() =>
+            {
+                self.inline_pattern(*it, &parts[0])
+            }
             core::Pattern::Construct(constructor, parts) => {
                 Pattern::Construct(self.declared[*constructor].clone(), all(parts))
             }
             core::Pattern::Tuple(parts) => Pattern::Tuple(all(parts)),
             core::Pattern::Array(items) => Pattern::Array(all(items)),
-            core::Pattern::Record(fields) => Pattern::Record {
-                fields: Vec::from_iter(
-                    fields
-                        .iter()
-                        .map(|(it, part)| (self.declared[*it].clone(), self.pattern(part))),
-                ),
-                complete: fields.len() == self.declared.source.fields(fields[0].0.record).len(),
-                mutable: fields.iter().any(|(it, _)| self.declared.source.field(*it).mutable),
-            },
+            core::Pattern::Record(fields) => self.record_pattern(fields),
             core::Pattern::Or(alternatives) => Pattern::Or(all(alternatives)),
             core::Pattern::Alias(inner, name) => {
                 Pattern::Alias(Box::new(self.pattern(inner)), *name)

@@ -56,7 +56,8 @@ impl Usage {
                 }
             });
         }
-        finder.usage.shows_exceptions = shown.usage.types.contains(&TypeName::EXN);
+        finder.usage.shows_exceptions =
+            shown.usage.types.iter().any(|&it| program.declarations.types[it].is_extensible);
         finder.usage
     }
 
@@ -248,7 +249,9 @@ impl Finder<'_> {
         let info = &self.program.declarations.constructors[constructor];
         if info.owner != TypeName::EXN {
             self.type_name(info.owner);
-        } else if self.usage.exceptions.insert(constructor) {
+        }
+        let is_added = self.program.declarations.exceptions.contains_key(&constructor);
+        if is_added && self.usage.exceptions.insert(constructor) {
             info.argument.iter().for_each(|argument| self.template(argument));
         }
     }
@@ -259,10 +262,11 @@ impl Finder<'_> {
     }
 
     fn type_name(&mut self, name: TypeName) {
-        if !self.usage.types.insert(name) {
+        let declarations = &self.program.declarations;
+        if declarations.field_variables.contains(&name) || !self.usage.types.insert(name) {
             return;
         }
-        let declarations = &self.program.declarations;
+        declarations.merged_with(name).into_iter().for_each(|it| self.constructor(it));
         match &declarations.types[name].definition {
             Definition::Abstract => {}
             Definition::Alias(template) => self.template(template),

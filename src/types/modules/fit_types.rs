@@ -123,12 +123,10 @@ impl Inference {
             None => Template::Tuple(arguments.chain([UNIT; 2]).collect()),
         };
         let types = &mut self.declarations.types;
+        let group = TypeName::from_position(types.len());
         let listed = types.push(TypeInfo {
-            name: declaration.name.name.clone(),
             home: self.structure.home.clone(),
-            parameters,
-            definition: Definition::Abstract,
-            group: TypeName::from_position(types.len()),
+            ..TypeInfo::new(declaration.name.name.clone(), parameters, group)
         });
         self.declarations.representations.insert(listed, representation);
         self.modules.type_sites.insert(listed, declaration.name.span);
@@ -192,10 +190,6 @@ impl Inference {
     fn is_nominal(&self, name: TypeName) -> bool {
         !matches!(self.declarations.types[name].definition, Definition::Alias(_))
             && !self.is_private_abbreviation(name)
-    }
-
-    fn is_private_abbreviation(&self, _name: TypeName) -> bool {
-        false
     }
 
     pub fn written_parameters(&self, name: TypeName) -> usize {

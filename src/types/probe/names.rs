@@ -1,9 +1,11 @@
 //! What the name at the watched place means, and what else could stand there.
 
 use super::{Defined, Focus, Probe, Sort};
-use crate::core::{Field, Type};
+use crate::core::{Constructor, Field, Type};
 use crate::source::Name;
-use crate::syntax::ast::{self, Identifier, Item, Path, TypeDeclaration, TypeDefinition, TypeKind};
+use crate::syntax::ast::{
+    self, AddedConstructor, Identifier, Item, Path, TypeDeclaration, TypeDefinition, TypeKind,
+};
 use crate::syntax::visit::Node;
 use crate::types::Inference;
 use crate::types::structure::scope::Entry;
@@ -100,7 +102,19 @@ impl Inference {
                 }
             }
             Item::ExternalType { name, .. } => self.note_site(probe, name, Sort::Type),
-            Item::Extension { .. } => {}
+            Item::Extension { owner, constructors, .. } => {
+                self.look_at_path(probe, owner, Sort::Type, None);
+                for added in constructors {
+                    match added {
+                        AddedConstructor::New(new) => self.look_at_exception(probe, new),
+                        AddedConstructor::Alias(name, other) => {
+                            for path in [&unqualified(name), other] {
+                                self.look_at_path(probe, path, Sort::Constructor, None);
+                            }
+                        }
+                    }
+                }
+            }
             Item::Module(..) | Item::ModuleType(..) | Item::Open(_) | Item::Include(_) => {}
             Item::Let(_) | Item::Expression(_) => {}
         }
@@ -112,7 +126,26 @@ impl Inference {
         declared: &ast::ConstructorDeclaration,
     ) {
         self.note_site(probe, &declared.name, Sort::Constructor);
-        declared.argument.iter().for_each(|ty| self.look_at_type(probe, ty));
+        if let Some(Defined::Constructor(one)) =
+            self.meaning(&unqualified(&declared.name), Sort::Constructor, None)
+        {
+            self.note_inline_fields(probe, one, declared);
+        }
+        declared.types().for_each(|ty| self.look_at_type(probe, ty));
+    }
+
+    fn note_inline_fields(
+        &self,
+        probe: &mut Probe,
+        one: Constructor,
+        declared: &ast::ConstructorDeclaration,
+    ) {
+        if let Some((record, _)) = self.declarations.inline_record(one) {
+            probe.define(Defined::Type(record), declared.name.span, None);
+            for (index, field) in declared.fields.iter().enumerate() {
+                probe.define(Defined::Field(Field { record, index }), field.name.span, None);
+            }
+        }
     }
 
     fn look_at_definition(&self, probe: &mut Probe, declaration: &TypeDeclaration) {
@@ -120,17 +153,16 @@ impl Inference {
             return;
         };
         probe.define(Defined::Type(owner), declaration.name.span, None);
+        declaration.equals.iter().for_each(|original| self.look_at_type(probe, original));
         match &declaration.definition {
             TypeDefinition::Abstract | TypeDefinition::Extensible => {}
             TypeDefinition::Alias(body) => self.look_at_type(probe, body),
             TypeDefinition::Variant(cases) => {
                 for (case, &one) in cases.iter().zip(self.declarations.constructors_of(owner)) {
                     probe.define(Defined::Constructor(one), case.name.span, None);
+                    self.note_inline_fields(probe, one, case);
                 }
-                cases
-                    .iter()
-                    .flat_map(|it| &it.argument)
-                    .for_each(|ty| self.look_at_type(probe, ty));
+                cases.iter().flat_map(|it| it.types()).for_each(|ty| self.look_at_type(probe, ty));
             }
             TypeDefinition::Record(fields) => {
                 for (index, field) in fields.iter().enumerate() {

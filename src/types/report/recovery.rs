@@ -8,7 +8,7 @@
 
 use crate::core::{Expr, Literal, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic, Topic};
-use crate::syntax::ast::{self, AddedConstructor, ConstructorDeclaration, Item, TypeDefinition};
+use crate::syntax::ast::{self, Item, TypeDefinition};
 use crate::syntax::visit::Node;
 use crate::types::solver::store::Level;
 use crate::types::structure::scope::Mark;
@@ -282,11 +282,7 @@ impl Inference {
                 }
             }
             Item::Extension { constructors, .. } => {
-                for AddedConstructor::New(ConstructorDeclaration { name, .. })
-                | AddedConstructor::Alias(name, _) in constructors
-                {
-                    self.scope.spoil(&name.name);
-                }
+                constructors.iter().for_each(|added| self.scope.spoil(&added.name().name));
             }
             Item::Module(..) | Item::ModuleType(..) | Item::Open(_) | Item::Include(_) => {}
             Item::Expression(_) => {}

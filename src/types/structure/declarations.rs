@@ -2,9 +2,7 @@
 
 use super::scope::Entry;
 use super::templates::Unwritten;
-use crate::core::{
-    ConstructorInfo, Definition, FieldInfo, Kind, TableIndex, Template, TypeInfo, TypeName,
-};
+use crate::core::{Definition, Kind, TableIndex, Template, TypeInfo, TypeName};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Name;
 use crate::syntax::ast::{self, TypeDeclaration, TypeDefinition, TypeKind};
@@ -25,17 +23,18 @@ impl Inference {
             let parameters = &declaration.parameters;
             let named: Vec<_> = parameters.iter().filter(|p| p.name != "_").collect();
             require_distinct("type variable", named.iter().map(|p| (&p.name, p.span)))?;
+            let name = declaration.name.name.clone();
             let name = self.declarations.types.push(TypeInfo {
-                name: declaration.name.name.clone(),
                 home: self.structure.home.clone(),
-                parameters: as_type_parameters(parameters),
-                definition: Definition::Abstract,
-                group: first,
+                is_private: declaration.is_private,
+                ..TypeInfo::new(name, as_type_parameters(parameters), first)
             });
-            self.scope.add(declaration.name.name.clone(), Entry::Type(name));
+            if declaration.is_recursive {
+                self.scope.add(declaration.name.name.clone(), Entry::Type(name));
+            }
             declared.push((name, declaration));
         }
-        let written: Vec<_> = group.iter().flat_map(|it| parts_of(&it.definition)).collect();
+        let written: Vec<_> = group.iter().flat_map(parts_of).collect();
         if let Some(hidden) = self.hidden_parameter_for(&written) {
             for &(name, _) in &declared {
                 self.declarations.types[name].parameters.push(hidden.clone());
@@ -48,34 +47,55 @@ impl Inference {
             self.require_budget(group[0].name.span)?;
         }
         for &(name, declaration) in &declared {
-            self.declarations.types[name].definition =
-                self.define(name, &declaration.definition)?;
+            let (definition, is_extensible) = match &declaration.equals {
+                Some(original) => {
+                    (self.define(name, &TypeDefinition::Alias(original.clone()))?, false)
+                }
+                None => {
+                    let written = &declaration.definition;
+                    (self.define(name, written)?, matches!(written, TypeDefinition::Extensible))
+                }
+            };
+            let info = &mut self.declarations.types[name];
+            (info.definition, info.is_extensible) = (definition, is_extensible);
         }
+        declared.iter().try_for_each(|(name, it)| self.require_finite_alias(*name, it))?;
+        declared.iter().try_for_each(|(name, it)| self.require_small_alias(*name, it.name.span))?;
         for &(name, declaration) in &declared {
-            self.require_finite_alias(name, declaration)?;
-            self.scope.define_type(name, &self.declarations);
+            let info = &mut self.declarations.types[name];
+            if let (Definition::Alias(body), true, None) =
+                (&info.definition, info.is_private, &declaration.equals)
+            {
+                self.declarations.representations.insert(name, body.clone());
+                info.definition = Definition::Abstract;
+            }
         }
-        declared.iter().try_for_each(|(name, it)| self.require_small_alias(*name, it.name.span))
+        for &(name, declaration) in declared.iter().filter(|(_, it)| it.equals.is_some()) {
+            self.check_reexport(name, declaration)?;
+        }
+        declared.iter().for_each(|&(name, _)| self.scope.define_type(name, &self.declarations));
+        Ok(())
     }
 
-    fn define(&mut self, owner: TypeName, definition: &TypeDefinition) -> Fallible<Definition> {
-        let mut reader =
-            self.reader(self.declarations.types[owner].parameters.clone(), Unwritten::Hidden);
+    pub(super) fn define(
+        &mut self,
+        owner: TypeName,
+        definition: &TypeDefinition,
+    ) -> Fallible<Definition> {
+        let parameters = self.declarations.types[owner].parameters.clone();
         Ok(match definition {
-            TypeDefinition::Abstract => Definition::Abstract,
-            TypeDefinition::Extensible => todo!("declarations"),
-            TypeDefinition::Alias(body) => Definition::Alias(reader.read(body, Kind::Type)?),
+            TypeDefinition::Abstract | TypeDefinition::Extensible => Definition::Abstract,
+            TypeDefinition::Alias(body) => Definition::Alias(
+                self.reader(parameters, Unwritten::Hidden).read(body, Kind::Type)?,
+            ),
             TypeDefinition::Record(fields) => {
-                require_distinct("field", fields.iter().map(|f| (&f.name.name, f.name.span)))?;
-                let fields = fields.iter().map(|field| {
-                    let ty = reader.read(&field.ty, Kind::Type)?;
-                    Ok(FieldInfo { name: field.name.name.clone(), mutable: field.mutable, ty })
-                });
-                Definition::Record(fields.collect::<Fallible<_>>()?)
+                let quantified = self.quantify(fields)?;
+                let mut reader = self.reader(parameters, Unwritten::Hidden);
+                Definition::Record(reader.fields(fields, quantified)?)
             }
             TypeDefinition::Variant(cases) => {
                 require_distinct("constructor", cases.iter().map(|c| (&c.name.name, c.name.span)))?;
-                let mut with_argument = cases.iter().filter(|case| case.argument.is_some());
+                let mut with_argument = cases.iter().filter(|case| case.types().next().is_some());
                 if let Some(extra) = with_argument.nth(MOST_CONSTRUCTORS_WITH_ARGUMENT) {
                     let message = format!(
                         "a type has at most {MOST_CONSTRUCTORS_WITH_ARGUMENT} constructors with an argument"
@@ -83,22 +103,19 @@ impl Inference {
                     let error = Diagnostic::new(Code::TooLarge, message);
                     return Err(error.label(extra.name.span, "this is one too many").into());
                 }
-                let infos = cases.iter().map(|case| {
-                    let argument = case.argument.as_ref().map(|ty| reader.read(ty, Kind::Type));
-                    let argument = argument.transpose()?;
-                    let (name, boxes_tuple) = (case.name.name.clone(), case.is_parenthesised);
-                    Ok(ConstructorInfo { name, owner, argument, boxes_tuple })
+                let constructors = cases.iter().map(|case| {
+                    let (argument, _) =
+                        self.read_argument(owner, case, parameters.clone(), Unwritten::Hidden)?;
+                    Ok(self.add_constructor(owner, case, argument))
                 });
-                let infos: Vec<_> = infos.collect::<Fallible<_>>()?;
-                let constructors = &mut self.declarations.constructors;
-                Definition::Variant(infos.into_iter().map(|info| constructors.push(info)).collect())
+                Definition::Variant(constructors.collect::<Fallible<_>>()?)
             }
         })
     }
 
     /// Marks the parameters that are used as effects, and says whether that has changed any.
     fn find_effect_parameters(&mut self, name: TypeName, declaration: &TypeDeclaration) -> bool {
-        let effects = self.effect_variables(&parts_of(&declaration.definition));
+        let effects = self.effect_variables(&parts_of(declaration));
         mark_effects(&mut self.declarations.types[name].parameters, &effects)
     }
 
@@ -175,14 +192,16 @@ impl Inference {
     }
 }
 
-fn parts_of(definition: &TypeDefinition) -> Vec<&ast::Type> {
-    match definition {
+/// The written types that say what the declared one is.
+fn parts_of(declaration: &TypeDeclaration) -> Vec<&ast::Type> {
+    if let Some(original) = &declaration.equals {
+        return vec![original];
+    }
+    match &declaration.definition {
         TypeDefinition::Abstract | TypeDefinition::Extensible => Vec::new(),
         TypeDefinition::Alias(body) => vec![body],
         TypeDefinition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
-        TypeDefinition::Variant(cases) => {
-            cases.iter().filter_map(|case| case.argument.as_ref()).collect()
-        }
+        TypeDefinition::Variant(cases) => cases.iter().flat_map(|case| case.types()).collect(),
     }
 }
 

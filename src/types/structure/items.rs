@@ -85,7 +85,9 @@ impl Inference {
             Item::Exception(declaration) => self.declare_exception(declaration)?,
             Item::ExceptionAlias(name, other) => self.rename_exception(name, other)?,
             Item::Types(group) => self.check_types(group)?,
-            Item::Extension { .. } => todo!("declarations"),
+            Item::Extension { owner, parameters, constructors, is_private } => {
+                self.extend_type(owner, parameters, constructors, *is_private)?;
+            }
             Item::External { name, ty, primitive } if origin == Origin::Program => {
                 return Ok(vec![self.declare_external(name, ty, primitive)?]);
             }

@@ -2,10 +2,13 @@
 
 pub mod added_names;
 pub mod declarations;
+mod extensions;
 pub mod items;
+mod members;
 pub mod modules;
 pub mod named_sets;
 pub mod operations;
+mod reexports;
 pub mod scope;
 pub mod templates;
 pub mod unwritten;

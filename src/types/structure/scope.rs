@@ -2,6 +2,7 @@
 
 use super::added_names::LeftOut;
 use super::named_sets::NamedSet;
+use super::reexports::original_of;
 use crate::core::{
     Constructor, Declarations, Field, Kind, Operation, OperationInfo, TypeInfo, TypeName, Variable,
 };
@@ -476,6 +477,7 @@ impl Scope {
     }
 
     pub fn define_members(&mut self, name: TypeName, declarations: &Declarations) {
+        let name = original_of(name, declarations);
         for &constructor in declarations.constructors_of(name) {
             let spelling = declarations.constructors[constructor].name.clone();
             self.define(spelling, Entry::Constructor(constructor));

@@ -1,7 +1,7 @@
 //! Types as written. A `Reader` resolves the names in one to make a *template*, which has numbered
 //! holes for its variables. An `Expansion` fills the holes to make a type in the store.
 
-use super::named_sets::MOST_PARTS_FROM_NAMED_SETS;
+use super::named_sets::{MOST_PARTS_FROM_NAMED_SETS, fill};
 use super::scope::{Member, Namespace};
 use super::unwritten::is_pure_unless_written;
 use crate::core::{
@@ -33,6 +33,10 @@ pub struct Reader<'a> {
     pub program_wide: Vec<(usize, Span)>,
     /// How many more parts the named sets in this type may bring in.
     pub(super) fuel: usize,
+    /// The variables of a declaration that are no parameters: a field's own, and those after `as`.
+    pub(super) bound: Vec<(Name, Template)>,
+    /// For each `t as 'a` of an annotation: the parameter, and the type that it must equal.
+    equations: Vec<(usize, Template, Span)>,
 }
 
 /// What stands for a set that is left out: that of an arrow with no `!`, or a hidden argument.
@@ -50,6 +54,11 @@ pub enum Unwritten {
 impl Reader<'_> {
     pub fn read(&mut self, ty: &ast::Type, kind: Kind) -> Fallible<Template> {
         Ok(match (&ty.kind, kind) {
+            (TypeKind::Variable(name), Kind::Type) if self.meaning_of(name).is_some() => {
+                let mut meaning = self.meaning_of(name).cloned().expect("the guard found it");
+                fill(&mut meaning, None, &mut self.fuel).ok_or_else(|| too_large(ty.span))?;
+                meaning
+            }
             (TypeKind::Variable(name), _) => Template::Parameter(self.named(name, kind, ty.span)?),
             (TypeKind::Wildcard, _) if self.is_annotation => self.anonymous(kind),
             (TypeKind::Wildcard, _) => {
@@ -64,9 +73,9 @@ impl Reader<'_> {
             (TypeKind::Effects { .. }, Kind::Type) | (_, Kind::Effect) => {
                 return Err(wrong_kind(kind, ty.span));
             }
-            (TypeKind::Aliased(..) | TypeKind::Polymorphic(..), Kind::Type) => {
-                todo!("declarations")
-            }
+            (TypeKind::Aliased(inner, alias), Kind::Type) => self.aliased(inner, alias)?,
+            // Whatever has such a type has bound the variables.
+            (TypeKind::Polymorphic(_, inner), Kind::Type) => self.read(inner, kind)?,
             (TypeKind::Named(path, arguments), Kind::Type) => {
                 let name = self.names.type_name(path)?;
                 let parameters = &self.declarations.types[name].parameters;
@@ -104,6 +113,27 @@ impl Reader<'_> {
                 }),
             },
         })
+    }
+
+    fn meaning_of(&self, variable: &Name) -> Option<&Template> {
+        self.bound.iter().find(|(name, _)| name == variable).map(|(_, meaning)| meaning)
+    }
+
+    /// `inner as 'alias`
+    fn aliased(&mut self, inner: &ast::Type, alias: &ast::Identifier) -> Fallible<Template> {
+        let (meaning, name) = (self.read(inner, Kind::Type)?, &alias.name);
+        if self.is_annotation {
+            let index = self.named(name, Kind::Type, alias.span)?;
+            self.equations.push((index, meaning.clone(), inner.span.to(alias.span)));
+        } else if self.meaning_of(name).is_some() || self.parameters.iter().any(|it| it.0 == *name)
+        {
+            let message = format!("`'{name}` already stands for a type");
+            let error = Diagnostic::new(Code::TypeMismatch, message);
+            return Err(error.label(alias.span, "in a declaration, `as` needs a new name").into());
+        } else {
+            self.bound.push((name.clone(), meaning.clone()));
+        }
+        Ok(meaning)
     }
 
     fn unwritten_set(&mut self, span: Span) -> Template {
@@ -190,6 +220,7 @@ impl Reader<'_> {
 
     fn named(&mut self, name: &Name, kind: Kind, span: Span) -> Fallible<usize> {
         match self.parameters.iter().position(|(known, _)| known == name) {
+            _ if self.meaning_of(name).is_some() => Err(wrong_kind(kind, span)),
             Some(index) if self.parameters[index].1 == kind => Ok(index),
             Some(_) => Err(wrong_kind(kind, span)),
             None if self.is_annotation => {
@@ -229,6 +260,8 @@ pub struct Expansion<'a> {
     level: Level,
     span: Span,
     fuel: usize,
+    /// The type for each variable of a polymorphic field.
+    pub instance: Vec<(TypeName, Type)>,
 }
 
 impl<'a> Expansion<'a> {
@@ -238,7 +271,7 @@ impl<'a> Expansion<'a> {
         level: Level,
         span: Span,
     ) -> Self {
-        Expansion { store, declarations, level, span, fuel: TYPE_SIZE_LIMIT }
+        Expansion { store, declarations, level, span, fuel: TYPE_SIZE_LIMIT, instance: Vec::new() }
     }
 
     pub fn expand(&mut self, template: &Template, arguments: &[Type]) -> Fallible<Type> {
@@ -254,7 +287,10 @@ impl<'a> Expansion<'a> {
                 let parts = self.expand_all(parts, arguments)?;
                 match &self.declarations.types[*name].definition {
                     Definition::Alias(body) => self.expand(body, &parts)?,
-                    _ => self.store.named(*name, &parts),
+                    _ => match self.instance.iter().find(|it| it.0 == *name) {
+                        Some(&(_, ty)) => ty,
+                        None => self.store.named(*name, &parts),
+                    },
                 }
             }
             Template::Tuple(parts) => {
@@ -303,6 +339,8 @@ impl Inference {
             unwritten,
             program_wide: Vec::new(),
             fuel: MOST_PARTS_FROM_NAMED_SETS,
+            bound: Vec::new(),
+            equations: Vec::new(),
         }
     }
 
@@ -360,7 +398,7 @@ impl Inference {
         reader.is_annotation = true;
         let template = reader.read(ty, kind)?;
         let mut arguments: Vec<Type> = known.map(|&(_, _, ty)| ty).collect();
-        let Reader { mut parameters, program_wide, .. } = reader;
+        let Reader { mut parameters, program_wide, equations, .. } = reader;
         let mut program_wide = program_wide.into_iter().peekable();
         for (name, kind) in parameters.split_off(arguments.len()) {
             if let Some((_, span)) = program_wide.next_if(|it| it.0 == arguments.len()) {
@@ -376,6 +414,12 @@ impl Inference {
                 self.annotation_variables.push((name, kind, variable));
             }
             arguments.push(variable);
+        }
+        for (index, meaning, span) in equations {
+            let mut expansion =
+                Expansion::new(&mut self.store, &self.declarations, self.level, span);
+            let meaning = expansion.expand(&meaning, &arguments)?;
+            self.expect(span, meaning, arguments[index])?;
         }
         Ok((template, arguments))
     }

@@ -80,7 +80,11 @@ impl Inference {
     }
 
     /// As in OCaml, a `known` type selects its own constructor, even one that is not in scope.
-    fn choose_constructor(&self, path: &Path, known: Option<TypeName>) -> Fallible<Constructor> {
+    pub(super) fn choose_constructor(
+        &self,
+        path: &Path,
+        known: Option<TypeName>,
+    ) -> Fallible<Constructor> {
         let candidates = self.scope.visible.constructors(path);
         let in_scope = candidates.as_ref().map_or(&[][..], |all| all).iter().rev();
         let of_known = known.filter(|_| path.modules.is_empty());
@@ -105,8 +109,9 @@ impl Inference {
         let mut expansion = Expansion::new(&mut self.store, &self.declarations, self.level, span);
         let template = self.declarations.constructors[constructor].argument.as_ref();
         let exception = self.declarations.exceptions.get(&constructor);
-        let arguments = exception.map_or(arguments, |it| &it.outer_types);
-        template.map(|template| expansion.expand(template, arguments)).transpose()
+        let outer_types = exception.iter().flat_map(|it| &it.outer_types);
+        let arguments: Parts = arguments.iter().chain(outer_types).copied().collect();
+        template.map(|template| expansion.expand(template, &arguments)).transpose()
     }
 
     /// The fields that `paths` mean. Their record is the first that fits of: the one that `hints`
@@ -129,7 +134,9 @@ impl Inference {
         let supplies = |&record: &TypeName| {
             qualified.is_none()
                 && index(record, paths[0]).is_some()
-                && (!self.stdlib_types.contains(&record) || self.is_open_record(record))
+                && (!self.stdlib_types.contains(&record)
+                    || self.is_open_record(record)
+                    || self.declarations.inline_records.contains_key(&record))
         };
         let mut hinted = hints.iter().filter_map(|&hint| self.known_name(hint));
         let record = match self.scope.visible.fields(qualified.unwrap_or(&paths[0])) {
@@ -172,8 +179,36 @@ impl Inference {
         error.note(format!("`{record}` has {}", enumerate(&names, "and"))).into()
     }
 
-    pub(super) fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Fallible<Type> {
-        self.expand(|all| &all.field(field).ty, of, span)
+    /// Requires that what stands at `span` may make or change a value of the type.
+    fn require_public(&self, is_private: bool, owner: TypeName, span: Span) -> Fallible<()> {
+        if !is_private {
+            return Ok(());
+        }
+        let name = self.scope.visible.spell_type(owner, &self.declarations);
+        let message = match self.declarations.types[owner].is_private {
+            true => format!("the type `{name}` is private"),
+            false => format!("this constructor of `{name}` is private"),
+        };
+        Err(Diagnostic::new(Code::TypeMismatch, message)
+            .label(span, "its values cannot be made or changed here")
+            .note("they can be matched and read; to make one, call a function of its module")
+            .into())
+    }
+
+    pub(super) fn require_public_constructor(
+        &self,
+        constructor: Constructor,
+        span: Span,
+    ) -> Fallible<()> {
+        let owner = self.declarations.constructors[constructor].owner;
+        self.require_public(self.declarations.is_private_constructor(constructor), owner, span)
+    }
+
+    fn require_public_record(&self, record: TypeName, span: Span) -> Fallible<()> {
+        match self.declarations.inline_records.get(&record) {
+            Some(&constructor) => self.require_public_constructor(constructor, span),
+            None => self.require_public(self.declarations.types[record].is_private, record, span),
+        }
     }
 
     pub(super) fn check_construction(
@@ -185,7 +220,12 @@ impl Inference {
     ) -> Fallible<Expr> {
         let (constructor, parameter) =
             self.resolve_constructor(path, argument.is_some(), ty, span)?;
-        let operand = argument.zip(parameter).map(|(argument, ty)| self.check(argument, ty));
+        self.require_public_constructor(constructor, span)?;
+        let is_inline = self.declarations.inline_record(constructor).is_some();
+        let operand = argument.zip(parameter).map(|(argument, ty)| match is_inline {
+            true => self.check_inline_record(argument, ty, path),
+            false => self.check(argument, ty),
+        });
         let operands = Vec::from_iter(operand.transpose()?);
         Ok(Expr::Data { form: DataForm::Construct(constructor), operands, ty })
     }
@@ -231,11 +271,16 @@ impl Inference {
         ty: Type,
         span: Span,
     ) -> Fallible<Expr> {
-        let base = base.map(|base| self.infer(base).map(|typed| (typed, base.span))).transpose()?;
+        let base =
+            base.map(|base| self.infer_record(base).map(|typed| (typed, base.span))).transpose()?;
         let paths: Vec<&Path> = written.iter().map(|(path, _)| path).collect();
         let hints = [ty, base.as_ref().map_or(ty, |((_, base_type), _)| *base_type)];
         let fields = self.resolve_fields(&paths, &hints, base.is_none())?;
         let record = fields[0].record;
+        if self.known_name(ty) != Some(record) {
+            self.refuse_inline_record(Some(record), span)?;
+        }
+        self.require_public_record(record, span)?;
         let arguments = self.expect_named(record, ty, span)?;
         let all = (0..self.declarations.fields(record).len()).map(|index| Field { record, index });
         let others = all.clone().filter(|field| !fields.contains(field));
@@ -260,9 +305,8 @@ impl Inference {
             }
         }
         for (&field, (_, value)) in fields.iter().zip(written) {
-            let field_type = self.field_type(field, &arguments, span)?;
             self.note_field(field, &arguments, value.span);
-            operands.push(self.check(value, field_type)?);
+            operands.push(self.check_field_value(field, &arguments, value, span)?);
         }
         for field in all {
             if self.declarations.field(field).mutable {
@@ -283,13 +327,13 @@ impl Inference {
         ty: Type,
         span: Span,
     ) -> Fallible<Expr> {
-        let (term, record_type) = self.infer(record)?;
+        let (term, record_type) = self.infer_record(record)?;
         let field = self.resolve_fields(&[path], &[record_type], false)?[0];
         let owner = self.fresh();
         let arguments = self.expect_named(field.record, owner, record.span)?;
         self.expect(record.span, record_type, owner)?;
-        let field_type = self.field_type(field, &arguments, span)?;
         let Some(new_value) = new_value else {
+            let field_type = self.field_type(field, &arguments, span)?;
             let term =
                 Expr::Data { form: DataForm::Field(field), operands: vec![term], ty: field_type };
             return self.fit((term, field_type), ty, span);
@@ -301,7 +345,8 @@ impl Inference {
                 .note("declare it `mutable`, or make a changed copy with `{ record with … }`")
                 .into());
         }
-        let operands = vec![term, self.check(new_value, field_type)?];
+        self.require_public_record(field.record, span)?;
+        let operands = vec![term, self.check_field_value(field, &arguments, new_value, span)?];
         self.expect_unit(span, ty)?;
         Ok(Expr::Data { form: DataForm::SetField(field), operands, ty })
     }

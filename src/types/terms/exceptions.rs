@@ -2,14 +2,15 @@
 
 use super::cases::Row;
 use crate::core::{
-    Case, Constructor, ConstructorInfo, ExceptionInfo, Expr, Handler, Kind, OperationSet, Pattern,
+    Case, Constructor, ExceptionInfo, Expr, FieldInfo, Handler, Kind, OperationSet, Pattern,
     Template, Type, TypeName,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
-use crate::source::{Origin, Span, qualify};
+use crate::source::{Name, Origin, Span, qualify};
 use crate::stdlib;
 use crate::syntax::ast::{self, ClauseHead, ConstructorDeclaration, Identifier, Path};
+use crate::types::report::errors::require_distinct;
 use crate::types::solver::store::Node;
 use crate::types::structure::scope::Entry;
 use crate::types::{Fallible, Inference};
@@ -72,15 +73,26 @@ impl Inference {
 
     /// An `exception` item. In the stdlib it may name one that is built in.
     pub fn declare_exception(&mut self, declaration: &ConstructorDeclaration) -> Fallible<()> {
+        self.declare_extension(TypeName::EXN, Vec::new(), declaration).map(drop)
+    }
+
+    /// Adds a constructor to the extensible type `owner`, whose `parameters` it may mention.
+    pub fn declare_extension(
+        &mut self,
+        owner: TypeName,
+        parameters: Vec<(Name, Kind)>,
+        declaration: &ConstructorDeclaration,
+    ) -> Fallible<Constructor> {
         let (name, home) = (&declaration.name.name, self.structure.home.clone());
         let built_in = self.declarations.built_in_exception(&home, name);
+        let built_in = built_in.filter(|_| owner == TypeName::EXN);
         let constructor = match built_in.filter(|_| self.structure.origin == Origin::Stdlib) {
             Some(built_in) => built_in,
             None => {
-                let mut reader = self.reader(Vec::new(), self.unwritten_in_signature());
-                let argument = declaration.argument.as_ref().map(|it| reader.read(it, Kind::Type));
-                let argument = argument.transpose()?;
-                let outer_types = self.program_wide_sets(reader.program_wide);
+                let unwritten = self.unwritten_in_signature();
+                let (argument, sets) =
+                    self.read_argument(owner, declaration, parameters, unwritten)?;
+                let outer_types = self.program_wide_sets(sets);
                 let root = match self.structure.origin {
                     Origin::Stdlib => Some(stdlib::OPEN_MODULE.into()),
                     Origin::Program => {
@@ -95,19 +107,34 @@ impl Inference {
                     outer_types,
                     is_generic: false,
                 };
-                self.add_exception(declaration, argument, info)
+                self.add_exception(owner, declaration, argument, info)
             }
         };
         self.scope.define(name.clone(), Entry::Constructor(constructor));
-        Ok(())
+        Ok(constructor)
     }
 
     /// `exception name = other`
     pub fn rename_exception(&mut self, name: &Identifier, other: &Path) -> Fallible<()> {
+        self.rename_extension(TypeName::EXN, name, other)
+    }
+
+    /// `type owner += name = other`
+    pub fn rename_extension(
+        &mut self,
+        owner: TypeName,
+        name: &Identifier,
+        other: &Path,
+    ) -> Fallible<()> {
         let candidates = self.scope.visible.constructors(other)?.iter().copied();
-        let constructor = { candidates }.rfind(|it| self.declarations.exceptions.contains_key(it));
+        let constructor =
+            { candidates }.rfind(|it| self.declarations.constructors[*it].owner == owner);
         let constructor = constructor.ok_or_else(|| {
-            Diagnostic::new(Code::TypeMismatch, format!("`{}` is not an exception", other.name))
+            let wanted = match owner {
+                TypeName::EXN => "an exception".to_owned(),
+                _ => format!("a constructor of `{}`", self.declarations.types[owner].name),
+            };
+            Diagnostic::new(Code::TypeMismatch, format!("`{}` is not {wanted}", other.name))
                 .label(other.span, "this is a constructor of another type")
         })?;
         self.note_use_of_exceptions(None);
@@ -123,10 +150,7 @@ impl Inference {
         body: &ast::Expr,
         expected: Type,
     ) -> Fallible<Expr> {
-        let unwritten = self.unwritten_in_signature();
-        let read = |ty| self.read_annotation(ty, Kind::Type, unwritten);
-        let argument = declaration.argument.as_ref().map(read);
-        let (argument, outer_types) = argument.transpose()?.unzip();
+        let (argument, outer_types) = self.read_local_argument(declaration)?.unzip();
         let outer_types: Vec<Type> = outer_types.unwrap_or_default();
         self.usage.local_exceptions.insert(declaration.name.span);
         let mut is_generic = false;
@@ -142,7 +166,7 @@ impl Inference {
         let printed_name = declaration.name.name.clone();
         let info =
             ExceptionInfo { home: None, printed_name, is_local: true, outer_types, is_generic };
-        let constructor = self.add_exception(declaration, argument, info);
+        let constructor = self.add_exception(TypeName::EXN, declaration, argument, info);
         let outside = self.scope.mark();
         self.scope.add(declaration.name.name.clone(), Entry::Constructor(constructor));
         self.probe_exception(declaration);
@@ -151,15 +175,49 @@ impl Inference {
         Ok(Expr::LetException(constructor, Box::new(body)))
     }
 
+    /// The argument of a `let exception`, and the variable that each of its parameters stands for.
+    fn read_local_argument(
+        &mut self,
+        declaration: &ConstructorDeclaration,
+    ) -> Fallible<Option<(Template, Vec<Type>)>> {
+        let ConstructorDeclaration { name, argument, fields, .. } = declaration;
+        let unwritten = self.unwritten_in_signature();
+        if fields.is_empty() {
+            let read = |ty| self.read_annotation(ty, Kind::Type, unwritten);
+            return argument.as_ref().map(read).transpose();
+        }
+        require_distinct("field", fields.iter().map(|it| (&it.name.name, it.name.span)))?;
+        let kind = ast::TypeKind::Tuple(declaration.types().cloned().collect());
+        let together = ast::Type { kind, span: name.span };
+        let (Template::Tuple(types), outer_types) =
+            self.read_annotation(&together, Kind::Type, unwritten)?
+        else {
+            unreachable!("a tuple is read as one")
+        };
+        let fields = fields.iter().zip(types).map(|(field, ty)| FieldInfo {
+            name: field.name.name.clone(),
+            mutable: field.mutable,
+            quantified: vec![],
+            ty,
+        });
+        let parameter = |&outer: &Type| match self.store.nodes[self.store.resolve(outer)] {
+            Node::Effect(_) => ("e".into(), Kind::Effect),
+            _ => ("a".into(), Kind::Type),
+        };
+        let parameters = outer_types.iter().map(parameter).collect();
+        let record =
+            self.add_inline_record(TypeName::EXN, &name.name, parameters, fields.collect());
+        Ok(Some((record, outer_types)))
+    }
+
     fn add_exception(
         &mut self,
+        owner: TypeName,
         declaration: &ConstructorDeclaration,
         argument: Option<Template>,
         info: ExceptionInfo,
     ) -> Constructor {
-        let (name, boxes_tuple) = (declaration.name.name.clone(), declaration.is_parenthesised);
-        let described = ConstructorInfo { name, owner: TypeName::EXN, argument, boxes_tuple };
-        let constructor = self.declarations.constructors.push(described);
+        let constructor = self.add_constructor(owner, declaration, argument);
         self.declarations.exceptions.insert(constructor, info);
         self.modules.constructor_sites.insert(constructor, declaration.name.span);
         self.note_use_of_exceptions(Some((constructor, declaration.name.span)));

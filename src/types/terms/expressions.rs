@@ -35,6 +35,10 @@ impl Inference {
             let (term, ty) = match self.scope.visible.value(path) {
                 Ok(variable) => {
                     self.note_use(variable, expr.span);
+                    self.refuse_inline_record(
+                        self.known_name(self.schemes[variable].ty),
+                        expr.span,
+                    )?;
                     match self.opens_file(variable) {
                         true => self.use_file_opener(variable, expr.span)?,
                         false => self.use_applied(variable, expr.span, applied),
@@ -80,7 +84,7 @@ impl Inference {
                 self.check_construction(path, argument.as_deref(), expected, span)
             }
             ExprKind::Tuple(parts) => self.check_tuple(parts, expected, span),
-            ExprKind::List(items) => self.check_collection(TypeName::LIST, items, expected, span),
+            ExprKind::List(items) => self.check_list(items, expected, span),
             ExprKind::Array(items) => self.check_collection(TypeName::ARRAY, items, expected, span),
             ExprKind::Record { base, fields } => {
                 self.check_record(base.as_deref(), fields, expected, span)
@@ -127,7 +131,8 @@ impl Inference {
                 let term = self.check_because(inner, ty, Cause::Written(annotation.span))?;
                 self.fit((term, ty), expected, span)
             }
-            ExprKind::Abstracting(..) | ExprKind::Coerced(..) => todo!("declarations"),
+            ExprKind::Abstracting(..) => todo!("locals"),
+            ExprKind::Coerced(inner, target) => self.check_coercion(inner, target, expected, span),
             ExprKind::Performing(body, set) => {
                 self.annotate_effect(self.ambient, set)?;
                 self.check(body, expected)

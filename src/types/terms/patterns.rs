@@ -1,6 +1,6 @@
 //! The types of patterns and of the variables that they bind.
 
-use crate::core::{Constructor, Pattern, Type, TypeName, Variable};
+use crate::core::{Constructor, Field, Pattern, Type, TypeName, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, PatternKind};
@@ -37,10 +37,15 @@ impl Inference {
     }
 
     fn try_pattern(&mut self, ast: &ast::Pattern, ty: Type) -> Fallible<(Pattern, Bound)> {
-        let mut checker = PatternChecker { inference: self, bound: Bound::default(), aliases: 0 };
+        let (bound, polymorphic) = Default::default();
+        let mut checker = PatternChecker { inference: self, bound, polymorphic, aliases: 0 };
         let (pattern, _) = checker.check(ast, ty)?;
-        let bound = checker.bound;
+        let PatternChecker { bound, polymorphic, .. } = checker;
         self.require_distinct_variables(&bound)?;
+        // Not before now, since an alternative may give such a variable a less general type.
+        for variable in polymorphic.into_iter().filter(|it| bound.variables.contains(it)) {
+            self.generalise(self.schemes[variable].ty, &[variable], true);
+        }
         Ok((pattern, bound))
     }
 
@@ -59,6 +64,8 @@ impl Inference {
 struct PatternChecker<'a> {
     inference: &'a mut Inference,
     bound: Bound,
+    /// The variables that are bound inside a polymorphic field.
+    polymorphic: Vec<Variable>,
     /// How many `as` enclose this pattern. As in OCaml, `Error _ as e` gives `e` any `Ok` type.
     aliases: usize,
 }
@@ -98,6 +105,11 @@ impl PatternChecker<'_> {
                 let general = self.inference.store.add(Node::Compound(Head::Tuple, general));
                 return Ok((Pattern::Tuple(parts), general));
             }
+            PatternKind::List(items)
+                if !self.inference.is_built_in_list(items.is_empty(), ty, span) =>
+            {
+                return self.check_own_list(items, ty, span);
+            }
             PatternKind::List(items) => {
                 let items = self.check_items(TypeName::LIST, items, ty, span)?;
                 let nil = Pattern::Construct(Constructor::NIL, Vec::new());
@@ -120,8 +132,7 @@ impl PatternChecker<'_> {
                     if part.span.start < path.span.end {
                         self.inference.usage.puns.insert(path.span);
                     }
-                    let field_type = self.inference.field_type(field, &arguments, span)?;
-                    Ok((field, self.check(part, field_type)?.0))
+                    Ok((field, self.check_field(field, &arguments, part, span)?))
                 });
                 Pattern::Record(fields.collect::<Fallible<_>>()?)
             }
@@ -143,6 +154,41 @@ impl PatternChecker<'_> {
         Ok((pattern, ty))
     }
 
+    fn check_field(
+        &mut self,
+        field: Field,
+        of: &[Type],
+        part: &ast::Pattern,
+        span: Span,
+    ) -> Fallible<Pattern> {
+        let is_polymorphic = self.inference.declarations.is_polymorphic(field);
+        let (outer, first) = (self.inference.level, self.bound.variables.len());
+        self.inference.level += u32::from(is_polymorphic);
+        let checked =
+            self.inference.field_type(field, of, span).and_then(|ty| self.check(part, ty));
+        self.inference.level = outer;
+        let (pattern, _) = checked?;
+        if is_polymorphic {
+            self.polymorphic.extend(&self.bound.variables[first..]);
+        }
+        Ok(pattern)
+    }
+
+    /// `[a; b]`, where the program has a `::` and a `[]` of its own.
+    fn check_own_list(&mut self, items: &[ast::Pattern], ty: Type, span: Span) -> Fallible<Typed> {
+        let (mut cells, mut rest) = (Vec::new(), ty);
+        for item in items {
+            let cell = self.inference.resolve_cell(rest, span)?;
+            cells.push((cell.constructor, self.check(item, cell.item)?.0));
+            rest = cell.rest;
+        }
+        let end = Pattern::Construct(self.inference.resolve_end(rest, span)?, Vec::new());
+        let pattern = cells.into_iter().rfold(end, |rest, (constructor, item)| {
+            Pattern::Construct(constructor, vec![Pattern::Tuple(vec![item, rest])])
+        });
+        Ok((pattern, ty))
+    }
+
     fn check_construction(
         &mut self,
         path: &ast::Path,
@@ -161,7 +207,8 @@ impl PatternChecker<'_> {
         let argument = argument.zip(parameter).map(|(argument, ty)| self.check(argument, ty));
         let (argument, general_argument) = argument.transpose()?.unzip();
         let pattern = Pattern::Construct(constructor, Vec::from_iter(argument));
-        if self.aliases == 0 {
+        // To give it another type would be to make a value.
+        if self.aliases == 0 || self.inference.declarations.is_private_constructor(constructor) {
             return Ok((pattern, ty));
         }
         let inference = &mut *self.inference;
