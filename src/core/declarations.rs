@@ -171,6 +171,28 @@ pub fn hidden_parameter(parameters: &[(Name, Kind)]) -> Option<usize> {
     parameters.last().filter(|last| last.0 == HIDDEN_PARAMETER).map(|_| parameters.len() - 1)
 }
 
+const OUTER_PARAMETER: &str = "outer ";
+
+/// The name of the parameter that a local declaration gets for `variable`, which belongs to the
+/// expression around it. It stands between the written ones and the hidden one, and has no spelling.
+pub fn outer_parameter(variable: Type) -> Name {
+    format!("{OUTER_PARAMETER}{}", variable.0).into()
+}
+
+pub fn is_outer_parameter(name: &str) -> bool {
+    name.starts_with(OUTER_PARAMETER)
+}
+
+/// Those of `parameters` for which a program can write an argument.
+pub fn writable(parameters: &[(Name, Kind)]) -> impl Iterator<Item = &(Name, Kind)> {
+    parameters.iter().filter(|(name, _)| !is_outer_parameter(name))
+}
+
+/// How many arguments a program has to write for `parameters`.
+pub fn written_count(parameters: &[(Name, Kind)]) -> usize {
+    writable(parameters).count() - hidden_parameter(parameters).iter().len()
+}
+
 #[derive(Clone, Debug)]
 pub enum Definition {
     Abstract,

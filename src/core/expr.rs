@@ -88,6 +88,12 @@ impl Assertion {
         Assertion { span, message: "a [@@once] operation is resumed twice" }
     }
 
+    /// That an operation of the local module at `span` is at a handler of the same evaluation.
+    pub fn same_evaluation(span: Span) -> Assertion {
+        let message = "a local operation has reached a handler that another evaluation of its declaration made";
+        Assertion { span, message }
+    }
+
     pub fn is_written(self) -> bool {
         self.message == Assertion::FAILED
     }
@@ -129,11 +135,12 @@ pub struct Binding {
     pub value: Expr,
 }
 
-/// Inside the group its functions are monomorphic, and have empty instances.
 #[derive(Clone, Debug)]
 pub struct RecursiveBindings {
     pub generics: Vec<Type>,
     pub functions: Vec<(Variable, Lambda)>,
+    /// Whether the uses inside the group have instances too. Otherwise theirs are empty.
+    pub is_polymorphic: bool,
 }
 
 #[derive(Clone, Debug)]

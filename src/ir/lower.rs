@@ -23,6 +23,7 @@ pub fn lower(program: core::Program) -> Program {
         variables: &mut variables,
         primitives: FxHashMap::default(),
         cast: super::polymorphic_fields::bound_in_fields(&mut items, &declarations),
+        recursing: FxHashMap::default(),
         originals: FxHashMap::default(),
         resumptions: Vec::new(),
         externals: Vec::new(),
@@ -80,6 +81,8 @@ struct Lowering<'a> {
     /// The polymorphic variables that OCaml will not generalise, and those of `local_exceptions`
     /// and `polymorphic_fields`.
     cast: FxHashSet<Variable>,
+    /// The generics of each function whose polymorphic recursion is being lowered.
+    recursing: FxHashMap<Variable, Vec<Type>>,
     /// What each `resume`'s copy of a parameter stands for.
     originals: FxHashMap<Variable, Variable>,
     /// For each enclosing clause, its resumption and what calling that can perform.
@@ -161,7 +164,24 @@ impl<'a> Lowering<'a> {
     }
 
     fn functions(&mut self, group: core::RecursiveBindings) -> Vec<(Variable, Function)> {
-        group.functions.into_iter().map(|(name, lambda)| (name, self.function(lambda))).collect()
+        if group.is_polymorphic {
+            self.recursing.extend(group.functions.iter().map(|it| (it.0, group.generics.clone())));
+        }
+        let lower = |(name, lambda)| (name, self.function(lambda));
+        let functions: Vec<_> = group.functions.into_iter().map(lower).collect();
+        functions.iter().for_each(|(name, _)| _ = self.recursing.remove(name));
+        functions
+    }
+
+    /// Whether this is a recursive use at another type. No pass could keep an annotation right, so
+    /// such a use is cast.
+    fn changes_type(&self, variable: Variable, instance: &[Type]) -> bool {
+        let differs = |(&generic, &ty): (&Type, &Type)| match self.types[ty] {
+            TypeNode::Effect(_) => false,
+            TypeNode::Variable(own) => own != generic,
+            _ => true,
+        };
+        self.recursing.get(&variable).is_some_and(|all| all.iter().zip(instance).any(differs))
     }
 
     /// Joins `fun p -> fun q ->` into one function, which matches `p` only when it has both
@@ -344,6 +364,9 @@ impl<'a> Lowering<'a> {
                         _ => &instance[..],
                     };
                     self.primitive(primitive, instance, span, operands)
+                }
+                None if self.changes_type(variable, &instance) => {
+                    Term::Strict(Operator::Cast, vec![Term::Variable(variable)])
                 }
                 None => self.variable(variable),
             },

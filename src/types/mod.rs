@@ -112,6 +112,9 @@ struct Inference {
     annotation_variables: Vec<(Name, Kind, Type)>,
     /// The level that a new one of those gets.
     annotation_level: Level,
+    /// What a declaration may mention of the expression around it, innermost last.
+    outer_variables: Vec<structure::outer::OuterVariable>,
+    polytypes: terms::polytypes::Polytypes,
     /// The one node of each built-in type that takes no argument.
     base_types: Table<TypeName, Type>,
     items: Vec<(Origin, core::Item)>,
@@ -282,6 +285,8 @@ impl Inference {
             clauses: Vec::new(),
             annotation_variables: Vec::new(),
             annotation_level: 1,
+            outer_variables: Vec::new(),
+            polytypes: Default::default(),
             items: Vec::new(),
             item_starts: Vec::new(),
             top_level: Vec::new(),

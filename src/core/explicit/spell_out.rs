@@ -212,7 +212,9 @@ impl<'a> Speller<'a> {
 
     fn group(&mut self, group: &RecursiveBindings) -> Rc<Binder> {
         let mut binder = self.binder(&group.generics, &Pattern::Wildcard);
-        Rc::make_mut(&mut binder).variables = group.functions.iter().map(|pair| pair.0).collect();
+        let own = Rc::make_mut(&mut binder);
+        own.variables = group.functions.iter().map(|pair| pair.0).collect();
+        own.is_polymorphic = group.is_polymorphic;
         binder
     }
 

@@ -40,13 +40,22 @@ pub struct Binder {
     pub aliases: Vec<(Variable, Ty)>,
     /// The local exceptions that the pattern mentions, each once.
     pub exceptions: Vec<LocalException>,
+    /// For a recursive group, whether its functions are polymorphic to one another.
+    pub is_polymorphic: bool,
 }
 
 impl Binder {
     pub fn new(generics: Vec<Generic>, pattern: Pattern) -> Binder {
         let variables = pattern.variables();
-        let (aliases, exceptions) = Default::default();
-        Binder { generics, pattern: Rc::new(pattern), variables, aliases, exceptions }
+        let (aliases, exceptions, is_polymorphic) = Default::default();
+        Binder {
+            generics,
+            pattern: Rc::new(pattern),
+            variables,
+            aliases,
+            exceptions,
+            is_polymorphic,
+        }
     }
 }
 

@@ -25,7 +25,10 @@ impl Machine<'_, '_> {
             }
             Form::LetRec(group) => {
                 let (functions, body) = parts.split_at(group.variables.len());
-                let values = recursive_values(redex, group, functions);
+                let values = match group.is_polymorphic {
+                    true => self.unrolled_values(redex, group, functions),
+                    false => recursive_values(redex, group, functions),
+                };
                 ("R_LetRec", self.explicit.substituter.apply(&body[0], &[], &values))
             }
             Form::Sequence => match parts[0].form {
@@ -80,6 +83,29 @@ impl Machine<'_, '_> {
         })
     }
 
+    /// What each name of a polymorphic recursion stands for: its function, in which each use
+    /// `f Ā` of the group has become `let rec … in f Ā`.
+    fn unrolled_values(
+        &self,
+        redex: &Term,
+        group: &Binder,
+        functions: &[Term],
+    ) -> Vec<(Variable, Polymorphic)> {
+        let substituter = &self.explicit.substituter;
+        let fresh: Rc<[_]> = substituter.fresh_generics(&group.generics).0.into();
+        let again = group.variables.iter().map(|&variable| {
+            let name = redex.beside(Form::Variable(variable, variables_of(&fresh)), Vec::new());
+            let value = redex.with_part(functions.len(), name);
+            (variable, Polymorphic { generics: fresh.clone(), value })
+        });
+        let again: Vec<_> = again.collect();
+        let values = group.variables.iter().zip(functions).map(|(&variable, function)| {
+            let value = substituter.apply(function, &[], &again);
+            (variable, Polymorphic { generics: group.generics[..].into(), value })
+        });
+        values.collect()
+    }
+
     /// `body[value/x]`
     fn enter(&mut self, binder: &Binder, value: &Term, body: &Term) -> Stepped<Term> {
         let values = self.bind(binder, &[], value)?;
@@ -115,7 +141,7 @@ impl Machine<'_, '_> {
         let explicit = self.explicit;
         if !self.globals.contains_key(&variable) {
             let (item, _) = explicit.definition(variable).ok_or(Halt::Stuck)?;
-            let Binder { generics, variables, .. } = &item.binder;
+            let Binder { generics, variables, is_polymorphic, .. } = &item.binder;
             let functions = match &item.body {
                 Body::Functions(functions) => functions,
                 Body::Value(function, _) => std::slice::from_ref(function),
@@ -126,7 +152,8 @@ impl Machine<'_, '_> {
             let names = variables.iter().map(|&variable| {
                 let (instance, arity) = (variables_of(generics), explicit.arity(variable));
                 let name = Form::Global { variable, instance, arity, span: Span::default() };
-                (variable, Term::new(name, Vec::new(), None).into())
+                let generics = if *is_polymorphic { &generics[..] } else { &[] }.into();
+                (variable, Polymorphic { generics, value: Term::new(name, Vec::new(), None) })
             });
             let names: Vec<_> = names.collect();
             for (&variable, function) in variables.iter().zip(functions) {

@@ -2,7 +2,10 @@
 
 use super::expression::variable;
 use super::{Converted, Converter, misshapen};
-use crate::syntax::ast::{Binding, Expr, ExprKind, Parameter, Path, Pattern, PatternKind};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::ast::{
+    Binding, Expr, ExprKind, Parameter, Path, Pattern, PatternKind, TypeKind,
+};
 use crate::syntax::tree::{Kind, Node};
 
 impl Converter<'_> {
@@ -36,7 +39,7 @@ impl Converter<'_> {
             Kind::Identifier => {
                 Ok(Binding { pattern: self.pattern(node)?, value: self.expression(node)? })
             }
-            _ => self.binding(node),
+            _ => self.binding(node).and_then(require_plain_type),
         }
     }
 
@@ -59,5 +62,16 @@ impl Converter<'_> {
             Some(value) => self.apply(function, [holder, index, value]),
             None => self.apply(function, [holder, index]),
         }
+    }
+}
+
+fn require_plain_type(binding: Binding) -> Converted<Binding> {
+    match &binding.pattern.kind {
+        PatternKind::Annotated(_, ty) if matches!(ty.kind, TypeKind::Polymorphic(..)) => {
+            let message = "a binding operator cannot bind a polymorphic name";
+            let error = Diagnostic::new(Code::Syntax, message);
+            Err(error.label(ty.span, "this is the type of a function's parameter").into())
+        }
+        _ => Ok(binding),
     }
 }

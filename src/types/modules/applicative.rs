@@ -3,9 +3,10 @@
 //! The first application logs the types and the modules that it declares. A later one checks the same
 //! text in the same order, and takes each from that log instead of making it anew.
 
-use crate::types::structure::scope::Namespace;
+use crate::core::TypeName;
+use crate::types::structure::scope::{Entry, Namespace};
 use crate::types::{Fallible, Inference};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// Tells modules apart, as OCaml does by their paths. An alias has its original's.
@@ -24,7 +25,16 @@ pub struct Log {
     identities: u32,
     /// For a functor and its argument: the result, and what was declared on the way.
     applications: FxHashMap<(Identity, Identity), (Identity, Rc<[Declared]>)>,
+    /// The keys of `applications`, oldest first.
+    order: Vec<(Identity, Identity)>,
     current: Current,
+}
+
+/// A point in the log.
+#[derive(Clone, Copy)]
+pub struct Moment {
+    identities: u32,
+    applications: usize,
 }
 
 #[derive(Default)]
@@ -103,6 +113,7 @@ impl Inference {
             let declared = &log.current.declared.as_deref().unwrap_or_default()[start..];
             self.store.budget.spend(declared.len());
             log.applications.insert(key, (identity, declared.into()));
+            log.order.push(key);
         }
         if is_outermost {
             log.current = Current::default();
@@ -112,6 +123,37 @@ impl Inference {
         let mut result = result?;
         Rc::make_mut(&mut result).identity = identity;
         Ok(result)
+    }
+
+    pub(super) fn moment(&self) -> Moment {
+        let log = &self.modules.applicative;
+        Moment { identities: log.identities, applications: log.order.len() }
+    }
+
+    /// The types that have been declared `since` by applying modules that were there before. Like
+    /// `Set.Make(String).t`, they have a meaning wherever those modules do.
+    pub(super) fn types_of_older_modules(&self, since: Moment) -> FxHashSet<TypeName> {
+        let log = &self.modules.applicative;
+        let (mut types, mut modules) = (FxHashSet::default(), FxHashSet::default());
+        for key in &log.order[since.applications..] {
+            if [key.0, key.1].iter().any(|it| it.0 > since.identities && !modules.contains(it)) {
+                continue;
+            }
+            let (result, declared) = &log.applications[key];
+            modules.insert(*result);
+            for declared in declared.iter() {
+                match declared {
+                    Declared::Module(identity) => _ = modules.insert(*identity),
+                    Declared::Types(group) => {
+                        types.extend(group.entries().filter_map(|it| match it.1 {
+                            Entry::Type(name) => Some(name),
+                            _ => None,
+                        }))
+                    }
+                }
+            }
+        }
+        types
     }
 
     /// Runs `check` as no part of the applications that are being expanded.

@@ -7,6 +7,7 @@ use super::same_type::Comparison;
 use super::signatures::Fitting;
 use crate::core::{
     Definition, Kind, OperationSet, TableIndex, Template, TypeInfo, TypeName, hidden_parameter,
+    written_count,
 };
 use crate::syntax::ast::{Identifier, TypeDeclaration, TypeDefinition};
 use crate::syntax::visit::Node;
@@ -193,8 +194,7 @@ impl Inference {
     }
 
     pub fn written_parameters(&self, name: TypeName) -> usize {
-        let parameters = &self.declarations.types[name].parameters;
-        hidden_parameter(parameters).unwrap_or(parameters.len())
+        written_count(&self.declarations.types[name].parameters)
     }
 
     /// `other`, applied to the parameters of `listed`.
@@ -212,10 +212,15 @@ impl Inference {
             let listed = self.show_declaration(listed, name.span)?;
             return Err(self.other_type(name, listed, other, fitting));
         }
-        let pure = Template::effects(OperationSet::default());
-        let hidden = hidden_parameter(first).map_or(pure, Template::Parameter);
-        let hidden = hidden_parameter(second).map(|_| hidden);
-        Ok(Template::Named(other, (0..written).map(Template::Parameter).chain(hidden).collect()))
+        // The hidden parameter and those for outer variables go by their names.
+        let unwritten = second[written..].iter().map(|wanted| {
+            match (first.iter().position(|known| known == wanted), wanted.1) {
+                (Some(index), _) => Template::Parameter(index),
+                (None, Kind::Effect) => Template::effects(OperationSet::default()),
+                (None, Kind::Type) => UNIT,
+            }
+        });
+        Ok(Template::Named(other, (0..written).map(Template::Parameter).chain(unwritten).collect()))
     }
 
     /// For a `listed` type that is declared already.

@@ -13,6 +13,7 @@ mod expressions;
 mod fit_types;
 mod fit_values;
 mod functors;
+mod local;
 pub mod reveal;
 mod same_type;
 mod signatures;

@@ -1,7 +1,7 @@
 //! The places at which inference lets the probe look.
 
 use super::{Defined, Focus, Probe, Sort};
-use crate::core::{Expr, Handler, Pattern, Type, Variable};
+use crate::core::{Expr, Handler, Pattern, Type, TypeName, Variable};
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, ExprKind, Identifier, Item, Path, PatternKind};
 use crate::types::Inference;
@@ -144,6 +144,11 @@ impl Inference {
 
     pub(in crate::types) fn resume_probe(&mut self, was_paused: bool) {
         self.probe.iter_mut().for_each(|probe| probe.is_paused = was_paused);
+    }
+
+    /// Notes where the `a` of `(type a)` is defined.
+    pub(in crate::types) fn probe_type(&mut self, name: TypeName, site: Span) {
+        self.with_probe(|_, probe| probe.define(Defined::Type(name), site, None));
     }
 
     /// Once a local exception is in scope.

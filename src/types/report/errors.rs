@@ -4,6 +4,7 @@ use crate::core::Type;
 use crate::diagnostic::{Code, Diagnostic, Topic};
 use crate::source::{Name, Span};
 use crate::types::solver::arguments::{DEMAND_LIMIT, Demand, Reason, Unmet};
+use crate::types::solver::scopes::LocallyAbstract;
 use crate::types::solver::store::{Node, Rigid};
 use crate::types::solver::unify::Conflict;
 use crate::types::{Fallible, Inference};
@@ -82,6 +83,9 @@ impl Inference {
                 )),
                 (None, None) => Some(self.blame_weakness(*mismatch(), span, [first, second])),
             },
+            Conflict::Escape(ty) if self.store.scopes.abstracts.contains_key(&ty) => {
+                Some(abstract_escape(span, &self.store.scopes.abstracts[&ty]))
+            }
             Conflict::Escape(ty) => self.rigid(ty).map(|rigid| match rigid.renames {
                 Some(_) => self.interference(span, rigid, None),
                 None => escape(span, rigid),
@@ -149,6 +153,16 @@ impl Inference {
 fn explain(error: Diagnostic, demand: &Demand, shown: &str) -> Diagnostic {
     let verb = if demand.reason == Reason::Handled { "handles" } else { "brings in" };
     error.label(demand.span, format!("this {verb} `{shown}`"))
+}
+
+fn abstract_escape(span: Span, variable: &LocallyAbstract) -> Diagnostic {
+    let name = &variable.name;
+    Diagnostic::new(Code::EscapingType, format!("the type `{name}` would leave its scope"))
+        .label(span, format!("this would make `{name}` known outside"))
+        .label(variable.span, format!("`{name}` can be another type at each use"))
+        .note(format!(
+            "a function that calls itself at `{name}` needs `let rec f : type {name}. … = …`"
+        ))
 }
 
 fn escape(span: Span, rigid: &Rigid) -> Diagnostic {

@@ -7,6 +7,7 @@ use super::spellings::{Occurrences, Written, choose_spellings};
 use crate::core::operators::as_value;
 use crate::core::{
     Declarations, Kind, Label, Operation, Type, TypeName, Variable, hidden_parameter,
+    is_outer_parameter,
 };
 use crate::source::qualify;
 use crate::types::Inference;
@@ -238,6 +239,9 @@ impl<'a> Printer<'a> {
                 if self.declarations.is_format(*name) {
                     return self.show_format(arguments);
                 }
+                let paired = arguments.iter().zip(&self.declarations.types[*name].parameters);
+                let written = paired.filter(|(_, (parameter, _))| !is_outer_parameter(parameter));
+                let arguments = &Vec::from_iter(written.map(|(&argument, _)| argument));
                 let name = self.visible.spell_type(*name, self.declarations);
                 self.fuel = self.fuel.saturating_sub(name.len() / LETTERS_IN_A_PART);
                 return self.show_applied(&name, arguments);
@@ -258,7 +262,10 @@ impl<'a> Printer<'a> {
                 };
                 (text, Precedence::Anywhere)
             }
-            _ => return self.name(ty, type_variable_name),
+            _ => match self.store.scopes.abstracts.get(&ty) {
+                Some(variable) => return variable.name.to_string(),
+                None => return self.name(ty, type_variable_name),
+            },
         };
         if precedence <= fits { text } else { format!("({text})") }
     }

@@ -28,7 +28,9 @@ pub struct Usage {
     pub clauses: Vec<ClauseSite>,
     /// The uses of the functions that `opens_file`.
     pub file_openers: FxHashSet<Span>,
-    /// The name in each `let exception`.
+    /// The values of local modules. Like those of any module, they need not be used.
+    pub local_members: FxHashSet<Variable>,
+    /// The name in the declaration of each local exception.
     pub local_exceptions: FxHashSet<Span>,
     /// Each set that a signature leaves out, with the arrow or the type that has it.
     pub program_wide: Vec<(Type, Span)>,

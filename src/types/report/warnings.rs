@@ -46,6 +46,7 @@ impl Inference {
         let sites = usage.sites[since.sites..].iter().map(|it| (usage.original(it.0), it.1));
         let mut unused: Vec<_> =
             sites.filter(|it| !used.contains(&it.0) && !name(it.0).starts_with('_')).collect();
+        unused.retain(|it| !usage.local_members.contains(&it.0));
         unused.sort_by_key(|&(variable, _)| variable);
         let warning = |sites: &[(Variable, Span)]| {
             let (name, span) = (name(sites[0].0), sites[0].1);

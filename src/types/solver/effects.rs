@@ -180,6 +180,7 @@ impl Store {
                 continue;
             }
             let cause = call.map_or(cause, |span| self.step(span, Some(cause)));
+            self.scopes.note_change(self.resolve(effect));
             let variable = self.effect_mut(effect);
             if let Some(limit) = variable.limit {
                 self.violations.push(Violation { operation, cause, limit });

@@ -6,5 +6,6 @@ pub mod extensions;
 pub mod idle;
 pub mod limits;
 pub mod scheme;
+pub mod scopes;
 pub mod store;
 pub mod unify;

@@ -4,6 +4,7 @@ use super::arguments::{Demand, Obligation};
 use super::effects::{EffectVariable, Step, Violation};
 use super::extensions::Extension;
 use super::limits::{Budget, EFFECT_STEPS, NODE_STEPS};
+use super::scopes::Scopes;
 use crate::core::{Label, Operation, Table, TableIndex, Type, TypeName};
 use crate::source::{Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -75,6 +76,7 @@ pub struct Store {
     pub weak_generics: Vec<Type>,
     /// The places whose mutable state has kept a `let` from generalising.
     pub restricting_origins: FxHashSet<Span>,
+    pub scopes: Scopes,
     /// The two empty sets that `idle_instance` shares between all calls.
     pub idle_instances: [Option<Type>; 2],
     /// For each node: the number of the last walk that met it, and its copy if that walk made one.

@@ -9,7 +9,7 @@ pub enum Conflict {
     /// The innermost parts that differ.
     Different(Type, Type),
     Infinite,
-    /// This rigid variable would be known outside its scope.
+    /// This rigid or locally abstract variable would be known outside its scope.
     Escape(Type),
     /// A rigid variable that cannot be weak would be stored by the state made at this place.
     Weak(Type, Span),
@@ -25,9 +25,14 @@ impl Store {
         if first == second || !self.budget.affords_depth(depth) {
             return Ok(());
         }
+        let is_free = |variable| !self.scopes.abstracts.contains_key(&variable);
         match (&self.nodes[first], &self.nodes[second]) {
-            (&Node::Variable { level, weak }, _) => self.bind(first, level, weak, second),
-            (_, &Node::Variable { level, weak }) => self.bind(second, level, weak, first),
+            (&Node::Variable { level, weak }, _) if is_free(first) => {
+                self.bind(first, level, weak, second)
+            }
+            (_, &Node::Variable { level, weak }) if is_free(second) => {
+                self.bind(second, level, weak, first)
+            }
             (Node::Effect(_), Node::Effect(_)) => {
                 self.merge_effects(first, second);
                 Ok(())
@@ -63,11 +68,15 @@ impl Store {
             return Err(Conflict::Infinite);
         }
         for &leaf in &leaves {
+            if self.scopes.abstracts.get(&leaf).is_some_and(|it| it.level > level) {
+                return Err(Conflict::Escape(leaf));
+            }
             self.lower(leaf, level)?;
         }
         if let Some(origin) = weak {
             leaves.iter().try_for_each(|&leaf| self.weaken_leaf(leaf, origin))?;
         }
+        self.scopes.note_change(variable);
         self.nodes[variable] = Node::Link(ty);
         Ok(())
     }

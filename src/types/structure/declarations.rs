@@ -2,7 +2,7 @@
 
 use super::scope::Entry;
 use super::templates::Unwritten;
-use crate::core::{Definition, Kind, TableIndex, Template, TypeInfo, TypeName};
+use crate::core::{Definition, Kind, TableIndex, Template, TypeInfo, TypeName, writable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Name;
 use crate::syntax::ast::{self, TypeDeclaration, TypeDefinition, TypeKind};
@@ -42,6 +42,12 @@ impl Inference {
         }
         while declared.iter().fold(false, |changed, &(name, declaration)| {
             self.find_effect_parameters(name, declaration) | changed
+        }) {
+            self.store.budget.spend(NODE_STEPS * declared.len());
+            self.require_budget(group[0].name.span)?;
+        }
+        while declared.iter().fold(false, |changed, &(name, declaration)| {
+            self.find_outer_parameters(name, declaration) | changed
         }) {
             self.store.budget.spend(NODE_STEPS * declared.len());
             self.require_budget(group[0].name.span)?;
@@ -119,6 +125,14 @@ impl Inference {
         mark_effects(&mut self.declarations.types[name].parameters, &effects)
     }
 
+    /// Adds the outer variables that the definition mentions, and says whether any is new.
+    fn find_outer_parameters(&mut self, name: TypeName, declaration: &TypeDeclaration) -> bool {
+        let mut parameters = self.declarations.types[name].parameters.clone();
+        self.add_outer_parameters(&mut parameters, &parts_of(declaration));
+        let before = std::mem::replace(&mut self.declarations.types[name].parameters, parameters);
+        before != self.declarations.types[name].parameters
+    }
+
     /// The variables that `types` use as effects, going by the kinds that are known so far.
     pub(super) fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
         let mut pending: Vec<_> = types.iter().map(|&ty| (ty, Kind::Type)).collect();
@@ -133,13 +147,14 @@ impl Inference {
                     for (path, arguments) in operations {
                         if let Ok(named) = self.scope.visible.member(path) {
                             let parameters = named.parameters(&self.declarations);
-                            pending.extend(arguments.iter().zip(parameters.iter().map(|p| p.1)));
+                            pending.extend(arguments.iter().zip(writable(parameters).map(|p| p.1)));
                         }
                     }
                 }
                 TypeKind::Named(path, arguments) => {
                     if let Ok(named) = self.scope.visible.type_name(path) {
-                        let kinds = self.declarations.types[named].parameters.iter().map(|p| p.1);
+                        let kinds =
+                            writable(&self.declarations.types[named].parameters).map(|p| p.1);
                         pending.extend(arguments.iter().zip(kinds));
                     }
                 }

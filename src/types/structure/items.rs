@@ -57,7 +57,10 @@ impl Inference {
         let (context, faults, since) = (self.context(), self.faults, self.usage.now());
         let first_variable = self.top_level.len();
         self.annotation_variables.clear();
+        // What is unused or unhandled in a local item shows at the end of the item around it.
+        let is_local = self.structure.is_local;
         match self.check_item(item, self.structure.origin) {
+            Ok(variables) if is_local => variables.into_iter().for_each(|it| self.export(it)),
             Ok(variables) => {
                 self.note_definitions(item, &variables);
                 self.warn_of_idle_code(since, &variables);
@@ -68,7 +71,9 @@ impl Inference {
             }
             Err(error) => self.excuse_item(item, context, *error),
         }
-        self.store.violations.clear();
+        if !is_local {
+            self.store.violations.clear();
+        }
         self.probe_item(item, first_variable, self.faults.all == faults.all);
     }
 

@@ -3,7 +3,7 @@
 use super::templates::{Reader, Unwritten};
 use crate::core::{
     Constructor, ConstructorInfo, Definition, FieldInfo, Kind, OperationSet, TableIndex, Template,
-    TypeInfo, TypeName,
+    TypeInfo, TypeName, is_outer_parameter,
 };
 use crate::source::{Name, Span};
 use crate::syntax::ast::{ConstructorDeclaration, FieldDeclaration, TypeKind};
@@ -62,7 +62,8 @@ impl Inference {
         parameters: Vec<(Name, Kind)>,
         fields: Vec<FieldInfo>,
     ) -> Template {
-        let arguments = parameters.iter().enumerate().map(|(index, (_, kind))| match kind {
+        let arguments = parameters.iter().enumerate().map(|(index, (name, kind))| match kind {
+            _ if is_outer_parameter(name) => Template::Parameter(index),
             _ if fields.iter().any(|field| field.ty.mentions(index)) => Template::Parameter(index),
             Kind::Type => Template::Named(TypeName::UNIT, Vec::new()),
             Kind::Effect => Template::effects(OperationSet::default()),

@@ -8,6 +8,7 @@ mod members;
 pub mod modules;
 pub mod named_sets;
 pub mod operations;
+pub mod outer;
 mod reexports;
 pub mod scope;
 pub mod templates;

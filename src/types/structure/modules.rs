@@ -23,6 +23,8 @@ pub struct Structure {
     pub is_private: bool,
     /// Whether it is a functor's body, in an application that the program has made.
     pub is_instance: bool,
+    /// Inside an expression, so that its items are evaluated each time that is.
+    pub is_local: bool,
 }
 
 impl Structure {
@@ -32,7 +34,19 @@ impl Structure {
         is_in_entry: true,
         is_private: false,
         is_instance: false,
+        is_local: false,
     };
+
+    /// The one that holds the item of a `let module`.
+    pub fn local(origin: Origin) -> Structure {
+        Structure {
+            origin,
+            is_in_entry: false,
+            is_private: true,
+            is_local: true,
+            ..Structure::ENTRY
+        }
+    }
 }
 
 /// The files that have been checked.
@@ -137,9 +151,14 @@ impl Inference {
 
     /// Makes a variable that an item has bound a member of the current structure.
     pub fn export(&mut self, variable: Variable) {
-        let Structure { origin, home, is_in_entry, is_private, is_instance } = &self.structure;
+        let Structure { origin, home, is_in_entry, is_private, is_instance, is_local } =
+            &self.structure;
         let info = &mut self.variables[variable];
         self.scope.exports.insert(info.name.clone(), Entry::Value(variable));
+        if *is_local {
+            self.usage.local_members.insert(variable);
+            return;
+        }
         info.home = home.clone();
         if *origin == Origin::Stdlib && !is_instance {
             let module = stdlib::Module::named(home.as_deref().unwrap_or(OPEN_MODULE));

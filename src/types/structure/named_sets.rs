@@ -43,6 +43,7 @@ impl Inference {
         let mut parameters = as_type_parameters(parameters);
         mark_effects(&mut parameters, &self.effect_variables(&[set]));
         parameters.extend(self.hidden_parameter_for(&[set]));
+        self.add_outer_parameters(&mut parameters, &[set]);
         let (all, mut members) =
             self.reader(parameters.clone(), Unwritten::Hidden).members(operations)?;
         let plain = all.without(&members.iter().map(|member| member.0).collect());

@@ -61,7 +61,9 @@ impl Inference {
             mark_effects(&mut self.declarations.operations[operation].parameters, &effects)
         } {}
         let variables = self.declarations.operations[operation].variables();
-        let variables = variables.map(|(name, kind)| (name.clone(), kind)).collect();
+        let mut variables: Vec<_> = variables.map(|(name, kind)| (name.clone(), kind)).collect();
+        self.add_outer_parameters(&mut variables, &[parameter, result]);
+        self.declarations.operations[operation].parameters = variables[quantified.len()..].to_vec();
         let mut reader = self.reader(variables, self.unwritten_in_signature());
         let signature = (reader.read(parameter, Kind::Type)?, reader.read(result, Kind::Type)?);
         let sets = self.program_wide_sets(reader.program_wide);

@@ -2,10 +2,12 @@
 //! holes for its variables. An `Expansion` fills the holes to make a type in the store.
 
 use super::named_sets::{MOST_PARTS_FROM_NAMED_SETS, fill};
+use super::outer::OuterVariable;
 use super::scope::{Member, Namespace};
 use super::unwritten::is_pure_unless_written;
 use crate::core::{
     Declarations, Definition, Kind, OperationSet, Template, Type, TypeName, hidden_parameter,
+    is_outer_parameter, writable, written_count,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
@@ -24,7 +26,9 @@ pub const ANONYMOUS: &str = "";
 pub struct Reader<'a> {
     pub names: &'a Namespace,
     pub declarations: &'a Declarations,
+    /// Gains any outer variable that the type mentions. See `outer.rs`.
     pub parameters: Vec<(Name, Kind)>,
+    outer: &'a [OuterVariable],
     /// An annotation adds a parameter for each new variable and `_`.
     pub is_annotation: bool,
     stdlib_types: &'a [TypeName],
@@ -89,7 +93,16 @@ impl Reader<'_> {
                     ));
                 }
                 let what = || format!("the type `{}`", path.name);
-                Template::Named(name, self.arguments(arguments, parameters, what, ty.span)?)
+                let mut arguments = self.arguments(arguments, parameters, what, ty.span)?;
+                match self.declarations.types[name].definition {
+                    // The `a` of `(type a)` needs no declaration in OCaml.
+                    Definition::Alias(Template::Parameter(index))
+                        if is_outer_parameter(&parameters[index].0) =>
+                    {
+                        arguments.swap_remove(index)
+                    }
+                    _ => Template::Named(name, arguments),
+                }
             }
             (TypeKind::Open(_, inner) | TypeKind::Member(_, inner), _) => self.read(inner, kind)?,
             (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
@@ -136,6 +149,21 @@ impl Reader<'_> {
         Ok(meaning)
     }
 
+    /// Reads a part of a declaration only for the parameters that this adds.
+    pub(super) fn skim(&mut self, ty: &ast::Type) {
+        let kind = if let TypeKind::Effects { .. } = ty.kind { Kind::Effect } else { Kind::Type };
+        if let TypeKind::Polymorphic(variables, _) = &ty.kind {
+            let any = || Template::Named(TypeName::UNIT, Vec::new());
+            self.bound = variables.iter().map(|it| (it.name.clone(), any())).collect();
+            _ = self.read(ty, kind);
+            self.bound.clear();
+        } else if self.read(ty, kind).is_err() {
+            // An earlier part may have given one of its names with `as`.
+            self.bound.clear();
+            _ = self.read(ty, kind);
+        }
+    }
+
     fn unwritten_set(&mut self, span: Span) -> Template {
         match (self.unwritten, hidden_parameter(&self.parameters)) {
             (Unwritten::Inferred, _) => self.anonymous(Kind::Effect),
@@ -156,27 +184,38 @@ impl Reader<'_> {
         what: impl FnOnce() -> String,
         span: Span,
     ) -> Fallible<Vec<Template>> {
-        let wanted = hidden_parameter(parameters).unwrap_or(parameters.len());
+        let wanted = written_count(parameters);
         // As in OCaml, `_ t` leaves out all the arguments.
-        let all = match arguments {
-            [any @ ast::Type { kind: TypeKind::Wildcard, .. }] if wanted > 1 => Some(any),
-            _ => None,
+        let given = match arguments {
+            [ast::Type { kind: TypeKind::Wildcard, .. }] if wanted > 1 => wanted,
+            _ => arguments.len(),
         };
-        let given = if all.is_some() { wanted } else { arguments.len() };
-        if wanted != given && !(given == parameters.len() && may_be_a_set(&arguments[wanted])) {
+        if wanted != given
+            && !(given == writable(parameters).count() && may_be_a_set(&arguments[wanted]))
+        {
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("{} takes {wanted} argument{plural}", what());
             let error = Diagnostic::new(Code::TypeMismatch, message);
             return Err(error.label(span, format!("here it has {given}")).into());
         }
-        let read = |(index, &(_, kind)): (usize, &(Name, Kind))| match all
-            .filter(|_| index < wanted)
-            .or(arguments.get(index))
-        {
-            Some(ty) => self.read(ty, kind),
-            None => Ok(self.unwritten_set(span)),
+        let mut arguments = arguments.iter().cycle().take(given);
+        let read = |parameter: &(Name, Kind)| {
+            if is_outer_parameter(&parameter.0) {
+                return Ok(Template::Parameter(self.outer(parameter)));
+            }
+            match arguments.next() {
+                Some(ty) => self.read(ty, parameter.1),
+                None => Ok(self.unwritten_set(span)),
+            }
         };
-        parameters.iter().enumerate().map(read).collect()
+        parameters.iter().map(read).collect()
+    }
+
+    fn outer(&mut self, parameter: &(Name, Kind)) -> usize {
+        self.parameters.iter().position(|known| known == parameter).unwrap_or_else(|| {
+            self.parameters.push(parameter.clone());
+            self.parameters.len() - 1
+        })
     }
 
     /// The operations of a written set, and the arguments of those that have any.
@@ -227,10 +266,14 @@ impl Reader<'_> {
                 self.parameters.push((name.clone(), kind));
                 Ok(self.parameters.len() - 1)
             }
-            None => Err(unbound::unknown("type variable", &format!("'{name}"))
-                .label(span, "the declaration does not bind this variable")
-                .note("a type binds its parameters, and an operation also those after `forall`")
-                .into()),
+            None => match self.outer.iter().rfind(|it| it.written.as_ref() == Some(name)) {
+                Some(outer) if outer.parameter.1 == kind => Ok(self.outer(&outer.parameter)),
+                Some(_) => Err(wrong_kind(kind, span)),
+                None => Err(unbound::unknown("type variable", &format!("'{name}"))
+                    .label(span, "the declaration does not bind this variable")
+                    .note("a type binds its parameters, and an operation also those after `forall`")
+                    .into()),
+            },
         }
     }
 }
@@ -334,6 +377,7 @@ impl Inference {
             names: &self.scope.visible,
             declarations: &self.declarations,
             parameters,
+            outer: &self.outer_variables,
             is_annotation: false,
             stdlib_types: &self.stdlib_types,
             unwritten,
@@ -403,6 +447,10 @@ impl Inference {
         for (name, kind) in parameters.split_off(arguments.len()) {
             if let Some((_, span)) = program_wide.next_if(|it| it.0 == arguments.len()) {
                 arguments.push(self.program_wide_set(span));
+                continue;
+            }
+            if is_outer_parameter(&name) {
+                arguments.push(self.argument_for(&(name, kind)));
                 continue;
             }
             let level = if name == ANONYMOUS { self.level } else { self.annotation_level };

@@ -7,7 +7,7 @@
 use super::templates::{Unwritten, is_arrow};
 use crate::core::{
     Declarations, HIDDEN_PARAMETER, Kind, Operation, OperationInfo, Template, Type, TypeName,
-    hidden_parameter,
+    hidden_parameter, writable,
 };
 use crate::sabotage::Sabotage;
 use crate::source::{Name, Origin, Span};
@@ -45,16 +45,19 @@ impl Inference {
     /// Looks only at the head of `ty`.
     fn leaves_a_set_out(&self, ty: &ast::Type) -> bool {
         let (names, declarations) = (&self.scope.visible, &self.declarations);
+        let lacks_hidden = |parameters: &[(Name, Kind)], arguments: &[ast::Type]| {
+            writable(parameters).nth(arguments.len()).is_some_and(|it| it.0 == HIDDEN_PARAMETER)
+        };
         match &ty.kind {
             TypeKind::Arrow { result, effect, .. } => effect.is_none() && !is_arrow(result),
             TypeKind::Named(path, arguments) => names.type_name(path).is_ok_and(|name| {
-                hidden_parameter(&declarations.types[name].parameters) == Some(arguments.len())
+                lacks_hidden(&declarations.types[name].parameters, arguments)
                     && !is_pure_unless_written(name, declarations, &self.stdlib_types)
             }),
             TypeKind::Effects { operations, .. } => operations.iter().any(|(path, arguments)| {
-                names.member(path).is_ok_and(|member| {
-                    hidden_parameter(member.parameters(declarations)) == Some(arguments.len())
-                })
+                names
+                    .member(path)
+                    .is_ok_and(|member| lacks_hidden(member.parameters(declarations), arguments))
             }),
             _ => false,
         }

@@ -33,10 +33,10 @@ impl Inference {
     /// Leaves the variables, which it also gives, in scope.
     pub fn check_bindings(&mut self, group: &ast::Bindings) -> Fallible<(Group, Vec<Variable>)> {
         let misleading = self.faults.misleading;
-        let (group, variables) = match group.recursive {
-            true => self.check_recursive_bindings(&group.bindings)?,
-            false => self.check_plain_bindings(&group.bindings)?,
-        };
+        let (group, variables) = self.with_polytypes(|this| match group.recursive {
+            true => this.check_recursive_bindings(&group.bindings),
+            false => this.check_plain_bindings(&group.bindings),
+        })?;
         if self.faults.misleading > misleading {
             variables.iter().for_each(|&variable| self.excuse(variable));
         }
@@ -108,7 +108,9 @@ impl Inference {
         let mut functions = Vec::new();
         for (binding, &variable) in bindings.iter().zip(&all.variables) {
             let mut value = &binding.value;
-            while let ast::ExprKind::Annotated(inner, _) = &value.kind {
+            while let ast::ExprKind::Annotated(inner, _) | ast::ExprKind::Abstracting(_, inner) =
+                &value.kind
+            {
                 value = inner;
             }
             let refusal = || not_a_function(binding.value.span, "this is not a function");
@@ -125,7 +127,10 @@ impl Inference {
         }
         self.level -= 1;
         let generics = self.generalise(self.schemes[all.variables[0]].ty, &all.variables, true);
-        Ok((Group::Recursive(RecursiveBindings { generics, functions }), all.variables))
+        Ok((
+            Group::Recursive(RecursiveBindings { generics, functions, is_polymorphic: false }),
+            all.variables,
+        ))
     }
 
     /// Gives `ty` what the head of a function declares, so that a recursive call that comes before
@@ -158,6 +163,7 @@ impl Inference {
     pub fn generalise(&mut self, ty: Type, variables: &[Variable], is_value: bool) -> Vec<Type> {
         let mut types = vec![ty];
         types.extend(variables.iter().map(|&variable| self.schemes[variable].ty));
+        self.allow_for_late_weakness(&types, variables, is_value);
         let mut quantifier = self.store.generalise(&types, self.level, is_value);
         if !quantifier.left_weak.is_empty() {
             let left: Rc<[_]> = quantifier.left_weak.as_slice().into();

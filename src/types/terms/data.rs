@@ -37,7 +37,8 @@ impl Inference {
     pub(super) fn expect_named(&mut self, name: TypeName, ty: Type, span: Span) -> Fallible<Parts> {
         self.choices.push(name);
         let width = self.declarations.types[name].parameters.len();
-        self.expect_compound(Head::Named(name), width, ty, span)
+        let arguments = self.expect_compound(Head::Named(name), width, ty, span)?;
+        self.expect_outer_arguments(name, &arguments, span).map(|()| arguments)
     }
 
     pub fn weaken(&mut self, stored: Type, span: Span) -> Fallible<()> {

@@ -80,7 +80,7 @@ impl Inference {
     pub fn declare_extension(
         &mut self,
         owner: TypeName,
-        parameters: Vec<(Name, Kind)>,
+        mut parameters: Vec<(Name, Kind)>,
         declaration: &ConstructorDeclaration,
     ) -> Fallible<Constructor> {
         let (name, home) = (&declaration.name.name, self.structure.home.clone());
@@ -88,6 +88,20 @@ impl Inference {
         let built_in = built_in.filter(|_| owner == TypeName::EXN);
         let constructor = match built_in.filter(|_| self.structure.origin == Origin::Stdlib) {
             Some(built_in) => built_in,
+            // A type such as `F(X).t` can apply a functor outside any local structure.
+            None if self.structure.is_local || !self.outer_variables.is_empty() => {
+                let (own, unwritten) = (parameters.len(), self.unwritten_in_signature());
+                self.add_outer_parameters(&mut parameters, &Vec::from_iter(declaration.types()));
+                let mut outer_types: Vec<_> =
+                    parameters[own..].iter().map(|it| self.argument_for(it)).collect();
+                let (argument, sets) =
+                    self.read_argument(owner, declaration, parameters, unwritten)?;
+                outer_types.extend(self.program_wide_sets(sets));
+                let constructor =
+                    self.add_local_constructor(owner, declaration, argument, outer_types)?;
+                self.declare_at_each_evaluation(constructor);
+                constructor
+            }
             None => {
                 let unwritten = self.unwritten_in_signature();
                 let (argument, sets) =
@@ -142,8 +156,7 @@ impl Inference {
         Ok(())
     }
 
-    /// `let exception E of t in body`. A value can leave in `E` and come back at another instance
-    /// of an enclosing `let`, as through a cell, so the variables of `t` are weak.
+    /// `let exception E of t in body`
     pub(super) fn check_local_exception(
         &mut self,
         declaration: &ConstructorDeclaration,
@@ -152,12 +165,31 @@ impl Inference {
     ) -> Fallible<Expr> {
         let (argument, outer_types) = self.read_local_argument(declaration)?.unzip();
         let outer_types: Vec<Type> = outer_types.unwrap_or_default();
+        let constructor =
+            self.add_local_constructor(TypeName::EXN, declaration, argument, outer_types)?;
+        let outside = self.scope.mark();
+        self.scope.add(declaration.name.name.clone(), Entry::Constructor(constructor));
+        self.probe_exception(declaration);
+        let body = self.check(body, expected)?;
+        self.scope.unwind(outside);
+        Ok(Expr::LetException(constructor, Box::new(body)))
+    }
+
+    /// A value can leave in the exception and come back at another instance of an enclosing `let`,
+    /// as through a cell, so the variables of its argument are weak.
+    fn add_local_constructor(
+        &mut self,
+        owner: TypeName,
+        declaration: &ConstructorDeclaration,
+        argument: Option<Template>,
+        outer_types: Vec<Type>,
+    ) -> Fallible<Constructor> {
         self.usage.local_exceptions.insert(declaration.name.span);
-        let mut is_generic = false;
+        let own = self.declarations.types[owner].parameters.len();
+        let mentions = |index| argument.as_ref().is_some_and(|it| it.mentions(index));
+        let mut is_generic = (0..own).any(mentions);
         for (index, &outer) in outer_types.iter().enumerate() {
-            if argument.as_ref().is_some_and(|it: &Template| it.mentions(index))
-                && !Sabotage::StrongLocalExceptions.is_on()
-            {
+            if mentions(own + index) && !Sabotage::StrongLocalExceptions.is_on() {
                 self.weaken(outer, declaration.name.span)?;
                 is_generic |=
                     !matches!(self.store.nodes[self.store.resolve(outer)], Node::Effect(_));
@@ -166,13 +198,7 @@ impl Inference {
         let printed_name = declaration.name.name.clone();
         let info =
             ExceptionInfo { home: None, printed_name, is_local: true, outer_types, is_generic };
-        let constructor = self.add_exception(TypeName::EXN, declaration, argument, info);
-        let outside = self.scope.mark();
-        self.scope.add(declaration.name.name.clone(), Entry::Constructor(constructor));
-        self.probe_exception(declaration);
-        let body = self.check(body, expected)?;
-        self.scope.unwind(outside);
-        Ok(Expr::LetException(constructor, Box::new(body)))
+        Ok(self.add_exception(owner, declaration, argument, info))
     }
 
     /// The argument of a `let exception`, and the variable that each of its parameters stands for.

@@ -14,7 +14,7 @@ use crate::types::solver::limits::{STEPS_PER_EXPANDED_PART, STEPS_PER_EXPRESSION
 use crate::types::solver::store::Head;
 use crate::types::{Fallible, Inference};
 
-pub(super) const UNIT: Expr = Expr::Literal(Literal::Unit);
+pub const UNIT: Expr = Expr::Literal(Literal::Unit);
 
 impl Inference {
     pub(super) fn literal_type(&mut self, literal: &Literal) -> Type {
@@ -102,7 +102,7 @@ impl Inference {
             ExprKind::Function(cases) => self.check_function(cases, expected, span),
             ExprKind::Let(bindings, body) => self.check_let(bindings, body, expected),
             ExprKind::Open(path, body) => self.check_local_open(path, body, expected),
-            ExprKind::LetModule(..) => todo!("modules"),
+            ExprKind::LetModule(item, body) => self.check_local_module(item, body, expected, span),
             ExprKind::If(condition, then, otherwise) => {
                 self.check_if(condition, then, otherwise.as_deref(), expected, span)
             }
@@ -131,7 +131,7 @@ impl Inference {
                 let term = self.check_because(inner, ty, Cause::Written(annotation.span))?;
                 self.fit((term, ty), expected, span)
             }
-            ExprKind::Abstracting(..) => todo!("locals"),
+            ExprKind::Abstracting(names, body) => self.check_abstracting(names, body, expected),
             ExprKind::Coerced(inner, target) => self.check_coercion(inner, target, expected, span),
             ExprKind::Performing(body, set) => {
                 self.annotate_effect(self.ambient, set)?;
@@ -197,8 +197,12 @@ impl Inference {
             Some(quantifier) => {
                 self.store.instantiate(quantifier, scheme.ty, self.level, span, applied)
             }
-            None => (scheme.ty, Vec::new()),
+            None => {
+                let monomorphic = (scheme.ty, Vec::new());
+                self.use_polytype(variable, span).unwrap_or(monomorphic)
+            }
         };
+        self.note_instance(variable, &instance, span);
         (Expr::Variable { variable, instance, span }, ty)
     }
 

@@ -58,9 +58,8 @@ impl Inference {
     }
 
     fn fresh_arguments(&mut self, operation: Operation) -> Parts {
-        let parameters = self.declarations.operations[operation].parameters.iter();
-        let kinds: Vec<_> = parameters.map(|&(_, kind)| kind).collect();
-        kinds.into_iter().map(|kind| self.fresh_of(kind, self.level)).collect()
+        let parameters = self.declarations.operations[operation].parameters.clone();
+        parameters.iter().map(|parameter| self.argument_for(parameter)).collect()
     }
 
     /// Chooses the arguments at which the clause at `span` removes `operation` from `effect`.

@@ -17,6 +17,8 @@ mod own_lists;
 mod parameters;
 pub mod patterns;
 mod polymorphic_fields;
+pub mod polytypes;
 pub mod resume;
+mod stamps;
 mod stdlib_helpers;
 pub mod widening;

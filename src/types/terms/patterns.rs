@@ -3,7 +3,7 @@
 use crate::core::{Constructor, Field, Pattern, Type, TypeName, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
-use crate::syntax::ast::{self, PatternKind};
+use crate::syntax::ast::{self, PatternKind, TypeKind};
 use crate::types::solver::store::{Head, Node};
 use crate::types::{Fallible, Inference};
 
@@ -144,6 +144,17 @@ impl PatternChecker<'_> {
                 self.aliases -= 1;
                 let variable = self.bind(&alias.name, general, alias.span);
                 return Ok((Pattern::Alias(Box::new(inner), variable), general));
+            }
+            PatternKind::Annotated(inner, annotation)
+                if matches!(annotation.kind, TypeKind::Polymorphic(..)) =>
+            {
+                let annotated = self.inference.open_polytype(annotation)?;
+                self.inference.expect(span, annotated, ty)?;
+                let (pattern, _) = self.check(inner, annotated)?;
+                if let Pattern::Variable(variable) = pattern {
+                    self.inference.name_polytype(variable);
+                }
+                pattern
             }
             PatternKind::Annotated(inner, annotation) => {
                 let annotated = self.inference.lenient_annotation(annotation)?;

@@ -75,6 +75,9 @@ impl Inference {
                 let is_generic = generic.is_some();
                 return Err(self.too_special(field, variable, (ty, value.span), weak, is_generic));
             }
+            if !(is_value && self.is_declared_weak(variable)) {
+                self.require_to_stay_strong(found, value.span);
+            }
         }
         Ok(term)
     }

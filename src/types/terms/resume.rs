@@ -148,7 +148,8 @@ impl Inference {
         generics: &[Type],
         span: Span,
     ) -> Vec<ParameterCopy> {
-        let (mut from, mut to) = self.renaming(clause, generics, span);
+        let (mut from, mut to) =
+            self.renaming(&clause.generics, generics, clause.extensions.clone(), span);
         let OpenAliases { placeholders, types } = &clause.open_aliases;
         from.extend(placeholders);
         to.extend(placeholders.iter().map(|_| self.fresh()));
@@ -167,16 +168,17 @@ impl Inference {
         copies
     }
 
-    /// What to replace in the parameter's type, and by what. A set such as `{'a put}` is a variable
-    /// of its own, so it is made again for `generics`.
-    fn renaming(
+    /// What to replace in a written type, and by what, to have `new` for its `old` variables. A set
+    /// such as `{'a put}`, which is one of its `extensions`, is a variable of its own, so it is made again.
+    pub(super) fn renaming(
         &mut self,
-        clause: &EnclosingClause,
-        generics: &[Type],
+        old: &[Type],
+        new: &[Type],
+        extensions: Range<usize>,
         span: Span,
     ) -> (Vec<Type>, Vec<Type>) {
-        let (mut from, mut to) = (clause.generics.clone(), generics.to_vec());
-        for index in clause.extensions.clone() {
+        let (mut from, mut to) = (old.to_vec(), new.to_vec());
+        for index in extensions {
             let Extension { effect, operations, mut applied, mut tail } =
                 self.store.extensions[index].clone();
             let mut changed = false;

@@ -389,7 +389,7 @@ impl<'a> Checker<'a> {
         Ok(ty.substitute(&pairs))
     }
 
-    /// The functions of a `let rec`, which are monomorphic to one another.
+    /// The functions of a `let rec`, which are monomorphic to one another unless it says otherwise.
     fn functions(&mut self, group: &Binder, functions: &[Term]) -> Judged<Bindings> {
         let declared = |(&variable, function): (&Variable, &Term)| match &function.form {
             Form::Lambda(_, ty) => Ok((variable, ty.clone())),
@@ -397,7 +397,8 @@ impl<'a> Checker<'a> {
         };
         let bindings =
             group.variables.iter().zip(functions).map(declared).collect::<Judged<_>>()?;
-        self.with(&[], &bindings, |checker| {
+        let generics = if group.is_polymorphic { &group.generics[..] } else { &[] };
+        self.with(generics, &bindings, |checker| {
             functions.iter().try_for_each(|f| checker.type_of(f, &Effects::default()).map(drop))
         })?;
         Ok(bindings)
