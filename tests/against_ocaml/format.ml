@@ -70,6 +70,17 @@ let document () =
 let count = match Sys.getenv_opt "DOCUMENTS" with Some count -> int_of_string count | None -> 40
 let () = for _ = 1 to count do document () done
 
+type stag += Colour of int
+
+let () =
+  let mark = function Colour n -> Printf.sprintf "[%d]" n | String_tag name -> name | _ -> "?" in
+  let coloured ppf text = pp_open_stag ppf (Colour 31); fprintf ppf "@{<b>%s@}" text; pp_close_stag ppf () in
+  let ppf = formatter_of_out_channel stdout in
+  pp_set_mark_tags ppf true;
+  fprintf ppf "%a@." coloured "plain";
+  pp_set_formatter_stag_functions ppf { (pp_get_formatter_stag_functions ppf ()) with mark_open_stag = mark };
+  fprintf ppf "%a@." coloured "red"
+
 let attempt f = try f () with Failure message | Invalid_argument message -> print_endline message
 let comma ppf () = fprintf ppf ",@ "
 
