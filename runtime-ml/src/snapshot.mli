@@ -7,6 +7,12 @@ val queue : 'a Queue.t -> 'a list
 val table : ('a, 'b) Hashtbl.t -> ('a * 'b) list
 (** The bindings, in the order of [Hashtbl.iter]. *)
 
+val keys : ('a, 'b) Hashtbl.t -> 'a array
+(** The keys alone, in that order. *)
+
+val values : ('a, 'b) Hashtbl.t -> 'b array
+(** The values alone, in that order. *)
+
 val histogram : ('a, 'b) Hashtbl.t -> int array
 (** How many buckets there are of each length. *)
 

@@ -254,6 +254,8 @@ primitives! {
     HashtblFindAll = "Hashtbl.find_all", 2, Acts;
     HashtblMem = "Hashtbl.mem", 2, Acts;
     HashtblBindings = "Snapshot.table", 1, Acts;
+    HashtblKeys = "Snapshot.keys", 1, Acts;
+    HashtblValues = "Snapshot.values", 1, Acts;
     HashtblHistogram = "Snapshot.histogram", 1, Acts;
 
     RandomInit = "Random.init", 1, Acts;

@@ -237,6 +237,10 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
 
         Hash => Int(layout.hash(&operands[0])),
         HashWithLimits => Int(layout.hash_within(int(0), int(1), int(2), &operands[3])),
+        HashtblKeys => Value::Array(table().bindings().into_iter().map(|[key, _]| key).collect()),
+        HashtblValues => {
+            Value::Array(table().bindings().into_iter().map(|[_, value]| value).collect())
+        }
         HashtblHistogram => Value::Array(table().histogram().into_iter().map(Int).collect()),
         HashtblCreate => HashTable::create(int(0))?,
         HashtblCopy => table().copy(),

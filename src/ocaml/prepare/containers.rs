@@ -203,6 +203,8 @@ impl Container {
             | HashtblClear
             | HashtblReset
             | HashtblBindings
+            | HashtblKeys
+            | HashtblValues
             | HashtblHistogram
             | RandomInit
             | RandomFullInit
