@@ -12,6 +12,23 @@ pub struct Annotations {
     pub effects: FxHashMap<Type, EffectNode>,
     /// For a generic effect, the only arguments at which an instance may hold some operations.
     pub demands: FxHashMap<Type, Vec<(Operation, Vec<Type>)>>,
+    pub field_uses: FxHashMap<Variable, FieldUse>,
+}
+
+/// What each use of a variable does besides, for the sake of a polymorphic field.
+pub struct FieldUse {
+    /// The abstract types that stand for the field's variables.
+    pub variables: Vec<Type>,
+    /// What each of those is here.
+    pub instance: Vec<Type>,
+    pub direction: Direction,
+}
+
+pub enum Direction {
+    /// The use puts the value in the field. The instance is made of the variable's generics.
+    In,
+    /// The variable holds what was in the field. Its `generics` may be among the instance.
+    Out { generics: Vec<Type>, is_bound_by_let: bool },
 }
 
 /// A vertex in the graph of inclusions between effects.

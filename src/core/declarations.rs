@@ -456,6 +456,11 @@ impl Declarations {
             || self.private_constructors.contains(&constructor)
     }
 
+    /// Whether one of `field_variables` is written `'_a`.
+    pub fn is_weak_variable(&self, variable: TypeName) -> bool {
+        self.types[variable].name.starts_with('_')
+    }
+
     pub fn is_polymorphic(&self, field: Field) -> bool {
         !self.field(field).quantified.is_empty()
     }

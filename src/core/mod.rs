@@ -20,7 +20,7 @@ mod table;
 mod types;
 mod width;
 
-pub use annotations::{Annotations, EffectNode};
+pub use annotations::{Annotations, Direction, EffectNode, FieldUse};
 pub use boundary::*;
 pub use declarations::*;
 pub use exceptions::ExceptionInfo;

@@ -86,6 +86,7 @@ struct Inference {
     /// The whole program, if a library made from it has to be read again.
     units: Option<Vec<Unit>>,
     widenings: terms::widening::Widenings,
+    packings: terms::packing::Packings,
     modules: modules::Modules,
     copies: modules::reveal::Copies,
     /// Each node of an abstract type, with the node that is to take its place.
@@ -207,7 +208,8 @@ impl Inferred {
         self.0.mark_points_of_abandonment(None);
         self.0.expand_widenings();
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
-        let annotations = to_core::annotations(&self.0.store, variable_types);
+        let mut annotations = to_core::annotations(&self.0.store, variable_types);
+        self.0.annotate_polymorphic_fields(&mut annotations);
         Explicit::new(self.finish(None, &[]), annotations)
     }
 
@@ -266,6 +268,7 @@ impl Inference {
             choices: Vec::new(),
             units: None,
             widenings: Default::default(),
+            packings: Default::default(),
             modules: Default::default(),
             copies: Default::default(),
             revelations: Vec::new(),

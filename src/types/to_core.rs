@@ -46,6 +46,7 @@ pub fn annotations(store: &Store, variable_types: Table<Variable, Type>) -> Anno
         representatives: store.nodes.indices().map(|ty| store.resolve(ty)).collect(),
         effects: effects.collect(),
         demands,
+        field_uses: FxHashMap::default(),
     }
 }
 

@@ -9,8 +9,8 @@ use super::{
     TypeVariable,
 };
 use crate::core::{self, Constructor, DataForm, Expr, Lambda, Mark, OperationSet, Pattern};
-use crate::core::{RecursiveBindings, Type, TypeNode, Variable};
-use crate::source::Origin;
+use crate::core::{Direction, FieldUse, RecursiveBindings, Type, TypeNode, Variable};
+use crate::source::{Origin, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -231,14 +231,10 @@ impl<'a> Speller<'a> {
     fn term(&mut self, expr: &'a Expr) -> Term {
         let (form, parts): (Form, Vec<&Expr>) = match expr {
             &Expr::Variable { variable, ref instance, span } => {
-                let instance = self.all(instance);
-                let definer = self.explicit.definers.get(&variable);
-                if definer.is_some_and(|&definer| definer != self.item) {
-                    let arity = self.explicit.arity(variable);
-                    (Form::Global { variable, instance, arity, span }, vec![])
-                } else {
-                    (Form::Variable(variable, instance), vec![])
-                }
+                return match self.explicit.annotations.field_uses.get(&variable) {
+                    Some(used) => self.field_contents(variable, instance, span, used),
+                    None => self.variable(variable, instance, span),
+                };
             }
             Expr::Literal(literal) => (Form::Literal(literal.clone()), vec![]),
             Expr::Lambda(lambda) => return self.lambda(lambda),
@@ -301,6 +297,43 @@ impl<'a> Speller<'a> {
             }
         };
         self.node(form, parts)
+    }
+
+    fn variable(&mut self, variable: Variable, instance: &[Type], span: Span) -> Term {
+        let instance = self.all(instance);
+        let definer = self.explicit.definers.get(&variable);
+        let form = if definer.is_some_and(|&definer| definer != self.item) {
+            Form::Global { variable, instance, arity: self.explicit.arity(variable), span }
+        } else {
+            Form::Variable(variable, instance)
+        };
+        Term::new(form, Vec::new(), self.home)
+    }
+
+    /// A use of a variable whose value goes into a polymorphic field, or has come out of one.
+    fn field_contents(
+        &mut self,
+        variable: Variable,
+        instance: &[Type],
+        span: Span,
+        used: &FieldUse,
+    ) -> Term {
+        let variables = self.all(&used.variables);
+        let (form, instance) = match &used.direction {
+            Direction::In => {
+                (Form::Pack(self.binder(instance, &Pattern::Wildcard), variables), instance)
+            }
+            Direction::Out { generics, is_bound_by_let } => {
+                let at = used.instance.iter().map(|ty| {
+                    self.ty(generics.iter().position(|it| it == ty).map_or(*ty, |it| instance[it]))
+                });
+                (
+                    Form::Unpack { variables, at: at.collect() },
+                    if *is_bound_by_let { instance } else { &[] },
+                )
+            }
+        };
+        Term::new(form, vec![self.variable(variable, instance, span)], self.home)
     }
 
     fn case(&mut self, form: fn(Rc<Binder>) -> Form, case: &'a core::Case) -> Term {

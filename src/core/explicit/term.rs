@@ -153,6 +153,14 @@ pub enum Form {
         instance: Vec<Ty>,
         at: Vec<Ty>,
     },
+    /// `Λβ̄. v`, as a polymorphic field holds it: `v`. Its type is that of `v`, with these abstract
+    /// types, the field's own, in place of `β̄`.
+    Pack(Rc<Binder>, Vec<Ty>),
+    /// What a polymorphic field held, with `at` for the field's `variables`: the packed value.
+    Unpack {
+        variables: Vec<Ty>,
+        at: Vec<Ty>,
+    },
 }
 
 impl Form {
@@ -167,6 +175,7 @@ impl Form {
             | Form::For { counter: binder, .. }
             | Form::Capture(_, binder, _)
             | Form::Clause(_, binder, _)
+            | Form::Pack(binder, _)
             | Form::Resume(binder) => Some(binder),
             _ => None,
         }
@@ -190,6 +199,7 @@ impl Form {
             | Form::AssertionFailure(_, ty) => (one(ty), &[]),
             Form::Handle { ty, effect, .. } => (one(ty), one(effect)),
             Form::Unseal { instance, at, .. } => (instance, at),
+            Form::Unpack { at, .. } => (at, &[]),
             _ => (&[], &[]),
         };
         types.iter().chain(more)
@@ -231,6 +241,10 @@ impl Form {
             }
             Form::Unseal { operation, instance, at } => {
                 Form::Unseal { operation: *operation, instance: all(instance), at: all(at) }
+            }
+            Form::Pack(old, variables) => Form::Pack(binder(old), variables.clone()),
+            Form::Unpack { variables, at } => {
+                Form::Unpack { variables: variables.clone(), at: all(at) }
             }
             Form::Resume(old) => Form::Resume(binder(old)),
             Form::ExceptionCase(old) => Form::ExceptionCase(binder(old)),
@@ -311,7 +325,7 @@ impl Term {
             Form::Data { form: DataForm::Update(_) | DataForm::Field(_), .. }
             | Form::Data { form: DataForm::SetField(_), .. } => false,
             Form::Data { allocates, .. } => !allocates && parts.iter().all(|part| part.is_value),
-            Form::Exception(_) => parts.iter().all(|part| part.is_value),
+            Form::Exception(_) | Form::Pack(..) => parts.iter().all(|part| part.is_value),
             _ => missing > 0,
         };
         let mut size = if let Form::Sealed(_, value) = &form { value.size } else { 1 };
@@ -373,6 +387,7 @@ impl Term {
             | Form::Match
             | Form::Perform(..)
             | Form::Unseal { .. }
+            | Form::Unpack { .. }
             | Form::OnExit { .. }
             | Form::Cleaning { .. }
             | Form::Abandoning(_)

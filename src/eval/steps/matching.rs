@@ -62,6 +62,14 @@ impl Machine<'_, '_> {
                 }
                 return Ok(false);
             }
+            (_, Form::Pack(..)) => {
+                let start = found.len();
+                let is_match = self.matches(binder, pattern, &value.parts[0], found)?;
+                found[start..]
+                    .iter_mut()
+                    .for_each(|(_, part)| *part = value.with_part(0, part.clone()));
+                return Ok(is_match);
+            }
             (Pattern::Literal(wanted), Form::Literal(given))
                 if wanted.type_name() == given.type_name() =>
             {

@@ -3,7 +3,7 @@
 use super::machine::Machine;
 use super::{Halt, Stepped};
 use crate::core::explicit::{
-    Binder, Body, ExceptionName, Form, Polymorphic, Term, Ty, variables_of,
+    Binder, Body, ExceptionName, Form, Polymorphic, Term, Ty, instance_of, variables_of,
 };
 use crate::core::{Literal, Pattern, Variable};
 use crate::eval::stop::Stop;
@@ -69,6 +69,7 @@ impl Machine<'_, '_> {
             Form::Unseal { operation, instance, at } => {
                 ("R_Unseal", self.unseal(*operation, instance, at, &parts[0])?)
             }
+            Form::Unpack { variables, at } => ("R_Unpack", self.unpack(variables, at, &parts[0])?),
             Form::LetException(constructor, outer_types) => {
                 let (stamp, outer_types) = (self.world.new_stamp(), outer_types.clone());
                 let name = Rc::new(ExceptionName { stamp, outer_types });
@@ -104,6 +105,21 @@ impl Machine<'_, '_> {
             (variable, Polymorphic { generics: group.generics[..].into(), value })
         });
         values.collect()
+    }
+
+    /// A pattern can reach through one polymorphic field into another, so there may be several `Λ`s.
+    fn unpack(&self, variables: &[Ty], at: &[Ty], packed: &Term) -> Stepped<Term> {
+        let mut term = packed.clone();
+        while let Form::Pack(binder, own) = &term.form {
+            let argument = |it| Some(at[variables.iter().position(|known| known == it)?].clone());
+            let instance: Vec<_> =
+                own.iter().map(argument).collect::<Option<_>>().ok_or(Halt::Stuck)?;
+            term = self
+                .explicit
+                .substituter
+                .types(&term.parts[0], &instance_of(&binder.generics, &instance));
+        }
+        Ok(term)
     }
 
     /// `body[value/x]`

@@ -99,7 +99,11 @@ impl Machine<'_, '_> {
             Form::Sealed(_, value) => return self.convert(value),
             Form::Location(index, _) => self.store.locations[*index].clone(),
             Form::Data { form, .. } => {
-                let parts = term.parts.iter().map(|part| self.convert(part));
+                // The term is remembered whole, so nothing needs a field's `Λ` back from its value.
+                let parts = term.parts.iter().map(|part| match part.form {
+                    Form::Pack(..) => self.convert(&part.parts[0]),
+                    _ => self.convert(part),
+                });
                 let parts = parts.collect::<Stepped<_>>()?;
                 self.build(form, parts)?
             }

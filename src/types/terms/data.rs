@@ -305,9 +305,16 @@ impl Inference {
                 return Err(error.label(span, "a record needs a value for every field").into());
             }
         }
+        let ty = self.type_of_writer(&fields, ty);
         for (&field, (_, value)) in fields.iter().zip(written) {
             self.note_field(field, &arguments, value.span);
-            operands.push(self.check_field_value(field, &arguments, value, span)?);
+            operands.push(self.check_field_value(
+                field,
+                &arguments,
+                value,
+                (ty, operands.len()),
+                span,
+            )?);
         }
         for field in all {
             if self.declarations.field(field).mutable {
@@ -334,7 +341,7 @@ impl Inference {
         let arguments = self.expect_named(field.record, owner, record.span)?;
         self.expect(record.span, record_type, owner)?;
         let Some(new_value) = new_value else {
-            let field_type = self.field_type(field, &arguments, span)?;
+            let field_type = self.read_field(field, &arguments, span)?;
             let term =
                 Expr::Data { form: DataForm::Field(field), operands: vec![term], ty: field_type };
             return self.fit((term, field_type), ty, span);
@@ -347,7 +354,9 @@ impl Inference {
                 .into());
         }
         self.require_public_record(field.record, span)?;
-        let operands = vec![term, self.check_field_value(field, &arguments, new_value, span)?];
+        let ty = self.type_of_writer(&[field], ty);
+        let operands =
+            vec![term, self.check_field_value(field, &arguments, new_value, (ty, 1), span)?];
         self.expect_unit(span, ty)?;
         Ok(Expr::Data { form: DataForm::SetField(field), operands, ty })
     }

@@ -14,6 +14,7 @@ mod inline_records;
 mod labelled_calls;
 pub mod once;
 mod own_lists;
+pub mod packing;
 mod parameters;
 pub mod patterns;
 mod polymorphic_fields;

@@ -1,11 +1,13 @@
 //! The types of patterns and of the variables that they bind.
 
+use super::polymorphic_fields::Instance;
 use crate::core::{Constructor, Field, Pattern, Type, TypeName, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{self, PatternKind, TypeKind};
 use crate::types::solver::store::{Head, Node};
 use crate::types::{Fallible, Inference};
+use std::collections::BTreeMap;
 
 /// The variables of a pattern in source order, and where each is bound.
 #[derive(Default)]
@@ -43,8 +45,8 @@ impl Inference {
         let PatternChecker { bound, polymorphic, .. } = checker;
         self.require_distinct_variables(&bound)?;
         // Not before now, since an alternative may give such a variable a less general type.
-        for variable in polymorphic.into_iter().filter(|it| bound.variables.contains(it)) {
-            self.generalise(self.schemes[variable].ty, &[variable], true);
+        for (variable, instance) in polymorphic.iter().filter(|it| bound.variables.contains(it.0)) {
+            self.generalise_contents(*variable, instance);
         }
         Ok((pattern, bound))
     }
@@ -64,8 +66,8 @@ impl Inference {
 struct PatternChecker<'a> {
     inference: &'a mut Inference,
     bound: Bound,
-    /// The variables that are bound inside a polymorphic field.
-    polymorphic: Vec<Variable>,
+    /// The variables that are bound inside polymorphic fields, with the instances of those.
+    polymorphic: BTreeMap<Variable, Instance>,
     /// How many `as` enclose this pattern. As in OCaml, `Error _ as e` gives `e` any `Ok` type.
     aliases: usize,
 }
@@ -175,12 +177,12 @@ impl PatternChecker<'_> {
         let is_polymorphic = self.inference.declarations.is_polymorphic(field);
         let (outer, first) = (self.inference.level, self.bound.variables.len());
         self.inference.level += u32::from(is_polymorphic);
-        let checked =
-            self.inference.field_type(field, of, span).and_then(|ty| self.check(part, ty));
+        let used = self.inference.use_field(field, of, span);
+        let checked = used.and_then(|(ty, instance)| Ok((self.check(part, ty)?.0, instance)));
         self.inference.level = outer;
-        let (pattern, _) = checked?;
-        if is_polymorphic {
-            self.polymorphic.extend(&self.bound.variables[first..]);
+        let (pattern, instance) = checked?;
+        for &variable in self.bound.variables[first..].iter().filter(|_| is_polymorphic) {
+            self.polymorphic.entry(variable).or_default().extend(&instance);
         }
         Ok(pattern)
     }

@@ -1,7 +1,7 @@
 //! The types of fields. One with `'a.` is as a variable of a `let`: what is put in it is generalised,
 //! and each use has an instance.
 
-use crate::core::{Expr, Field, Type, TypeName};
+use crate::core::{Expr, Field, Type, TypeName, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
 use crate::syntax::ast;
@@ -10,22 +10,53 @@ use crate::types::structure::templates::Expansion;
 use crate::types::{Fallible, Inference};
 
 /// A type for each variable that a field quantifies.
-type Instance = Vec<(TypeName, Type)>;
+pub(super) type Instance = Vec<(TypeName, Type)>;
 
 impl Inference {
     /// For a use of the field, in a record whose type has the arguments `of`.
-    pub(super) fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Fallible<Type> {
+    pub(super) fn use_field(
+        &mut self,
+        field: Field,
+        of: &[Type],
+        span: Span,
+    ) -> Fallible<(Type, Instance)> {
         let (ty, instance) = self.field_instance(field, of, span)?;
-        for (variable, fresh) in instance {
-            if self.is_declared_weak(variable) {
+        for &(variable, fresh) in &instance {
+            if self.declarations.is_weak_variable(variable) {
                 self.weaken(fresh, span)?;
             }
         }
-        Ok(ty)
+        Ok((ty, instance))
     }
 
-    fn is_declared_weak(&self, variable: TypeName) -> bool {
-        self.declarations.types[variable].name.starts_with('_')
+    pub(super) fn field_type(&mut self, field: Field, of: &[Type], span: Span) -> Fallible<Type> {
+        Ok(self.use_field(field, of, span)?.0)
+    }
+
+    /// The type of `record.field`.
+    pub(super) fn read_field(&mut self, field: Field, of: &[Type], span: Span) -> Fallible<Type> {
+        let (ty, instance) = self.use_field(field, of, span)?;
+        if instance.is_empty() {
+            return Ok(ty);
+        }
+        let (own, packing) = (self.own_node(ty), self.packing(ty, &instance));
+        self.packings.reads.insert(own, packing);
+        Ok(own)
+    }
+
+    /// For a `variable` that a pattern binds inside polymorphic fields, at this `instance` of them.
+    pub(super) fn generalise_contents(&mut self, variable: Variable, instance: &Instance) {
+        let ty = self.schemes[variable].ty;
+        self.generalise(ty, &[variable], true);
+        let (packing, own) =
+            (self.packing(ty, instance), self.schemes[variable].quantifier.clone());
+        self.packings.variables.insert(variable, (packing, own));
+    }
+
+    /// The type of a term that writes `fields`. It is a node of its own if one is polymorphic.
+    pub(super) fn type_of_writer(&mut self, fields: &[Field], ty: Type) -> Type {
+        let is_packed = fields.iter().any(|&field| self.declarations.is_polymorphic(field));
+        if is_packed { self.own_node(ty) } else { ty }
     }
 
     fn field_instance(
@@ -42,12 +73,14 @@ impl Inference {
         Ok((expansion.expand(&info.ty, of)?, expansion.instance))
     }
 
-    /// The `value` that the expression at `span` puts in the field.
+    /// The `value` that the expression at `span` puts in the field. `operand` is that expression's
+    /// `type_of_writer`, and the value's place among its operands.
     pub(super) fn check_field_value(
         &mut self,
         field: Field,
         of: &[Type],
         value: &ast::Expr,
+        operand: (Type, usize),
         span: Span,
     ) -> Fallible<Expr> {
         if !self.declarations.is_polymorphic(field) {
@@ -63,7 +96,7 @@ impl Inference {
         types.extend(instance.iter().map(|it| it.1));
         let is_value = term.is_value(&self.declarations);
         let mut generics = self.store.generalise(&types, self.level, is_value).generics;
-        for (variable, found) in instance {
+        for &(variable, found) in &instance {
             let found = self.store.resolve(found);
             // Taking it out keeps two variables from being one.
             let generic = generics.iter().position(|&it| it == found).map(|it| generics.remove(it));
@@ -71,14 +104,18 @@ impl Inference {
                 Node::Variable { weak, .. } => weak,
                 _ => None,
             };
-            if generic.is_none() || (weak.is_some() && !self.is_declared_weak(variable)) {
+            if generic.is_none()
+                || (weak.is_some() && !self.declarations.is_weak_variable(variable))
+            {
                 let is_generic = generic.is_some();
                 return Err(self.too_special(field, variable, (ty, value.span), weak, is_generic));
             }
-            if !(is_value && self.is_declared_weak(variable)) {
+            if !(is_value && self.declarations.is_weak_variable(variable)) {
                 self.require_to_stay_strong(found, value.span);
             }
         }
+        let packing = self.packing(ty, &instance);
+        self.packings.writes.insert(operand, packing);
         Ok(term)
     }
 

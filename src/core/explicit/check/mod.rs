@@ -6,6 +6,7 @@
 mod data;
 mod equality;
 mod exceptions;
+mod fields;
 mod memo;
 mod operations;
 #[cfg(test)]
@@ -343,6 +344,8 @@ impl<'a> Checker<'a> {
             Form::Unseal { operation, instance, at } => {
                 self.unseal(*operation, instance, at, &parts[0], effect)
             }
+            Form::Pack(binder, variables) => self.pack(&binder.generics, variables, &parts[0]),
+            Form::Unpack { variables, at } => self.unpack(variables, at, &parts[0], effect),
             Form::ResumeException => self.resume_exception(&parts[0], effect),
             Form::LetException(constructor, outer_types) => {
                 self.let_exception(*constructor, outer_types, &parts[0], effect)
@@ -417,9 +420,11 @@ fn makes_no_state(term: &Term) -> bool {
     term.is_value
         || match &term.form {
             Form::Variable(..) | Form::Global { .. } => true,
-            Form::Let(_) | Form::LetRec(_) | Form::Exception(_) => {
-                term.parts.iter().all(makes_no_state)
-            }
+            Form::Let(_)
+            | Form::LetRec(_)
+            | Form::Exception(_)
+            | Form::Pack(..)
+            | Form::Unpack { .. } => term.parts.iter().all(makes_no_state),
             Form::Data { form, allocates, .. } => {
                 let writes = *allocates || matches!(form, DataForm::SetField(_));
                 !writes && term.parts.iter().all(makes_no_state)
@@ -455,6 +460,8 @@ fn rule_for(form: &Form) -> &'static str {
         Form::Abandon => "T_Abandon",
         Form::Abandoning(_) => "T_Abandoning",
         Form::Resume(_) => "T_Resume",
+        Form::Pack(..) => "T_Pack",
+        Form::Unpack { .. } => "T_Unpack",
         Form::Sealed(..) => "T_Seal",
         Form::Unseal { .. } => "T_Unseal",
     }

@@ -246,6 +246,14 @@ impl<'a> Printer<'a> {
                 let head = text(format!("unseal{}", self.instance(at)));
                 (hang(head, self.term(&parts[0], Level::Atom)), Level::Apply)
             }
+            Form::Pack(binder, _) => self.scoped(|printer| {
+                let head = text(printer.abstraction(&binder.generics));
+                (head.append(printer.term(&parts[0], Level::Open)), Level::Open)
+            }),
+            Form::Unpack { at, .. } => {
+                let head = text(format!("unpack{}", self.instance(at)));
+                (hang(head, self.term(&parts[0], Level::Atom)), Level::Apply)
+            }
             Form::Hole => (text("□"), Level::Atom),
             Form::Resume(binder) => (self.resume(binder, &parts[0]), Level::Open),
             Form::ResumeException => self.prefixed("resume exception", parts),
@@ -407,6 +415,7 @@ fn ends_in_clause(term: &Term) -> bool {
         | Form::Let(_)
         | Form::LetRec(_)
         | Form::Sequence
+        | Form::Pack(..)
         | Form::Resume(_) => term.parts.last().is_some_and(ends_in_clause),
         _ => false,
     }
