@@ -105,6 +105,9 @@ pub const OPEN_RECORDS: &[&str] = &[
     "Sys.ocaml_release_info",
 ];
 
+/// Each of these has a functor `Make ()`, whose body is the module's own text.
+pub const WITH_MAKE: [&str; 5] = ["Exn", "Generator", "Reader", "State", "Writer"];
+
 pub fn source(module: &str) -> Option<&'static str> {
     MODULES.iter().find(|(name, _)| *name == module).map(|(_, text)| *text)
 }

@@ -1,8 +1,9 @@
 //! Parsing the stdlib. Its texts are remembered, since an editor or a test checks many times.
 
 use crate::diagnostic::Diagnostic;
-use crate::source::{FileId, Sources};
-use crate::syntax::{self, ast::Item};
+use crate::source::{FileId, Sources, Span};
+use crate::syntax::ast::{Functor, Identifier, Item, Module};
+use crate::{stdlib, syntax};
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -19,8 +20,12 @@ thread_local! {
 
 pub fn stdlib_items(sources: &Sources, file: FileId) -> Result<Items, Vec<Diagnostic>> {
     let source = sources.file(file);
-    let parse =
-        || syntax::parse(file, &source.text).map(|all| all.into_iter().map(Rc::new).collect());
+    let parse = || {
+        let items = syntax::parse(file, &source.text)?;
+        let is_remade = stdlib::WITH_MAKE.contains(&source.module_name().as_str());
+        let make = is_remade.then(|| generative_copy(&items, file));
+        Ok::<_, Vec<_>>(make.into_iter().chain(items).map(Rc::new).collect())
+    };
     STDLIB.with_borrow_mut(|known| {
         let key = (source.text.clone(), file);
         if let Some(items) = known.get(&key) {
@@ -31,4 +36,11 @@ pub fn stdlib_items(sources: &Sources, file: FileId) -> Result<Items, Vec<Diagno
         }
         Ok(known.entry(key).or_insert(parse()?).clone())
     })
+}
+
+/// `module Make () = struct items end`
+fn generative_copy(items: &[Item], file: FileId) -> Item {
+    let name = Identifier { name: "Make".into(), span: Span { file, start: 0, end: 0 } };
+    let functor = Functor { parameter: None, body: Module::Structure(items.to_vec()) };
+    Item::Module(name, Module::Functor(Rc::new(functor)))
 }

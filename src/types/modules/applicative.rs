@@ -109,7 +109,8 @@ impl Inference {
         let log = &mut self.modules.applicative;
         let identity = earlier.as_ref().map_or_else(|| log.fresh_identity(), |earlier| earlier.0);
         let is_sound = result.is_ok() && self.faults.all == faults;
-        if earlier.is_none() && is_sound && log.current.novelties == novelties {
+        let is_applicative = log.current.novelties == novelties;
+        if earlier.is_none() && is_sound && is_applicative {
             let declared = &log.current.declared.as_deref().unwrap_or_default()[start..];
             self.store.budget.spend(declared.len());
             log.applications.insert(key, (identity, declared.into()));
@@ -121,7 +122,11 @@ impl Inference {
             log.current.to_repeat.clear();
         }
         let mut result = result?;
-        Rc::make_mut(&mut result).identity = identity;
+        let module = Rc::make_mut(&mut result);
+        module.identity = identity;
+        if is_applicative {
+            module.declared = 0..0;
+        }
         Ok(result)
     }
 

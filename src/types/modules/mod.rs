@@ -17,6 +17,7 @@ mod local;
 pub mod reveal;
 mod same_type;
 mod signatures;
+mod type_of;
 mod type_paths;
 
 use super::structure::scope::{Namespace, Scope};

@@ -136,7 +136,7 @@ impl Inference {
             ModuleTypeKind::Signature(all) => self.fit_signature(all, fitting, ty.span),
             ModuleTypeKind::Functor(functor) => self.fit_functor(functor, fitting, ty.span),
             ModuleTypeKind::With(inner, constraints) => self.fit_with(inner, constraints, fitting),
-            ModuleTypeKind::Of(_) => todo!("module type of"),
+            ModuleTypeKind::Of(module) => self.fit_type_of(module, fitting, ty.span),
         };
         fitted.or_else(|error| self.recover(error).map(|()| Rc::new(Namespace::unknown())))
     }
@@ -200,9 +200,11 @@ impl Inference {
                 .label(span, "this is no functor's type")
                 .into());
         }
+        let first_type = self.declarations.types.len();
         let mut members = self.members_from(|this| {
             all.iter().try_for_each(|specification| this.fit_and_recover(specification, fitting))
         })?;
+        members.declared = first_type..self.declarations.types.len();
         members.identity = match &fitting.module {
             Some(module) if !fitting.makes_types() => module.identity,
             _ => self.new_identity(),

@@ -117,11 +117,13 @@ impl Inference {
         let outer_structure = std::mem::replace(&mut self.structure, structure);
         let outer_exports = std::mem::take(&mut self.scope.exports);
         let outside = self.scope.mark();
+        let first_type = self.declarations.types.len();
         let checked = self.check_items(items);
         self.scope.unwind(outside);
         self.structure = outer_structure;
         let mut exports = std::mem::replace(&mut self.scope.exports, outer_exports);
         checked?;
+        exports.declared = first_type..self.declarations.types.len();
         exports.identity = self.new_identity();
         // This is what makes a record type of the library abstract.
         if hides_fields {

@@ -113,6 +113,8 @@ pub struct Namespace {
     /// A functor is a module with no members.
     pub functor: Option<Rc<Functor>>,
     pub identity: Identity,
+    /// The types that its own text declares, by their positions.
+    pub declared: std::ops::Range<usize>,
     /// What the type names mean that stand under `M.(…)` or after `F(X).`, by their places.
     pub types_at: FxHashMap<Span, TypeName>,
     /// Whether this is a file of the program that has the name of a library module.
