@@ -400,31 +400,36 @@ impl Declarations {
         }
     }
 
-    /// The templates that the type's definition is made of.
+    /// The templates that the type's definition is made of. An inline record counts as its fields.
     pub fn parts_of(&self, name: TypeName) -> Vec<&Template> {
         match &self.types[name].definition {
             Definition::Abstract => Vec::new(),
             Definition::Alias(body) => vec![body],
-            Definition::Variant(all) => {
-                all.iter().flat_map(|&one| &self.constructors[one].argument).collect()
-            }
+            Definition::Variant(all) => all.iter().flat_map(|&one| self.arguments_of(one)).collect(),
             Definition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
         }
     }
 
+    /// As `parts_of`, for one constructor.
+    pub fn arguments_of(&self, constructor: Constructor) -> Vec<&Template> {
+        match self.inline_record(constructor) {
+            Some((record, _)) => self.parts_of(record),
+            None => self.constructors[constructor].argument.iter().collect(),
+        }
+    }
+
     /// Puts `parts` in the places of the type's `parts_of`.
-    pub fn replace_parts(&mut self, name: TypeName, parts: Vec<Template>) {
-        let mut parts = parts.into_iter();
-        let mut replace = |old: &mut Template| parts.next().map(|new| *old = new);
-        match &mut self.types[name].definition {
-            Definition::Abstract => {}
-            Definition::Alias(body) => _ = replace(body),
-            Definition::Variant(all) => {
-                for &one in all.iter() {
-                    self.constructors[one].argument.as_mut().and_then(&mut replace);
-                }
+    pub fn replace_parts(&mut self, name: TypeName, parts: &mut impl Iterator<Item = Template>) {
+        for one in self.constructors_of(name).to_vec() {
+            match self.inline_record(one) {
+                Some((record, _)) => self.replace_parts(record, parts),
+                None => replace(&mut self.constructors[one].argument, &mut *parts),
             }
-            Definition::Record(fields) => fields.iter_mut().for_each(|it| _ = replace(&mut it.ty)),
+        }
+        match &mut self.types[name].definition {
+            Definition::Alias(body) => replace([body], parts),
+            Definition::Record(fields) => replace(fields.iter_mut().map(|it| &mut it.ty), parts),
+            Definition::Abstract | Definition::Variant(_) => {}
         }
     }
 
@@ -468,4 +473,8 @@ impl Declarations {
     pub fn has_mutable_field(&self, record: TypeName) -> bool {
         self.fields(record).iter().any(|field| field.mutable)
     }
+}
+
+fn replace<'t>(places: impl IntoIterator<Item = &'t mut Template>, parts: impl Iterator<Item = Template>) {
+    places.into_iter().zip(parts).for_each(|(place, part)| *place = part);
 }

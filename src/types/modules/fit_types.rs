@@ -3,7 +3,7 @@
 //! Each is declared as in a structure, compared with the implementation's, and then *represented* by
 //! it. So a listed variant has constructors of its own, whose arguments are the signature's types.
 
-use super::same_type::Comparison;
+use super::reveal::Copies;
 use super::signatures::Fitting;
 use crate::core::{
     Definition, Kind, OperationSet, TableIndex, Template, TypeInfo, TypeName, hidden_parameter,
@@ -12,6 +12,7 @@ use crate::core::{
 use crate::syntax::ast::{Identifier, TypeDeclaration, TypeDefinition};
 use crate::syntax::visit::Node;
 use crate::types::report::signatures::{self as errors, Side};
+use crate::types::structure::same_type::{Compared, Comparison, Pairs, another_kind};
 use crate::types::structure::scope::{Entry, Sort};
 use crate::types::{Fallible, Inference};
 
@@ -20,6 +21,17 @@ struct Counterparts {
     own: Option<TypeName>,
     /// By `with type`.
     given: Vec<TypeName>,
+}
+
+/// A listed type that has a definition, beside the type that it has to agree with.
+struct Matched<'a> {
+    name: &'a Identifier,
+    listed: TypeName,
+    other: TypeName,
+    /// `other`, applied to the parameters of `listed`.
+    counterpart: Template,
+    /// Otherwise it becomes an alias of `other`.
+    is_new: bool,
 }
 
 impl Inference {
@@ -69,7 +81,7 @@ impl Inference {
             if let (Some(listed), Some(own)) = (listed, others.own)
                 && listed != own
                 && fitting.hides
-                && (others.given.is_empty() || self.is_private_abbreviation(listed))
+                && others.given.is_empty()
                 && self.declarations.representations.contains_key(&listed)
             {
                 fitting.own_types.borrow_mut().insert(listed);
@@ -149,37 +161,32 @@ impl Inference {
             this.note_type_sites(&declarations);
             Ok(())
         })?;
-        let mut pairs = Vec::new();
+        let mut all = Vec::new();
         for (TypeDeclaration { name, .. }, Counterparts { own, given }) in group {
             let listed = members.type_named(&name.name).expect("it has just been declared");
             let Some(&other) = given.first().or(own.as_ref()) else { continue };
             if let (Some(&given), Some(own)) = (given.first(), *own) {
                 self.require_same_type(name, given, own, fitting)?;
             }
-            let representation = self.counterpart(name, listed, other, fitting)?;
-            // The types of a group can mention each other, so all are represented before one is compared.
-            if self.is_nominal(listed) {
-                self.declarations.representations.insert(listed, representation.clone());
-                fitting.own_types.borrow_mut().insert(listed);
+            let counterpart = self.counterpart(name, listed, other, fitting)?;
+            all.push(Matched { name, listed, other, counterpart, is_new: fitting.hides && given.is_empty() });
+        }
+        // The types of a group can mention each other, so each step is taken for all before the next.
+        all.iter().for_each(|matched| self.represent(matched, fitting));
+        all.iter().for_each(|matched| self.adopt_sets(matched, fitting));
+        let mut originals = Copies::default();
+        let compared = all.iter().map(|matched| self.require_agreement(matched, fitting));
+        for (matched, pairs) in all.iter().zip(compared.collect::<Fallible<Vec<_>>>()?) {
+            let mut copies = self.copies_from(pairs);
+            let original = self.comparing(fitting, |it| it.unfolded(&matched.counterpart));
+            if let (true, Some(Template::Named(original, _))) = (self.has_members(matched.listed), original) {
+                copies.types.insert(matched.listed, original);
             }
-            pairs.push((name, listed, other, representation, fitting.hides && given.is_empty()));
-        }
-        for (_, listed, _, representation, _) in &pairs {
-            self.adopt_sets(*listed, representation, fitting);
-        }
-        let mut originals = super::reveal::Copies::default();
-        for (name, listed, other, representation, _) in &pairs {
-            self.require_agreement(name, *listed, (*other, representation), fitting)?;
-        }
-        for (_, listed, _, representation, is_hidden) in pairs {
-            let copies = self.copies_in(listed, &representation, fitting);
-            if is_hidden {
+            if matched.is_new {
                 self.copies.extend(copies);
             } else {
+                self.make_alias(matched, copies.types.get(&matched.listed).copied(), fitting);
                 originals.extend(copies);
-                self.declarations.representations.remove(&listed);
-                fitting.own_types.borrow_mut().remove(&listed);
-                self.declarations.types[listed].definition = Definition::Alias(representation);
             }
         }
         for (name, entry) in members.entries() {
@@ -188,9 +195,41 @@ impl Inference {
         Ok(())
     }
 
-    fn is_nominal(&self, name: TypeName) -> bool {
+    /// Whether it is a variant, a record or an extensible type.
+    fn has_members(&self, name: TypeName) -> bool {
         !matches!(self.declarations.types[name].definition, Definition::Alias(_))
             && !self.is_private_abbreviation(name)
+    }
+
+    fn represent(&mut self, Matched { listed, counterpart, .. }: &Matched, fitting: &Fitting) {
+        if self.has_members(*listed) {
+            self.declarations.representations.insert(*listed, counterpart.clone());
+        }
+        if self.declarations.representations.contains_key(listed) {
+            fitting.own_types.borrow_mut().insert(*listed);
+        }
+    }
+
+    fn make_alias(&mut self, matched: &Matched, original: Option<TypeName>, fitting: &Fitting) {
+        self.declarations.representations.remove(&matched.listed);
+        fitting.own_types.borrow_mut().remove(&matched.listed);
+        self.declarations.reexports.extend(original.map(|original| (matched.listed, original)));
+        let info = &mut self.declarations.types[matched.listed];
+        (info.is_private, info.is_extensible) = (false, false);
+        info.definition = Definition::Alias(matched.counterpart.clone());
+    }
+
+    /// Has core take the listed constructors, inline records and variables for the module's own.
+    pub(super) fn copies_from(&mut self, pairs: Pairs) -> Copies {
+        let mut copies = Copies::default();
+        copies.constructors.extend(pairs.constructors);
+        for (listed, own) in pairs.unnamed_types {
+            if let Template::Named(own, _) = own {
+                copies.types.insert(listed, own);
+            }
+            self.declarations.representations.insert(listed, own);
+        }
+        copies
     }
 
     pub fn written_parameters(&self, name: TypeName) -> usize {
@@ -242,7 +281,7 @@ impl Inference {
         Err(self.other_type(name, listed, other, fitting))
     }
 
-    fn comparing<T>(&self, fitting: &Fitting, compare: impl FnOnce(&mut Comparison) -> T) -> T {
+    pub(super) fn comparing<T>(&self, fitting: &Fitting, compare: impl FnOnce(&mut Comparison) -> T) -> T {
         let own_types = fitting.own_types.borrow();
         let mut comparison = Comparison::new(&self.declarations, &own_types);
         let outcome = compare(&mut comparison);
@@ -250,85 +289,66 @@ impl Inference {
         outcome
     }
 
-    /// The implementation's templates, in the order of those of `listed`, if the two have one shape.
-    fn own_parts(
-        &self,
-        listed: TypeName,
-        own: &Template,
-        fitting: &Fitting,
-    ) -> Option<Vec<Template>> {
-        if !self.is_nominal(listed) {
-            return Some(vec![own.clone()]);
-        }
-        let declarations = &self.declarations;
-        self.comparing(fitting, |comparison| {
-            let Template::Named(own, arguments) = comparison.unfolded(own)? else { return None };
-            let shape = |name| {
-                let constructors = declarations
-                    .constructors_of(name)
-                    .iter()
-                    .map(|&it| &declarations.constructors[it]);
-                let constructors = constructors.map(|it| (&it.name, it.argument.is_some()));
-                let fields = declarations.fields(name).iter().map(|it| (&it.name, it.mutable));
-                let form = std::mem::discriminant(&declarations.types[name].definition);
-                (form, Vec::from_iter(constructors.chain(fields)))
-            };
-            let parts = declarations.parts_of(own).into_iter();
-            let parts = parts.map(|part| comparison.applied(part, &arguments));
-            parts.collect::<Option<_>>().filter(|_| shape(listed) == shape(own))
-        })
-    }
-
-    fn adopt_sets(&mut self, listed: TypeName, own: &Template, fitting: &Fitting) {
-        let hidden = hidden_parameter(&self.declarations.types[listed].parameters);
-        let (Some(hidden), Some(own)) = (hidden, self.own_parts(listed, own, fitting)) else {
-            return;
+    /// Puts what the listed type is made of beside what the other is.
+    fn pair_up(&self, Matched { name, listed, counterpart, .. }: &Matched, comparison: &mut Comparison) -> Compared {
+        let info = &self.declarations.types[*listed];
+        let own = comparison.unfolded(counterpart).ok_or_else(another_kind)?;
+        let parts = match (&info.definition, self.declarations.representations.get(listed), own) {
+            (Definition::Alias(body), _, own) => [body.clone(), own],
+            (_, _, Template::Named(own, arguments)) if self.has_members(*listed) => {
+                return comparison.pair_members(info, own, &arguments);
+            }
+            (_, Some(body), own) if !self.has_members(*listed) => {
+                [body.clone(), self.behind_private(body, &own, comparison).unwrap_or(own)]
+            }
+            _ => return Err(another_kind()),
         };
-        let mut parts: Vec<_> = self.declarations.parts_of(listed).into_iter().cloned().collect();
-        self.comparing(fitting, |comparison| {
-            parts
-                .iter_mut()
-                .zip(&own)
-                .for_each(|(part, own)| comparison.adopt_sets(part, own, hidden));
-        });
-        self.declarations.replace_parts(listed, parts);
+        comparison.pairs.parts.push(("is another type", name.name.clone(), parts));
+        Ok(())
     }
 
-    fn require_agreement(
-        &mut self,
-        name: &Identifier,
-        listed: TypeName,
-        (other, representation): (TypeName, &Template),
-        fitting: &Fitting,
-    ) -> Fallible<()> {
-        let agree = self.own_parts(listed, representation, fitting).is_some_and(|own| {
-            let mut pairs = self.declarations.parts_of(listed).into_iter().zip(&own);
-            self.comparing(fitting, |it| pairs.all(|(listed, own)| it.are_same(listed, own)))
+    /// What `own` abbreviates, if it is private as the `listed` abbreviation is.
+    fn behind_private(&self, listed: &Template, own: &Template, comparison: &mut Comparison) -> Option<Template> {
+        let Template::Named(name, arguments) = own else { return None };
+        let is_alike = self.is_private_abbreviation(*name) && !comparison.are_same(listed, own);
+        comparison.applied(self.declarations.representations.get(name).filter(|_| is_alike)?, arguments)
+    }
+
+    fn adopt_sets(&mut self, matched: &Matched, fitting: &Fitting) {
+        let Some(hidden) = hidden_parameter(&self.declarations.types[matched.listed].parameters) else { return };
+        let adopted = self.comparing(fitting, |comparison| {
+            self.pair_up(matched, comparison).ok()?;
+            let parts = std::mem::take(&mut comparison.pairs.parts).into_iter();
+            Some(Vec::from_iter(parts.map(|(_, _, [mut listed, own])| {
+                comparison.adopt_sets(&mut listed, &own, hidden);
+                listed
+            })))
         });
-        if agree {
-            return Ok(());
+        let mut adopted = adopted.into_iter().flatten();
+        if self.is_private_abbreviation(matched.listed) {
+            self.declarations.representations.extend(adopted.next().map(|it| (matched.listed, it)));
         }
-        let listed = self.show_declaration(listed, name.span)?;
-        Err(self.other_type(name, listed, other, fitting))
+        self.declarations.replace_parts(matched.listed, &mut adopted);
     }
 
-    /// The constructors or the fields of `listed`, with those that they copy.
-    fn copies_in(
-        &self,
-        listed: TypeName,
-        own: &Template,
-        fitting: &Fitting,
-    ) -> super::reveal::Copies {
-        let mut copies = super::reveal::Copies::default();
-        if self.is_nominal(listed)
-            && let Some(Template::Named(own, _)) = self.comparing(fitting, |it| it.unfolded(own))
+    fn require_agreement(&mut self, matched: &Matched, fitting: &Fitting) -> Fallible<Pairs> {
+        let compared = self.comparing(fitting, |comparison| {
+            self.pair_up(matched, comparison)?;
+            comparison.require_same_parts()?;
+            let own = comparison.unfolded(&matched.counterpart);
+            Compared::Ok((std::mem::take(&mut comparison.pairs), own))
+        });
+        let Ok((pairs, own)) = compared else {
+            let listed = self.show_declaration(matched.listed, matched.name.span)?;
+            return Err(self.other_type(matched.name, listed, matched.other, fitting));
+        };
+        // The module's values have its private type, and not what that abbreviates.
+        if self.is_private_abbreviation(matched.listed)
+            && matches!(own, Some(Template::Named(own, _)) if self.is_private_abbreviation(own))
         {
-            let [first, second] =
-                [listed, own].map(|it| self.declarations.constructors_of(it).iter().copied());
-            copies.constructors.extend(first.zip(second));
-            copies.records.extend(self.declarations.fields(listed).first().map(|_| (listed, own)));
+            self.declarations.representations.insert(matched.listed, matched.counterpart.clone());
         }
-        copies
+        Ok(pairs)
     }
 
     fn other_type(

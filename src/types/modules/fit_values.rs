@@ -1,6 +1,5 @@
 //! The values, exceptions and operations that a signature lists.
 
-use super::same_type::Comparison;
 use super::signatures::Fitting;
 use crate::core::{
     self, Binding, Constructor, Kind, Operation, OperationInfo, Pattern, Template, Type, Variable,
@@ -13,6 +12,7 @@ use crate::types::structure::scope::{Entry, Seen, Sort};
 use crate::types::structure::templates::Expansion;
 use crate::types::{Fallible, Inference};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::mem::take;
 
 impl Inference {
     /// `val name : ty` is `let name = (name : ty)`, where the type's variables have to stay variables.
@@ -152,23 +152,8 @@ impl Inference {
                 let listed = self.show_added_constructor(listed, name.span)?;
                 return Err(errors::differs("constructor", name, listed, own, fitting.place).into());
             }
-            self.copies.constructors.insert(listed, own);
         }
         Ok(())
-    }
-
-    /// The type of the constructor's argument, if it has one.
-    pub fn added_argument(
-        &mut self,
-        constructor: Constructor,
-        span: Span,
-    ) -> Fallible<Option<Type>> {
-        let Some(argument) = &self.declarations.constructors[constructor].argument else {
-            return Ok(None);
-        };
-        let outer_types = &self.declarations.exceptions[&constructor].outer_types;
-        let mut expansion = Expansion::new(&mut self.store, &self.declarations, self.level, span);
-        expansion.expand(argument, outer_types).map(Some)
     }
 
     fn constructors_agree(
@@ -178,16 +163,57 @@ impl Inference {
         fitting: &Fitting,
         span: Span,
     ) -> Fallible<bool> {
-        if !self.declarations.exceptions.contains_key(&own) {
+        let all = &self.declarations;
+        let (Some(first), Some(second)) = (all.exceptions.get(&listed), all.exceptions.get(&own)) else {
             return Ok(false);
-        }
-        Ok(match (self.added_argument(listed, span)?, self.added_argument(own, span)?) {
-            (Some(listed), Some(own)) => {
-                let listed = self.seen_through(listed, fitting, span, &mut FxHashMap::default())?;
-                self.are_unified(listed, own)
+        };
+        let outer_types = [first.outer_types.clone(), second.outer_types.clone()];
+        let [owner, own_owner] = [listed, own].map(|it| {
+            let owner = all.constructors[it].owner;
+            Template::Named(owner, (0..all.types[owner].parameters.len()).map(Template::Parameter).collect())
+        });
+        let bound = owner.parts().count();
+        let arguments: Vec<_> = (0..bound + outer_types[1].len()).map(Template::Parameter).collect();
+        let compared = self.comparing(fitting, |comparison| {
+            let is_open = all.is_private_constructor(listed) || !all.is_private_constructor(own);
+            let has_same_owner = comparison.are_same(&owner, &own_owner) && own_owner.parts().count() == bound;
+            comparison.first_open = bound;
+            let agree = is_open
+                && has_same_owner
+                && comparison.pair_constructors(listed, own, &arguments).is_ok()
+                && comparison.require_same_parts().is_ok();
+            agree.then(|| (take(&mut comparison.found), take(&mut comparison.pairs)))
+        });
+        let Some((found, mut pairs)) = compared else { return Ok(false) };
+        // An inline record's parameters are the sets too, which each declaration numbers for itself.
+        for part in pairs.unnamed_types.iter_mut().flat_map(|it| it.1.parts_mut()) {
+            if matches!(part, Template::Parameter(index) if *index >= bound) {
+                let listed = found.iter().find(|it| it.1 == *part).map(|it| Template::Parameter(it.0));
+                *part = listed.unwrap_or(Template::effects(Default::default()));
             }
-            (listed, own) => listed.is_none() && own.is_none(),
-        })
+        }
+        let copies = self.copies_from(pairs);
+        self.copies.extend(copies);
+        self.share_sets(found, bound, outer_types, span)
+    }
+
+    /// Makes each set that a listed declaration leaves out the one that was `found` in its place. The
+    /// two declarations number their `sets` from `bound` on.
+    fn share_sets(
+        &mut self,
+        found: Vec<(usize, Template)>,
+        bound: usize,
+        [listed, own]: [Vec<Type>; 2],
+        span: Span,
+    ) -> Fallible<bool> {
+        // What was found mentions none of the first parameters.
+        let (own, mut agree) = ([vec![self.ambient; bound], own].concat(), true);
+        for (open, found) in found {
+            let mut expansion = Expansion::new(&mut self.store, &self.declarations, 0, span);
+            let found = expansion.expand(&found, &own)?;
+            agree &= self.are_unified(listed[open - bound], found);
+        }
+        Ok(agree)
     }
 
     /// Sets that differ count as a failure too.
@@ -240,32 +266,23 @@ impl Inference {
         fitting: &Fitting,
         span: Span,
     ) -> Fallible<bool> {
-        let (declarations, own_types) = (&self.declarations, fitting.own_types.borrow());
+        let declarations = &self.declarations;
         let head = |operation| {
             let info: &OperationInfo = &declarations.operations[operation];
             let kinds: Vec<_> = info.variables().map(|(_, kind)| kind).collect();
             (kinds, info.quantified.len(), info.mark, declarations.once.contains(operation))
         };
         let [first, second] = [listed, own].map(|operation| &declarations.operations[operation]);
-        let mut comparison = Comparison::new(declarations, &own_types);
         let bound = first.variables().count();
-        comparison.first_open = bound;
-        let agree = head(listed) == head(own)
-            && comparison.are_same(&first.parameter, &second.parameter)
-            && comparison.are_same(&first.result, &second.result);
-        self.store.budget.spend(comparison.work());
-        if !agree {
-            return Ok(false);
-        }
-        // No variable of the operation occurs in a set that was found.
-        let own_sets = [vec![self.ambient; bound], second.inferred_sets.clone()].concat();
-        let (listed_sets, mut agree) = (first.inferred_sets.clone(), true);
-        for (open, found) in comparison.found {
-            let mut expansion = Expansion::new(&mut self.store, &self.declarations, 0, span);
-            let found = expansion.expand(&found, &own_sets)?;
-            agree &= self.are_unified(listed_sets[open - bound], found);
-        }
-        Ok(agree)
+        let found = self.comparing(fitting, |comparison| {
+            comparison.first_open = bound;
+            let agree = head(listed) == head(own)
+                && comparison.are_same(&first.parameter, &second.parameter)
+                && comparison.are_same(&first.result, &second.result);
+            agree.then(|| take(&mut comparison.found))
+        });
+        let sets = [first.inferred_sets.clone(), second.inferred_sets.clone()];
+        found.map_or(Ok(false), |found| self.share_sets(found, bound, sets, span))
     }
 }
 

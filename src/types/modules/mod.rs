@@ -15,7 +15,6 @@ mod fit_values;
 mod functors;
 mod local;
 pub mod reveal;
-mod same_type;
 mod signatures;
 mod type_of;
 mod type_paths;

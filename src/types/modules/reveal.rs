@@ -15,13 +15,14 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub struct Copies {
     pub constructors: FxHashMap<Constructor, Constructor>,
-    pub records: FxHashMap<TypeName, TypeName>,
+    /// Those that have constructors or fields.
+    pub types: FxHashMap<TypeName, TypeName>,
 }
 
 impl Copies {
     pub(super) fn extend(&mut self, more: Copies) {
         self.constructors.extend(more.constructors);
-        self.records.extend(more.records);
+        self.types.extend(more.types);
     }
 
     pub(super) fn original_of(&self, mut entry: Entry) -> Entry {
@@ -39,10 +40,14 @@ impl Copies {
         }
     }
 
-    fn field(&self, field: &mut Field) {
-        while let Some(&original) = self.records.get(&field.record) {
-            field.record = original;
+    fn type_name(&self, name: &mut TypeName) {
+        while let Some(&original) = self.types.get(name) {
+            *name = original;
         }
+    }
+
+    fn field(&self, field: &mut Field) {
+        self.type_name(&mut field.record);
     }
 
     fn replace_in_pattern(&self, pattern: &mut Pattern) {
@@ -105,15 +110,18 @@ impl Inference {
     pub fn reveal(&mut self) {
         self.swap_revelations();
         self.revelations.clear();
-        let Declarations { types, representations, exceptions, .. } = &mut self.declarations;
+        let Declarations { types, representations, exceptions, constructors, inline_records, .. } = &mut self.declarations;
         for (&name, template) in representations.iter() {
             types[name].definition = Definition::Alias(template.clone());
+            types[name].is_extensible = false;
         }
         let copies = std::mem::take(&mut self.copies);
-        if copies.constructors.is_empty() && copies.records.is_empty() {
+        if copies.constructors.is_empty() && copies.types.is_empty() {
             return;
         }
         exceptions.retain(|exception, _| !copies.constructors.contains_key(exception));
+        exceptions.keys().for_each(|&added| copies.type_name(&mut constructors[added].owner));
+        inline_records.retain(|record, _| !copies.types.contains_key(record));
         for (_, item) in &mut self.items {
             item.for_each_pattern_mut(|pattern| copies.replace_in_pattern(pattern));
             item.roots_mut().into_iter().for_each(|root| copies.replace_in(root));

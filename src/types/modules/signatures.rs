@@ -162,8 +162,9 @@ impl Inference {
         for constraint in written {
             let (modules, name, given, removes) = match constraint {
                 ast::Constraint::Type { modules, declaration, removes } => {
-                    let given = Entry::Type(self.declare_constraint(declaration)?);
-                    (modules, declaration.name.clone(), given, *removes)
+                    let given = self.declare_constraint(declaration)?;
+                    fitting.own_types.borrow_mut().extend(declaration.is_private.then_some(given));
+                    (modules, declaration.name.clone(), Entry::Type(given), *removes)
                 }
                 ast::Constraint::Module { path, module, removes } => {
                     let given = self.privately(|this| this.check_module(module, path.span))?;

@@ -10,6 +10,7 @@ pub mod named_sets;
 pub mod operations;
 pub mod outer;
 mod reexports;
+pub mod same_type;
 pub mod scope;
 pub mod templates;
 pub mod unwritten;

@@ -252,7 +252,7 @@ impl Namespace {
         })
     }
 
-    pub(super) fn means(&self, name: &Name, entry: &Entry) -> bool {
+    pub fn means(&self, name: &Name, entry: &Entry) -> bool {
         self.meaning(name, entry.sort()).is_some_and(|meaning| match (&meaning, entry) {
             (Entry::Value(own), Entry::Value(other)) => own == other,
             (Entry::Type(own), Entry::Type(other)) => own == other,
