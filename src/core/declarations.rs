@@ -405,7 +405,9 @@ impl Declarations {
         match &self.types[name].definition {
             Definition::Abstract => Vec::new(),
             Definition::Alias(body) => vec![body],
-            Definition::Variant(all) => all.iter().flat_map(|&one| self.arguments_of(one)).collect(),
+            Definition::Variant(all) => {
+                all.iter().flat_map(|&one| self.arguments_of(one)).collect()
+            }
             Definition::Record(fields) => fields.iter().map(|field| &field.ty).collect(),
         }
     }
@@ -475,6 +477,9 @@ impl Declarations {
     }
 }
 
-fn replace<'t>(places: impl IntoIterator<Item = &'t mut Template>, parts: impl Iterator<Item = Template>) {
+fn replace<'t>(
+    places: impl IntoIterator<Item = &'t mut Template>,
+    parts: impl Iterator<Item = Template>,
+) {
     places.into_iter().zip(parts).for_each(|(place, part)| *place = part);
 }

@@ -169,7 +169,13 @@ impl Inference {
                 self.require_same_type(name, given, own, fitting)?;
             }
             let counterpart = self.counterpart(name, listed, other, fitting)?;
-            all.push(Matched { name, listed, other, counterpart, is_new: fitting.hides && given.is_empty() });
+            all.push(Matched {
+                name,
+                listed,
+                other,
+                counterpart,
+                is_new: fitting.hides && given.is_empty(),
+            });
         }
         // The types of a group can mention each other, so each step is taken for all before the next.
         all.iter().for_each(|matched| self.represent(matched, fitting));
@@ -179,7 +185,9 @@ impl Inference {
         for (matched, pairs) in all.iter().zip(compared.collect::<Fallible<Vec<_>>>()?) {
             let mut copies = self.copies_from(pairs);
             let original = self.comparing(fitting, |it| it.unfolded(&matched.counterpart));
-            if let (true, Some(Template::Named(original, _))) = (self.has_members(matched.listed), original) {
+            if let (true, Some(Template::Named(original, _))) =
+                (self.has_members(matched.listed), original)
+            {
                 copies.types.insert(matched.listed, original);
             }
             if matched.is_new {
@@ -281,7 +289,11 @@ impl Inference {
         Err(self.other_type(name, listed, other, fitting))
     }
 
-    pub(super) fn comparing<T>(&self, fitting: &Fitting, compare: impl FnOnce(&mut Comparison) -> T) -> T {
+    pub(super) fn comparing<T>(
+        &self,
+        fitting: &Fitting,
+        compare: impl FnOnce(&mut Comparison) -> T,
+    ) -> T {
         let own_types = fitting.own_types.borrow();
         let mut comparison = Comparison::new(&self.declarations, &own_types);
         let outcome = compare(&mut comparison);
@@ -290,7 +302,11 @@ impl Inference {
     }
 
     /// Puts what the listed type is made of beside what the other is.
-    fn pair_up(&self, Matched { name, listed, counterpart, .. }: &Matched, comparison: &mut Comparison) -> Compared {
+    fn pair_up(
+        &self,
+        Matched { name, listed, counterpart, .. }: &Matched,
+        comparison: &mut Comparison,
+    ) -> Compared {
         let info = &self.declarations.types[*listed];
         let own = comparison.unfolded(counterpart).ok_or_else(another_kind)?;
         let parts = match (&info.definition, self.declarations.representations.get(listed), own) {
@@ -308,14 +324,23 @@ impl Inference {
     }
 
     /// What `own` abbreviates, if it is private as the `listed` abbreviation is.
-    fn behind_private(&self, listed: &Template, own: &Template, comparison: &mut Comparison) -> Option<Template> {
+    fn behind_private(
+        &self,
+        listed: &Template,
+        own: &Template,
+        comparison: &mut Comparison,
+    ) -> Option<Template> {
         let Template::Named(name, arguments) = own else { return None };
         let is_alike = self.is_private_abbreviation(*name) && !comparison.are_same(listed, own);
-        comparison.applied(self.declarations.representations.get(name).filter(|_| is_alike)?, arguments)
+        comparison
+            .applied(self.declarations.representations.get(name).filter(|_| is_alike)?, arguments)
     }
 
     fn adopt_sets(&mut self, matched: &Matched, fitting: &Fitting) {
-        let Some(hidden) = hidden_parameter(&self.declarations.types[matched.listed].parameters) else { return };
+        let Some(hidden) = hidden_parameter(&self.declarations.types[matched.listed].parameters)
+        else {
+            return;
+        };
         let adopted = self.comparing(fitting, |comparison| {
             self.pair_up(matched, comparison).ok()?;
             let parts = std::mem::take(&mut comparison.pairs.parts).into_iter();

@@ -164,19 +164,25 @@ impl Inference {
         span: Span,
     ) -> Fallible<bool> {
         let all = &self.declarations;
-        let (Some(first), Some(second)) = (all.exceptions.get(&listed), all.exceptions.get(&own)) else {
+        let (Some(first), Some(second)) = (all.exceptions.get(&listed), all.exceptions.get(&own))
+        else {
             return Ok(false);
         };
         let outer_types = [first.outer_types.clone(), second.outer_types.clone()];
         let [owner, own_owner] = [listed, own].map(|it| {
             let owner = all.constructors[it].owner;
-            Template::Named(owner, (0..all.types[owner].parameters.len()).map(Template::Parameter).collect())
+            Template::Named(
+                owner,
+                (0..all.types[owner].parameters.len()).map(Template::Parameter).collect(),
+            )
         });
         let bound = owner.parts().count();
-        let arguments: Vec<_> = (0..bound + outer_types[1].len()).map(Template::Parameter).collect();
+        let arguments: Vec<_> =
+            (0..bound + outer_types[1].len()).map(Template::Parameter).collect();
         let compared = self.comparing(fitting, |comparison| {
             let is_open = all.is_private_constructor(listed) || !all.is_private_constructor(own);
-            let has_same_owner = comparison.are_same(&owner, &own_owner) && own_owner.parts().count() == bound;
+            let has_same_owner =
+                comparison.are_same(&owner, &own_owner) && own_owner.parts().count() == bound;
             comparison.first_open = bound;
             let agree = is_open
                 && has_same_owner
@@ -188,7 +194,8 @@ impl Inference {
         // An inline record's parameters are the sets too, which each declaration numbers for itself.
         for part in pairs.unnamed_types.iter_mut().flat_map(|it| it.1.parts_mut()) {
             if matches!(part, Template::Parameter(index) if *index >= bound) {
-                let listed = found.iter().find(|it| it.1 == *part).map(|it| Template::Parameter(it.0));
+                let listed =
+                    found.iter().find(|it| it.1 == *part).map(|it| Template::Parameter(it.0));
                 *part = listed.unwrap_or(Template::effects(Default::default()));
             }
         }

@@ -110,7 +110,9 @@ impl Inference {
     pub fn reveal(&mut self) {
         self.swap_revelations();
         self.revelations.clear();
-        let Declarations { types, representations, exceptions, constructors, inline_records, .. } = &mut self.declarations;
+        let Declarations {
+            types, representations, exceptions, constructors, inline_records, ..
+        } = &mut self.declarations;
         for (&name, template) in representations.iter() {
             types[name].definition = Definition::Alias(template.clone());
             types[name].is_extensible = false;

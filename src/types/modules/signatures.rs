@@ -43,6 +43,8 @@ pub(super) struct Constraint {
     path: Vec<Name>,
     /// A type or a module.
     given: Entry,
+    /// Whether it is written with `:=`, so that the module need not have the member.
+    removes: bool,
     is_met: Rc<Cell<bool>>,
 }
 
@@ -78,9 +80,13 @@ impl Fitting {
         self.constraints.iter().filter_map(given).collect()
     }
 
-    /// The implementation's member. `None` for a stand-in.
+    /// The implementation's member. `None` for a stand-in, and for a member that `:=` takes out.
     pub(super) fn member(&self, name: &Identifier, sort: Sort) -> Fallible<Option<Entry>> {
-        let Some(module) = &self.module else { return Ok(None) };
+        let removes = |it: &Constraint| {
+            it.removes && it.path == [name.name.clone()] && it.given.sort() == sort
+        };
+        let module = self.module.as_ref().filter(|_| !self.constraints.iter().any(removes));
+        let Some(module) = module else { return Ok(None) };
         match module.meaning(&name.name, sort) {
             _ if module.may_have_lost(&name.name) && sort != Sort::Value => {
                 Err(consequence().into())
@@ -173,12 +179,12 @@ impl Inference {
                 }
             };
             let path = modules.iter().chain([&name]).map(|step| step.name.clone()).collect();
-            own.push((Constraint { path, given, is_met: Rc::default() }, name.span, removes));
+            own.push((Constraint { path, given, removes, is_met: Rc::default() }, name.span));
         }
         let mut fitting = fitting.clone();
         fitting.constraints.splice(..0, own.iter().map(|it| it.0.clone()));
         let mut fitted = self.fit_module(ty, &fitting)?;
-        for (Constraint { path, given, is_met }, span, removes) in own {
+        for (Constraint { path, given, removes, is_met }, span) in own {
             if !is_met.get() && !fitted.is_incomplete() {
                 return Err(
                     errors::idle_constraint(&path.join("."), given.sort(), span, ty.span).into()
@@ -318,6 +324,7 @@ impl Inference {
         let whole = given.iter().cloned().map(|given| Constraint {
             path: Vec::new(),
             given,
+            removes: false,
             is_met: Rc::default(),
         });
         let fitting =

@@ -3,14 +3,15 @@
 
 use super::signatures::{Fitting, Signature};
 use crate::core::{
-    Constructor, Definition, FieldInfo, Kind, Label, Operation, TableIndex, Template, Type, TypeName,
+    Constructor, Definition, FieldInfo, Kind, Label, Operation, TableIndex, Template, Type,
+    TypeName,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
 use crate::syntax::ast::{
-    self, AddedConstructor, ConstructorDeclaration, EffectDeclaration, FieldDeclaration, Identifier,
-    Item, Module, ModuleType, ModuleTypeKind, Path, Specification, TypeDeclaration, TypeDefinition,
-    TypeKind,
+    self, AddedConstructor, ConstructorDeclaration, EffectDeclaration, FieldDeclaration,
+    Identifier, Item, Module, ModuleType, ModuleTypeKind, Path, Specification, TypeDeclaration,
+    TypeDefinition, TypeKind,
 };
 use crate::types::solver::limits::NODE_STEPS;
 use crate::types::solver::store::Head;
@@ -20,7 +21,12 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 impl Inference {
-    pub(super) fn fit_type_of(&mut self, module: &Module, fitting: &Fitting, span: Span) -> Fallible<Rc<Namespace>> {
+    pub(super) fn fit_type_of(
+        &mut self,
+        module: &Module,
+        fitting: &Fitting,
+        span: Span,
+    ) -> Fallible<Rc<Namespace>> {
         let model = self.trial(|this| this.privately(|this| this.check_module(module, span)))?;
         if model.is_incomplete() {
             return Ok(model);
@@ -29,7 +35,8 @@ impl Inference {
             if fitting.module.as_ref().is_none_or(|own| own.identity == model.identity) {
                 return Ok(fitting.module.clone().unwrap_or(model));
             }
-            let error = Diagnostic::new(Code::Unsupported, "Reprise does not infer a functor's type");
+            let error =
+                Diagnostic::new(Code::Unsupported, "Reprise does not infer a functor's type");
             return Err(error.label(span, "write it out: `functor (X : S) -> T`").into());
         }
         let (outer, listed, modules) = Default::default();
@@ -71,8 +78,10 @@ impl Writer<'_> {
         let relative = self.listed.get(&ty).and_then(|path| {
             let (name, holders) = path.split_last()?;
             let shared = holders.iter().zip(&self.modules).take_while(|(a, b)| **a == b.0).count();
-            let (first, sort) = holders.get(shared).map_or((name, Sort::Type), |it| (it, Sort::Module));
-            let is_hidden = self.modules[shared..].iter().any(|it| it.1.meaning(first, sort).is_some());
+            let (first, sort) =
+                holders.get(shared).map_or((name, Sort::Type), |it| (it, Sort::Module));
+            let is_hidden =
+                self.modules[shared..].iter().any(|it| it.1.meaning(first, sort).is_some());
             let modules = holders[shared..].iter().map(|it| self.name(it)).collect();
             (!is_hidden).then(|| Path { modules, name: name.clone(), span: self.span })
         });
@@ -97,19 +106,25 @@ impl Writer<'_> {
             };
             (place, (*name).clone())
         };
-        let mut entries: Vec<_> = module.entries().filter(|(name, it)| module.means(name, it)).collect();
+        let mut entries: Vec<_> =
+            module.entries().filter(|(name, it)| module.means(name, it)).collect();
         entries.sort_by_cached_key(rank);
         let group_of = |entry: &Entry| match entry {
             Entry::Type(ty) => Some(declarations.types[*ty].group),
             _ => None,
         };
-        let groups = entries.chunk_by(|a, b| group_of(&a.1).is_some() && group_of(&a.1) == group_of(&b.1));
+        let groups =
+            entries.chunk_by(|a, b| group_of(&a.1).is_some() && group_of(&a.1) == group_of(&b.1));
         let all = groups.filter_map(|group| self.specification(group, module)).collect();
         self.modules.pop();
         ModuleType { kind: ModuleTypeKind::Signature(all), span: self.span }
     }
 
-    fn specification(&mut self, group: &[(&Name, Entry)], holder: &Namespace) -> Option<Specification> {
+    fn specification(
+        &mut self,
+        group: &[(&Name, Entry)],
+        holder: &Namespace,
+    ) -> Option<Specification> {
         let (name, entry) = (self.name(group[0].0), group[0].1.clone());
         if !self.inference.store.budget.affords(4 * NODE_STEPS) {
             return None;
@@ -136,7 +151,8 @@ impl Writer<'_> {
             Entry::Constructor(constructor) => self.added_constructor(name, constructor)?,
             Entry::Operation(seen) => Item::Effect(self.operation(name, seen)),
             Entry::NamedSet(ref set) => {
-                let count = crate::core::hidden_parameter(&set.parameters).unwrap_or(set.parameters.len());
+                let count =
+                    crate::core::hidden_parameter(&set.parameters).unwrap_or(set.parameters.len());
                 let arguments = (0..count).map(|index| self.variable(index)).collect();
                 let operations = vec![(self.outer_path(entry), arguments)];
                 let set = self.ty(TypeKind::Effects { operations, tail: None });
@@ -177,10 +193,13 @@ impl Writer<'_> {
         };
         let equals = equals.map(|it| self.declared(it, count));
         let original = declarations.reexports.get(&ty).copied().unwrap_or(ty);
-        let (constructors, fields) = (declarations.constructors_of(original), declarations.fields(original));
+        let (constructors, fields) =
+            (declarations.constructors_of(original), declarations.fields(original));
         let is_shown = |name: &Name, sort| holder.meaning(name, sort).is_some();
         let contents = match (constructors.first(), fields.first()) {
-            (Some(&first), _) if is_shown(&declarations.constructors[first].name, Sort::Constructor) => {
+            (Some(&first), _)
+                if is_shown(&declarations.constructors[first].name, Sort::Constructor) =>
+            {
                 let all = constructors.iter().map(|&it| self.constructor(it, count));
                 Some(TypeDefinition::Variant(all.collect()))
             }
@@ -196,9 +215,10 @@ impl Writer<'_> {
                 is_private = false;
                 (TypeDefinition::Alias(equals), None)
             }
-            (None, None) if is_private && declarations.representations.contains_key(&ty) => {
-                (TypeDefinition::Alias(self.declared(&declarations.representations[&ty], count)), None)
-            }
+            (None, None) if is_private && declarations.representations.contains_key(&ty) => (
+                TypeDefinition::Alias(self.declared(&declarations.representations[&ty], count)),
+                None,
+            ),
             (None, None) => (TypeDefinition::Abstract, None),
         };
         let (name, parameters) = (self.name(name), self.parameters(0..count));
@@ -224,10 +244,15 @@ impl Writer<'_> {
 
     fn constructor(&mut self, constructor: Constructor, count: usize) -> ConstructorDeclaration {
         let declarations = &self.inference.declarations;
-        let (info, record) = (&declarations.constructors[constructor], declarations.inline_record(constructor));
+        let (info, record) =
+            (&declarations.constructors[constructor], declarations.inline_record(constructor));
         ConstructorDeclaration {
             name: self.name(&info.name),
-            argument: info.argument.as_ref().filter(|_| record.is_none()).map(|it| self.declared(it, count)),
+            argument: info
+                .argument
+                .as_ref()
+                .filter(|_| record.is_none())
+                .map(|it| self.declared(it, count)),
             is_parenthesised: info.boxes_tuple,
             fields: self.fields(record.map_or(&[], |it| declarations.fields(it.0)), count),
         }
@@ -263,7 +288,12 @@ impl Writer<'_> {
         }
     }
 
-    fn member(&mut self, operation: Operation, arguments: &[Template], count: usize) -> (Path, Vec<ast::Type>) {
+    fn member(
+        &mut self,
+        operation: Operation,
+        arguments: &[Template],
+        count: usize,
+    ) -> (Path, Vec<ast::Type>) {
         let path = self.outer_path(Entry::Operation(Seen { operation, signature: operation }));
         (path, arguments.iter().map(|it| self.declared(it, count)).collect())
     }
@@ -274,14 +304,21 @@ impl Writer<'_> {
         let kind = match template {
             Template::Parameter(index) if *index < count => return self.variable(*index),
             Template::Parameter(_) => TypeKind::Wildcard,
-            Template::Named(name, _) if self.inference.declarations.field_variables.contains(name) => {
+            Template::Named(name, _)
+                if self.inference.declarations.field_variables.contains(name) =>
+            {
                 TypeKind::Variable(self.field_variable(*name))
             }
             Template::Named(name, arguments) => {
                 let written = arguments.iter().take(self.inference.written_parameters(*name));
-                TypeKind::Named(self.type_path(*name), written.map(|it| self.declared(it, count)).collect())
+                TypeKind::Named(
+                    self.type_path(*name),
+                    written.map(|it| self.declared(it, count)).collect(),
+                )
             }
-            Template::Tuple(parts) => TypeKind::Tuple(parts.iter().map(|it| self.declared(it, count)).collect()),
+            Template::Tuple(parts) => {
+                TypeKind::Tuple(parts.iter().map(|it| self.declared(it, count)).collect())
+            }
             Template::Arrow { label, parameter, effect, result } => {
                 let is_written = (0..count).any(|index| effect.mentions(index));
                 let effect = is_written.then(|| self.declared(effect, count));
@@ -289,23 +326,38 @@ impl Writer<'_> {
                 return self.arrow(label.as_ref(), parts, effect);
             }
             Template::Effects { operations, arguments, tail } => {
-                let arguments_of = |operation| arguments.iter().find(|it| it.0 == operation).map_or(&[][..], |it| &it.1);
-                let operations = operations.iter().map(|it| self.member(it, arguments_of(it), count)).collect();
-                let tail = tail.filter(|&it| it < count).and_then(|it| self.parameters(it..it + 1).pop());
+                let arguments_of = |operation| {
+                    arguments.iter().find(|it| it.0 == operation).map_or(&[][..], |it| &it.1)
+                };
+                let operations =
+                    operations.iter().map(|it| self.member(it, arguments_of(it), count)).collect();
+                let tail =
+                    tail.filter(|&it| it < count).and_then(|it| self.parameters(it..it + 1).pop());
                 TypeKind::Effects { operations, tail }
             }
         };
         self.ty(kind)
     }
 
-    fn arrow(&self, label: Option<&Label>, [mut parameter, result]: [ast::Type; 2], effect: Option<ast::Type>) -> ast::Type {
-        if let (true, TypeKind::Named(_, contents)) = (label.is_some_and(Label::is_optional), &mut parameter.kind)
+    fn arrow(
+        &self,
+        label: Option<&Label>,
+        [mut parameter, result]: [ast::Type; 2],
+        effect: Option<ast::Type>,
+    ) -> ast::Type {
+        if let (true, TypeKind::Named(_, contents)) =
+            (label.is_some_and(Label::is_optional), &mut parameter.kind)
             && let Some(contents) = contents.pop()
         {
             parameter = contents;
         }
         let (label, effect) = (label.cloned().map(Box::new), effect.map(Box::new));
-        self.ty(TypeKind::Arrow { label, parameter: parameter.into(), result: result.into(), effect })
+        self.ty(TypeKind::Arrow {
+            label,
+            parameter: parameter.into(),
+            result: result.into(),
+            effect,
+        })
     }
 
     /// The type of a value.
@@ -319,12 +371,17 @@ impl Writer<'_> {
             },
             Some((Head::Named(name), arguments)) => {
                 let kinds = declarations.types[name].parameters.iter().map(|it| it.1);
-                let written = arguments.iter().zip(kinds).take(self.inference.written_parameters(name));
-                let written = written.map(|(&it, kind)| self.inferred(it, if kind == Kind::Type { generics } else { &[] }));
+                let written =
+                    arguments.iter().zip(kinds).take(self.inference.written_parameters(name));
+                let written = written.map(|(&it, kind)| {
+                    self.inferred(it, if kind == Kind::Type { generics } else { &[] })
+                });
                 let written = written.collect();
                 TypeKind::Named(self.type_path(name), written)
             }
-            Some((Head::Tuple, parts)) => TypeKind::Tuple(parts.iter().map(|&it| self.inferred(it, generics)).collect()),
+            Some((Head::Tuple, parts)) => {
+                TypeKind::Tuple(parts.iter().map(|&it| self.inferred(it, generics)).collect())
+            }
             Some((Head::Arrow, parts)) => {
                 let parts = [parts[0], parts[2]].map(|it| self.inferred(it, generics));
                 return self.arrow(store.label(ty), parts, None);

@@ -120,17 +120,19 @@ impl Inference {
     pub fn show_declaration(&mut self, name: TypeName, span: Span) -> Fallible<String> {
         let info = self.declarations.types[name].clone();
         let kinds: Vec<_> = info.parameters.iter().map(|it| it.1).collect();
-        let abbreviated = self.is_private_abbreviation(name).then(|| &self.declarations.representations[&name]);
-        let parts: Vec<_> = self.declarations.parts_of(name).into_iter().chain(abbreviated).cloned().collect();
+        let abbreviated =
+            self.is_private_abbreviation(name).then(|| &self.declarations.representations[&name]);
+        let parts: Vec<_> =
+            self.declarations.parts_of(name).into_iter().chain(abbreviated).cloned().collect();
         let mut parameters = self.show_templates(&kinds, &[], &parts, span)?;
         let parts = &mut parameters.split_off(kinds.len()).into_iter();
         parameters.truncate(self.written_parameters(name));
         let definition = match &info.definition {
             _ if info.is_extensible => Some("..".to_owned()),
             Definition::Abstract | Definition::Alias(_) => parts.next(),
-            Definition::Variant(all) => {
-                Some(Vec::from_iter(all.iter().map(|&it| self.show_constructor(it, parts))).join(" | "))
-            }
+            Definition::Variant(all) => Some(
+                Vec::from_iter(all.iter().map(|&it| self.show_constructor(it, parts))).join(" | "),
+            ),
             Definition::Record(_) => Some(self.show_fields(name, parts)),
         };
         let private = if info.is_private { "private " } else { "" };
@@ -141,7 +143,8 @@ impl Inference {
     /// `parts` has the types, here and below.
     fn show_fields(&self, record: TypeName, parts: &mut impl Iterator<Item = String>) -> String {
         let fields = self.declarations.fields(record).iter().zip(parts).map(|(field, ty)| {
-            let variables = field.quantified.iter().map(|&it| format!("'{}", self.declarations.types[it].name));
+            let variables =
+                field.quantified.iter().map(|&it| format!("'{}", self.declarations.types[it].name));
             let dot = if field.quantified.is_empty() { "" } else { ". " };
             let mutable = if field.mutable { "mutable " } else { "" };
             format!("{mutable}{} : {}{dot}{ty}", field.name, Vec::from_iter(variables).join(" "))
@@ -149,7 +152,11 @@ impl Inference {
         format!("{{ {} }}", Vec::from_iter(fields).join("; "))
     }
 
-    fn show_constructor(&self, constructor: Constructor, parts: &mut impl Iterator<Item = String>) -> String {
+    fn show_constructor(
+        &self,
+        constructor: Constructor,
+        parts: &mut impl Iterator<Item = String>,
+    ) -> String {
         let info = &self.declarations.constructors[constructor];
         let argument = match self.declarations.inline_record(constructor) {
             Some((record, _)) => Some(self.show_fields(record, parts)),
@@ -162,19 +169,31 @@ impl Inference {
         }
     }
 
-    pub fn show_added_constructor(&mut self, constructor: Constructor, span: Span) -> Fallible<String> {
+    pub fn show_added_constructor(
+        &mut self,
+        constructor: Constructor,
+        span: Span,
+    ) -> Fallible<String> {
         let owner = self.declarations.constructors[constructor].owner;
         let Some(added) = self.declarations.exceptions.get(&constructor).cloned() else {
             return self.show_declaration(owner, span);
         };
-        let kinds: Vec<_> = self.declarations.types[owner].parameters.iter().map(|it| it.1).collect();
-        let parts: Vec<_> = self.declarations.arguments_of(constructor).into_iter().cloned().collect();
+        let kinds: Vec<_> =
+            self.declarations.types[owner].parameters.iter().map(|it| it.1).collect();
+        let parts: Vec<_> =
+            self.declarations.arguments_of(constructor).into_iter().cloned().collect();
         let mut parameters = self.show_templates(&kinds, &added.outer_types, &parts, span)?;
-        let shown = self.show_constructor(constructor, &mut parameters.split_off(kinds.len()).into_iter());
-        let private = if self.declarations.is_private_constructor(constructor) { "private " } else { "" };
+        let shown =
+            self.show_constructor(constructor, &mut parameters.split_off(kinds.len()).into_iter());
+        let private =
+            if self.declarations.is_private_constructor(constructor) { "private " } else { "" };
         Ok(match owner {
             TypeName::EXN => format!("exception {shown}"),
-            _ => format!("type {}{} += {private}{shown}", before_name(&parameters), self.declarations.types[owner].name),
+            _ => format!(
+                "type {}{} += {private}{shown}",
+                before_name(&parameters),
+                self.declarations.types[owner].name
+            ),
         })
     }
 

@@ -53,7 +53,9 @@ fn original(
     written: usize,
 ) -> Compared<TypeName> {
     let own = (0..repeated.parameters.len()).map(Template::Parameter).collect();
-    let Some(Template::Named(original, arguments)) = comparison.unfolded(&Template::Named(name, own)) else {
+    let Some(Template::Named(original, arguments)) =
+        comparison.unfolded(&Template::Named(name, own))
+    else {
         return Err(another_kind());
     };
     let is_passed_on = |(index, argument): (usize, &Template)| match argument {

@@ -52,50 +52,85 @@ impl<'a> Comparison<'a> {
 
     /// Requires that the `listed` type has the constructors or the fields of `own`, whose parameters
     /// stand for `arguments`. Their types are left to `require_same_parts`.
-    pub fn pair_members(&mut self, listed: &TypeInfo, own: TypeName, arguments: &[Template]) -> Compared {
+    pub fn pair_members(
+        &mut self,
+        listed: &TypeInfo,
+        own: TypeName,
+        arguments: &[Template],
+    ) -> Compared {
         let own = &self.declarations.types[own];
         require(listed.is_private || !own.is_private, || "the original is private".to_owned())?;
         match (&listed.definition, &own.definition) {
             (Definition::Variant(listed), Definition::Variant(own)) => {
-                require(listed.len() == own.len(), || format!("the original has {} constructors", own.len()))?;
+                require(listed.len() == own.len(), || {
+                    format!("the original has {} constructors", own.len())
+                })?;
                 listed.iter().zip(own).try_for_each(|(&listed, &own)| {
-                    let [name, other] = [listed, own].map(|it| &self.declarations.constructors[it].name);
-                    require(name == other, || format!("the original has `{other}` in place of `{name}`"))?;
+                    let [name, other] =
+                        [listed, own].map(|it| &self.declarations.constructors[it].name);
+                    require(name == other, || {
+                        format!("the original has `{other}` in place of `{name}`")
+                    })?;
                     self.pair_constructors(listed, own, arguments)
                 })
             }
-            (Definition::Record(listed), Definition::Record(own)) => self.pair_fields(listed, own, arguments),
+            (Definition::Record(listed), Definition::Record(own)) => {
+                self.pair_fields(listed, own, arguments)
+            }
             _ => require(listed.is_extensible && own.is_extensible, another_kind),
         }
     }
 
-    pub fn pair_constructors(&mut self, listed: Constructor, own: Constructor, arguments: &[Template]) -> Compared {
+    pub fn pair_constructors(
+        &mut self,
+        listed: Constructor,
+        own: Constructor,
+        arguments: &[Template],
+    ) -> Compared {
         let all = self.declarations;
         let [first, second] = [listed, own].map(|it| &all.constructors[it]);
         let shape = |it| {
             let info = &all.constructors[it];
             (info.argument.is_some(), info.flat_parts().is_some(), all.inline_record(it).is_some())
         };
-        require(shape(listed) == shape(own), || format!("the original's `{}` takes another argument", first.name))?;
+        require(shape(listed) == shape(own), || {
+            format!("the original's `{}` takes another argument", first.name)
+        })?;
         self.pairs.constructors.push((listed, own));
-        let (Some(argument), Some(own_argument)) = (&first.argument, &second.argument) else { return Ok(()) };
+        let (Some(argument), Some(own_argument)) = (&first.argument, &second.argument) else {
+            return Ok(());
+        };
         let own_argument = self.applied(own_argument, arguments).ok_or_else(String::new)?;
-        if let Some(((listed, _), (own, _))) = all.inline_record(listed).zip(all.inline_record(own)) {
+        if let Some(((listed, _), (own, _))) = all.inline_record(listed).zip(all.inline_record(own))
+        {
             self.pairs.unnamed_types.push((listed, own_argument));
             return self.pair_fields(all.fields(listed), all.fields(own), arguments);
         }
-        self.pairs.parts.push(("takes another argument", first.name.clone(), [argument.clone(), own_argument]));
+        self.pairs.parts.push((
+            "takes another argument",
+            first.name.clone(),
+            [argument.clone(), own_argument],
+        ));
         Ok(())
     }
 
-    fn pair_fields(&mut self, listed: &[FieldInfo], own: &[FieldInfo], arguments: &[Template]) -> Compared {
+    fn pair_fields(
+        &mut self,
+        listed: &[FieldInfo],
+        own: &[FieldInfo],
+        arguments: &[Template],
+    ) -> Compared {
         require(listed.len() == own.len(), || format!("the original has {} fields", own.len()))?;
         for (listed, own) in listed.iter().zip(own) {
             let name = &listed.name;
-            require(*name == own.name, || format!("the original has `{}` in place of `{name}`", own.name))?;
+            require(*name == own.name, || {
+                format!("the original has `{}` in place of `{name}`", own.name)
+            })?;
             require(listed.mutable == own.mutable, || format!("only one has a mutable `{name}`"))?;
-            let is_weak = |&variable: &TypeName| self.declarations.types[variable].name.starts_with('_');
-            let are_alike = listed.quantified.iter().map(is_weak).eq(own.quantified.iter().map(is_weak));
+            let is_weak =
+                |&variable: &TypeName| self.declarations.types[variable].name.starts_with('_');
+            let are_alike =
+                listed.quantified.iter().map(is_weak).eq(own.quantified.iter().map(is_weak));
             require(are_alike, || format!("the original's `{name}` has another type"))?;
             let variables = own.quantified.iter().map(|&it| Template::Named(it, Vec::new()));
             self.pairs.unnamed_types.extend(listed.quantified.iter().copied().zip(variables));
@@ -106,9 +141,13 @@ impl<'a> Comparison<'a> {
     }
 
     pub fn require_same_parts(&mut self) -> Compared {
-        std::mem::take(&mut self.pairs.parts).into_iter().try_for_each(|(difference, name, [listed, own])| {
-            require(self.are_same(&listed, &own), || format!("the original's `{name}` {difference}"))
-        })
+        std::mem::take(&mut self.pairs.parts).into_iter().try_for_each(
+            |(difference, name, [listed, own])| {
+                require(self.are_same(&listed, &own), || {
+                    format!("the original's `{name}` {difference}")
+                })
+            },
+        )
     }
 
     /// The steps that it has taken.
@@ -158,7 +197,8 @@ impl<'a> Comparison<'a> {
             }
             (Template::Tuple(parts), Template::Tuple(others)) => self.are_all_same(parts, others),
             (Template::Arrow { label, .. }, Template::Arrow { label: other, .. }) => {
-                let mut parts = listed.parts().zip(own.parts()).zip([Kind::Type, Kind::Effect, Kind::Type]);
+                let mut parts =
+                    listed.parts().zip(own.parts()).zip([Kind::Type, Kind::Effect, Kind::Type]);
                 Label::agree(label.as_ref(), other.as_ref())
                     && parts.all(|((a, b), kind)| self.are_same_of(kind, a, b))
             }
