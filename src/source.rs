@@ -1,6 +1,7 @@
 //! Source files, and places in them.
 
 use crate::stray_bytes;
+use std::sync::Arc;
 
 /// An identifier as the program spells it.
 pub type Name = smol_str::SmolStr;
@@ -108,7 +109,7 @@ pub enum Origin {
     Stdlib,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct SourceFile {
     /// The path as the user gave it.
     pub path: String,
@@ -164,20 +165,21 @@ impl SourceFile {
 
 #[derive(Debug, Default)]
 pub struct Sources {
-    files: Vec<SourceFile>,
+    files: Vec<Arc<SourceFile>>,
 }
 
 impl Sources {
     pub fn add(&mut self, path: String, text: String, origin: Origin) -> FileId {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        self.files.push(SourceFile { path, workspace_path: None, text, origin, line_starts });
+        self.files
+            .push(SourceFile { path, workspace_path: None, text, origin, line_starts }.into());
         FileId(self.files.len() as u32 - 1)
     }
 
     /// Adds a file of the stdlib, or gives it a new text and keeps its id.
     pub fn set_stdlib(&mut self, path: String, text: String) -> FileId {
-        let is_same = |file: &SourceFile| file.origin == Origin::Stdlib && file.path == path;
+        let is_same = |file: &Arc<SourceFile>| file.origin == Origin::Stdlib && file.path == path;
         let known = self.files.iter().position(is_same);
         let added = self.add(path, text, Origin::Stdlib);
         let Some(known) = known else { return added };
@@ -189,8 +191,12 @@ impl Sources {
         &self.files[id.0 as usize]
     }
 
+    pub fn shared(&self, id: FileId) -> Arc<SourceFile> {
+        self.files[id.0 as usize].clone()
+    }
+
     pub fn set_workspace_path(&mut self, id: FileId, path: String) {
-        self.files[id.0 as usize].workspace_path = Some(path);
+        Arc::make_mut(&mut self.files[id.0 as usize]).workspace_path = Some(path);
     }
 
     pub fn ids(&self) -> impl Iterator<Item = FileId> {
@@ -198,7 +204,7 @@ impl Sources {
     }
 
     pub fn files(&self) -> impl Iterator<Item = &SourceFile> {
-        self.files.iter()
+        self.files.iter().map(|file| &**file)
     }
 
     /// `name.rep:line:column`, for the message of a run-time failure; the library has no positions.

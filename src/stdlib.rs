@@ -56,6 +56,7 @@ modules! {
     Result = "Result" in "result.rep",
     Int = "Int" in "int.rep",
     Float = "Float" in "float.rep",
+    Lazy = "Lazy" in "lazy.rep",
     Fun = "Fun" in "fun.rep",
     Sys = "Sys" in "sys.rep",
     Buffer = "Buffer" in "buffer.rep",

@@ -38,7 +38,7 @@ let expand entered ~argument shown later =
       Text "..." :: later
     else (
       Hashtbl.add entered key (Storage storage);
-      Part (contents ()) :: Leave key :: later)
+      (if argument then Argument (contents ()) else Part (contents ())) :: Leave key :: later)
 
 let to_string shown =
   let out = Buffer.create 80 and entered = Hashtbl.create 16 in
@@ -100,6 +100,16 @@ let bytes contents = Applied ("Bytes.of_string", string (Bytes.to_string content
 
 let list show items = Enclosed ("[", "; ", "]", List.map show items)
 
+let cyclic_list show items =
+  let seen = Hashtbl.create 16 in
+  let rec from shown = function
+    | [] -> shown
+    | cell when List.memq cell (Hashtbl.find_all seen (address cell)) -> Word "..." :: shown
+    | item :: rest as cell -> Hashtbl.add seen (address cell) cell; from (show item :: shown) rest
+  in
+  Gc.minor ();
+  Enclosed ("[", "; ", "]", List.rev (from [] items))
+
 let array show items =
   cell items (fun () -> Enclosed ("[|", "; ", "|]", List.map show (Array.to_list items)))
 
@@ -130,5 +140,7 @@ let argument (error : exn) =
 let foreign error = Word (Printexc.to_string error)
 
 let closure (_ : _ -> _) = Word "<fun>"
+
+let suspension _ = Word "<lazy>"
 
 let opaque _ = Word "<abstr>"

@@ -26,6 +26,11 @@ val result : ('a -> t) -> ('b -> t) -> ('a, 'b) result -> t
 val ref : ('a -> t) -> 'a ref -> t
 val closure : (_ -> _) -> t
 
+val suspension : _ -> t
+
+val cyclic_list : ('a -> t) -> 'a list -> t
+(** As {!list}, with [...] where the list comes back to one of its cells. *)
+
 val opaque : _ -> t
 (** For a type whose values are hidden, or that has none. *)
 

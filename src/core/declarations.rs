@@ -279,6 +279,16 @@ impl OperationInfo {
     }
 }
 
+/// The record `{ mutable state }` of the stdlib's `Lazy`, and the states that `lazy` can make.
+#[derive(Clone, Copy, Debug)]
+pub struct LazyType {
+    pub name: TypeName,
+    /// Holds the value.
+    pub done: Constructor,
+    /// Holds the function that computes it.
+    pub pending: Constructor,
+}
+
 /// Names may repeat: a later declaration hides an earlier one, and both stay here.
 #[derive(Clone, Debug)]
 pub struct Declarations {
@@ -289,6 +299,10 @@ pub struct Declarations {
     pub exceptions: BTreeMap<Constructor, ExceptionInfo>,
     /// The operations that are declared `[@@once]`.
     pub once: OperationSet,
+    /// Given once the stdlib's `Lazy` is loaded.
+    pub lazy: Option<LazyType>,
+    /// Whether a `let rec` may have made a cycle that passes through nothing mutable.
+    pub has_cyclic_data: bool,
     /// The abstract types that stand for OCaml's.
     pub external_types: BTreeMap<TypeName, OcamlName>,
     /// What stands behind each type that a signature declares, or that is a private abbreviation.
@@ -314,6 +328,8 @@ impl Declarations {
             operations: Table::default(),
             exceptions: BTreeMap::new(),
             once: OperationSet::default(),
+            lazy: None,
+            has_cyclic_data: false,
             external_types: BTreeMap::new(),
             representations: BTreeMap::new(),
             inline_records: BTreeMap::new(),
@@ -470,6 +486,10 @@ impl Declarations {
 
     pub fn is_polymorphic(&self, field: Field) -> bool {
         !self.field(field).quantified.is_empty()
+    }
+
+    pub fn is_lazy(&self, ty: TypeName) -> bool {
+        self.lazy.is_some_and(|lazy| lazy.name == ty)
     }
 
     pub fn has_mutable_field(&self, record: TypeName) -> bool {

@@ -229,8 +229,25 @@ pub struct ParameterCopy {
 }
 
 impl Expr {
+    /// The `e` of `lazy e`.
+    pub fn suspended(&self, declarations: &Declarations) -> Option<&Expr> {
+        let Expr::Data { form: DataForm::Record(_), operands, .. } = self else { return None };
+        let [Expr::Data { form: DataForm::Construct(state), operands, .. }] = &operands[..] else {
+            return None;
+        };
+        let lazy = declarations.lazy?;
+        match &operands[..] {
+            [value] if *state == lazy.done => Some(value),
+            [Expr::Lambda(lambda)] if *state == lazy.pending => Some(&lambda.body),
+            _ => None,
+        }
+    }
+
     /// A name, a constant, a function, or immutable data or a `let` made of values.
     pub fn is_value(&self, declarations: &Declarations) -> bool {
+        if let Some(suspended) = self.suspended(declarations) {
+            return suspended.is_value(declarations);
+        }
         match self {
             Expr::Variable { .. } | Expr::Literal(_) | Expr::Lambda(_) => true,
             Expr::Let(binding, body) => {

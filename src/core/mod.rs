@@ -80,6 +80,15 @@ impl VariableInfo {
         }
     }
 
+    /// Whether a call of it may be generalised as data is: it raises, or helps to make a `let rec`.
+    pub fn stores_nothing(&self) -> bool {
+        match self.provenance {
+            Provenance::Stdlib(_) => matches!(self.name.as_str(), "raise" | "raise_notrace"),
+            Provenance::StdlibPrivate => self.name.starts_with("knot_"),
+            _ => false,
+        }
+    }
+
     /// Whether it is a top-level name of the stdlib, or of OCaml's.
     pub fn is_predefined(&self) -> bool {
         !matches!(self.provenance, Provenance::Ordinary | Provenance::FunctionParameter)

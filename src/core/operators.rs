@@ -61,9 +61,18 @@ pub fn is_operator(name: &str) -> bool {
     infix_levels(name).is_some() || is_prefix_operator(name)
 }
 
+/// A binding operator such as `let*`, or an indexing operator such as `.%()`.
+pub fn is_sugar_operator(name: &str) -> bool {
+    let binds = name.strip_prefix("let").or(name.strip_prefix("and")).is_some_and(is_symbolic);
+    binds || name.starts_with('.') && name.contains([')', ']', '}'])
+}
+
 /// A value's name as a program writes it, with parentheses around any operator.
 pub fn as_value(name: &str) -> String {
-    match is_operator(name) || name.starts_with(|first| first == '#' || SYMBOLS.contains(first)) {
+    match is_operator(name)
+        || is_sugar_operator(name)
+        || name.starts_with(|first| first == '#' || SYMBOLS.contains(first))
+    {
         true => format!("( {name} )"),
         false => name.to_owned(),
     }

@@ -306,6 +306,11 @@ primitives! {
     Failwith = "failwith", 1, Acts, located;
     InvalidArg = "invalid_arg", 1, Acts, located;
 
+    // The steps that make cyclic data.
+    KnotHole = "Knot.hole", 1, Pure;
+    KnotShell = "Knot.shell", 1, Acts;
+    KnotFill = "Knot.fill", 2, Acts;
+
     // Only the optimiser writes this: one more than a depth of calls, or a stack overflow.
     Deeper = "Depth.deeper", 1, Acts;
 }

@@ -319,6 +319,15 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         ExceptionText => exception::to_string(&operands[0], layout).into(),
         Failwith => return Err(Stop::failure(bytes(0))),
         InvalidArg => return Err(Stop::invalid_argument(bytes(0))),
+        KnotHole => Unit,
+        // The model is new, and nothing else holds it.
+        KnotShell => operands[0].clone(),
+        KnotFill => {
+            let [shell, contents] = [0, 1].map(block);
+            let contents = contents.fields().to_vec();
+            shell.fields_mut().clone_from_slice(&contents);
+            operands[0].clone()
+        }
         Deeper => unreachable!("only optimised code counts its depth, and core has none"),
     })
 }

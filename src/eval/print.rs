@@ -18,7 +18,7 @@ struct Printer<'a> {
     declarations: &'a Declarations,
     /// The last comes first.
     tasks: Vec<Task<'a>>,
-    /// The mutable blocks that are being printed; every cycle passes through one.
+    /// The blocks that are being printed, of the kinds through which every cycle passes.
     open: FxHashSet<usize>,
 }
 
@@ -72,7 +72,12 @@ impl<'a> Printer<'a> {
             Value::Constant(constructor) => {
                 self.text(&declarations.constructors[*constructor].name)
             }
-            Value::Variant(Constructor::CONS, _) => self.row("[", value.items(), "; ", "]"),
+            Value::Variant(Constructor::CONS, _) => self.list(value),
+            Value::Variant(constructor, block)
+                if self.may_close_cycle(*constructor) && !self.open.insert(block.address()) =>
+            {
+                self.text("...");
+            }
             Value::Variant(constructor, block) => {
                 self.text(&declarations.constructors[*constructor].name);
                 match &*block.fields() {
@@ -83,10 +88,13 @@ impl<'a> Printer<'a> {
                     {
                         self.text(" <abstr>");
                     }
-                    [argument] if !needs_parentheses(argument) => {
+                    [argument] if !needs_parentheses(argument) || self.is_open(argument) => {
                         self.tasks.extend([Task::Text(" "), Task::Value(argument.clone())]);
                     }
                     parts => self.row(" (", parts.iter().cloned(), ", ", ")"),
+                }
+                if self.may_close_cycle(*constructor) {
+                    self.tasks.push(Task::Leave(block.address()));
                 }
             }
             Value::Tuple(block) => self.row("(", block.fields().iter().cloned(), ", ", ")"),
@@ -97,6 +105,7 @@ impl<'a> Printer<'a> {
             Value::Record(TypeName::BYTES, contents) => {
                 self.tasks.extend([Task::Text("Bytes.of_string "), Task::Value(contents.get(0))]);
             }
+            Value::Record(name, _) if declarations.is_lazy(*name) => self.text("<lazy>"),
             Value::Record(name, _) if name.is_opaque() => self.text("<abstr>"),
             Value::Record(record, block) => {
                 let add_fields = |printer: &mut Self| {
@@ -107,7 +116,7 @@ impl<'a> Printer<'a> {
                     }
                     printer.text("}");
                 };
-                if declarations.has_mutable_field(*record) {
+                if declarations.has_mutable_field(*record) || declarations.has_cyclic_data {
                     self.unless_open(block, add_fields);
                 } else {
                     add_fields(self);
@@ -115,6 +124,31 @@ impl<'a> Printer<'a> {
             }
         }
         Ok(())
+    }
+
+    /// A cycle through a list or an option also passes through a declared type, or is the list's own.
+    fn may_close_cycle(&self, constructor: Constructor) -> bool {
+        let owner = self.declarations.constructors[constructor].owner;
+        self.declarations.has_cyclic_data && (owner == TypeName::EXN || !owner.is_built_in())
+    }
+
+    fn is_open(&self, value: &Value) -> bool {
+        matches!(value, Value::Variant(_, block) if self.open.contains(&block.address()))
+    }
+
+    /// One that never ends stops where it comes back to one of its cells.
+    fn list(&mut self, list: &Value) {
+        let (mut rest, mut seen, mut before) = (list.clone(), FxHashSet::default(), "[");
+        while let Value::Variant(_, cell) = rest {
+            self.text(std::mem::replace(&mut before, "; "));
+            if self.declarations.has_cyclic_data && !seen.insert(cell.address()) {
+                self.text("...");
+                break;
+            }
+            self.tasks.push(Task::Value(cell.get(0)));
+            rest = cell.get(1);
+        }
+        self.text("]");
     }
 
     fn text(&mut self, text: &'a str) {

@@ -240,9 +240,24 @@ impl<'l, 'a> Mentions<'l, 'a> {
         self.scope.push(InScope::Opened(included));
     }
 
+    /// `lazy` needs the stdlib's module, whatever has its name here.
+    fn load_lazy(&mut self, span: crate::source::Span) {
+        if self.origin == Origin::Program {
+            self.loader.import(&Identifier { name: "Lazy".into(), span }, Origin::Stdlib);
+        }
+    }
+
     /// In the order of the text, which is then the order in which the modules run.
     fn walk(&mut self, node: Node) {
         match node {
+            Node::Path(path) if matches!(path.name.as_str(), "lazy" | "lazy_t") => {
+                self.load_lazy(path.span);
+                self.resolve(&path.modules);
+            }
+            Node::Pattern(Pattern { kind: PatternKind::Lazy(inner), span }) => {
+                self.load_lazy(*span);
+                self.walk(Node::Pattern(inner));
+            }
             Node::Path(path) => _ = self.resolve(&path.modules),
             Node::Module(module) => _ = self.module(module),
             Node::Expr(Expr { kind: ExprKind::Open(path, _), .. })

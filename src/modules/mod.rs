@@ -97,6 +97,7 @@ pub struct Unit {
     /// `None` for the entry file.
     pub name: Option<Name>,
     pub file: FileId,
+    pub source: std::sync::Arc<crate::source::SourceFile>,
     /// The name that OCaml would give the file as a module, even if it is the entry file. An entry
     /// of the REPL has none.
     pub name_in_ocaml: Option<Name>,
@@ -303,7 +304,17 @@ impl<'a> Loader<'a> {
         let shape = Rc::new(shape);
         self.shapes.insert(file, shape.clone());
         let name_in_ocaml = Some(self.sources.file(file).module_name());
-        self.units.push(Unit { name, name_in_ocaml, file, origin, is_ocaml, imports, items });
+        let source = self.sources.shared(file);
+        self.units.push(Unit {
+            name,
+            name_in_ocaml,
+            file,
+            source,
+            origin,
+            is_ocaml,
+            imports,
+            items,
+        });
         shape
     }
 

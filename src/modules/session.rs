@@ -73,6 +73,7 @@ impl History {
                 name: None,
                 name_in_ocaml: None,
                 file: entry,
+                source: loader.sources.shared(entry),
                 origin: Origin::Program,
                 imports,
                 items,

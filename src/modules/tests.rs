@@ -37,6 +37,7 @@ fn only_the_library_hides_the_fields_of_its_records() {
                 name,
                 name_in_ocaml: None,
                 file: module,
+                source: sources.shared(module),
                 origin,
                 is_ocaml: false,
                 imports,

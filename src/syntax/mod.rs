@@ -9,6 +9,7 @@ mod pieces;
 pub mod recovery;
 mod size;
 mod soft_keywords;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 pub mod tokens;
@@ -17,6 +18,9 @@ pub mod visit;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
+
+pub use error::RESUME_AS_ARGUMENT;
+pub use surroundings::Surroundings;
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
 pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {

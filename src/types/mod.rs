@@ -124,6 +124,7 @@ struct Inference {
     /// The names that the entry file exports, in order.
     top_level: Vec<Variable>,
     usage: usage::Usage,
+    places: terms::places::Places,
     faults: recovery::Faults,
     errors: Vec<Diagnostic>,
     /// The program's other files, as modules.
@@ -294,6 +295,7 @@ impl Inference {
             item_starts: Vec::new(),
             top_level: Vec::new(),
             usage: Default::default(),
+            places: Default::default(),
             faults: Default::default(),
             errors: Vec::new(),
             files: Vec::new(),

@@ -3,7 +3,7 @@
 use super::machine::Machine;
 use super::reduce::Reduction;
 use super::store::is_list;
-use super::{Halt, Stepped};
+use super::{Ending, Halt, Stepped};
 use crate::core::explicit::{Explicit, Form, Generic, Head, Term, Ty, Unwinding, instance_of};
 use crate::core::{DataForm, Field, Literal, Primitive, SystemPrimitive, TypeName};
 use crate::eval::primitives;
@@ -34,6 +34,8 @@ impl Machine<'_, '_> {
             Primitive::System(SystemPrimitive::OpaqueIdentity) => {
                 return Ok(("R_Const", arguments[0].clone()));
             }
+            // As a term, cyclic data would have no end.
+            Primitive::KnotHole => return Err(Halt::Ended(Ending::TooLarge)),
             Primitive::Min => Primitive::LessOrEqual,
             Primitive::Max => Primitive::GreaterOrEqual,
             _ => primitive,

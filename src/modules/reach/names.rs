@@ -42,6 +42,9 @@ pub fn for_each_path<'t>(text: &'t str, mut visit: impl FnMut(&[&'t str])) -> bo
             visit(&["String", "get"]);
             visit(&["String", "set"]);
         }
+        if word == "lazy" {
+            visit(&["Lazy", "force"]);
+        }
         if is_name {
             path.push(word);
             // `module type of M` depends on everything in `M`.

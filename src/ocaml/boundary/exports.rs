@@ -3,7 +3,7 @@
 //! Every type and operation is declared at the top. A module of the source becomes a module that
 //! names them again.
 
-use crate::core::operators::is_operator;
+use crate::core::operators::{is_operator, is_sugar_operator};
 use crate::core::{
     self, Export, Exports, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
 };
@@ -152,7 +152,13 @@ pub fn export_items(exports: &Exports, declared: &Declared, is_top: bool) -> Vec
 }
 
 pub fn value_names(exports: &Exports) -> Vec<Name> {
-    let legal = |name: &str| if is_operator(name) { name.into() } else { lowercase_name(name) };
+    let legal = |name: &str| {
+        if is_operator(name) || is_sugar_operator(name) {
+            name.into()
+        } else {
+            lowercase_name(name)
+        }
+    };
     distinct(exports.values.iter().map(|it| &it.name), legal)
 }
 

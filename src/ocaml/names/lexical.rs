@@ -1,6 +1,6 @@
 //! OCaml's words: names and literals.
 
-use crate::core::operators::is_symbolic;
+use crate::core::operators::{is_sugar_operator, is_symbolic};
 use crate::core::{Literal, OCAML_KEYWORDS};
 use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +14,7 @@ pub fn is_word_character(character: char) -> bool {
 pub fn lowercase_name(name: &str) -> Name {
     let word: String = name.chars().filter(|&character| is_word_character(character)).collect();
     if word.is_empty() {
-        if is_symbolic(name) { "operator".into() } else { "x".into() }
+        if is_symbolic(name) || is_sugar_operator(name) { "operator".into() } else { "x".into() }
     } else if !word.starts_with(|first: char| first.is_ascii_lowercase() || first == '_') {
         format!("x{word}").into()
     } else if OCAML_KEYWORDS.split(' ').any(|keyword| keyword == word) {

@@ -84,6 +84,9 @@ impl Container {
             | OnFloats(_)
             | OnGenerators(_)
             | System(_)
+            | KnotHole
+            | KnotShell
+            | KnotFill
             | Subtract
             | Multiply
             | Divide

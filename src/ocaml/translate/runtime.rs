@@ -18,6 +18,7 @@ const MODULES: &[(&str, &str)] = &[
     ("Rand", include_str!("../../../runtime-ml/src/rand.ml")),
     ("Snapshot", include_str!("../../../runtime-ml/src/snapshot.ml")),
     ("Unmarked", include_str!("../../../runtime-ml/src/unmarked.ml")),
+    ("Knot", include_str!("../../../runtime-ml/src/knot.ml")),
     ("Show", include_str!("../../../runtime-ml/src/show.ml")),
 ];
 

@@ -38,6 +38,9 @@ impl Translator<'_> {
         match template {
             Template::Parameter(index) => parameters[*index].clone(),
             Template::Named(TypeName::BYTES, _) => Expr::global("Show.bytes"),
+            Template::Named(name, _) if self.declared.source.is_lazy(*name) => {
+                Expr::global("Show.suspension")
+            }
             Template::Named(name, _)
                 if name.is_opaque() || self.declared.source.field_variables.contains(name) =>
             {
@@ -58,6 +61,9 @@ impl Translator<'_> {
 
     fn named_printer(&mut self, name: TypeName) -> Expr {
         let spelling = &self.declared.source.types[name].name;
+        if name == TypeName::LIST && self.declared.source.has_cyclic_data {
+            return Expr::global("Show.cyclic_list");
+        }
         if name.is_built_in() && name != TypeName::EXN {
             return Expr::global(&format!("Show.{spelling}"));
         }
@@ -96,7 +102,7 @@ impl Translator<'_> {
         let any = type_arguments(name, &variables, source).map(|_| Type::Any).collect();
         let value = Pattern::Wildcard.typed(Type::Named(self.declared[name].clone(), any));
         let opaque = || Expr::fun(value, Expr::call("Show.opaque", [Expr::UNIT]));
-        let function = match &source.types[name].definition {
+        let mut function = match &source.types[name].definition {
             Definition::Abstract if source.types[name].is_extensible => {
                 self.extension_printer(name, &parameters)
             }
@@ -114,6 +120,14 @@ impl Translator<'_> {
                 Expr::fun(Pattern::Variable(value), shown)
             }
         };
+        if source.has_cyclic_data
+            && (source.types[name].is_extensible || !source.constructors_of(name).is_empty())
+        {
+            let value = self.fresh("variant");
+            let shown = Expr::fun(Pattern::UNIT, function.apply([Expr::Variable(value)]));
+            let shown = Expr::call("Show.cell", [Expr::Variable(value), shown]);
+            function = Expr::fun(Pattern::Variable(value), shown);
+        }
         let printer = Pattern::Variable(self.printers.names[&name]);
         let variables: Vec<_> = type_arguments(name, &variables, source).cloned().collect();
         if variables.is_empty() {
@@ -210,7 +224,7 @@ impl Translator<'_> {
             ])
         });
         let mut shown = Expr::call("Show.record", [Expr::List(fields.collect())]);
-        if source.has_mutable_field(record) {
+        if source.has_mutable_field(record) || source.has_cyclic_data {
             shown =
                 Expr::call("Show.cell", [Expr::Variable(value), Expr::fun(Pattern::UNIT, shown)]);
         }

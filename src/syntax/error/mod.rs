@@ -13,7 +13,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span};
 use trace::{Symbol, Trace};
 
-const RESUME_AS_ARGUMENT: &str =
+pub const RESUME_AS_ARGUMENT: &str =
     "as an argument, write `(resume v)` for its result, or `(fun v -> resume v)` for the function";
 
 pub const MISPLACED_ASSIGNMENT: &str =

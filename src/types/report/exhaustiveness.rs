@@ -59,6 +59,9 @@ impl Inference {
                     self.show_witness(argument, true)
                 )
             }
+            (Shape::Record(record), [inner]) if self.declarations.is_lazy(*record) => {
+                format!("lazy {}", self.show_witness(inner, true))
+            }
             (Shape::Construct(c, _), _) => {
                 return self.declarations.constructors[*c].name.to_string();
             }

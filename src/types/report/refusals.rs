@@ -53,7 +53,12 @@ impl Inference {
                 Diagnostic::new(Code::EffectNotAllowed, format!("`{name}` is not allowed here"))
             }
         };
+        let pure_place = match violation.limit {
+            Limit::Declared(span) => self.usage.pure_places.get(&span),
+            Limit::TopLevel => None,
+        };
         let ending = match violation.limit {
+            _ if pure_place.is_some() => "with no handler around it",
             Limit::TopLevel => "with no handler around it",
             Limit::Declared(_) => "in a function that may not perform it",
         };
@@ -80,6 +85,11 @@ impl Inference {
         }) {
             error =
                 error.label(clause.head, "this does not help: clauses run outside their handler");
+        }
+        if let Some(what) = pure_place {
+            return error.note(format!(
+                "{what} may let no operation out; handle it inside, or use a function"
+            ));
         }
         if let Limit::Declared(span) = violation.limit {
             error = error.label(span, format!("this has a function type without `{name}`"));

@@ -28,6 +28,10 @@ pub struct Usage {
     pub clauses: Vec<ClauseSite>,
     /// The uses of the functions that `opens_file`.
     pub file_openers: FxHashSet<Span>,
+    /// The expressions that may let no operation out, each with what it is a part of.
+    pub pure_places: FxHashMap<Span, &'static str>,
+    /// The heads of the partial matches whose last case is still to be added.
+    pub match_failures: FxHashMap<Span, crate::types::terms::completion::FailurePlace>,
     /// The values of local modules. Like those of any module, they need not be used.
     pub local_members: FxHashSet<Variable>,
     /// The name in the declaration of each local exception.

@@ -64,8 +64,9 @@ impl Inference {
     }
 
     pub fn check_unit(&mut self, unit: Unit, files: &mut Files) -> Fallible<()> {
-        let Unit { name, name_in_ocaml, file, origin, is_ocaml, imports, items } = unit;
+        let Unit { name, name_in_ocaml, source, file, origin, is_ocaml, imports, items } = unit;
         let Files { finished, open_module } = files;
+        self.places.add(file, source);
         self.ocaml_files.extend(is_ocaml.then_some(file));
         if origin == Origin::Program && !is_ocaml {
             self.added_names.guarded_files.push(file);
@@ -92,6 +93,9 @@ impl Inference {
                 Rc::make_mut(&mut module).released = Released::of(&name);
                 self.added_names.modules.push((name.clone(), module.clone()));
                 self.stdlib_files.push(file);
+                if name == stdlib::Module::Lazy.name() {
+                    self.note_lazy_module();
+                }
                 self.stdlib_types.extend(self.declarations.types.indices().skip(first_type));
             }
         }

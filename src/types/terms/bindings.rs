@@ -1,6 +1,7 @@
 //! `let` and `let rec` (TS_Let): every binding generalises.
 
 use super::patterns::Bound;
+use super::recursive_data::is_function;
 use crate::core::{Binding, Expr, Pattern, RecursiveBindings, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
@@ -34,6 +35,9 @@ impl Inference {
     pub fn check_bindings(&mut self, group: &ast::Bindings) -> Fallible<(Group, Vec<Variable>)> {
         let misleading = self.faults.misleading;
         let (group, variables) = self.with_polytypes(|this| match group.recursive {
+            true if !group.bindings.iter().all(|it| is_function(&it.value)) => {
+                this.check_recursive_data(&group.bindings)
+            }
             true => this.check_recursive_bindings(&group.bindings),
             false => this.check_plain_bindings(&group.bindings),
         })?;
@@ -57,7 +61,7 @@ impl Inference {
         // checked, and a value cannot take a weak variable that another binding has to leave.
         for is_value in [false, true] {
             for (binding, bound) in &mut checked {
-                if binding.value.is_value(&self.declarations) == is_value {
+                if self.is_nonexpansive(&binding.value) == is_value {
                     binding.generics = self.generalise(binding.ty, &bound.variables, is_value);
                 }
             }
@@ -85,7 +89,8 @@ impl Inference {
         };
         self.settle(binding.pattern.span)?;
         self.require_small(ty, binding.pattern.span)?;
-        Ok((Binding { pattern, generics: Vec::new(), ty, value }, bound))
+        let checked = Binding { pattern, generics: Vec::new(), ty, value };
+        Ok((self.complete_binding(checked, &bound, binding.pattern.span)?, bound))
     }
 
     fn check_recursive_bindings(
@@ -135,7 +140,7 @@ impl Inference {
 
     /// Gives `ty` what the head of a function declares, so that a recursive call that comes before
     /// the end of its body can already choose between fields or constructors of one name.
-    fn apply_annotations(&mut self, value: &ast::Expr, mut ty: Type) -> Fallible<()> {
+    pub(super) fn apply_annotations(&mut self, value: &ast::Expr, mut ty: Type) -> Fallible<()> {
         match &value.kind {
             ast::ExprKind::Annotated(_, annotation) => {
                 let annotated = self.lenient_annotation(annotation)?;

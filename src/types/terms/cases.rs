@@ -11,6 +11,7 @@ use crate::types::{Fallible, Inference};
 pub struct Row<'a> {
     pub cases: &'a [&'a ast::Case],
     pub subject: Type,
+    pub result: Type,
     /// Where to say that some value is not matched. `None` if that is allowed.
     pub must_cover: Option<Span>,
     /// The whole construct.
@@ -25,7 +26,13 @@ impl Inference {
         mut expected: Type,
         [head, span]: [Span; 2],
     ) -> Fallible<Vec<Case>> {
-        let row = Row { cases: &Vec::from_iter(cases), subject, must_cover: Some(head), span };
+        let row = Row {
+            cases: &Vec::from_iter(cases),
+            subject,
+            result: expected,
+            must_cover: Some(head),
+            span,
+        };
         self.check_plain_cases(row, &mut expected, &mut None)
     }
 
@@ -48,9 +55,10 @@ impl Inference {
     /// `check_branch` gives the guard and the body of a case whose variables are in scope.
     pub(super) fn check_cases(
         &mut self,
-        Row { cases, mut subject, must_cover, span }: Row,
+        row: Row,
         mut check_branch: impl FnMut(&mut Self, &ast::Case, &Bound) -> Fallible<(Option<Expr>, Expr)>,
     ) -> Fallible<Vec<Case>> {
+        let Row { cases, mut subject, must_cover, span, .. } = row;
         // As in OCaml, every pattern informs the subject's type before any body is checked.
         let faults = self.faults.all;
         let patterns = cases.iter().map(|case| {
@@ -74,10 +82,11 @@ impl Inference {
                 let guard_advice =
                     is_guarded.then_some("a case with `when` does not count, since it may fail");
                 let advice = inner.map(|_| INNER_MATCH).or(guard_advice);
-                self.require_exhaustive(certain.map(|case| &case.pattern), head, advice)?;
+                let certain = Vec::from_iter(certain.map(|case| &case.pattern));
+                self.require_coverage(&certain, [head, span], advice)?;
             }
             self.warn_of_unreachable_cases(cases, &checked);
         }
-        Ok(checked)
+        if are_well_typed { self.complete_cases(checked, &row) } else { Ok(checked) }
     }
 }

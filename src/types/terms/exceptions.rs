@@ -40,7 +40,7 @@ impl Inference {
         } else {
             let (term, subject) = self.infer(body)?;
             let must_cover = Some(Span { end: body.span.end, ..span });
-            let row = Row { cases: &values, subject, must_cover, span };
+            let row = Row { cases: &values, subject, result: ty, must_cover, span };
             let mut cases = self.check_plain_cases(row, &mut shared, &mut first)?;
             handler.return_clause = Some(match &cases[..] {
                 [Case { guard: None, .. }] => cases.pop().map(|it| (it.pattern, it.body)).unwrap(),
@@ -68,7 +68,11 @@ impl Inference {
             self.note_use_of_exceptions(None);
         }
         let subject = self.store.named(TypeName::EXN, &[]);
-        self.check_plain_cases(Row { cases, subject, must_cover: None, span }, shared, first)
+        self.check_plain_cases(
+            Row { cases, subject, result: *shared, must_cover: None, span },
+            shared,
+            first,
+        )
     }
 
     /// An `exception` item. In the stdlib it may name one that is built in.

@@ -7,6 +7,7 @@ use crate::core::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+use crate::syntax::RESUME_AS_ARGUMENT;
 use crate::syntax::ast::{self, ExprKind};
 use crate::types::report::mismatch::{Cause, NO_ELSE};
 use crate::types::report::unbound;
@@ -44,7 +45,10 @@ impl Inference {
                         false => self.use_applied(variable, expr.span, applied),
                     }
                 }
-                Err(error) => (self.any_value(error)?, self.fresh()),
+                Err(error) => match self.place(path) {
+                    Some(place) => place,
+                    None => (self.any_value(self.unbound_value(path, error))?, self.fresh()),
+                },
             };
             self.probe_variable(path, expr.span, ty);
             return Ok((term, ty));
@@ -115,12 +119,7 @@ impl Inference {
                 ))
             }
             ExprKind::Sequence(parts) => self.check_sequence(parts, expected),
-            ExprKind::While(condition, body) => {
-                let condition = self.check_base(condition, TypeName::BOOL)?;
-                let body = self.check_statement(body)?;
-                self.expect_unit(span, expected)?;
-                Ok(Expr::While(Box::new(condition), Box::new(body)))
-            }
+            ExprKind::While(condition, body) => self.check_while(condition, body, expected, span),
             ExprKind::For { counter, first, last, upward, body } => {
                 let term = self.check_for(counter, [first, last], *upward, body)?;
                 self.expect_unit(span, expected).map(|()| term)
@@ -146,6 +145,23 @@ impl Inference {
                 self.check_local_exception(declaration, body, expected)
             }
         }
+    }
+
+    /// Mends the `error` for a word that is a keyword wherever the program does not bind it.
+    fn unbound_value(&self, path: &ast::Path, error: Box<Diagnostic>) -> Box<Diagnostic> {
+        let (message, label, note) = match (path.name.as_str(), &path.modules[..]) {
+            ("resume", []) => match self.clause_to_resume(path.span) {
+                Err(outside) => return outside,
+                Ok(_) => ("unexpected `resume`", "this is not a value", RESUME_AS_ARGUMENT),
+            },
+            ("lazy", []) => (
+                "`lazy` takes one argument",
+                "this is not a function",
+                "write `lazy (f x)` to delay a call, and `g (lazy x)` to pass the result",
+            ),
+            _ => return error,
+        };
+        Diagnostic::new(Code::Syntax, message).label(path.span, label).note(note).into()
     }
 
     /// Requires that a function's `effect` is the written `set`.
@@ -235,6 +251,15 @@ impl Inference {
     ) -> Fallible<Expr> {
         if let Some(call) = self.direct_call(function, arguments)? {
             return self.check_direct_call(call, expected, span);
+        }
+        if let (ExprKind::Variable(path), [ast::Argument { label: None, value }]) =
+            (&function.kind, arguments)
+        {
+            if self.is_lazy_keyword(path) {
+                return self.check_lazy(value, expected, span);
+            } else if let Some(checked) = self.check_place_of(path, value, expected, span) {
+                return checked;
+            }
         }
         // If `perform` or its like is unbound, skip the arguments: `Ask` would be a second error.
         if let ExprKind::Variable(path) = &function.kind
@@ -386,6 +411,9 @@ impl Inference {
 
     /// An expression of any type, whose value is discarded. The term has type `unit`.
     fn check_statement(&mut self, expr: &ast::Expr) -> Fallible<Expr> {
+        if let ExprKind::While(..) = expr.kind {
+            return self.check_base(expr, TypeName::UNIT);
+        }
         let (term, ty) = self.infer(expr)?;
         match self.store.compound(ty) {
             Some((Head::Named(TypeName::UNIT), _)) => return Ok(term),
@@ -397,6 +425,24 @@ impl Inference {
         }
         let binding = Binding { pattern: Pattern::Wildcard, generics: Vec::new(), ty, value: term };
         Ok(Expr::Let(Box::new(binding), Box::new(UNIT)))
+    }
+
+    /// `while true` never ends, so it has any type.
+    fn check_while(
+        &mut self,
+        condition: &ast::Expr,
+        body: &ast::Expr,
+        expected: Type,
+        span: Span,
+    ) -> Fallible<Expr> {
+        let condition = self.check_base(condition, TypeName::BOOL)?;
+        let is_endless = matches!(condition, Expr::Literal(Literal::Bool(true)));
+        let term = Expr::While(Box::new(condition), Box::new(self.check_statement(body)?));
+        if is_endless && self.known_name(expected) != Some(TypeName::UNIT) {
+            let never = Expr::AssertionFailure(Assertion::written(span), expected);
+            return Ok(Expr::Sequence(Box::new(term), Box::new(never)));
+        }
+        self.expect_unit(span, expected).map(|()| term)
     }
 
     fn check_for(

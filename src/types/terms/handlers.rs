@@ -3,7 +3,6 @@
 use super::cases::Row;
 use super::patterns::Bound;
 use super::resume::EnclosingClause;
-use crate::core::coverage::missing_values;
 use crate::core::{
     Case, Clause, Expr, Handler, Mark, Operation, OperationSet, ParameterCopy, Pattern, Provenance,
     Type, Variable,
@@ -132,8 +131,13 @@ impl Inference {
                             this.check_exception_cases(cases, &mut ty, &mut None, span)?;
                     }
                     _ => {
-                        let row =
-                            Row { cases, subject: body_type, must_cover: Some(head.span()), span };
+                        let row = Row {
+                            cases,
+                            subject: body_type,
+                            result: ty,
+                            must_cover: Some(head.span()),
+                            span,
+                        };
                         let (parameter, body, _) =
                             this.check_clause_cases(row, "return", |this, case, _| {
                                 Ok((this.check_guard(case)?, this.check(&case.body, ty)?))
@@ -181,15 +185,18 @@ impl Inference {
             self.bring_into_scope(&bound.variables);
             let (_, body) = check_branch(self, only, &bound)?;
             self.scope.unwind(start);
-            return Ok((pattern, body, None));
+            let span = only.pattern.span;
+            if !self.needs_match(&pattern, span) {
+                return Ok((pattern, body, None));
+            }
+            let row = Row { must_cover: Some(span), ..row };
+            let cases = self.complete_cases(vec![Case { pattern, guard: None, body }], &row)?;
+            let (parameter, body) = self.matching_on_parameter(row.subject, cases, span);
+            return Ok((Pattern::Variable(parameter), body, Some(parameter)));
         }
         let (written, subject, faults) = (row.cases, row.subject, self.faults.all);
         let cases = self.check_cases(row, check_branch)?;
-        let takes_all = |case: &Case| {
-            let (missing, work) = missing_values([&case.pattern], &self.declarations, 1);
-            self.store.budget.spend(work);
-            case.guard.is_none() && missing.is_ok_and(|missing| missing.is_empty())
-        };
+        let takes_all = |case: &Case| case.guard.is_none() && self.takes_every_value(&case.pattern);
         if self.faults.all == faults
             && let Some(first) = cases[..cases.len() - 1].iter().position(takes_all)
         {
@@ -234,7 +241,7 @@ impl Inference {
         let flag = self.resumption_flag(operation);
         let mut extensions = None;
         let name = self.declarations.operations[operation].name.clone();
-        let row = Row { cases, subject: ty, must_cover: Some(span), span: whole };
+        let row = Row { cases, subject: ty, result, must_cover: Some(span), span: whole };
         let (parameter, body, subject) =
             self.check_clause_cases(row, &name, |this, case, bound| {
                 // Every pattern is checked before the first body.

@@ -56,8 +56,18 @@ impl Inference {
         defaults: &mut Vec<Defaulted>,
     ) -> Fallible<(Pattern, Bound)> {
         let (pattern, bound) = self.check_irrefutable(&parameter.pattern, ty)?;
+        let span = parameter.pattern.span;
         let (Some(label), Some(default)) = (&parameter.label, &parameter.default) else {
-            return Ok((pattern, bound));
+            if !self.needs_match(&pattern, span) {
+                return Ok((pattern, bound));
+            }
+            // Such a pattern waits for the last parameter, as a default does.
+            let given = self.declare("argument".into(), ty);
+            let value = self.use_variable(given, span).0;
+            let binding = Binding { pattern, generics: Vec::new(), ty, value };
+            let binding = self.complete_binding(binding, &bound, span)?;
+            defaults.push(Defaulted { binding, effect: self.store.effect_variable(self.level) });
+            return Ok((Pattern::Variable(given), bound));
         };
         let effect = self.store.effect_variable(self.level);
         let default = self.check_under(effect, default, ty)?;
@@ -75,6 +85,7 @@ impl Inference {
         ];
         let value = Expr::Match(Box::new(subject), cases);
         let binding = Binding { pattern, generics: Vec::new(), ty, value };
+        let binding = self.complete_binding(binding, &bound, span)?;
         defaults.push(Defaulted { binding, effect });
         Ok((Pattern::Variable(given), bound))
     }

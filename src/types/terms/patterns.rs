@@ -58,7 +58,7 @@ impl Inference {
     ) -> Fallible<(Pattern, Bound)> {
         let (pattern, bound) = self.check_pattern(ast, ty)?;
         let advice = "this pattern has to match every value; tell values apart with a `match`";
-        self.require_exhaustive([&pattern], ast.span, Some(advice))?;
+        self.require_coverage(&[&pattern], [ast.span; 2], Some(advice))?;
         Ok((pattern, bound))
     }
 }
@@ -139,7 +139,18 @@ impl PatternChecker<'_> {
                 Pattern::Record(fields.collect::<Fallible<_>>()?)
             }
             PatternKind::Or(alternatives) => return self.check_alternatives(alternatives, ty),
-            PatternKind::Lazy(_) | PatternKind::Open(..) => todo!("expressions"),
+            PatternKind::Lazy(inner) => {
+                let (contents, whole) = self.inference.expect_lazy_pattern(ty, span)?;
+                whole(self.check(inner, contents)?.0)
+            }
+            PatternKind::Open(path, inner) => {
+                let outside = self.inference.scope.mark();
+                let module = self.inference.scope.visible.module(path)?;
+                self.inference.open(&module, path[0].span);
+                let checked = self.check(inner, ty);
+                self.inference.scope.unwind(outside);
+                return checked;
+            }
             PatternKind::Alias(inner, alias) => {
                 self.aliases += 1;
                 let (inner, general) = self.check(inner, ty)?;

@@ -1,6 +1,6 @@
 //! Uses of the stdlib that are written out as calls of a module's other definitions.
 
-use crate::core::{Expr, Type, Variable, VariableInfo};
+use crate::core::{Expr, Provenance, Type, Variable, VariableInfo};
 use crate::source::Span;
 use crate::stdlib::Module;
 use crate::types::report::unbound;
@@ -32,6 +32,19 @@ impl Inference {
         // If only part of the stdlib is loaded, the program is then checked again with all of it.
         let helper = helper.ok_or_else(|| unbound::unknown("value", name).label(span, ""))?;
         Ok(self.use_variable(helper, span))
+    }
+
+    /// A use of a top-level name of the stdlib, whatever hides it. As above, it may not be loaded.
+    pub fn stdlib_value(
+        &mut self,
+        provenance: Provenance,
+        name: &str,
+        span: Span,
+    ) -> Fallible<(Expr, Type)> {
+        let is_wanted = |info: &VariableInfo| info.provenance == provenance && info.name == name;
+        let found = self.variables.indices().find(|&it| is_wanted(&self.variables[it]));
+        let found = found.ok_or_else(|| unbound::unknown("value", name).label(span, ""))?;
+        Ok(self.use_variable(found, span))
     }
 
     /// Applies a function whose applications perform nothing.

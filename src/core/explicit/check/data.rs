@@ -44,7 +44,7 @@ impl Checker<'_> {
         operands: &[Term],
         effect: &Effects,
     ) -> Judged<()> {
-        if self.explicit.allocates(form, operands.len()) {
+        if self.explicit.allocates(form, operands.len()) && !self.only_remembers(form, operands) {
             self.explicit.stored_types(ty).iter().try_for_each(|stored| self.storable(stored))?;
         }
         let declarations = self.explicit.declarations();

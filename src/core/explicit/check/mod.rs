@@ -9,6 +9,7 @@ mod exceptions;
 mod fields;
 mod memo;
 mod operations;
+mod stateless;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +17,7 @@ use super::instance_of;
 use super::{
     Binder, Body, Effects, Explicit, Form, Generic, Item, Printer, Term, Ty, TypeVariable,
 };
-use crate::core::{DataForm, TypeName, Variable};
+use crate::core::{TypeName, Variable};
 use memo::Assumption;
 pub use memo::Memo;
 use operations::Resumption;
@@ -157,7 +158,10 @@ impl<'a> Checker<'a> {
     /// A weak variable may be bound only over a term whose evaluation stores nothing.
     fn may_generalise(&self, binder: &Binder, value: &Term) -> Judged<()> {
         let has_weak = binder.generics.iter().any(|generic| generic.is_weak);
-        require(!has_weak || makes_no_state(value), "a weak variable is generalised in a non-value")
+        require(
+            !has_weak || self.makes_no_state(value),
+            "a weak variable is generalised in a non-value",
+        )
     }
 
     /// Judges in `Γ, ᾱ`.
@@ -414,23 +418,6 @@ fn arrow(ty: &Ty) -> Judged<(&Ty, &Effects, &Ty)> {
 
 fn effects(ty: &Ty) -> Judged<&Effects> {
     ty.effects().ok_or_else(|| fault("a type stands where an effect should"))
-}
-
-fn makes_no_state(term: &Term) -> bool {
-    term.is_value
-        || match &term.form {
-            Form::Variable(..) | Form::Global { .. } => true,
-            Form::Let(_)
-            | Form::LetRec(_)
-            | Form::Exception(_)
-            | Form::Pack(..)
-            | Form::Unpack { .. } => term.parts.iter().all(makes_no_state),
-            Form::Data { form, allocates, .. } => {
-                let writes = *allocates || matches!(form, DataForm::SetField(_));
-                !writes && term.parts.iter().all(makes_no_state)
-            }
-            _ => false,
-        }
 }
 
 fn rule_for(form: &Form) -> &'static str {
