@@ -19,7 +19,7 @@ pub mod visit;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Span};
 
-pub use error::RESUME_AS_ARGUMENT;
+pub use error::{RESUME_AS_ARGUMENT, no_objects};
 pub use surroundings::Surroundings;
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.

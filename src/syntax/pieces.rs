@@ -61,7 +61,8 @@ fn cut(text: &str, from: usize, piece_bytes: usize) -> Vec<Range<usize>> {
 
 /// `exception` is no place for a cut, since it may start a clause that has no bar.
 pub fn may_start_item(before: &str, line: &str) -> bool {
-    const KEYWORDS: [&str; 6] = ["let ", "type ", "effect ", "module ", "open ", "external "];
+    const KEYWORDS: [&str; 8] =
+        ["let ", "type ", "effect ", "module ", "open ", "external ", "include ", "val "];
     KEYWORDS.iter().any(|keyword| line.starts_with(keyword))
         || (line.starts_with(|c: char| c.is_ascii_alphabetic() || c == ' ')
             && before.trim_end_matches(['\r', '\n']).ends_with(";;"))

@@ -38,11 +38,20 @@ const POLYMORPHIC_VARIANTS: Feature =
 const GADTS: Feature = feature("GADTs", "a constructor is declared as `C` or `C of type`");
 const OCAML_EFFECTS: Feature =
     feature("`Effect.t`", "declare an operation, as in `effect ask : unit ~> int`");
+const REFUTATIONS: Feature =
+    feature("refutation cases", "write `assert false` in place of the dot");
+const BIGARRAYS: Feature = feature("big arrays", "use an array, and index it with `a.(i)`");
 const EXTENSION_NODES: Feature = bare("extension nodes");
+
+/// The error for a use of an object that parses as something else, such as `new c`.
+pub fn no_objects(span: Span) -> Diagnostic {
+    OBJECTS.refuse(span)
+}
 
 impl Failure<'_> {
     pub(super) fn unsupported(&self) -> Option<Diagnostic> {
-        let (feature, range) = self.feature_at_failure().or_else(|| self.object())?;
+        let (feature, range) =
+            self.feature_at_failure().or_else(|| self.object()).or_else(|| self.class())?;
         Some(feature.refuse(self.span(range)))
     }
 
@@ -69,14 +78,22 @@ impl Failure<'_> {
             }
             "`" => (POLYMORPHIC_VARIANTS, with_word),
             "[" if after.starts_with('%') => (EXTENSION_NODES, here.start..here.end + 1),
-            "%" | "%%" if before.ends_with(|c| c == '[' || c == '{' || is_word(c)) => {
+            "%" | "%%" if before.ends_with(|c| matches!(c, '[' | '{' | ';') || is_word(c)) => {
                 (EXTENSION_NODES, with_previous)
             }
             "[" if wants_type => (POLYMORPHIC_VARIANTS, here),
-            _ if self.follows("[") && in_type_item && ["<", ">", "|"].contains(&found) => {
+            _ if self.follows("[") && in_type_item && below(1, "=") => {
                 (POLYMORPHIC_VARIANTS, with_previous)
             }
             "<" if wants_type => (OBJECTS, here),
+            "<" if before.ends_with('{') => (OBJECTS, with_previous),
+            "#" if wants_type => (OBJECTS, with_word),
+            "#" if ["function", "|", "with"].contains(&previous) => {
+                (POLYMORPHIC_VARIANTS, with_word)
+            }
+            "." if previous == "->" && !wants_type => (REFUTATIONS, here),
+            "{" if previous == "." && before.ends_with('.') => (BIGARRAYS, with_previous),
+            "type" if self.follows("(") && below(1, "constructor") => (GADTS, with_previous),
             ":" if self.text[..here.start].contains("Effect.t +=") && self.is_open("+=") => {
                 (OCAML_EFFECTS, with_previous)
             }
@@ -87,7 +104,8 @@ impl Failure<'_> {
             }
             _ if below(1, "#") && self.recent(1)?.range.len() == 1 => {
                 let method = self.recent(1)?.range.start..self.recent(0)?.range.end;
-                return self.text[..method.start].ends_with(is_word).then_some((OBJECTS, method));
+                let is_sent = self.text[..method.start].ends_with(|c| is_word(c) || c == ')');
+                return is_sent.then_some((OBJECTS, method));
             }
             _ => return None,
         })
@@ -104,11 +122,26 @@ impl Failure<'_> {
                 && !before[start + word.len()..].starts_with(is_word)
         })?;
         let end = start + "object".len();
-        let words = before[end..].split(|c| !is_word(c)).filter(|word| !word.is_empty());
-        // The first word may be the object's name for itself.
-        let has_member = words
-            .take(2)
+        // The object's name for itself may come first.
+        let inside = before[end..].trim_start();
+        let own_name = inside.strip_prefix('(').and_then(|rest| rest.split_once(')'));
+        let words = own_name.map_or(inside, |it| it.1).split(|c| !is_word(c));
+        let has_member = (words.filter(|word| !word.is_empty()))
+            .take(1)
             .any(|word| ["method", "val", "inherit", "initializer", "end"].contains(&word));
         has_member.then_some((OBJECTS, start..end))
+    }
+
+    /// `class` is a name too. This finds one that starts the line's item, before anything else.
+    fn class(&self) -> Option<(Feature, Range<usize>)> {
+        let line = self.text[..self.found.start].rfind('\n').map_or(0, |newline| newline + 1);
+        let before = &self.text[line..self.found.start];
+        let (lead, rest) = before.split_once("class ")?;
+        let starts_item =
+            lead.split_whitespace().last().is_none_or(|it| ["sig", "struct"].contains(&it));
+        let is_declared =
+            rest.starts_with(|c| is_word(c) || c == '[') && !rest.contains(['=', '(']);
+        let start = line + lead.len();
+        (starts_item && is_declared).then_some((OBJECTS, start..start + "class".len()))
     }
 }

@@ -46,16 +46,23 @@ pub enum Role {
 pub fn stretches(text: &str) -> Vec<(Range<usize>, Role)> {
     let mut stretches = Vec::new();
     let (mut start, mut indentation, mut begins, mut structures) = (0, 0, 0, 0);
-    let mut previous = ";;";
+    let (mut previous, mut signatures) = (";;", 0);
+    let last_end = tokens(text).filter(|token| token.text == "end").last();
+    let is_closed = |opener: tokens::Token| last_end.is_some_and(|end| end.start > opener.start);
     for token in tokens(text) {
         let column = || {
             let before = text[..token.start].trim_end_matches([' ', '\t']);
             (before.is_empty() || before.ends_with('\n')).then_some(token.start - before.len())
         };
         let starts_item = match token.text {
+            // A signature is part of one item.
+            _ if signatures > 0 => false,
             "type" | "effect" | "external" | "module" | "open" => {
-                !matches!(previous, "external" | "let")
+                let is_inside = ["external", "let", "module", "with", "and", "include"];
+                let opens_part = matches!(previous, "(" | ":" | "=") && column().is_none();
+                !is_inside.contains(&previous) && !opens_part
             }
+            "include" if column().is_some() && ends_expression(previous) => true,
             "exception" if previous == "(" && column().is_none() => false,
             "exception" => declares_exception(previous, &text[token.start..]),
             "let" | "handle" | "match" | "try" | "if" | "for" | "while"
@@ -71,6 +78,11 @@ pub fn stretches(text: &str) -> Vec<(Range<usize>, Role)> {
             (start, indentation, begins) = (token.start, column().unwrap_or(indentation), 0);
         }
         match token.text {
+            "sig" if matches!(previous, ":" | "=" | "->" | "include") && is_closed(token) => {
+                signatures += 1
+            }
+            "struct" | "begin" if signatures > 0 => signatures += 1,
+            "end" if signatures > 0 => signatures -= 1,
             "begin" => begins += 1,
             "end" if begins > 0 => begins -= 1,
             "end" if structures > 0 => {

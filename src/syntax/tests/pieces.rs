@@ -22,6 +22,7 @@ fn no_cut_changes_the_result() {
         "effect e : t ~> t",
         "handle x with e y -> y",
         "exception E -> 1",
+        "include M",
         "(* open",
         "shut *)",
         "let s = \"é",

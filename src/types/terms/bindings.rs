@@ -3,7 +3,7 @@
 use super::patterns::Bound;
 use super::recursive_data::is_function;
 use crate::core::{Binding, Expr, Pattern, RecursiveBindings, Type, Variable};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Topic};
 use crate::source::Span;
 use crate::syntax::ast::{self, PatternKind};
 use crate::types::report::errors::require_distinct;
@@ -103,7 +103,7 @@ impl Inference {
             let ty = self.fresh();
             let (Pattern::Variable(_), bound) = self.check_irrefutable(&binding.pattern, ty)?
             else {
-                return Err(not_a_function(binding.pattern.span, "this is not a name"));
+                return Err(not_a_name(binding.pattern.span));
             };
             self.apply_annotations(&binding.value, ty)?;
             all.append(bound);
@@ -112,19 +112,11 @@ impl Inference {
         self.bring_into_scope(&all.variables);
         let mut functions = Vec::new();
         for (binding, &variable) in bindings.iter().zip(&all.variables) {
-            let mut value = &binding.value;
-            while let ast::ExprKind::Annotated(inner, _) | ast::ExprKind::Abstracting(_, inner) =
-                &value.kind
-            {
-                value = inner;
-            }
-            let refusal = || not_a_function(binding.value.span, "this is not a function");
-            if !matches!(value.kind, ast::ExprKind::Lambda(..) | ast::ExprKind::Function(_)) {
-                return Err(refusal());
-            }
             let ty = self.schemes[variable].ty;
             let Expr::Lambda(lambda) = self.check(&binding.value, ty)? else {
-                return Err(refusal());
+                // It is written as a function, so its check has failed, and has said why.
+                let error = Diagnostic::new(Code::Syntax, "this is not a function");
+                return Err(error.label(binding.value.span, "").about(Topic::Consequence).into());
             };
             self.settle(binding.pattern.span)?;
             self.require_small(ty, binding.pattern.span)?;
@@ -193,6 +185,8 @@ impl Inference {
     }
 }
 
-fn not_a_function(span: Span, label: &str) -> Box<Diagnostic> {
-    Diagnostic::new(Code::Syntax, "`let rec` defines only functions").label(span, label).into()
+pub(super) fn not_a_name(span: Span) -> Box<Diagnostic> {
+    Diagnostic::new(Code::Syntax, "`let rec` defines only names")
+        .label(span, "this is not a name")
+        .into()
 }

@@ -100,6 +100,7 @@ impl Inference {
         let parts =
             Vec::from_iter(bound.variables.iter().map(|it| self.use_variable(copies[it], span)));
         let (body, ty) = self.tuple_of(parts);
+        self.note_newer_type(subject);
         let row = Row { cases: &[], subject, result: ty, must_cover: Some(span), span };
         let cases = self.complete_cases(vec![Case { pattern, guard: None, body }], &row)?;
         let pattern =

@@ -7,8 +7,8 @@ use crate::core::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
-use crate::syntax::RESUME_AS_ARGUMENT;
 use crate::syntax::ast::{self, ExprKind};
+use crate::syntax::{RESUME_AS_ARGUMENT, no_objects};
 use crate::types::report::mismatch::{Cause, NO_ELSE};
 use crate::types::report::unbound;
 use crate::types::solver::limits::{STEPS_PER_EXPANDED_PART, STEPS_PER_EXPRESSION};
@@ -154,6 +154,7 @@ impl Inference {
                 Err(outside) => return outside,
                 Ok(_) => ("unexpected `resume`", "this is not a value", RESUME_AS_ARGUMENT),
             },
+            ("new", []) => return no_objects(path.span).into(),
             ("lazy", []) => (
                 "`lazy` takes one argument",
                 "this is not a function",
@@ -263,9 +264,9 @@ impl Inference {
         }
         // If `perform` or its like is unbound, skip the arguments: `Ask` would be a second error.
         if let ExprKind::Variable(path) = &function.kind
-            && unbound::is_from_another_language(&path.name)
+            && (unbound::is_from_another_language(&path.name) || path.name == "new")
         {
-            self.scope.visible.value(path)?;
+            self.scope.visible.value(path).map_err(|error| self.unbound_value(path, error))?;
         }
         self.refuse_bare_exception(function, arguments)?;
         let (first_use, misleading) = (self.usage.uses.len(), self.faults.misleading);

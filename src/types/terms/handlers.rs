@@ -11,6 +11,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
 use crate::source::Span;
 use crate::syntax::ast::{self, ClauseHead, Path};
+use crate::syntax::no_objects;
 use crate::types::report::mismatch::Cause;
 use crate::types::report::usage::ClauseSite;
 use crate::types::solver::arguments::{Demand, Reason};
@@ -38,7 +39,11 @@ impl Inference {
         if let Some(checked) = self.check_cleanup_form(path, argument, expected, span) {
             return checked;
         }
-        let Seen { operation, signature } = self.scope.visible.seen_operation(path)?;
+        let Seen { operation, signature } =
+            self.scope.visible.seen_operation(path).map_err(|error| {
+                // In OCaml, `o#m x` calls a method.
+                if self.places.touches_operand(span) { no_objects(path.span).into() } else { error }
+            })?;
         let quantified = self.declarations.operations[operation].quantified.len();
         let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
         if self.declarations.operations[operation].mark == Mark::Weak

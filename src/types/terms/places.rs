@@ -33,6 +33,12 @@ impl Places {
         Some(vec![text(source.name()), number(line), number(column)])
     }
 
+    /// Whether a name or a closing parenthesis ends just where `span` starts.
+    pub fn touches_operand(&self, span: Span) -> bool {
+        let before = self.0.get(&span.file).and_then(|it| it.0.text.get(..span.start as usize));
+        before.is_some_and(|it| it.ends_with(|c| crate::syntax::tokens::is_word(c) || c == ')'))
+    }
+
     /// The value of `__name__` at `span`, or the parts of that tuple.
     fn constant(&self, name: &str, span: Span) -> Option<Vec<Literal>> {
         let (source, surroundings) = self.of(span)?;

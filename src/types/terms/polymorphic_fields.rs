@@ -94,7 +94,7 @@ impl Inference {
         self.level -= 1;
         let mut types = vec![ty];
         types.extend(instance.iter().map(|it| it.1));
-        let is_value = term.is_value(&self.declarations);
+        let is_value = self.is_nonexpansive(&term);
         let mut generics = self.store.generalise(&types, self.level, is_value).generics;
         for &(variable, found) in &instance {
             let found = self.store.resolve(found);

@@ -101,6 +101,20 @@ impl Inference {
         }
     }
 
+    /// Leaves each of `variables` with one type at all its recursive uses.
+    pub(super) fn forbid_polymorphic_recursion(&mut self, variables: &[Variable]) {
+        for polytype in &mut self.polytypes.open {
+            polytype.variable.take_if(|it| variables.contains(it));
+        }
+    }
+
+    /// Tells `allow_for_late_weakness` that a `let` of type `old` has just been given a newer type.
+    pub(super) fn note_newer_type(&mut self, old: Type) {
+        if self.polytypes.latest_use > old.position() {
+            self.polytypes.latest_use = self.store.nodes.len();
+        }
+    }
+
     fn instance_of_written(&mut self, written: &Written, span: Span) -> (Type, Vec<Type>) {
         let (Written { placeholders, extensions, .. }, mut ty) = (written, [written.ty]);
         let fresh: Vec<Type> = placeholders.iter().map(|_| self.fresh()).collect();

@@ -11,7 +11,7 @@
 
 mod uses;
 
-use super::bindings::Group;
+use super::bindings::{Group, not_a_name};
 use super::patterns::Bound;
 use crate::core::{
     Binding, Constructor, DataForm, Expr, Field, Lambda, Pattern, Provenance, RecursiveBindings,
@@ -69,13 +69,13 @@ impl Inference {
             let ty = self.fresh();
             let (Pattern::Variable(_), bound) = self.check_irrefutable(&binding.pattern, ty)?
             else {
-                let error = Diagnostic::new(Code::Syntax, "`let rec` defines only names");
-                return Err(error.label(binding.pattern.span, "this is not a name").into());
+                return Err(not_a_name(binding.pattern.span));
             };
             self.apply_annotations(&binding.value, ty)?;
             all.append(bound);
         }
         self.require_distinct_variables(&all)?;
+        self.forbid_polymorphic_recursion(&all.variables);
         self.bring_into_scope(&all.variables);
         let mut definitions = Vec::new();
         for (binding, &variable) in bindings.iter().zip(&all.variables) {
@@ -96,6 +96,7 @@ impl Inference {
             definitions.iter_mut().for_each(|it| it.uses.clear());
         }
         let (value, ty) = self.tie(definitions, &all.variables, bindings[0].pattern.span)?;
+        self.note_newer_type(self.schemes[all.variables[0]].ty);
         self.level -= 1;
         let generics = self.generalise(ty, &all.variables, is_value);
         let pattern =
@@ -159,8 +160,11 @@ impl Inference {
         let mut functions = std::mem::take(&mut knot.functions);
         functions.iter_mut().for_each(|(_, lambda)| knot.rewrite(&mut lambda.body));
         if !functions.is_empty() {
-            knot.steps
-                .push(Group::Recursive(RecursiveBindings { generics: Vec::new(), functions }));
+            knot.steps.push(Group::Recursive(RecursiveBindings {
+                generics: Vec::new(),
+                functions,
+                is_polymorphic: false,
+            }));
         }
         for (Definition { variable, mut value, .. }, stand_in) in rest.into_iter().zip(stand_ins) {
             knot.rewrite(&mut value);
