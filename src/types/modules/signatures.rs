@@ -11,7 +11,7 @@ use crate::types::report::signatures as errors;
 use crate::types::solver::limits::STEPS_PER_EXPANDED_PART;
 use crate::types::structure::scope::{Entry, Namespace, Sort};
 use crate::types::{Fallible, Inference};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
@@ -35,6 +35,8 @@ pub struct Fitting {
     pub(super) constraints: Vec<Constraint>,
     /// The types that this fitting has made, and that only it can see through.
     pub(super) own_types: Rc<RefCell<FxHashSet<TypeName>>>,
+    /// For a signature that another includes: the values which that one lists again, and so hides.
+    pub(super) listed_later: Vec<Name>,
 }
 
 #[derive(Clone)]
@@ -64,7 +66,7 @@ impl Fitting {
     /// For what this functor has given. It may mention the types that were sealed beside the functor.
     pub(super) fn of_result(&self, module: Option<Rc<Namespace>>) -> Fitting {
         let own_types = Rc::new(RefCell::new(self.own_types.borrow().clone()));
-        Fitting { module, constraints: Vec::new(), own_types, ..*self }
+        Fitting { module, constraints: Vec::new(), own_types, listed_later: Vec::new(), ..*self }
     }
 
     /// What the constraints give for the member `name`.
@@ -208,8 +210,27 @@ impl Inference {
                 .into());
         }
         let first_type = self.declarations.types.len();
+        // Of several values of one name, only the last has to fit.
+        let values =
+            all.iter().enumerate().filter_map(|(index, specification)| match specification {
+                Specification::Value(name, _) => Some((&name.name, index)),
+                _ => None,
+            });
+        let outer = fitting.listed_later.iter().map(|name| (name, all.len()));
+        let last: FxHashMap<&Name, usize> = values.chain(outer).collect();
         let mut members = self.members_from(|this| {
-            all.iter().try_for_each(|specification| this.fit_and_recover(specification, fitting))
+            all.iter().enumerate().try_for_each(|(index, specification)| match specification {
+                Specification::Value(name, _) if last[&name.name] > index => Ok(()),
+                Specification::Include(_) => {
+                    let later = last.iter().filter(|(_, place)| **place > index);
+                    let listed_later = later.map(|(&name, _)| name.clone()).collect();
+                    this.fit_and_recover(
+                        specification,
+                        &Fitting { listed_later, ..fitting.clone() },
+                    )
+                }
+                _ => this.fit_and_recover(specification, fitting),
+            })
         })?;
         members.declared = first_type..self.declarations.types.len();
         members.identity = match &fitting.module {
@@ -327,8 +348,12 @@ impl Inference {
             removes: false,
             is_met: Rc::default(),
         });
-        let fitting =
-            Fitting { module, constraints: whole.chain(deeper).collect(), ..outer.clone() };
+        let fitting = Fitting {
+            module,
+            constraints: whole.chain(deeper).collect(),
+            listed_later: Vec::new(),
+            ..outer.clone()
+        };
         let mut fitted = self.inside(&name.name, |this| this.fit_module(ty, &fitting))?;
         // Under `with module`, it has all that the given module has, if it is that module.
         if let Some(given) = given.into_iter().find_map(as_module)
