@@ -83,6 +83,7 @@ modules! {
     StringLabels = "StringLabels" in "string_labels.rep",
     BytesLabels = "BytesLabels" in "bytes_labels.rep",
     StdLabels = "StdLabels" in "std_labels.rep",
+    MoreLabels = "MoreLabels" in "more_labels.rep",
     Exn = "Exn" in "exn.rep",
     State = "State" in "state.rep",
     Reader = "Reader" in "reader.rep",

@@ -67,7 +67,7 @@ let () =
   act "closed" (fun () -> output_substring file "x" 0 1);
   act "closed" (fun () -> seek_out file 0);
   act "exists" (fun () -> close_out (open_out_gen [ Open_wronly; Open_creat; Open_excl ] 0o644 "f"));
-  Out_channel.with_open_gen [ Open_append ] 0 "f" (fun file -> output_string file "end"; flush_all (); print_endline (contents "f"));
+  Out_channel.with_open_gen [ Out_channel.Open_append ] 0 "f" (fun file -> output_string file "end"; flush_all (); print_endline (contents "f"));
   let unwritable = Out_channel.open_gen [ Open_rdonly ] 0 "f" in
   output_string unwritable "lost";
   act "unwritable" (fun () -> flush unwritable);

@@ -43,3 +43,29 @@ let () =
        :: String.split_on_char text ~sep:'a');
     truths "text" String.[ starts_with text ~prefix:"a"; exists text ~f:(( = ) 'c'); for_all text ~f:(( <> ) 'd') ]
   done
+
+open MoreLabels
+module Names : Map.S with type key = int = Map.Make (Int)
+module Numbers : Set.S with type elt = int = Set.Make (Int)
+module Table : Hashtbl.S with type key = int = Hashtbl.Make (Int)
+module Seeded = Hashtbl.MakeSeeded (Int)
+
+let () =
+  let keys = List.init ~len:9 ~f:(fun _ -> Random.int 12) in
+  let both ~key ~data rest = key :: data :: rest and odd ~key ~data = if is_even key then None else Some (key - data) in
+  let map = List.fold_left keys ~init:Names.empty ~f:(fun map key -> Names.add map ~data:(2 * key) ~key) in
+  let other = Names.update (Names.mapi map ~f:( - )) ~key:20 ~f:(fun _ -> Some 1) in
+  List.iter ~f:(fun map -> numbers "map" (Names.fold map ~init:[] ~f:both))
+    Names.
+      [ map ~f:succ other; union other (singleton 20 5) ~f:(fun _ x y -> Some (x - y));
+        merge other empty ~f:(fun _ x _ -> x); filter other ~f:(fun key _ -> is_even key) ];
+  Names.iter map ~f:(fun ~key ~data -> numbers "binding" [ key; data; Names.compare map other ~cmp:( - ) ]);
+  let set = Numbers.of_list keys in
+  numbers "set" (Numbers.fold (Numbers.map set ~f:succ) ~init:[ Numbers.find_last set ~f:(( > ) 20) ] ~f:List.cons);
+  let plain = Hashtbl.create 4 and table = Table.create 4 and seeded = Seeded.create 4 in
+  List.iteri keys ~f:(fun data key ->
+    Hashtbl.add plain ~data ~key; Table.replace table ~data ~key; Seeded.add seeded ~data ~key);
+  Hashtbl.filter_map_inplace plain ~f:odd;
+  Table.filter_map_inplace table ~f:odd;
+  List.iter ~f:(numbers "table")
+    [ Hashtbl.fold plain ~init:[] ~f:both; Table.fold table ~init:[] ~f:both; Seeded.fold seeded ~init:[] ~f:both ]

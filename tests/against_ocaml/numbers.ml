@@ -12,7 +12,7 @@ let floats =
   @ List.init 8 (fun i -> ldexp (Random.State.float inputs 2. -. 1.) ((3 * i) - 9))
 
 let kind = function
-  | FP_normal -> "normal"
+  | Float.FP_normal -> "normal"
   | FP_subnormal -> "subnormal"
   | FP_zero -> "zero"
   | FP_infinite -> "infinite"
