@@ -144,7 +144,7 @@ pub const SAME_IN_OCAML: &[(&str, &str)] = &[
          filter find_all filteri filter_map partition for_all exists mem memq find_opt \
          find_map assoc_opt mem_assoc remove_assoc split combine iter2 fold_left2 fold_right2 \
          for_all2 exists2 merge compare_length_with assq_opt rev_map2 \
-         find_mapi mem_assq remove_assq",
+         mem_assq remove_assq",
     ),
     (
         "Array",
