@@ -122,7 +122,9 @@ impl Reach {
         if module_named(path[0]).is_none() || self.selection(home).has_module(path[0]) {
             self.selection(home).sought.extend(path);
         }
-        self.selection(OPEN).sought.insert(path[0]);
+        // All of `LargeFile.pos_in` is in `Stdlib`.
+        let in_open = if self.selection(OPEN).has_module(path[0]) { path } else { &path[..1] };
+        self.selection(OPEN).sought.extend(in_open);
         for (index, &name) in path.iter().enumerate() {
             let Some(module) = module_named(name) else { continue };
             let selection = self.selection(module);
