@@ -57,7 +57,7 @@ fn one_line(lines: &[&str]) -> String {
 /// A declaration without its comments, and without what its module keeps to itself.
 fn declaration(text: &str, home: &str) -> String {
     let parts = text.split(" (* ").map(|part| part.rsplit(" *)").next().unwrap());
-    let text = String::from_iter(parts);
+    let text = String::from_iter(parts).replace("= | ", "= ").replace("; }", " }");
     let is_open = |start: usize| {
         let name = text[..start].rsplit(' ').next().unwrap();
         text[..start].contains('=') || OPEN_RECORDS.contains(&format!("{home}.{name}").as_str())
