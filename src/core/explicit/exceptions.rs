@@ -52,7 +52,7 @@ impl Form {
     /// The local exceptions that it builds or matches.
     pub fn local_exceptions(&self) -> &[LocalException] {
         match self {
-            Form::Exception(local) => std::slice::from_ref(local),
+            Form::Exception(local, _) => std::slice::from_ref(local),
             _ => self.binder().map_or(&[], |binder| &binder.exceptions),
         }
     }
@@ -67,15 +67,16 @@ impl Term {
         }
         let is_free = |it: &LocalException| it.constructor == constructor && it.name.is_none();
         let named = LocalException { constructor, name: Some(name.clone()) };
-        let form = match self.form.binder() {
+        let form = match (&self.form, self.form.binder()) {
             _ if !self.form.local_exceptions().iter().any(is_free) => self.form.clone(),
-            Some(binder) => {
+            (_, Some(binder)) => {
                 let mut binder = Binder::clone(binder);
                 binder.exceptions.retain(|local| !is_free(local));
                 binder.exceptions.push(named);
                 self.form.map(Some(Rc::new(binder)), Ty::clone)
             }
-            None => Form::Exception(named),
+            (Form::Exception(_, ty), None) => Form::Exception(named, ty.clone()),
+            (other, None) => other.clone(),
         };
         let parts = self.parts.iter().map(|part| part.name_exception(constructor, name));
         self.beside(form, parts.collect())

@@ -257,10 +257,13 @@ impl<'a> Speller<'a> {
                 return Term::new(Form::Match, parts, self.home);
             }
             Expr::Data { form: DataForm::List, operands, ty } => return self.list(operands, *ty),
-            &Expr::Data { form: DataForm::Construct(constructor), ref operands, .. }
+            &Expr::Data { form: DataForm::Construct(constructor), ref operands, ty }
                 if self.explicit.is_local_exception(constructor) =>
             {
-                (Form::Exception(LocalException::unnamed(constructor)), operands.iter().collect())
+                (
+                    Form::Exception(LocalException::unnamed(constructor), self.ty(ty)),
+                    operands.iter().collect(),
+                )
             }
             Expr::Data { form, operands, ty } => {
                 let allocates = self.explicit.allocates(form, operands.len());
@@ -348,7 +351,8 @@ impl<'a> Speller<'a> {
     fn outer_types(&mut self, constructor: Constructor) -> Vec<Ty> {
         let declarations = self.explicit.declarations();
         let argument = declarations.constructors[constructor].argument.as_ref();
-        let spell = |(index, &ty)| match argument.is_some_and(|it| it.mentions(index)) {
+        let own = declarations.types[declarations.constructors[constructor].owner].parameters.len();
+        let spell = |(index, &ty)| match argument.is_some_and(|it| it.mentions(own + index)) {
             true => self.ty(ty),
             false => Ty::bottom(),
         };

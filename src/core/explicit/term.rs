@@ -126,8 +126,8 @@ pub enum Form {
     ResumeException,
     /// The body. The types are what the parameters in the constructor's argument stand for.
     LetException(Constructor, Vec<Ty>),
-    /// A local exception: the argument, if it has one. Any other exception is `Data`.
-    Exception(LocalException),
+    /// A local constructor of this extensible type: the argument, if it has one. Any other is `Data`.
+    Exception(LocalException, Ty),
     /// On its way out, in the place of a term of this type: the exception, if it carries one.
     Unwind(Unwinding, Ty),
     /// The body and the action. See `core::OnExit`.
@@ -195,6 +195,7 @@ impl Form {
             | Form::Location(_, ty)
             | Form::Sealed(ty, _)
             | Form::Unwind(_, ty)
+            | Form::Exception(_, ty)
             | Form::Abandoning(ty)
             | Form::AssertionFailure(_, ty) => (one(ty), &[]),
             Form::Handle { ty, effect, .. } => (one(ty), one(effect)),
@@ -250,10 +251,10 @@ impl Form {
             Form::ExceptionCase(old) => Form::ExceptionCase(binder(old)),
             Form::LetException(constructor, types) => Form::LetException(*constructor, all(types)),
             Form::Unwind(unwinding, ty) => Form::Unwind(*unwinding, change(ty)),
+            Form::Exception(local, ty) => Form::Exception(local.clone(), change(ty)),
             Form::Abandoning(effect) => Form::Abandoning(change(effect)),
             Form::Literal(_)
             | Form::ResumeException
-            | Form::Exception(_)
             | Form::OnExit { .. }
             | Form::Cleaning { .. }
             | Form::Abandon
@@ -325,7 +326,7 @@ impl Term {
             Form::Data { form: DataForm::Update(_) | DataForm::Field(_), .. }
             | Form::Data { form: DataForm::SetField(_), .. } => false,
             Form::Data { allocates, .. } => !allocates && parts.iter().all(|part| part.is_value),
-            Form::Exception(_) | Form::Pack(..) => parts.iter().all(|part| part.is_value),
+            Form::Exception(..) | Form::Pack(..) => parts.iter().all(|part| part.is_value),
             _ => missing > 0,
         };
         let mut size = if let Form::Sealed(_, value) = &form { value.size } else { 1 };
@@ -392,7 +393,7 @@ impl Term {
             | Form::Cleaning { .. }
             | Form::Abandoning(_)
             | Form::Handle { .. } => 1,
-            Form::Data { .. } | Form::Exception(_) => self.parts.len(),
+            Form::Data { .. } | Form::Exception(..) => self.parts.len(),
             _ => 0,
         };
         self.parts[..evaluated].iter().position(|part| !part.is_value)

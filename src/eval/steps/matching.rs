@@ -3,7 +3,7 @@
 use super::machine::Machine;
 use super::{Halt, Stepped};
 use crate::core::explicit::{Binder, Form, Generic, Polymorphic, Term, Ty};
-use crate::core::{DataForm, Literal, Pattern, TypeName, Variable};
+use crate::core::{DataForm, Literal, Pattern, Variable};
 use std::rc::Rc;
 
 type Values = Vec<(Variable, Polymorphic)>;
@@ -87,8 +87,8 @@ impl Machine<'_, '_> {
                 }
                 (parts.iter().collect(), value.parts.clone())
             }
-            (Pattern::Construct(wanted, parts), Form::Exception(given))
-                if constructors[*wanted].owner == TypeName::EXN =>
+            (Pattern::Construct(wanted, parts), Form::Exception(given, _))
+                if constructors[*wanted].owner == constructors[given.constructor].owner =>
             {
                 if !binder.local_exception(*wanted).is_some_and(|wanted| wanted.is_same(given)) {
                     return Ok(false);

@@ -107,7 +107,7 @@ impl Machine<'_, '_> {
                 let parts = parts.collect::<Stepped<_>>()?;
                 self.build(form, parts)?
             }
-            Form::Exception(local) => {
+            Form::Exception(local, _) => {
                 let parts = term.parts.iter().map(|part| self.convert(part));
                 let parts = parts.collect::<Stepped<_>>()?;
                 let plain = self.build(&DataForm::Construct(local.constructor), parts)?;

@@ -5,7 +5,7 @@ use crate::core::explicit::{Binder, Effects, Form, Head, Term, Ty};
 use crate::core::{Constructor, DataForm, Field, Pattern, TypeName};
 
 impl Checker<'_> {
-    fn arguments<'t>(&self, name: TypeName, ty: &'t Ty) -> Judged<&'t [Ty]> {
+    pub(super) fn arguments<'t>(&self, name: TypeName, ty: &'t Ty) -> Judged<&'t [Ty]> {
         let info = &self.explicit.declarations().types[name];
         let arguments = ty.arguments_of(name).filter(|found| found.len() == info.parameters.len());
         arguments.ok_or_else(|| fault(format!("the type is not `{}`", info.name)))
@@ -178,9 +178,7 @@ impl Checker<'_> {
             Pattern::Range(..) => return self.same(&TypeName::CHAR.into(), ty),
             Pattern::Construct(constructor, parts) => {
                 let types = match binder.local_exception(*constructor) {
-                    Some(local) => {
-                        self.same(&TypeName::EXN.into(), ty).and(self.local_argument(local))
-                    }
+                    Some(local) => self.local_argument(local, ty),
                     None => self.constructor(*constructor, ty),
                 };
                 (parts.iter().collect(), types?)

@@ -22,8 +22,8 @@ impl Checker<'_> {
         Ok(ty)
     }
 
-    /// The type of the argument of a local exception, if it has one.
-    pub(super) fn local_argument(&self, local: &LocalException) -> Judged<Vec<Ty>> {
+    /// The type of the argument of a local exception, if it has one, in a value of type `ty`.
+    pub(super) fn local_argument(&self, local: &LocalException, ty: &Ty) -> Judged<Vec<Ty>> {
         let outer_types = match &local.name {
             Some(name) => {
                 let is_closed = name.outer_types.iter().all(|ty| ty.variables.is_empty());
@@ -39,8 +39,13 @@ impl Checker<'_> {
             }
         };
         let declarations = self.explicit.declarations();
-        let template = declarations.constructors[local.constructor].argument.iter();
-        Ok(template.map(|template| Ty::expand(template, outer_types, declarations)).collect())
+        let info = &declarations.constructors[local.constructor];
+        let types = [self.arguments(info.owner, ty)?, outer_types].concat();
+        Ok(info
+            .argument
+            .iter()
+            .map(|template| Ty::expand(template, &types, declarations))
+            .collect())
     }
 
     /// T_Unwind. It has any type, and no effect.

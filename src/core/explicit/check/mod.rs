@@ -354,9 +354,9 @@ impl<'a> Checker<'a> {
             Form::LetException(constructor, outer_types) => {
                 self.let_exception(*constructor, outer_types, &parts[0], effect)
             }
-            Form::Exception(local) => {
-                let types = self.local_argument(local)?;
-                self.check_all(parts, &types, effect).map(|()| TypeName::EXN.into())
+            Form::Exception(local, ty) => {
+                let types = self.local_argument(local, ty)?;
+                self.check_all(parts, &types, effect).map(|()| ty.clone())
             }
             Form::Unwind(unwinding, ty) => self.unwind(*unwinding, parts).map(|()| ty.clone()),
             Form::OnExit { .. } => self.with_action(&parts[0], &parts[1], effect),
@@ -440,7 +440,7 @@ fn rule_for(form: &Form) -> &'static str {
         Form::Handle { .. } | Form::ExceptionCase(_) | Form::Clause(..) => "T_Handle",
         Form::ResumeException => "T_ResumeException",
         Form::LetException(..) => "T_LetException",
-        Form::Exception(_) => "T_Exception",
+        Form::Exception(..) => "T_Exception",
         Form::Unwind(..) => "T_Unwind",
         Form::OnExit { .. } => "T_OnExit",
         Form::Cleaning { .. } => "T_Cleaning",

@@ -11,7 +11,7 @@ impl Checker<'_> {
         term.is_value
             || match &term.form {
                 Form::Variable(..) | Form::Global { .. } | Form::AssertionFailure(..) => true,
-                Form::Let(_) | Form::LetRec(_) | Form::Exception(_) => all(&term.parts),
+                Form::Let(_) | Form::LetRec(_) | Form::Exception(..) => all(&term.parts),
                 Form::Match | Form::Case(_) | Form::Pack(..) | Form::Unpack { .. } => {
                     all(&term.parts)
                 }

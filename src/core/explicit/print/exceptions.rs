@@ -29,7 +29,9 @@ impl Printer<'_> {
     ) -> Doc {
         let declarations = self.explicit.declarations();
         let info = &declarations.constructors[constructor];
-        let argument = info.argument.as_ref().map(|it| Ty::expand(it, outer_types, declarations));
+        let own = declarations.types[info.owner].parameters.iter().map(|_| Ty::bottom());
+        let types: Vec<_> = own.chain(outer_types.iter().cloned()).collect();
+        let argument = info.argument.as_ref().map(|it| Ty::expand(it, &types, declarations));
         let argument = argument.map(|ty| format!(" of {}", self.ty(&ty))).unwrap_or_default();
         lines([
             text(format!("let exception {}{argument} in", info.name)),

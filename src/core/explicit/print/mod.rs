@@ -260,7 +260,7 @@ impl<'a> Printer<'a> {
             Form::LetException(constructor, outer_types) => {
                 (self.let_exception(*constructor, outer_types, &parts[0]), Level::Open)
             }
-            Form::Exception(local) => self.prefixed(&self.local_name(local), parts),
+            Form::Exception(local, _) => self.prefixed(&self.local_name(local), parts),
             Form::Unwind(unwinding, _) => self.unwind(*unwinding, parts),
             Form::OnExit { on_exception } => {
                 let word = if *on_exception { "on_exit" } else { "on_unwinding" };
