@@ -30,6 +30,8 @@ fn the_names_in_scope_are_offered() {
     check(&[
         ("let f arg = ‸\nlet later = 2", "arg earlier Dot List Inner match", "later f inside ask"),
         ("let f arg = (let gone = 1 in gone) + a‸r", "arg", "gone"),
+        ("let f () = let module L = struct let near = 1 end in L.‸", "near", "earlier"),
+        ("let f arg = let module L = struct let near = 1 let x = ‸ end in 1", "arg near", "x"),
         ("open Inner let _ = ‸", "inside print_string", ""),
         (";; ‸", "earlier let effect", ""),
     ]);

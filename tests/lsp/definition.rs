@@ -35,6 +35,12 @@ fn every_kind_of_name_leads_to_its_definition() {
         "type «t» = A let f () = let exception E of ‸t in 1",
         "let x = (\nexception «E»\nlet y = ‸E",
         "let f «x» = if ‸x then",
+        "let f (type «a») (x : ‸a) = x",
+        "let f () = let module «M» = struct let x = 1 end in ‸M.x",
+        "let f () = let module M = struct let «x» = 1 end in M.‸x",
+        "let f () = let open struct effect «ask» : unit ~> int end in #‸ask ()",
+        "type «t» = A let rec f : 'a. 'a -> ‸t = fun x -> f x",
+        "let rec «f» : 'a. 'a -> int = fun x -> ‸f (x, x)",
     ] {
         let found = client.ask_at("definition", &marked.replace(['«', '»'], ""));
         assert_eq!(found["uri"], client.uri(MAIN), "{marked}");

@@ -29,6 +29,8 @@ fn a_variable_has_its_type_and_effects() {
         ("let _ = for ‸i = 1 to 2 do () done", "i : int"),
         ("let f (_ as ‸all) = all ^ \"\"", "all : string"),
         ("let rec ‸f x = if x then 1 else f x", "f : bool -> int"),
+        ("let f (type a) (x : a) = let module M = struct let ‸y = [x] end in M.y", "y : 'a list"),
+        ("let rec ‸f : type a. a -> int = fun x -> f (x, x)", "f : 'a -> int"),
     ]);
 }
 

@@ -4,7 +4,7 @@ use super::injectivity::{is_injective, past_aliases, reveals, without_lossy_alia
 use super::usage::{Usage, type_arguments};
 use crate::core::{
     Constructor, Declarations, Definition, Exports, Field, Operation, OperationSet, Template,
-    TypeName,
+    TypeName, is_outer_parameter,
 };
 use crate::ocaml::ast::{
     self, ConstructorDeclaration, FieldDeclaration, Item, Type, TypeDeclaration,
@@ -324,6 +324,7 @@ impl<'p> Declared<'p> {
 fn type_variables<'n>(names: impl Iterator<Item = &'n Name>) -> Vec<Name> {
     let mut namespace = Namespace::default();
     let legal = |name: &Name| {
+        let name = if is_outer_parameter(name) { "outer" } else { name };
         let word: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
         lowercase_name(&word)
     };

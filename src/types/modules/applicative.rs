@@ -82,6 +82,12 @@ impl Inference {
             Some(Declared::Types(earlier)) => earlier,
             _ => Rc::new(self.members_from(declare)?),
         };
+        // A name that only an expression had gives way to one that can be written anywhere.
+        for name in type_names(&types).filter(|_| !self.structure.is_private) {
+            if self.modules.locally_named.remove(&name) {
+                self.declarations.types[name].home = self.structure.home.clone();
+            }
+        }
         self.scope.include(&types);
         self.modules.applicative.record(Declared::Types(types));
         Ok(())
@@ -149,12 +155,7 @@ impl Inference {
             for declared in declared.iter() {
                 match declared {
                     Declared::Module(identity) => _ = modules.insert(*identity),
-                    Declared::Types(group) => {
-                        types.extend(group.entries().filter_map(|it| match it.1 {
-                            Entry::Type(name) => Some(name),
-                            _ => None,
-                        }))
-                    }
+                    Declared::Types(group) => types.extend(type_names(group)),
                 }
             }
         }
@@ -168,4 +169,11 @@ impl Inference {
         self.modules.applicative.current = current;
         checked
     }
+}
+
+fn type_names(group: &Namespace) -> impl Iterator<Item = TypeName> {
+    group.entries().filter_map(|(_, entry)| match entry {
+        Entry::Type(name) => Some(name),
+        _ => None,
+    })
 }

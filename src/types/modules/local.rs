@@ -59,7 +59,9 @@ impl Inference {
         let items = self.outside_applications(|this| this.check_local_item(item))?;
         let (after, shared_types) = (next(self), self.types_of_older_modules(moment));
         let (types, operations) = (before.0..after.0, before.1..after.1);
+        self.modules.locally_named.extend(shared_types.iter().filter(|it| types.contains(it)));
         let body_term = self.check(body, expected)?;
+        self.settle(body.span)?;
         let mut term = self.enclose(items, body_term);
         if self.faults.all > faults {
             return Ok(term);

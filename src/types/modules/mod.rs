@@ -24,7 +24,7 @@ use super::{Fallible, Inference};
 use crate::core::{Constructor, OperationSet, TypeName};
 use crate::source::Span;
 use crate::types::solver::limits::NODE_STEPS;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 pub use applicative::Identity;
@@ -38,6 +38,8 @@ pub struct Modules {
     depth: usize,
     /// Those that trials have declared. No code that runs performs them.
     pub trial_operations: OperationSet,
+    /// The types that later applications share, and that are named after a local module so far.
+    locally_named: FxHashSet<TypeName>,
     /// Where the program declares each, for a mismatch to point at.
     type_sites: FxHashMap<TypeName, Span>,
     pub constructor_sites: FxHashMap<Constructor, Span>,

@@ -116,7 +116,13 @@ impl Inference {
                     let paths: Vec<_> = fields.iter().map(|(path, _)| path).collect();
                     inference.look_at_fields(probe, &paths, Some(ty));
                 }
-                PatternKind::Annotated(_, annotation) => inference.look_at_type(probe, annotation),
+                PatternKind::Annotated(inner, annotation) => {
+                    inference.look_at_type(probe, annotation);
+                    // In `let x : t`, the place is that of `x`, which has more to say.
+                    if inner.span == pattern.span {
+                        return;
+                    }
+                }
                 _ => {}
             }
             probe.offer(Focus::on(pattern.span, None, Some(ty)));
