@@ -163,16 +163,16 @@ impl Conversion {
 
 impl Piece {
     /// What `Printf` writes for text and for `Format`'s directives, without a `<…>` of their own.
-    pub fn as_plain_text(&self) -> Vec<u8> {
-        match self {
+    pub fn as_plain_text(&self) -> Option<Vec<u8>> {
+        Some(match self {
             Piece::Text(text) | Piece::Break { text, .. } | Piece::Size { text, .. } => {
                 text.clone()
             }
             Piece::Mark(letter) => vec![b'@', *letter],
             Piece::Box(_) => b"@[".to_vec(),
             Piece::Tag(_) => b"@{".to_vec(),
-            _ => Vec::new(),
-        }
+            _ => return None,
+        })
     }
 }
 

@@ -238,8 +238,10 @@ impl Writer<'_, '_> {
         operands: &mut Operands,
     ) -> Fallible<Vec<Typed>> {
         let (mut steps, mut texts) = (Vec::new(), Vec::new());
-        for piece in format::flattened(pieces) {
-            match (piece, self.sink) {
+        let pieces = format::flattened(pieces);
+        let is_text = |piece: &Piece| piece.as_plain_text().is_some();
+        for run in pieces.chunk_by(|one, next| is_text(one) && is_text(next)) {
+            match (run[0], self.sink) {
                 (Piece::Conversion(it), _) => texts.push(self.builder.convert(it, operands)?),
                 (Piece::Flush, Sink::String | Sink::Buffer) => {}
                 (Piece::Flush, _) => {
@@ -261,16 +263,8 @@ impl Writer<'_, '_> {
                     }
                 }
                 _ => {
-                    let mut text = piece.as_plain_text();
-                    let is_literal = |(term, _): &mut Typed| matches!(term, Expr::Literal(_));
-                    if let Some((Expr::Literal(Literal::String(earlier)), _)) =
-                        texts.pop_if(is_literal)
-                    {
-                        self.builder.inference.store.budget.spend(earlier.len() / 64);
-                        self.builder.inference.require_budget(self.builder.span)?;
-                        text.splice(..0, earlier.iter().copied());
-                    }
-                    texts.push(self.builder.text(&text));
+                    let text: Vec<_> = run.iter().filter_map(|it| it.as_plain_text()).collect();
+                    texts.push(self.builder.text(&text.concat()));
                 }
             }
         }
