@@ -210,7 +210,9 @@ impl Inference {
                 || found == Sort::Module
                 || (found, sort) == (Sort::Constructor, Sort::Value)
         };
-        let fitting = names.entries().filter(|(_, entry)| fits(entry.sort()));
+        let fitting = names
+            .entries()
+            .filter(|(name, entry)| fits(entry.sort()) && *name != crate::core::format::HOME);
         fitting.map(|(name, entry)| (name.clone(), entry)).collect()
     }
 }

@@ -81,6 +81,7 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
             stdlib::modules_with(&path.name).for_each(|module| owners.push(module));
         }
     }
+    owners.retain(|&owner| owner != crate::core::format::HOME);
     owners.sort_by_key(|&owner| (stdlib::MODULES.iter().position(|it| it.0 == owner), owner));
     owners.dedup();
     let near = nearest(&path.name, holder.names(sort).into_iter().map(|name| name.as_str()));
