@@ -212,6 +212,11 @@ pub struct ConstructorInfo {
 }
 
 impl ConstructorInfo {
+    /// As it is written before its argument.
+    pub fn spelling(&self) -> &str {
+        if self.name == "::" { "(::)" } else { &self.name }
+    }
+
     /// The parts of its tuple, if it is *flat*: native code holds them in the tuple's place.
     pub fn flat_parts(&self) -> Option<&[Template]> {
         match &self.argument {

@@ -79,7 +79,7 @@ impl<'a> Printer<'a> {
                 self.text("...");
             }
             Value::Variant(constructor, block) => {
-                self.text(&declarations.constructors[*constructor].name);
+                self.text(declarations.constructors[*constructor].spelling());
                 match &*block.fields() {
                     _ if declarations
                         .exceptions

@@ -172,6 +172,18 @@ fn a_library_keeps_its_labels() {
     }
 }
 
+#[test]
+fn a_library_keeps_the_forms_of_its_types() {
+    let sandbox = with_files_of("tests/interop/declarations");
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", "(executable (name client) (libraries shapes))");
+    for flags in [&[][..], &["-O"]] {
+        sandbox.reprise(&[&["emit", "--lib", "shapes.rep", "-o", "lib"], flags].concat()).success();
+        let run = dune(&sandbox.path(""), false, &["exec", "./client.exe"]);
+        run.success().stdout("5\n9\ndrawn closed other\nheld\n24\n");
+    }
+}
+
 /// The names in `names.mli.expected` are a promise to OCaml code.
 #[test]
 fn a_library_has_the_names_of_its_source() {

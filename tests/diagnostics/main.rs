@@ -4,6 +4,7 @@
 //! program must then be accepted.
 
 mod coverage;
+mod declarations;
 mod discipline;
 mod explain;
 mod labels;

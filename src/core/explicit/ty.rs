@@ -251,6 +251,21 @@ impl Ty {
         (self.head == Head::Named(name)).then_some(&self.parts)
     }
 
+    /// The type of a polymorphic field, with `at` in the places of the field's `variables`.
+    pub fn unpacked(&self, variables: &[Ty], at: &[Ty]) -> Ty {
+        if let Some(index) = variables.iter().position(|variable| variable == self) {
+            return at[index].clone();
+        }
+        let unpack = |part: &Ty| part.unpacked(variables, at);
+        match &self.head {
+            Head::Effects(effects) => {
+                let applied = effects.applied.iter().map(|it| it.map(unpack)).collect();
+                Effects { applied, ..effects.clone() }.into()
+            }
+            head => Ty::new(head.clone(), self.parts.iter().map(unpack).collect()),
+        }
+    }
+
     /// Replaces the variables all at once.
     pub fn substitute(&self, pairs: &[(TypeVariable, Ty)]) -> Ty {
         self.substitute_shared(pairs, &mut FxHashMap::default())

@@ -6,7 +6,9 @@
 
 use super::machine::Machine;
 use super::{Halt, Stepped};
-use crate::core::explicit::{Form, Generic, Head, Scheme, Term, Ty, TypeVariable, instance_of};
+use crate::core::explicit::{
+    Form, Generic, Head, Scheme, Term, Ty, TypeVariable, instance_of, variables_of,
+};
 use crate::core::{DataForm, Operation};
 use std::rc::Rc;
 
@@ -76,6 +78,11 @@ impl Machine<'_, '_> {
     ) -> Stepped<Term> {
         if let Some(recast) = leaf(value, from, to) {
             return Ok(recast);
+        }
+        if let Form::Pack(binder, variables) = &value.form {
+            let [from, to] =
+                [from, to].map(|ty| ty.unpacked(variables, &variables_of(&binder.generics)));
+            return Ok(value.with_part(0, self.recast(&value.parts[0], &from, &to, leaf)?));
         }
         let (old, new) = (self.part_types(value, from)?, self.part_types(value, to)?);
         let typed = value.parts.iter().zip(old.iter().zip(&new));

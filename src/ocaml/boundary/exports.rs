@@ -146,8 +146,11 @@ pub fn export_items(exports: &Exports, declared: &Declared, is_top: bool) -> Vec
         )
     }));
     let types = type_names(exports).into_iter().zip(&exports.types);
-    let types = types.filter(|(name, it)| !is_top || *name != declared[it.1]);
-    items.push(Item::Aliases(types.map(|(name, it)| declared.alias(name, it.1)).collect()));
+    let types = types.map(|(name, it)| (name, declared.reexported_by(it.1).unwrap_or(it.1)));
+    let types = types.filter(|(name, original)| !is_top || *name != declared[*original]);
+    items.push(Item::Aliases(
+        types.map(|(name, original)| declared.alias(name, original)).collect(),
+    ));
     items
 }
 

@@ -105,22 +105,17 @@ impl Writer<'_> {
         let mut repeats = Vec::new();
         let mut declarations = Vec::new();
         for (name, original) in group {
-            let declaration = self.declared.type_declaration(*original);
+            let reexport = self.reexport(name, *original);
             if self.is_unplaced(*original) {
                 let path = self.open[1..].iter().map(|module| &module.name).chain([name]);
                 self.places.insert(*original, path.cloned().collect());
-                let is_private = self.declared.source.types[*original].is_private;
-                declarations.push(TypeDeclaration {
+                declarations.push(reexport.unwrap_or_else(|| TypeDeclaration {
                     name: name.clone(),
-                    is_private,
-                    ..declaration
-                });
+                    is_private: self.is_private(*original),
+                    ..self.declared.type_declaration(*original)
+                }));
             } else if self.places.contains_key(original) {
-                let is_private = self.declared.source.types[*original].is_private;
-                repeats.push(TypeDeclaration {
-                    is_private,
-                    ..self.declared.alias(name.clone(), *original)
-                });
+                repeats.push(reexport.unwrap_or_else(|| self.repeat(name, *original)));
             } else if self.open.len() > 1 || *name != self.declared[*original] {
                 let alias = self.declared.alias(name.clone(), *original);
                 repeats.push(TypeDeclaration { definition: Definition::Abstract, ..alias });
@@ -132,6 +127,21 @@ impl Writer<'_> {
             item.for_each_type_mut(|ty| self.respell(ty));
             self.push(item);
         }
+    }
+
+    fn is_private(&self, name: TypeName) -> bool {
+        self.declared.source.types[name].is_private
+    }
+
+    fn repeat(&self, name: &Name, original: TypeName) -> TypeDeclaration {
+        let alias = self.declared.alias(name.clone(), original);
+        TypeDeclaration { is_private: self.is_private(original), ..alias }
+    }
+
+    /// `type name = M.t = A | B`, if `alias` is declared so and the signature shows that `M.t`.
+    fn reexport(&self, name: &Name, alias: TypeName) -> Option<TypeDeclaration> {
+        let is_shown = |it: &TypeName| it.is_built_in() || self.places.contains_key(it);
+        self.declared.reexported_by(alias).filter(is_shown).map(|it| self.repeat(name, it))
     }
 
     /// The module's own operations, exceptions and values.

@@ -75,6 +75,9 @@ pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
         if declarations.constructors_of(name).iter().any(|it| !usage.built.contains(it)) {
             warnings.insert(Warning::UnusedConstructor);
         }
+        if program.exports.is_some() && declarations.reexports.contains_key(&name) {
+            warnings.insert(Warning::UnusedType);
+        }
         // The type may stand only in an operation's result, which an exception does not declare.
         let is_built = declarations.constructors_of(name).iter().any(|it| usage.built.contains(it));
         let is_read = (0..declarations.fields(name).len())

@@ -84,6 +84,16 @@ impl Naming {
                 None => lowercase_name(&with_home(home, given)),
             };
             self.types.entry(name).or_insert_with(|| match name {
+                // The export declares the name itself, with the constructors or the fields.
+                _ if promised.contains_key(&name) && source.reexports.contains_key(&name) => {
+                    namespace.reserve(&wish);
+                    loop {
+                        let claimed = namespace.claim(wish.clone());
+                        if promised.values().all(|other| *other != claimed) {
+                            break claimed;
+                        }
+                    }
+                }
                 TypeName::INT32 | TypeName::INT64 | TypeName::NATIVEINT | TypeName::BYTES => {
                     match namespace.reserve(&wish) {
                         true => wish,
@@ -163,7 +173,12 @@ impl Naming {
         let home = &source.types[name].home;
         let legal = if name.is_built_in() { |it: &str| it.into() } else { capitalised_name };
         for &constructor in source.constructors_of(name) {
-            let given = &source.constructors[constructor].name;
+            // A program's own would hide the list's from the rest of the output.
+            let given = match source.constructors[constructor].name.as_str() {
+                "[]" if name != TypeName::LIST => "Nil",
+                "::" if name != TypeName::LIST => "Cons",
+                given => given,
+            };
             self.constructors.insert(constructor, constructors.claim_member(home, given, legal));
         }
         let given = source.fields(name).iter().map(|field| &field.name);

@@ -13,6 +13,7 @@ use crate::ocaml::names::declared::{Naming, unqualified};
 use crate::ocaml::names::lexical::{Namespace, lowercase_name};
 use crate::ocaml::prepare::mechanism::{Mechanism, Mechanisms};
 use crate::source::Name;
+use rustc_hash::FxHashMap;
 use std::ops::Index;
 
 /// The declarations that the program uses. Indexing gives OCaml's name for one.
@@ -20,6 +21,7 @@ pub struct Declared<'p> {
     pub source: &'p Declarations,
     usage: &'p Usage,
     names: Naming,
+    field_variables: FxHashMap<TypeName, Name>,
     /// For a library, the operations that OCaml code sees.
     exported: Option<OperationSet>,
 }
@@ -49,7 +51,9 @@ impl<'p> Declared<'p> {
                 .walk(&mut |module| module.operations.iter().for_each(|it| _ = all.insert(it.1)));
             all
         });
-        Declared { source, usage, names: Naming::new(source, usage, exports), exported }
+        let (names, field_variables) =
+            (Naming::new(source, usage, exports), field_variables(source, usage));
+        Declared { source, usage, names, field_variables, exported }
     }
 
     /// A name like `wish` that no type or field has.
@@ -119,6 +123,14 @@ impl<'p> Declared<'p> {
         TypeDeclaration { name: alias, ..self.repeating(name, self[name].clone()) }
     }
 
+    /// The type whose constructors or fields `name` re-exports, if OCaml can repeat those.
+    pub fn reexported_by(&self, name: TypeName) -> Option<TypeName> {
+        let original = self.source.reexports.get(&name).copied();
+        let is_alias =
+            |it: TypeName| matches!(self.source.types[it].definition, Definition::Alias(_));
+        original.filter(|&it| it != TypeName::LIST && it != TypeName::EXN && !is_alias(it))
+    }
+
     fn repeating(&self, name: TypeName, original: Name) -> TypeDeclaration {
         let mut declaration = self.type_declaration(name);
         let parameters = declaration.parameters.iter().cloned().map(Type::Variable).collect();
@@ -135,7 +147,7 @@ impl<'p> Declared<'p> {
         match template {
             Template::Parameter(index) => parameter(*index),
             Template::Named(name, _) if self.source.field_variables.contains(name) => {
-                Type::Variable(self.field_variable(*name))
+                Type::Variable(self.field_variables[name].clone())
             }
             Template::Named(name, arguments) => {
                 // In OCaml an inline record goes about as the whole variant.
@@ -241,19 +253,14 @@ impl<'p> Declared<'p> {
         let fields = self.source.fields(record).iter().enumerate().map(|(index, field)| {
             let mut ty = self.ty(floats.as_ref().map_or(&field.ty, |it| &it[index]), parameter);
             if !field.quantified.is_empty() {
-                let variables = field.quantified.iter().map(|&it| self.field_variable(it));
+                let variables =
+                    field.quantified.iter().map(|&it| self.field_variables[&it].clone());
                 ty = Type::Forall(variables.collect(), Box::new(ty));
             }
             let name = unqualified(&self[Field { record, index }]);
             FieldDeclaration { name, mutable: field.mutable, ty }
         });
         fields.collect()
-    }
-
-    /// Its number keeps it apart from the record's parameters.
-    fn field_variable(&self, variable: TypeName) -> Name {
-        let name = type_variables([&self.source.types[variable].name].into_iter());
-        format!("{}_{}", name[0], variable.0).into()
     }
 
     /// The types of a library's record that may be all floats, past the aliases of its own group.
@@ -318,6 +325,22 @@ impl<'p> Declared<'p> {
             && without_lossy_aliases(&info.result, self.source).mentions(variable)
             && !self.exported.as_ref().is_some_and(|exported| exported.contains(operation))
     }
+}
+
+/// A name for each variable of a polymorphic field, apart from those of the declaration's parameters.
+fn field_variables(source: &Declarations, usage: &Usage) -> FxHashMap<TypeName, Name> {
+    let mut all = FxHashMap::default();
+    for &record in &usage.types {
+        let declared =
+            source.merged_with(record).map_or(record, |it| source.constructors[it].owner);
+        let parameters = &source.types[declared].parameters;
+        for field in source.fields(record).iter().filter(|it| !it.quantified.is_empty()) {
+            let own = field.quantified.iter().map(|&it| &source.types[it].name);
+            let mut names = type_variables(parameters.iter().map(|it| &it.0).chain(own));
+            all.extend(field.quantified.iter().copied().zip(names.split_off(parameters.len())));
+        }
+    }
+    all
 }
 
 /// Without their quotes. OCaml keeps a leading `_` to itself, and would read `'a'` as a character.

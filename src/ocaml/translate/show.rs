@@ -145,7 +145,7 @@ impl Translator<'_> {
 
     fn constructor_case(&mut self, constructor: Constructor, parameters: Parameters) -> Case {
         let info = &self.declared.source.constructors[constructor];
-        let (name, spelling) = (self.declared[constructor].clone(), Expr::string(&info.name));
+        let (name, spelling) = (self.declared[constructor].clone(), Expr::string(info.spelling()));
         let Some(argument) = &info.argument else {
             let shown = Expr::call("Show.constant", [spelling]);
             return Case::new(Pattern::Construct(name, Vec::new()), shown);

@@ -55,7 +55,7 @@ impl Inference {
             (Shape::Construct(c, _), [argument]) => {
                 format!(
                     "{} {}",
-                    self.declarations.constructors[*c].name,
+                    self.declarations.constructors[*c].spelling(),
                     self.show_witness(argument, true)
                 )
             }

@@ -1,7 +1,7 @@
 //! `type t += …`. The constructors themselves are declared as exceptions are.
 
 use super::reexports::original_of;
-use crate::core::hidden_parameter;
+use crate::core::written_count;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{AddedConstructor, Identifier, Path};
 use crate::types::report::errors::require_distinct;
@@ -29,7 +29,7 @@ impl Inference {
             return refusal("is private", "no constructor can be added to it here");
         }
         let mut parameters = info.parameters.clone();
-        let wanted = hidden_parameter(&parameters).unwrap_or(parameters.len());
+        let wanted = written_count(&parameters);
         if written.len() != wanted {
             let plural = if wanted == 1 { "" } else { "s" };
             let label = format!("here it has {}", written.len());

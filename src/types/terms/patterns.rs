@@ -231,8 +231,11 @@ impl PatternChecker<'_> {
         let argument = argument.zip(parameter).map(|(argument, ty)| self.check(argument, ty));
         let (argument, general_argument) = argument.transpose()?.unzip();
         let pattern = Pattern::Construct(constructor, Vec::from_iter(argument));
-        // To give it another type would be to make a value.
-        if self.aliases == 0 || self.inference.declarations.is_private_constructor(constructor) {
+        // To give it another type is to make a value. The explicit calculus has no rule for doing so
+        // with a local exception.
+        let all = &self.inference.declarations;
+        let is_local = || all.exceptions.get(&constructor).is_some_and(|it| it.is_local);
+        if self.aliases == 0 || all.is_private_constructor(constructor) || is_local() {
             return Ok((pattern, ty));
         }
         let inference = &mut *self.inference;

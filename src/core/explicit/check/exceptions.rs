@@ -40,12 +40,8 @@ impl Checker<'_> {
         };
         let declarations = self.explicit.declarations();
         let info = &declarations.constructors[local.constructor];
-        let types = [self.arguments(info.owner, ty)?, outer_types].concat();
-        Ok(info
-            .argument
-            .iter()
-            .map(|template| Ty::expand(template, &types, declarations))
-            .collect())
+        let arguments = [self.arguments(info.owner, ty)?, outer_types].concat();
+        Ok(info.argument.iter().map(|it| Ty::expand(it, &arguments, declarations)).collect())
     }
 
     /// T_Unwind. It has any type, and no effect.

@@ -49,20 +49,6 @@ impl Checker<'_> {
                 self.storable(argument)?;
             }
         }
-        Ok(replaced(&self.type_of(packed, effect)?, variables, at))
-    }
-}
-
-fn replaced(ty: &Ty, variables: &[Ty], at: &[Ty]) -> Ty {
-    if let Some(index) = variables.iter().position(|variable| variable == ty) {
-        return at[index].clone();
-    }
-    let replace = |part: &Ty| replaced(part, variables, at);
-    match &ty.head {
-        Head::Effects(effects) => {
-            let applied = effects.applied.iter().map(|it| it.map(replace)).collect();
-            Effects { applied, ..effects.clone() }.into()
-        }
-        head => Ty::new(head.clone(), ty.parts.iter().map(replace).collect()),
+        Ok(self.type_of(packed, effect)?.unpacked(variables, at))
     }
 }

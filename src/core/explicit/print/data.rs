@@ -19,7 +19,7 @@ impl Printer<'_> {
             DataForm::Construct(constructor) => {
                 let name = match *constructor {
                     Constructor::CONS => text("( :: )"),
-                    _ => text(&*declarations.constructors[*constructor].name),
+                    _ => text(declarations.constructors[*constructor].spelling()),
                 };
                 let [argument] = parts else { return (name, Level::Atom) };
                 return (hang(name, self.term(argument, Level::Atom)), Level::Apply);

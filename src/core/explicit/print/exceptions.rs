@@ -2,9 +2,9 @@
 
 use super::types::subscript;
 use super::{Doc, Printer, hang, lines, text};
-use crate::core::Constructor;
-use crate::core::explicit::{LocalException, Term, Ty, Unwinding};
+use crate::core::explicit::{Head, LocalException, Term, Ty, TypeVariable, Unwinding};
 use crate::core::operators::Level;
+use crate::core::{Constructor, Kind, TypeName};
 
 impl Printer<'_> {
     /// `E`, or `E₁` for the first name that a run has made.
@@ -29,14 +29,22 @@ impl Printer<'_> {
     ) -> Doc {
         let declarations = self.explicit.declarations();
         let info = &declarations.constructors[constructor];
-        let own = declarations.types[info.owner].parameters.iter().map(|_| Ty::bottom());
-        let types: Vec<_> = own.chain(outer_types.iter().cloned()).collect();
-        let argument = info.argument.as_ref().map(|it| Ty::expand(it, &types, declarations));
-        let argument = argument.map(|ty| format!(" of {}", self.ty(&ty))).unwrap_or_default();
-        lines([
-            text(format!("let exception {}{argument} in", info.name)),
-            self.term(body, Level::Open),
-        ])
+        // They are printed by themselves, so they need only differ from every variable of a term.
+        let own = declarations.types[info.owner].parameters.iter().zip(0..).map(|(it, index)| {
+            Ty::from(TypeVariable { id: u64::MAX - index, is_effect: it.1 == Kind::Effect })
+        });
+        let owner = Ty::new(Head::Named(info.owner), own.collect());
+        let arguments = [&owner.parts, outer_types].concat();
+        let argument = info.argument.as_ref().map(|it| Ty::expand(it, &arguments, declarations));
+        let declaration = self.scoped(|printer| {
+            let head = match info.owner {
+                TypeName::EXN => "exception".to_owned(),
+                _ => format!("type {} +=", printer.ty(&owner)),
+            };
+            let argument = argument.map(|ty| format!(" of {}", printer.ty(&ty)));
+            format!("let {head} {}{} in", info.name, argument.unwrap_or_default())
+        });
+        lines([text(declaration), self.term(body, Level::Open)])
     }
 
     pub(super) fn unwind(&mut self, unwinding: Unwinding, parts: &[Term]) -> (Doc, Level) {
