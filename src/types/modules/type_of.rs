@@ -4,7 +4,7 @@
 use super::signatures::{Fitting, Signature};
 use crate::core::{
     Constructor, Definition, FieldInfo, Kind, Label, Operation, TableIndex, Template, Type,
-    TypeName,
+    TypeName, is_outer_parameter, outer_parameter, written_count,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
@@ -39,8 +39,8 @@ impl Inference {
                 Diagnostic::new(Code::Unsupported, "Reprise does not infer a functor's type");
             return Err(error.label(span, "write it out: `functor (X : S) -> T`").into());
         }
-        let (outer, listed, modules) = Default::default();
-        let mut writer = Writer { inference: self, span, outer, listed, modules };
+        let (outer, listed, modules, holes) = Default::default();
+        let mut writer = Writer { inference: self, span, outer, listed, modules, holes };
         let text = Rc::new(writer.signature(Name::default(), &model));
         let signature = Signature { names: Rc::new(writer.outer), text };
         self.fit_named(&signature, fitting)
@@ -57,6 +57,8 @@ struct Writer<'a> {
     listed: FxHashMap<TypeName, Vec<Name>>,
     /// Those being described, outermost first.
     modules: Vec<(Name, Rc<Namespace>)>,
+    /// The names of all the parameters of the declaration at hand.
+    holes: Vec<Name>,
 }
 
 impl Writer<'_> {
@@ -151,8 +153,7 @@ impl Writer<'_> {
             Entry::Constructor(constructor) => self.added_constructor(name, constructor)?,
             Entry::Operation(seen) => Item::Effect(self.operation(name, seen)),
             Entry::NamedSet(ref set) => {
-                let count =
-                    crate::core::hidden_parameter(&set.parameters).unwrap_or(set.parameters.len());
+                let count = written_count(&set.parameters);
                 let arguments = (0..count).map(|index| self.variable(index)).collect();
                 let operations = vec![(self.outer_path(entry), arguments)];
                 let set = self.ty(TypeKind::Effects { operations, tail: None });
@@ -169,6 +170,14 @@ impl Writer<'_> {
 
     fn variable(&self, index: usize) -> ast::Type {
         self.ty(TypeKind::Variable(format!("a{index}").into()))
+    }
+
+    /// How to write the parameter at `index`, if it is an outer variable or one of the first `count`.
+    fn hole(&self, index: usize, count: usize) -> Option<Identifier> {
+        match self.holes.get(index).filter(|it| is_outer_parameter(it)) {
+            Some(outer) => Some(self.name(outer)),
+            None => self.parameters(index..count.min(index + 1)).pop(),
+        }
     }
 
     fn types(&mut self, group: &[(&Name, Entry)], holder: &Namespace) -> Vec<TypeDeclaration> {
@@ -191,8 +200,11 @@ impl Writer<'_> {
             Definition::Alias(body) => Some(body),
             _ => (!self.is_own(ty)).then_some(&itself),
         };
+        let holes = |ty: TypeName| declarations.types[ty].parameters.iter().map(|it| it.0.clone());
+        self.holes = holes(ty).collect();
         let equals = equals.map(|it| self.declared(it, count));
         let original = declarations.reexports.get(&ty).copied().unwrap_or(ty);
+        self.holes = holes(original).collect();
         let (constructors, fields) =
             (declarations.constructors_of(original), declarations.fields(original));
         let is_shown = |name: &Name, sort| holder.meaning(name, sort).is_some();
@@ -261,9 +273,12 @@ impl Writer<'_> {
     /// `None` for a constructor of a variant, which its type lists.
     fn added_constructor(&mut self, name: Identifier, constructor: Constructor) -> Option<Item> {
         let declarations = &self.inference.declarations;
-        declarations.exceptions.get(&constructor)?;
+        let outer_types = &declarations.exceptions.get(&constructor)?.outer_types;
         let owner = declarations.constructors[constructor].owner;
         let count = self.inference.written_parameters(owner);
+        let own = declarations.types[owner].parameters.iter().map(|it| it.0.clone());
+        let outer = outer_types.iter().map(|&it| self.outer_name(it).unwrap_or_default());
+        self.holes = own.chain(outer).collect();
         let declaration = ConstructorDeclaration { name, ..self.constructor(constructor, count) };
         Some(Item::Extension {
             owner: self.type_path(owner),
@@ -273,10 +288,17 @@ impl Writer<'_> {
         })
     }
 
+    /// The parameter that stands for `ty`, if that is an outer variable in scope.
+    fn outer_name(&self, ty: Type) -> Option<Name> {
+        Some(outer_parameter(ty)).filter(|it| self.inference.outer_variable(it).is_some())
+    }
+
     fn operation(&mut self, name: Identifier, seen: Seen) -> EffectDeclaration {
         let declarations = &self.inference.declarations;
         let info = &declarations.operations[seen.signature];
-        let (quantified, count) = (info.quantified.len(), info.variables().count());
+        let quantified = info.quantified.len();
+        let count = quantified + written_count(&info.parameters);
+        self.holes = info.variables().map(|it| it.0.clone()).collect();
         EffectDeclaration {
             name,
             parameters: self.parameters(quantified..count),
@@ -295,15 +317,17 @@ impl Writer<'_> {
         count: usize,
     ) -> (Path, Vec<ast::Type>) {
         let path = self.outer_path(Entry::Operation(Seen { operation, signature: operation }));
-        (path, arguments.iter().map(|it| self.declared(it, count)).collect())
+        let written = written_count(&self.inference.declarations.operations[operation].parameters);
+        (path, arguments.iter().take(written).map(|it| self.declared(it, count)).collect())
     }
 
     /// A part of a declaration that has `count` written parameters.
     fn declared(&mut self, template: &Template, count: usize) -> ast::Type {
         self.inference.store.budget.spend(NODE_STEPS);
         let kind = match template {
-            Template::Parameter(index) if *index < count => return self.variable(*index),
-            Template::Parameter(_) => TypeKind::Wildcard,
+            Template::Parameter(index) => self
+                .hole(*index, count)
+                .map_or(TypeKind::Wildcard, |it| TypeKind::Variable(it.name)),
             Template::Named(name, _)
                 if self.inference.declarations.field_variables.contains(name) =>
             {
@@ -320,7 +344,8 @@ impl Writer<'_> {
                 TypeKind::Tuple(parts.iter().map(|it| self.declared(it, count)).collect())
             }
             Template::Arrow { label, parameter, effect, result } => {
-                let is_written = (0..count).any(|index| effect.mentions(index));
+                let is_written = (0..self.holes.len())
+                    .any(|index| effect.mentions(index) && self.hole(index, count).is_some());
                 let effect = is_written.then(|| self.declared(effect, count));
                 let parts = [parameter, result].map(|it| self.declared(it, count));
                 return self.arrow(label.as_ref(), parts, effect);
@@ -331,8 +356,7 @@ impl Writer<'_> {
                 };
                 let operations =
                     operations.iter().map(|it| self.member(it, arguments_of(it), count)).collect();
-                let tail =
-                    tail.filter(|&it| it < count).and_then(|it| self.parameters(it..it + 1).pop());
+                let tail = tail.and_then(|it| self.hole(it, count));
                 TypeKind::Effects { operations, tail }
             }
         };
@@ -367,7 +391,9 @@ impl Writer<'_> {
         let kind = match compound {
             None => match generics.iter().position(|&generic| generic == store.resolve(ty)) {
                 Some(index) => return self.variable(index),
-                None => TypeKind::Wildcard,
+                None => self
+                    .outer_name(store.resolve(ty))
+                    .map_or(TypeKind::Wildcard, TypeKind::Variable),
             },
             Some((Head::Named(name), arguments)) => {
                 let kinds = declarations.types[name].parameters.iter().map(|it| it.1);

@@ -258,6 +258,10 @@ impl Reader<'_> {
     }
 
     fn named(&mut self, name: &Name, kind: Kind, span: Span) -> Fallible<usize> {
+        // Only `module type of` writes such a name.
+        if is_outer_parameter(name) {
+            return Ok(self.outer(&(name.clone(), kind)));
+        }
         match self.parameters.iter().position(|(known, _)| known == name) {
             _ if self.meaning_of(name).is_some() => Err(wrong_kind(kind, span)),
             Some(index) if self.parameters[index].1 == kind => Ok(index),
