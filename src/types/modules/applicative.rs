@@ -1,6 +1,6 @@
 //! Two applications of a functor to one module have the same types.
 //!
-//! The first application logs the types and the modules that it declares. A later one checks the same
+//! The first application logs the types that it declares. A later one checks the same
 //! text in the same order, and takes each from that log instead of making it anew.
 
 use crate::core::TypeName;
@@ -13,12 +13,8 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Identity(u32);
 
-#[derive(Clone)]
-enum Declared {
-    /// With their constructors and fields.
-    Types(Rc<Namespace>),
-    Module(Identity),
-}
+/// The types of one item, with their constructors and fields.
+type Declared = Rc<Namespace>;
 
 #[derive(Default)]
 pub struct Log {
@@ -48,10 +44,6 @@ struct Current {
 }
 
 impl Log {
-    fn record(&mut self, declared: Declared) {
-        self.current.declared.iter_mut().for_each(|all| all.push(declared.clone()));
-    }
-
     fn fresh_identity(&mut self) -> Identity {
         self.identities += 1;
         Identity(self.identities)
@@ -60,13 +52,7 @@ impl Log {
 
 impl Inference {
     pub fn new_identity(&mut self) -> Identity {
-        let log = &mut self.modules.applicative;
-        let identity = match log.current.to_repeat.pop() {
-            Some(Declared::Module(earlier)) => earlier,
-            _ => log.fresh_identity(),
-        };
-        log.record(Declared::Module(identity));
-        identity
+        self.modules.applicative.fresh_identity()
     }
 
     /// Defines the types that `declare` does, or else those that it defined in an earlier application.
@@ -79,8 +65,8 @@ impl Inference {
             return declare(self);
         }
         let types = match current.to_repeat.pop() {
-            Some(Declared::Types(earlier)) => earlier,
-            _ => Rc::new(self.members_from(declare)?),
+            Some(earlier) => earlier,
+            None => Rc::new(self.members_from(declare)?),
         };
         // A name that only an expression had gives way to one that can be written anywhere.
         for name in type_names(&types).filter(|_| !self.structure.is_private) {
@@ -89,7 +75,7 @@ impl Inference {
             }
         }
         self.scope.include(&types);
-        self.modules.applicative.record(Declared::Types(types));
+        self.modules.applicative.current.declared.get_or_insert_default().push(types);
         Ok(())
     }
 
@@ -152,12 +138,7 @@ impl Inference {
             }
             let (result, declared) = &log.applications[key];
             modules.insert(*result);
-            for declared in declared.iter() {
-                match declared {
-                    Declared::Module(identity) => _ = modules.insert(*identity),
-                    Declared::Types(group) => types.extend(type_names(group)),
-                }
-            }
+            types.extend(declared.iter().flat_map(|group| type_names(group)));
         }
         types
     }
