@@ -21,6 +21,9 @@ const STEPS_FOR_A_CALL: usize = 600;
 const FIRST_STEPS: usize = 100_000;
 const STEPS_FOR_A_TERM: usize = 10;
 
+/// A longer string is not compared with others.
+const MAX_KEY_BYTES: usize = 64;
+
 /// What is known of an object.
 #[derive(Clone)]
 enum Known<'p> {
@@ -98,6 +101,13 @@ pub fn accesses(
     let Rehearsal { mut accesses, is_seeded_by_chance, .. } = rehearsal;
     // Such numbers are as good in one order as in another.
     accesses.retain(|access| !(is_seeded_by_chance && access.object == Object::RANDOM));
+    // Most objects live within one call, and would only crowd out those that can clash.
+    let mut only_sites: FxHashMap<Object, Option<Span>> = FxHashMap::default();
+    for access in &accesses {
+        let only = only_sites.entry(access.object).or_insert(Some(access.site));
+        only.take_if(|site| *site != access.site);
+    }
+    accesses.retain(|access| only_sites[&access.object].is_none());
     accesses
 }
 
@@ -144,6 +154,15 @@ impl<'p> Rehearsal<'p> {
         self.accesses.push(Access { object, slot, mode, site: self.site, body: self.body });
     }
 
+    /// How many parts of one term are looked at, so that a huge one cannot make each call slow.
+    fn most_parts(&self) -> usize {
+        if self.is_inside_call() {
+            self.steps_left_in_call.min(self.steps_left) + 2
+        } else {
+            usize::MAX
+        }
+    }
+
     /// Tells whether there was a step left.
     fn take_step(&mut self) -> bool {
         if !self.is_inside_call() {
@@ -164,6 +183,7 @@ impl<'p> Rehearsal<'p> {
         }
         match term {
             Expr::Variable { variable, .. } => self.variable(*variable, scope),
+            Expr::Literal(Literal::String(text)) if text.len() > MAX_KEY_BYTES => self.unknown(),
             Expr::Literal(literal) => {
                 let objects = &mut self.objects;
                 let known = self.constants.entry(literal.to_string());
@@ -210,7 +230,8 @@ impl<'p> Rehearsal<'p> {
             }
             Expr::Match(subject, cases) => {
                 let subject = self.term(subject, scope, matters);
-                let possible = cases.iter().filter(|case| self.may_match(&case.pattern, subject));
+                let cases = cases.iter().take(self.most_parts());
+                let possible = cases.filter(|case| self.may_match(&case.pattern, subject));
                 self.one_of(possible.collect(), |this, case| {
                     this.case(case, subject, scope, matters)
                 })
@@ -410,7 +431,7 @@ impl<'p> Rehearsal<'p> {
 
     fn data(&mut self, form: &DataForm, terms: &'p [Expr], scope: &Scope<'p>) -> Object {
         let (mut operands, mut before_last) = (Vec::new(), 0);
-        for term in terms {
+        for term in terms.iter().take(self.most_parts()) {
             before_last = self.accesses.len();
             operands.push(self.term(term, scope, true));
         }

@@ -1,7 +1,7 @@
 //! Errors about unknown names, with a guess at what was meant.
 
 use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Topic};
-use crate::source::{Span, file_of_module};
+use crate::source::{FileKind, Span};
 use crate::spelling::nearest;
 use crate::stdlib;
 use crate::syntax::ast::{Binding, ExprKind, Identifier, Path, PatternKind};
@@ -112,9 +112,10 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
     let mut known: Vec<_> = holder.submodules().map(|(name, _)| name.as_str()).collect();
     if within.is_empty() {
         known.extend(stdlib::MODULES.iter().map(|(name, _)| name));
-        let file = file_of_module(&module.name);
+        let [[file, _], [other, _]] =
+            [FileKind::Reprise, FileKind::Ocaml].map(|kind| kind.files_of(&module.name));
         error = error.note(format!(
-            "there is no {file} beside the program, or in a directory given with `-I`"
+            "there is no {file} or {other} beside the program, or in a directory given with `-I`"
         ));
     }
     match nearest(&module.name, known) {
