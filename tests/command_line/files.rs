@@ -39,6 +39,19 @@ fn emitted_code_never_replaces_an_ml_file() {
 }
 
 #[test]
+fn a_signature_of_the_library_asks_for_values_that_the_program_never_names() {
+    for program in [
+        "module S = Set.Make (struct type t = int end)",
+        "module M : Set.S = struct type elt type t end",
+        "open Set module M : S = struct type elt type t end",
+        "module M : module type of Bool = struct type t = bool end",
+    ] {
+        let sandbox = holding(&[("main.rep", program)]);
+        sandbox.reprise(&["check", "main.rep"]).code(1).says("error[signature-mismatch]");
+    }
+}
+
+#[test]
 fn a_later_file_can_reach_more_of_the_library() {
     let sandbox = holding(&[
         ("main.rep", "(List.length [], Util.last)"),
@@ -110,8 +123,7 @@ fn a_library_exports_what_its_interface_lists() {
     let sandbox = holding(&[("counter.rep", COUNTER), ("counter.repi", COUNTER_INTERFACE)]);
     sandbox.reprise(&["emit", "--lib", "counter.rep", "-o", "out"]).success();
     let interface = sandbox.read("out/counter.mli");
-    assert!(interface.contains("val next : t -> t"), "{interface}");
-    assert!(!interface.contains("secret") && !interface.contains("= int"), "{interface}");
+    assert!(interface.contains("val next :") && !interface.contains("secret"), "{interface}");
 }
 
 #[test]

@@ -7,7 +7,8 @@
 //!   that it is written with.
 //! - A module that is used as a whole, as by `include` or as a functor's argument, is *exposed*: a
 //!   name anywhere keeps its items.
-//! - Types, exceptions, operations, and items that define no name are always kept.
+//! - Exceptions, operations, types and items that define no name are always kept. Only a type of
+//!   `Stdlib` itself goes by its names, since every program would pay for it.
 
 mod names;
 mod outline;
@@ -16,7 +17,7 @@ mod tests;
 
 use crate::source::Name;
 use crate::stdlib::{MODULES, Module};
-use names::{for_each_path, is_capitalised};
+use names::{Path, for_each_path, is_capitalised};
 use outline::{Kind, Outline};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -100,12 +101,14 @@ impl Reach {
         })
     }
 
-    fn add_program_path(&mut self, path: &[&str]) {
-        let last = path[path.len() - 1];
-        for &name in path {
+    fn add_program_path(&mut self, path: Path) {
+        for &name in path.parts {
             if !self.in_program.contains(name) {
                 self.in_program.insert(name.into());
             }
+        }
+        let last = path.last();
+        for &name in path.modules() {
             let Some(module) = module_named(name) else { continue };
             let selection = self.selection(module);
             selection.is_open_to_program |= name == last;
@@ -116,19 +119,19 @@ impl Reach {
     }
 
     /// `path` stands in an item of `home` that is kept.
-    fn add_stdlib_path(&mut self, home: usize, path: &[&'static str]) {
-        let last = path[path.len() - 1];
-        self.in_stdlib.extend(path);
-        if module_named(path[0]).is_none() || self.selection(home).has_module(path[0]) {
-            self.selection(home).sought.extend(path);
+    fn add_stdlib_path(&mut self, home: usize, path: Path<'_, 'static>) {
+        let (parts, last) = (path.parts, path.last());
+        self.in_stdlib.extend(parts);
+        let starts_at_stdlib =
+            path.modules().first().is_some_and(|first| module_named(first).is_some());
+        if !starts_at_stdlib || self.selection(home).has_module(parts[0]) {
+            self.selection(home).sought.extend(parts);
         }
-        // All of `LargeFile.pos_in` is in `Stdlib`.
-        let in_open = if self.selection(OPEN).has_module(path[0]) { path } else { &path[..1] };
-        self.selection(OPEN).sought.extend(in_open);
-        for (index, &name) in path.iter().enumerate() {
+        self.selection(OPEN).sought.insert(parts[0]);
+        for (index, &name) in path.modules().iter().enumerate() {
             let Some(module) = module_named(name) else { continue };
             let selection = self.selection(module);
-            selection.sought.extend(&path[index + 1..]);
+            selection.sought.extend(&parts[index + 1..]);
             if module != OPEN && (name == last || selection.has_module(last)) {
                 selection.is_exposed = true;
                 // It may have to fit a signature of the other module, and so keep what that does.

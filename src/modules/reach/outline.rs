@@ -55,7 +55,27 @@ impl Outline {
     /// That of `MODULES[module]`.
     pub fn of(module: usize) -> &'static Outline {
         static ALL: [OnceLock<Outline>; MODULES.len()] = [const { OnceLock::new() }; MODULES.len()];
-        ALL[module].get_or_init(|| Outline::read(MODULES[module].1))
+        ALL[module].get_or_init(|| {
+            let mut outline = Outline::read(MODULES[module].1);
+            if module == super::OPEN {
+                outline.name_types();
+            }
+            outline
+        })
+    }
+
+    /// Gives each outermost `type` the names that it may define: its own, its fields and its constructors.
+    fn name_types(&mut self) {
+        let is_type =
+            |item: &&mut Item| item.parent.is_none() && item.texts[0].starts_with("type ");
+        for item in self.items.iter_mut().filter(is_type) {
+            let tokens = tokens::as_compiled(item.texts[0]).filter(|token| !token.is_comment());
+            let words: Vec<_> = tokens.map(|token| token.text).chain([""]).collect();
+            let defines = |pair: &&[&str]| {
+                matches!(pair[1], "=" | ":") || is_capitalised(pair[0]) && pair[1] != "."
+            };
+            item.names = words.windows(2).filter(defines).map(|pair| pair[0]).collect();
+        }
     }
 
     pub fn read(text: &'static str) -> Outline {

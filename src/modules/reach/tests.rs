@@ -37,6 +37,21 @@ fn an_item_is_kept_only_if_its_name_is_reached() {
 }
 
 #[test]
+fn a_constructor_is_not_taken_for_a_module() {
+    let modules = |program: &str| {
+        let mut reach = Reach::least();
+        reach.add_program(program);
+        Vec::from_iter(reach.modules.keys().map(|&module| MODULES[module].0))
+    };
+    assert_eq!(modules("type t = Int of int | List let x = Some (Int 1), [ List ]"), ["Stdlib"]);
+    for program in ["open Unit", "Unit.(())", "module U = Unit", "module M = F (struct end) (Unit)"]
+    {
+        assert_eq!(modules(program), ["Stdlib", "Unit"], "{program}");
+    }
+    assert!(!reached("print_int 1", "Stdlib").contains("format"));
+}
+
+#[test]
 fn items_are_found_inside_structures_and_signatures() {
     let text = "\
 module type Needed = sig
