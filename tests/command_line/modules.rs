@@ -63,7 +63,7 @@ fn no_output_replaces_a_module() {
 #[test]
 fn a_module_that_is_not_text_is_named() {
     let sandbox = holding(&[("main.rep", "Util.x")]);
-    sandbox.write("util.rep", b"let x = \"caf\xe9\"");
+    sandbox.write("util.rep", b"let x = cafe\xe9");
     sandbox.reprise(&["check", "main.rep"]).code(1).says("util.rep:1:13").says("main.rep:1:1");
 }
 

@@ -57,7 +57,7 @@ fn an_error_in_a_module_shows_where_the_module_is_used() {
     assert_eq!(bracketed(text, &found[0]["range"]), "let x = «Util».value");
     assert_eq!(found[0]["relatedInformation"][0]["location"]["uri"], client.uri(UTIL));
 
-    client.save(UTIL, b"let value = \"\xe9\"");
+    client.save(UTIL, b"let value = \xe9");
     client.notify("workspace/didChangeWatchedFiles", json!({"changes": []}));
     let found = client.diagnostics(MAIN);
     assert!(each(&found, "message")[0].contains("not UTF-8"), "{found:?}");

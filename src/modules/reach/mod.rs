@@ -127,7 +127,8 @@ impl Reach {
         if !starts_at_stdlib || self.selection(home).has_module(parts[0]) {
             self.selection(home).sought.extend(parts);
         }
-        self.selection(OPEN).sought.insert(parts[0]);
+        let open = self.selection(OPEN);
+        open.sought.extend(if open.has_module(parts[0]) { parts } else { &parts[..1] });
         for (index, &name) in path.modules().iter().enumerate() {
             let Some(module) = module_named(name) else { continue };
             let selection = self.selection(module);

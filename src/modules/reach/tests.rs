@@ -1,6 +1,7 @@
 use super::Reach;
 use super::outline::Outline;
 use crate::core::Expr;
+use crate::diagnostic::Diagnostic;
 use crate::modules::{self, Extent, NoModules};
 use crate::pipeline::{self, Rules};
 use crate::source::{Origin, Sources};
@@ -96,13 +97,14 @@ fn nothing_but_comments_lies_between_the_items_of_the_stdlib() {
     }
 }
 
-/// What each name in a program stands for, its warnings, and its types. `None` if it is refused.
-fn meaning(path: &Path, extent: Extent) -> Option<(BTreeSet<String>, BTreeSet<String>)> {
+/// What each name in a program stands for, with its warnings; and its types.
+fn meaning(path: &Path, extent: Extent) -> Result<[BTreeSet<String>; 2], Vec<Diagnostic>> {
     let mut sources = Sources::default();
-    let text = std::fs::read_to_string(path).ok()?;
+    let text = std::fs::read(path).unwrap();
+    let text = String::from_utf8_lossy(&text).into_owned();
     let entry = sources.add(path.display().to_string(), text, Origin::Program);
-    let units = modules::load(&mut sources, entry, &mut NoModules, extent).ok()?;
-    let inferred = types::infer(units, Rules::default()).ok()?;
+    let units = modules::load(&mut sources, entry, &mut NoModules, extent)?;
+    let inferred = types::infer(units, Rules::default())?;
     let types = inferred.typed_names().lines().map(str::to_owned).collect();
     let mut facts = BTreeSet::from_iter(inferred.warnings().iter().map(|it| it.message.clone()));
     let mut program = inferred.into_core();
@@ -117,7 +119,7 @@ fn meaning(path: &Path, extent: Extent) -> Option<(BTreeSet<String>, BTreeSet<St
         }
         term.for_each_part(|part| pending.push(part));
     }
-    Some((facts, types))
+    Ok([facts, types])
 }
 
 /// A program that the reached items do not serve is still accepted, but only after a second check.
@@ -128,7 +130,7 @@ fn the_reached_items_give_a_program_the_meaning_that_all_do() {
         ["examples", "tests/against_ocaml", "tests/programs/library", "tests/programs/modules"]
             .map(|directory| root.join(directory)),
     );
-    let mut compared = 0;
+    let (mut compared, mut disagreements) = (0, Vec::new());
     pipeline::on_deep_stack(|| {
         while let Some(path) = pending.pop() {
             pending.extend(path.read_dir().into_iter().flatten().map(|it| it.unwrap().path()));
@@ -136,16 +138,20 @@ fn the_reached_items_give_a_program_the_meaning_that_all_do() {
                 continue;
             }
             match (meaning(&path, Extent::Whole), meaning(&path, Extent::Reached)) {
-                (Some((all_facts, all_types)), Some((facts, types))) => {
+                (Ok([all_facts, all_types]), Ok([facts, types])) => {
                     assert_eq!(facts, all_facts, "{}", path.display());
                     // A module that is taken from the stdlib has only the members that are reached.
                     assert!(types.is_subset(&all_types), "{}", path.display());
                     compared += 1;
                 }
-                (whole, part) => assert_eq!(whole.is_some(), part.is_some(), "{}", path.display()),
+                (Err(_), Err(_)) => {}
+                (Err(errors), _) | (_, Err(errors)) => {
+                    disagreements.push(format!("{}: {errors:?}", path.display()))
+                }
             }
         }
     })
     .unwrap();
+    assert_eq!(disagreements, [""; 0]);
     assert!(compared > 50);
 }

@@ -37,9 +37,9 @@ impl Inference {
             }),
         };
         (self.annotation_variables, self.annotation_level) = (outer_variables, outer_level);
+        self.probe_listed_value(variable.as_ref().ok().copied(), name.span, ty);
         let variable = variable?;
         self.note_binding(variable, name.span);
-        self.probe_listed_value(variable, name.span, ty);
         self.export(variable);
         Ok(())
     }

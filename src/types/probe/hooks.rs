@@ -135,11 +135,11 @@ impl Inference {
 
     pub(in crate::types) fn probe_listed_value(
         &mut self,
-        variable: Variable,
+        variable: Option<Variable>,
         name: Span,
         ty: &ast::Type,
     ) {
-        self.probe_binding(variable, name);
+        variable.into_iter().for_each(|variable| self.probe_binding(variable, name));
         self.with_probe(|inference, probe| inference.look_at_type(probe, ty));
     }
 
