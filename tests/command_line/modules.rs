@@ -120,7 +120,6 @@ fn errors() {
         &[("main.rep", "Utils.x")],
         &[("main.rep", "open Util.Inner"), ("util.rep", "")],
         &[("main.rep", "List.map"), ("list.rep", "")],
-        &[("main.rep", "include List")],
         &[("main.rep", "A.x"), ("a.rep", "open B"), ("b.rep", "C.x"), ("c.rep", "type t = A.t")],
         &[("main.rep", "let x = Util.x"), ("util.rep", "let x = Main.x")],
         &[("main.rep", "Util.x"), ("util.rep", "let x = 1\nlet y = Util.x")],

@@ -75,6 +75,7 @@ pub fn for_each_path<'t>(text: &'t str, mut visit: impl FnMut(Path<'_, 't>)) -> 
             (_, "module" | "open" | "include") => is_among_modules = true,
             (_, "let" | "in" | "struct" | "sig" | "val" | ";;") => is_among_modules = false,
             (_, "type") => is_among_modules &= matches!(previous, "module" | "with" | "and"),
+            (_, "lazy" | "lazy_t") => implied(&["Lazy", "force"]),
             (_, "×") => implied(&["*"]),
             _ if word != "." && word.starts_with(is_operator) => {
                 // A rough token such as `:=!` can be several operators.
@@ -84,9 +85,6 @@ pub fn for_each_path<'t>(text: &'t str, mut visit: impl FnMut(Path<'_, 't>)) -> 
                 }
             }
             _ => {}
-        }
-        if word == "lazy" {
-            visit(&["Lazy", "force"]);
         }
         if is_name {
             if path.is_empty() {
