@@ -1,6 +1,7 @@
 //! The one table of primitives. `stdlib/` gives each its name and type with `external`.
 //!
-//! Primitives are first-order: none calls a function or performs an operation.
+//! Primitives are first-order: none calls a function or performs an operation. A few keep a function
+//! that is called once the program has ended.
 
 /// What evaluating a primitive can do, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -40,9 +40,15 @@ fn errors(group: &Group, line: impl Fn(&str, &str, &str) -> String) -> Vec<(Opti
     let mut text = format!("{KEY} module It = {}{argument}", group.path.join("."));
     text.extend(group.path[..group.path.len() - 1].iter().map(|outer| format!(" open {outer}")));
     text += " open It";
-    // The checker itself supplies some names of `Stdlib`, such as `__LOC__`.
-    let prefix = if group.path == ["Stdlib"] { "" } else { "It." };
-    text.extend(group.values.iter().map(|(name, ty)| format!("\n{}", line(prefix, name, ty))));
+    // The checker itself supplies `__LOC__` and its like, and some only where they are applied.
+    let value = |name: &str| match name.starts_with("__") {
+        true if name.ends_with("_OF__") => format!("(fun x -> {name} x)"),
+        true => name.to_owned(),
+        false => format!("It.{name}"),
+    };
+    text.extend(
+        group.values.iter().map(|(name, ty)| format!("\n{}", line(&value(name), name, ty))),
+    );
     let directory = tempfile::tempdir().unwrap();
     fs::write(directory.path().join("main.ml"), text).unwrap();
     let mut check = Command::new(REPRISE);
@@ -66,7 +72,7 @@ fn take_absent(group: &mut Group) -> Vec<String> {
     let all = group.values.clone();
     // One run reports only so many errors.
     while !group.values.is_empty() {
-        let errors = errors(group, |prefix, name, _| format!("let _ = fun () -> {prefix}{name}"));
+        let errors = errors(group, |value, _, _| format!("let _ = fun () -> {value}"));
         if errors.is_empty() {
             break;
         }
@@ -143,8 +149,8 @@ fn the_library_has_nine_in_ten_of_ocamls_values() {
 
 #[test]
 fn each_value_has_ocamls_type() {
-    let fits = |prefix: &str, name: &str, ty: &str| {
-        format!("module _ : sig val {name} : {ty} end = struct let {name} = {prefix}{name} end")
+    let fits = |value: &str, name: &str, ty: &str| {
+        format!("module _ : sig val {name} : {ty} end = struct let {name} = {value} end")
     };
     let groups = GROUPS.iter().map(|it| &it.0).filter(|it| !it.values.is_empty());
     let misfits = groups.flat_map(|group| {
