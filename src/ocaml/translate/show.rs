@@ -224,7 +224,12 @@ impl Translator<'_> {
             ])
         });
         let mut shown = Expr::call("Show.record", [Expr::List(fields.collect())]);
-        if source.has_mutable_field(record) || source.has_cyclic_data {
+        let is_watched = match source.has_cyclic_data {
+            // Every variant is watched then, and an inline record may be the same block.
+            true => !source.inline_records.contains_key(&record),
+            false => source.has_mutable_field(record),
+        };
+        if is_watched {
             shown =
                 Expr::call("Show.cell", [Expr::Variable(value), Expr::fun(Pattern::UNIT, shown)]);
         }

@@ -125,6 +125,19 @@ fn labels_and_exceptions() {
 }
 
 #[test]
+fn signatures_and_functors() {
+    check(
+        "module type S = sig val f : t end
+         module F (X : S) = struct include X let g (lazy x) = x end",
+        &[
+            ("keyword", "module type sig val end module struct include let lazy end"),
+            ("namespace", "S F X S X"),
+            ("function", "f g"),
+        ],
+    );
+}
+
+#[test]
 fn every_token_of_the_library_is_captured() {
     let visible = |text: &str| text.split_whitespace().collect::<String>();
     for (name, source) in crate::stdlib::MODULES {

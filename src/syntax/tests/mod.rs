@@ -1,5 +1,6 @@
 mod corpus;
 mod errors;
+mod forms;
 mod highlights;
 mod limits;
 mod literals;

@@ -83,14 +83,26 @@ impl Inference {
         operand: (Type, usize),
         span: Span,
     ) -> Fallible<Expr> {
+        self.fill_field(field, of, operand, [value.span, span], |this, ty| this.check(value, ty))
+    }
+
+    /// The same for the term that `make` gives at a type. That stands at `inside`.
+    pub(super) fn fill_field(
+        &mut self,
+        field: Field,
+        of: &[Type],
+        operand: (Type, usize),
+        [inside, span]: [Span; 2],
+        make: impl FnOnce(&mut Self, Type) -> Fallible<Expr>,
+    ) -> Fallible<Expr> {
         if !self.declarations.is_polymorphic(field) {
             let ty = self.field_type(field, of, span)?;
-            return self.check(value, ty);
+            return make(self, ty);
         }
         self.level += 1;
         let (ty, instance) = self.field_instance(field, of, span)?;
-        let term = self.check(value, ty)?;
-        self.settle(value.span)?;
+        let term = make(self, ty)?;
+        self.settle(inside)?;
         self.level -= 1;
         let mut types = vec![ty];
         types.extend(instance.iter().map(|it| it.1));
@@ -108,10 +120,10 @@ impl Inference {
                 || (weak.is_some() && !self.declarations.is_weak_variable(variable))
             {
                 let is_generic = generic.is_some();
-                return Err(self.too_special(field, variable, (ty, value.span), weak, is_generic));
+                return Err(self.too_special(field, variable, (ty, inside), weak, is_generic));
             }
             if !(is_value && self.declarations.is_weak_variable(variable)) {
-                self.require_to_stay_strong(found, value.span);
+                self.require_to_stay_strong(found, inside);
             }
         }
         let packing = self.packing(ty, &instance);

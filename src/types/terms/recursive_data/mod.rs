@@ -228,7 +228,7 @@ impl Inference {
     /// Data of type `ty` that is as large as `form` makes it of `count` operands, and holds only holes.
     fn model(&mut self, form: &DataForm, count: usize, ty: Type, span: Span) -> Fallible<Expr> {
         let Some((head, parts)) = self.store.compound(ty) else { return self.hole(ty, span) };
-        let (mut form, parts) = (form.clone(), parts.clone());
+        let (form, parts) = (form.clone(), parts.clone());
         let types = match (&form, head) {
             (DataForm::List, _) => {
                 return self.model(&DataForm::Construct(Constructor::CONS), 1, ty, span);
@@ -244,9 +244,13 @@ impl Inference {
             (_, Head::Named(record)) if !self.declarations.fields(record).is_empty() => {
                 let indices = 0..self.declarations.fields(record).len();
                 let fields = Vec::from_iter(indices.map(|index| Field { record, index }));
-                form = DataForm::Record(fields.clone());
-                let types = fields.into_iter().map(|it| self.field_type(it, &parts, span));
-                types.collect::<Fallible<_>>()?
+                let ty = self.type_of_writer(&fields, ty);
+                let hole = |this: &mut Self, ty| this.hole(ty, span);
+                let operands = fields
+                    .iter()
+                    .map(|&it| self.fill_field(it, &parts, (ty, it.index), [span; 2], hole));
+                let operands = operands.collect::<Fallible<_>>()?;
+                return Ok(Expr::Data { form: DataForm::Record(fields), operands, ty });
             }
             _ => return self.hole(ty, span),
         };
