@@ -3,9 +3,9 @@
 
 (identifier) @variable
 
-(wildcard) @variable.builtin
+[(wildcard) "_"] @variable.builtin
 
-(constructor) @constructor
+[(constructor) (nil_constructor)] @constructor
 
 [(comment) (shebang)] @comment
 
@@ -35,6 +35,8 @@
 ] @keyword.control
 
 [(operator) "->" "→" "~>" "↪" "<-" "=" "!" "*" "×" "+" "-" ".." "+=" ":>"] @operator
+
+[(extensible) (substitution) (variance) "::"] @operator
 
 ["(" ")" "[" "]" "[|" "|]" "{" "}"] @punctuation.bracket
 

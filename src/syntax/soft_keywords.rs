@@ -100,7 +100,7 @@ impl Place<'_> {
         match self.word() {
             "handle" => {
                 let starts_expression = starts_atom(next) || STARTS_EXPRESSION.contains(&next);
-                is_bound || before == "val" || !starts_expression
+                is_bound || before == "val" || !starts_expression || self.is_parameter()
             }
             "include" => is_bound || !self.starts_module(),
             "lazy" => is_bound || !starts_atom(next),
@@ -128,6 +128,13 @@ impl Place<'_> {
         dot.end() == word.start
             && !holder.text.starts_with(|c: char| c.is_ascii_digit())
             && is_parameter.is_none_or(|it| it.text != "λ")
+    }
+
+    /// Whether only simple patterns stand between it and a `let` or a `fun`.
+    fn is_parameter(&self) -> bool {
+        let earlier = self.tokens[..self.index].iter().rev().take(64).map(|token| token.text);
+        let is_simple = |it: &&str| is_name(it) || ["(", ")", ",", ":", "~", "?"].contains(it);
+        earlier.skip_while(is_simple).take(1).any(|it| ["let", "rec", "and", "fun"].contains(&it))
     }
 
     fn starts_module(&self) -> bool {

@@ -23,6 +23,18 @@ impl Failure<'_> {
             .or_else(|| self.broken_label())
             .or_else(|| self.label_without_arrow())
             .or_else(|| self.field_without_type())
+            .or_else(|| self.cons_as_function())
+    }
+
+    /// `let (::) a b = …`
+    fn cons_as_function(&self) -> Option<Diagnostic> {
+        let before = &self.text[..self.found.start];
+        let start = before.rfind("let ")? + "let ".len();
+        let written = before[start..].split_inclusive(')').next()?;
+        (written.replace(' ', "") == "(::)" && self.accepts("=")).then(|| {
+            Diagnostic::new(Code::Syntax, "`::` cannot be defined")
+                .label(self.span(start..start + written.len()), "this is the constructor of lists")
+        })
     }
 
     /// `try … with op x -> …`

@@ -24,7 +24,7 @@ fn modules() {
 #[test]
 fn declarations() {
     let shown = report(&[
-        "type nonrec t = private M.t = A of { mutable x : int }",
+        "type nonrec t = M.t = private A of { mutable x : int }",
         "type t = ..",
         "type t += A of int | B = M.C",
         "type t = { f : 'a. 'a -> 'a }",

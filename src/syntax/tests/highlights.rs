@@ -54,7 +54,7 @@ fn operations_differ_from_types_and_variables() {
             ("type.parameter", "'s 'a 'e"),
             ("variable", "f g x y r r q q w w"),
             ("keyword.control", "handle with return resume"),
-            ("attribute", "[@@once] [@ ]"),
+            ("attribute", "[@ [@@once] ]"),
         ],
     );
 }

@@ -124,7 +124,11 @@ fn operations_and_resume() {
     check(&[
         ("f #a r.x #b(1, 2) y", "(f (#a (r.x)) (#b (1, 2)) y)"),
         ("#a #M.b !x y", "((#a (#M.b (! x))) y)"),
-        ("1 + resume x s t @ resume y", "(@ (+ 1 ((resume x) s t)) (resume y))"),
+        (
+            "handle a with e x -> 1 + resume x s t @ resume y",
+            "(handle a with e x -> (@ (+ 1 ((resume x) s t)) (resume y)))",
+        ),
+        ("resume x s", "(resume x s)"),
         ("λx _. λ(a, b).a; x", "(fun x _ -> (fun (a, b) -> (a; x)))"),
         (
             "1 + handle a; b with e x, y -> c; d | return Some z -> f",
@@ -259,6 +263,6 @@ fn labels() {
         ("fun ~a ?b:c ~(d : t) -> e", "(fun ~a:a ?b:c ~d:(d : t) -> e)"),
         ("fun ?(a : t = b) ?c:(d, e = f) -> g", "(fun ?a:(a : t)=b ?c:(d, e)=f -> g)"),
         ("(f : a:b * c -> ?d:e -> f ! 'e)", "(f : (a:(b * c) -> (?d:e -> f ! 'e)))"),
-        ("resume a ~b", "((resume a) ~b:b)"),
+        ("handle a with e x -> resume a ~b", "(handle a with e x -> ((resume a) ~b:b))"),
     ]);
 }
