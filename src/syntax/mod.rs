@@ -22,6 +22,8 @@ use crate::source::{FileId, Span};
 pub use error::{RESUME_AS_ARGUMENT, no_objects};
 pub use surroundings::Surroundings;
 
+pub use convert::{MAX_DEPTH, too_deep};
+
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
 pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
     let (items, errors) = parse_leniently(file, text);

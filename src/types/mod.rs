@@ -105,6 +105,8 @@ struct Inference {
     /// See `abandonment::once`.
     cleaned_up: Option<Variable>,
     level: Level,
+    /// How many expressions are around the one being checked.
+    nesting: usize,
     /// The effect of the expression being checked.
     ambient: Type,
     /// The operation clauses around that expression, innermost last.
@@ -286,6 +288,7 @@ impl Inference {
             cleanup_conditions: Default::default(),
             cleaned_up: None,
             level: 0,
+            nesting: 0,
             clauses: Vec::new(),
             annotation_variables: Vec::new(),
             annotation_level: 1,

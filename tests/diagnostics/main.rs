@@ -15,6 +15,7 @@ mod output;
 mod paths;
 mod project;
 mod recovery;
+mod signatures;
 mod syntax;
 mod warnings;
 mod weakness;

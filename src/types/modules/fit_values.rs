@@ -62,7 +62,11 @@ impl Inference {
         let listed = self.listed_type(written)?;
         self.level += 1;
         let ty = self.seen_through(listed, fitting, written.span, &mut FxHashMap::default())?;
-        let found = self.use_variable(own, name.span);
+        let mut found = self.use_variable(own, name.span);
+        if self.modules.is_expanding() {
+            found.1 =
+                self.seen_through(found.1, fitting, written.span, &mut FxHashMap::default())?;
+        }
         let (value, found) = self.widen(found);
         let fits = self.store.unify(found, ty).is_ok() & self.store.settle().is_ok();
         self.level -= 1;
@@ -111,7 +115,10 @@ impl Inference {
             *part = self.seen_through(*part, fitting, span, done)?;
         }
         let seen = match head {
-            Head::Named(name) if fitting.own_types.borrow().contains(&name) => {
+            Head::Named(name)
+                if fitting.own_types.borrow().contains(&name)
+                    || self.modules.revealed.contains(&name) =>
+            {
                 let inner = self.expand(|all| &all.representations[&name], &parts, span)?;
                 self.seen_through(inner, fitting, span, done)?
             }

@@ -1,6 +1,7 @@
 //! Functors, and their expansion at each application.
 
 use super::signatures::Fitting;
+use crate::core::{Declarations, Definition};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, FunctorParameter, Module, ModuleType};
@@ -126,9 +127,31 @@ impl Inference {
         argument: Rc<Namespace>,
         span: Span,
     ) -> Fallible<Rc<Namespace>> {
-        let apply = |functor| self.privately(|this| this.apply(functor, (argument, span), span));
+        let apply = |functor| {
+            self.behind_signature(fitting, |this| this.apply(functor, (argument, span), span))
+        };
         let result = fitting.module.as_ref().map(apply).transpose()?;
         self.fit_module(ty, &fitting.of_result(result))
+    }
+
+    /// Runs `check` where the types of `fitting` are what they stand for. A sealed functor's argument
+    /// has those types, and its body does not know them.
+    fn behind_signature<T>(&mut self, fitting: &Fitting, check: impl FnOnce(&mut Self) -> T) -> T {
+        let Declarations { types, representations, .. } = &mut self.declarations;
+        let mut hidden = Vec::new();
+        for &name in fitting.own_types.borrow().iter() {
+            let alias = Definition::Alias(representations[&name].clone());
+            hidden.push((name, std::mem::replace(&mut types[name].definition, alias)));
+        }
+        self.store.budget.spend(super::NODE_STEPS * hidden.len());
+        let outer = self.modules.revealed.len();
+        self.modules.revealed.extend(hidden.iter().map(|it| it.0));
+        let checked = self.privately(check);
+        self.modules.revealed.truncate(outer);
+        for (name, definition) in hidden {
+            self.declarations.types[name].definition = definition;
+        }
+        checked
     }
 
     pub(super) fn check_functor_application(

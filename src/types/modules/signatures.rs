@@ -237,7 +237,12 @@ impl Inference {
             Some(module) if !fitting.makes_types() => module.identity,
             _ => self.new_identity(),
         };
-        fitting.module.iter().for_each(|module| members.keep_private(module));
+        if let Some(module) = &fitting.module {
+            members.keep_private(module);
+            self.modules
+                .sealed
+                .extend(fitting.hides.then_some((members.identity, module.identity)));
+        }
         Ok(Rc::new(members))
     }
 
@@ -322,6 +327,7 @@ impl Inference {
         fitting.constrained(&name.name, Sort::Module);
         if let Some(Entry::Module(own)) = fitting.member(name, Sort::Module)?
             && own.identity != original.identity
+            && self.modules.sealed.get(&original.identity) != Some(&own.identity)
             && !(own.is_incomplete() || original.is_incomplete())
         {
             return Err(errors::other_module(name, fitting.place).into());

@@ -132,7 +132,11 @@ impl Inference {
     /// As `check_form`, and after an error the context is as it was.
     pub fn attempt(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
         let context = self.context();
-        self.check_form(expr, expected).inspect_err(|_| self.restore(context))
+        self.nesting += 1;
+        let checked =
+            self.require_shallow(expr.span).and_then(|()| self.check_form(expr, expected));
+        self.nesting -= 1;
+        checked.inspect_err(|_| self.restore(context))
     }
 
     /// Reports the `error` that has ended the check of `expr`, and gives a term to stand for that.

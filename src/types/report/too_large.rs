@@ -3,6 +3,7 @@
 use crate::core::{TableIndex, Type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+use crate::syntax;
 use crate::types::solver::limits::first_too_large;
 use crate::types::solver::store::TYPE_SIZE_LIMIT;
 use crate::types::{Fallible, Inference};
@@ -32,6 +33,13 @@ impl Inference {
         }
         self.errors.truncate(first_error);
         Err(too_much_work(self.item_that_made(usize::MAX)))
+    }
+
+    /// The parser has measured each expression, but not one in a functor's body together with those
+    /// around the application.
+    pub fn require_shallow(&self, span: Span) -> Fallible<()> {
+        let is_too_deep = self.modules.is_expanding() && self.nesting > syntax::MAX_DEPTH;
+        if is_too_deep { Err(syntax::too_deep(span).into()) } else { Ok(()) }
     }
 
     pub fn require_small(&self, ty: Type, span: Span) -> Fallible<()> {
