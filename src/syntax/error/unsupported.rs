@@ -88,7 +88,7 @@ impl Failure<'_> {
             "<" if wants_type => (OBJECTS, here),
             "<" if before.ends_with('{') => (OBJECTS, with_previous),
             "#" if wants_type => (OBJECTS, with_word),
-            "#" if ["function", "|", "with"].contains(&previous) => {
+            "#" if ["function", "|", "with"].contains(&previous) && !self.is_open("handle") => {
                 (POLYMORPHIC_VARIANTS, with_word)
             }
             "." if previous == "->" && !wants_type => (REFUTATIONS, here),

@@ -81,7 +81,11 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
             stdlib::modules_with(&path.name).for_each(|module| owners.push(module));
         }
     }
-    owners.retain(|&owner| owner != crate::core::format::HOME);
+    owners.retain(|&owner| owner != crate::core::format::HOME && !owner.ends_with("Labels"));
+    // `Bytes` repeats most of `String`, which is far more often meant.
+    if owners.contains(&"String") {
+        owners.retain(|&owner| owner != "Bytes");
+    }
     owners.sort_by_key(|&owner| (stdlib::MODULES.iter().position(|it| it.0 == owner), owner));
     owners.dedup();
     let near = nearest(&path.name, holder.names(sort).into_iter().map(|name| name.as_str()));
