@@ -3,6 +3,7 @@
 use super::operators::is_operator;
 use super::{Constructor, Label, Operation, Type, TypeName, Variable};
 use crate::source::{Name, Span};
+use std::collections::BTreeMap;
 
 /// A name in OCaml. Only `value` and `of_type` make one, so it can hold nothing but a name.
 #[derive(Clone, Debug)]
@@ -29,6 +30,9 @@ pub struct Exports {
     /// All are `[@@once]`.
     pub operations: Vec<(Name, Operation)>,
     pub exceptions: Vec<(Name, Constructor)>,
+    /// Where a signature lists one of those, the declaration that gives its types.
+    pub listed_operations: BTreeMap<Operation, Operation>,
+    pub listed_exceptions: BTreeMap<Constructor, Constructor>,
     pub values: Vec<Export>,
     pub modules: Vec<(Name, Exports)>,
     /// The standard library's types whose constructors OCaml code may see.
@@ -41,7 +45,10 @@ pub struct Exports {
 pub struct Export {
     pub name: Name,
     pub variable: Variable,
+    /// Where it fails, if it is a primitive.
+    pub span: Span,
     pub generics: Vec<Type>,
+    /// Unlike other types in core, it keeps the names of abstract types.
     pub ty: Type,
     /// For each arrow of `ty`, outermost first and from left to right. Empty if none has a label.
     pub labels: Vec<Option<Label>>,

@@ -1,8 +1,9 @@
 //! Declared types and operations, the built-in ones included.
 
-use super::{ExceptionInfo, Label, OcamlName, OperationSet, Table, Type, index_type};
+use super::{ExceptionInfo, Label, OcamlName, OperationSet, Outside, Table, Type, index_type};
 use crate::source::Name;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 index_type!(TypeName);
 index_type!(Constructor);
@@ -313,6 +314,8 @@ pub struct Declarations {
     /// What stands behind each type that a signature declares, or that is a private abbreviation.
     /// Inference keeps the two apart. After it, the type is an alias of this.
     pub representations: BTreeMap<TypeName, Template>,
+    /// Given after inference, if the program prints a value or is a library.
+    pub outside: Option<Arc<Outside>>,
     /// The argument of `C of { … }` is a record type that no program can name. Each is here, with `C`.
     pub inline_records: BTreeMap<TypeName, Constructor>,
     /// The aliases that repeat their type's constructors or fields, each with that type.
@@ -337,6 +340,7 @@ impl Declarations {
             has_cyclic_data: false,
             external_types: BTreeMap::new(),
             representations: BTreeMap::new(),
+            outside: None,
             inline_records: BTreeMap::new(),
             reexports: BTreeMap::new(),
             private_constructors: BTreeSet::new(),

@@ -13,6 +13,7 @@ pub mod format;
 mod label;
 mod operation_set;
 pub mod operators;
+mod outside;
 mod parts;
 mod pattern;
 mod primitive;
@@ -27,6 +28,7 @@ pub use exceptions::ExceptionInfo;
 pub use expr::*;
 pub use label::{Label, LabelKind};
 pub use operation_set::OperationSet;
+pub use outside::{ANY_TYPE, OuterType, Outside};
 pub use pattern::{Literal, Pattern};
 pub use primitive::{
     Arithmetic, FloatPrimitive, GeneratorPrimitive, Primitive, Purity, SizedPrimitive,

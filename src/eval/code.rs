@@ -5,7 +5,9 @@
 
 use super::matching::Matcher;
 use super::value::Value;
-use crate::core::{Assertion, Constructor, Operation, Primitive, Table, TypeName, index_type};
+use crate::core::{
+    Assertion, Constructor, Operation, Primitive, Table, Type, TypeName, index_type,
+};
 use crate::source::Span;
 
 index_type!(Function);
@@ -111,7 +113,8 @@ pub enum Instruction {
     /// Pops into a global.
     Define(u32),
     /// Pops the value of an expression item.
-    Print,
+    /// Takes the value of an expression item of this type.
+    Print(Type),
     Halt,
 
     Jump(Address),

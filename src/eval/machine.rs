@@ -1,6 +1,5 @@
 //! Running instructions.
 
-use super::channels::end_line;
 use super::code::{Address, Code, Function, Handler, Instruction, Place, Position};
 use super::ending::{Stopped, run_hooks};
 use super::reachable::reachable;
@@ -113,13 +112,9 @@ impl Machine<'_> {
                 }
                 Instruction::Forget(slot) => self.stack.frame()[slot as usize] = Value::Unit,
                 Instruction::Define(global) => self.globals[global as usize] = self.stack.pop(),
-                Instruction::Print => match self.stack.pop() {
-                    Value::Unit => {}
-                    value => {
-                        print::print(value, declarations, &mut world.channels.output)?;
-                        end_line(&mut world.channels.output)?;
-                    }
-                },
+                Instruction::Print(ty) => {
+                    print::item(self.stack.pop(), ty, declarations, &mut world.channels.output)?;
+                }
                 Instruction::Halt => return Ok(()),
 
                 Instruction::Jump(target) => next = target,

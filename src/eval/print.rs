@@ -2,14 +2,15 @@
 
 use super::value::{Block, Value};
 use super::{number, text};
-use crate::core::{Constructor, Declarations, TypeName};
+use crate::core::{Constructor, Declarations, Definition, OuterType, Template, Type, TypeName};
 use rustc_hash::FxHashSet;
 use std::io::{self, Write};
 
 /// What is still to print. Values nest without bound, so this stands in for recursion.
 enum Task<'a> {
     Text(&'a str),
-    Value(Value),
+    /// With its type, unless that is unknown.
+    Value(Value, OuterType<'a>),
     /// The end of the record or array at this address.
     Leave(usize),
 }
@@ -22,15 +23,36 @@ struct Printer<'a> {
     open: FxHashSet<usize>,
 }
 
-pub fn print(value: Value, declarations: &Declarations, out: &mut impl Write) -> io::Result<()> {
-    let tasks = vec![Task::Value(value)];
+/// What an expression item of type `ty` prints.
+pub fn item(
+    value: Value,
+    ty: Type,
+    declarations: &Declarations,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    if matches!(value, Value::Unit) && !declarations.prints_as_abstract(ty) {
+        return Ok(());
+    }
+    print(value, declarations.printed_type(ty), declarations, out)?;
+    super::channels::end_line(out)
+}
+
+/// The type `ty` only says which parts are abstract.
+pub fn print(
+    value: Value,
+    ty: &Template,
+    declarations: &Declarations,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let tasks = vec![Task::Value(value, OuterType::of(ty))];
     let mut printer = Printer { declarations, tasks, open: FxHashSet::default() };
     while let Some(task) = printer.tasks.pop() {
         match task {
             Task::Text(text) => out.write_all(text.as_bytes())?,
-            Task::Value(value) => {
+            Task::Value(value, mut ty) => {
+                ty.unfold(declarations);
                 let first_new = printer.tasks.len();
-                printer.start(&value, out)?;
+                printer.start(&value, &ty, out)?;
                 printer.tasks[first_new..].reverse();
             }
             Task::Leave(address) => {
@@ -52,11 +74,17 @@ fn needs_parentheses(argument: &Value) -> bool {
     }
 }
 
+fn components<'a>(parts: &[Value], tuple: &OuterType<'a>) -> Vec<(Value, OuterType<'a>)> {
+    parts.iter().enumerate().map(|(index, part)| (part.clone(), tuple.part(index))).collect()
+}
+
 impl<'a> Printer<'a> {
     /// Prints a scalar, or adds the tasks for any other value in the order of their text.
-    fn start(&mut self, value: &Value, out: &mut impl Write) -> io::Result<()> {
+    fn start(&mut self, value: &Value, ty: &OuterType<'a>, out: &mut impl Write) -> io::Result<()> {
         let declarations = self.declarations;
+        let each = |item| (item, ty.part(0));
         match value {
+            _ if ty.is_hidden(declarations) => self.text("<abstr>"),
             Value::Unit => out.write_all(b"()")?,
             Value::Bool(truth) => write!(out, "{truth}")?,
             Value::Int(number) => write!(out, "{number}")?,
@@ -72,7 +100,7 @@ impl<'a> Printer<'a> {
             Value::Constant(constructor) => {
                 self.text(&declarations.constructors[*constructor].name)
             }
-            Value::Variant(Constructor::CONS, _) => self.list(value),
+            Value::Variant(Constructor::CONS, _) => self.list(value, &ty.part(0)),
             Value::Variant(constructor, block)
                 if self.may_close_cycle(*constructor) && !self.open.insert(block.address()) =>
             {
@@ -80,7 +108,9 @@ impl<'a> Printer<'a> {
             }
             Value::Variant(constructor, block) => {
                 self.text(declarations.constructors[*constructor].spelling());
+                let inner = self.argument_type(*constructor, ty);
                 match &*block.fields() {
+                    _ if inner.is_hidden(declarations) => self.text(" <abstr>"),
                     _ if declarations
                         .exceptions
                         .get(constructor)
@@ -89,30 +119,40 @@ impl<'a> Printer<'a> {
                         self.text(" <abstr>");
                     }
                     [argument] if !needs_parentheses(argument) || self.is_open(argument) => {
-                        self.tasks.extend([Task::Text(" "), Task::Value(argument.clone())]);
+                        self.tasks.extend([Task::Text(" "), Task::Value(argument.clone(), inner)]);
                     }
-                    parts => self.row(" (", parts.iter().cloned(), ", ", ")"),
+                    [argument] => self.row(" (", [(argument.clone(), inner)], ", ", ")"),
+                    parts => self.row(" (", components(parts, &inner), ", ", ")"),
                 }
                 if self.may_close_cycle(*constructor) {
                     self.tasks.push(Task::Leave(block.address()));
                 }
             }
-            Value::Tuple(block) => self.row("(", block.fields().iter().cloned(), ", ", ")"),
+            Value::Tuple(block) => self.row("(", components(&block.fields(), ty), ", ", ")"),
             Value::Array(block) => self.unless_open(block, |printer| {
-                printer.row("[|", block.fields().iter().cloned(), "; ", "|]");
+                printer.row("[|", block.fields().iter().cloned().map(each), "; ", "|]");
             }),
-            Value::Record(TypeName::EXN, stamped) => self.tasks.push(Task::Value(stamped.get(1))),
+            Value::Record(TypeName::EXN, stamped) => {
+                self.tasks.push(Task::Value(stamped.get(1), ty.clone()))
+            }
             Value::Record(TypeName::BYTES, contents) => {
-                self.tasks.extend([Task::Text("Bytes.of_string "), Task::Value(contents.get(0))]);
+                self.tasks.extend([
+                    Task::Text("Bytes.of_string "),
+                    Task::Value(contents.get(0), OuterType::default()),
+                ]);
             }
             Value::Record(name, _) if declarations.is_lazy(*name) => self.text("<lazy>"),
             Value::Record(name, _) if name.is_opaque() => self.text("<abstr>"),
             Value::Record(record, block) => {
+                let fields = match ty.name().map(|name| declarations.outer_definition(name)) {
+                    Some(Definition::Record(listed)) => listed,
+                    _ => declarations.fields(*record),
+                };
                 let add_fields = |printer: &mut Self| {
-                    for (index, field) in declarations.fields(*record).iter().enumerate() {
+                    for (index, field) in fields.iter().enumerate() {
                         let before = if index == 0 { "{" } else { "; " };
                         printer.tasks.extend([before, &field.name, " = "].map(Task::Text));
-                        printer.tasks.push(Task::Value(block.get(index)));
+                        printer.tasks.push(Task::Value(block.get(index), ty.inside(&field.ty)));
                     }
                     printer.text("}");
                 };
@@ -137,7 +177,7 @@ impl<'a> Printer<'a> {
     }
 
     /// One that never ends stops where it comes back to one of its cells.
-    fn list(&mut self, list: &Value) {
+    fn list(&mut self, list: &Value, element: &OuterType<'a>) {
         let (mut rest, mut seen, mut before) = (list.clone(), FxHashSet::default(), "[");
         while let Value::Variant(_, cell) = rest {
             self.text(std::mem::replace(&mut before, "; "));
@@ -145,10 +185,25 @@ impl<'a> Printer<'a> {
                 self.text("...");
                 break;
             }
-            self.tasks.push(Task::Value(cell.get(0)));
+            self.tasks.push(Task::Value(cell.get(0), element.clone()));
             rest = cell.get(1);
         }
         self.text("]");
+    }
+
+    /// The type of the argument of `own`, in a value of type `ty`. It is unfolded.
+    fn argument_type(&self, own: Constructor, ty: &OuterType<'a>) -> OuterType<'a> {
+        let declarations = self.declarations;
+        let listed = match ty.name().map(|name| declarations.outer_definition(name)) {
+            Some(Definition::Variant(all)) => {
+                all.iter().copied().find(|&it| declarations.own_constructor(it) == own)
+            }
+            _ => None,
+        };
+        let info = &declarations.constructors[listed.unwrap_or(declarations.listed_exception(own))];
+        let mut inner = info.argument.as_ref().map(|it| ty.inside(it)).unwrap_or_default();
+        inner.unfold(declarations);
+        inner
     }
 
     fn text(&mut self, text: &'a str) {
@@ -158,16 +213,16 @@ impl<'a> Printer<'a> {
     fn row(
         &mut self,
         opening: &'a str,
-        items: impl Iterator<Item = Value>,
+        items: impl IntoIterator<Item = (Value, OuterType<'a>)>,
         separator: &'a str,
         closing: &'a str,
     ) {
         self.text(opening);
-        for (index, item) in items.enumerate() {
+        for (index, (item, ty)) in items.into_iter().enumerate() {
             if index > 0 {
                 self.text(separator);
             }
-            self.tasks.push(Task::Value(item));
+            self.tasks.push(Task::Value(item, ty));
         }
         self.text(closing);
     }

@@ -9,7 +9,7 @@ use super::stop::Stop;
 use super::value::Value;
 use super::world::World;
 use super::{Host, machine, print};
-use crate::core::{Program, Variable};
+use crate::core::{Item, Program, Template, Variable};
 use crate::source::Sources;
 use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -83,16 +83,13 @@ impl Round<'_, '_> {
         if let Some(halt) = halt {
             return Err(halt);
         }
-        if let Some(&global) = self.compiled.results.get(&item) {
+        if let Some(&global) = self.compiled.results.get(&item)
+            && let (_, Item::Expression(_, ty)) = self.program.items[item]
+        {
             let value = std::mem::replace(&mut globals[global as usize], Value::Unit);
             match heading {
-                Some(heading) => self.answer(heading, value),
-                None if matches!(value, Value::Unit) => {}
-                None => {
-                    let output = &mut world.channels.output;
-                    let _ = print::print(value, declarations, output);
-                    let _ = super::channels::end_line(output);
-                }
+                Some(heading) => self.answer(heading, value, declarations.printed_type(ty)),
+                None => _ = print::item(value, ty, declarations, &mut world.channels.output),
             }
         }
         Ok(())
@@ -101,13 +98,14 @@ impl Round<'_, '_> {
     /// Prints `heading = value` for a top-level variable that has been defined.
     pub fn show(&mut self, heading: &str, variable: Variable) {
         let global = self.compiled.global_of(variable);
-        self.answer(heading, self.session.globals[global as usize].clone());
+        let ty = self.program.declarations.printed_variable(variable);
+        self.answer(heading, self.session.globals[global as usize].clone(), ty);
     }
 
-    fn answer(&mut self, heading: &str, value: Value) {
+    fn answer(&mut self, heading: &str, value: Value, ty: &Template) {
         let mut buffer = [0; MAX_SHOWN_BYTES];
         let mut room = &mut buffer[..];
-        let is_whole = print::print(value, &self.program.declarations, &mut room).is_ok();
+        let is_whole = print::print(value, ty, &self.program.declarations, &mut room).is_ok();
         let length = MAX_SHOWN_BYTES - room.len();
         let shown = String::from_utf8_lossy(&buffer[..length]);
         let output = &mut self.session.world.channels.output;

@@ -113,7 +113,7 @@ impl<'a> Lowering<'a> {
             core::Item::LetRec(group) => Item::LetRec(self.functions(group)),
             core::Item::Expression(expr, ty) => {
                 let mut value = self.term(expr);
-                if !self.is_unit(ty) {
+                if !self.is_unit(ty) || self.declarations.prints_as_abstract(ty) {
                     value = Term::Strict(Operator::Show(ty), vec![value]);
                 }
                 Item::Let { pattern: Pattern::Literal(Literal::Unit), value, annotation: None }
@@ -123,7 +123,11 @@ impl<'a> Lowering<'a> {
 
     /// See `Program::interface`.
     fn export(&mut self, export: &mut core::Export) -> Item {
-        let value = self.variable(export.variable);
+        let core::Export { variable, span, .. } = *export;
+        let value = match self.primitives.get(&variable) {
+            Some(&(primitive, _)) => self.primitive(primitive, &[], span, Vec::new()),
+            None => self.variable(variable),
+        };
         export.variable = fresh_variable(self.variables, &export.name);
         let value = Term::call(Term::Variable(export.variable), [value], OperationSet::default());
         Item::Let { pattern: Pattern::Wildcard, value, annotation: None }

@@ -77,15 +77,28 @@ impl Listing<'_> {
 
 /// The text of the declaration whose name is at `name`.
 pub fn declaration(file: &SourceFile, name: Span) -> Option<&str> {
-    let text = &file.text;
-    let mut pending = outline(name.file, text, file.kind());
-    while let Some(symbol) = pending.pop() {
-        if symbol.name.span == name {
-            return text.get(symbol.extent.range());
-        }
-        pending.extend(symbol.children);
+    let (text, outliner) = (&file.text, Outliner { tokens: tokens(&file.text).collect() });
+    // The outline leaves some items out, such as those in a functor's parameter or argument.
+    let find = |root: Node| {
+        let mut items = root.descendants().filter_map(|node| match node {
+            Node::Item(item) => Some(std::slice::from_ref(item)),
+            _ => None,
+        });
+        items.find_map(|item| {
+            let mut pending = outliner.items(item, MAX_NESTING - 1);
+            while let Some(symbol) = pending.pop() {
+                if symbol.name.span == name {
+                    return text.get(symbol.extent.range());
+                }
+                pending.extend(symbol.children);
+            }
+            None
+        })
+    };
+    if file.kind().is_interface() {
+        return find(Node::ModuleType(&crate::syntax::parse_interface(name.file, text).ok()?));
     }
-    None
+    crate::syntax::parse(name.file, text).ok()?.iter().map(Node::Item).find_map(find)
 }
 
 fn outline(file: FileId, text: &str, kind: FileKind) -> Vec<Symbol> {
@@ -95,6 +108,15 @@ fn outline(file: FileId, text: &str, kind: FileKind) -> Vec<Symbol> {
         return signature.map(|it| outliner.signature(&it, 0)).unwrap_or_default();
     }
     outliner.items(&crate::syntax::parse(file, text).unwrap_or_default(), 0)
+}
+
+/// The items that are written in the module, behind any signatures.
+fn own_items(module: &Module) -> &[Item] {
+    match module {
+        Module::Structure(items) => items,
+        Module::Sealed(inner, _) => own_items(inner),
+        _ => &[],
+    }
 }
 
 struct Outliner<'a> {
@@ -143,11 +165,10 @@ impl Outliner<'_> {
                         ..self.symbol(name, SymbolKind::INTERFACE, ty.span)
                     });
                 }
-                Item::Open(Module::Structure(items)) | Item::Include(Module::Structure(items)) => {
-                    symbols.extend(self.items(items, depth + 1))
+                Item::Open(module) | Item::Include(module) => {
+                    symbols.extend(self.items(own_items(module), depth + 1));
                 }
                 Item::Expression(expr) => symbols.extend(self.local_exceptions(expr)),
-                Item::Open(_) | Item::Include(_) => {}
             }
         }
         symbols
@@ -172,6 +193,7 @@ impl Outliner<'_> {
                 all.iter().flat_map(symbols).collect()
             }
             ModuleTypeKind::Functor(functor) => self.signature(&functor.body, depth),
+            ModuleTypeKind::With(inner, _) => self.signature(inner, depth),
             _ => Vec::new(),
         }
     }
@@ -288,6 +310,8 @@ impl Outliner<'_> {
                 "let" | "and" | "val" | "type" | "effect" | "exception" | "external" | "module"
             )
         });
+        let is_second = |at: usize| at > 0 && self.tokens[at - 1].text == "module";
+        let keyword = keyword.map(|at| at - usize::from(is_second(at)));
         let start = keyword.map_or(first.start, |keyword| self.tokens[keyword].start as u32);
         self.balanced(Span { start, ..first }, last)
     }

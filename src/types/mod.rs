@@ -97,8 +97,8 @@ struct Inference {
     schemes: Table<Variable, Scheme>,
     scope: Scope,
     structure: Structure,
-    /// What OCaml would call the entry file. The names of its exceptions start with that.
-    entry_module: Option<Name>,
+    /// That of the unit that is being checked.
+    file_at_hand: FileId,
     cleanups: Vec<abandonment::Cleanup>,
     /// The conditions of `#if_under_cleanup`, each with the operation that it asks about.
     cleanup_conditions: rustc_hash::FxHashMap<Variable, core::Operation>,
@@ -207,6 +207,7 @@ impl Inferred {
     }
 
     pub fn into_explicit(mut self) -> Explicit {
+        self.0.keep_outside_if_printed();
         self.0.reveal();
         self.0.mark_points_of_abandonment(None);
         self.0.expand_widenings();
@@ -217,6 +218,7 @@ impl Inferred {
     }
 
     pub fn into_core(mut self) -> Program {
+        self.0.keep_outside_if_printed();
         self.0.reveal();
         self.0.mark_points_of_abandonment(None);
         self.finish(None, &[])
@@ -232,8 +234,11 @@ impl Inferred {
                 self.0 = plain;
             }
         }
+        let (mut exports, exported) = self.0.exports();
+        let mut copies = Default::default();
+        exports.for_each_value_mut(&mut |it| it.ty = self.0.unrevealed(it.ty, &mut copies));
+        self.0.keep_outside(&[]);
         self.0.reveal();
-        let (exports, exported) = self.0.exports();
         if !exports.uses_exceptions {
             // The first item is in the stdlib, whose text has no positions.
             let Inference { items, variables, usage, item_starts, .. } = &mut self.0;
@@ -283,7 +288,7 @@ impl Inference {
             schemes: Table::default(),
             scope,
             structure: Structure::ENTRY,
-            entry_module: None,
+            file_at_hand: FileId::default(),
             cleanups: Vec::new(),
             cleanup_conditions: Default::default(),
             cleaned_up: None,

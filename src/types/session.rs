@@ -72,6 +72,8 @@ pub fn infer_parts(
         return Err(errors.filter(|it| !it.is_empty()).unwrap_or(inference.errors));
     }
     let warnings = std::mem::take(&mut inference.warnings);
+    let shown = additions.iter().flat_map(|addition| &addition.names).map(|name| name.0);
+    inference.keep_outside(&Vec::from_iter(shown));
     inference.reveal();
     inference.mark_every_point_of_abandonment();
     let inferred = Inferred(inference);

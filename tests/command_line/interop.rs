@@ -184,6 +184,38 @@ fn a_library_keeps_the_forms_of_its_types() {
     }
 }
 
+#[test]
+fn a_library_shows_what_its_signatures_show() {
+    let sandbox = with_files_of("tests/interop/signatures");
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", "(executable (name client) (libraries shapes tally))");
+    for flags in [&[][..], &["-O"]] {
+        let emit =
+            |file, to| sandbox.reprise(&[&["emit", "--lib", file, "-o", to], flags].concat());
+        let shapes = emit("shapes.rep", "shapes").success();
+        let shapes = shapes.says("`ORDERED` is left out of the library: it is a module type");
+        let shapes = shapes.says("`Best` is left out of the library: it is a functor");
+        assert_eq!(shapes.errors().matches("warning[not-exported]").count(), 2);
+        emit("tally.rep", "tally").success().says("tally.repi:4:8");
+        let both = sandbox.read("shapes/shapes.mli") + &sandbox.read("tally/tally.mli");
+        for line in [
+            "type id",
+            "type metres",
+            "type t",
+            "type point",
+            "type count = private int",
+            "type t = Dot | Line of length",
+            "type _ Stdlib.Effect.t += Fresh : id -> id Stdlib.Effect.t",
+            "exception Below of t",
+        ] {
+            assert!(both.lines().any(|it| it.trim() == line), "{line}");
+        }
+        assert!(!both.contains("secret") && !both.contains("Alias"));
+        let run = dune(&sandbox.path(""), false, &["exec", "./client.exe"]);
+        run.success().stdout("Tally.Below(_) 1");
+    }
+}
+
 /// The names in `names.mli.expected` are a promise to OCaml code.
 #[test]
 fn a_library_has_the_names_of_its_source() {

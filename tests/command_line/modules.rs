@@ -91,6 +91,33 @@ const QUALIFIED: Files = &[
 ];
 
 #[test]
+fn a_type_from_a_functor_has_a_path_that_can_be_written() {
+    let definitions = [
+        ("both", "Numbers.t", "Numbers.union Util.one Numbers.empty"),
+        ("least", "'a Keys.t -> Keys.key * 'a", "Keys.min_binding"),
+        (
+            "letters",
+            "unit -> Set.Make(Char).t",
+            "fun () -> let module S = Set.Make (Char) in S.empty",
+        ),
+    ];
+    let modules = "module Numbers = Set.Make (Int)\n\
+                   module Keys = Map.Make (struct type t = A | B let compare = compare end)\n\
+                   module type X = sig val x : int end\n\
+                   module Twice : sig include X include X end = struct let x = 1 let y = 2 end\n";
+    let sandbox = Sandbox::bare();
+    sandbox.write("util.rep", "module Own = Set.Make (Int) let one = Own.singleton 1");
+    let types = definitions.map(|(name, ty, _)| format!("{name} : {ty}\n")).concat();
+    let bare = definitions.map(|(name, _, value)| format!("let {name} = {value}\n"));
+    let annotated = definitions.map(|(name, ty, value)| format!("let {name} : {ty} = {value}\n"));
+    for items in [bare, annotated] {
+        sandbox.write("main.rep", modules.to_owned() + &items.concat());
+        let check = sandbox.reprise(&["check", "--types", "main.rep"]).success();
+        check.stdout(format!("Twice.x : int\n{types}"));
+    }
+}
+
+#[test]
 fn types_are_qualified_where_the_bare_name_would_not_do() {
     holding(QUALIFIED).reprise(&["check", "--types", "main.rep"]).success().stdout(
         "all : unit -> bool * int * Tree.t * t ! {Tree.ask, ask}\n\

@@ -28,6 +28,21 @@ fn each_answer_has_its_type() {
 }
 
 #[test]
+fn signatures_and_functors_last_from_entry_to_entry() {
+    let entries = "module type S = sig\n  type t\n  val x : t\nend;;\n\
+        module F (X : S) = struct exception E of X.t let all = [X.x] end;;\n\
+        module A : S = struct type t = int let x = 1 end;;\n\
+        module Bad : S = struct type t = int end;;\n\
+        include F (A);;\nE A.x;;\n\
+        module Names = Set.Make (String);;\nlet names = Names.singleton \"a\";;\n\
+        Names.elements names, Printexc.to_string (E A.x);;\n";
+    enter(&Sandbox::bare(), entries).says("this module lacks the value `x`").stdout(
+        "A.x : A.t = <abstr>\nall : A.t list = [<abstr>]\n- : exn = E <abstr>\n\
+         names : Names.t = <abstr>\n- : string list * string = ([\"a\"], \"F(X).E(1)\")\n",
+    );
+}
+
+#[test]
 fn the_type_of_an_effectful_expression_has_its_effect() {
     let entries = "effect ask : unit ~> int\n:type #ask () + 1\n";
     enter(&Sandbox::bare(), entries).success().stderr("").stdout("- : int ! {ask}\n");

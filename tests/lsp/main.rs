@@ -12,6 +12,7 @@ mod interfaces;
 mod modules;
 mod outline;
 mod protocol;
+mod signatures;
 mod sweep;
 mod uris;
 mod watching;

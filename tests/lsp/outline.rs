@@ -4,7 +4,7 @@ use crate::client::{Client, MAIN, bytes, list, offset, whole};
 use serde_json::{Value, json};
 
 /// A line for each symbol: its name, and the text that it covers.
-fn outline(text: &str) -> Vec<String> {
+pub fn outline(text: &str) -> Vec<String> {
     fn lines(text: &str, symbols: &Value, indent: &str) -> Vec<String> {
         let symbols = list(symbols).into_iter().flat_map(|symbol| {
             let name = &text[bytes(text, &symbol["selectionRange"])];
@@ -20,7 +20,7 @@ fn outline(text: &str) -> Vec<String> {
 }
 
 /// `text` with the hints in `range` written in.
-fn hinted(client: &mut Client, text: &str, range: Value) -> String {
+pub fn hinted(client: &mut Client, text: &str, range: Value) -> String {
     client.open(MAIN, text);
     let mut hints = list(&client.ask("inlayHint", json!({"range": range})));
     hints.sort_by_key(|hint| offset(text, &hint["position"]));

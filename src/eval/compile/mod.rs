@@ -88,9 +88,9 @@ impl<'a> Compiler<'a> {
                 self.recursive_bindings(bindings);
                 self.make_global(bindings.functions.iter().map(|&(variable, _)| variable));
             }
-            Item::Expression(expr, _) => {
+            Item::Expression(expr, ty) => {
                 self.expression(expr, Position::Inner);
-                self.operate(Instruction::Print, 1, 0);
+                self.operate(Instruction::Print(*ty), 1, 0);
             }
         }
     }

@@ -20,7 +20,6 @@ pub use trace::trace;
 
 use super::Host;
 use super::stop::Stop;
-use super::value::Value;
 use super::world::World;
 use crate::core::explicit::{Body, Explicit, Memo, Printer};
 use crate::source::{Origin, Sources};
@@ -171,14 +170,10 @@ fn run_item(
         machine.globals.extend(values);
         return Ok(());
     }
-    match machine.value_of(&result)? {
-        Value::Unit => Ok(()),
-        value => {
-            let output = &mut machine.world.channels.output;
-            let printed = super::print::print(value, explicit.declarations(), output);
-            printed
-                .and_then(|()| super::channels::end_line(output))
-                .map_err(|error| Halt::Stop(error.into()))
-        }
-    }
+    let (_, crate::core::Item::Expression(_, ty)) = explicit.program.items[index] else {
+        return Ok(());
+    };
+    let (value, output) = (machine.value_of(&result)?, &mut machine.world.channels.output);
+    let printed = super::print::item(value, ty, explicit.declarations(), output);
+    printed.map_err(|error| Halt::Stop(error.into()))
 }

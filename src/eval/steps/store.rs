@@ -6,7 +6,9 @@
 use super::machine::Machine;
 use super::{Ending, Halt, LARGEST_TERM, Stepped};
 use crate::core::explicit::{Form, Term, Ty, erasure_of};
-use crate::core::{Constructor, DataForm, Declarations, Field, Literal, Primitive, Variable};
+use crate::core::{
+    ANY_TYPE, Constructor, DataForm, Declarations, Field, Literal, Primitive, Variable,
+};
 use crate::eval::code::Function;
 use crate::eval::matching::is_flat;
 use crate::eval::print::print;
@@ -48,7 +50,8 @@ impl Store {
     pub fn last_change(&mut self, declarations: &Declarations) -> Option<String> {
         let index = self.changed.take()?;
         let mut text = Cursor::new([0; LONGEST_CONTENTS]);
-        let is_whole = print(self.locations[index].clone(), declarations, &mut text).is_ok();
+        let is_whole =
+            print(self.locations[index].clone(), &ANY_TYPE, declarations, &mut text).is_ok();
         let contents = String::from_utf8_lossy(&text.get_ref()[..text.position() as usize]);
         Some(format!("ℓ{index} = {contents}{}", if is_whole { "" } else { "…" }))
     }

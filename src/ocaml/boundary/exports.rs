@@ -3,12 +3,13 @@
 //! Every type and operation is declared at the top. A module of the source becomes a module that
 //! names them again.
 
+use super::sealed::{implementation, is_sealed_with_members};
 use crate::core::operators::{is_operator, is_sugar_operator};
 use crate::core::{
     self, Export, Exports, Operation, Pattern, Template, TypeName, Types, Variable, Variables,
 };
 use crate::ir::{self, Operator, Program, Term, fresh_variable, roots_mut};
-use crate::ocaml::ast::{Expr, Item, Type};
+use crate::ocaml::ast::{Expr, Item, Type, TypeDeclaration};
 use crate::ocaml::names::lexical::{Namespace, capitalised_name, distinct, lowercase_name};
 use crate::ocaml::translate::declarations::Declared;
 use crate::ocaml::translate::usage::scheme_as_template;
@@ -124,10 +125,12 @@ pub fn scheme(
 }
 
 /// What follows the library's code. Modules come first, then values, then types, so that no new name
-/// hides one that a later item of the same module needs.
-pub fn export_items(exports: &Exports, declared: &Declared, is_top: bool) -> Vec<Item> {
+/// hides one that a later item of the same module needs. `views` are the declarations as the code has
+/// them, and as the interface does.
+pub fn export_items(exports: &Exports, views: [&Declared; 2], is_top: bool) -> Vec<Item> {
+    let [declared, outside] = views;
     let module = |(name, inner): &(Name, Exports)| {
-        let items = export_items(inner, declared, false);
+        let items = export_items(inner, views, false);
         Item::Module { name: name.clone(), items, is_signature: false }
     };
     let mut items: Vec<Item> = exports.modules.iter().map(module).collect();
@@ -148,9 +151,14 @@ pub fn export_items(exports: &Exports, declared: &Declared, is_top: bool) -> Vec
     let types = type_names(exports).into_iter().zip(&exports.types);
     let types = types.map(|(name, it)| (name, declared.reexported_by(it.1).unwrap_or(it.1)));
     let types = types.filter(|(name, original)| !is_top || *name != declared[*original]);
-    items.push(Item::Aliases(
-        types.map(|(name, original)| declared.alias(name, original)).collect(),
-    ));
+    let alias = |(name, ty): (Name, TypeName)| {
+        let is_sealed = is_sealed_with_members(ty, declared.source);
+        match is_sealed.then(|| implementation(ty, declared.source)).flatten() {
+            Some(own) => TypeDeclaration { name, ..outside.repeating(ty, declared[own].clone()) },
+            None => declared.alias(name, ty),
+        }
+    };
+    items.push(Item::Aliases(types.map(alias).collect()));
     items
 }
 
@@ -187,9 +195,7 @@ pub fn exception_names(exports: &Exports) -> Vec<Name> {
 /// record can have a polymorphic type, and a `ref` is laid out as a record of one field. `name` is
 /// for the record and its field.
 pub fn generalised(variable: Variable, name: Name, ty: Type, value: Expr) -> [Item; 2] {
-    use crate::ocaml::ast::{
-        Bindings, Definition, FieldDeclaration, LetKind, Pattern, TypeDeclaration,
-    };
+    use crate::ocaml::ast::{Bindings, Definition, FieldDeclaration, LetKind, Pattern};
     let field = FieldDeclaration { name: name.clone(), mutable: false, ty };
     let pattern = Pattern::Record {
         fields: vec![(name.clone(), Pattern::Variable(variable))],

@@ -61,6 +61,17 @@ struct Module {
     stand_ins: BTreeMap<TypeName, Name>,
 }
 
+impl Module {
+    /// Whether one of the items so far is a type or a module of this name.
+    fn has_declared(&self, wanted: &Name) -> bool {
+        self.items.iter().any(|item| match item {
+            Item::Types(all) | Item::Aliases(all) => all.iter().any(|it| it.name == *wanted),
+            Item::Module { name, .. } => name == wanted,
+            _ => false,
+        })
+    }
+}
+
 impl Writer<'_> {
     fn module(&mut self, name: Name, exports: &Exports) -> Vec<Item> {
         let originals = exports.types.iter().map(|&(_, original)| original);
@@ -115,18 +126,48 @@ impl Writer<'_> {
                     ..self.declared.type_declaration(*original)
                 }));
             } else if self.places.contains_key(original) {
-                repeats.push(reexport.unwrap_or_else(|| self.repeat(name, *original)));
+                let shown = reexport.as_ref().and(self.declared.reexported_by(*original));
+                let repeat = reexport.unwrap_or_else(|| self.repeat(name, *original));
+                repeats.push((shown.unwrap_or(*original), repeat));
             } else if self.open.len() > 1 || *name != self.declared[*original] {
                 let alias = self.declared.alias(name.clone(), *original);
-                repeats.push(TypeDeclaration { definition: Definition::Abstract, ..alias });
+                let definition = Definition::Abstract;
+                repeats.push((*original, TypeDeclaration { definition, ..alias }));
             } else {
                 self.homeless.insert(*original);
             }
         }
-        for mut item in [Item::Types(declarations), Item::Aliases(repeats)] {
-            item.for_each_type_mut(|ty| self.respell(ty));
-            self.push(item);
+        let mut item = Item::Types(declarations);
+        item.for_each_type_mut(|ty| self.respell(ty));
+        self.push(item);
+        let repeats =
+            repeats.into_iter().map(|(original, it)| self.respelt(original, it)).collect();
+        self.push(Item::Aliases(repeats));
+    }
+
+    /// OCaml repeats constructors and fields only for a type that is given by its own path, and not
+    /// by a stand-in. Where that path is hidden already, the type is just an alias.
+    fn respelt(&mut self, original: TypeName, mut repeat: TypeDeclaration) -> TypeDeclaration {
+        let mut by_path = None;
+        if !matches!(repeat.definition, Definition::Abstract)
+            && let Some(path) = self.places.get(&original)
+        {
+            let shared = self.shared_steps(path);
+            if self.open[shared + 1..].iter().any(|module| module.has_declared(&path[shared])) {
+                (repeat.definition, repeat.is_private) = (Definition::Abstract, false);
+            } else if let Some(Type::Named(_, parameters)) = repeat.original.take() {
+                by_path = Some(Type::Named(path[shared..].join(".").into(), parameters));
+            }
         }
+        repeat.for_each_type_mut(&mut |ty| self.respell(ty));
+        repeat.original = by_path.or(repeat.original);
+        repeat
+    }
+
+    /// How many of the modules in `path` are open.
+    fn shared_steps(&self, path: &[Name]) -> usize {
+        let around = self.open[1..].iter().zip(path);
+        around.take_while(|(module, step)| module.name == **step).count()
     }
 
     fn is_private(&self, name: TypeName) -> bool {
@@ -148,13 +189,16 @@ impl Writer<'_> {
     fn members(&self, exports: &Exports) -> Vec<Item> {
         let operations = operation_names(exports).into_iter().zip(&exports.operations);
         let operations = operations.map(|(name, &(_, operation))| {
-            let (mut constructor, result) = self.declared.effect(operation);
+            let listed = exports.listed_operations.get(&operation);
+            let (mut constructor, result) =
+                self.declared.effect_as(operation, *listed.unwrap_or(&operation));
             constructor.name = name;
             Item::Effect { constructor, result, extended: "Stdlib.Effect.t" }
         });
         let exceptions = exception_names(exports).into_iter().zip(&exports.exceptions);
         let exceptions = exceptions.map(|(name, &(_, exception))| {
-            let constructor = ConstructorDeclaration { name, ..self.declared.exception(exception) };
+            let listed = *exports.listed_exceptions.get(&exception).unwrap_or(&exception);
+            let constructor = ConstructorDeclaration { name, ..self.declared.exception(listed) };
             Item::Exception { constructor, existential: false }
         });
         let values = value_names(exports).into_iter().zip(&exports.values);
@@ -241,8 +285,7 @@ impl Writer<'_> {
             self.homeless.extend((!name.is_built_in()).then_some(name));
             vec![flat.clone()]
         });
-        let around = self.open[1..].iter().zip(&path);
-        let shared = around.take_while(|(module, step)| module.name == **step).count();
+        let shared = self.shared_steps(&path);
         let relative: Name = path[shared..].join(".").into();
         if self.open[shared + 1..].iter().all(|module| !module.members.contains(&path[shared])) {
             return relative;

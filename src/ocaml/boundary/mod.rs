@@ -4,3 +4,4 @@ pub mod exports;
 pub mod externals;
 pub mod interface;
 pub mod labels;
+pub mod sealed;

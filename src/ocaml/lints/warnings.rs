@@ -93,6 +93,7 @@ pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
         }
     }
     warnings.extend((!declarations.external_types.is_empty()).then_some(Warning::UnusedType));
+    warnings.extend(usage.has_types_for_printers.then_some(Warning::UnusedType));
     warnings.extend(usage.matches_message.then_some(Warning::MatchedMessage));
     let is_unbuilt = |it: &Constructor| !it.is_built_in_exception() && !usage.built.contains(it);
     if usage.operations.len() > usage.performed.len() || usage.exceptions.iter().any(is_unbuilt) {

@@ -8,6 +8,7 @@ use crate::core::{
     Constructor, Declarations, Exports, Field, Operation, OperationInfo, TypeInfo, TypeName,
 };
 use crate::ocaml::boundary::exports::{exception_names, operation_names, type_names};
+use crate::ocaml::boundary::sealed::is_sealed_with_members;
 use crate::ocaml::translate::usage::Usage;
 use crate::source::Name;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,7 +18,7 @@ use std::iter::zip;
 /// The type of an operation's result, inside a handler that is written with `Effect.Deep`.
 pub const REPLY: &str = "_reply";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Naming {
     pub types: FxHashMap<TypeName, Name>,
     /// As code spells them, which may be with a module.
@@ -65,13 +66,39 @@ impl Naming {
         all
     }
 
+    /// Also gives each constructor and field that a signature lists the name of the code's own.
+    pub fn with_listed_members(&self, source: &Declarations) -> Naming {
+        let mut all = self.clone();
+        let Some(outside) = &source.outside else { return all };
+        for (&listed, own) in &outside.own_constructors {
+            all.constructors.extend(self.constructors.get(own).map(|it| (listed, it.clone())));
+        }
+        for (&listed, &own) in &outside.own_records {
+            for index in 0..source.fields(own).len() {
+                let name = self.fields.get(&Field { record: own, index }).cloned();
+                all.fields.extend(name.map(|name| (Field { record: listed, index }, name)));
+            }
+        }
+        all
+    }
+
     fn name_types(&mut self, source: &Declarations, named: &[TypeName], top: Option<&Exports>) {
         let mut namespace = Namespace::default();
         namespace.reserve(&REPLY.into());
         let basic = named.iter().copied().filter(|&name| name <= TypeName::ARRAY);
         let exported = top.iter().flat_map(|top| &top.types).map(|&(_, name)| name);
-        let promised: FxHashMap<TypeName, Name> =
-            exported.clone().zip(top.map(type_names).unwrap_or_default()).collect();
+        let mut promised: FxHashMap<TypeName, Name> = FxHashMap::default();
+        for (name, spelling) in exported.clone().zip(top.map(type_names).unwrap_or_default()) {
+            // The code has only an alias for such a type, so it is declared again at the end.
+            if is_sealed_with_members(name, source) || promised.contains_key(&name) {
+                if basic.clone().all(|it| source.types[it].name != spelling) {
+                    namespace.reserve(&spelling);
+                }
+            } else {
+                promised.insert(name, spelling);
+            }
+        }
+        let exported = exported.filter(|name| promised.contains_key(name));
         let has_modules = top.is_some_and(|top| !top.modules.is_empty());
         // These have no module, so an earlier external type of such a name would hide OCaml's.
         let targets = source.external_types.values().filter(|target| target.root().is_none());

@@ -56,6 +56,18 @@ impl<'p> Declared<'p> {
         Declared { source, usage, names, field_variables, exported }
     }
 
+    /// The same names for the `outer` declarations, which have what signatures list.
+    pub fn seen_as<'o>(&self, outer: &'o Declarations) -> Declared<'o>
+    where
+        'p: 'o,
+    {
+        let names = self.names.with_listed_members(self.source);
+        let mut variables = self.field_variables.clone();
+        variables.extend(field_variables(outer, self.usage));
+        let (usage, exported) = (self.usage, self.exported.clone());
+        Declared { source: outer, usage, names, field_variables: variables, exported }
+    }
+
     /// A name like `wish` that no type or field has.
     pub fn unused_name(&self, wish: &str) -> Name {
         let taken = self.names.types.values().chain(self.names.fields.values());
@@ -126,12 +138,14 @@ impl<'p> Declared<'p> {
     /// The type whose constructors or fields `name` re-exports, if OCaml can repeat those.
     pub fn reexported_by(&self, name: TypeName) -> Option<TypeName> {
         let original = self.source.reexports.get(&name).copied();
-        let is_alias =
-            |it: TypeName| matches!(self.source.types[it].definition, Definition::Alias(_));
+        let is_alias = |it: TypeName| {
+            matches!(self.source.types[it].definition, Definition::Alias(_))
+                || self.source.representations.contains_key(&it)
+        };
         original.filter(|&it| it != TypeName::LIST && it != TypeName::EXN && !is_alias(it))
     }
 
-    fn repeating(&self, name: TypeName, original: Name) -> TypeDeclaration {
+    pub fn repeating(&self, name: TypeName, original: Name) -> TypeDeclaration {
         let mut declaration = self.type_declaration(name);
         let parameters = declaration.parameters.iter().cloned().map(Type::Variable).collect();
         declaration.original = Some(Type::Named(original, parameters));
@@ -292,7 +306,16 @@ impl<'p> Declared<'p> {
 
     /// The operation's constructor, and the type that performing it gives.
     pub fn effect(&self, operation: Operation) -> (ConstructorDeclaration, Type) {
-        let info = &self.source.operations[operation];
+        self.effect_as(operation, operation)
+    }
+
+    /// The same at the types of `listed`, the declaration that a signature has for it.
+    pub fn effect_as(
+        &self,
+        operation: Operation,
+        listed: Operation,
+    ) -> (ConstructorDeclaration, Type) {
+        let (own, info) = (&self.source.operations[operation], &self.source.operations[listed]);
         let once = || info.variables().map(|(name, _)| name);
         let names = type_variables(once().chain(once()));
         let (variables, unlinked) = names.split_at(names.len() / 2);
@@ -301,6 +324,7 @@ impl<'p> Declared<'p> {
         let arguments = match (&info.parameter, self.arity(operation)) {
             (_, 0) => Vec::new(),
             (Template::Tuple(parts), 2..) => parts.iter().map(convert).collect(),
+            (_, 2..) => own.parameter.parts().map(convert).collect(),
             (whole, _) => vec![convert(whole)],
         };
         let result = self.ty(&without_lossy_aliases(&info.result, self.source), &|index| {

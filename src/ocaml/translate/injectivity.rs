@@ -11,6 +11,9 @@ pub fn is_injective(name: TypeName, index: usize, source: &Declarations) -> bool
     info.parameters[index].1 == Kind::Type
         && match &info.definition {
             Definition::Alias(body) => reveals(body, index, source),
+            Definition::Abstract if source.representations.contains_key(&name) => {
+                reveals(&source.representations[&name], index, source)
+            }
             // One of the program's own is declared with `!`.
             Definition::Abstract => !source.external_types.contains_key(&name),
             Definition::Variant(_) | Definition::Record(_) => true,
@@ -35,7 +38,10 @@ pub fn reveals(template: &Template, index: usize, source: &Declarations) -> bool
 /// The template without its effects, and without the aliases that are not injective.
 pub fn without_lossy_aliases(template: &Template, source: &Declarations) -> Template {
     if let Template::Named(name, arguments) = template
-        && let Definition::Alias(body) = &source.types[*name].definition
+        && let Some(body) = match &source.types[*name].definition {
+            Definition::Alias(body) => Some(body),
+            _ => source.representations.get(name),
+        }
         && source.types[*name]
             .parameters
             .iter()

@@ -7,7 +7,7 @@ mod exceptions;
 pub mod failures;
 mod frames;
 mod handlers;
-mod injectivity;
+pub mod injectivity;
 mod primitives;
 mod records;
 pub mod runtime;
@@ -23,6 +23,7 @@ use super::Target;
 use super::ast::{Bindings, Item, LetKind, Type};
 use super::boundary::exports::export_items;
 use super::boundary::interface::interface;
+use super::boundary::sealed::outer_declarations;
 use super::prepare::imports::Imports;
 use super::prepare::mechanism::Mechanisms;
 use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
@@ -106,8 +107,10 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
     items.extend(translator.printer_definitions());
     items.extend(own);
     let interface = exports.map(|exports| {
-        items.extend(export_items(exports, &translator.declared, true));
-        interface(exports, &translator.declared, translator.types)
+        let outer = outer_declarations(&program.declarations, usage);
+        let (inside, outside) = (&translator.declared, translator.declared.seen_as(&outer));
+        items.extend(export_items(exports, [inside, &outside], true));
+        interface(exports, &outside, translator.types)
     });
     Translation { items, interface, variables: translator.variables }
 }

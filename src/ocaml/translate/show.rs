@@ -4,7 +4,7 @@ use super::Translator;
 use crate::core::{self, Constructor, Definition, Field, Template, TypeName, Variable};
 use crate::ir::Term;
 use crate::ocaml::ast::{Bindings, Case, Expr, Item, LetKind, Pattern, Type};
-use crate::ocaml::translate::usage::{as_template, type_arguments};
+use crate::ocaml::translate::usage::type_arguments;
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -21,8 +21,8 @@ type Parameters<'p> = &'p [Expr];
 
 impl Translator<'_> {
     pub(super) fn show(&mut self, ty: core::Type, value: &Term) -> Expr {
-        let no_values = [Expr::global("Show.opaque"), Expr::global("Show.opaque")];
-        let printer = self.printer(&as_template(ty, self.types, &[]), &no_values);
+        let (source, no_values) = (self.declared.source, [Expr::global("Show.opaque")]);
+        let printer = self.printer(source.printed_type(ty), &no_values);
         Expr::call("Show.print", [printer, self.term(value)])
     }
 
@@ -102,7 +102,7 @@ impl Translator<'_> {
         let any = type_arguments(name, &variables, source).map(|_| Type::Any).collect();
         let value = Pattern::Wildcard.typed(Type::Named(self.declared[name].clone(), any));
         let opaque = || Expr::fun(value, Expr::call("Show.opaque", [Expr::UNIT]));
-        let mut function = match &source.types[name].definition {
+        let mut function = match source.outer_definition(name) {
             Definition::Abstract if source.types[name].is_extensible => {
                 self.extension_printer(name, &parameters)
             }
@@ -121,7 +121,8 @@ impl Translator<'_> {
             }
         };
         if source.has_cyclic_data
-            && (source.types[name].is_extensible || !source.constructors_of(name).is_empty())
+            && (source.types[name].is_extensible
+                || matches!(source.outer_definition(name), Definition::Variant(all) if !all.is_empty()))
         {
             let value = self.fresh("variant");
             let shown = Expr::fun(Pattern::UNIT, function.apply([Expr::Variable(value)]));
@@ -143,20 +144,32 @@ impl Translator<'_> {
         (printer.typed(Type::Forall(variables, Box::new(ty))), function)
     }
 
-    fn constructor_case(&mut self, constructor: Constructor, parameters: Parameters) -> Case {
-        let info = &self.declared.source.constructors[constructor];
+    /// `listed` is the constructor as it looks from outside.
+    fn constructor_case(&mut self, listed: Constructor, parameters: Parameters) -> Case {
+        let source = self.declared.source;
+        let (info, constructor) = (&source.constructors[listed], source.own_constructor(listed));
         let (name, spelling) = (self.declared[constructor].clone(), Expr::string(info.spelling()));
         let Some(argument) = &info.argument else {
             let shown = Expr::call("Show.constant", [spelling]);
             return Case::new(Pattern::Construct(name, Vec::new()), shown);
         };
-        if let Some(record) = self.declared.source.merged_record(constructor) {
-            let (value, shown) = self.shown_record(record, parameters);
+        if let (Some(_), Template::Named(record, _)) = (source.merged_record(constructor), argument)
+        {
+            let (value, shown) = self.shown_record(*record, parameters);
             let pattern = self.inline_pattern(constructor, &core::Pattern::Variable(value));
             return Case::new(pattern, Expr::call("Show.applied", [spelling, shown]));
         }
         // A tuple's pattern is written alike whether or not the constructor is flat.
-        let (pattern, shown) = self.take_apart(argument, parameters);
+        let (pattern, shown) = match (source.constructors[constructor].flat_parts(), argument) {
+            // The signature has a name for the tuple.
+            (Some(parts), Template::Named(..)) => {
+                let parts: Vec<_> = parts.iter().map(|_| self.fresh("x")).collect();
+                let tuple = Expr::Tuple(parts.iter().copied().map(Expr::Variable).collect());
+                let pattern = Pattern::Tuple(parts.into_iter().map(Pattern::Variable).collect());
+                (pattern, self.shown(argument, parameters, tuple))
+            }
+            _ => self.take_apart(argument, parameters),
+        };
         let shown = Expr::call("Show.applied", [spelling, shown]);
         Case::new(Pattern::Construct(name, vec![pattern]), shown)
     }
@@ -184,7 +197,7 @@ impl Translator<'_> {
         let all = all.filter(|&it| source.constructors[it].owner == owner);
         let mut cases = Vec::from_iter(all.map(|it| match self.printers.local_names.get(&it) {
             Some(&name) => self.local_exception_case(it, name),
-            None => self.constructor_case(it, parameters),
+            None => self.constructor_case(source.listed_exception(it), parameters),
         }));
         let other = self.fresh("other");
         let foreign = Expr::call("Show.foreign", [as_exception(owner, other)]);
@@ -193,16 +206,18 @@ impl Translator<'_> {
     }
 
     fn local_exception_case(&mut self, exception: Constructor, name: Variable) -> Case {
-        let (info, error) = (&self.declared.source.constructors[exception], self.fresh("error"));
-        let body = match &info.argument {
-            None => Expr::call("Show.constant", [Expr::Variable(name)]),
+        let (source, error) = (self.declared.source, self.fresh("error"));
+        let (info, listed) = (&source.constructors[exception], source.listed_exception(exception));
+        let spelling = Expr::string(&info.name);
+        let body = match &source.constructors[listed].argument {
+            None => Expr::call("Show.constant", [spelling]),
             Some(argument) => {
                 let value = Expr::call("Show.argument", [as_exception(info.owner, error)]);
                 let shown = match self.declared.source.exceptions[&exception].is_generic {
                     true => Expr::call("Show.opaque", [Expr::UNIT]),
                     false => self.shown(argument, &[], value),
                 };
-                Expr::call("Show.applied", [Expr::Variable(name), shown])
+                Expr::call("Show.applied", [spelling, shown])
             }
         };
         let guard = Some(Expr::call(
@@ -213,10 +228,14 @@ impl Translator<'_> {
     }
 
     /// A variable for a value of the type, and what shows that value.
-    fn shown_record(&mut self, record: TypeName, parameters: Parameters) -> (Variable, Expr) {
+    fn shown_record(&mut self, listed: TypeName, parameters: Parameters) -> (Variable, Expr) {
         let source = self.declared.source;
-        let value = self.fresh("record");
-        let fields = source.fields(record).iter().enumerate().map(|(index, field)| {
+        let (record, value) = (source.own_record(listed), self.fresh("record"));
+        let fields = match source.outer_definition(listed) {
+            Definition::Record(fields) => fields,
+            _ => source.fields(record),
+        };
+        let fields = fields.iter().enumerate().map(|(index, field)| {
             let contents = self.field_of(Field { record, index }, Expr::Variable(value));
             Expr::Tuple(vec![
                 Expr::string(&field.name),

@@ -14,6 +14,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Usage {
     /// With the types that these mention in turn.
     pub types: BTreeSet<TypeName>,
+    /// Whether some of them are only for printers, which need not mention them.
+    pub has_types_for_printers: bool,
     /// For each operation, the number of parts in which every use spells its argument out: none
     /// for `()`, several for a tuple, and otherwise one.
     pub operations: BTreeMap<Operation, usize>,
@@ -33,10 +35,11 @@ pub struct Usage {
 
 impl Usage {
     pub fn of(program: &Program) -> Usage {
-        let mut finder = Finder { program, usage: Usage::default() };
+        let mut finder = Finder { program, usage: Usage::default(), is_outside: true };
         if let Some(exports) = &program.exports {
             exports.walk(&mut |module| finder.exports(module));
         }
+        finder.is_outside = false;
         program.declarations.external_types.keys().for_each(|&name| finder.type_name(name));
         for external in &program.externals {
             finder.template(&as_template(external.ty, &program.types, &[]));
@@ -47,17 +50,26 @@ impl Usage {
             }
         }
         for_each_pattern(&program.items, &mut |pattern| pattern.walk(&mut |it| finder.pattern(it)));
-        let mut shown = Finder { program, usage: Usage::default() };
+        let mut shown = Finder { program, usage: Usage::default(), is_outside: true };
         for root in roots(&program.items) {
             root.walk(&mut |term| {
                 finder.term(term);
-                if let Term::Strict(Operator::Show(_), _) = term {
-                    shown.term(term);
+                if let Term::Strict(Operator::Show(ty), _) = term {
+                    shown.template(program.declarations.printed_type(*ty));
                 }
             });
         }
         finder.usage.shows_exceptions =
             shown.usage.types.iter().any(|&it| program.declarations.types[it].is_extensible);
+        if finder.usage.shows_exceptions {
+            let declarations = &program.declarations;
+            let listed =
+                finder.usage.exceptions.iter().map(|&it| declarations.listed_exception(it));
+            let arguments = listed.flat_map(|it| &declarations.constructors[it].argument);
+            arguments.for_each(|argument| shown.template(argument));
+        }
+        finder.usage.has_types_for_printers = !shown.usage.types.is_subset(&finder.usage.types);
+        finder.usage.types.extend(shown.usage.types);
         finder.usage
     }
 
@@ -154,6 +166,8 @@ pub fn type_arguments<'a, T>(
 struct Finder<'p> {
     program: &'p Program,
     usage: Usage,
+    /// Whether to follow what signatures list too.
+    is_outside: bool,
 }
 
 impl Finder<'_> {
@@ -161,6 +175,19 @@ impl Finder<'_> {
         exports.types.iter().for_each(|(_, name)| self.type_name(*name));
         exports.operations.iter().for_each(|(_, operation)| self.operation(*operation, None));
         exports.exceptions.iter().for_each(|(_, exception)| self.constructor(*exception));
+        let declarations = &self.program.declarations;
+        for &listed in exports.listed_operations.values() {
+            self.template(&declarations.operations[listed].parameter);
+            self.template(&declarations.operations[listed].result);
+        }
+        let outer = declarations.outside.as_ref().map_or(declarations, |it| &it.declarations);
+        for (_, own) in &exports.exceptions {
+            let info = &outer.constructors[*exports.listed_exceptions.get(own).unwrap_or(own)];
+            if info.owner != TypeName::EXN {
+                self.type_name(info.owner);
+            }
+            info.argument.iter().for_each(|argument| self.template(argument));
+        }
         for export in &exports.values {
             self.template(&as_template(export.ty, &self.program.types, &[]));
         }
@@ -267,7 +294,15 @@ impl Finder<'_> {
             return;
         }
         declarations.merged_with(name).into_iter().for_each(|it| self.constructor(it));
-        match &declarations.types[name].definition {
+        self.definition(&declarations.types[name].definition);
+        if self.is_outside {
+            self.definition(declarations.outer_definition(name));
+        }
+    }
+
+    fn definition(&mut self, definition: &Definition) {
+        let declarations = &self.program.declarations;
+        match definition {
             Definition::Abstract => {}
             Definition::Alias(template) => self.template(template),
             Definition::Variant(constructors) => {

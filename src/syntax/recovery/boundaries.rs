@@ -1,7 +1,7 @@
 //! Guessing where items start in a text that does not parse.
 
 use crate::syntax::pieces::may_start_item;
-use crate::syntax::tokens::{self, KEYWORDS, is_closer, is_word, tokens};
+use crate::syntax::tokens::{self, KEYWORDS, closer, is_closer, is_word, tokens};
 use std::ops::Range;
 
 /// The first line from `found` on that starts an item, other than the damaged one that follows
@@ -49,14 +49,22 @@ pub fn stretches(text: &str) -> Vec<(Range<usize>, Role)> {
     let (mut previous, mut signatures) = (";;", 0);
     let last_end = tokens(text).filter(|token| token.text == "end").last();
     let is_closed = |opener: tokens::Token| last_end.is_some_and(|end| end.start > opener.start);
+    let (mut uncut_until, mut is_in_open_signature) = (0, false);
     for token in tokens(text) {
+        if token.start >= uncut_until && (previous, token.text) == ("(", "struct") {
+            uncut_until = token.start + whole_structure(&text[token.start..]).unwrap_or(0);
+        }
+        if token.start < uncut_until {
+            previous = token.text;
+            continue;
+        }
         let column = || {
             let before = text[..token.start].trim_end_matches([' ', '\t']);
             (before.is_empty() || before.ends_with('\n')).then_some(token.start - before.len())
         };
         let starts_item = match token.text {
             // A signature is part of one item.
-            _ if signatures > 0 => false,
+            _ if signatures > 0 || (is_in_open_signature && column() != Some(0)) => false,
             "type" | "effect" | "external" | "module" | "open" => {
                 let is_inside = ["external", "let", "module", "with", "and", "include"];
                 let opens_part = matches!(previous, "(" | ":" | "=") && column().is_none();
@@ -74,12 +82,16 @@ pub fn stretches(text: &str) -> Vec<(Range<usize>, Role)> {
             _ => matches!(previous, ";;" | "struct"),
         };
         if starts_item {
+            is_in_open_signature = false;
             stretches.push((start..token.start, Role::Item));
             (start, indentation, begins) = (token.start, column().unwrap_or(indentation), 0);
         }
         match token.text {
             "sig" if matches!(previous, ":" | "=" | "->" | "include") && is_closed(token) => {
                 signatures += 1
+            }
+            "sig" if matches!(previous, ":" | "=" | "->" | "include") => {
+                is_in_open_signature = true
             }
             "struct" | "begin" if signatures > 0 => signatures += 1,
             "end" if signatures > 0 => signatures -= 1,
@@ -102,6 +114,64 @@ pub fn stretches(text: &str) -> Vec<(Range<usize>, Role)> {
     }
     stretches.push((start..text.len(), Role::Item));
     stretches
+}
+
+/// The length of the structure that starts `rest`, if it parses. One in parentheses is not cut then,
+/// since what stands around it could not be judged by itself.
+fn whole_structure(rest: &str) -> Option<usize> {
+    let mut depth = 0;
+    let end = tokens(rest).find(|token| {
+        depth += i32::from(closer(token.text) == Some("end")) - i32::from(token.text == "end");
+        depth == 0
+    });
+    Some(end?.end()).filter(|&end| super::parses(&format!("include {}", &rest[..end])))
+}
+
+/// Whether the `type` or `module` that starts `rest` is part of a longer phrase.
+fn continues_module_type(previous: &str, rest: &str) -> bool {
+    matches!(previous, "module" | "with" | "and")
+        || tokens(rest).take(3).map(|token| token.text).eq(["module", "type", "of"])
+}
+
+/// Where the items of a signature start, given the text between its `sig` and `end`.
+pub fn specification_starts(text: &str) -> Vec<usize> {
+    let (mut starts, mut previous, mut depth) = (Vec::new(), "", 0_usize);
+    for token in tokens(text) {
+        match token.text {
+            "sig" => depth += 1,
+            "end" => depth = depth.saturating_sub(1),
+            "type" | "module" if continues_module_type(previous, &text[token.start..]) => {}
+            "val" | "type" | "exception" | "effect" | "external" | "module" | "open"
+            | "include"
+                if previous != "external"
+                    && (depth == 0 || text[..token.start].ends_with('\n')) =>
+            {
+                starts.push(token.start);
+                depth = 0;
+            }
+            _ => {}
+        }
+        previous = token.text;
+    }
+    starts
+}
+
+/// What stands between each `sig` and its `end`, inner ones first.
+pub fn signatures(text: &str) -> Vec<Range<usize>> {
+    /// Each is parsed again with every one around it.
+    const DEEPEST: usize = 8;
+    let (mut open, mut found) = (Vec::new(), Vec::new());
+    for token in tokens(text) {
+        match token.text {
+            "sig" => open.push(token.end()),
+            "let" | "struct" => open.clear(),
+            "end" => {
+                found.extend(open.pop().filter(|_| open.len() < DEEPEST).map(|it| it..token.start));
+            }
+            _ => {}
+        }
+    }
+    found
 }
 
 fn ends_expression(token: &str) -> bool {

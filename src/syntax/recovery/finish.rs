@@ -42,7 +42,8 @@ fn awaited(opener: &str) -> &'static [&'static str] {
 /// Text that finishes `item`, which stops just after a name.
 pub fn ending(item: &str) -> String {
     let mut pending: Vec<&str> = Vec::new();
-    let is_declaration = item.starts_with("type") || item.starts_with("effect");
+    let is_declaration =
+        ["type", "effect", "module", "include"].iter().any(|it| item.starts_with(it));
     for (index, Token { text: token, .. }) in tokens(item).enumerate() {
         let token = match token {
             "→" => "->",
@@ -82,6 +83,11 @@ pub fn ending(item: &str) -> String {
         _ => format!(" {awaited} ()"),
     };
     let ending: String = pending.into_iter().rev().map(supply).collect();
+    // The name may be in a module's type, and there on the left of a `with type`.
+    let of_module = [("", " = struct end"), (" = unit", ""), (" = unit", " = struct end")];
+    let of_module = of_module.into_iter().filter(|_| item.starts_with("module"));
+    let endings = [("", "")].into_iter().chain(of_module);
+    let mut endings = endings.map(|(before, after)| format!("{before}{ending}{after}"));
     // If the name heads a clause, a parameter comes next.
-    if parses(&format!("{item}{ending}")) { ending } else { format!(" x{ending}") }
+    endings.find(|it| parses(&format!("{item}{it}"))).unwrap_or_else(|| format!(" x{ending}"))
 }

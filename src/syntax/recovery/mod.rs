@@ -56,22 +56,31 @@ pub fn parses(text: &str) -> bool {
 
 /// The `text` of a file of this kind, with blanks for what does not parse. Every offset stays.
 pub fn whole_parts(text: &str, kind: FileKind) -> String {
-    if kind.is_interface() { whole_specifications(text) } else { whole_items(text) }
-}
-
-fn whole_specifications(text: &str) -> String {
-    const KEYWORDS: [&str; 8] =
-        ["val", "type", "exception", "effect", "external", "module", "open", "include"];
-    let is_whole = |text: &str| super::parse_interface(FileId::default(), text).is_ok();
+    let is_interface = kind.is_interface();
+    let is_whole = if is_interface { is_signature } else { parses };
     if is_whole(text) {
         return text.to_owned();
     }
-    let mut mended = without_unclosed_comments(text);
-    let keywords = tokens::tokens(text).filter(|token| KEYWORDS.contains(&token.text));
-    let starts = keywords.map(|token| token.start).filter(|&start| text[..start].ends_with('\n'));
-    let mut start = 0;
-    for end in starts.chain([text.len()]) {
-        if !is_whole(&mended[start..end]) {
+    let mut text = without_unclosed_comments(text);
+    let whole_file = is_interface.then_some(0..text.len());
+    for inside in boundaries::signatures(&text).into_iter().chain(whole_file) {
+        let mended = whole_specifications(&text[inside.clone()]);
+        text.replace_range(inside, &mended);
+    }
+    if is_interface { text } else { whole_items(&text) }
+}
+
+fn is_signature(text: &str) -> bool {
+    super::parse_interface(FileId::default(), text).is_ok()
+}
+
+fn whole_specifications(text: &str) -> String {
+    let (mut mended, mut start) = (text.to_owned(), 0);
+    if is_signature(text) {
+        return mended;
+    }
+    for end in boundaries::specification_starts(text).into_iter().chain([text.len()]) {
+        if !is_signature(&text[start..end]) {
             mended.replace_range(start..end, &" ".repeat(end - start));
         }
         start = end;
@@ -85,7 +94,6 @@ fn whole_items(text: &str) -> String {
     if parses(text) {
         return text.to_owned();
     }
-    let text = &without_unclosed_comments(text);
     let mut mended = String::with_capacity(text.len());
     let mut kept_headers = Vec::new();
     let mut stretches = boundaries::stretches(text).into_iter().peekable();

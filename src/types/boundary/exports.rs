@@ -7,10 +7,11 @@ use crate::core::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Origin, Span, qualify};
-use crate::syntax::ast::{Item, PatternKind};
+use crate::syntax::ast::{Identifier, Item, PatternKind};
 use crate::types::Inference;
+use crate::types::modules::Identity;
 use crate::types::solver::store::Head;
-use crate::types::structure::scope::{Entry, Namespace, Seen};
+use crate::types::structure::scope::{Entry, Namespace, Seen, Sort};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -23,6 +24,8 @@ pub struct Definitions {
     pub operations: FxHashMap<Operation, Span>,
     /// Only the entry file's too.
     exceptions: FxHashMap<Constructor, Span>,
+    /// Its modules and module types, by their paths.
+    modules: BTreeMap<(Name, Sort), Span>,
     /// See `Exports::uses_exceptions`.
     uses_exceptions: bool,
 }
@@ -36,7 +39,7 @@ pub struct Exported {
 
 impl Inference {
     pub fn note_definitions(&mut self, item: &Item, variables: &[Variable]) {
-        if !self.structure.is_in_entry {
+        if !self.structure.is_in_entry || self.structure.origin == Origin::Stdlib {
             return;
         }
         let (mut named, mut other) = (FxHashMap::default(), None);
@@ -58,12 +61,33 @@ impl Inference {
         }
     }
 
+    /// Whether a warning about an export may point at `span`.
+    fn is_in_entry_text(&self, span: Span) -> bool {
+        self.structure.is_in_entry && !self.stdlib_files.contains(&span.file)
+    }
+
+    pub fn note_listed_value(&mut self, variable: Variable, name: Span) {
+        if self.is_in_entry_text(name) {
+            self.definitions.values.insert(variable, name);
+        }
+    }
+
+    /// `sort` is that of a module or of a module type.
+    pub fn note_module_definition(&mut self, name: &Identifier, sort: Sort) {
+        if self.is_in_entry_text(name.span) {
+            let path = qualify(&self.structure.home, &name.name);
+            self.definitions.modules.insert((path, sort), name.span);
+        }
+    }
+
     /// The source at hand catches an exception, or declares the one that is given.
     pub fn note_use_of_exceptions(&mut self, declared: Option<(Constructor, Span)>) {
         self.definitions.uses_exceptions |= self.structure.origin != Origin::Stdlib;
-        self.definitions.exceptions.extend(declared.filter(|_| self.structure.is_in_entry));
+        let declared = declared.filter(|it| self.is_in_entry_text(it.1));
+        self.definitions.exceptions.extend(declared);
     }
 
+    /// Comes before `reveal`, so it sees what signatures show.
     pub fn exports(&self) -> (Exports, Exported) {
         // The other files are modules too, unless the entry file has its own of that name.
         let mut top = self.scope.exports.clone();
@@ -76,10 +100,12 @@ impl Inference {
         let mut exporter = Exporter {
             inference: self,
             named: OperationSet::default(),
+            of_stdlib: FxHashSet::default(),
             exported: Exported::default(),
         };
+        self.added_names.modules.iter().for_each(|(_, module)| exporter.note_stdlib(module));
         exporter.find_operations(&top);
-        let mut exports = exporter.module(&top);
+        let mut exports = exporter.module(&None, &top);
         let is_variant = |name: &TypeName| !self.declarations.constructors_of(*name).is_empty();
         exports.stdlib_variants = self.stdlib_types.iter().copied().filter(is_variant).collect();
         exports.uses_exceptions = self.definitions.uses_exceptions;
@@ -91,6 +117,8 @@ struct Exporter<'i> {
     inference: &'i Inference,
     /// The operations to which some exported module gives a name.
     named: OperationSet,
+    /// Another name for one of these modules exports nothing.
+    of_stdlib: FxHashSet<Identity>,
     exported: Exported,
 }
 
@@ -98,6 +126,12 @@ struct Exporter<'i> {
 struct Obstacle(Operation, &'static str);
 
 impl Exporter<'_> {
+    fn note_stdlib(&mut self, module: &Namespace) {
+        if self.of_stdlib.insert(module.identity) {
+            module.submodules().for_each(|(_, inner)| self.note_stdlib(inner));
+        }
+    }
+
     fn find_operations(&mut self, namespace: &Namespace) {
         for (_, member) in namespace.entries() {
             match member {
@@ -108,38 +142,52 @@ impl Exporter<'_> {
         }
     }
 
-    fn module(&mut self, namespace: &Namespace) -> Exports {
-        let Inference { declarations, variables, stdlib_types, .. } = self.inference;
+    fn module(&mut self, path: &Option<Name>, namespace: &Namespace) -> Exports {
+        let Inference { declarations, copies, .. } = self.inference;
+        self.warn_of_module_language(path, namespace);
         let mut exports = Exports::default();
         let (mut values, mut modules) = (Vec::new(), Vec::new());
         let mut exceptions = BTreeMap::new();
         for (name, member) in namespace.entries() {
             match member {
-                Entry::Value(variable) if !variables[variable].is_predefined() => {
-                    values.push(variable);
+                Entry::Value(variable) => values.push(variable),
+                Entry::Type(ty) if !ty.is_built_in() => {
+                    // So an alias that repeats the constructors of a type does that in OCaml too.
+                    let original = declarations.reexports.get(&ty).copied();
+                    let is_plain = !declarations.types[ty].is_private;
+                    let original = original.filter(|it| is_plain && !it.is_built_in());
+                    exports.types.push((name.clone(), original.unwrap_or(ty)));
                 }
-                Entry::Type(ty) if !ty.is_built_in() && !stdlib_types.contains(&ty) => {
-                    exports.types.push((name.clone(), ty));
-                }
-                Entry::Operation(Seen { operation, .. })
+                Entry::Operation(Seen { operation, signature })
                     if declarations.once.contains(operation) =>
                 {
+                    exports.listed_operations.insert(operation, signature);
                     exports.operations.push((name.clone(), operation));
                 }
                 // Of namesakes, the last hides the others.
                 Entry::Constructor(one) if declarations.exceptions.contains_key(&one) => {
                     exceptions.insert(name.clone(), one);
                 }
-                Entry::Module(module) => modules.push((name.clone(), module)),
+                Entry::Module(module) if !self.of_stdlib.contains(&module.identity) => {
+                    modules.push((name.clone(), module));
+                }
                 _ => {}
             }
         }
-        exports.types.sort_by_key(|&(_, ty)| ty);
+        exports.types.sort_by_key(|(name, ty)| (*ty, *name != declarations.types[*ty].name));
         exports.operations.sort_by_key(|&(_, operation)| operation);
         exports.operations.retain(|&(_, operation)| self.admits(operation));
+        let is_exported = |own| exports.operations.iter().any(|it| it.1 == own);
+        exports.listed_operations.retain(|&own, listed| own != *listed && is_exported(own));
         exports.exceptions.extend(exceptions);
         exports.exceptions.sort_by_key(|&(_, exception)| exception);
         exports.exceptions.retain(|(_, exception)| self.admits_exception(*exception));
+        for (_, exception) in &mut exports.exceptions {
+            let listed = std::mem::replace(exception, copies.own_constructor(*exception));
+            exports
+                .listed_exceptions
+                .extend((listed != *exception).then_some((*exception, listed)));
+        }
         modules.sort_by(|first, second| first.0.cmp(&second.0));
         // The interface must be able to name OCaml's own `Stdlib`.
         let mut own_stdlib = Name::from("Stdlib_");
@@ -147,13 +195,37 @@ impl Exporter<'_> {
             own_stdlib = format!("{own_stdlib}_").into();
         }
         for (name, module) in modules {
+            let inner = self.module(&Some(qualify(path, &name)), &module);
             let name = if name == "Stdlib" { own_stdlib.clone() } else { name };
-            let inner = self.module(&module);
             exports.modules.extend((!inner.is_empty()).then_some((name, inner)));
         }
         values.sort();
         exports.values.extend(values.into_iter().filter_map(|variable| self.value(variable)));
         exports
+    }
+
+    /// Functors and module types are gone from the code, so no library has them.
+    fn warn_of_module_language(&mut self, path: &Option<Name>, namespace: &Namespace) {
+        let left_out = namespace.entries().filter_map(|(name, member)| {
+            let (what, remedy) = match &member {
+                Entry::Module(module) if module.functor.is_some() => {
+                    ("functor", Some("export the modules that it makes instead"))
+                }
+                Entry::ModuleType(_) => ("module type", None),
+                _ => return None,
+            };
+            let key = (qualify(path, name), member.sort());
+            Some((*self.inference.definitions.modules.get(&key)?, key.0, what, remedy))
+        });
+        let mut left_out = Vec::from_iter(left_out);
+        left_out.sort_by_key(|it| it.0.start);
+        for (place, name, what, remedy) in left_out {
+            let message = format!("`{name}` is left out of the library: it is a {what}");
+            let warning = Diagnostic::new(Code::NotExported, message)
+                .label(place, format!("a library exports no {what}"));
+            let warning = remedy.into_iter().fold(warning, Diagnostic::note);
+            self.exported.warnings.push(warning.note(how_to_keep_private(&name)));
+        }
     }
 
     fn admits(&mut self, operation: Operation) -> bool {
@@ -194,6 +266,8 @@ impl Exporter<'_> {
         Some(Export {
             name: info.name.clone(),
             variable,
+            // The first item is in the stdlib, whose text has no positions.
+            span: self.inference.item_starts[0].1,
             generics,
             ty: scheme.ty,
             labels: self.labels(scheme.ty),
@@ -270,11 +344,13 @@ impl Exporter<'_> {
         let warning = Diagnostic::new(Code::NotExported, message)
             .label(place, format!("`{operation}` {why}"))
             .note(format!("export a function that handles `{operation}` instead"))
-            .note(format!(
-                "to keep `{name}` private with no warning, put it in `open struct … end`"
-            ));
+            .note(how_to_keep_private(name));
         self.exported.warnings.push(warning);
     }
+}
+
+fn how_to_keep_private(name: &str) -> String {
+    format!("to keep `{name}` private with no warning, put it in `open struct … end`")
 }
 
 #[derive(Default)]
@@ -288,7 +364,9 @@ impl Reach {
         if !self.types.insert(name) {
             return;
         }
-        let parts = inference.declarations.parts_of(name);
+        let mut parts = inference.declarations.parts_of(name);
+        let representation = inference.declarations.representations.get(&name);
+        parts.extend(representation.filter(|_| inference.is_private_abbreviation(name)));
         parts.into_iter().for_each(|part| self.template(part, inference));
     }
 

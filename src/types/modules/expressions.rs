@@ -5,7 +5,7 @@ use crate::source::{Span, qualify};
 use crate::syntax::ast::{Identifier, Module, ModuleType, TypeDeclaration};
 use crate::types::report::signatures::functor_for_structure;
 use crate::types::structure::modules::Structure;
-use crate::types::structure::scope::{Entry, Namespace};
+use crate::types::structure::scope::{Entry, Namespace, Sort};
 use crate::types::{Fallible, Inference};
 use std::rc::Rc;
 
@@ -20,9 +20,9 @@ impl Inference {
             }
             Module::Structure(items) => self.check_structure(items, self.structure.clone()),
             Module::Functor(functor) => self.define_functor(functor, place),
-            Module::Apply { functor, argument, span } => {
-                self.check_functor_application(functor, argument.as_deref(), *span)
-            }
+            Module::Apply { functor, argument, span } => self.anonymously(|this| {
+                this.check_functor_application(functor, argument.as_deref(), *span)
+            }),
             Module::Sealed(inner, ty) => {
                 let inner = self.privately(|this| this.check_module(inner, place))?;
                 self.seal(inner, ty, place)
@@ -57,7 +57,13 @@ impl Inference {
     pub(super) fn inside<T>(&mut self, name: &str, check: impl FnOnce(&mut Self) -> T) -> T {
         let home =
             Some(qualify(&self.structure.home, if name == "_" { "Anonymous" } else { name }));
-        self.within(Structure { home, ..self.structure.clone() }, check)
+        let path_in_ocaml = self.structure.member_in_ocaml(name).filter(|_| name != "_");
+        self.within(Structure { home, path_in_ocaml, ..self.structure.clone() }, check)
+    }
+
+    /// Runs `check` on a module whose exceptions OCaml prints by their bare names.
+    pub(super) fn anonymously<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        self.within(Structure { path_in_ocaml: None, ..self.structure.clone() }, check)
     }
 
     pub fn define_module(&mut self, name: &Identifier, module: &Module) -> Fallible<()> {
@@ -67,6 +73,7 @@ impl Inference {
             Rc::make_mut(&mut defined).identity = self.new_identity();
         }
         self.probe_module(&defined, name.span);
+        self.note_module_definition(name, Sort::Module);
         if name.name != "_" {
             self.scope.define(name.name.clone(), Entry::Module(defined));
         }
@@ -83,7 +90,12 @@ impl Inference {
     }
 
     pub fn include_module(&mut self, module: &Module) -> Fallible<()> {
-        let included = self.check_opened(module)?;
+        let is_whole_file = !self.modules.is_expanding()
+            && matches!(module, Module::Sealed(_, interface) if interface.span.file != self.file_at_hand);
+        let included = match is_whole_file {
+            true => self.check_opened(module)?,
+            false => self.anonymously(|this| this.check_opened(module))?,
+        };
         self.include(&included);
         Ok(())
     }

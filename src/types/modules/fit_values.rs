@@ -25,21 +25,23 @@ impl Inference {
         if let TypeKind::Polymorphic(_, inner) = &ty.kind {
             ty = inner;
         }
-        let own = fitting.member(name, Sort::Value)?;
+        let as_value = |entry| if let Entry::Value(own) = entry { Some(own) } else { None };
+        let own = fitting.member(name, Sort::Value)?.and_then(as_value);
         let outer_variables = std::mem::take(&mut self.annotation_variables);
         let outer_level = std::mem::replace(&mut self.annotation_level, self.level + 1);
         let variable = match own {
-            Some(Entry::Value(own)) => self.annotated_copy(name, ty, own, fitting),
-            _ => self.listed_type(ty).map(|listed| {
+            Some(own) => self.annotated_copy(name, ty, own, fitting),
+            None => self.listed_type(ty).map(|listed| {
                 let variable = self.declare(name.name.clone(), listed);
                 self.generalise(listed, &[variable], true);
                 variable
             }),
         };
         (self.annotation_variables, self.annotation_level) = (outer_variables, outer_level);
-        self.probe_listed_value(variable.as_ref().ok().copied(), name.span, ty);
-        let variable = variable?;
+        let variable = variable.inspect_err(|_| self.probe_annotation(ty))?;
         self.note_binding(variable, name.span);
+        self.note_listed_value(variable, name.span);
+        self.probe_listed_value((variable, own), name.span, ty);
         self.export(variable);
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::signatures::Fitting;
 use crate::core::{Declarations, Definition};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{Origin, Span};
+use crate::source::{Name, Origin, Span};
 use crate::syntax::ast::{self, FunctorParameter, Module, ModuleType};
 use crate::types::report::signatures as errors;
 use crate::types::structure::modules::Structure;
@@ -18,6 +18,8 @@ pub struct Functor {
     /// Those in scope where its text stands.
     names: Rc<Namespace>,
     origin: Origin,
+    /// That of its body.
+    path_in_ocaml: Option<Name>,
     text: Text,
 }
 
@@ -83,7 +85,11 @@ impl Inference {
         text: Text,
         body: impl FnOnce(&mut Self, Rc<Namespace>) -> Fallible<Rc<Namespace>>,
     ) -> Fallible<Rc<Namespace>> {
-        let functor = Functor { names: self.names_here(), origin: self.structure.origin, text };
+        let (names, origin) = (self.names_here(), self.structure.origin);
+        let mut functor = Functor { names, origin, path_in_ocaml: None, text };
+        let applied = self.structure.path_in_ocaml.as_ref().zip(functor.parameter());
+        functor.path_in_ocaml =
+            applied.map(|(path, it)| format!("{path}({})", it.name.name).into());
         let identity = functor.shown().map_or_else(|| self.new_identity(), |shown| shown.identity);
         let faults = self.faults.all;
         if self.wants_trials() {
@@ -162,6 +168,7 @@ impl Inference {
     ) -> Fallible<Rc<Namespace>> {
         let place = if let Some(Module::Path(_)) = argument { argument } else { None };
         let place = place.map_or(span, |argument| self.place_of(argument));
+        let (first_type, path) = (self.declarations.types.len(), applied_path(functor, argument));
         let functor = self.privately(|this| this.check_module(functor, span))?;
         let parameter = functor.functor.as_ref().and_then(|it| it.parameter());
         let name = parameter.map_or("_", |it| &it.name.name);
@@ -169,7 +176,17 @@ impl Inference {
             Some(argument) => this.inside(name, |this| this.check_module(argument, place)),
             None => this.check_module(&Module::Structure(Vec::new()), place),
         })?;
-        self.apply(&functor, (argument, place), span)
+        let result = self.apply(&functor, (argument, place), span);
+        if self.structure.origin == Origin::Program && !self.modules.is_expanding() {
+            for (ty, info) in self.declarations.types.iter().skip(first_type) {
+                let is_member =
+                    result.as_ref().is_ok_and(|it| it.type_named(&info.name) == Some(ty));
+                let path = path.as_ref().filter(|_| is_member);
+                let path = path.map(|path| format!("{path}.{}", info.name).into());
+                self.modules.applied_types.insert(ty, path);
+            }
+        }
+        result
     }
 
     /// `place` stands for the argument in an error, and `span` for the whole application.
@@ -216,7 +233,8 @@ impl Inference {
     ) -> Fallible<Rc<Namespace>> {
         let site = self.structure.clone();
         let is_instance = site.is_instance || site.origin == Origin::Program;
-        let structure = Structure { origin: functor.origin, is_instance, ..site };
+        let (origin, path_in_ocaml) = (functor.origin, functor.path_in_ocaml.clone());
+        let structure = Structure { origin, path_in_ocaml, is_instance, ..site };
         let (clauses, warnings) = (std::mem::take(&mut self.clauses), self.warnings.len());
         // An editor is told what the text means where it is written.
         let probe = self.pause_probe();
@@ -246,4 +264,14 @@ impl Inference {
         self.warnings.truncate(warnings);
         result
     }
+}
+
+/// `F(X)`, if the application is made of paths alone.
+fn applied_path(functor: &Module, argument: Option<&Module>) -> Option<String> {
+    let spell = |module: &Module| match module {
+        Module::Path(path) => Some(Vec::from_iter(path.iter().map(|it| &*it.name)).join(".")),
+        Module::Apply { functor, argument, .. } => applied_path(functor, argument.as_deref()),
+        _ => None,
+    };
+    Some(format!("{}({})", spell(functor)?, spell(argument?)?))
 }

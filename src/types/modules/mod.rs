@@ -14,6 +14,7 @@ mod fit_types;
 mod fit_values;
 mod functors;
 mod local;
+mod outside;
 pub mod reveal;
 mod signatures;
 mod type_of;
@@ -22,7 +23,7 @@ mod type_paths;
 use super::structure::scope::{Namespace, Scope};
 use super::{Fallible, Inference};
 use crate::core::{Constructor, OperationSet, TypeName};
-use crate::source::Span;
+use crate::source::{Name, Span};
 use crate::types::solver::limits::NODE_STEPS;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -44,6 +45,9 @@ pub struct Modules {
     pub trial_operations: OperationSet,
     /// The types that later applications share, and that are named after a local module so far.
     locally_named: FxHashSet<TypeName>,
+    /// Those that the program's applications and their arguments have declared. One may have a path
+    /// such as `Set.Make(Int).t`.
+    pub applied_types: FxHashMap<TypeName, Option<Name>>,
     /// Where the program declares each, for a mismatch to point at.
     type_sites: FxHashMap<TypeName, Span>,
     pub constructor_sites: FxHashMap<Constructor, Span>,

@@ -10,6 +10,7 @@ use crate::types::structure::scope::Entry;
 use crate::types::structure::templates::Expansion;
 use crate::types::{Fallible, Inference};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 /// What signatures have declared again, each with the implementation's own.
 #[derive(Default)]
@@ -23,6 +24,24 @@ impl Copies {
     pub(super) fn extend(&mut self, more: Copies) {
         self.constructors.extend(more.constructors);
         self.types.extend(more.types);
+    }
+
+    /// Each copy of a constructor, and of a type, with the original behind all signatures.
+    pub(super) fn originals(
+        &self,
+    ) -> (BTreeMap<Constructor, Constructor>, BTreeMap<TypeName, TypeName>) {
+        let constructors = self.constructors.keys().map(|&copy| (copy, self.own_constructor(copy)));
+        let types = self.types.keys().map(|&copy| {
+            let mut original = copy;
+            self.type_name(&mut original);
+            (copy, original)
+        });
+        (constructors.collect(), types.collect())
+    }
+
+    pub fn own_constructor(&self, mut constructor: Constructor) -> Constructor {
+        self.constructor(&mut constructor);
+        constructor
     }
 
     pub(super) fn original_of(&self, mut entry: Entry) -> Entry {

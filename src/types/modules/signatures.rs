@@ -20,6 +20,8 @@ pub struct Signature {
     /// Those in scope where its text stands.
     pub(super) names: Rc<Namespace>,
     pub(super) text: Rc<ModuleType>,
+    /// The name in its definition.
+    pub site: Span,
 }
 
 /// The module that a module type is read beside.
@@ -121,7 +123,9 @@ impl Inference {
             self.scope.spoil(&name.name);
             return Ok(());
         }
-        let signature = Signature { names: self.names_here(), text: text.clone() };
+        self.note_module_definition(name, Sort::ModuleType);
+        self.probe_module_type(name.span);
+        let signature = Signature { names: self.names_here(), text: text.clone(), site: name.span };
         self.scope.define(name.name.clone(), Entry::ModuleType(Rc::new(signature)));
         Ok(())
     }
@@ -137,10 +141,11 @@ impl Inference {
             fitting.module.as_ref().is_some_and(|it| it.is_incomplete() && it.size() == 0);
         let fitting = if is_unknown { &fitting.without_module() } else { fitting };
         let fitted = match &ty.kind {
-            ModuleTypeKind::Path(path) => self.scope.visible.module_type(path).and_then(|named| {
-                self.probe_module_path(&path.modules);
-                self.fit_named(&named, fitting)
-            }),
+            ModuleTypeKind::Path(path) => {
+                self.probe_module_type_path(path);
+                let named = self.scope.visible.module_type(path);
+                named.and_then(|named| self.fit_named(&named, fitting))
+            }
             ModuleTypeKind::Signature(all) => self.fit_signature(all, fitting, ty.span),
             ModuleTypeKind::Functor(functor) => self.fit_functor(functor, fitting, ty.span),
             ModuleTypeKind::With(inner, constraints) => self.fit_with(inner, constraints, fitting),
@@ -168,6 +173,7 @@ impl Inference {
     ) -> Fallible<Rc<Namespace>> {
         let mut own = Vec::new();
         for constraint in written {
+            self.probe_constraint(constraint, None);
             let (modules, name, given, removes) = match constraint {
                 ast::Constraint::Type { modules, declaration, removes } => {
                     let given = self.declare_constraint(declaration)?;
@@ -186,6 +192,7 @@ impl Inference {
         let mut fitting = fitting.clone();
         fitting.constraints.splice(..0, own.iter().map(|it| it.0.clone()));
         let mut fitted = self.fit_module(ty, &fitting)?;
+        written.iter().for_each(|constraint| self.probe_constraint(constraint, Some(&fitted)));
         for (Constraint { path, given, removes, is_met }, span) in own {
             if !is_met.get() && !fitted.is_incomplete() {
                 return Err(
@@ -218,6 +225,7 @@ impl Inference {
             });
         let outer = fitting.listed_later.iter().map(|name| (name, all.len()));
         let last: FxHashMap<&Name, usize> = values.chain(outer).collect();
+        let first_name = self.top_level.len();
         let mut members = self.members_from(|this| {
             all.iter().enumerate().try_for_each(|(index, specification)| match specification {
                 Specification::Value(name, _) if last[&name.name] > index => Ok(()),
@@ -233,6 +241,13 @@ impl Inference {
             })
         })?;
         members.declared = first_type..self.declarations.types.len();
+        // Of the values that it lists under one name, only the last is a member.
+        let mut listed = self.top_level.split_off(first_name);
+        listed.retain(|variable| {
+            let info = &self.variables[*variable];
+            info.home != self.structure.home || members.values.get(&info.name) == Some(variable)
+        });
+        self.top_level.append(&mut listed);
         members.identity = match &fitting.module {
             Some(module) if !fitting.makes_types() => module.identity,
             _ => self.new_identity(),
@@ -281,9 +296,9 @@ impl Inference {
             }
             Specification::Declaration(item) => {
                 self.resolve_type_paths(Node::Item(item))?;
-                self.fit_declaration(item, fitting)?;
-                self.probe_item(item, self.top_level.len(), false);
-                Ok(())
+                let fitted = self.fit_declaration(item, fitting);
+                self.probe_item(item, &[]);
+                fitted
             }
         }
     }
@@ -368,6 +383,7 @@ impl Inference {
             fitted = given;
         }
         self.probe_module(&fitted, name.span);
+        self.note_module_definition(name, Sort::Module);
         self.scope.define(name.name.clone(), Entry::Module(fitted));
         Ok(())
     }

@@ -42,7 +42,7 @@ impl Inference {
         let (outer, listed, modules, holes) = Default::default();
         let mut writer = Writer { inference: self, span, outer, listed, modules, holes };
         let text = Rc::new(writer.signature(Name::default(), &model));
-        let signature = Signature { names: Rc::new(writer.outer), text };
+        let signature = Signature { names: Rc::new(writer.outer), site: text.span, text };
         self.fit_named(&signature, fitting)
     }
 }

@@ -1,9 +1,12 @@
 //! The places at which inference lets the probe look.
 
+use super::names::look_at_constrained;
 use super::{Defined, Focus, Probe, Sort};
 use crate::core::{Expr, Handler, Pattern, Type, TypeName, Variable};
 use crate::source::Span;
-use crate::syntax::ast::{self, ClauseHead, ExprKind, Identifier, Item, Path, PatternKind};
+use crate::syntax::ast::{
+    self, ClauseHead, Constraint, ExprKind, Identifier, Item, Path, PatternKind,
+};
 use crate::types::Inference;
 use crate::types::structure::scope::Namespace;
 use std::rc::Rc;
@@ -86,21 +89,25 @@ impl Inference {
 
     /// Makes the innermost clause around a watched `resume` recognisable to later passes.
     fn mark_clause(&mut self, probe: &mut Probe, written: &[ast::Clause], handler: &mut Handler) {
-        if probe.clause_marker.is_some() || !probe.focus.as_ref().is_some_and(|f| f.is_resume) {
+        if !probe.focus.as_ref().is_some_and(|f| f.is_resume) {
             return;
         }
-        let operation = written.iter().find_map(|clause| match &clause.head {
-            ClauseHead::Operation(path) if probe.is_at(clause.case.body.span) => {
-                self.scope.visible.operation(path).ok()
+        // In a functor, the same clause comes again for each application, and only those have code.
+        let is_wanted =
+            |body| probe.clause_marker.map_or(probe.is_within(body), |(marked, _)| marked == body);
+        let found = written.iter().find_map(|clause| match &clause.head {
+            ClauseHead::Operation(path) if is_wanted(clause.case.body.span) => {
+                Some((clause.case.body.span, self.scope.visible.operation(path).ok()?))
             }
             _ => None,
         });
-        if let Some(clause) = handler.clauses.iter_mut().find(|it| Some(it.operation) == operation)
+        if let Some((body, operation)) = found
+            && let Some(clause) = handler.clauses.iter_mut().find(|it| it.operation == operation)
         {
             let marker = self.declare("parameter".into(), handler.ty);
             let parameter = std::mem::replace(&mut clause.parameter, Pattern::Wildcard);
             clause.parameter = Pattern::Alias(Box::new(parameter), marker);
-            probe.clause_marker = Some(marker);
+            probe.clause_marker = Some((body, marker));
         }
     }
 
@@ -133,14 +140,53 @@ impl Inference {
         self.with_probe(|_, probe| probe.define(Defined::Value(variable), span, None));
     }
 
+    /// A value that a signature lists leads to the one that implements it, `own`, if that is in a file.
     pub(in crate::types) fn probe_listed_value(
         &mut self,
-        variable: Option<Variable>,
+        (variable, own): (Variable, Option<Variable>),
         name: Span,
         ty: &ast::Type,
     ) {
-        variable.into_iter().for_each(|variable| self.probe_binding(variable, name));
+        self.probe_binding(variable, name);
+        self.with_probe(|inference, probe| {
+            let site = own.and_then(|own| probe.sites.get(&Defined::Value(own)).copied());
+            let site = site.filter(|site| !inference.stdlib_files.contains(&site.file));
+            probe.sites.extend(site.map(|site| (Defined::Value(variable), site)));
+            inference.look_at_type(probe, ty);
+        });
+    }
+
+    /// For a type that is wrong, as one is while a name in it is being typed.
+    pub(in crate::types) fn probe_annotation(&mut self, ty: &ast::Type) {
         self.with_probe(|inference, probe| inference.look_at_type(probe, ty));
+    }
+
+    pub(in crate::types) fn probe_module_type(&mut self, name: Span) {
+        self.with_probe(|_, probe| probe.define(Defined::ModuleType(name), name, None));
+    }
+
+    /// `path` may be unbound.
+    pub(in crate::types) fn probe_module_type_path(&mut self, path: &Path) {
+        self.with_probe(|inference, probe| {
+            inference.look_at_path(probe, path, Sort::ModuleType, None);
+        });
+    }
+
+    /// Looks at the right side first, and at the left once the signature has given `fitted`.
+    pub(in crate::types) fn probe_constraint(
+        &mut self,
+        written: &Constraint,
+        fitted: Option<&Namespace>,
+    ) {
+        self.with_probe(|inference, probe| match (written, fitted) {
+            (_, Some(fitted)) => look_at_constrained(probe, written, fitted),
+            (Constraint::Type { declaration, .. }, None) => {
+                if let ast::TypeDefinition::Alias(ty) = &declaration.definition {
+                    inference.look_at_type(probe, ty);
+                }
+            }
+            (Constraint::Module { .. }, None) => {}
+        });
     }
 
     /// For text that is read again, away from where it is written.
@@ -177,18 +223,13 @@ impl Inference {
         self.with_probe(|inference, probe| inference.look_at_modules(probe, path));
     }
 
-    /// After `item` has been checked. If it has no error, the top-level variables from
-    /// `first_variable` on, which it has defined, have types that are worth showing.
-    pub(in crate::types) fn probe_item(
-        &mut self,
-        item: &Item,
-        first_variable: usize,
-        is_well_typed: bool,
-    ) {
+    /// After `item` has been checked. `well_typed` are the variables that it has defined, unless it has
+    /// an error.
+    pub(in crate::types) fn probe_item(&mut self, item: &Item, well_typed: &[Variable]) {
         self.with_probe(|inference, probe| {
             inference.look_at_declaration(probe, item);
-            if is_well_typed {
-                probe.well_typed.extend(&inference.top_level[first_variable..]);
+            if !probe.is_paused && inference.structure.is_in_entry {
+                probe.well_typed.extend(well_typed);
             }
         });
     }

@@ -42,6 +42,7 @@ enum Defined {
     Operation(Operation),
     /// By the name in its declaration.
     NamedSet(Span),
+    ModuleType(Span),
     /// By its place in `Probe::modules`.
     Module(usize),
 }
@@ -77,15 +78,19 @@ pub struct Probe {
     sites: FxHashMap<Defined, Span>,
     modules: Vec<Rc<Namespace>>,
     expression_types: FxHashMap<Span, Type>,
-    /// The top-level variables of the items that have no error.
+    /// The variables that the file's items define, where those have no error.
     well_typed: Vec<Variable>,
-    /// The alias that has been put on the parameter of the clause around the watched place.
-    clause_marker: Option<Variable>,
+    /// The body of the clause around the watched place, and the alias that has been put on its parameter.
+    clause_marker: Option<(Span, Variable)>,
 }
 
 impl Probe {
     fn is_at(&self, span: Span) -> bool {
-        !self.is_paused && span.file == self.file && (span.start..span.end).contains(&self.offset)
+        !self.is_paused && self.is_within(span)
+    }
+
+    fn is_within(&self, span: Span) -> bool {
+        span.file == self.file && (span.start..span.end).contains(&self.offset)
     }
 
     /// Whether `span` holds the watched place, and inference has not yet reached that.
@@ -106,7 +111,10 @@ impl Probe {
     }
 
     fn define(&mut self, defined: Defined, span: Span, ty: Option<Type>) {
-        self.sites.insert(defined, span);
+        // A functor's parameter lists again what its argument has defined.
+        if !(self.is_paused && self.sites.contains_key(&defined)) {
+            self.sites.insert(defined, span);
+        }
         self.offer(Focus::on(span, Some(defined), ty));
     }
 

@@ -4,15 +4,40 @@ use super::{Defined, Focus, Probe, Sort};
 use crate::core::{Constructor, Field, Type};
 use crate::source::Name;
 use crate::syntax::ast::{
-    self, AddedConstructor, Identifier, Item, Path, TypeDeclaration, TypeDefinition, TypeKind,
+    self, AddedConstructor, Constraint, Identifier, Item, Path, TypeDeclaration, TypeDefinition,
+    TypeKind,
 };
 use crate::syntax::visit::Node;
 use crate::types::Inference;
-use crate::types::structure::scope::Entry;
-use crate::types::structure::scope::Member;
+use crate::types::structure::scope::{Entry, Member, Namespace};
+use std::rc::Rc;
 
 fn unqualified(name: &Identifier) -> Path {
     Path { modules: Vec::new(), name: name.name.clone(), span: name.span }
+}
+
+/// The left side of a `with` constraint, which names a member of the signature that gave `fitted`.
+pub(super) fn look_at_constrained(probe: &mut Probe, written: &Constraint, fitted: &Namespace) {
+    let (modules, name, sort) = match written {
+        Constraint::Type { modules, declaration, .. } => {
+            (modules, declaration.name.clone(), Sort::Type)
+        }
+        Constraint::Module { path, .. } => {
+            (&path.modules, Identifier { name: path.name.clone(), span: path.span }, Sort::Module)
+        }
+    };
+    let mut holder = Some(fitted.clone()).filter(|_| !probe.is_paused).map(Rc::new);
+    for (step, sort) in modules.iter().map(|step| (step, Sort::Module)).chain([(&name, sort)]) {
+        let Some(module) = holder.take() else { return };
+        let meaning = match module.meaning(&step.name, sort) {
+            Some(Entry::Type(ty)) => Some(Defined::Type(ty)),
+            Some(Entry::Module(inner)) => probe.module(holder.insert(inner)),
+            _ => None,
+        };
+        let fitting = module.entries().filter(|it| [sort, Sort::Module].contains(&it.1.sort()));
+        let candidates = fitting.map(|(name, entry)| (name.clone(), entry)).collect();
+        probe.offer(Focus { candidates, ..Focus::on(step.span, meaning, None) });
+    }
 }
 
 impl Inference {
@@ -68,6 +93,7 @@ impl Inference {
             let Node::Type(ty) = node else { continue };
             match &ty.kind {
                 TypeKind::Named(path, _) => self.look_at_path(probe, path, Sort::Type, None),
+                TypeKind::Open(module, _) => self.look_at_modules(probe, module),
                 TypeKind::Effects { operations, .. } => {
                     for (path, _) in operations {
                         self.look_at_path(probe, path, Sort::Operation, None);
@@ -175,10 +201,9 @@ impl Inference {
     }
 
     fn note_site(&self, probe: &mut Probe, name: &Identifier, sort: Sort) {
-        if let Some(defined) = self.meaning(&unqualified(name), sort, None)
-            && !probe.sites.contains_key(&defined)
-        {
-            probe.define(defined, name.span, None);
+        if let Some(defined) = self.meaning(&unqualified(name), sort, None) {
+            probe.sites.entry(defined).or_insert(name.span);
+            probe.offer(Focus::on(name.span, Some(defined), None));
         }
     }
 
@@ -198,7 +223,8 @@ impl Inference {
                 let selected = namesakes.iter().rfind(|&&one| owner(one) == known);
                 selected.or(namesakes.last()).copied().map(Defined::Constructor)
             }
-            Sort::Field | Sort::Module | Sort::ModuleType => None,
+            Sort::ModuleType => names.module_type(path).ok().map(|it| Defined::ModuleType(it.site)),
+            Sort::Field | Sort::Module => None,
         }
     }
 

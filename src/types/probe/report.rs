@@ -40,14 +40,17 @@ pub struct Candidate {
 }
 
 impl Inference {
-    pub(super) fn findings(self, mut probe: Probe) -> Findings {
+    pub(super) fn findings(mut self, mut probe: Probe) -> Findings {
         let subject = probe.focus.take().map(|focus| self.subject(&probe, focus));
         let typed = |&variable: &Variable| {
-            Some((*probe.sites.get(&Defined::Value(variable))?, self.type_of(variable)?))
+            let site =
+                probe.sites.get(&Defined::Value(variable)).filter(|it| it.file == probe.file);
+            Some((*site?, self.type_of(variable)?))
         };
         let top_level = probe.well_typed.iter().filter_map(typed).collect();
         let marker = probe.clause_marker.filter(|_| self.faults.all == 0);
-        let clause = marker.map(|marker| (Inferred(self).into_core(), marker));
+        let marker = marker.filter(|_| self.prepare_to_reveal().is_ok());
+        let clause = marker.map(|(_, marker)| (Inferred(self).into_core(), marker));
         Findings { subject, top_level, clause }
     }
 
@@ -68,7 +71,10 @@ impl Inference {
             span: focus.span,
             typed_name: typed_name
                 .or(typed_label.map(|(label, ty)| format!("{label} : {}", show(ty)))),
-            ty: focus.ty.map(show),
+            ty: focus.ty.map(|ty| match focus.meaning {
+                Some(Defined::Value(variable)) => self.show_use(variable, ty),
+                _ => show(ty),
+            }),
             is_resume: focus.is_resume,
             site: focus.meaning.and_then(site).or(focus.label.map(|label| label.span)),
             declaration: declared.and_then(site),
@@ -78,7 +84,7 @@ impl Inference {
     }
 
     fn candidate(&self, (name, entry): (Name, Entry)) -> Candidate {
-        let spell = |owner| self.scope.visible.spell_type(owner, &self.declarations).to_string();
+        let spell = |owner| self.path_of_type(owner, None).to_string();
         let ty = match entry {
             Entry::Value(variable) => self.type_of(variable),
             Entry::Constructor(one) => Some(spell(self.declarations.constructors[one].owner)),

@@ -12,6 +12,7 @@ pub mod refusals;
 pub mod signatures;
 mod spellings;
 pub mod too_large;
+mod type_paths;
 pub mod unbound;
 pub mod usage;
 pub mod warnings;

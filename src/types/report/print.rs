@@ -9,7 +9,7 @@ use crate::core::{
     Declarations, Kind, Label, Operation, Type, TypeName, Variable, hidden_parameter,
     is_outer_parameter,
 };
-use crate::source::qualify;
+use crate::source::{Name, qualify};
 use crate::types::Inference;
 use crate::types::solver::arguments::Demand;
 use crate::types::solver::store::{Head, Node, Store, TYPE_SIZE_LIMIT};
@@ -31,6 +31,7 @@ impl Inference {
         let mut printer = Printer::new(self, &[ty], PARTS_IN_A_SIGNATURE);
         printer.marks_weak = true;
         let info = &self.variables[variable];
+        printer.home = info.home.as_ref();
         printer.shows_every_label = info.is_predefined() || info.stdlib_module().is_some();
         let name = as_value(&self.variables[variable].name);
         let name = qualify(&self.variables[variable].home, &name);
@@ -67,6 +68,13 @@ impl Inference {
         })
     }
 
+    /// The type of one use of `variable`, with the paths that `typed_name` prefers.
+    pub fn show_use(&self, variable: Variable, ty: Type) -> String {
+        let mut printer = Printer::for_error(self, &[ty]);
+        printer.home = self.variables[variable].home.as_ref();
+        printer.show(ty, Precedence::Anywhere)
+    }
+
     /// As `show_types`, for any number.
     pub(super) fn show_all(&self, types: &[Type]) -> Vec<String> {
         let mut printer = Printer::for_error(self, types);
@@ -95,6 +103,10 @@ struct Printer<'a> {
     store: &'a Store,
     declarations: &'a Declarations,
     visible: &'a Namespace,
+    inference: &'a Inference,
+    /// The module whose member is being shown.
+    home: Option<&'a Name>,
+    type_paths: FxHashMap<TypeName, Name>,
     occurrences: FxHashMap<Type, Occurrences>,
     effects: FxHashMap<Type, Written>,
     names: FxHashMap<Type, String>,
@@ -125,6 +137,9 @@ impl<'a> Printer<'a> {
             store,
             declarations: &inference.declarations,
             visible: &inference.scope.visible,
+            inference,
+            home: None,
+            type_paths: FxHashMap::default(),
             occurrences: FxHashMap::default(),
             effects: FxHashMap::default(),
             names: FxHashMap::default(),
@@ -242,7 +257,8 @@ impl<'a> Printer<'a> {
                 let paired = arguments.iter().zip(&self.declarations.types[*name].parameters);
                 let written = paired.filter(|(_, (parameter, _))| !is_outer_parameter(parameter));
                 let arguments = &Vec::from_iter(written.map(|(&argument, _)| argument));
-                let name = self.visible.spell_type(*name, self.declarations);
+                let find_path = || self.inference.path_of_type(*name, self.home);
+                let name = self.type_paths.entry(*name).or_insert_with(find_path).clone();
                 self.fuel = self.fuel.saturating_sub(name.len() / LETTERS_IN_A_PART);
                 return self.show_applied(&name, arguments);
             }

@@ -55,7 +55,7 @@ impl Inference {
 
     fn check_and_recover(&mut self, item: &Item) {
         let (context, faults, since) = (self.context(), self.faults, self.usage.now());
-        let first_variable = self.top_level.len();
+        let mut defined = Vec::new();
         self.annotation_variables.clear();
         // What is unused or unhandled in a local item shows at the end of the item around it.
         let is_local = self.structure.is_local;
@@ -64,7 +64,8 @@ impl Inference {
             Ok(variables) => {
                 self.note_definitions(item, &variables);
                 self.warn_of_idle_code(since, &variables);
-                variables.into_iter().for_each(|variable| self.export(variable));
+                variables.iter().for_each(|&variable| self.export(variable));
+                defined = variables;
                 if self.faults.misleading == faults.misleading {
                     self.report_refusals();
                 }
@@ -74,7 +75,7 @@ impl Inference {
         if !is_local {
             self.store.violations.clear();
         }
-        self.probe_item(item, first_variable, self.faults.all == faults.all);
+        self.probe_item(item, if self.faults.all == faults.all { &defined } else { &[] });
     }
 
     pub fn check_item(&mut self, item: &Item, origin: Origin) -> Fallible<Vec<Variable>> {

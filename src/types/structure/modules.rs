@@ -18,6 +18,9 @@ pub struct Structure {
     pub origin: Origin,
     /// Such as `Util.Inner`. `None` where names need no prefix: in the entry file and `Stdlib`.
     pub home: Option<Name>,
+    /// Such as `Main.Make(Ord)`, which starts the printed names of its exceptions. It is empty in the
+    /// REPL, and `None` where OCaml prints them bare.
+    pub path_in_ocaml: Option<Name>,
     pub is_in_entry: bool,
     /// Whether no path leads to it: it is opened, behind a signature, or a functor's argument.
     pub is_private: bool,
@@ -31,11 +34,18 @@ impl Structure {
     pub const ENTRY: Structure = Structure {
         origin: Origin::Program,
         home: None,
+        path_in_ocaml: None,
         is_in_entry: true,
         is_private: false,
         is_instance: false,
         is_local: false,
     };
+
+    /// What OCaml calls its member `name`, if a path leads there.
+    pub fn member_in_ocaml(&self, name: &str) -> Option<Name> {
+        let path = self.path_in_ocaml.as_ref()?;
+        Some(if path.is_empty() { name.into() } else { format!("{path}.{name}").into() })
+    }
 
     /// The one that holds the item of a `let module`.
     pub fn local(origin: Origin) -> Structure {
@@ -75,13 +85,18 @@ impl Inference {
         for (name, file) in imports {
             self.scope.add(name, Entry::Module(finished[&file].clone()));
         }
+        self.file_at_hand = file;
         let Some(name) = name else {
-            (self.structure, self.entry_module) = (Structure::ENTRY, name_in_ocaml);
+            let path_in_ocaml = Some(name_in_ocaml.unwrap_or_default());
+            self.structure = Structure { path_in_ocaml, ..Structure::ENTRY };
             return self.check_items(items);
         };
         let is_open = origin == Origin::Stdlib && name == OPEN_MODULE;
         let home = (!is_open).then(|| name.clone());
-        let structure = Structure { origin, home, is_in_entry: false, ..Structure::ENTRY };
+        let root = (origin == Origin::Stdlib && !is_open).then(|| OPEN_MODULE.into());
+        let path_in_ocaml = Some(qualify(&root, &name));
+        let structure =
+            Structure { origin, home, path_in_ocaml, is_in_entry: false, ..Structure::ENTRY };
         let first_type = self.declarations.types.len();
         let mut module = self.check_structure(items, structure)?;
         Rc::make_mut(&mut module).hides_stdlib =
@@ -157,7 +172,7 @@ impl Inference {
 
     /// Makes a variable that an item has bound a member of the current structure.
     pub fn export(&mut self, variable: Variable) {
-        let Structure { origin, home, is_in_entry, is_private, is_instance, is_local } =
+        let Structure { origin, home, is_in_entry, is_private, is_instance, is_local, .. } =
             &self.structure;
         let info = &mut self.variables[variable];
         self.scope.exports.insert(info.name.clone(), Entry::Value(variable));

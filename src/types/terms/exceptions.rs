@@ -7,8 +7,7 @@ use crate::core::{
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
-use crate::source::{Name, Origin, Span, qualify};
-use crate::stdlib;
+use crate::source::{Name, Origin, Span};
 use crate::syntax::ast::{self, ClauseHead, ConstructorDeclaration, Identifier, Path};
 use crate::types::report::errors::require_distinct;
 use crate::types::solver::store::Node;
@@ -90,6 +89,7 @@ impl Inference {
         let (name, home) = (&declaration.name.name, self.structure.home.clone());
         let built_in = self.declarations.built_in_exception(&home, name);
         let built_in = built_in.filter(|_| owner == TypeName::EXN);
+        let printed_name = self.structure.member_in_ocaml(name).unwrap_or_else(|| name.clone());
         let constructor = match built_in.filter(|_| self.structure.origin == Origin::Stdlib) {
             Some(built_in) => built_in,
             // A type such as `F(X).t` can apply a functor outside any local structure.
@@ -101,8 +101,9 @@ impl Inference {
                 let (argument, sets) =
                     self.read_argument(owner, declaration, parameters, unwritten)?;
                 outer_types.extend(self.program_wide_sets(sets));
+                let named = (declaration, printed_name);
                 let constructor =
-                    self.add_local_constructor(owner, declaration, argument, outer_types)?;
+                    self.add_local_constructor(owner, named, argument, outer_types)?;
                 self.declare_at_each_evaluation(constructor);
                 constructor
             }
@@ -111,13 +112,6 @@ impl Inference {
                 let (argument, sets) =
                     self.read_argument(owner, declaration, parameters, unwritten)?;
                 let outer_types = self.program_wide_sets(sets);
-                let root = match self.structure.origin {
-                    Origin::Stdlib => Some(stdlib::OPEN_MODULE.into()),
-                    Origin::Program => {
-                        self.entry_module.clone().filter(|_| self.structure.is_in_entry)
-                    }
-                };
-                let printed_name = qualify(&root, &qualify(&home, name));
                 let info = ExceptionInfo {
                     home,
                     printed_name,
@@ -169,8 +163,9 @@ impl Inference {
     ) -> Fallible<Expr> {
         let (argument, outer_types) = self.read_local_argument(declaration)?.unzip();
         let outer_types: Vec<Type> = outer_types.unwrap_or_default();
+        let named = (declaration, declaration.name.name.clone());
         let constructor =
-            self.add_local_constructor(TypeName::EXN, declaration, argument, outer_types)?;
+            self.add_local_constructor(TypeName::EXN, named, argument, outer_types)?;
         let outside = self.scope.mark();
         self.scope.add(declaration.name.name.clone(), Entry::Constructor(constructor));
         self.probe_exception(declaration);
@@ -184,7 +179,7 @@ impl Inference {
     fn add_local_constructor(
         &mut self,
         owner: TypeName,
-        declaration: &ConstructorDeclaration,
+        (declaration, printed_name): (&ConstructorDeclaration, Name),
         argument: Option<Template>,
         outer_types: Vec<Type>,
     ) -> Fallible<Constructor> {
@@ -199,7 +194,6 @@ impl Inference {
                     !matches!(self.store.nodes[self.store.resolve(outer)], Node::Effect(_));
             }
         }
-        let printed_name = declaration.name.name.clone();
         let info =
             ExceptionInfo { home: None, printed_name, is_local: true, outer_types, is_generic };
         Ok(self.add_exception(owner, declaration, argument, info))
