@@ -12,6 +12,8 @@ pub enum Expr {
         variable: Variable,
         instance: Vec<Type>,
         span: Span,
+        /// The type of this use, if it is a function that may count as performing more than it does.
+        widened: Option<Type>,
     },
     Literal(Literal),
     Lambda(Box<Lambda>),

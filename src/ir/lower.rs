@@ -351,7 +351,8 @@ impl<'a> Lowering<'a> {
             head = *function;
         }
         let mut term = match head {
-            Expr::Variable { variable, instance, span } => match self.primitives.get(&variable) {
+            Expr::Variable { variable, instance, span, .. } => match self.primitives.get(&variable)
+            {
                 Some(&(primitive, declared)) => {
                     let given =
                         arguments.split_off(arguments.len().saturating_sub(primitive.arity()));

@@ -230,7 +230,7 @@ impl<'a> Speller<'a> {
 
     fn term(&mut self, expr: &'a Expr) -> Term {
         let (form, parts): (Form, Vec<&Expr>) = match expr {
-            &Expr::Variable { variable, ref instance, span } => {
+            &Expr::Variable { variable, ref instance, span, .. } => {
                 return match self.explicit.annotations.field_uses.get(&variable) {
                     Some(used) => self.field_contents(variable, instance, span, used),
                     None => self.variable(variable, instance, span),

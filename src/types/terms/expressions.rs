@@ -220,7 +220,7 @@ impl Inference {
             }
         };
         self.note_instance(variable, &instance, span);
-        (Expr::Variable { variable, instance, span }, ty)
+        (Expr::Variable { variable, instance, span, widened: None }, ty)
     }
 
     /// The parameter, effect and result of `ty`, if it can be an arrow with this label.

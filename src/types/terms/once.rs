@@ -72,5 +72,5 @@ impl Inference {
 
 /// A use of a variable that elaboration has made, and that is not polymorphic.
 pub fn name(variable: Variable) -> Expr {
-    Expr::Variable { variable, instance: Vec::new(), span: Span::default() }
+    Expr::Variable { variable, instance: Vec::new(), span: Span::default(), widened: None }
 }

@@ -102,7 +102,12 @@ impl Inference {
         let variable = self.declare("contents".into(), ty);
         annotations.variable_types.push(ty);
         annotations.field_uses.insert(variable, packing.used(direction));
-        let body = Expr::Variable { variable, instance: generics.clone(), span: Span::default() };
+        let body = Expr::Variable {
+            variable,
+            instance: generics.clone(),
+            span: Span::default(),
+            widened: None,
+        };
         let value = std::mem::replace(expr, Expr::Abandon);
         let binding = Binding { pattern: Pattern::Variable(variable), generics, ty, value };
         *expr = Expr::Let(Box::new(binding), Box::new(body));

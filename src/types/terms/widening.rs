@@ -4,47 +4,34 @@
 //! subtyping, and there `f` becomes `fun x -> f x`.
 
 use super::once::name;
-use crate::core::{Binding, DataForm, Expr, Lambda, OperationSet, Pattern, Type, Variable};
+use crate::core::{Binding, DataForm, Expr, Lambda, OperationSet, Pattern, Type};
 use crate::sabotage::Sabotage;
-use crate::source::{Origin, Span};
+use crate::source::Origin;
 use crate::types::Inference;
 use crate::types::solver::store::Head;
 use rustc_hash::FxHashMap;
 
-/// Tells a widened term from all others.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Widened {
-    Variable(Variable, Span),
-    /// By the wide type, which was made for it alone.
-    Field(Type),
-}
-
-impl Widened {
-    fn of(term: &Expr) -> Option<Widened> {
-        match *term {
-            Expr::Variable { variable, span, .. } => Some(Widened::Variable(variable, span)),
-            Expr::Data { form: DataForm::Field(_), ty, .. } => Some(Widened::Field(ty)),
-            _ => None,
-        }
-    }
-}
-
-/// The narrow and the wide type of each.
-pub type Widenings = FxHashMap<Widened, (Type, Type)>;
+/// The narrow type for each wide one. That was made for one use, so it tells the use from all
+/// others, as a span cannot: a functor's body is checked many times.
+pub type Widenings = FxHashMap<Type, Type>;
 
 impl Inference {
     /// The term and its type, which is wider if the term is a variable or a field.
     pub fn widen(&mut self, (mut term, narrow): (Expr, Type)) -> (Expr, Type) {
         let may_widen = self.reading.widens && self.structure.origin == Origin::Program;
-        if !may_widen || Widened::of(&term).is_none() {
+        let is_named =
+            matches!(term, Expr::Variable { .. } | Expr::Data { form: DataForm::Field(_), .. });
+        if !may_widen || !is_named {
             return (term, narrow);
         }
         let Some(wide) = self.opened(narrow) else { return (term, narrow) };
-        if let Expr::Data { ty, .. } = &mut term {
-            *ty = wide;
+        match &mut term {
+            Expr::Variable { widened, .. } => *widened = Some(wide),
+            Expr::Data { ty, .. } => *ty = wide,
+            _ => {}
         }
         self.relied_on.widens = true;
-        self.widenings.extend(Widened::of(&term).map(|it| (it, (narrow, wide))));
+        self.widenings.insert(wide, narrow);
         (term, wide)
     }
 
@@ -94,8 +81,12 @@ impl Inference {
 
     fn expand_widenings_in(&mut self, expr: &mut Expr) {
         expr.for_each_part_mut(|part| self.expand_widenings_in(part));
-        let widening = Widened::of(expr).and_then(|it| self.widenings.get(&it));
-        let Some(&(narrow, wide)) = widening else { return };
+        let (Expr::Variable { widened: Some(wide), .. }
+        | Expr::Data { form: DataForm::Field(_), ty: wide, .. }) = *expr
+        else {
+            return;
+        };
+        let Some(&narrow) = self.widenings.get(&wide) else { return };
         if let Expr::Data { ty, .. } = expr {
             *ty = narrow;
         }
