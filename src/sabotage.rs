@@ -31,6 +31,10 @@ pub enum Sabotage {
     StrongLocalExceptions,
     /// The `finally` of `Fun.protect` may perform what its surroundings may.
     CleanUpsPerform,
+    /// A value has the type that its signature writes, with no effect and no weakness.
+    SignaturesHide,
+    /// The operand of `lazy` may perform what its surroundings may.
+    LazyPerforms,
     /// In native code, a case for every exception also takes those that stand for operations.
     TrySeesOperations,
     /// A clause does not abandon its computation when an exception or an unwinding leaves it.

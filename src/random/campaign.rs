@@ -52,6 +52,9 @@ pub fn seeds(variable: &str, default: u64) -> Range<u64> {
 }
 
 fn mode(seed: u64) -> Mode {
+    if seed % 5 == 4 {
+        return Mode::Modules;
+    }
     [Mode::Calculus, Mode::Extensions, Mode::Hazards, Mode::Language][seed as usize % 4]
 }
 

@@ -26,7 +26,7 @@ const NAIVE: Rules = Rules { renaming: false };
 fn each_feature_is_generated_often() {
     const SAMPLE: usize = 400;
     let mut shortfalls = Vec::new();
-    let modes = [Mode::Calculus, Mode::Language, Mode::Extensions, Mode::Hazards];
+    let modes = [Mode::Calculus, Mode::Language, Mode::Extensions, Mode::Hazards, Mode::Modules];
     for (column, mode) in modes.into_iter().enumerate() {
         let programs: Vec<_> =
             (0..SAMPLE as u64).map(|seed| generate::program(mode, seed)).collect();
@@ -174,6 +174,36 @@ fn a_hidden_set_that_each_use_chooses_is_caught() {
         Mode::Calculus,
         &[Mutator::escape_in_hidden_set],
         &[Code::UnhandledOperation, Code::EffectNotAllowed],
+    );
+}
+
+#[test]
+fn a_signature_that_hides_weakness_is_caught() {
+    expect_unsound(
+        Sabotage::SignaturesHide,
+        Mode::Calculus,
+        &[Mutator::remember_behind_signature],
+        &[Code::TypeMismatch, Code::WeakNotAllowed],
+    );
+}
+
+#[test]
+fn a_signature_that_hides_an_effect_is_caught() {
+    expect_unsound(
+        Sabotage::SignaturesHide,
+        Mode::Calculus,
+        &[Mutator::escape_behind_signature],
+        &[Code::UnhandledOperation, Code::EffectNotAllowed],
+    );
+}
+
+#[test]
+fn an_operation_under_lazy_is_caught() {
+    expect_unsound(
+        Sabotage::LazyPerforms,
+        Mode::Calculus,
+        &[Mutator::escape_in_lazy],
+        &[Code::EffectNotAllowed],
     );
 }
 

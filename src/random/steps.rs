@@ -2,6 +2,7 @@
 
 use super::judge::{self, Behaviour, Fault, FaultKind};
 use super::tree::Node;
+use crate::core::explicit::POLYMORPHIC_LAZY;
 use crate::pipeline::{self, Elaborated, Ending, Finder, Rules, StepOptions};
 use crate::source::{Origin, Sources};
 
@@ -50,9 +51,11 @@ pub fn type_safety(program: &Node) -> Result<Run, Fault> {
     let subject = Subject::new(program, Rules::default())?;
     let checked = subject.elaborated.check(Origin::Program);
     checked.map_err(|fault| FaultKind::IllTypedCore.because(fault.to_string()))?;
-    match subject.run(VERIFIED)? {
-        Run::CutShort(_) => subject.run(UNVERIFIED),
-        complete => Ok(complete),
+    match subject.run(VERIFIED) {
+        Ok(Run::CutShort(_)) => subject.run(UNVERIFIED),
+        // Core's checker has seen to it that only a `lazy` of a non-expansive term is polymorphic.
+        Err(fault) if fault.details.contains(POLYMORPHIC_LAZY) => subject.run(UNVERIFIED),
+        other => other,
     }
 }
 

@@ -11,6 +11,8 @@ mod substitute;
 mod term;
 mod ty;
 
+#[cfg(test)]
+pub use check::POLYMORPHIC_LAZY;
 pub use check::{Fault, Memo};
 pub use exceptions::{ExceptionName, LocalException, Unwinding};
 pub use print::Printer;

@@ -16,6 +16,7 @@ impl Generator {
             Type::Exn => return self.exception_value(at),
             Type::Arrow(..) if self.hazard(25) => return self.reading_lambda(at, goal),
             Type::Arrow(..) => return self.lambda(at, goal),
+            Type::Data(Container::Lazy, contents) => return self.suspension(at, contents),
             Type::Pair(..) | Type::Data(..) => return self.construction(at, goal),
             _ if at.size == 0 => return Some(atom(self.constant(goal))),
             Type::Unit => {
@@ -158,7 +159,7 @@ impl Generator {
             let operation = &self.operations[number].signature;
             // A weak operation can give a cell, over which no `let` generalises.
             let is_cell = |part: &Type| {
-                part.has_variable() && matches!(part, Type::Data(kind, _) if kind.is_mutable())
+                part.has_variable() && matches!(part, Type::Data(kind, _) if kind.is_storage())
             };
             let result = &operation.result;
             if result.has_variable() && result.has_arrow() && !result.any(&is_cell) {

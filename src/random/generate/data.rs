@@ -18,6 +18,11 @@ pub const DECLARATIONS: [&str; 4] = [
 pub const TUPLE_VARIANTS: [&str; 2] =
     ["type 'a spread = Spread of 'a * int", "type 'a boxed = Boxed of ('a * int)"];
 
+pub const INLINE_RECORDS: [&str; 2] = [
+    "type 'a parcel = Parcel of { load : 'a; weight : int }",
+    "type 'a slot = Vacant | Slot of { turn : int; mutable filling : 'a }",
+];
+
 /// The back end cuts a literal into parts when it has more than 100 items.
 const LONG: std::ops::Range<usize> = 95..135;
 
@@ -44,14 +49,47 @@ pub fn constructors(ty: &Type) -> Vec<(&'static str, Vec<Type>)> {
         Container::Agenda => {
             vec![("(Agenda ($, $))", vec![Container::Task.of(&a()), Type::Int])]
         }
+        Container::Lazy => vec![("(lazy $)", vec![a()])],
+        Container::Parcel => vec![("(Parcel { weight = $; load = $ })", vec![Type::Int, a()])],
+        Container::Slot => {
+            vec![("Vacant", vec![]), ("(Slot { turn = $; filling = $ })", vec![Type::Int, a()])]
+        }
+        Container::Abstract => vec![("(Sealed.wrap $)", vec![a()])],
+        Container::Store => {
+            vec![("(Sealed.create ())", vec![]), ("(Sealed.holding $)", vec![a()])]
+        }
+        Container::Suspended => vec![("(Sealed.suspend $)", vec![a()])],
+        Container::ListedVariant => vec![
+            ("Sealed.Neither", vec![]),
+            ("(Sealed.Plain $)", vec![a()]),
+            ("(Sealed.Both { plain = $; inner = $ })", vec![a(), Container::Abstract.of(&a())]),
+        ],
+        Container::ListedRecord => {
+            vec![("{ Sealed.key = $; Sealed.datum = $ }", vec![Type::Int, a()])]
+        }
     }
+}
+
+/// What making a value of the type counts as.
+fn feature_of(ty: &Type) -> Option<Feature> {
+    let Type::Data(container, _) = ty else { return None };
+    Some(match container {
+        Container::Task => Feature::HiddenSetInType,
+        Container::Parcel | Container::Slot => Feature::InlineRecord,
+        Container::Abstract => Feature::AbstractType,
+        Container::Store => Feature::AbstractStorage,
+        Container::Suspended => Feature::AbstractHiddenSet,
+        Container::ListedVariant | Container::ListedRecord => Feature::ListedType,
+        _ => return None,
+    })
 }
 
 /// The constructors that are patterns too, and together cover the type.
 fn pattern_forms(ty: &Type) -> Vec<(&'static str, Vec<Type>)> {
+    use Container::*;
     match ty {
-        Type::Data(Container::Ref | Container::Array, _) => Vec::new(),
-        Type::Data(Container::MutableRecord, held) if held.has_arrow() => Vec::new(),
+        Type::Data(Ref | Array | Abstract | Store | Suspended, _) => Vec::new(),
+        Type::Data(MutableRecord | Slot, held) if held.has_arrow() => Vec::new(),
         _ => constructors(ty),
     }
 }
@@ -79,6 +117,10 @@ impl Generator {
             Type::Data(Container::Record, _) if at.size > 0 && self.chance(30) => {
                 ("{ $ with count = $ }", vec![goal.clone(), Type::Int])
             }
+            Type::Data(Container::Parcel, _) if at.size > 0 && self.chance(30) => (
+                "(let (Parcel fields) = $ in Parcel { fields with weight = $ })",
+                vec![goal.clone(), Type::Int],
+            ),
             Type::Data(Container::Tree, _) if at.size == 0 && self.chance(70) => choices.remove(0),
             _ if self.chance(80) => choices.pop()?,
             _ => choices.remove(0),
@@ -86,7 +128,7 @@ impl Generator {
         let holds_closure = matches!(goal, Type::Data(..)) && parts.iter().any(Type::has_arrow);
         let term = form(text, self.terms(at, &parts)?);
         let term = term.with_if(holds_closure, Feature::ClosureInData);
-        Some(term.with_if(matches!(goal, Type::Data(Container::Task, _)), Feature::HiddenSetInType))
+        Some(feature_of(goal).into_iter().fold(term, Node::with))
     }
 
     /// Most of its items are copies of one small term, which shrinking drops all at once.
@@ -161,7 +203,8 @@ impl Generator {
             } else {
                 form(format!("\n| {pattern} -> $"), [body])
             };
-            cases.push(case.of_kind(Kind::Clause));
+            let forces = pattern.contains("(lazy ");
+            cases.push(case.of_kind(Kind::Clause).with_if(forces, Feature::LazyPattern));
         }
         Some(concatenate(cases))
     }

@@ -69,8 +69,8 @@ impl Generator {
                 .with_if(payload.has_arrow(), Feature::FunctionInException)
                 .with_if(hides_a_set, Feature::HiddenSetInException);
         }
-        if self.extends(20) {
-            (text, name) = self.in_module(text, &name);
+        if self.modular(50) || self.extends(20) {
+            (text, name) = self.declaration_in_module(text, &name, Feature::ListedException);
         }
         if self.chance(10) {
             let other = self.name("E");

@@ -35,9 +35,9 @@ impl Heading {
     }
 }
 
-type Definer = fn(&mut Generator, &Scope) -> Option<Definition>;
+pub(super) type Definer = fn(&mut Generator, &Scope) -> Option<Definition>;
 
-const FUNCTIONS: &[(Definer, [usize; 2])] = &[
+pub(super) const FUNCTIONS: &[(Definer, [usize; 2])] = &[
     (Generator::plain_function, [3, 3]),
     (Generator::handler_function, [2, 3]),
     (Generator::counting_recursion, [0, 4]),
@@ -140,7 +140,7 @@ impl Generator {
         (patterns.join(" "), at.bind_all(&bound.concat()))
     }
 
-    fn function_body(&mut self, at: &Scope, result: &Type) -> Option<Node> {
+    pub(super) fn function_body(&mut self, at: &Scope, result: &Type) -> Option<Node> {
         match self.chance(50).then(|| self.call_then(at, result)).flatten() {
             Some(body) => Some(self.judged(at, result, body)),
             None => self.effectful(at, result),

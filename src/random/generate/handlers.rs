@@ -3,7 +3,7 @@
 use super::clauses::Style;
 use super::scope::Scope;
 use super::types::{Effects, Type, curried};
-use super::{Feature, Generator, HAZARDS, Mode};
+use super::{Feature, Generator, HAZARDS, MODULE_RULES, Mode};
 use crate::random::tree::{Kind, Node, concatenate, form};
 
 /// Makes the term that a handler handles.
@@ -64,6 +64,7 @@ impl Generator {
         let is_many_shot = |&it: &usize| self.operations[it].style == Style::Twice;
         let can_cross = at.nearest.operations().iter().any(is_many_shot) && at.size > 4;
         let special = match self.random.usize(..self.by_mode([10, 16])) {
+            _ if self.modular(20) => self.one_of(MODULE_RULES)(self, at, ty),
             _ if self.topics.clean_up && self.chance(40) => self.protected(at, ty),
             _ if self.raises(6) => self.library_handler(at, ty),
             _ if self.raises(30) => self.attempt(at, ty),

@@ -28,6 +28,9 @@ impl Generator {
     /// A declared type that holds a function with these effects.
     pub(super) fn task_type(&mut self, effects: Effects, result: &Type) -> Type {
         let job = super::types::arrow(&Type::Unit, effects, result);
+        if self.modular(60) {
+            return Container::Suspended.of(&job);
+        }
         self.one_of([Container::Task, Container::Task, Container::Agenda]).of(&job)
     }
 

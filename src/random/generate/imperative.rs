@@ -32,6 +32,10 @@ impl Generator {
             Container::Ref if **stored == Type::Int => format!("{name} := !{name} + $"),
             Container::Ref => format!("{name} := $"),
             Container::Array => format!("(if Array.length {name} > 0 then {name}.(0) <- $)"),
+            Container::Slot => {
+                format!("(match {name} with Vacant -> () | Slot fields -> fields.filling <- $)")
+            }
+            Container::Store => format!("Sealed.put {name} $"),
             _ => format!("{name}.held <- $"),
         };
         let parts = [self.term(&at.share(3), stored)?, self.term(&at.most(), goal)?];

@@ -13,10 +13,12 @@ mod data;
 mod exceptions;
 mod features;
 mod functions;
+mod functors;
 mod handlers;
 mod hidden_sets;
 mod imperative;
 mod labels;
+mod laziness;
 mod library;
 mod modules;
 mod names;
@@ -25,6 +27,7 @@ mod parameters;
 mod patterns;
 mod ready_effects;
 mod scope;
+mod sealing;
 mod signatures;
 mod simplest;
 mod types;
@@ -55,6 +58,8 @@ pub enum Mode {
     Extensions,
     /// Also second files, and the shapes on which OCaml differs from Reprise.
     Hazards,
+    /// The extensions, with signatures, functors, local modules, `lazy` and inline records.
+    Modules,
 }
 
 type Rule = fn(&mut Generator, &Scope, &Type) -> Option<Node>;
@@ -106,6 +111,15 @@ const HAZARDS: [Rule; 7] = [
     Generator::polymorphic_let,
 ];
 
+const MODULE_PERCENT: usize = 14;
+
+const MODULE_RULES: [Rule; 4] = [
+    Generator::local_module,
+    Generator::local_functor,
+    Generator::local_functor,
+    Generator::forced_twice,
+];
+
 /// How often a rule is one of these instead, in the programs that have exceptions.
 const EXCEPTION_PERCENT: usize = 16;
 
@@ -132,6 +146,8 @@ struct Topics {
     /// Whether a signature may have left out a set, which is then one for the whole program.
     signature_sets: bool,
     labels: bool,
+    /// Always in their own mode, and sometimes beside modules.
+    hazards: bool,
 }
 
 struct Generator {
@@ -167,6 +183,7 @@ impl Generator {
             let prompt_resumes = clean_up && self.chance(35);
             let [hidden_sets, labels] = [40, 40].map(|it| self.chance(it));
             let signature_sets = false;
+            let hazards = self.mode == Mode::Hazards || self.modular(30);
             self.topics = Topics {
                 exceptions,
                 clean_up,
@@ -174,15 +191,20 @@ impl Generator {
                 hidden_sets,
                 signature_sets,
                 labels,
+                hazards,
             };
             let mut declarations = data::DECLARATIONS.to_vec();
             if hidden_sets {
                 declarations.extend(hidden_sets::DECLARATIONS);
             }
-            if self.mode == Mode::Hazards {
+            if hazards {
                 declarations.extend(data::TUPLE_VARIANTS.into_iter().chain(aliases::DECLARATIONS));
             }
             items.extend(declarations.into_iter().map(|text| item(atom(text))));
+            if self.mode == Mode::Modules {
+                items.extend(data::INLINE_RECORDS.map(|text| item(atom(text))));
+                items.push(item(self.declare_sealed_types()));
+            }
             if self.extends(20) {
                 items =
                     vec![item(form("module Data = struct\n$end\nopen Data", [concatenate(items)]))];
@@ -208,7 +230,9 @@ impl Generator {
         for _ in 0..self.random.usize(0..=self.by_mode([1, 3])) {
             let size = self.random.usize(4..16);
             if let Some(mut definition) = self.top_level_definition(&at.sized(size)) {
-                if self.extends(35) {
+                if self.modular(50) {
+                    definition = self.sealed_definition(definition);
+                } else if self.extends(35) {
                     definition = self.definition_in_module(definition);
                 }
                 let Definition { text, variable: mut defined } = definition;
@@ -220,6 +244,9 @@ impl Generator {
                 at = at.add(&defined);
                 last = Some(defined);
             }
+        }
+        if self.modular(50) {
+            at = self.top_level_functor(&at, &mut items).unwrap_or(at);
         }
         let main = loop {
             let at = at.sized(self.random.usize(12..48));
@@ -254,6 +281,7 @@ impl Generator {
                 0 => Generator::introduction,
                 1 if self.raises(EXCEPTION_PERCENT / 2) => Generator::raising,
                 2.. if self.raises(EXCEPTION_PERCENT) => self.weighted(EXCEPTION_RULES),
+                3.. if self.modular(MODULE_PERCENT) => self.one_of(MODULE_RULES),
                 _ if self.topics.labels && self.chance(6) => Generator::labelled_function,
                 _ if self.topics.hidden_sets && self.chance(3) => Generator::annotated_result,
                 _ if self.hazard(HAZARD_PERCENT) => self.one_of(HAZARDS),
@@ -292,7 +320,11 @@ impl Generator {
     }
 
     fn hazard(&mut self, percent: usize) -> bool {
-        self.mode == Mode::Hazards && self.chance(percent)
+        self.topics.hazards && self.chance(percent)
+    }
+
+    fn modular(&mut self, percent: usize) -> bool {
+        self.mode == Mode::Modules && self.chance(percent)
     }
 
     fn pick<T: Clone>(&mut self, choices: &[T]) -> Option<T> {

@@ -73,7 +73,7 @@ impl Generator {
         let count = if variable.is_some() || effect.is_some() { self.one_of([2, 2, 3]) } else { 1 };
         let rivals: Effects = (first..first + count).collect();
 
-        let has_module = is_extended && self.chance(20);
+        let has_module = self.modular(50) || is_extended && self.chance(20);
         // Operations in different modules are distinct, even with one name.
         let name = if has_module { "op".to_owned() } else { format!("op{first}") };
         let parameters = [variable.map(|_| "'s".to_owned()), effect.map(|_| "'e".to_owned())];
@@ -97,7 +97,10 @@ impl Generator {
         if !signature.variables.is_empty() {
             text = text.of_kind(Kind::PolymorphicDeclaration);
         }
-        let (text, name) = if has_module { self.in_module(text, &name) } else { (text, name) };
+        let (text, name) = match has_module {
+            true => self.declaration_in_module(text, &name, Feature::ListedOperation),
+            false => (text, name),
+        };
 
         let mut bases = [Type::Int, Type::Bool, Type::Float, Type::String];
         self.random.shuffle(&mut bases);

@@ -18,6 +18,8 @@ impl Generator {
             Container::Record => ("{ item = @; count = _ }", (**element).clone()),
             Container::Spread => ("(Spread @)", pair(element, &Type::Int)),
             Container::Boxed => ("(Boxed @)", pair(element, &Type::Int)),
+            Container::Lazy => ("(lazy @)", (**element).clone()),
+            Container::Parcel => ("(Parcel { load = @; _ })", (**element).clone()),
             _ => return None,
         };
         let (inner, bound) = self.irrefutable(&part);

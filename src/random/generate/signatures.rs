@@ -175,6 +175,21 @@ impl Generator {
             let effects = self.some_effects(at);
             return self.task_type(effects, &a);
         }
+        if self.modular(45) {
+            use Container::*;
+            let container = self.one_of([
+                Lazy,
+                Lazy,
+                Parcel,
+                Slot,
+                Abstract,
+                Store,
+                ListedVariant,
+                ListedRecord,
+            ]);
+            return if container.is_storage() && !a.is_storable() { Abstract } else { container }
+                .of(&a);
+        }
         if self.hazard(15) {
             return self.one_of([Container::Spread, Container::Boxed]).of(&a);
         }

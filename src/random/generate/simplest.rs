@@ -3,7 +3,7 @@
 use super::Generator;
 use super::data::constructors;
 use super::scope::Scope;
-use super::types::Type;
+use super::types::{Container, Effects, Type};
 use crate::random::tree::{atom, form};
 
 /// How deeply calls may nest in the search for a value of a type variable.
@@ -31,6 +31,9 @@ impl Generator {
                 let name = self.name("y");
                 let inner = at.bind(&name, parameter).under(*effects);
                 format!("(fun {name} -> {})", self.inhabitant(&inner, result, calls)?)
+            }
+            Type::Data(Container::Lazy, contents) => {
+                format!("(lazy {})", self.inhabitant(&at.under(Effects::PURE), contents, calls)?)
             }
             Type::Pair(..) | Type::Data(..) => {
                 let (text, parts) = constructors(ty).swap_remove(0);

@@ -89,11 +89,34 @@ pub enum Container {
     Task,
     /// A variant that holds a `Task`, with the same argument.
     Agenda,
+    Lazy,
+    /// A variant with an inline record.
+    Parcel,
+    /// The same, with a mutable field.
+    Slot,
+    /// An abstract type. It and those below are members of `Sealed`.
+    Abstract,
+    /// An abstract type that hides a reference.
+    Store,
+    /// An abstract type that hides a function, with the argument that `Task` has.
+    Suspended,
+    ListedVariant,
+    ListedRecord,
 }
 
 impl Container {
     pub fn is_mutable(self) -> bool {
-        matches!(self, Container::Ref | Container::Array | Container::MutableRecord)
+        use Container::*;
+        matches!(self, Ref | Array | MutableRecord | Slot | Store)
+    }
+
+    /// Whether making one makes its argument weak.
+    pub fn is_storage(self) -> bool {
+        self.is_mutable() || self == Container::Lazy
+    }
+
+    fn has_hidden_parameter(self) -> bool {
+        matches!(self, Container::Task | Container::Agenda | Container::Suspended)
     }
 
     pub fn of(self, element: &Type) -> Type {
@@ -113,6 +136,14 @@ impl Container {
             Container::Boxed => "boxed",
             Container::Task => "task",
             Container::Agenda => "agenda",
+            Container::Lazy => "Lazy.t",
+            Container::Parcel => "parcel",
+            Container::Slot => "slot",
+            Container::Abstract => "Sealed.wrapped",
+            Container::Store => "Sealed.store",
+            Container::Suspended => "Sealed.suspended",
+            Container::ListedVariant => "Sealed.either",
+            Container::ListedRecord => "Sealed.entry",
         }
     }
 }
@@ -166,12 +197,15 @@ impl Type {
     }
 
     pub fn has_hidden_parameter(&self) -> bool {
-        self.any(&|part| matches!(part, Type::Data(Container::Task | Container::Agenda, _)))
+        self.any(
+            &|part| matches!(part, Type::Data(container, _) if container.has_hidden_parameter()),
+        )
     }
 
     /// The order of two exceptions, and the hash of one, depend on when OCaml made them.
     pub fn is_comparable(&self) -> bool {
-        !self.any(&|part| matches!(part, Type::Arrow(..) | Type::Variable(_) | Type::Exn))
+        use Type::{Arrow, Data, Exn, Variable};
+        !self.any(&|part| matches!(part, Arrow(..) | Variable(_) | Exn | Data(Container::Lazy, _)))
     }
 
     pub fn has_mutable_part(&self) -> bool {
@@ -231,6 +265,12 @@ impl Type {
         }
     }
 
+    /// As a `val` spells it, with no word of effects or weakness.
+    pub fn listed_source(&self) -> String {
+        let strong = |it| Type::Variable(TypeVariable { is_weak: false, ..it });
+        self.map(&strong, &|_| Effects::PURE).source(&[])
+    }
+
     /// Extends `found`, for the `open` variables, so that it makes this type `goal`.
     pub fn matches(&self, goal: &Type, open: &[TypeVariable], found: &mut Substitution) -> bool {
         match (self, goal) {
@@ -277,7 +317,7 @@ impl Type {
             Type::Variable(it) => format!("'{}a{}_", if it.is_weak { "_" } else { "" }, it.number),
             Type::Pair(a, b) => format!("({} * {})", source(a), source(b)),
             Type::Data(container, element) => match (container, &**element) {
-                (Container::Task | Container::Agenda, Type::Arrow(_, _, argument)) => {
+                (_, Type::Arrow(_, _, argument)) if container.has_hidden_parameter() => {
                     format!("{} {}", source(argument), container.name())
                 }
                 _ => format!("{} {}", source(element), container.name()),

@@ -33,6 +33,9 @@ fn routes<'t>(ty: &'t Type, allowed: Effects) -> Vec<(Vec<Step<'t>>, &'t Type)> 
         }
         Type::Data(Container::Record, a) => follow(&|| Step::Project("(($).item)"), a),
         Type::Data(Container::Task, a) => follow(&|| Step::Project("(($).job)"), a),
+        Type::Data(Container::Lazy, a) => follow(&|| Step::Project("(Lazy.force $)"), a),
+        Type::Data(Container::Abstract, a) => follow(&|| Step::Project("(Sealed.unwrap $)"), a),
+        Type::Data(Container::Suspended, a) => follow(&|| Step::Project("(Sealed.start $)"), a),
         // A stored function can call itself, so each read of one leaves a trace.
         Type::Data(Container::Ref, a) if a.has_arrow() => {
             follow(&|| Step::Project("(print_string \"!\"; !$)"), a);
@@ -245,6 +248,17 @@ impl Generator {
                     Container::Boxed => "(let (Boxed (@, _)) = $ in $)",
                     Container::Task => "(let @ = ($).job in $)",
                     Container::Agenda => "(let (Agenda ({ job = @; _ }, _)) = $ in $)",
+                    Container::Lazy => "(let (lazy @) = $ in $)",
+                    Container::Parcel => "(match $ with Parcel fields -> let @ = fields.load in $)",
+                    Container::Slot => "(match $ with Vacant -> () | Slot { filling = @; _ } -> $)",
+                    Container::Abstract => "(let @ = Sealed.unwrap $ in $)",
+                    Container::Store => "(let all = $ in Sealed.visit (fun @ -> $) all)",
+                    Container::Suspended => "(let @ = Sealed.start $ in $)",
+                    Container::ListedVariant => {
+                        "(match $ with Sealed.Neither -> ()\n\
+                         | Sealed.Plain @ | Sealed.Both { plain = @; _ } -> $)"
+                    }
+                    Container::ListedRecord => "(let @ = ($).Sealed.datum in $)",
                 };
                 form(text.replace('@', &name), [value, shown])
             }

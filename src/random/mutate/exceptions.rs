@@ -5,14 +5,14 @@ use crate::random::generate::Feature;
 use crate::random::tree::{Kind, Node, Path, atom, concatenate, form};
 
 impl Mutator {
-    fn operation(&mut self) -> Option<Path> {
+    pub(super) fn operation(&mut self) -> Option<Path> {
         self.place(|_, node| {
             node.features.contains(&Feature::Operation) && node.judgement().is_some()
         })
     }
 
     /// Any term around the one at `inner`, or that one.
-    fn term_around(&mut self, inner: &Path) -> Option<Path> {
+    pub(super) fn term_around(&mut self, inner: &Path) -> Option<Path> {
         self.place(|path, node| node.judgement().is_some() && inner.starts_with(path))
     }
 

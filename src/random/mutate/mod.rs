@@ -1,6 +1,7 @@
 //! Near misses: one edit that may break a side condition of the rules.
 
 mod exceptions;
+mod modules;
 mod operations;
 
 use super::tree::{Kind, Node, Path, atom, form};
@@ -33,6 +34,10 @@ pub const MUTATIONS: &[Mutation] = &[
     Mutator::escape_in_hidden_set,
     Mutator::resume_with_exception,
     Mutator::resume_in_guard,
+    Mutator::remember_behind_signature,
+    Mutator::escape_behind_signature,
+    Mutator::escape_in_lazy,
+    Mutator::share_lazily,
 ];
 
 const MUTANTS_PER_PROGRAM: usize = 5;

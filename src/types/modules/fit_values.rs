@@ -4,6 +4,7 @@ use super::signatures::Fitting;
 use crate::core::{
     self, Binding, Constructor, Kind, Operation, OperationInfo, Pattern, Template, Type, Variable,
 };
+use crate::sabotage::Sabotage;
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, EffectDeclaration, Identifier, Item, TypeKind};
 use crate::types::report::signatures::{self as errors, Side};
@@ -83,6 +84,10 @@ impl Inference {
             return Err(errors::differs("value", name, listed, own, fitting.place).into());
         }
         self.report_refusals();
+        if Sabotage::SignaturesHide.is_on() {
+            self.schemes[variable].ty = self.listed_type(written)?;
+            self.generalise(self.schemes[variable].ty, &[variable], true);
+        }
         // Like the stdlib's definitions, it is dropped if nothing uses it.
         let binding = Binding { pattern: Pattern::Variable(variable), generics, ty, value };
         self.items.push((Origin::Stdlib, core::Item::Let(binding)));

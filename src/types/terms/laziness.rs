@@ -8,6 +8,7 @@ use crate::core::{
     Binding, Case, DataForm, Expr, Field, Lambda, LazyType, Literal, OperationSet, Pattern,
     Provenance, Type, Variable,
 };
+use crate::sabotage::Sabotage;
 use crate::source::Span;
 use crate::stdlib::Module;
 use crate::syntax::ast;
@@ -70,7 +71,10 @@ impl Inference {
         let LazyType { name, done, pending } = self.lazy_type(span)?;
         let (field, arguments) =
             (Field { record: name, index: 0 }, self.expect_named(name, ty, span)?);
-        let mut operand = self.check_pure(body, arguments[0], "`lazy`")?;
+        let mut operand = match Sabotage::LazyPerforms.is_on() {
+            true => self.check(body, arguments[0])?,
+            false => self.check_pure(body, arguments[0], "`lazy`")?,
+        };
         if !operand.is_value(&self.declarations) {
             self.weaken(arguments[0], span)?;
         }

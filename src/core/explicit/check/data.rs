@@ -4,6 +4,10 @@ use super::{Bindings, Checker, Judged, fault, require};
 use crate::core::explicit::{Binder, Effects, Form, Head, Term, Ty};
 use crate::core::{Constructor, DataForm, Field, Pattern, TypeName};
 
+/// The one complaint about a step that shows a limit of these rules, and no fault of the compiler.
+pub const POLYMORPHIC_LAZY: &str =
+    "a location has one type, so a polymorphic `lazy` cannot be verified";
+
 impl Checker<'_> {
     pub(super) fn arguments<'t>(&self, name: TypeName, ty: &'t Ty) -> Judged<&'t [Ty]> {
         let info = &self.explicit.declarations().types[name];
@@ -110,8 +114,11 @@ impl Checker<'_> {
         let (Head::Named(name), true) = (&ty.head, stored.len() == recorded.len()) else {
             return Err(fault("the location holds something else"));
         };
+        let is_lazy = self.explicit.declarations().is_lazy(*name);
+        let open =
+            if is_lazy { POLYMORPHIC_LAZY } else { "the store has a type that is not closed" };
         for (stored, recorded) in stored.iter().zip(recorded) {
-            require(recorded.variables.is_empty(), "the store has a type that is not closed")?;
+            require(recorded.variables.is_empty(), open)?;
             self.same(stored, recorded)?;
         }
         let fields: Vec<Field> = self.explicit.fields_of(*name, false).collect();

@@ -18,6 +18,8 @@ use super::{
     Binder, Body, Effects, Explicit, Form, Generic, Item, Printer, Term, Ty, TypeVariable,
 };
 use crate::core::{TypeName, Variable};
+#[cfg(test)]
+pub use data::POLYMORPHIC_LAZY;
 use memo::Assumption;
 pub use memo::Memo;
 use operations::Resumption;
