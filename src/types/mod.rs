@@ -80,6 +80,8 @@ struct Inference {
     reading: Reading,
     /// The parts of `reading` that have made a difference so far.
     relied_on: Reading,
+    /// Whether the program has a form that OCaml checks in another order.
+    order_may_choose: bool,
     /// The type of each constructor and field so far. What is known of a type can choose between
     /// namesakes, so two readings can differ in this.
     choices: Vec<TypeName>,
@@ -273,6 +275,7 @@ impl Inference {
             rules,
             reading,
             relied_on: Reading::PLAIN,
+            order_may_choose: false,
             choices: Vec::new(),
             units: None,
             widenings: Default::default(),

@@ -3,20 +3,28 @@
 //! Inferring a declared arrow's set, and widening, each put a variable where a closed set would be.
 //! That nearly always accepts more, but a `let` that calls an unknown function beside a parameterised
 //! operation is not polymorphic. So a program that is refused is checked again without them.
+//!
+//! The type that is known first chooses between constructors or fields of one name. In two forms OCaml
+//! learns types in another order than released programs rely on, so its order is tried last.
 
 use super::Inference;
+use crate::source::Origin;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Reading {
     /// Otherwise an arrow with no `!` is pure in a declaration.
     pub infers_arrows: bool,
     pub widens: bool,
+    /// The `f` of `C |> f` is checked before the `C`, and the `e` of `let (C x, y) = e` before the pattern.
+    pub has_ocamls_order: bool,
 }
 
 impl Reading {
-    pub const FULL: Reading = Reading { infers_arrows: true, widens: true };
-    pub const PURE_ARROWS: Reading = Reading { infers_arrows: false, widens: true };
-    pub const PLAIN: Reading = Reading { infers_arrows: false, widens: false };
+    pub const FULL: Reading = Reading { infers_arrows: true, ..Reading::PURE_ARROWS };
+    pub const PURE_ARROWS: Reading = Reading { widens: true, ..Reading::PLAIN };
+    pub const PLAIN: Reading =
+        Reading { infers_arrows: false, widens: false, has_ocamls_order: false };
+    const OCAMLS_ORDER: Reading = Reading { has_ocamls_order: true, ..Reading::FULL };
 }
 
 /// The first check that accepts the program, or else that of the full reading, with its errors.
@@ -33,7 +41,9 @@ pub(super) fn under_some_reading(mut check: impl FnMut(Reading) -> Inference) ->
         }
         has_widened = pure.relied_on.widens;
     }
-    has_widened.then(|| check(Reading::PLAIN)).filter(Inference::accepts).unwrap_or(full)
+    let rest = [(has_widened, Reading::PLAIN), (full.order_may_choose, Reading::OCAMLS_ORDER)];
+    let mut checks = rest.into_iter().filter(|it| it.0).map(|(_, reading)| check(reading));
+    checks.find(Inference::accepts).unwrap_or(full)
 }
 
 /// As `under_some_reading`, for a whole program, which keeps the meaning that the release gave it. A
@@ -50,6 +60,13 @@ pub(super) fn as_released(mut check: impl FnMut(Reading) -> Inference) -> Infere
 impl Inference {
     pub(super) fn accepts(&self) -> bool {
         self.errors.is_empty() && self.faults.all == 0
+    }
+
+    /// Whether to take OCaml's order, at a place where that may choose another constructor or field.
+    pub(super) fn takes_ocamls_order(&mut self) -> bool {
+        let is_program = self.structure.origin == Origin::Program;
+        self.order_may_choose |= is_program;
+        is_program && self.reading.has_ocamls_order
     }
 
     /// Whether this is a later reading, and has met an error. There is no use in looking for more.

@@ -6,6 +6,7 @@ use crate::core::{Binding, Expr, Pattern, RecursiveBindings, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic, Topic};
 use crate::source::Span;
 use crate::syntax::ast::{self, PatternKind};
+use crate::syntax::visit::Node;
 use crate::types::report::errors::require_distinct;
 use crate::types::report::mismatch::Cause;
 use crate::types::report::unbound::suggest_rec;
@@ -80,7 +81,9 @@ impl Inference {
     fn check_binding(&mut self, binding: &ast::Binding) -> Fallible<(Binding, Bound)> {
         let ty = self.fresh();
         // As in OCaml, the value's type can choose between constructors of one name.
-        let ((pattern, bound), value) = if let PatternKind::Construct(..) = binding.pattern.kind {
+        let is_value_first = matches!(binding.pattern.kind, PatternKind::Construct(..))
+            || (holds_constructor(&binding.pattern) && self.takes_ocamls_order());
+        let ((pattern, bound), value) = if is_value_first {
             let value = self.check(&binding.value, ty)?;
             (self.check_irrefutable(&binding.pattern, ty)?, value)
         } else {
@@ -183,6 +186,13 @@ impl Inference {
         let names = bound.variables.iter().map(|&variable| &self.variables[variable].name);
         require_distinct("variable", names.zip(bound.spans.iter().copied()))
     }
+}
+
+fn holds_constructor(pattern: &ast::Pattern) -> bool {
+    let mut parts = Node::Pattern(pattern).descendants();
+    parts.any(
+        |part| matches!(part, Node::Pattern(it) if matches!(it.kind, PatternKind::Construct(..))),
+    )
 }
 
 pub(super) fn not_a_name(span: Span) -> Box<Diagnostic> {

@@ -289,6 +289,12 @@ impl Inference {
         }
         let outer_call = self.usage.call_start.replace(first_use);
         let (mut ty, piped) = (whole_type, self.piped_function(&term));
+        let mut checked_first = match (piped, arguments, has_labels) {
+            (Some(1), [left, right], false) => {
+                self.check_receiver_first(&left.value, (function, whole_type), &right.value)?
+            }
+            _ => None,
+        };
         for (applied, ast::Argument { value: argument, .. }) in arguments.iter().enumerate() {
             if has_labels || self.starts_with_label(ty) {
                 let (callee, rest) = ((term, ty), &arguments[applied..]);
@@ -300,7 +306,9 @@ impl Inference {
                 .map_err(|_| self.call_error(function.span, whole_type, applied, argument.span))?;
             let cause = Cause::Argument(function, whole_type);
             let argument = Box::new(match piped == Some(applied) {
-                true => self.check_piped(argument, parameter, cause)?,
+                true => checked_first
+                    .take()
+                    .map_or_else(|| self.check_piped(argument, parameter, cause), Ok)?,
                 false => self.check_because(argument, parameter, cause)?,
             });
             self.store.include(effect, &OperationSet::default(), self.ambient, Some(span));

@@ -288,6 +288,24 @@ impl Inference {
         ["@@", "|>"].iter().position(|name| info.name == *name)
     }
 
+    /// The `receiver` of `value |> receiver`, if it is to be checked before the value.
+    pub(super) fn check_receiver_first(
+        &mut self,
+        value: &ast::Expr,
+        (pipe, pipe_type): (&ast::Expr, Type),
+        receiver: &ast::Expr,
+    ) -> Fallible<Option<Expr>> {
+        use ExprKind::{Apply, Field, Literal, Variable};
+        let is_inferred = |it: &ast::Expr| matches!(it.kind, Variable(_) | Apply(..) | Field(..));
+        let needs_type = !is_inferred(value) && !matches!(value.kind, Literal(_));
+        if !(needs_type && is_inferred(receiver) && self.takes_ocamls_order()) {
+            return Ok(None);
+        }
+        let [_, _, rest] = self.expect_arrow(pipe.span, pipe_type)?;
+        let [expected, ..] = self.expect_arrow(pipe.span, rest)?;
+        self.check_piped(receiver, expected, Cause::Argument(pipe, pipe_type)).map(Some)
+    }
+
     /// As `check_because`, for the `f` of `x |> f` or `f @@ x`, which mean `f x` whatever its labels.
     pub(super) fn check_piped(
         &mut self,
