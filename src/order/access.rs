@@ -38,6 +38,8 @@ pub enum Mode {
     Advance,
     /// Stores this value.
     Store(Object),
+    /// Calls a function that is not known here. In the end this gives way to what that function does.
+    Call,
 }
 
 #[derive(Clone, Copy)]

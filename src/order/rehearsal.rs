@@ -21,6 +21,9 @@ const STEPS_FOR_A_CALL: usize = 600;
 const FIRST_STEPS: usize = 100_000;
 const STEPS_FOR_A_TERM: usize = 10;
 
+/// A callback is judged by this many of its accesses.
+const ACCESSES_OF_A_CALLBACK: usize = 32;
+
 /// A longer string is not compared with others.
 const MAX_KEY_BYTES: usize = 64;
 
@@ -70,6 +73,8 @@ struct Rehearsal<'p> {
     origin: Origin,
     is_seeded_by_chance: bool,
     accesses: Vec<Access>,
+    /// For a parameter, what some function that it is given changes, if two calls of that clash.
+    callbacks: FxHashMap<Object, Object>,
 }
 
 pub fn accesses(
@@ -93,12 +98,17 @@ pub fn accesses(
         origin: Origin::Stdlib,
         is_seeded_by_chance: false,
         accesses: Vec::new(),
+        callbacks: FxHashMap::default(),
     };
     for (origin, item) in items {
         rehearsal.origin = *origin;
         rehearsal.item(item);
     }
-    let Rehearsal { mut accesses, is_seeded_by_chance, .. } = rehearsal;
+    let Rehearsal { mut accesses, is_seeded_by_chance, callbacks, .. } = rehearsal;
+    accesses.retain(|access| access.mode != Mode::Call || callbacks.contains_key(&access.object));
+    for call in accesses.iter_mut().filter(|access| access.mode == Mode::Call) {
+        (call.object, call.mode) = (callbacks[&call.object], Mode::Advance);
+    }
     // Such numbers are as good in one order as in another.
     accesses.retain(|access| !(is_seeded_by_chance && access.object == Object::RANDOM));
     // Most objects live within one call, and would only crowd out those that can clash.
@@ -200,7 +210,12 @@ impl<'p> Rehearsal<'p> {
                 self.start_at(function);
                 match &self.objects[callee] {
                     Known::Closure(..) if !matters && !self.is_inside_call() => self.unknown(),
-                    _ => self.apply(callee, argument, before_argument),
+                    _ => {
+                        let before = (self.accesses.len(), self.unknown());
+                        let result = self.apply(callee, argument, before_argument);
+                        self.note_callback(function, before);
+                        result
+                    }
                 }
             }
             Expr::Let(binding, body) => {
@@ -257,6 +272,28 @@ impl<'p> Rehearsal<'p> {
                 term.for_each_part(|part| _ = self.term(part, scope, matters));
                 self.unknown()
             }
+        }
+    }
+
+    /// After a call of `function`. If that is a parameter of a function that has been entered, notes
+    /// whether a second call would clash, as in `f x :: map f rest`. The call made the accesses from
+    /// `first` on, and the objects after `newest`.
+    fn note_callback(&mut self, mut function: &Expr, (first, newest): (usize, Object)) {
+        if !self.is_inside_call() || self.accesses.len() == first {
+            return;
+        }
+        while let Expr::Apply { function: inner, .. } = function {
+            function = inner;
+        }
+        let Expr::Variable { variable, .. } = function else { return };
+        let Some(&parameter) = self.values.get(variable) else { return };
+        if !matches!(self.objects[parameter], Known::Nothing | Known::PartOf(_)) {
+            return;
+        }
+        let made = self.accesses[first..].iter().take(ACCESSES_OF_A_CALLBACK);
+        let mut lasting = made.clone().filter(|it| it.object < newest);
+        if let Some(access) = lasting.find(|it| made.clone().any(|other| it.clashes_with(other))) {
+            self.callbacks.entry(parameter).or_insert(access.object);
         }
     }
 
@@ -482,11 +519,13 @@ impl<'p> Rehearsal<'p> {
         let is_part_of_old = successors(holder_of(&value), holder_of).take(4).any(|it| it == old);
         let mode = match self.objects[value] {
             Known::SumWith(terms) if terms.contains(&old) => {
-                // In `n := !n + 1`, what is read goes nowhere else.
-                let made = self.accesses.split_off(before_value).into_iter();
-                let is_own =
-                    |it: &Access| (it.object, it.slot, it.mode) == (holder, slot, Mode::Read);
-                self.accesses.extend(made.filter(|it| !is_own(it)));
+                // In `n := !n + 1`, what is read goes nowhere else. It matters if the sum changes `n` too.
+                let mut made = self.accesses.split_off(before_value);
+                let is_own = |it: &Access| (it.object, it.slot) == (holder, slot);
+                if made.iter().all(|it| !is_own(it) || it.mode == Mode::Read) {
+                    made.retain(|it| !is_own(it));
+                }
+                self.accesses.append(&mut made);
                 Mode::Add
             }
             _ if is_part_of_old => Mode::Advance,
@@ -513,6 +552,10 @@ impl<'p> Rehearsal<'p> {
                     true => self.primitive(name, &operands, before_argument),
                     false => self.object(Known::Primitive(name, arity, operands)),
                 }
+            }
+            Known::Nothing | Known::PartOf(_) => {
+                self.note(callee, Slot::Whole, Mode::Call);
+                self.unknown()
             }
             _ => self.unknown(),
         }

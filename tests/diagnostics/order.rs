@@ -35,6 +35,7 @@ let parent = [| 0; 0 |]
 let rec find i = if parent.(i) = i then i else (parent.(i) <- find parent.(i); parent.(i))
 let checked n = if n < 0 then (print_endline "negative"; exit 1) else n
 let sum list = let s = ref 0 in List.iter (fun x -> s := !s + x) list; !s
+let rec quiet_map f = function [] -> [] | x :: rest -> f x :: quiet_map f rest
 let is_verbose = false
 let logged n = if is_verbose then print_int n; n
 "#;
@@ -51,6 +52,9 @@ const DEPENDENT: &[&str] = &[
     "[| fresh (); fresh () |]",
     "Some (first (), first ())",
     "!count + next ()",
+    "total := !total + counted 2",
+    "let rec map f = function [] -> [] | x :: r -> f x :: map f r in ignore (map say [ 1 ])",
+    "let both f a b = (f 0 a, f 1 b) in ignore (both (fun i x -> i + x + next ()) 1 2)",
     "{ text = String.make 1 (take lexer); at = lexer.at }",
     "(take lexer, take lexer)",
     "(pop (), pop ())",
@@ -81,6 +85,11 @@ const INDEPENDENT: &[&str] = &[
     "cells.(0) <- cells.(0) + cells.(1)",
     "(cells.(0) <- 2; 0) + cells.(1)",
     "(memo 3, memo 3)",
+    "total := !total + !total",
+    "(quiet_map memo [ 1 ], quiet_map counted [ 1 ], quiet_map sum [ [ 1 ] ])",
+    "let both f = (f 0, f 1) in ignore (both (fun n -> let c = ref n in incr c; !c))",
+    "let rec each f = function [] -> () | x :: r -> f x; each f r in ignore (each print_int [ 1 ])",
+    "let apart f g = (f 0, g 1) in ignore (apart say succ)",
     "counted 3 - counted 4",
     "record 1 - record 2",
     "find 0 = find 1",
