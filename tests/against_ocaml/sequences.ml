@@ -143,3 +143,7 @@ let () =
   case "endless product" (fun () -> seq int (Seq.map_product ( * ) (Seq.ints 1) (Seq.ints 10)));
   case "endless transpose" (fun () ->
     seq (fun s -> seq int (Seq.take 3 s)) (Seq.take 3 (Seq.transpose (Seq.map Seq.ints (Seq.ints 0)))))
+
+let () =
+  let items = List.to_seq [ 1; 2 ] in
+  Printf.printf "drop 0 is the same sequence: %b\n" (Seq.drop 0 items == items)
