@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Failure, is_word};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Span;
+use crate::syntax::tokens::{self, Token};
 
 struct Feature {
     name: &'static str,
@@ -50,8 +51,7 @@ pub fn no_objects(span: Span) -> Diagnostic {
 
 impl Failure<'_> {
     pub(super) fn unsupported(&self) -> Option<Diagnostic> {
-        let (feature, range) =
-            self.feature_at_failure().or_else(|| self.object()).or_else(|| self.class())?;
+        let (feature, range) = self.feature_at_failure().or_else(|| self.object_or_class())?;
         Some(feature.refuse(self.span(range)))
     }
 
@@ -85,6 +85,7 @@ impl Failure<'_> {
             _ if self.follows("[") && in_type_item && below(1, "=") => {
                 (POLYMORPHIC_VARIANTS, with_previous)
             }
+            ">" | "<" if self.follows("[") && in_type_item => (POLYMORPHIC_VARIANTS, with_previous),
             "<" if wants_type => (OBJECTS, here),
             "<" if before.ends_with('{') => (OBJECTS, with_previous),
             "#" if wants_type => (OBJECTS, with_word),
@@ -111,37 +112,35 @@ impl Failure<'_> {
         })
     }
 
-    /// `object` is an ordinary name, so an object reads as an application until it goes wrong.
-    fn object(&self) -> Option<(Feature, Range<usize>)> {
-        if !["end", "mutable", "<-", ":"].contains(&self.found()) {
-            return None;
-        }
-        let before = &self.text[..self.found.end];
-        let (start, _) = before.rmatch_indices("object").find(|&(start, word)| {
-            !before[..start].ends_with(is_word)
-                && !before[start + word.len()..].starts_with(is_word)
+    /// `object` and `class` are ordinary names, so what they start reads as an application until
+    /// it goes wrong. This finds the first since the last `let` in the first column.
+    fn object_or_class(&self) -> Option<(Feature, Range<usize>)> {
+        let seen: Vec<_> = tokens::as_compiled(self.text).filter(|it| !it.is_comment()).collect();
+        let count = seen.partition_point(|token| token.start < self.found.end);
+        let lead = |token: &Token| self.text[..token.start].trim_end_matches([' ', '\t']);
+        let starts_line = |token: &Token| lead(token).is_empty() || lead(token).ends_with('\n');
+        let starts_item = |it: &Token| it.text == "let" && self.text[..it.start].ends_with('\n');
+        let first = seen[..count.saturating_sub(1)].iter().rposition(starts_item).unwrap_or(0);
+        let index = (first..count).find(|&index| match (seen[index].text, &seen[index + 1..]) {
+            ("object", inside) => starts_with_member(inside),
+            ("class", [next, ..]) => {
+                let follows = |word| lead(&seen[index]).ends_with(word);
+                (starts_line(&seen[index]) || ["sig", "struct", ";;"].into_iter().any(follows))
+                    && next.text.starts_with(|c| is_word(c) || c == '[')
+            }
+            _ => false,
         })?;
-        let end = start + "object".len();
-        // The object's name for itself may come first.
-        let inside = before[end..].trim_start();
-        let own_name = inside.strip_prefix('(').and_then(|rest| rest.split_once(')'));
-        let words = own_name.map_or(inside, |it| it.1).split(|c| !is_word(c));
-        let has_member = (words.filter(|word| !word.is_empty()))
-            .take(1)
-            .any(|word| ["method", "val", "inherit", "initializer", "end"].contains(&word));
-        has_member.then_some((OBJECTS, start..end))
+        Some((OBJECTS, seen[index].start..seen[index].end()))
     }
+}
 
-    /// `class` is a name too. This finds one that starts the line's item, before anything else.
-    fn class(&self) -> Option<(Feature, Range<usize>)> {
-        let line = self.text[..self.found.start].rfind('\n').map_or(0, |newline| newline + 1);
-        let before = &self.text[line..self.found.start];
-        let (lead, rest) = before.split_once("class ")?;
-        let starts_item =
-            lead.split_whitespace().last().is_none_or(|it| ["sig", "struct"].contains(&it));
-        let is_declared =
-            rest.starts_with(|c| is_word(c) || c == '[') && !rest.contains(['=', '(']);
-        let start = line + lead.len();
-        (starts_item && is_declared).then_some((OBJECTS, start..start + "class".len()))
+/// Whether these can be the tokens after the keyword `object`.
+fn starts_with_member(inside: &[Token]) -> bool {
+    let mut words = inside.iter().map(|token| token.text).peekable();
+    // The object's name for itself may come first.
+    if words.next_if_eq(&"(").is_some() {
+        words.find(|word| *word == ")");
     }
+    let members = ["method", "val", "inherit", "initializer", "constraint", "end"];
+    words.next().is_some_and(|word| members.contains(&word))
 }

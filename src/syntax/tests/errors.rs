@@ -181,6 +181,23 @@ fn a_part_of_ocaml_is_absent() {
 }
 
 #[test]
+fn each_spelling_of_an_absent_part_is_named() {
+    for (text, feature) in [
+        ("class c n =\n  let m = n in\nobject (_)\n(* its size *)\n  method m = m\nend", "objects"),
+        ("let o = object (* no state *) method m = 1 end", "objects"),
+        ("let o = object (_ : 'self) method m = 1 end", "objects"),
+        ("let x = 1\nclass virtual ['a, 'b] c = object end", "objects"),
+        ("type t = int\nclass type c = object method m : t end", "objects"),
+        ("module M = struct class c = object inherit d end end", "objects"),
+        ("type t = private [> `A ]", "polymorphic variants"),
+        ("type t = [< `A | `B ]", "polymorphic variants"),
+    ] {
+        let errors = report(&[text]);
+        assert!(errors.contains(&format!("does not have {feature}")), "{text}\n{errors}");
+    }
+}
+
+#[test]
 fn the_usual_slips() {
     let errors = report(&[
         "let f x =\n  let y = g x\n  let z = 2 in\n  y + z\nlet g = 2",

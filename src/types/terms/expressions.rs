@@ -154,7 +154,7 @@ impl Inference {
                 Err(outside) => return outside,
                 Ok(_) => ("unexpected `resume`", "this is not a value", RESUME_AS_ARGUMENT),
             },
-            ("new", []) => return no_objects(path.span).into(),
+            ("new" | "class" | "object", []) => return no_objects(path.span).into(),
             ("lazy", []) => (
                 "`lazy` takes one argument",
                 "this is not a function",
