@@ -1,5 +1,6 @@
 //! Turning a refusal into words, and carrying on after it.
 
+mod absent;
 pub mod carriers;
 pub mod errors;
 pub mod exhaustiveness;

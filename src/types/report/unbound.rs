@@ -1,5 +1,6 @@
 //! Errors about unknown names, with a guess at what was meant.
 
+use super::absent;
 use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Topic};
 use crate::source::{FileKind, Span};
 use crate::spelling::nearest;
@@ -47,6 +48,9 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     if sort == Sort::Value && is_operation {
         let title = format!("`{written}` is an operation; perform it with `#{written}`");
         return error.fix(title, vec![Edit::before(path.span, "#")]);
+    }
+    if let Some(advice) = absent::value(&written).filter(|_| sort == Sort::Value) {
+        return error.note(format!("Reprise does not have OCaml's `{written}`")).note(advice);
     }
     if holder.functor.is_some() {
         return error.note("a functor has no members until it is applied: `module M = F (X)`");
@@ -112,6 +116,14 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
     if module.name == "Effect" {
         return error
             .note("effects are part of the language: `effect`, `#op x` and `handle … with`");
+    }
+    let is_outermost = within.iter().all(|outer| outer.name == "Stdlib");
+    if let Some(advice) = absent::module(&module.name).filter(|_| is_outermost) {
+        let message = format!("Reprise does not have OCaml's module `{}`", module.name);
+        return Diagnostic::new(Code::Unbound, message)
+            .about(Topic::UnknownName { bare_value: None })
+            .label(module.span, "not part of Reprise's library")
+            .note(advice);
     }
     let mut known: Vec<_> = holder.submodules().map(|(name, _)| name.as_str()).collect();
     if within.is_empty() {
