@@ -1,5 +1,6 @@
 //! The library's source, embedded.
 
+pub mod ocaml_primitives;
 #[cfg(test)]
 mod reference;
 pub mod released;

@@ -2,6 +2,7 @@
 
 use super::Loader;
 use crate::source::{FileId, Name, Origin};
+use crate::stdlib::ocaml_primitives;
 use crate::stdlib::released::Released;
 use crate::syntax::ast::{
     Expr, ExprKind, Functor, Identifier, Item, Module, ModuleType, ModuleTypeKind, Pattern,
@@ -209,6 +210,12 @@ impl<'l, 'a> Mentions<'l, 'a> {
             Item::Include(module) => {
                 let included = self.module(module);
                 self.include(included, holder);
+            }
+            Item::External { ty, primitive, .. } if self.origin == Origin::Program => {
+                self.walk(Node::Type(ty));
+                if let Some(function) = ocaml_primitives::function(primitive, ty) {
+                    self.resolve(&function.modules);
+                }
             }
             _ => self.walk(Node::Item(item)),
         }

@@ -6,6 +6,7 @@ mod convert;
 mod error;
 mod literal;
 mod pieces;
+mod rare_spellings;
 pub mod recovery;
 mod size;
 mod soft_keywords;

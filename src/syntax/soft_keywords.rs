@@ -13,8 +13,15 @@ const SOFT_KEYWORDS: [&str; 7] =
 /// After these, a word is being bound or selected.
 const BEFORE_NAME: [&str; 8] = ["let", "rec", "and", "fun", "λ", ".", "#", "~"];
 
-/// `text`, with each soft keyword that is a name there spelt as no keyword is.
+/// `text` as the parser is to read it.
 pub fn for_parser(text: &str) -> Cow<'_, str> {
+    let mut parsed = respell(text);
+    super::rare_spellings::simplify(text, &mut parsed);
+    parsed
+}
+
+/// `text`, with each soft keyword that is a name there spelt as no keyword is.
+fn respell(text: &str) -> Cow<'_, str> {
     if !SOFT_KEYWORDS.iter().any(|word| text.contains(word)) {
         return text.into();
     }

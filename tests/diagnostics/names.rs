@@ -1,6 +1,6 @@
 //! Unknown names, and the guesses at what was meant.
 
-use crate::project::says;
+use crate::project::{Project, says, text};
 
 #[test]
 fn a_slip_in_each_sort_of_name() {
@@ -70,4 +70,42 @@ fn one_error_for_every_use_of_a_name() {
 let a = !countr
 let b = !countr + !countr";
     says(&["unbound"], source);
+}
+
+/// What `check` says of `source`.
+fn errors(source: &str) -> String {
+    text(&Project::new(source).reprise(&["check", "main.rep"]).stderr).to_owned()
+}
+
+#[test]
+fn an_absent_part_of_ocamls_library_is_named() {
+    for (source, message) in [
+        ("let x = Obj.magic 1", "does not have OCaml's module `Obj`"),
+        ("open Stdlib.Marshal", "does not have OCaml's module `Marshal`"),
+        ("let x = List.Obj.magic", "unbound module `List.Obj`"),
+        ("let f x = Gc.finalise ignore x", "does not have OCaml's `Gc.finalise`"),
+    ] {
+        assert!(errors(source).contains(message), "{source}");
+    }
+}
+
+#[test]
+fn a_primitive_is_unknown_or_would_cast() {
+    for source in [
+        r#"external f : int -> int = "%bswap16""#,
+        r#"external f : unit -> int = "caml_no_such_function""#,
+        r#"external f : int -> int -> int = "%addfloat""#,
+        r#"external f : int -> string = "%identity""#,
+        r#"external f : 'a -> 'b = "%identity""#,
+    ] {
+        assert!(errors(source).contains("does not have the primitive"), "{source}");
+    }
+}
+
+#[test]
+fn a_substitution_is_no_member_and_no_definition() {
+    let hidden = "module M : sig type t := int end = struct end let x : M.t = 1";
+    assert!(errors(hidden).contains("unbound type `M.t`"));
+    assert!(errors("type t := int").contains("`:=` belongs in a signature"));
+    assert!(errors("module type S = sig type t := A | B end").contains("defines nothing new"));
 }

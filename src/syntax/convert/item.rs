@@ -11,6 +11,7 @@ use crate::syntax::tree::{Kind, Node};
 impl Converter<'_> {
     pub(super) fn item(&mut self, node: &Node) -> Converted<Item> {
         Ok(match (node.kind, self.children(node)) {
+            _ if self.is_substitution(node) => self.specification_in_structure(node)?,
             (Kind::EffectItem, _) => Item::Effect(self.effect_declaration(node)?),
             (Kind::NamedSetItem, parts) => {
                 let (parameters, [name, set]) = self.parameters(parts) else { misshapen(node) };

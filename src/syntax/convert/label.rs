@@ -15,8 +15,8 @@ impl Converter<'_> {
             [mark, name, rest @ ..] if mark.kind == Kind::LabelMark => (name, rest),
             _ => (&parts[0], &parts[1..]),
         };
-        let name = self.source(node).trim_matches(['~', '?', ':']);
-        let start = node.start + u32::from(node.kind != Kind::Identifier);
+        let unmarked = self.source(node).trim_start_matches(['~', '?', ' ']);
+        let (name, start) = (unmarked.trim_end_matches(':'), node.end - unmarked.len() as u32);
         let span = Span { file: self.file, start, end: start + name.len() as u32 };
         let is_optional = self.source(&parts[0]).starts_with('?');
         let kind = if is_optional { LabelKind::Optional } else { LabelKind::Required };

@@ -21,6 +21,7 @@ impl Converter<'_> {
     pub(super) fn specification_in_structure(&self, node: &Node) -> Converted<Item> {
         let message = match node.kind {
             Kind::ValItem => "`val` belongs in a signature or an interface file",
+            _ if self.is_substitution(node) => "`:=` belongs in a signature or an interface file",
             _ => "this module has no definition",
         };
         self.misplaced(node, message, "here a definition is needed, with `=`")
@@ -160,6 +161,39 @@ impl Converter<'_> {
         Ok(Constraint::Type { modules: path.modules, declaration, removes })
     }
 
+    /// Whether it is `type t := …` or `module M := …`, which the parser reads as if with `=`.
+    pub(super) fn is_substitution(&self, node: &Node) -> bool {
+        let name = match (node.kind, self.children(node)) {
+            (Kind::TypeItem, [first, ..]) => {
+                self.children(first).iter().find(|part| part.kind == Kind::Identifier)
+            }
+            (Kind::ModuleItem, parts) => parts.first(),
+            _ => None,
+        };
+        name.is_some_and(|name| self.text[name.end as usize..].trim_start().starts_with(":="))
+    }
+
+    /// The name serves the rest of the signature and is no member, as after `open struct … end`.
+    fn substitution(&mut self, node: &Node) -> Converted<Specification> {
+        let mut item = match (node.kind, self.children(node)) {
+            (Kind::ModuleItem, [name, module]) => {
+                Item::Module(self.identifier(name), self.module(module)?)
+            }
+            _ => self.type_item(node)?,
+        };
+        let is_alias = match &mut item {
+            Item::Types(group) => group.iter_mut().all(|declaration| {
+                declaration.is_recursive = false;
+                matches!(declaration.definition, TypeDefinition::Alias(_))
+            }),
+            other => matches!(other, Item::Module(_, Module::Path(_))),
+        };
+        if !is_alias {
+            return self.misplaced(node, "`:=` defines nothing new", "this must name what exists");
+        }
+        Ok(Specification::Declaration(Item::Open(Module::Structure(vec![item]))))
+    }
+
     pub(super) fn specification(&mut self, node: &Node) -> Converted<Specification> {
         Ok(match (node.kind, self.children(node)) {
             (Kind::ValItem, [name, ty]) | (Kind::ExternalItem, [name, ty, _]) => {
@@ -169,11 +203,15 @@ impl Converter<'_> {
                 let parts = [rest, &[*last]].concat();
                 Specification::Module(self.identifier(name), self.functor_type(&parts)?)
             }
+            _ if self.is_substitution(node) => self.substitution(node)?,
             (Kind::IncludeItem, [included]) => Specification::Include(self.module_type(included)?),
             _ => match self.item(node)? {
                 Item::Let(_) | Item::Expression(_) => {
                     let label = "a value is listed as `val name : type`";
                     return self.misplaced(node, "a signature holds no code", label);
+                }
+                Item::Open(module) if is_applied_path(&module) => {
+                    Specification::Declaration(Item::Open(module))
                 }
                 Item::Module(_, module) | Item::Open(module)
                     if !matches!(module, Module::Path(_)) =>
@@ -219,5 +257,16 @@ impl Converter<'_> {
         }
         let is_whole = waiting.is_empty() && text.matches('(').count() <= MAX_MODULE_DEPTH;
         current.filter(|_| is_whole).ok_or_else(refusal)
+    }
+}
+
+/// Whether it is made of names alone, as `Map.Make (String)` is.
+fn is_applied_path(module: &Module) -> bool {
+    match module {
+        Module::Path(_) => true,
+        Module::Apply { functor, argument: Some(argument), .. } => {
+            is_applied_path(functor) && is_applied_path(argument)
+        }
+        _ => false,
     }
 }

@@ -3,6 +3,7 @@
 use crate::core::{self, External, Kind, OcamlName, Operation, OperationSet, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Origin;
+use crate::stdlib::ocaml_primitives;
 use crate::syntax::ast::{self, Identifier};
 use crate::types::solver::effects::{Cause, Limit};
 use crate::types::solver::store::Node;
@@ -35,6 +36,37 @@ impl Inference {
         let external = External { variable, generics, ty: claimed, name: ocaml_name };
         self.items.push((Origin::Program, core::Item::External(external)));
         Ok(variable)
+    }
+
+    /// `external name : ty = "%primitive"` is `let name : ty = f`, for the stdlib's same function.
+    pub fn declare_ocaml_primitive(
+        &mut self,
+        name: &Identifier,
+        ty: &ast::Type,
+        primitive: &Identifier,
+    ) -> Fallible<Vec<Variable>> {
+        let refusal = || {
+            let message =
+                format!("Reprise does not have the primitive `{}` at this type", primitive.name);
+            Diagnostic::new(Code::Unsupported, message)
+                .label(primitive.span, "this is a C function, or a part of OCaml's compiler")
+                .note("define the function with `let`, or name an OCaml function such as \"Sys.getenv\"")
+        };
+        let function = ocaml_primitives::function(primitive, ty).ok_or_else(refusal)?;
+        let value = ast::Expr { kind: ast::ExprKind::Variable(function), span: primitive.span };
+        let pattern = |kind| ast::Pattern { kind, span: name.span };
+        let variable = pattern(ast::PatternKind::Variable(name.name.clone()));
+        let pattern = pattern(ast::PatternKind::Annotated(variable.into(), ty.clone().into()));
+        let bindings = vec![ast::Binding { pattern, value }];
+        let item = ast::Item::Let(ast::Bindings { recursive: false, bindings });
+        let first_error = self.errors.len();
+        let variables = self.check_item(&item, Origin::Program);
+        for error in &mut self.errors[first_error..] {
+            if error.code == Code::TypeMismatch {
+                *error = refusal();
+            }
+        }
+        variables
     }
 
     /// The type that an `external` declares. As in an annotation, its variables need no binder; but

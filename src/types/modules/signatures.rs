@@ -329,6 +329,13 @@ impl Inference {
                 self.define_module_type(name, text)
             }
             Item::Module(name, module) => self.fit_alias(name, module, fitting),
+            Item::Open(module @ Module::Apply { span, .. }) => {
+                // Only its types are wanted, so the application does not run.
+                let opened =
+                    self.trial(|this| this.privately(|this| this.check_module(module, *span)))?;
+                self.open(&opened, *span);
+                Ok(())
+            }
             Item::Open(module) => self.open_module(module),
             Item::Let(_) | Item::Expression(_) | Item::External { .. } | Item::Include(_) => {
                 unreachable!("the parser puts none of these in a signature")

@@ -3,6 +3,7 @@
 use super::scope::Entry;
 use crate::core::{self, Primitive, Variable};
 use crate::source::Origin;
+use crate::stdlib::ocaml_primitives;
 use crate::syntax::ast::{self, Identifier, Item, Module};
 use crate::syntax::visit::Node;
 use crate::types::report::unbound;
@@ -95,6 +96,12 @@ impl Inference {
                 self.extend_type(owner, parameters, constructors, *is_private)?;
             }
             Item::External { name, ty, primitive } if origin == Origin::Program => {
+                let is_in_ocaml = self.ocaml_files.contains(&primitive.span.file);
+                if ocaml_primitives::is_internal(&primitive.name)
+                    || is_in_ocaml && ocaml_primitives::is_c_name(&primitive.name)
+                {
+                    return self.declare_ocaml_primitive(name, ty, primitive);
+                }
                 return Ok(vec![self.declare_external(name, ty, primitive)?]);
             }
             Item::External { name, ty, primitive } => {
