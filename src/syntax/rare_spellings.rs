@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// Writes over each such part of `text` in `parsed`, which is as long.
 pub fn simplify(text: &str, parsed: &mut Cow<str>) {
-    let signs = ["\n#", "[@@", "\"caml_", "? ", ":="];
+    let signs = ["\n#", "[@@", "\"caml_", "? ", ":=", "' "];
     if !text.starts_with('#') && !signs.iter().any(|sign| text.contains(sign)) {
         return;
     }
@@ -31,6 +31,8 @@ pub fn simplify(text: &str, parsed: &mut Cow<str>) {
             ("?", [label, colon, ..]) if colon.text == ":" && is_spaced(text, token, label) => {
                 fill(token.end()..label.start, "_");
             }
+            // `' a list`
+            ("'", [name, ..]) if is_spaced(text, token, name) => fill(token.end()..name.start, "_"),
             // `type t := u` is read as `type t = u`. The converter sees the colon.
             ("type" | "module", rest) => {
                 let previous = index.checked_sub(1).map_or("", |it| tokens[it].text);

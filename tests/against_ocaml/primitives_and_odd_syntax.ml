@@ -69,3 +69,9 @@ module Md5 = Short (Digest.MD5)
 module Blake = Short (Digest.BLAKE256)
 
 let () = print_endline (Md5.of_string Names.first ^ " " ^ Blake.of_string Names.first)
+
+type ' a pair = 'a * ' a
+
+let second ((_, x) : ' a pair) : '  a = x
+let spaces x' y = String.make x' ' ' ^ y
+let () = Printf.printf "%d%s\n" (second (1, 2)) (spaces 2 (second ("a", "b")))

@@ -188,7 +188,7 @@ impl<'a> Converter<'a> {
             Kind::Operator if text == "×" => Name::new_static("*"),
             Kind::ConsConstructor => Name::new_static("::"),
             Kind::NilConstructor => Name::new_static("[]"),
-            Kind::TypeVariable => text.strip_prefix('\'').unwrap_or(text).into(),
+            Kind::TypeVariable => text.strip_prefix('\'').unwrap_or(text).trim_start().into(),
             Kind::ModulePrefix => text.trim_end_matches('.').trim_end().into(),
             _ => text.into(),
         };
