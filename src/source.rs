@@ -44,6 +44,10 @@ impl FileKind {
         matches!(self, FileKind::RepriseInterface | FileKind::OcamlInterface)
     }
 
+    pub fn is_ocaml(self) -> bool {
+        matches!(self, FileKind::Ocaml | FileKind::OcamlInterface)
+    }
+
     /// That of an implementation's interface, or of an interface's implementation.
     fn partner(self) -> FileKind {
         match self {
@@ -153,7 +157,7 @@ impl SourceFile {
     }
 
     pub fn is_ocaml(&self) -> bool {
-        matches!(self.kind(), FileKind::Ocaml | FileKind::OcamlInterface)
+        self.kind().is_ocaml()
     }
 
     /// The name that OCaml would give it as a module.

@@ -240,9 +240,13 @@ static bool at_clause_start(TSLexer *lexer) {
 }
 
 // Whether a module in parentheses comes next. Any other `(` after a module starts an expression,
-// which is the next item.
+// which is the next item. So does one that could be either, if a form feed is just before it:
+// src/syntax/next_items.rs puts one there.
 static bool at_functor_argument(TSLexer *lexer) {
-  while (is_space(lexer->lookahead)) lexer->advance(lexer, true);
+  bool is_apart = false;
+  for (; is_space(lexer->lookahead); lexer->advance(lexer, true)) {
+    is_apart = lexer->lookahead == '\f';
+  }
   lexer->mark_end(lexer);
   // A comment is left for the call that follows it.
   if (!accept(lexer, '(') || lexer->lookahead == '*') return false;
@@ -255,13 +259,13 @@ static bool at_functor_argument(TSLexer *lexer) {
     } else if (is_upper(lexer->lookahead)) {
       read_word(lexer, word);
     } else if (accept(lexer, ':')) {
-      return lexer->lookahead != ':';
+      return !is_apart && lexer->lookahead != ':';
     } else if (!accept(lexer, '.')) {
       read_word(lexer, word);
-      return strcmp(word, "struct") == 0 || strcmp(word, "functor") == 0;
+      return strcmp(word, "struct") == 0 || (!is_apart && strcmp(word, "functor") == 0);
     }
   }
-  return true;
+  return !is_apart;
 }
 
 bool tree_sitter_reprise_external_scanner_scan(void *state, TSLexer *lexer, const bool *valid) {

@@ -96,18 +96,20 @@ pub fn declaration(file: &SourceFile, name: Span) -> Option<&str> {
         })
     };
     if file.kind().is_interface() {
-        return find(Node::ModuleType(&crate::syntax::parse_interface(name.file, text).ok()?));
+        return find(Node::ModuleType(
+            &crate::syntax::parse_interface(name.file, text, file.kind()).ok()?,
+        ));
     }
-    crate::syntax::parse(name.file, text).ok()?.iter().map(Node::Item).find_map(find)
+    crate::syntax::parse(name.file, text, file.kind()).ok()?.iter().map(Node::Item).find_map(find)
 }
 
 fn outline(file: FileId, text: &str, kind: FileKind) -> Vec<Symbol> {
     let outliner = Outliner { tokens: tokens(text).collect() };
     if kind.is_interface() {
-        let signature = crate::syntax::parse_interface(file, text);
+        let signature = crate::syntax::parse_interface(file, text, kind);
         return signature.map(|it| outliner.signature(&it, 0)).unwrap_or_default();
     }
-    outliner.items(&crate::syntax::parse(file, text).unwrap_or_default(), 0)
+    outliner.items(&crate::syntax::parse(file, text, kind).unwrap_or_default(), 0)
 }
 
 /// The items that are written in the module, behind any signatures.

@@ -52,7 +52,10 @@ enum Rank {
 }
 
 fn proposals(sources: &Sources, facts: &ClauseFacts) -> Vec<(Fix, Rank)> {
-    let parse = |file| syntax::parse(file, &sources.file(file).text).unwrap_or_default();
+    let parse = |file| {
+        let source = sources.file(file);
+        syntax::parse(file, &source.text, source.kind()).unwrap_or_default()
+    };
     let (items, text) = (parse(facts.head.file), &sources.file(facts.head.file).text);
     let (mut fixes, mut last_resort) = (Vec::new(), None);
     if let Some(clause) = Clause::find(&items, text, facts) {

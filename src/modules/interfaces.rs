@@ -3,7 +3,7 @@
 
 use super::Loader;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, FileKind, Span};
 use crate::syntax;
 use crate::syntax::ast::{Identifier, Item, Module, ModuleType, ModuleTypeKind, Specification};
 use std::rc::Rc;
@@ -55,10 +55,11 @@ impl Loader<'_> {
     fn parse<T>(
         &mut self,
         file: FileId,
-        parser: fn(FileId, &str) -> Result<T, Vec<Diagnostic>>,
+        parser: fn(FileId, &str, FileKind) -> Result<T, Vec<Diagnostic>>,
     ) -> Option<T> {
-        let text = &self.sources.file(file).text;
-        let parsed = parser(file, text).map_err(|errors| self.errors.extend(errors)).ok()?;
+        let source = self.sources.file(file);
+        let (text, kind) = (&source.text, source.kind());
+        let parsed = parser(file, text, kind).map_err(|errors| self.errors.extend(errors)).ok()?;
         self.reach.add_program(text);
         Some(parsed)
     }

@@ -21,7 +21,7 @@ thread_local! {
 pub fn stdlib_items(sources: &Sources, file: FileId) -> Result<Items, Vec<Diagnostic>> {
     let source = sources.file(file);
     let parse = || {
-        let items = syntax::parse(file, &source.text)?;
+        let items = syntax::parse(file, &source.text, source.kind())?;
         let is_remade = stdlib::WITH_MAKE.contains(&source.module_name().as_str());
         let make = is_remade.then(|| generative_copy(&items, file));
         Ok::<_, Vec<_>>(make.into_iter().chain(items).map(Rc::new).collect())

@@ -28,7 +28,9 @@ fn only_the_library_hides_the_fields_of_its_records() {
         let module = sources.add("module.rep".to_owned(), text + last, origin);
         let mut units =
             load(&mut sources, entry, &mut NoModules, Extent::Reached).expect("it parses");
-        let items = crate::syntax::parse(module, &sources.file(module).text).expect("it parses");
+        let items =
+            crate::syntax::parse(module, &sources.file(module).text, sources.file(module).kind())
+                .expect("it parses");
         let items = items.into_iter().map(std::rc::Rc::new).collect();
         let (name, imports) = (Some("Module".into()), Vec::new());
         units.insert(

@@ -5,6 +5,7 @@ pub mod ast;
 mod convert;
 mod error;
 mod literal;
+mod next_items;
 mod pieces;
 mod rare_spellings;
 pub mod recovery;
@@ -18,7 +19,7 @@ mod tree;
 pub mod visit;
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{FileId, Span};
+use crate::source::{FileId, FileKind, Span};
 
 pub use error::{RESUME_AS_ARGUMENT, no_objects};
 pub use surroundings::Surroundings;
@@ -26,25 +27,33 @@ pub use surroundings::Surroundings;
 pub use convert::{MAX_DEPTH, too_deep};
 
 /// Parses a file. The result is at most `convert::MAX_DEPTH` deep, and building it recurses as far.
-pub fn parse(file: FileId, text: &str) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
-    let (items, errors) = parse_leniently(file, text);
+pub fn parse(file: FileId, text: &str, kind: FileKind) -> Result<Vec<ast::Item>, Vec<Diagnostic>> {
+    let (items, errors) = parse_leniently(file, text, kind);
     if errors.is_empty() { Ok(items) } else { Err(errors) }
 }
 
 /// The items that are whole, and an error for each of the others, in the order of the text.
-pub fn parse_leniently(file: FileId, text: &str) -> (Vec<ast::Item>, Vec<Diagnostic>) {
+pub fn parse_leniently(
+    file: FileId,
+    text: &str,
+    kind: FileKind,
+) -> (Vec<ast::Item>, Vec<Diagnostic>) {
     if let Some(error) = size::excess(file, text) {
         return (Vec::new(), vec![error]);
     }
-    parse_in_pieces(file, text, pieces::PIECE_BYTES)
+    parse_in_pieces(file, text, kind, pieces::PIECE_BYTES)
 }
 
 /// Parses an interface file, as a signature that spans it.
-pub fn parse_interface(file: FileId, text: &str) -> Result<ast::ModuleType, Vec<Diagnostic>> {
+pub fn parse_interface(
+    file: FileId,
+    text: &str,
+    kind: FileKind,
+) -> Result<ast::ModuleType, Vec<Diagnostic>> {
     if let Some(error) = size::excess(file, text) {
         return Err(vec![error]);
     }
-    let (trees, mut errors) = recovery::parse(file, text, pieces::PIECE_BYTES);
+    let (trees, mut errors) = recovery::parse(file, text, kind, pieces::PIECE_BYTES);
     let items = convert::specifications(file, text, trees, &mut errors);
     errors.sort_by_key(|error| error.labels.first().map(|label| label.span.start));
     let span = Span { file, start: 0, end: text.len() as u32 };
@@ -54,7 +63,7 @@ pub fn parse_interface(file: FileId, text: &str) -> Result<ast::ModuleType, Vec<
 
 /// Whether nothing is wrong with `text` but that it stops too soon.
 pub fn is_unfinished(text: &str) -> bool {
-    let parsed = &*soft_keywords::for_parser(text);
+    let parsed = &*soft_keywords::for_parser(text, FileKind::Reprise);
     size::excess(FileId::default(), text).is_none()
         && tree::Tree::parse(parsed, 0..text.len()).is_none()
         && {
@@ -64,8 +73,13 @@ pub fn is_unfinished(text: &str) -> bool {
         }
 }
 
-fn parse_in_pieces(file: FileId, text: &str, bytes: usize) -> (Vec<ast::Item>, Vec<Diagnostic>) {
-    let (trees, mut errors) = recovery::parse(file, text, bytes);
+fn parse_in_pieces(
+    file: FileId,
+    text: &str,
+    kind: FileKind,
+    bytes: usize,
+) -> (Vec<ast::Item>, Vec<Diagnostic>) {
+    let (trees, mut errors) = recovery::parse(file, text, kind, bytes);
     let items = convert::items(file, text, trees, &mut errors);
     errors.sort_by_key(|error| error.labels.first().map(|label| label.span.start));
     (items, errors)

@@ -5,7 +5,7 @@
 use super::tree::{Kind, Node, Tree};
 use super::{pieces, recovery, tokens};
 use crate::core::operators::as_value;
-use crate::source::{FileId, Span};
+use crate::source::{FileId, FileKind, Span};
 use std::ops::Range;
 
 /// OCaml's number for the warning about a partial match.
@@ -18,8 +18,8 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    pub fn of(text: &str) -> Surroundings {
-        let (trees, _) = recovery::parse(FileId::default(), text, pieces::PIECE_BYTES);
+    pub fn of(text: &str, kind: FileKind) -> Surroundings {
+        let (trees, _) = recovery::parse(FileId::default(), text, kind, pieces::PIECE_BYTES);
         let mut found = Surroundings { trees, switches: Vec::new() };
         let attributes = Vec::from_iter(found.trees.iter().flat_map(Tree::attributes).copied());
         if attributes.is_empty() {

@@ -18,9 +18,14 @@ pub use finish::{ending, finish_item};
 pub const MAX_ERRORS: usize = 20;
 
 /// The trees of the whole items, and an error for each of the others.
-pub(super) fn parse(file: FileId, text: &str, piece_bytes: usize) -> (Vec<Tree>, Vec<Diagnostic>) {
+pub(super) fn parse(
+    file: FileId,
+    text: &str,
+    kind: FileKind,
+    piece_bytes: usize,
+) -> (Vec<Tree>, Vec<Diagnostic>) {
     let (mut trees, mut errors) = (Vec::new(), Vec::new());
-    let (source, text) = (text, &*soft_keywords::for_parser(text));
+    let (source, text) = (text, &*soft_keywords::for_parser(text, kind));
     // What damaged items left open. Its closers may still come, and are no errors of their own.
     let mut awaited: Vec<&str> = Vec::new();
     let mut start = 0;
@@ -44,9 +49,13 @@ pub(super) fn parse(file: FileId, text: &str, piece_bytes: usize) -> (Vec<Tree>,
 
 /// Whether `text` has no syntax error. Unlike `parse`, this spends no time on explaining one.
 pub fn parses(text: &str) -> bool {
+    parses_as(text, FileKind::Reprise)
+}
+
+fn parses_as(text: &str, kind: FileKind) -> bool {
     let (file, mut trees, mut errors) = (FileId::default(), Vec::new(), Vec::new());
     size::excess(file, text).is_none()
-        && pieces::parse(&soft_keywords::for_parser(text), 0, pieces::PIECE_BYTES, &mut trees)
+        && pieces::parse(&soft_keywords::for_parser(text, kind), 0, pieces::PIECE_BYTES, &mut trees)
             .is_ok()
         && {
             convert::items(file, text, trees, &mut errors);
@@ -57,30 +66,30 @@ pub fn parses(text: &str) -> bool {
 /// The `text` of a file of this kind, with blanks for what does not parse. Every offset stays.
 pub fn whole_parts(text: &str, kind: FileKind) -> String {
     let is_interface = kind.is_interface();
-    let is_whole = if is_interface { is_signature } else { parses };
-    if is_whole(text) {
+    let is_whole = if is_interface { is_signature } else { parses_as };
+    if is_whole(text, kind) {
         return text.to_owned();
     }
     let mut text = without_unclosed_comments(text);
     let whole_file = is_interface.then_some(0..text.len());
     for inside in boundaries::signatures(&text).into_iter().chain(whole_file) {
-        let mended = whole_specifications(&text[inside.clone()]);
+        let mended = whole_specifications(&text[inside.clone()], kind);
         text.replace_range(inside, &mended);
     }
-    if is_interface { text } else { whole_items(&text) }
+    if is_interface { text } else { whole_items(&text, kind) }
 }
 
-fn is_signature(text: &str) -> bool {
-    super::parse_interface(FileId::default(), text).is_ok()
+fn is_signature(text: &str, kind: FileKind) -> bool {
+    super::parse_interface(FileId::default(), text, kind).is_ok()
 }
 
-fn whole_specifications(text: &str) -> String {
+fn whole_specifications(text: &str, kind: FileKind) -> String {
     let (mut mended, mut start) = (text.to_owned(), 0);
-    if is_signature(text) {
+    if is_signature(text, kind) {
         return mended;
     }
     for end in boundaries::specification_starts(text).into_iter().chain([text.len()]) {
-        if !is_signature(&text[start..end]) {
+        if !is_signature(&text[start..end], kind) {
             mended.replace_range(start..end, &" ".repeat(end - start));
         }
         start = end;
@@ -90,7 +99,8 @@ fn whole_specifications(text: &str) -> String {
 
 /// `text` with blanks for each item that does not parse, and an `end` for each open structure.
 /// Every offset stays as it was.
-fn whole_items(text: &str) -> String {
+fn whole_items(text: &str, kind: FileKind) -> String {
+    let parses = |text: &str| parses_as(text, kind);
     if parses(text) {
         return text.to_owned();
     }

@@ -2,13 +2,15 @@
 
 use std::fmt::Write;
 
-use crate::source::FileId;
+use crate::source::{FileId, FileKind};
 use crate::syntax::{parse, parse_leniently};
 
 fn report(sources: &[&str]) -> String {
     let mut out = String::new();
     for source in sources {
-        let Err(errors) = parse(FileId::default(), source) else { panic!("{source:?} parses") };
+        let Err(errors) = parse(FileId::default(), source, FileKind::Reprise) else {
+            panic!("{source:?} parses")
+        };
         let mut line_start = 0;
         for line in source.split('\n') {
             writeln!(out, "| {}", line.replace('\0', "␀")).unwrap();
@@ -272,7 +274,7 @@ fn independent_errors_are_all_found() {
 #[test]
 fn the_whole_items_are_kept() {
     let text = "let a = 1 let b = (\ntype t = A;;\nf x;;\nlet c = )\n  more\nlet d = 4\nlet e = \"";
-    let (items, errors) = parse_leniently(FileId::default(), text);
+    let (items, errors) = parse_leniently(FileId::default(), text, FileKind::Reprise);
     assert_eq!(super::show::items(&items), super::shown("let a = 1 type t = A;; f x let d = 4"));
     assert_eq!(errors.len(), 3);
 }

@@ -2,13 +2,16 @@
 
 use crate::diagnostic::Code;
 use crate::pipeline::on_deep_stack;
-use crate::source::FileId;
+use crate::source::{FileId, FileKind};
 use crate::syntax::convert::MAX_DEPTH;
 use crate::syntax::parse;
 use crate::syntax::size::{MAX_FILE_BYTES, MAX_TOKENS};
 
 fn first_error(source: &str) -> Option<Code> {
-    on_deep_stack(|| parse(FileId::default(), source).err().map(|errors| errors[0].code)).unwrap()
+    on_deep_stack(|| {
+        parse(FileId::default(), source, FileKind::Reprise).err().map(|errors| errors[0].code)
+    })
+    .unwrap()
 }
 
 #[test]
@@ -67,7 +70,9 @@ fn damaged_text_gets_an_error_inside_it() {
     for (offset, character) in source.char_indices() {
         let (before, after) = (&source[..offset], &source[offset + character.len_utf8()..]);
         for damaged in [before.to_owned(), after.to_owned(), format!("{before}{after}")] {
-            for error in parse(FileId::default(), &damaged).err().unwrap_or_default() {
+            for error in
+                parse(FileId::default(), &damaged, FileKind::Reprise).err().unwrap_or_default()
+            {
                 rejected += 1;
                 assert!(!error.labels.is_empty(), "{damaged}");
                 for label in error.labels {

@@ -2,18 +2,24 @@ mod corpus;
 mod errors;
 mod forms;
 mod highlights;
+mod keywords;
 mod limits;
 mod literals;
 mod pieces;
 mod shapes;
 mod show;
 
-use crate::source::FileId;
+use crate::source::{FileId, FileKind};
 
 /// The AST of `source`, with its structure spelled out.
 #[track_caller]
 fn shown(source: &str) -> String {
-    match super::parse(FileId::default(), source) {
+    shown_as(source, FileKind::Reprise)
+}
+
+#[track_caller]
+fn shown_as(source: &str, kind: FileKind) -> String {
+    match super::parse(FileId::default(), source, kind) {
         Ok(items) => show::items(&items),
         Err(errors) => panic!("{source:?} does not parse: {errors:?}"),
     }

@@ -1,11 +1,11 @@
 //! Parsing in pieces gives what parsing whole does.
 
-use crate::source::FileId;
+use crate::source::{FileId, FileKind};
 use crate::syntax::parse_in_pieces;
 
 /// The AST with its spans, unless there is an error.
 fn parsed(text: &str, piece_bytes: usize) -> Option<String> {
-    let (items, errors) = parse_in_pieces(FileId::default(), text, piece_bytes);
+    let (items, errors) = parse_in_pieces(FileId::default(), text, FileKind::Reprise, piece_bytes);
     errors.is_empty().then(|| format!("{items:?}"))
 }
 

@@ -50,9 +50,11 @@ impl Inference {
             .ok_or_else(|| unbound::unknown("module", "Lazy").label(span, "").into())
     }
 
-    /// Whether `path` is the keyword, which it is unless the program binds that name.
+    /// Whether `path` is the keyword, which it is unless a `.rep` file sees that name bound.
     pub(super) fn is_lazy_keyword(&self, path: &ast::Path) -> bool {
-        path.name == "lazy" && path.modules.is_empty() && self.scope.visible.value(path).is_err()
+        path.name == "lazy"
+            && path.modules.is_empty()
+            && (self.places.is_in_ocaml(path.span) || self.scope.visible.value(path).is_err())
     }
 
     /// Checks `expr`, which may let no operation out because it is `what`.

@@ -21,7 +21,11 @@ impl Places {
 
     fn of(&self, span: Span) -> Option<(&SourceFile, &Surroundings)> {
         let (source, surroundings) = self.0.get(&span.file)?;
-        Some((source, surroundings.get_or_init(|| Surroundings::of(&source.text))))
+        Some((source, surroundings.get_or_init(|| Surroundings::of(&source.text, source.kind()))))
+    }
+
+    pub fn is_in_ocaml(&self, span: Span) -> bool {
+        self.0.get(&span.file).is_some_and(|(source, _)| source.is_ocaml())
     }
 
     /// The argument of `Match_failure`, if the match, function or pattern at `span` may be partial.
