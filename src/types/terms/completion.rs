@@ -96,6 +96,12 @@ impl Inference {
         }
         let Binding { mut pattern, generics, ty: subject, value } = binding;
         let copies = self.copies_of(&bound.variables);
+        // What comes from a polymorphic field passes through the tuple as the field holds it.
+        for (original, &copy) in &copies {
+            if let Some((packing, _)) = self.packings.variables.get(original) {
+                self.schemes[copy].ty = packing.packed;
+            }
+        }
         pattern.rename(|it| copies.get(&it).copied().unwrap_or(it));
         let parts =
             Vec::from_iter(bound.variables.iter().map(|it| self.use_variable(copies[it], span)));

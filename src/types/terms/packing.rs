@@ -17,7 +17,7 @@ use std::rc::Rc;
 pub(super) struct Packing {
     ty: Type,
     /// `ty` with `variables` in the places of `instance`.
-    packed: Type,
+    pub(super) packed: Type,
     variables: Vec<Type>,
     instance: Vec<Type>,
 }

@@ -159,6 +159,12 @@ impl Inference {
             if self.scope.visible.values.get(&name) == Some(&parameter.copy) {
                 let mut ty = [ty];
                 self.store.substitute(&from, &to, &mut ty);
+                // A copy has one type, so a polymorphic field's variable gets none that it can do without.
+                let scheme = &self.schemes[parameter.copy];
+                let (is_polymorphic, own) = (scheme.quantifier.is_some(), scheme.ty);
+                if is_polymorphic && self.store.find(ty[0]) == self.store.find(own) {
+                    continue;
+                }
                 parameter.copy = self.declare(name, ty[0]);
                 self.usage.originals.insert(parameter.copy, parameter.original);
                 self.bring_into_scope(&[parameter.copy]);
