@@ -1,7 +1,8 @@
 //! What inference knows beyond `Program`, and only the explicit calculus needs.
 
-use super::{Operation, OperationSet, Table, Type, Variable};
+use super::{Operation, OperationSet, Pattern, Table, Type, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 
 pub struct Annotations {
     pub variable_types: Table<Variable, Type>,
@@ -13,6 +14,8 @@ pub struct Annotations {
     /// For a generic effect, the only arguments at which an instance may hold some operations.
     pub demands: FxHashMap<Type, Vec<(Operation, Vec<Type>)>>,
     pub field_uses: FxHashMap<Variable, FieldUse>,
+    /// For each variable of a case that looks at a snapshot, the case's pattern for the value itself.
+    pub direct_patterns: FxHashMap<Variable, Rc<Pattern>>,
 }
 
 /// What each use of a variable does besides, for the sake of a polymorphic field.

@@ -89,6 +89,8 @@ struct Inference {
     units: Option<Vec<Unit>>,
     widenings: terms::widening::Widenings,
     packings: terms::packing::Packings,
+    /// See `Annotations::direct_patterns`.
+    direct_patterns: rustc_hash::FxHashMap<Variable, Rc<crate::core::Pattern>>,
     modules: modules::Modules,
     copies: modules::reveal::Copies,
     /// Each node of an abstract type, with the node that is to take its place.
@@ -216,6 +218,7 @@ impl Inferred {
         let variable_types = self.0.schemes.iter().map(|(_, scheme)| scheme.ty).collect();
         let mut annotations = to_core::annotations(&self.0.store, variable_types);
         self.0.annotate_polymorphic_fields(&mut annotations);
+        annotations.direct_patterns = std::mem::take(&mut self.0.direct_patterns);
         Explicit::new(self.finish(None, &[]), annotations)
     }
 
@@ -280,6 +283,7 @@ impl Inference {
             units: None,
             widenings: Default::default(),
             packings: Default::default(),
+            direct_patterns: Default::default(),
             modules: Default::default(),
             copies: Default::default(),
             revelations: Vec::new(),

@@ -47,6 +47,7 @@ pub fn annotations(store: &Store, variable_types: Table<Variable, Type>) -> Anno
         effects: effects.collect(),
         demands,
         field_uses: FxHashMap::default(),
+        direct_patterns: FxHashMap::default(),
     }
 }
 

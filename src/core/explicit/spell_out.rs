@@ -391,7 +391,10 @@ impl<'a> Speller<'a> {
     fn own_parameter(&self, copies: &[core::ParameterCopy]) -> Pattern {
         let copy_of = |original| copies.iter().find(|c| c.original == original).map(|c| c.copy);
         let own_case = copies.first().and_then(|copy| {
-            self.cases.iter().copied().rfind(|case| case.variables().contains(&copy.original))
+            let direct = self.explicit.annotations.direct_patterns.get(&copy.original);
+            direct.map(|it| &**it).or_else(|| {
+                self.cases.iter().copied().rfind(|case| case.variables().contains(&copy.original))
+            })
         });
         let parameter = self.parameters.last().copied().flatten();
         let mut pattern = own_case.or(parameter).cloned().unwrap_or(Pattern::Wildcard);

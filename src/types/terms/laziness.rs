@@ -4,6 +4,7 @@
 //! becomes `{ state = Done p }`, and its case is preceded by the code that forces what it looks at.
 
 use super::expressions::UNIT;
+use super::mutable_parts::MutableParts;
 use crate::core::{
     Binding, Case, DataForm, Expr, Field, Lambda, LazyType, Literal, OperationSet, Pattern,
     Provenance, Type, Variable,
@@ -16,6 +17,7 @@ use crate::types::report::unbound;
 use crate::types::solver::effects::Limit;
 use crate::types::structure::scope::Entry;
 use crate::types::{Fallible, Inference};
+use std::rc::Rc;
 
 /// The `suspension` that `when` binds is forced, unless one of the `unless` matches.
 struct Forcing {
@@ -127,19 +129,61 @@ impl Inference {
         span: Span,
     ) -> Fallible<Vec<Case>> {
         let lazy = self.lazy_type(span)?;
-        // Last first.
-        let mut later = Vec::new();
-        for mut case in cases.into_iter().rev() {
+        let (mut parts, mut steps) = (MutableParts::default(), Vec::new());
+        for mut case in cases {
             let forcings = forcings(&case.pattern, lazy);
             expect_done(&mut case.pattern, lazy);
+            self.note_mutable_parts(&mut parts, &case.pattern, ty, span)?;
+            steps.push((forcings, case));
+        }
+        if parts.is_empty() {
+            return self.interleave_forcings(steps, &parts, ty, span);
+        }
+        for (forcings, case) in &mut steps {
+            let direct = Rc::new(case.pattern.clone());
+            self.direct_patterns
+                .extend(direct.variables().into_iter().map(|it| (it, direct.clone())));
+            let tests =
+                forcings.iter_mut().flat_map(|it| it.unless.iter_mut().chain([&mut it.when]));
+            for pattern in tests.chain([&mut case.pattern]) {
+                self.look_at_snapshot(&parts, pattern, span)?;
+            }
+        }
+        let subject = self.declare("subject".into(), ty);
+        let (snapshot, snapshot_type) = self.take_snapshot(&parts, subject, span);
+        let cases = self.interleave_forcings(steps, &parts, snapshot_type, span)?;
+        self.note_newer_type(ty);
+        let body = Expr::Match(snapshot.into(), cases);
+        Ok(vec![Case { pattern: Pattern::Variable(subject), guard: None, body }])
+    }
+
+    /// Puts before each case the code for its forcings. If there are `parts`, `ty` is their snapshot's.
+    fn interleave_forcings(
+        &mut self,
+        steps: Vec<(Vec<Forcing>, Case)>,
+        parts: &MutableParts,
+        ty: Type,
+        span: Span,
+    ) -> Fallible<Vec<Case>> {
+        // Last first.
+        let mut later = Vec::new();
+        for (forcings, case) in steps.into_iter().rev() {
             later.push(case);
             if forcings.is_empty() {
                 continue;
             }
-            let subject = self.declare("subject".into(), ty);
-            let value = self.use_variable(subject, span).0;
+            let mut subject = self.declare("subject".into(), ty);
+            let mut value = self.use_variable(subject, span).0;
             let mut body = Expr::Match(value.clone().into(), later.drain(..).rev().collect());
             for forcing in forcings.into_iter().rev() {
+                if parts.depend_on_forcing() {
+                    let pattern = Pattern::Variable(subject);
+                    subject = self.declare("subject".into(), ty);
+                    value = self.use_variable(subject, span).0;
+                    let value = self.extend_snapshot(parts, (value.clone(), ty), span)?;
+                    let binding = Binding { pattern, generics: Vec::new(), ty, value };
+                    body = Expr::Let(binding.into(), body.into());
+                }
                 let first =
                     Expr::Match(value.clone().into(), self.cases_that_force(forcing, span)?);
                 body = Expr::Sequence(first.into(), body.into());

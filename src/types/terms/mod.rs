@@ -14,6 +14,7 @@ mod handlers;
 mod inline_records;
 mod labelled_calls;
 mod laziness;
+mod mutable_parts;
 mod nonexpansive;
 pub mod once;
 mod own_lists;
