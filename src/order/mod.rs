@@ -86,6 +86,8 @@ impl Search<'_> {
 
     fn expression(&mut self, expr: &Expr) -> Vec<Access> {
         let mut made = match &expr.kind {
+            // What is done at a name, as at a printer's for `%a`, is done by the form around it.
+            ExprKind::Variable(_) => return Vec::new(),
             ExprKind::Tuple(parts) | ExprKind::List(parts) | ExprKind::Array(parts) => {
                 self.operands(parts, true)
             }

@@ -74,6 +74,7 @@ const INDEPENDENT: &[&str] = &[
     "let a = read_int () and b = read_int () in a - b",
     "match (next (), next ()) with a, b -> a - b",
     "next () > 0 && next () > 1",
+    "Format.printf \"%a %a@.\" Format.pp_print_int 1 Format.pp_print_int 2",
     "next () |> min (next ())",
     "say (say (next ()))",
     "for i = next () to next () do print_int i done",

@@ -75,3 +75,28 @@ module M : struct end = struct end
 module N = sig end";
     says(&["syntax"; 4], source);
 }
+
+#[test]
+fn a_name_that_is_there_as_something_else() {
+    let source = "module type S = sig val x : int end
+module M : sig val count : (unit -> unit) -> int val tick : unit -> unit end = struct
+  module Count = State.Make ()
+  effect note : unit ~> unit
+  let helper = 1
+  let tick () = Count.modify succ
+  let count f = Count.exec 0 f
+end
+let a = M.helper
+let b = S.x
+module N : M = M
+let c = Map.empty
+let d = Map.Make(String).empty
+let e = handle () with M.note () -> resume ()
+let f = M.tick ()";
+    says(&[&["unbound"; 6][..], &["unhandled-operation"; 2]].concat(), source);
+}
+
+#[test]
+fn an_argument_that_is_no_module() {
+    says(&["syntax"; 2], "module A = Map.Make (int)\nmodule B = Map.Make String");
+}

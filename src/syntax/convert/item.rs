@@ -111,6 +111,13 @@ impl Converter<'_> {
             )
             .label(self.span(first), "expected `=`")
             .note(format!("a parameter has a quote: `'{}`", self.source(name))),
+            (Kind::ModuleItem, _, _)
+                if next.kind == Kind::Constructor || self.source(next).starts_with('(') =>
+            {
+                Diagnostic::new(Code::Syntax, "expected a module in parentheses")
+                    .label(self.span(next), "this cannot be a functor's argument")
+                    .note("a functor takes its modules one at a time: `F (String) (struct … end)`")
+            }
             _ => return Ok(()),
         };
         Err(error.into())

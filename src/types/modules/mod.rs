@@ -39,8 +39,6 @@ pub struct Modules {
     depth: usize,
     /// The abstract types that the text at hand sees through, since it stands behind their signature.
     revealed: Vec<TypeName>,
-    /// The module behind each that a signature has made.
-    sealed: FxHashMap<Identity, Identity>,
     /// Those that trials have declared. No code that runs performs them.
     pub trial_operations: OperationSet,
     /// The types that later applications share, and that are named after a local module so far.

@@ -254,9 +254,7 @@ impl Inference {
         };
         if let Some(module) = &fitting.module {
             members.keep_private(module);
-            self.modules
-                .sealed
-                .extend(fitting.hides.then_some((members.identity, module.identity)));
+            members.behind = Some(module.clone());
         }
         Ok(Rc::new(members))
     }
@@ -349,7 +347,7 @@ impl Inference {
         fitting.constrained(&name.name, Sort::Module);
         if let Some(Entry::Module(own)) = fitting.member(name, Sort::Module)?
             && own.identity != original.identity
-            && self.modules.sealed.get(&original.identity) != Some(&own.identity)
+            && original.behind.as_ref().is_none_or(|behind| behind.identity != own.identity)
             && !(own.is_incomplete() || original.is_incomplete())
         {
             return Err(errors::other_module(name, fitting.place).into());

@@ -58,7 +58,7 @@ impl Inference {
             Limit::TopLevel => None,
         };
         let ending = match violation.limit {
-            _ if pure_place.is_some() => "with no handler around it",
+            _ if pure_place.is_some() => "where no handler outside can take it",
             Limit::TopLevel => "with no handler around it",
             Limit::Declared(_) => "in a function that may not perform it",
         };
@@ -86,7 +86,10 @@ impl Inference {
             error =
                 error.label(clause.head, "this does not help: clauses run outside their handler");
         }
-        if let Some(what) = pure_place {
+        if let (Some(what), Limit::Declared(span)) = (pure_place, violation.limit) {
+            if !path.contains(&span) {
+                error = error.label(span, "this is where it stops");
+            }
             return error.note(format!(
                 "{what} may let no operation out; handle it inside, or use a function"
             ));

@@ -2,12 +2,12 @@
 
 use super::absent;
 use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Topic};
-use crate::source::{FileKind, Span};
+use crate::source::{FileKind, Name, Span};
 use crate::spelling::nearest;
 use crate::stdlib;
 use crate::syntax::ast::{Binding, ExprKind, Identifier, Path, PatternKind};
 use crate::types::Sort;
-use crate::types::structure::scope::Namespace;
+use crate::types::structure::scope::{Entry, Namespace};
 
 /// What to write where a set cannot name an operation.
 pub(super) const EFFECT_PARAMETER: &str =
@@ -60,6 +60,9 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
             format!("`{written}` is private, since a signature or `open struct … end` hides it");
         return error.note(why).note(EFFECT_PARAMETER);
     }
+    if let Some(note) = misplaced(holder, &path.name, sort) {
+        return error.note(note);
+    }
     if sort == Sort::Operation && holder.values.contains_key(&path.name) {
         return error
             .note(format!("`{written}` is a value; only an `effect` declares an operation"));
@@ -102,6 +105,35 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     guesses.into_iter().fold(error, |error, guess| suggest(error, path.span, guess))
 }
 
+/// Why `holder` has no `name` of this sort, if it has something that the writer may have meant.
+fn misplaced(holder: &Namespace, name: &Name, sort: Sort) -> Option<String> {
+    let has = |sort| holder.meaning(name, sort).is_some();
+    let mut behind = std::iter::successors(holder.behind.as_ref(), |it| it.behind.as_ref());
+    Some(match sort {
+        _ if behind.any(|module| module.meaning(name, sort).is_some()) => {
+            format!("the module defines `{name}`, but its signature hides it")
+        }
+        Sort::Module if has(Sort::ModuleType) => format!("`{name}` is a module type, and has no members"),
+        Sort::ModuleType if has(Sort::Module) => format!("`{name}` is a module; its type is `module type of {name}`"),
+        Sort::Constructor if matches!(holder.meaning(name, Sort::Module), Some(Entry::Module(it)) if it.functor.is_some()) => {
+            format!("`{name}` is a functor; apply it in an item of its own: `module M = {name} (X)`")
+        }
+        // Such as `Map`.
+        Sort::Value | Sort::Type if holder.values.is_empty() && holder.meaning(&"Make".into(), Sort::Module).is_some() => {
+            "its members come from applying its functor `Make`, as in `module M = Map.Make (String)`".to_owned()
+        }
+        _ => return None,
+    })
+}
+
+/// `error` is about an operation that is performed or handled, so advice on sets is no use.
+pub fn outside_a_set(mut error: Box<Diagnostic>) -> Box<Diagnostic> {
+    for note in error.notes.iter_mut().filter(|note| *note == EFFECT_PARAMETER) {
+        *note = "call the module's own functions, which perform it or handle it".into();
+    }
+    error
+}
+
 /// The error for a `path` that is performed or handled, and names the set declared at `site`.
 pub fn set_for_operation(path: &Path, site: Span) -> Diagnostic {
     unknown("operation", &dotted(&path.modules, &path.name))
@@ -124,6 +156,9 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
             .about(Topic::UnknownName { bare_value: None })
             .label(module.span, "not part of Reprise's library")
             .note(advice);
+    }
+    if let Some(note) = misplaced(holder, &module.name, Sort::Module) {
+        return error.note(note);
     }
     let mut known: Vec<_> = holder.submodules().map(|(name, _)| name.as_str()).collect();
     if within.is_empty() {

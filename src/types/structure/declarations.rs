@@ -186,7 +186,7 @@ impl Inference {
                     let message = format!("the alias `{}` contains itself", declaration.name.name);
                     return Err(Diagnostic::new(Code::TypeMismatch, message)
                         .label(declaration.name.span, "this would be an infinite type")
-                        .note("a recursive type needs a constructor or a record")
+                        .note("a recursive type needs a constructor or a record;\nto mean an earlier type of this name, write `type nonrec`")
                         .into());
                 }
                 Template::Named(named, arguments) => {

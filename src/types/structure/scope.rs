@@ -113,6 +113,8 @@ pub struct Namespace {
     /// A functor is a module with no members.
     pub functor: Option<Rc<Functor>>,
     pub identity: Identity,
+    /// The module that a signature shows this much of.
+    pub behind: Option<Rc<Namespace>>,
     /// The types that its own text declares, by their positions.
     pub declared: std::ops::Range<usize>,
     /// What the type names mean that stand under `M.(…)` or after `F(X).`, by their places.
@@ -306,10 +308,14 @@ impl Namespace {
         let OperationInfo { name, home, .. } = &declarations.operations[operation];
         let is_in = |holder: &Namespace| holder.operation_named(name) == Some(operation);
         let Some(home) = home.as_ref().filter(|_| !is_in(self)) else { return is_in(self) };
-        let holder =
-            home.split('.').try_fold(self, |holder, step| Some(&**holder.modules.get(step)?));
+        let mut steps = home.split('.');
         // A file that this one does not mention yet is not in scope, and would be if it did.
-        holder.is_none_or(is_in)
+        let Some(outermost) = steps.next().and_then(|step| self.modules.get(step)) else {
+            return true;
+        };
+        steps
+            .try_fold(&**outermost, |holder, step| Some(&**holder.modules.get(step)?))
+            .is_some_and(is_in)
     }
 
     /// Notes that the operations of `opened`, which has no name, stay inside this module unless it
@@ -371,7 +377,7 @@ impl Namespace {
     }
 
     pub fn seen_operation(&self, path: &Path) -> Fallible<Seen> {
-        match self.member(path)? {
+        match self.member(path).map_err(unbound::outside_a_set)? {
             Member::Operation(seen) => Ok(*seen),
             Member::Set(set) => Err(unbound::set_for_operation(path, set.site).into()),
         }
@@ -433,6 +439,7 @@ impl Scope {
         exports.spoiled.extend(module.spoiled.iter().cloned());
         exports.private_operations.extend(module.private_operations.iter().cloned());
         exports.is_incomplete |= module.is_incomplete;
+        exports.behind = module.behind.clone().or(exports.behind.take());
     }
 
     pub fn mark(&self) -> Mark {
@@ -457,6 +464,7 @@ impl Scope {
         self.hidden.extend(except.iter().map(|it| (it.name.clone(), Hidden::Nothing)));
         self.visible.left_out.extend_from_slice(except);
         self.visible.spoiled.extend(module.spoiled.iter().cloned());
+        self.visible.private_operations.extend(module.private_operations.iter().cloned());
         self.visible.is_incomplete |= module.is_incomplete;
     }
 

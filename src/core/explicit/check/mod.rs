@@ -120,6 +120,12 @@ impl<'a> Checker<'a> {
         self.under(&binder.generics, |checker| {
             types.iter().try_for_each(|ty| checker.well_formed(ty))?;
             let bindings = match body {
+                // A cell of a `let rec` is written once, before anything reads it.
+                Body::Primitive(_)
+                    if checker.explicit.program.variables[binder.variables[0]].stores_nothing() =>
+                {
+                    return Ok(());
+                }
                 Body::Primitive(_) => return checker.primitive(&types[0]),
                 // Its type is an assumption, which OCaml checks.
                 Body::External(_) => return Ok(()),
