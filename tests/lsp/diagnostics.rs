@@ -11,7 +11,7 @@ fn an_error_has_its_code_and_its_place_in_utf16() {
         ("let _ = (\"𝔸😀\", λx. x + «true»)", "type-mismatch"),
         ("(* é *)\r\nlet _ = 1\r\nlet _ = (* 😀 *) «nowhere»\r\n", "unbound"),
         ("\u{feff}let _ = «nowhere»", "unbound"),
-        ("let _ = (* → *) «resume 1»", "resume-outside-clause"),
+        ("let _ = (* → *) «resume» 1", "resume-outside-clause"),
     ] {
         let text = without_marks(marked);
         let found = client.check(&text);

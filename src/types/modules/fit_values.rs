@@ -147,7 +147,12 @@ impl Inference {
         fitting: &Fitting,
     ) -> Fallible<()> {
         let first_item = self.items.len();
-        self.check_item(item, self.structure.origin)?;
+        match item {
+            Item::Extension { owner, parameters, constructors, is_private } => {
+                self.list_extension(owner, parameters, constructors, *is_private)?;
+            }
+            _ => _ = self.check_item(item, self.structure.origin)?,
+        }
         for &name in names {
             let listed = self.scope.visible.meaning(&name.name, Sort::Constructor);
             let own = fitting.member(name, Sort::Constructor)?;

@@ -22,7 +22,7 @@ mod type_paths;
 
 use super::structure::scope::{Namespace, Scope};
 use super::{Fallible, Inference};
-use crate::core::{Constructor, OperationSet, TypeName};
+use crate::core::{Constructor, TypeName};
 use crate::source::{Name, Span};
 use crate::types::solver::limits::NODE_STEPS;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -39,8 +39,6 @@ pub struct Modules {
     depth: usize,
     /// The abstract types that the text at hand sees through, since it stands behind their signature.
     revealed: Vec<TypeName>,
-    /// Those that trials have declared. No code that runs performs them.
-    pub trial_operations: OperationSet,
     /// The types that later applications share, and that are named after a local module so far.
     locally_named: FxHashSet<TypeName>,
     /// Those that the program's applications and their arguments have declared. One may have a path
@@ -86,19 +84,21 @@ impl Inference {
         checked.map(|()| members)
     }
 
-    /// Runs `check` for its errors and its types. Nothing of it is ever evaluated.
+    /// Runs `check` for its errors and its types. Nothing of it is ever evaluated, so the weak
+    /// variables and the sets around it learn nothing from it.
     fn trial<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         let (items, top_level) = (self.items.len(), self.top_level.len());
-        let (operations, warnings) = (self.declarations.operations.len(), self.warnings.len());
+        let (cleanups, warnings) = (self.cleanups.len(), self.warnings.len());
+        let checkpoint = self.store.checkpoint();
         let anything = self.store.effect_variable(self.level);
         let ambient = std::mem::replace(&mut self.ambient, anything);
         let checked = self.outside_applications(check);
         self.ambient = ambient;
         self.items.truncate(items);
         self.top_level.truncate(top_level);
-        for operation in self.declarations.operations.indices().skip(operations) {
-            self.modules.trial_operations.insert(operation);
-        }
+        self.cleanups.truncate(cleanups);
+        _ = self.store.settle();
+        self.store.undo(checkpoint);
         // A stand-in performs nothing, but an argument may.
         let mut added = self.warnings.split_off(warnings);
         added.retain(|warning| warning.code != crate::diagnostic::Code::NeedlessClause);

@@ -181,7 +181,7 @@ impl Inference {
                     (modules, declaration.name.clone(), Entry::Type(given), *removes)
                 }
                 ast::Constraint::Module { path, module, removes } => {
-                    let given = self.privately(|this| this.check_module(module, path.span))?;
+                    let given = self.module_for_its_types(module, path.span)?;
                     let name = Identifier { name: path.name.clone(), span: path.span };
                     (&path.modules, name, Entry::Module(given), *removes)
                 }
@@ -203,6 +203,16 @@ impl Inference {
             }
         }
         Ok(fitted)
+    }
+
+    /// An application in a constraint is not evaluated, so no other module is the same as its result.
+    fn module_for_its_types(&mut self, module: &Module, place: Span) -> Fallible<Rc<Namespace>> {
+        let mut checked =
+            self.trial(|this| this.privately(|this| this.check_module(module, place)))?;
+        if !matches!(module, Module::Path(_)) {
+            Rc::make_mut(&mut checked).identity = self.new_identity();
+        }
+        Ok(checked)
     }
 
     fn fit_signature(
@@ -319,7 +329,17 @@ impl Inference {
             }
             // These two only abbreviate, so the signature's own text serves.
             Item::NamedSet { name, parameters, set } => {
-                fitting.member(name, Sort::Operation)?;
+                if let Some(Entry::Operation(_)) = fitting.member(name, Sort::Operation)? {
+                    let own = errors::Side { place: None, shown: "an operation".into() };
+                    return Err(errors::differs(
+                        "set",
+                        name,
+                        "a named set".into(),
+                        own,
+                        fitting.place,
+                    )
+                    .into());
+                }
                 self.name_set(name, parameters, set)
             }
             Item::ModuleType(name, text) => {

@@ -25,8 +25,7 @@ impl Inference {
     /// One error for each operation and each set that refused it in the current item. The top level
     /// counts only for an operation that no declared arrow has stopped.
     pub fn report_refusals(&mut self) {
-        let mut violations = std::mem::take(&mut self.store.violations);
-        violations.retain(|it| !self.modules.trial_operations.contains(it.operation));
+        let violations = std::mem::take(&mut self.store.violations);
         let is_declared = |violation: &&Violation| violation.limit != Limit::TopLevel;
         let stopped: FxHashSet<_> =
             violations.iter().filter(is_declared).map(|it| it.operation).collect();

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use std::collections::hash_map::Entry;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct EffectVariable {
     pub level: Level,
     pub weak: Option<Span>,

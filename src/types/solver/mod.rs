@@ -8,4 +8,5 @@ pub mod limits;
 pub mod scheme;
 pub mod scopes;
 pub mod store;
+pub mod undo;
 pub mod unify;

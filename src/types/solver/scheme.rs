@@ -170,7 +170,7 @@ impl Store {
         for (edge, ends) in quantifier.inclusions.iter().zip(roots[1..].chunks(2)) {
             self.include(ends[0], &edge.except, ends[1], None);
         }
-        if is_all_idle {
+        if is_all_idle && !self.nodes.may_be_undone() {
             quantifier.idle_type.set(Some(roots[0]));
         }
         (roots[0], instance)

@@ -5,7 +5,8 @@ use super::effects::{EffectVariable, Step, Violation};
 use super::extensions::Extension;
 use super::limits::{Budget, EFFECT_STEPS, NODE_STEPS};
 use super::scopes::Scopes;
-use crate::core::{Label, Operation, Table, TableIndex, Type, TypeName};
+use super::undo::Nodes;
+use crate::core::{Label, Operation, TableIndex, Type, TypeName};
 use crate::source::{Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
@@ -27,7 +28,7 @@ pub enum Head {
     Arrow,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Node {
     Link(Type),
     /// `weak` is the place that made mutable state at this type.
@@ -57,7 +58,7 @@ pub struct Rigid {
 #[derive(Default)]
 pub struct Store {
     pub budget: Budget,
-    pub nodes: Table<Type, Node>,
+    pub nodes: Nodes,
     /// The labels of the few arrows that have one.
     labels: FxHashMap<Type, Label>,
     /// Why operations are in the sets that hold them.

@@ -15,6 +15,24 @@ impl Inference {
         constructors: &[AddedConstructor],
         is_private: bool,
     ) -> Fallible<()> {
+        let owner = original_of(self.scope.visible.type_name(path)?, &self.declarations);
+        let (info, is_new) =
+            (&self.declarations.types[owner], |it: &_| matches!(it, AddedConstructor::New(_)));
+        if info.is_extensible && info.is_private && constructors.iter().any(is_new) {
+            let error = Diagnostic::new(Code::TypeMismatch, format!("`{}` is private", path.name));
+            return Err(error.label(path.span, "no constructor can be added to it here").into());
+        }
+        self.list_extension(path, written, constructors, is_private)
+    }
+
+    /// As `extend_type`, for a signature, which may list the constructors of a private type.
+    pub fn list_extension(
+        &mut self,
+        path: &Path,
+        written: &[Identifier],
+        constructors: &[AddedConstructor],
+        is_private: bool,
+    ) -> Fallible<()> {
         let refusal = |problem: &str, label: &str| {
             let error = Diagnostic::new(Code::TypeMismatch, format!("`{}` {problem}", path.name));
             Err(error.label(path.span, label).into())
@@ -23,10 +41,6 @@ impl Inference {
         let info = &self.declarations.types[owner];
         if !info.is_extensible {
             return refusal("is not extensible", "only a type declared with `= ..` takes `+=`");
-        }
-        let is_new = |it: &AddedConstructor| matches!(it, AddedConstructor::New(_));
-        if info.is_private && constructors.iter().any(is_new) {
-            return refusal("is private", "no constructor can be added to it here");
         }
         let mut parameters = info.parameters.clone();
         let wanted = written_count(&parameters);
