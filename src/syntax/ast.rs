@@ -133,7 +133,7 @@ pub enum Constraint {
     /// `type modules.declaration`, which is an alias.
     Type {
         modules: Vec<Identifier>,
-        declaration: TypeDeclaration,
+        declaration: Box<TypeDeclaration>,
         removes: bool,
     },
     Module {

@@ -44,10 +44,12 @@ pub fn simplify(text: &str, parsed: &mut Cow<str>) {
             }
             ("external", _) => in_external = true,
             // The second name of a C function, which native code calls.
-            ("=", [first, second, ..]) if std::mem::take(&mut in_external) => {
-                if first.text.starts_with("\"caml_") && second.text.starts_with('"') {
-                    fill(second.start..second.end(), " ");
-                }
+            ("=", [first, second, ..])
+                if std::mem::take(&mut in_external)
+                    && first.text.starts_with("\"caml_")
+                    && second.text.starts_with('"') =>
+            {
+                fill(second.start..second.end(), " ");
             }
             _ => {}
         }

@@ -158,7 +158,7 @@ impl Converter<'_> {
             is_private: private.is_some(),
             is_recursive: false,
         };
-        Ok(Constraint::Type { modules: path.modules, declaration, removes })
+        Ok(Constraint::Type { modules: path.modules, declaration: declaration.into(), removes })
     }
 
     /// Whether it is `type t := …` or `module M := …`, which the parser reads as if with `=`.

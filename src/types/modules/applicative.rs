@@ -16,11 +16,14 @@ pub struct Identity(u32);
 /// The types of one item, with their constructors and fields.
 type Declared = Rc<Namespace>;
 
+/// The result, and what was declared on the way.
+type Application = (Identity, Rc<[Declared]>);
+
 #[derive(Default)]
 pub struct Log {
     identities: u32,
-    /// For a functor and its argument: the result, and what was declared on the way.
-    applications: FxHashMap<(Identity, Identity), (Identity, Rc<[Declared]>)>,
+    /// By the functor and its argument.
+    applications: FxHashMap<(Identity, Identity), Application>,
     /// The keys of `applications`, oldest first.
     order: Vec<(Identity, Identity)>,
     current: Current,
