@@ -91,6 +91,11 @@ pub fn is_internal(primitive: &str) -> bool {
         || primitive.strip_prefix('%').is_some_and(|it| it.starts_with(char::is_alphabetic))
 }
 
+/// Whether the stdlib has a function for `primitive`, at some type.
+pub fn is_known(primitive: &str) -> bool {
+    FUNCTIONS.iter().any(|it| it.0 == primitive)
+}
+
 /// Whether an OCaml program would mean a C function by it.
 pub fn is_c_name(primitive: &str) -> bool {
     primitive.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')

@@ -1,5 +1,6 @@
 //! Every name that a text may use, read from its rough tokens. Some will be no use of anything.
 
+use crate::stdlib::ocaml_primitives;
 use crate::syntax::tokens::{self, Token, is_operator, is_word};
 use smallvec::SmallVec;
 
@@ -85,6 +86,10 @@ pub fn for_each_path<'t>(text: &'t str, mut visit: impl FnMut(Path<'_, 't>)) -> 
                 }
             }
             _ => {}
+        }
+        if previous == "=" && word.starts_with('"') {
+            // An `external` that names a primitive uses a function that the text does not name.
+            is_plain &= !ocaml_primitives::is_known(word.trim_matches('"'));
         }
         if is_name {
             if path.is_empty() {
