@@ -18,6 +18,7 @@ mod parts;
 mod pattern;
 mod primitive;
 mod table;
+mod template;
 mod types;
 mod width;
 
@@ -36,6 +37,7 @@ pub use primitive::{
 };
 pub(crate) use table::index_type;
 pub use table::{Table, TableIndex};
+pub use template::Template;
 pub use types::*;
 pub use width::Width;
 
