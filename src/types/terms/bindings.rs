@@ -96,11 +96,8 @@ impl Inference {
         Ok((self.complete_binding(checked, &bound, binding.pattern.span)?, bound))
     }
 
-    fn check_recursive_bindings(
-        &mut self,
-        bindings: &[ast::Binding],
-    ) -> Fallible<(Group, Vec<Variable>)> {
-        self.level += 1;
+    /// The variables of a `let rec`, not yet in scope, with what their annotations say of them.
+    pub(super) fn declare_recursive_names(&mut self, bindings: &[ast::Binding]) -> Fallible<Bound> {
         let mut all = Bound::default();
         for binding in bindings {
             let ty = self.fresh();
@@ -112,6 +109,15 @@ impl Inference {
             all.append(bound);
         }
         self.require_distinct_variables(&all)?;
+        Ok(all)
+    }
+
+    fn check_recursive_bindings(
+        &mut self,
+        bindings: &[ast::Binding],
+    ) -> Fallible<(Group, Vec<Variable>)> {
+        self.level += 1;
+        let all = self.declare_recursive_names(bindings)?;
         self.bring_into_scope(&all.variables);
         let mut functions = Vec::new();
         for (binding, &variable) in bindings.iter().zip(&all.variables) {

@@ -11,8 +11,7 @@
 
 mod uses;
 
-use super::bindings::{Group, not_a_name};
-use super::patterns::Bound;
+use super::bindings::Group;
 use crate::core::{
     Binding, Constructor, DataForm, Expr, Field, Lambda, Pattern, Provenance, RecursiveBindings,
     Type, TypeName, Variable,
@@ -64,17 +63,8 @@ impl Inference {
         bindings: &[ast::Binding],
     ) -> Fallible<(Group, Vec<Variable>)> {
         self.level += 1;
-        let (mut all, faults) = (Bound::default(), self.faults.all);
-        for binding in bindings {
-            let ty = self.fresh();
-            let (Pattern::Variable(_), bound) = self.check_irrefutable(&binding.pattern, ty)?
-            else {
-                return Err(not_a_name(binding.pattern.span));
-            };
-            self.apply_annotations(&binding.value, ty)?;
-            all.append(bound);
-        }
-        self.require_distinct_variables(&all)?;
+        let faults = self.faults.all;
+        let all = self.declare_recursive_names(bindings)?;
         self.forbid_polymorphic_recursion(&all.variables);
         self.bring_into_scope(&all.variables);
         let mut definitions = Vec::new();
