@@ -1,10 +1,10 @@
 //! `module type of M`. The checker writes out a signature for `M`, which is then read like any other.
-//! That signature has no sets, so it keeps the effects of whatever is fitted to it.
+//! Its values have no sets, so they keep the effects of whatever is fitted to it.
 
 use super::signatures::{Fitting, Signature};
 use crate::core::{
     Constructor, Definition, FieldInfo, Kind, Label, Operation, TableIndex, Template, Type,
-    TypeName, is_outer_parameter, outer_parameter, written_count,
+    TypeName, hidden_parameter, is_outer_parameter, outer_parameter, written_count,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Span};
@@ -334,7 +334,11 @@ impl Writer<'_> {
                 TypeKind::Variable(self.field_variable(*name))
             }
             Template::Named(name, arguments) => {
-                let written = arguments.iter().take(self.inference.written_parameters(*name));
+                let hidden = hidden_parameter(&self.inference.declarations.types[*name].parameters);
+                let hidden =
+                    hidden.map(|it| &arguments[it]).filter(|it| self.is_written(it, count));
+                let written =
+                    arguments.iter().take(self.inference.written_parameters(*name)).chain(hidden);
                 TypeKind::Named(
                     self.type_path(*name),
                     written.map(|it| self.declared(it, count)).collect(),
@@ -344,9 +348,7 @@ impl Writer<'_> {
                 TypeKind::Tuple(parts.iter().map(|it| self.declared(it, count)).collect())
             }
             Template::Arrow { label, parameter, effect, result } => {
-                let is_written = (0..self.holes.len())
-                    .any(|index| effect.mentions(index) && self.hole(index, count).is_some());
-                let effect = is_written.then(|| self.declared(effect, count));
+                let effect = self.is_written(effect, count).then(|| self.declared(effect, count));
                 let parts = [parameter, result].map(|it| self.declared(it, count));
                 return self.arrow(label.as_ref(), parts, effect);
             }
@@ -361,6 +363,13 @@ impl Writer<'_> {
             }
         };
         self.ty(kind)
+    }
+
+    /// Whether the declaration says more by this set than by leaving it out.
+    fn is_written(&self, set: &Template, count: usize) -> bool {
+        matches!(set, Template::Effects { operations, .. } if !operations.is_empty())
+            || (0..self.holes.len())
+                .any(|index| set.mentions(index) && self.hole(index, count).is_some())
     }
 
     fn arrow(
