@@ -15,7 +15,9 @@ impl Checker<'_> {
                 Form::Match | Form::Case(_) | Form::Pack(..) | Form::Unpack { .. } => {
                     all(&term.parts)
                 }
-                Form::Sequence | Form::If => all(&term.parts[1..]),
+                // The value of an operation on its way out is that of its context.
+                Form::Sequence | Form::If | Form::Capture(..) => all(&term.parts[1..]),
+                Form::Unwind(..) => true,
                 Form::Apply => self.stores_nothing(term) && all(&term.parts),
                 Form::Data { form, .. } if self.only_remembers(form, &term.parts) => true,
                 Form::Data { form, allocates, .. } => {
