@@ -163,11 +163,13 @@ impl<'a> Checker<'a> {
         require(ty.variables.iter().all(is_weak), "a stored type has a variable that is not weak")
     }
 
-    /// A weak variable may be bound only over a term whose evaluation stores nothing.
+    /// A weak variable may be bound only over a term whose evaluation stores nothing at it.
     fn may_generalise(&self, binder: &Binder, value: &Term) -> Judged<()> {
-        let has_weak = binder.generics.iter().any(|generic| generic.is_weak);
+        let mut weak = binder.generics.iter().filter(|generic| generic.is_weak).peekable();
         require(
-            !has_weak || self.makes_no_state(value),
+            weak.peek().is_none()
+                || self.makes_no_state(value)
+                || !weak.any(|generic| stateless::mentions(value, generic.variable)),
             "a weak variable is generalised in a non-value",
         )
     }

@@ -2,7 +2,15 @@
 
 use super::Checker;
 use crate::core::DataForm;
-use crate::core::explicit::{Form, Term};
+use crate::core::explicit::{Form, Term, TypeVariable};
+
+/// R_Handle binds a `resume`'s argument over every variable that is bound around the operation. One
+/// that the argument does not mention is in the type of nothing that it stores.
+pub(super) fn mentions(term: &Term, variable: TypeVariable) -> bool {
+    term.type_bits & variable.bit() != 0
+        && (term.form.types().any(|ty| ty.variables.contains(&variable))
+            || term.parts.iter().any(|part| mentions(part, variable)))
+}
 
 impl Checker<'_> {
     /// Whether the value of `term` can reach no mutable storage that evaluating it makes.
