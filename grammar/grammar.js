@@ -57,6 +57,7 @@ const flat = (level, separator, rule) =>
 
 const bindings = $ => seq('let', optional('rec'), separated('and', $._binding));
 const cases = $ => seq(optional('|'), separated('|', $.case));
+const handlingCases = $ => seq(optional('|'), separated('|', choice($.case, $.effect_case)));
 const effects = $ => seq('!', choice($.type_variable, $.effect_set));
 const argument = $ => choice($._atom, $.labelled_argument);
 const name = $ => choice($.identifier, $.qualified_name);
@@ -118,6 +119,7 @@ module.exports = grammar({
         $.let_item,
         $.external_item,
         $.external_type_item,
+        $.external_exception_item,
         $.module_item,
         $.module_type_item,
         $.open_item,
@@ -166,17 +168,27 @@ module.exports = grammar({
     constructor_alias: $ => seq($.constructor, '=', constructor($)),
 
     extension_item: $ => {
-      const added = choice($.constructor_declaration, $.constructor_alias);
+      const added = choice($.constructor_declaration, $.constructor_alias, $.typed_constructor);
       const head = seq('type', optional($.type_parameters), name($), '+=');
       return prec.right(seq(head, optional('private'), optional('|'), separated('|', added)));
     },
+
+    // `Op : a -> r Effect.t`
+    typed_constructor: $ =>
+      seq($.constructor, ':', choice(anyType($), seq($.record_declaration, arrow, $._type))),
 
     forall: $ => seq(choice('forall', '∀'), repeat1(choice($.type_variable, $.covariant)), '.'),
 
     covariant: $ => seq('+', $.type_variable),
 
-    external_type_item: $ =>
-      seq('external', 'type', optional($.type_parameters), $.identifier, '=', $.string),
+    external_type_item: $ => {
+      const head = seq('external', 'type', optional($.type_parameters), $.identifier, '=', $.string);
+      const contents = choice($.variant_declaration, $.record_declaration);
+      return seq(head, optional(seq('=', optional('private'), contents)));
+    },
+
+    external_exception_item: $ =>
+      seq('external', 'exception', $.constructor_declaration, '=', $.string),
 
     external_item: $ => seq('external', valueName($), ':', $._type, '=', $.string),
 
@@ -380,9 +392,12 @@ module.exports = grammar({
 
     // An operation takes its arguments as a type does: `{int get}`.
     effect_set: $ => {
-      const operations = separated(',', choice(name($), $.applied_type));
+      const operations = separated(',', choice(name($), $.applied_type, $.ocaml_effect));
       return seq('{', optional(seq(operations, optional(seq('|', $.type_variable)))), '}');
     },
+
+    // One that OCaml's syntax declared.
+    ocaml_effect: $ => seq(repeat($.module_prefix), $.constructor),
 
     // Expressions
 
@@ -475,13 +490,16 @@ module.exports = grammar({
 
     let_exception: $ => seq('let', 'exception', $.constructor_declaration, 'in', $._body),
 
-    try: $ => prec.right(seq('try', $._body, 'with', cases($))),
+    try: $ => prec.right(seq('try', $._body, 'with', handlingCases($))),
 
-    match: $ => prec.right(seq('match', $._body, 'with', cases($))),
+    match: $ => prec.right(seq('match', $._body, 'with', handlingCases($))),
 
     function: $ => prec.right(seq('function', cases($))),
 
     case: $ => seq($._pattern, optional(seq('when', $._body)), arrow, $._body),
+
+    // The pattern is a pair: `effect Op p, k`.
+    effect_case: $ => seq('effect', $._pattern, optional(seq('when', $._body)), arrow, $._body),
 
     handle: $ =>
       prec.right(
