@@ -69,6 +69,7 @@ conditions! {
     LazyPatterns,
     PlainGuard,
     DroppedOnceFlag,
+    UnmarkedEffect,
     NarrowedCall,
     PureDivision,
     PureComparison,

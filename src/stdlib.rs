@@ -85,6 +85,7 @@ modules! {
     BytesLabels = "BytesLabels" in "bytes_labels.rep",
     StdLabels = "StdLabels" in "std_labels.rep",
     MoreLabels = "MoreLabels" in "more_labels.rep",
+    Effect = "Effect" in "effect.rep",
     Exn = "Exn" in "exn.rep",
     State = "State" in "state.rep",
     Reader = "Reader" in "reader.rep",

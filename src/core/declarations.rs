@@ -236,6 +236,7 @@ pub struct Declarations {
     pub exceptions: BTreeMap<Constructor, ExceptionInfo>,
     /// The operations that are declared `[@@once]`.
     pub once: OperationSet,
+    pub ocaml_effects: super::OcamlEffects,
     /// Given once the stdlib's `Lazy` is loaded.
     pub lazy: Option<LazyType>,
     /// Whether a `let rec` may have made a cycle that passes through nothing mutable.
@@ -267,6 +268,7 @@ impl Declarations {
             operations: Table::default(),
             exceptions: BTreeMap::new(),
             once: OperationSet::default(),
+            ocaml_effects: Default::default(),
             lazy: None,
             has_cyclic_data: false,
             external_types: BTreeMap::new(),

@@ -50,6 +50,7 @@ built_in_exceptions! {
     FINALLY_RAISED = 19, "Stdlib.Fun.Finally_raised", [EXN];
     SYS_BLOCKED_IO = 20, "Sys_blocked_io", [];
     UNDEFINED_RECURSIVE_MODULE = 21, "Undefined_recursive_module", [STRING, INT, INT];
+    ALREADY_RESUMED = 22, "Stdlib.Effect.Continuation_already_resumed", [];
 }
 
 impl Constructor {

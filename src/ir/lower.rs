@@ -1,5 +1,6 @@
 //! Core to the IR: erases types, after taking from them what later passes need.
 
+use super::continuations::{self, Use};
 use super::guards::guarded_match;
 use super::local_exceptions::{has_cast_part, needs_cast, spell_out_arguments};
 use super::{
@@ -35,6 +36,7 @@ pub fn lower(program: core::Program) -> Program {
     }
     let externals = lowering.externals;
     let mut items = without_unused_stdlib(items);
+    continuations::forget_record(&mut declarations);
     if exports.is_some() {
         // OCaml code is promised a constructor of several arguments, with or without parentheses.
         for constructor in declarations.constructors.indices() {
@@ -214,6 +216,9 @@ impl<'a> Lowering<'a> {
             Expr::Lambda(lambda) => Term::Function(Box::new(self.function(*lambda))),
             Expr::Let(binding, body) => {
                 let (pattern, value) = self.binding(*binding);
+                if self.is_resumption(&value) && self.rename_to(&pattern, &value) {
+                    return self.term(*body);
+                }
                 match (pattern, self.term(*body)) {
                     (Pattern::Literal(Literal::Unit), Term::Literal(Literal::Unit)) => value,
                     (pattern, body) => Term::Let(pattern, Box::new(value), Box::new(body)),
@@ -298,6 +303,42 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    fn is_resumption(&self, term: &Term) -> bool {
+        term.as_variable().is_some_and(|name| self.resumptions.iter().any(|it| it.0 == name))
+    }
+
+    /// Has the variable of `pattern` stand for the variable `value`. Says whether it has no more.
+    fn rename_to(&mut self, pattern: &Pattern, value: &Term) -> bool {
+        if let (Pattern::Variable(name), Term::Variable(original)) = (pattern, value) {
+            self.originals.insert(*name, *original);
+        }
+        matches!(pattern, Pattern::Variable(_) | Pattern::Wildcard)
+    }
+
+    /// A call of `function` that makes or uses a continuation, which takes the first two `arguments`.
+    /// Those are last first.
+    fn continuation_call(
+        &mut self,
+        function: Variable,
+        arguments: &mut Vec<(Expr, &Effect)>,
+    ) -> Option<Term> {
+        let (info, rest) = (&self.variables[function], arguments.len().checked_sub(2)?);
+        if info.name_in_effect_module() == Some("hold") {
+            arguments.truncate(rest);
+            return self.resumptions.last().map(|it| Term::Variable(it.0));
+        }
+        let what = Use::of(info)?;
+        let ((held, _), (reply, effect)) = (arguments.pop()?, arguments.pop()?);
+        let (held, reply) = (self.term(held), self.term(reply));
+        Some(match self.resumptions.iter().find(|it| held.as_variable() == Some(it.0)) {
+            Some((_, performs)) => what.of_resumption(held, reply, performs.clone()),
+            None => {
+                let function = Term::Variable(what.function(self.variables));
+                Term::call(function, [held, reply], effect.reach.clone())
+            }
+        })
+    }
+
     fn cases(&mut self, cases: Vec<core::Case>) -> Vec<Case> {
         if cases.iter().any(|case| has_cast_part(&case.pattern, self.declarations)) {
             self.cast.extend(cases.iter().flat_map(|case| case.pattern.variables()));
@@ -373,7 +414,10 @@ impl<'a> Lowering<'a> {
                 None if self.changes_type(variable, &instance) => {
                     Term::Strict(Operator::Cast, vec![Term::Variable(variable)])
                 }
-                None => self.variable(variable),
+                None => {
+                    let call = self.continuation_call(variable, &mut arguments);
+                    call.unwrap_or_else(|| self.variable(variable))
+                }
             },
             other => self.term(other),
         };

@@ -7,6 +7,7 @@
 
 mod build;
 pub mod calls;
+pub mod continuations;
 mod exceptions;
 mod facts;
 mod flatten;

@@ -6,7 +6,7 @@ use crate::core::{Pattern, Variable};
 use crate::sabotage::Condition;
 
 pub fn remove_needless_flags(program: &mut Program) {
-    let once = &program.declarations.once;
+    let once = program.declarations.once.without(&program.declarations.ocaml_effects.all());
     if once.is_empty() {
         return;
     }

@@ -154,6 +154,9 @@ impl Outliner<'_> {
                 Item::Extension { constructors, .. } => {
                     symbols.extend(constructors.iter().map(|added| match added {
                         AddedConstructor::New(declaration) => self.exception(declaration),
+                        AddedConstructor::Typed(declaration, ty) => {
+                            self.symbol(&declaration.name, SymbolKind::EVENT, ty.span)
+                        }
                         AddedConstructor::Alias(name, other) => {
                             self.symbol(name, SymbolKind::ENUM_MEMBER, other.span)
                         }

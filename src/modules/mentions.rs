@@ -247,10 +247,10 @@ impl<'l, 'a> Mentions<'l, 'a> {
         self.scope.push(InScope::Opened(included));
     }
 
-    /// `lazy` needs the stdlib's module, whatever has its name here.
-    fn load_lazy(&mut self, span: crate::source::Span) {
+    /// For what needs a module of the stdlib without naming it, whatever has its name here.
+    fn load_implied(&mut self, module: &str, span: crate::source::Span) {
         if self.origin == Origin::Program {
-            self.loader.import(&Identifier { name: "Lazy".into(), span }, Origin::Stdlib);
+            self.loader.import(&Identifier { name: module.into(), span }, Origin::Stdlib);
         }
     }
 
@@ -258,12 +258,19 @@ impl<'l, 'a> Mentions<'l, 'a> {
     fn walk(&mut self, node: Node) {
         match node {
             Node::Path(path) if matches!(path.name.as_str(), "lazy" | "lazy_t") => {
-                self.load_lazy(path.span);
+                self.load_implied("Lazy", path.span);
                 self.resolve(&path.modules);
             }
             Node::Pattern(Pattern { kind: PatternKind::Lazy(inner), span }) => {
-                self.load_lazy(*span);
+                self.load_implied("Lazy", *span);
                 self.walk(Node::Pattern(inner));
+            }
+            Node::Type(Type { kind: TypeKind::Named(path, _), .. })
+            | Node::Item(Item::Extension { owner: path, .. })
+                if matches!(path.name.as_str(), "eff" | "continuation") =>
+            {
+                self.load_implied("Effect", path.span);
+                node.for_each_part(|part, _| self.walk(part));
             }
             Node::Path(path) => _ = self.resolve(&path.modules),
             Node::Module(module) => _ = self.module(module),

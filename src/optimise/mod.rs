@@ -21,7 +21,7 @@ mod unroll;
 mod unwinding;
 mod uses;
 
-use crate::ir::{Program, calls, spine};
+use crate::ir::{Program, calls, continuations, spine};
 use eliminate::Method;
 
 /// How many layers of handlers are peeled off before the rest is left as it is.
@@ -49,7 +49,8 @@ pub fn optimise_watching(mut program: Program, watch: impl FnOnce(&Program)) -> 
     let mut budget = Budget { copying: 3_000 + 12 * size, size: 1_000 + 5 * size };
     settle(&mut program, &mut budget);
     for _ in 0..ROUNDS {
-        let changed = state::keep_state_in_cells(&mut program)
+        let changed = continuations::unmark_plain_effects(&mut program)
+            || state::keep_state_in_cells(&mut program)
             || eliminate::eliminate_handlers(&mut program, Method::Direct, budget.size)
             || eliminate::eliminate_handlers(&mut program, Method::Continuations, budget.size);
         if !changed {

@@ -65,6 +65,8 @@ pub enum Item {
 #[derive(Clone, Debug)]
 pub enum AddedConstructor {
     New(ConstructorDeclaration),
+    /// `Name : argument -> type`, as an effect is declared.
+    Typed(ConstructorDeclaration, Type),
     /// `Name = Other`
     Alias(Identifier, Path),
 }
@@ -154,6 +156,9 @@ pub struct EffectDeclaration {
     pub result: Type,
     /// The place of `[@@once]`.
     pub once: Option<Span>,
+    /// If a constructor of `Effect.t` declares it, how many arguments that has. With none, `parameter`
+    /// is the empty tuple.
+    pub ocaml_arity: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -302,7 +307,7 @@ pub enum ExprKind {
     /// `resume exception e`
     ResumeException(Box<Expr>),
     Handle(Box<Expr>, Vec<Clause>),
-    /// `try`, and a `match` that has an `exception` case. No clause is for an operation.
+    /// `try`, and a `match` that has an `exception` or an `effect` case. No head is an `Operation`.
     Try(Box<Expr>, Vec<Clause>),
     LetException(Box<ConstructorDeclaration>, Box<Expr>),
     /// `let module M = … in e`, and `let open` of a module that is no path.
@@ -346,6 +351,8 @@ pub enum ClauseHead {
     Return(Span),
     Exception(Span),
     Operation(Path),
+    /// `effect Op p, k`, whose pattern is that pair.
+    Effect(Span),
 }
 
 #[derive(Clone, Debug)]
@@ -399,6 +406,7 @@ impl TypeDeclaration {
 impl AddedConstructor {
     pub fn name(&self) -> &Identifier {
         let (AddedConstructor::New(ConstructorDeclaration { name, .. })
+        | AddedConstructor::Typed(ConstructorDeclaration { name, .. }, _)
         | AddedConstructor::Alias(name, _)) = self;
         name
     }
@@ -433,7 +441,9 @@ impl ClauseHead {
     /// The keyword or the operation's name; where neither is written, the pattern.
     pub fn span(&self) -> Span {
         match self {
-            ClauseHead::Return(span) | ClauseHead::Exception(span) => *span,
+            ClauseHead::Return(span) | ClauseHead::Exception(span) | ClauseHead::Effect(span) => {
+                *span
+            }
             ClauseHead::Operation(path) => path.span,
         }
     }

@@ -21,7 +21,7 @@ pub mod visit;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, FileKind, Span};
 
-pub use error::{RESUME_AS_ARGUMENT, no_objects};
+pub use error::{RESUME_AS_ARGUMENT, no_gadts, no_objects};
 pub use surroundings::Surroundings;
 
 pub use convert::{MAX_DEPTH, too_deep};

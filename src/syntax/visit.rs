@@ -121,6 +121,10 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 for added in constructors {
                     match added {
                         AddedConstructor::New(declaration) => self.constructor(declaration),
+                        AddedConstructor::Typed(declaration, ty) => {
+                            self.constructor(declaration);
+                            self.types([ty]);
+                        }
                         AddedConstructor::Alias(_, other) => self.path(other),
                     }
                 }

@@ -89,6 +89,7 @@ struct Inference {
     units: Option<Vec<Unit>>,
     widenings: terms::widening::Widenings,
     packings: terms::packing::Packings,
+    effect_names: terms::ocaml_effects::EffectNames,
     /// See `Annotations::direct_patterns`.
     direct_patterns: rustc_hash::FxHashMap<Variable, Rc<crate::core::Pattern>>,
     modules: modules::Modules,
@@ -226,6 +227,7 @@ impl Inferred {
         self.0.keep_outside_if_printed();
         self.0.reveal();
         self.0.mark_points_of_abandonment(None);
+        self.0.find_unseen_effects();
         self.finish(None, &[])
     }
 
@@ -283,6 +285,7 @@ impl Inference {
             units: None,
             widenings: Default::default(),
             packings: Default::default(),
+            effect_names: Default::default(),
             direct_patterns: Default::default(),
             modules: Default::default(),
             copies: Default::default(),

@@ -77,6 +77,10 @@ pub fn for_each_path<'t>(text: &'t str, mut visit: impl FnMut(Path<'_, 't>)) -> 
             (_, "let" | "in" | "struct" | "sig" | "val" | ";;") => is_among_modules = false,
             (_, "type") => is_among_modules &= matches!(previous, "module" | "with" | "and"),
             (_, "lazy" | "lazy_t") => implied(&["Lazy", "force"]),
+            (_, "eff" | "continuation" | "Effect") => {
+                implied(&["Effect", "t"]);
+                implied(&["Effect", "Deep", "continuation"]);
+            }
             (_, "×") => implied(&["*"]),
             _ if word != "." && word.starts_with(is_operator) => {
                 // A rough token such as `:=!` can be several operators.

@@ -181,7 +181,9 @@ impl Writer<'_> {
 
     /// `type name = M.t = A | B`, if `alias` is declared so and the signature shows that `M.t`.
     fn reexport(&self, name: &Name, alias: TypeName) -> Option<TypeDeclaration> {
-        let is_shown = |it: &TypeName| it.is_built_in() || self.places.contains_key(it);
+        let is_shown = |it: &TypeName| {
+            self.declared.source.is_supplied_by_ocaml(*it) || self.places.contains_key(it)
+        };
         self.declared.reexported_by(alias).filter(is_shown).map(|it| self.repeat(name, it))
     }
 
@@ -215,6 +217,7 @@ impl Writer<'_> {
 
     fn is_unplaced(&self, name: TypeName) -> bool {
         self.listed.contains(&name)
+            && !self.declared.source.is_supplied_by_ocaml(name)
             && !self.places.contains_key(&name)
             && !self.homeless.contains(&name)
             && !self.declared.source.external_types.contains_key(&name)
@@ -282,7 +285,8 @@ impl Writer<'_> {
             return format!("Stdlib.{}.t", capitalised_name(flat)).into();
         }
         let path = self.places.get(&name).cloned().unwrap_or_else(|| {
-            self.homeless.extend((!name.is_built_in()).then_some(name));
+            self.homeless
+                .extend((!self.declared.source.is_supplied_by_ocaml(name)).then_some(name));
             vec![flat.clone()]
         });
         let shared = self.shared_steps(&path);

@@ -18,6 +18,8 @@ use std::iter::zip;
 /// The type of an operation's result, inside a handler that is written with `Effect.Deep`.
 pub const REPLY: &str = "_reply";
 
+pub const CONTINUATION: &str = "Stdlib.Effect.Deep.continuation";
+
 #[derive(Clone, Default)]
 pub struct Naming {
     pub types: FxHashMap<TypeName, Name>,
@@ -111,6 +113,7 @@ impl Naming {
                 None => lowercase_name(&with_home(home, given)),
             };
             self.types.entry(name).or_insert_with(|| match name {
+                _ if source.ocaml_effects.continuation == Some(name) => CONTINUATION.into(),
                 // The export declares the name itself, with the constructors or the fields.
                 _ if promised.contains_key(&name) && source.reexports.contains_key(&name) => {
                     namespace.reserve(&wish);

@@ -99,7 +99,7 @@ impl<'p> Declared<'p> {
 
     fn type_groups(&self) -> Vec<Item> {
         let is_own = |name: &&TypeName| {
-            !name.is_built_in()
+            !self.source.is_supplied_by_ocaml(**name)
                 && !self.source.external_types.contains_key(name)
                 && self.source.merged_with(**name).is_none()
         };

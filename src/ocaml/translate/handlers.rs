@@ -14,6 +14,7 @@ use crate::core::{Operation, OperationSet, Template, Variable};
 use crate::ir::calls::performed_by;
 use crate::ir::{Clause, Handler, Operator, Term};
 use crate::ocaml::ast::{Bindings, Case, Expr, LetKind, Pattern, Type};
+use crate::ocaml::names::declared::CONTINUATION;
 use crate::ocaml::prepare::mechanism::Mechanism;
 use crate::ocaml::{Dialect, Style};
 
@@ -60,6 +61,25 @@ impl Translator<'_> {
         arguments.insert(0, Expr::Variable(continuation));
         let is_boxed = self.boxed_continuations.contains(&continuation);
         Expr::call(if is_boxed { "Once.resume" } else { "Effect.Deep.continue" }, arguments)
+    }
+
+    /// A clause's continuation as a value, which only those of OCaml's own effects can be for long.
+    pub(super) fn continuation(&self, continuation: Variable) -> Expr {
+        let (bare, operation) = (self.unboxed(continuation), self.continuations[&continuation]);
+        let effects = &self.declared.source.ocaml_effects;
+        match self.result_type(operation) {
+            _ if !effects.contains(operation) => bare,
+            _ if self.casts_result(operation) => cast(bare),
+            Some(result) => bare.typed(Type::Named(CONTINUATION.into(), vec![result, Type::Any])),
+            None => bare,
+        }
+    }
+
+    fn unboxed(&self, continuation: Variable) -> Expr {
+        match self.boxed_continuations.contains(&continuation) {
+            true => Expr::call("Once.unbox", [Expr::Variable(continuation)]),
+            false => Expr::Variable(continuation),
+        }
     }
 
     pub(super) fn resume_raising(&mut self, operands: &[Term]) -> Expr {

@@ -14,6 +14,7 @@ pub fn is_injective(name: TypeName, index: usize, source: &Declarations) -> bool
             Definition::Abstract if source.representations.contains_key(&name) => {
                 reveals(&source.representations[&name], index, source)
             }
+            _ if source.ocaml_effects.continuation == Some(name) => false,
             // One of the program's own is declared with `!`.
             Definition::Abstract => !source.external_types.contains_key(&name),
             Definition::Variant(_) | Definition::Record(_) => true,

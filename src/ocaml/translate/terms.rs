@@ -64,9 +64,7 @@ impl Translator<'_> {
         self.frames.note_use(variable);
         match self.context.imports.path(variable) {
             Some(path) => Expr::Global(path.clone()),
-            None if self.boxed_continuations.contains(&variable) => {
-                Expr::call("Once.unbox", [Expr::Variable(variable)])
-            }
+            None if self.continuations.contains_key(&variable) => self.continuation(variable),
             None => Expr::Variable(variable),
         }
     }

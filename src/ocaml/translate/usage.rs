@@ -249,6 +249,7 @@ impl Finder<'_> {
             self.template(&info.result);
         }
         let parts = self.usage.operations.entry(operation).or_insert(match &info.parameter {
+            _ if self.program.declarations.ocaml_effects.arities.get(&operation) == Some(&1) => 1,
             Template::Named(TypeName::UNIT, _) => 0,
             Template::Tuple(parts) => parts.len(),
             _ => 1,

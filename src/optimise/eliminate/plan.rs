@@ -110,6 +110,11 @@ impl Planner<'_, '_, '_> {
         match term {
             Term::Variable(_) | Term::Literal(_) | Term::Function(_) => Some(()),
             Term::Strict(operator, operands) => {
+                // A resumption has no twin.
+                if matches!(operator, Operator::ResumeRaising(bound) if bound.meets(&self.plan.handled))
+                {
+                    return None;
+                }
                 if matches!(operator, Operator::Call(bound) if bound.meets(&self.plan.handled)) {
                     self.plan.needs_stack |= !is_tail;
                     self.call(operands[0].as_variable()?, &operands[1..])?;

@@ -32,6 +32,7 @@ pub fn simplify(program: &mut Program, fuel: &mut usize) -> bool {
         postponed: FxHashMap::default(),
         callees: FxHashMap::default(),
         data: FxHashMap::default(),
+        resumptions: Default::default(),
         bindings: Vec::new(),
         fuel,
         depth: 0,
@@ -54,6 +55,7 @@ struct Simplifier<'p> {
     callees: FxHashMap<Variable, Rc<Callee>>,
     /// Variables bound to immutable data, with its operands as atoms.
     data: FxHashMap<Variable, (Operator, Vec<Term>)>,
+    resumptions: rustc_hash::FxHashSet<Variable>,
     /// The finished bindings of the blocks that are still open.
     bindings: Vec<Binding>,
     fuel: &'p mut usize,
@@ -205,9 +207,22 @@ impl Simplifier<'_> {
         let operand = |operand| if is_table { self.block(operand) } else { self.atom(operand) };
         let mut operands: Vec<Term> = operands.into_iter().map(operand).collect();
         match operator {
-            Operator::Call(performs) => self.call(operands.remove(0), operands, performs),
+            Operator::Call(performs) => match self.use_of_resumption(&operands) {
+                Some(what) => {
+                    self.changed = true;
+                    what.of_resumption(operands[1].take(), operands[2].take(), performs)
+                }
+                None => self.call(operands.remove(0), operands, performs),
+            },
             _ => self.fold(&operator, &operands).unwrap_or(Term::Strict(operator, operands)),
         }
+    }
+
+    /// For a `continue` or a `discontinue` whose continuation has turned out to be a clause's own.
+    fn use_of_resumption(&self, operands: &[Term]) -> Option<crate::ir::continuations::Use> {
+        let [Term::Variable(function), Term::Variable(held), _] = operands else { return None };
+        let is_own = self.resumptions.contains(held);
+        crate::ir::continuations::Use::of(&self.variables[*function]).filter(|_| is_own)
     }
 
     /// Drops each clause whose operation no part of the body can perform, and the handler if that
@@ -237,6 +252,7 @@ impl Simplifier<'_> {
         let body = self.close(start, last);
         handler.return_clause = handler.return_clause.map(|(p, body)| (p, self.block(body)));
         for clause in &mut handler.clauses {
+            self.resumptions.insert(clause.resumption);
             clause.body = self.block(clause.body.take());
         }
         Term::Handle(Box::new(body), Box::new(handler))

@@ -20,13 +20,29 @@ impl<'a> Converter<'a> {
     }
 
     pub(super) fn case_of_try(&mut self, node: &Node) -> Converted<Clause> {
+        if node.kind == Kind::EffectCase {
+            return self.effect_case(node);
+        }
         let case = self.case(node)?;
         Ok(Clause { head: ClauseHead::Exception(case.pattern.span), case })
     }
 
-    pub(super) fn has_exception_case(&self, cases: &[Node]) -> bool {
+    fn effect_case(&mut self, node: &Node) -> Converted<Clause> {
+        let case = self.case(node)?;
+        let span = case.pattern.span;
+        if !matches!(&case.pattern.kind, PatternKind::Tuple(parts) if parts.len() == 2) {
+            let error =
+                Diagnostic::new(Code::Syntax, "an effect case takes an effect and a continuation");
+            return Err(error.label(span, "expected two patterns, as in `effect Op x, k`").into());
+        }
+        Ok(Clause { head: ClauseHead::Effect(span), case })
+    }
+
+    /// Whether any is for an exception or an effect.
+    pub(super) fn has_handling_case(&self, cases: &[Node]) -> bool {
         let mut alternatives = cases.iter().flat_map(|case| self.alternatives(case));
-        alternatives.any(|it| it.kind == Kind::ExceptionPattern)
+        cases.iter().any(|case| case.kind == Kind::EffectCase)
+            || alternatives.any(|it| it.kind == Kind::ExceptionPattern)
     }
 
     /// The alternatives of the pattern of `case`, without their parentheses.
@@ -51,6 +67,10 @@ impl<'a> Converter<'a> {
     ) -> Converted<Vec<Clause>> {
         let mut clauses = Vec::new();
         for node in cases {
+            if node.kind == Kind::EffectCase {
+                clauses.push(self.effect_case(node)?);
+                continue;
+            }
             let [_, guard @ .., body] = self.children(node) else { misshapen(node) };
             let (mut values, mut exceptions) = (Vec::new(), Vec::new());
             for alternative in self.alternatives(node) {
@@ -71,10 +91,11 @@ impl<'a> Converter<'a> {
                 })?);
             }
         }
-        if clauses.iter().all(|clause| matches!(clause.head, ClauseHead::Exception(_))) {
+        if !clauses.iter().any(|clause| matches!(clause.head, ClauseHead::Return(_))) {
             let error = Diagnostic::new(Code::Syntax, "this `match` has no case for a value");
-            let error = error.label(self.span(whole), "every case is for an exception");
-            return Err(error.note("to catch exceptions alone, write `try … with`").into());
+            let error =
+                error.label(self.span(whole), "every case is for an exception or an effect");
+            return Err(error.note("to catch those alone, write `try … with`").into());
         }
         Ok(clauses)
     }

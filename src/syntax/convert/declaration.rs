@@ -50,8 +50,28 @@ impl Converter<'_> {
             (Kind::ConstructorAlias, [name, other]) => {
                 AddedConstructor::Alias(self.identifier(name), self.path(other))
             }
+            (Kind::TypedConstructor, [name, ty @ ..]) => {
+                let outer = self.wildcards.replace(0);
+                let typed = self.typed_constructor(name, ty);
+                self.wildcards = outer;
+                typed?
+            }
             _ => AddedConstructor::New(self.constructor_declaration(node)?),
         })
+    }
+
+    fn typed_constructor(&mut self, name: &Node, written: &[Node]) -> Converted<AddedConstructor> {
+        let mut ty = written;
+        // Its variables are its own whether or not they are listed.
+        if ty[0].kind == Kind::PolymorphicType {
+            ty = self.children(&ty[0]).last().map_or(ty, std::slice::from_ref);
+        }
+        let is_plain_arrow = |parts: &[Node]| parts.len() == 2 && parts[0].kind != Kind::TypeLabel;
+        if ty[0].kind == Kind::ArrowType && is_plain_arrow(self.children(&ty[0])) {
+            ty = self.children(&ty[0]);
+        }
+        let [argument @ .., result] = ty else { misshapen(name) };
+        Ok(AddedConstructor::Typed(self.constructor_with(name, argument)?, self.ty(result)?))
     }
 
     pub(super) fn constructor_declaration(
@@ -59,6 +79,14 @@ impl Converter<'_> {
         node: &Node,
     ) -> Converted<ConstructorDeclaration> {
         let [name, rest @ ..] = self.children(node) else { misshapen(node) };
+        self.constructor_with(name, rest)
+    }
+
+    fn constructor_with(
+        &mut self,
+        name: &Node,
+        rest: &[Node],
+    ) -> Converted<ConstructorDeclaration> {
         let (record, argument) = take_first(rest, Kind::RecordDeclaration);
         let fields = record.map_or(&[][..], |record| self.children(record));
         Ok(ConstructorDeclaration {

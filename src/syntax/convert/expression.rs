@@ -77,7 +77,7 @@ impl Converter<'_> {
                 let declaration = self.constructor_declaration(declaration)?;
                 ExprKind::LetException(declaration.into(), self.boxed(body)?)
             }
-            (Kind::Match, [subject, cases @ ..]) if self.has_exception_case(cases) => {
+            (Kind::Match, [subject, cases @ ..]) if self.has_handling_case(cases) => {
                 ExprKind::Try(self.boxed(subject)?, self.cases_with_exceptions(node, cases)?)
             }
             (Kind::Match, [subject, cases @ ..]) => {

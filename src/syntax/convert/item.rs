@@ -20,6 +20,7 @@ impl Converter<'_> {
             (Kind::ExceptionItem, [_, added]) => match self.added_constructor(added)? {
                 AddedConstructor::New(declaration) => Item::Exception(declaration),
                 AddedConstructor::Alias(name, other) => Item::ExceptionAlias(name, other),
+                AddedConstructor::Typed(..) => misshapen(node),
             },
             (Kind::TypeItem, _) => self.type_item(node)?,
             (Kind::ExtensionItem, _) => self.extension_item(node)?,
@@ -66,7 +67,16 @@ impl Converter<'_> {
         let (quantified, mark) = self.quantified(variables)?;
         let (name, parameter) = (self.identifier(name), self.ty(parameter)?);
         let (result, once) = (self.ty(result)?, self.once_after(node));
-        Ok(EffectDeclaration { name, parameters, quantified, mark, parameter, result, once })
+        Ok(EffectDeclaration {
+            name,
+            parameters,
+            quantified,
+            mark,
+            parameter,
+            result,
+            once,
+            ocaml_arity: None,
+        })
     }
 
     fn quantified(&self, nodes: &[Node]) -> Converted<(Vec<Identifier>, Mark)> {

@@ -66,6 +66,7 @@ fn top_level<T>(
             modules: 0,
             clauses: 0,
             abstracted: Vec::new(),
+            wildcards: None,
             once_marks: Vec::new(),
         };
         let mut previous = None;
@@ -96,6 +97,8 @@ struct Converter<'a> {
     clauses: usize,
     /// The `a` of `type a.`, while its type is read with `'a` in its place.
     abstracted: Vec<Name>,
+    /// In a constructor's own type each `_` is a new variable. This counts them.
+    wildcards: Option<usize>,
     /// Where each `[@@once]` starts that an operation has taken.
     once_marks: Vec<u32>,
 }
@@ -209,6 +212,7 @@ impl<'a> Converter<'a> {
                 Kind::QualifiedName
                 | Kind::QualifiedConstructor
                 | Kind::QualifiedOperator
+                | Kind::OcamlEffect
                 | Kind::ModulePath,
                 [modules @ .., name],
             ) => (self.identifiers(modules), name),

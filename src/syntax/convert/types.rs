@@ -38,7 +38,13 @@ impl Converter<'_> {
     fn type_kind(&mut self, node: &Node) -> Converted<TypeKind> {
         Ok(match (node.kind, self.children(node)) {
             (Kind::TypeVariable, _) => TypeKind::Variable(self.identifier(node).name),
-            (Kind::Wildcard, _) => TypeKind::Wildcard,
+            (Kind::Wildcard, _) => match &mut self.wildcards {
+                None => TypeKind::Wildcard,
+                Some(count) => {
+                    *count += 1;
+                    TypeKind::Variable(format!("_{count}").into())
+                }
+            },
             (Kind::Identifier, _) if self.abstracted.iter().any(|it| it == self.source(node)) => {
                 TypeKind::Variable(self.identifier(node).name)
             }

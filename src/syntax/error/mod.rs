@@ -13,7 +13,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{FileId, Name, Span};
 use trace::{Symbol, Trace};
 
-pub use unsupported::no_objects;
+pub use unsupported::{no_gadts, no_objects};
 
 pub const RESUME_AS_ARGUMENT: &str =
     "as an argument, write `(resume v)` for its result, or `(fun v -> resume v)` for the function";

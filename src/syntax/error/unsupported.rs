@@ -37,8 +37,6 @@ const OBJECTS: Feature = feature("objects or classes", "use a record of function
 const POLYMORPHIC_VARIANTS: Feature =
     feature("polymorphic variants", "declare a variant, as in `type t = A | B of int`");
 const GADTS: Feature = feature("GADTs", "a constructor is declared as `C` or `C of type`");
-const OCAML_EFFECTS: Feature =
-    feature("`Effect.t`", "declare an operation, as in `effect ask : unit ~> int`");
 const REFUTATIONS: Feature =
     feature("refutation cases", "write `assert false` in place of the dot");
 const BIGARRAYS: Feature = feature("big arrays", "use an array, and index it with `a.(i)`");
@@ -47,6 +45,11 @@ const EXTENSION_NODES: Feature = bare("extension nodes");
 /// The error for a use of an object that parses as something else, such as `new c`.
 pub fn no_objects(span: Span) -> Diagnostic {
     OBJECTS.refuse(span)
+}
+
+/// The error for a constructor with a type of its own, which parses since an effect has one.
+pub fn no_gadts(span: Span) -> Diagnostic {
+    GADTS.refuse(span)
 }
 
 impl Failure<'_> {
@@ -95,9 +98,6 @@ impl Failure<'_> {
             "." if previous == "->" && !wants_type => (REFUTATIONS, here),
             "{" if previous == "." && before.ends_with('.') => (BIGARRAYS, with_previous),
             "type" if self.follows("(") && below(1, "constructor") => (GADTS, with_previous),
-            ":" if self.text[..here.start].contains("Effect.t +=") && self.is_open("+=") => {
-                (OCAML_EFFECTS, with_previous)
-            }
             ":" if (in_type_item || below(1, "exception"))
                 && previous.starts_with(|c: char| c.is_ascii_uppercase()) =>
             {

@@ -57,6 +57,9 @@ fn item(item: &Item) -> String {
         Item::Extension { owner, parameters, constructors, is_private: _ } => {
             let added = join(constructors, " | ", |added| match added {
                 AddedConstructor::New(declared) => constructor(declared),
+                AddedConstructor::Typed(declared, own) => {
+                    format!("{} : {}", constructor(declared), ty(own))
+                }
                 AddedConstructor::Alias(name, other) => format!("{} = {}", name.name, path(other)),
             });
             format!("type {}{} += {added}", variables(parameters), path(owner))
@@ -124,7 +127,7 @@ fn module(node: &Module) -> String {
 }
 
 fn effect(declaration: &EffectDeclaration) -> String {
-    let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
+    let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once, .. } =
         declaration;
     let mark = if *mark == Mark::Plain { String::new() } else { format!("{mark:?} ") };
     let head = format!("{}{} : {mark}{}", variables(parameters), name.name, variables(quantified));
@@ -214,6 +217,7 @@ fn clause(clause: &Clause) -> String {
     let head = match &clause.head {
         ClauseHead::Return(_) => "return".to_owned(),
         ClauseHead::Exception(_) => "exception".to_owned(),
+        ClauseHead::Effect(_) => "effect".to_owned(),
         ClauseHead::Operation(operation) => path(operation),
     };
     format!("{head} {}", cases(std::slice::from_ref(&clause.case)))

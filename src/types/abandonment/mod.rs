@@ -62,6 +62,7 @@ impl Inference {
             }
             self.pick_branches(root, operations);
             walk_clauses(root, &mut |clause| match operations.contains(clause.operation) {
+                _ if self.declarations.ocaml_effects.contains(clause.operation) => {}
                 true => clause::mark(self, effects, watch, clause),
                 false => clause::remove_abandonment(&mut clause.body),
             });

@@ -37,6 +37,7 @@ impl Inference {
     ) -> Option<Watch> {
         let mut operations: OperationSet =
             under_cleanups.iter().filter(|&it| self.declarations.once.contains(it)).collect();
+        operations = operations.without(&self.declarations.ocaml_effects.all());
         if operations.is_empty() {
             return None;
         }

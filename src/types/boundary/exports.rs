@@ -151,7 +151,7 @@ impl Exporter<'_> {
         for (name, member) in namespace.entries() {
             match member {
                 Entry::Value(variable) => values.push(variable),
-                Entry::Type(ty) if !ty.is_built_in() => {
+                Entry::Type(ty) if !declarations.is_supplied_by_ocaml(ty) => {
                     // So an alias that repeats the constructors of a type does that in OCaml too.
                     let original = declarations.reexports.get(&ty).copied();
                     let is_plain = !declarations.types[ty].is_private;

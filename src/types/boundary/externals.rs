@@ -117,6 +117,13 @@ impl Inference {
         crossings.into_iter().map(refuse).collect()
     }
 
+    /// For a program that is no library.
+    pub fn find_unseen_effects(&mut self) {
+        let all = self.declarations.ocaml_effects.all();
+        let crossing = self.crossings(&all).into_iter().map(|(_, operation, _)| operation);
+        self.declarations.ocaml_effects.unseen = all.without(&crossing.collect());
+    }
+
     /// Each external, with each of `operations` that can cross it, and why.
     pub fn crossings(&mut self, operations: &OperationSet) -> Vec<(External, Operation, Cause)> {
         let mut suspects = Vec::new();

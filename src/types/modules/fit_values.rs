@@ -285,6 +285,23 @@ impl Inference {
         Ok(())
     }
 
+    /// One constructor of a `type parameters Effect.t += …`.
+    pub(super) fn fit_ocaml_effect(
+        &mut self,
+        parameters: &[Identifier],
+        added: &ast::AddedConstructor,
+        fitting: &Fitting,
+    ) -> Fallible<()> {
+        let Some(declared) = self.ocaml_effect(parameters, added)? else {
+            fitting.member(added.name(), Sort::Operation)?;
+            return self.rename_ocaml_effect(added);
+        };
+        if let Some(record) = declared.record {
+            self.without_fields(|this| this.fit_types(&[record], fitting))?;
+        }
+        self.fit_operation(&declared.operation, fitting)
+    }
+
     fn operations_agree(
         &mut self,
         listed: Operation,
@@ -296,7 +313,11 @@ impl Inference {
         let head = |operation| {
             let info: &OperationInfo = &declarations.operations[operation];
             let kinds: Vec<_> = info.variables().map(|(_, kind)| kind).collect();
-            (kinds, info.quantified.len(), info.mark, declarations.once.contains(operation))
+            let (is_once, arity) = (
+                declarations.once.contains(operation),
+                declarations.ocaml_effects.arities.get(&operation),
+            );
+            (kinds, info.quantified.len(), info.mark, is_once, arity)
         };
         let [first, second] = [listed, own].map(|operation| &declarations.operations[operation]);
         let bound = first.variables().count();

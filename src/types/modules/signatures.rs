@@ -320,11 +320,15 @@ impl Inference {
             Item::Effect(declaration) => self.fit_operation(declaration, fitting),
             Item::Exception(ast::ConstructorDeclaration { name, .. })
             | Item::ExceptionAlias(name, _) => self.fit_added_constructors(item, &[name], fitting),
+            Item::Extension { owner, parameters, constructors, .. }
+                if self.is_effect_type(owner) =>
+            {
+                constructors
+                    .iter()
+                    .try_for_each(|it| self.fit_ocaml_effect(parameters, it, fitting))
+            }
             Item::Extension { constructors, .. } => {
-                let names = constructors.iter().map(|added| match added {
-                    AddedConstructor::New(declaration) => &declaration.name,
-                    AddedConstructor::Alias(name, _) => name,
-                });
+                let names = constructors.iter().map(AddedConstructor::name);
                 self.fit_added_constructors(item, &Vec::from_iter(names), fitting)
             }
             // These two only abbreviate, so the signature's own text serves.

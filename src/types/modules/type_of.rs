@@ -307,6 +307,7 @@ impl Writer<'_> {
             parameter: self.declared(&info.parameter, count),
             result: self.declared(&info.result, count),
             once: declarations.once.contains(seen.operation).then_some(self.span),
+            ocaml_arity: declarations.ocaml_effects.arities.get(&seen.signature).copied(),
         }
     }
 

@@ -44,6 +44,13 @@ impl Inference {
         });
     }
 
+    /// At a constructor that stands for an effect.
+    pub(in crate::types) fn probe_operation(&mut self, path: &Path) {
+        self.with_probe(|inference, probe| {
+            inference.look_at_path(probe, path, Sort::Operation, None)
+        });
+    }
+
     fn look_at_expression(&mut self, probe: &mut Probe, expr: &ast::Expr, ty: Type) {
         probe.expression_types.insert(expr.span, ty);
         match &expr.kind {

@@ -133,6 +133,10 @@ impl Inference {
                 for added in constructors {
                     match added {
                         AddedConstructor::New(new) => self.look_at_exception(probe, new),
+                        AddedConstructor::Typed(new, ty) => {
+                            self.note_site(probe, &new.name, Sort::Operation);
+                            new.types().chain([ty]).for_each(|it| self.look_at_type(probe, it));
+                        }
                         AddedConstructor::Alias(name, other) => {
                             for path in [&unqualified(name), other] {
                                 self.look_at_path(probe, path, Sort::Constructor, None);

@@ -28,6 +28,8 @@ pub enum Cause<'a> {
     NoElse,
     /// It is the body of an operation's clause.
     Clause,
+    /// It is the body of one of OCaml's effect cases.
+    EffectCase,
     Performed(&'a Path),
     Resumed,
 }
@@ -158,7 +160,7 @@ impl Inference {
                 error.label(function.span, format!("`{}` has type `{ty}`", dotted(&path.modules, &path.name)))
             }
             // The error has a nearer cause.
-            Cause::Sibling(..) | Cause::Clause if error.labels.len() > 1 => error,
+            Cause::Sibling(..) | Cause::Clause | Cause::EffectCase if error.labels.len() > 1 => error,
             Cause::Sibling(first, what) => {
                 error.label(first, format!("the first {what} has type `{shown}`"))
             }
@@ -166,6 +168,9 @@ impl Inference {
             Cause::NoElse => error.note(NO_ELSE),
             Cause::Clause => error.note(
                 "a clause gives the result of the whole `handle`; to answer the operation, use `resume`",
+            ),
+            Cause::EffectCase => error.note(
+                "an effect case gives the result of the whole handler; to answer the `perform`, use `continue`",
             ),
             Cause::Performed(path) => error.label(path.span, format!("this takes `{shown}`")),
             Cause::Resumed => {

@@ -7,6 +7,7 @@ pub mod exhaustiveness;
 pub mod interference;
 mod labels;
 pub mod mismatch;
+pub mod ocaml_effects;
 pub mod print;
 pub mod recovery;
 pub mod refusals;

@@ -44,6 +44,7 @@ impl Inference {
         let name = self.scope.visible.spell_operation(violation.operation, &self.declarations);
         let mut path: Vec<Span> = self.store.path(violation.cause).collect();
         path.dedup();
+        let is_ocamls = self.declarations.ocaml_effects.contains(violation.operation);
         let mut error = match violation.limit {
             Limit::TopLevel => {
                 Diagnostic::new(Code::UnhandledOperation, format!("nothing handles `{name}`"))
@@ -82,8 +83,20 @@ impl Inference {
         if let Some(clause) = own.find(|it| {
             path.iter().any(|&step| it.handler.contains(step) && !it.handled.contains(step))
         }) {
-            error =
-                error.label(clause.head, "this does not help: clauses run outside their handler");
+            let noun = if is_ocamls { "cases" } else { "clauses" };
+            error = error.label(
+                clause.head,
+                format!("this does not help: {noun} run outside their handler"),
+            );
+        }
+        let mut partial =
+            self.usage.partial_clauses.iter().filter(|it| it.operation == violation.operation);
+        if let Some(clause) = partial.find(|it| path.iter().any(|&step| it.handler.contains(step)))
+        {
+            error = error.label(
+                clause.head,
+                "this handler does not take every such effect, and the others pass outwards",
+            );
         }
         if let (Some(what), Limit::Declared(span)) = (pure_place, violation.limit) {
             if !path.contains(&span) {
@@ -112,7 +125,14 @@ impl Inference {
         let is_named = self.scope.visible.can_name(violation.operation, &self.declarations);
         let parameters = &self.declarations.operations[violation.operation].parameters;
         let member = with_any_arguments(name, parameters.len(), "…");
+        let arity = self.declarations.ocaml_effects.arities.get(&violation.operation);
         match (violation.limit, is_named) {
+            (Limit::TopLevel, true) if arity.is_some() => {
+                let argument = if arity == Some(&0) { "" } else { " x" };
+                error
+                    .note("OCaml would raise `Effect.Unhandled` if the `perform` is reached this way")
+                    .note(format!("put a handler around it: `try … with effect {name}{argument}, k -> …`"))
+            }
             (Limit::TopLevel, true) => {
                 error.note(format!("put a handler around it: `handle … with {name} x -> …`"))
             }

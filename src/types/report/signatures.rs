@@ -208,6 +208,14 @@ impl Inference {
         let shown = self.show_templates(&kinds, &info.inferred_sets, &parts, span)?;
         let (quantified, rest) = shown.split_at(info.quantified.len());
         let (parameters, parts) = rest.split_at(info.parameters.len());
+        if let (Some(&arity), [parameter, result]) =
+            (self.declarations.ocaml_effects.arities.get(&operation), parts)
+        {
+            let argument = if arity == 0 { String::new() } else { format!("{parameter} -> ") };
+            let result =
+                if result.contains(['*', '>']) { format!("({result})") } else { result.clone() };
+            return Ok(format!("{} : {argument}{result} Effect.t", info.name));
+        }
         let marked = quantified.iter().map(|variable| match info.mark {
             Mark::Plain => format!(" {variable}"),
             Mark::Covariant => format!(" +{variable}"),

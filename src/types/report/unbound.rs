@@ -1,6 +1,6 @@
 //! Errors about unknown names, with a guess at what was meant.
 
-use super::absent;
+use super::{absent, ocaml_effects};
 use crate::diagnostic::{Code, Diagnostic, Edit, Fix, Topic};
 use crate::source::{FileKind, Name, Span};
 use crate::spelling::nearest;
@@ -15,9 +15,15 @@ pub(super) const EFFECT_PARAMETER: &str =
 
 /// Values of other languages, and what Reprise has for each.
 const FROM_OTHER_LANGUAGES: [(&str, &str); 5] = [
-    ("perform", "an operation is performed with `#op argument`"),
+    (
+        "perform",
+        "an operation is performed with `#op argument`, and an effect of OCaml's with `Effect.perform`",
+    ),
     ("throw", "an exception is raised with `raise`"),
-    ("continue", "a clause carries on with `resume value`, and names no continuation"),
+    (
+        "continue",
+        "a clause carries on with `resume value`, and an effect case with `Effect.Deep.continue`",
+    ),
     ("print", "print with `print_endline`, `print_int` or `Printf.printf`"),
     ("%", "the remainder of a division is `a mod b`"),
 ];
@@ -34,7 +40,9 @@ pub fn unknown(what: &str, written: &str) -> Diagnostic {
 
 /// The error for a `path` that names nothing of this sort. `holder` is the module that was searched.
 pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
-    let (what, written) = (noun(sort), dotted(&path.modules, &path.name));
+    let is_effect = sort == Sort::Operation && path.name.starts_with(char::is_uppercase);
+    let what = if is_effect { "effect" } else { noun(sort) };
+    let written = dotted(&path.modules, &path.name);
     let label = match path.modules.last() {
         Some(module) => format!("`{}` has no {what} of this name", module.name),
         None => format!("no {what} of this name is in scope"),
@@ -48,6 +56,9 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     if sort == Sort::Value && is_operation {
         let title = format!("`{written}` is an operation; perform it with `#{written}`");
         return error.fix(title, vec![Edit::before(path.span, "#")]);
+    }
+    if sort == Sort::Constructor && is_operation {
+        return ocaml_effects::effect_as_value(&written, path.span);
     }
     if let Some(advice) = absent::value(&written).filter(|_| sort == Sort::Value) {
         return error.note(format!("Reprise does not have OCaml's `{written}`")).note(advice);
@@ -100,7 +111,11 @@ pub fn name(holder: &Namespace, path: &Path, sort: Sort) -> Diagnostic {
     let qualified = owners.iter().take(3).map(|owner| format!("{owner}.{}", path.name));
     let guesses: Vec<_> = qualified.chain(near).collect();
     if guesses.is_empty() && sort == Sort::Operation && is_bare {
-        return error.note(format!("declare it before its first use: `effect {written} : … ~> …`"));
+        let declaration = match is_effect {
+            true => format!("type _ Effect.t += {written} : … Effect.t"),
+            false => format!("effect {written} : … ~> …"),
+        };
+        return error.note(format!("declare it before its first use: `{declaration}`"));
     }
     guesses.into_iter().fold(error, |error, guess| suggest(error, path.span, guess))
 }
@@ -145,9 +160,8 @@ pub fn set_for_operation(path: &Path, site: Span) -> Diagnostic {
 pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) -> Diagnostic {
     let mut error = unknown("module", &dotted(within, &module.name))
         .label(module.span, "no module has this name");
-    if module.name == "Effect" {
-        return error
-            .note("effects are part of the language: `effect`, `#op x` and `handle … with`");
+    if module.name == "Shallow" && holder.meaning(&"Deep".into(), Sort::Module).is_some() {
+        return ocaml_effects::shallow(module.span);
     }
     let is_outermost = within.iter().all(|outer| outer.name == "Stdlib");
     if let Some(advice) = absent::module(&module.name).filter(|_| is_outermost) {

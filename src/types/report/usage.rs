@@ -26,6 +26,8 @@ pub struct Usage {
     /// For a variable that is less polymorphic than it looks, its `Quantifier::left_weak`.
     pub left_weak: FxHashMap<Variable, Rc<[(Type, Span)]>>,
     pub clauses: Vec<ClauseSite>,
+    /// Those of OCaml's handlers that can pass their operation outwards.
+    pub partial_clauses: Vec<ClauseSite>,
     /// The uses of the functions that `opens_file`.
     pub file_openers: FxHashSet<Span>,
     /// The expressions that may let no operation out, each with what it is a part of.

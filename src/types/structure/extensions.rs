@@ -15,6 +15,9 @@ impl Inference {
         constructors: &[AddedConstructor],
         is_private: bool,
     ) -> Fallible<()> {
+        if self.is_effect_type(path) {
+            return self.declare_ocaml_effects(written, constructors);
+        }
         let owner = original_of(self.scope.visible.type_name(path)?, &self.declarations);
         let (info, is_new) =
             (&self.declarations.types[owner], |it: &_| matches!(it, AddedConstructor::New(_)));
@@ -59,6 +62,9 @@ impl Inference {
                 AddedConstructor::New(declaration) => {
                     let new = self.declare_extension(owner, parameters.clone(), declaration)?;
                     self.declarations.private_constructors.extend(is_private.then_some(new));
+                }
+                AddedConstructor::Typed(declaration, _) => {
+                    return Err(crate::syntax::no_gadts(declaration.name.span).into());
                 }
                 AddedConstructor::Alias(name, other) => {
                     self.rename_extension(owner, name, other)?

@@ -7,6 +7,7 @@ pub mod items;
 mod members;
 pub mod modules;
 pub mod named_sets;
+pub mod ocaml_effects;
 pub mod operations;
 pub mod outer;
 mod reexports;

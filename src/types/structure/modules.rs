@@ -110,6 +110,8 @@ impl Inference {
                 self.stdlib_files.push(file);
                 if name == stdlib::Module::Lazy.name() {
                     self.note_lazy_module();
+                } else if name == stdlib::Module::Effect.name() {
+                    self.note_effect_module(&module);
                 }
                 self.stdlib_types.extend(self.declarations.types.indices().skip(first_type));
             }
@@ -163,11 +165,17 @@ impl Inference {
         body: &ast::Expr,
         expected: Type,
     ) -> Fallible<Expr> {
-        let (outside, module) = (self.scope.mark(), self.scope.visible.module(path)?);
-        self.open(&module, span_of(path));
+        let outside = self.open_locally(path)?;
         let body = self.check(body, expected)?;
         self.scope.unwind(outside);
         Ok(body)
+    }
+
+    /// Gives the mark that closes it again.
+    pub fn open_locally(&mut self, path: &[Identifier]) -> Fallible<super::scope::Mark> {
+        let (outside, module) = (self.scope.mark(), self.scope.visible.module(path)?);
+        self.open(&module, span_of(path));
+        Ok(outside)
     }
 
     /// Makes a variable that an item has bound a member of the current structure.

@@ -32,8 +32,16 @@ impl Inference {
     }
 
     pub fn declare_operation(&mut self, declaration: &EffectDeclaration) -> Fallible<()> {
-        let EffectDeclaration { name, parameters, quantified, mark, parameter, result, once } =
-            declaration;
+        let EffectDeclaration {
+            name,
+            parameters,
+            quantified,
+            mark,
+            parameter,
+            result,
+            once,
+            ocaml_arity,
+        } = declaration;
         self.require_new_member(name)?;
         let named = parameters.iter().filter(|parameter| parameter.name != "_");
         let named: Vec<_> = named.chain(quantified).map(|it| (&it.name, it.span)).collect();
@@ -56,6 +64,7 @@ impl Inference {
         if once.is_some() {
             self.declarations.once.insert(operation);
         }
+        self.declarations.ocaml_effects.arities.extend(ocaml_arity.map(|it| (operation, it)));
         while {
             let effects = self.effect_variables(&[parameter, result]);
             mark_effects(&mut self.declarations.operations[operation].parameters, &effects)

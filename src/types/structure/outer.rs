@@ -50,6 +50,13 @@ impl Inference {
     }
 
     fn declare_locally_abstract(&mut self, identifier: &Identifier) {
+        let (Identifier { name, span }, ty) =
+            (identifier.clone(), self.name_type_variable(identifier));
+        self.store.scopes.abstracts.insert(ty, LocallyAbstract { name, span, level: self.level });
+    }
+
+    /// Makes `identifier` the name of a new variable, which is one of the outer ones from now on.
+    pub fn name_type_variable(&mut self, identifier: &Identifier) -> Type {
         let (Identifier { name, span }, ty) = (identifier.clone(), self.fresh());
         let variable = OuterVariable::new(None, Kind::Type, ty);
         let group = TypeName::from_position(self.declarations.types.len());
@@ -60,7 +67,7 @@ impl Inference {
         self.scope.add(name.clone(), Entry::Type(alias));
         self.probe_type(alias, span);
         self.outer_variables.push(variable);
-        self.store.scopes.abstracts.insert(ty, LocallyAbstract { name, span, level: self.level });
+        ty
     }
 
     /// Adds to `parameters`, before the hidden one, the outer variables that `types` mention.

@@ -33,7 +33,7 @@ impl Inference {
         self.cover_every_value(&[pattern])
     }
 
-    fn cover_every_value(&self, patterns: &[&Pattern]) -> bool {
+    pub(super) fn cover_every_value(&self, patterns: &[&Pattern]) -> bool {
         let (missing, work) = missing_values(patterns.iter().copied(), &self.declarations, 1);
         self.store.budget.spend(work);
         missing.is_ok_and(|missing| missing.is_empty())

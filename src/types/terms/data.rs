@@ -272,6 +272,7 @@ impl Inference {
         ty: Type,
         span: Span,
     ) -> Fallible<Expr> {
+        self.refuse_handler_record(written, span)?;
         let base =
             base.map(|base| self.infer_record(base).map(|typed| (typed, base.span))).transpose()?;
         let paths: Vec<&Path> = written.iter().map(|(path, _)| path).collect();

@@ -15,7 +15,7 @@ use crate::types::structure::scope::Entry;
 use crate::types::{Fallible, Inference};
 
 impl Inference {
-    /// A handler with no clause for an operation.
+    /// A handler whose only operations are those of its effect cases.
     pub(super) fn check_try(
         &mut self,
         body: &ast::Expr,
@@ -23,21 +23,29 @@ impl Inference {
         ty: Type,
         span: Span,
     ) -> Fallible<Expr> {
-        let cases_of = |is_for_value| {
-            let is_wanted =
-                |it: &&ast::Clause| matches!(it.head, ClauseHead::Return(_)) == is_for_value;
-            Vec::from_iter(clauses.iter().filter(is_wanted).map(|clause| &clause.case))
-        };
-        let (values, exceptions) = (cases_of(true), cases_of(false));
+        let (mut values, mut exceptions, mut effects) = (Vec::new(), Vec::new(), Vec::new());
+        for ast::Clause { head, case } in clauses {
+            match (head, &case.pattern.kind) {
+                (ClauseHead::Return(_), _) => values.push(case),
+                (ClauseHead::Effect(_), ast::PatternKind::Tuple(pair)) => {
+                    self.split_effect_case(case, (&pair[0], Some(&pair[1])), &mut effects)?;
+                }
+                _ => exceptions.push(case),
+            }
+        }
         let effect = self.store.effect_variable(self.level);
         self.store.include(effect, &OperationSet::default(), self.ambient, None);
-        let outer = std::mem::replace(&mut self.ambient, effect);
-        let mut handler = Handler { is_try: true, ..Handler::empty(ty, effect) };
+        let mut handler = Handler { is_try: effects.is_empty(), ..Handler::empty(ty, effect) };
+        let open = (!effects.is_empty()).then(|| self.open_handler(effects, effect));
+        let outer =
+            std::mem::replace(&mut self.ambient, open.as_ref().map_or(effect, |it| it.inner));
         let (mut shared, mut first) = (ty, None);
-        let term = if values.is_empty() {
-            self.check_sibling(body, &mut shared, &mut first, "branch")?
-        } else {
-            let (term, subject) = self.infer(body)?;
+        let (term, subject) = match values.is_empty() {
+            true => (self.check_sibling(body, &mut shared, &mut first, "branch")?, ty),
+            false => self.infer(body)?,
+        };
+        self.ambient = effect;
+        if !values.is_empty() {
             let must_cover = Some(Span { end: body.span.end, ..span });
             let row = Row { cases: &values, subject, result: ty, must_cover, span };
             let mut cases = self.check_plain_cases(row, &mut shared, &mut first)?;
@@ -48,10 +56,13 @@ impl Inference {
                     (Pattern::Variable(parameter), body)
                 }
             });
-            term
-        };
+        }
         handler.exception_cases =
             self.check_exception_cases(&exceptions, &mut shared, &mut first, span)?;
+        if let Some(open) = open {
+            let places = ((body.span, subject), span);
+            self.close_handler(open, &Default::default(), &mut handler, places)?;
+        }
         self.ambient = outer;
         Ok(Expr::Handle(Box::new(term), Box::new(handler)))
     }

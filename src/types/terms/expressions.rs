@@ -36,6 +36,7 @@ impl Inference {
             let (term, ty) = match self.scope.visible.value(path) {
                 Ok(variable) => {
                     self.note_use(variable, expr.span);
+                    self.refuse_restricted(variable, expr.span)?;
                     self.refuse_inline_record(
                         self.known_name(self.schemes[variable].ty),
                         expr.span,
@@ -243,13 +244,16 @@ impl Inference {
     }
 
     /// TS_App, with TS_Weak: a call's effect is included in its context's.
-    fn check_application(
+    pub(super) fn check_application(
         &mut self,
         function: &ast::Expr,
         arguments: &[ast::Argument],
         expected: Type,
         span: Span,
     ) -> Fallible<Expr> {
+        if let Some(checked) = self.check_effect_call(function, arguments, expected, span) {
+            return checked;
+        }
         if let Some(call) = self.direct_call(function, arguments)? {
             return self.check_direct_call(call, expected, span);
         }

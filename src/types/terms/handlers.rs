@@ -39,11 +39,22 @@ impl Inference {
         if let Some(checked) = self.check_cleanup_form(path, argument, expected, span) {
             return checked;
         }
-        let Seen { operation, signature } =
-            self.scope.visible.seen_operation(path).map_err(|error| {
-                // In OCaml, `o#m x` calls a method.
-                if self.places.touches_operand(span) { no_objects(path.span).into() } else { error }
-            })?;
+        let seen = self.scope.visible.seen_operation(path).map_err(|error| {
+            // In OCaml, `o#m x` calls a method.
+            if self.places.touches_operand(span) { no_objects(path.span).into() } else { error }
+        })?;
+        self.perform(seen, path, argument, expected, span)
+    }
+
+    /// `path` is how the operation is written.
+    pub(super) fn perform(
+        &mut self,
+        Seen { operation, signature }: Seen,
+        path: &Path,
+        argument: &ast::Expr,
+        expected: Type,
+        span: Span,
+    ) -> Fallible<Expr> {
         let quantified = self.declarations.operations[operation].quantified.len();
         let mut instance: Vec<Type> = (0..quantified).map(|_| self.fresh()).collect();
         if self.declarations.operations[operation].mark == Mark::Weak
@@ -67,7 +78,12 @@ impl Inference {
     }
 
     /// Chooses the arguments at which the clause at `span` removes `operation` from `effect`.
-    fn fix_arguments(&mut self, effect: Type, operation: Operation, span: Span) -> Demand {
+    pub(super) fn fix_arguments(
+        &mut self,
+        effect: Type,
+        operation: Operation,
+        span: Span,
+    ) -> Demand {
         let arguments = self.fresh_arguments(operation);
         let demand = Demand { operation, arguments, reason: Reason::Handled, span };
         if !demand.arguments.is_empty() {
@@ -163,7 +179,7 @@ impl Inference {
         for ast::Clause { head, case } in clauses {
             let operation = match head {
                 ClauseHead::Operation(path) => Some(self.scope.visible.operation(path)?),
-                ClauseHead::Return(_) | ClauseHead::Exception(_) => None,
+                ClauseHead::Return(_) | ClauseHead::Exception(_) | ClauseHead::Effect(_) => None,
             };
             let is_same = |group: &&mut Group| {
                 group.operation == operation && discriminant(group.head) == discriminant(head)

@@ -16,6 +16,7 @@ mod labelled_calls;
 mod laziness;
 mod mutable_parts;
 mod nonexpansive;
+pub mod ocaml_effects;
 pub mod once;
 mod own_lists;
 pub mod packing;

@@ -64,7 +64,7 @@ impl Inference {
         Expr::Let(Box::new(self.plain_binding(reply, argument)), Box::new(body))
     }
 
-    fn plain_binding(&self, variable: Variable, value: Expr) -> Binding {
+    pub(super) fn plain_binding(&self, variable: Variable, value: Expr) -> Binding {
         let (pattern, ty) = (Pattern::Variable(variable), self.schemes[variable].ty);
         Binding { pattern, generics: Vec::new(), ty, value }
     }

@@ -108,6 +108,9 @@ impl Reader<'_> {
                 }
             }
             (TypeKind::Open(_, inner) | TypeKind::Member(_, inner), _) => self.read(inner, kind)?,
+            (TypeKind::Tuple(parts), Kind::Type) if parts.is_empty() => {
+                Template::Named(TypeName::UNIT, Vec::new())
+            }
             (TypeKind::Tuple(parts), Kind::Type) => Template::Tuple(
                 parts.iter().map(|part| self.read(part, Kind::Type)).collect::<Fallible<_>>()?,
             ),
