@@ -39,7 +39,8 @@ impl Contender {
             file.exists().then_some(file)
         };
         match self {
-            Contender::Reprise | Contender::NoOpt => Some(benchmark.source("rep")),
+            Contender::Reprise | Contender::NoOpt => Some(benchmark.program()),
+            _ if benchmark.group == Group::Ocaml5 => None,
             Contender::Ocaml5 => peer("ml"),
             Contender::Effekt => peer("effekt"),
         }
@@ -93,7 +94,7 @@ impl Workshop<'_> {
 
     /// Builds in the project that Reprise writes, so that both sides get the same flags.
     fn build_ocaml(&self, benchmark: &Benchmark, source: &Path, place: &Path) -> Result<PathBuf> {
-        self.reprise(&["emit"], &benchmark.source("rep"), place)?;
+        self.reprise(&["emit"], &benchmark.program(), place)?;
         fs::copy(source, place.join("main.ml"))?;
         succeed(self.toolchain.dune_build(place, "release").arg("./main.exe"))?;
         Ok(place.join("_build/default/main.exe"))

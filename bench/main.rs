@@ -21,7 +21,7 @@ use toolchain::Toolchain;
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Options {
-    /// The programs, or groups (suite, styles, effect-free), to measure [default: all]
+    /// The programs, or groups (suite, styles, effect-free, exceptions, ocaml5), to measure [default: all]
     names: Vec<String>,
     /// How many times to run each executable
     #[arg(long, default_value = "5")]
@@ -79,6 +79,7 @@ fn title(group: Group) -> &'static str {
         Group::Styles => "styles",
         Group::EffectFree => "effect-free",
         Group::Exceptions => "exceptions",
+        Group::Ocaml5 => "ocaml5",
     }
 }
 

@@ -6,6 +6,9 @@
 //!
 //! The type that is known first chooses between constructors or fields of one name. In two forms OCaml
 //! learns types in another order than released programs rely on, so its order is tried last.
+//!
+//! A program that is written for OCaml's handlers cannot add a `!`. So if one is refused, it is also read
+//! with the hidden parameter on every arrow of a curried function, and not just on the last.
 
 use super::Inference;
 use crate::source::Origin;
@@ -17,14 +20,20 @@ pub struct Reading {
     pub widens: bool,
     /// The `f` of `C |> f` is checked before the `C`, and the `e` of `let (C x, y) = e` before the pattern.
     pub has_ocamls_order: bool,
+    pub infers_every_arrow: bool,
 }
 
 impl Reading {
     pub const FULL: Reading = Reading { infers_arrows: true, ..Reading::PURE_ARROWS };
     pub const PURE_ARROWS: Reading = Reading { widens: true, ..Reading::PLAIN };
-    pub const PLAIN: Reading =
-        Reading { infers_arrows: false, widens: false, has_ocamls_order: false };
+    pub const PLAIN: Reading = Reading {
+        infers_arrows: false,
+        widens: false,
+        has_ocamls_order: false,
+        infers_every_arrow: false,
+    };
     const OCAMLS_ORDER: Reading = Reading { has_ocamls_order: true, ..Reading::FULL };
+    const EVERY_ARROW: Reading = Reading { infers_every_arrow: true, ..Reading::FULL };
 }
 
 /// The first check that accepts the program, or else that of the full reading, with its errors.
@@ -41,7 +50,12 @@ pub(super) fn under_some_reading(mut check: impl FnMut(Reading) -> Inference) ->
         }
         has_widened = pure.relied_on.widens;
     }
-    let rest = [(has_widened, Reading::PLAIN), (full.order_may_choose, Reading::OCAMLS_ORDER)];
+    let is_for_ocaml = !full.declarations.ocaml_effects.arities.is_empty();
+    let rest = [
+        (has_widened, Reading::PLAIN),
+        (full.order_may_choose, Reading::OCAMLS_ORDER),
+        (is_for_ocaml && full.relied_on.infers_arrows, Reading::EVERY_ARROW),
+    ];
     let mut checks = rest.into_iter().filter(|it| it.0).map(|(_, reading)| check(reading));
     checks.find(Inference::accepts).unwrap_or(full)
 }

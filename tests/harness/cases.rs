@@ -51,7 +51,7 @@ pub fn all() -> Vec<Case> {
         Case {
             arguments: vec![workload.input.clone()],
             expectation: Expectation::Runs { status: 0, stdout, stderr: None },
-            ..Case::read(root, benchmark.source("rep"))
+            ..Case::read(root, benchmark.program())
         }
     }));
     let compared = fs::read_dir(root.join("tests/against_ocaml")).unwrap();

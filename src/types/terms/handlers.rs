@@ -43,16 +43,15 @@ impl Inference {
             // In OCaml, `o#m x` calls a method.
             if self.places.touches_operand(span) { no_objects(path.span).into() } else { error }
         })?;
-        self.perform(seen, path, argument, expected, span)
+        self.perform((seen, path), argument, [expected, self.ambient], span)
     }
 
-    /// `path` is how the operation is written.
+    /// Adds to `effect` the operation that is written as `path`.
     pub(super) fn perform(
         &mut self,
-        Seen { operation, signature }: Seen,
-        path: &Path,
+        (Seen { operation, signature }, path): (Seen, &Path),
         argument: &ast::Expr,
-        expected: Type,
+        [expected, effect]: [Type; 2],
         span: Span,
     ) -> Fallible<Expr> {
         let quantified = self.declarations.operations[operation].quantified.len();
@@ -66,7 +65,7 @@ impl Inference {
         let parameter = self.signature_part(signature, |it| &it.parameter, &instance, span)?;
         let result = self.signature_part(signature, |it| &it.result, &instance, span)?;
         let argument = Box::new(self.check_because(argument, parameter, Cause::Performed(path))?);
-        self.store.add_operation(self.ambient, operation, &instance[quantified..], span);
+        self.store.add_operation(effect, operation, &instance[quantified..], span);
         self.settle(span)?;
         self.expect(span, result, expected)?;
         Ok(Expr::Perform { operation, instance, argument })

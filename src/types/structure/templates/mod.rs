@@ -12,7 +12,7 @@ use crate::core::{
     is_outer_parameter, writable, written_count,
 };
 use crate::diagnostic::{Code, Diagnostic};
-use crate::source::{Name, Span};
+use crate::source::{Name, Origin, Span};
 use crate::syntax::ast::{self, TypeKind};
 use crate::types::report::too_large::too_large;
 use crate::types::report::unbound;
@@ -36,6 +36,8 @@ pub struct Reader<'a> {
     pub is_annotation: bool,
     stdlib_types: &'a [TypeName],
     unwritten: Unwritten,
+    /// Otherwise only the last arrow of a curried function has the hidden parameter.
+    infers_every_arrow: bool,
     /// The parameters that were added as `Unwritten::ProgramWide`, and for what.
     pub program_wide: Vec<(usize, Span)>,
     /// How many more parts the named sets in this type may bring in.
@@ -125,7 +127,10 @@ impl Reader<'_> {
                 result: Box::new(self.read(result, Kind::Type)?),
                 effect: Box::new(match effect {
                     Some(effect) => self.read(effect, Kind::Effect)?,
-                    None if self.unwritten == Unwritten::Hidden && is_arrow(result) => {
+                    None if self.unwritten == Unwritten::Hidden
+                        && is_arrow(result)
+                        && !self.infers_every_arrow =>
+                    {
                         Template::effects(OperationSet::default())
                     }
                     None => self.unwritten_set(ty.span),
@@ -317,6 +322,8 @@ impl Inference {
             is_annotation: false,
             stdlib_types: &self.stdlib_types,
             unwritten,
+            infers_every_arrow: self.reading.infers_every_arrow
+                && self.structure.origin == Origin::Program,
             program_wide: Vec::new(),
             fuel: MOST_PARTS_FROM_NAMED_SETS,
             bound: Vec::new(),

@@ -86,7 +86,9 @@ impl Inference {
         }
         self.probe_variable(path, path.span, self.schemes[variable].ty);
         match given[..] {
-            [effect] if wanted == 1 => Some(self.check_performed(effect, expected, span)),
+            [effect] if wanted == 1 => {
+                Some(self.check_performed(effect, [expected, self.ambient], span))
+            }
             [work, argument, handler] if wanted == 3 => {
                 Some(self.check_match_with(form, [work, argument, handler], expected, span))
             }
@@ -121,11 +123,11 @@ impl Inference {
         }
     }
 
-    /// `perform effect`, which stands at `span`.
+    /// `perform effect`, which stands at `span`. `types` are its own, and the set that gains the operation.
     fn check_performed(
         &mut self,
         effect: &ast::Expr,
-        expected: Type,
+        types @ [expected, _]: [Type; 2],
         span: Span,
     ) -> Fallible<Expr> {
         match &effect.kind {
@@ -135,18 +137,18 @@ impl Inference {
                 if argument.is_none() && self.ocaml_arity(seen) > 0 {
                     return Err(errors::needs_argument(path).into());
                 }
-                self.perform(seen, path, argument.as_deref().unwrap_or(&unit), expected, span)
+                self.perform((seen, path), argument.as_deref().unwrap_or(&unit), types, span)
             }
             ExprKind::Open(modules, inner) => {
                 let outside = self.open_locally(modules)?;
-                let term = self.check_performed(inner, expected, span)?;
+                let term = self.check_performed(inner, types, span)?;
                 self.scope.unwind(outside);
                 Ok(term)
             }
             ExprKind::Annotated(inner, annotation) => {
                 let ty = self.effect_type(expected, span)?;
                 self.expect_written(annotation, ty)?;
-                self.check_performed(inner, expected, span)
+                self.check_performed(inner, types, span)
             }
             ExprKind::Variable(path) => {
                 let variable = self.scope.visible.value(path)?;
@@ -154,7 +156,7 @@ impl Inference {
                     return Err(errors::unknown_effect(effect.span).into());
                 };
                 self.effect_names.restricted.remove(&variable);
-                let term = self.perform(seen, path, effect, expected, span);
+                let term = self.perform((seen, path), effect, types, span);
                 self.effect_names.restricted.insert(variable, Restricted::Effect);
                 term
             }

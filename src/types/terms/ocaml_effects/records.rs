@@ -61,25 +61,9 @@ impl Inference {
         let body_type = if form == Restricted::MatchWith { self.fresh() } else { ty };
         let [effect, called] = [(); 2].map(|()| self.store.effect_variable(self.level));
         self.store.include(effect, &OperationSet::default(), self.ambient, None);
-        let argument_type = self.fresh();
-        let work_type = self.store.arrow(argument_type, called, body_type);
-        let (function, given) =
-            (self.check(work, work_type)?, self.check(argument, argument_type)?);
         // What has to be evaluated before the handler starts.
         let mut before = Vec::new();
-        let body = match (function, given) {
-            (Expr::Lambda(lambda), Expr::Literal(Literal::Unit))
-                if is_trivial(&lambda.parameter) =>
-            {
-                lambda.body
-            }
-            (function, given) => Expr::Apply {
-                function: self.evaluated_first(function, work_type, &mut before).into(),
-                argument: self.evaluated_first(given, argument_type, &mut before).into(),
-                effect: called,
-            },
-        };
-
+        let body = self.check_handled_call([work, argument], [body_type, called], &mut before)?;
         let outside = self.scope.mark();
         record.opened.iter().try_for_each(|modules| self.open_locally(modules).map(drop))?;
         for annotation in &record.annotations {
@@ -112,6 +96,41 @@ impl Inference {
         self.scope.unwind(outside);
         let handled = Expr::Handle(body.into(), handler.into());
         Ok(before.into_iter().rfold(handled, |body, it| Expr::Let(it.into(), body.into())))
+    }
+
+    /// `work argument`, which has this type and effect. Only the call itself is under the handler.
+    fn check_handled_call(
+        &mut self,
+        [work, argument]: [&ast::Expr; 2],
+        types @ [result, effect]: [Type; 2],
+        before: &mut Vec<Binding>,
+    ) -> Fallible<Expr> {
+        if let ExprKind::Variable(path) = &work.kind
+            && let Ok(variable) = self.scope.visible.value(path)
+            && self.effect_names.restricted.get(&variable) == Some(&Restricted::Perform)
+        {
+            let span = work.span.to(argument.span);
+            let mut term = self.check_performed(argument, types, span)?;
+            if let Expr::Perform { operation, instance, argument } = &mut term {
+                let ty = self.signature_part(*operation, |it| &it.parameter, instance, span)?;
+                **argument = self.evaluated_first(argument.take(), ty, before);
+            }
+            return Ok(term);
+        }
+        let parameter = self.fresh();
+        let ty = self.store.arrow(parameter, effect, result);
+        Ok(match (self.check(work, ty)?, self.check(argument, parameter)?) {
+            (Expr::Lambda(lambda), Expr::Literal(Literal::Unit))
+                if is_trivial(&lambda.parameter) =>
+            {
+                lambda.body
+            }
+            (function, given) => Expr::Apply {
+                function: self.evaluated_first(function, ty, before).into(),
+                argument: self.evaluated_first(given, parameter, before).into(),
+                effect,
+            },
+        })
     }
 
     /// For a record that no `match_with` or `try_with` takes in place.
