@@ -1,5 +1,6 @@
 //! The Reprise compiler. `docs/architecture.md` describes the pipeline.
 
+mod bind;
 mod core;
 mod diagnostic;
 mod driver;

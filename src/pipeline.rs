@@ -7,14 +7,14 @@ use crate::core::explicit::{Explicit, Fault};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::{Loaded, Unit};
 use crate::source::{FileId, Origin, Sources};
-use crate::{eval, ir, mend, modules, ocaml, optimise, order, types};
+use crate::{eval, ir, mend, modules, ocaml, optimise, order, syntax, types};
 
 pub use crate::eval::Host;
 pub use crate::eval::steps::{Ending, StepOptions};
-#[cfg(test)]
-pub use crate::modules::NoModules;
-pub use crate::modules::{Extent, Finder};
+pub use crate::modules::{Extent, Finder, NoModules};
 pub use crate::ocaml::{Dialect, Mechanism, Style, Target, number_lines};
+pub use crate::syntax::dependencies::{LIBRARY_NAME_RULE, is_library_name};
+pub use crate::syntax::string_literal;
 pub use crate::types::Rules;
 pub use clause::{ClauseCode, Fate, follow_clause};
 
@@ -30,6 +30,13 @@ pub fn on_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> std::io::Resul
     })
 }
 
+/// The OCaml libraries that the program's files ask for with `[@@@library]`.
+pub fn dependencies(sources: &Sources) -> Vec<&str> {
+    let own = sources.ids().filter(|&file| sources.file(file).origin == Origin::Program);
+    let named = own.flat_map(|it| syntax::dependencies::dependencies(it, &sources.file(it).text));
+    named.flatten().collect()
+}
+
 /// An accepted program.
 pub struct Accepted(types::Inferred);
 
@@ -37,6 +44,13 @@ pub struct Accepted(types::Inferred);
 #[cfg(test)]
 pub fn check(sources: &mut Sources, file: FileId) -> Result<Accepted, Vec<Diagnostic>> {
     check_program(sources, file, &mut NoModules)
+}
+
+/// What is wrong with a program that is all in `text`.
+pub fn errors_of_text(text: &str) -> Vec<Diagnostic> {
+    let mut sources = Sources::default();
+    let entry = sources.add("main.rep".to_owned(), text.to_owned(), Origin::Program);
+    check_program(&mut sources, entry, &mut NoModules).err().unwrap_or_default()
 }
 
 /// Checks `entry` and the modules that it needs, whose text it adds to `sources`.

@@ -5,7 +5,7 @@ use super::{Constructor, Label, Operation, Type, TypeName, Variable};
 use crate::source::{Name, Span};
 use std::collections::BTreeMap;
 
-/// A name in OCaml. Only `value` and `of_type` make one, so it can hold nothing but a name.
+/// A name in OCaml. Only `value`, `of_type` and `of_exception` make one, so it can hold nothing but a name.
 #[derive(Clone, Debug)]
 pub struct OcamlName {
     modules: Vec<Name>,
@@ -20,6 +20,8 @@ pub struct External {
     pub variable: Variable,
     pub generics: Vec<Type>,
     pub ty: Type,
+    /// As for an `Export`.
+    pub labels: Vec<Option<Label>>,
     pub name: OcamlName,
 }
 
@@ -100,6 +102,16 @@ impl OcamlName {
     pub fn of_type(text: &str, span: Span) -> Option<OcamlName> {
         let (modules, last) = split_modules(text);
         is_lowercase_word(last).then(|| OcamlName { modules, last: last.into(), span })
+    }
+
+    /// `M.N.E`
+    pub fn of_exception(text: &str, span: Span) -> Option<OcamlName> {
+        let (modules, last) = split_modules(text);
+        is_capitalised_word(last).then(|| OcamlName { modules, last: last.into(), span })
+    }
+
+    pub fn is_same_as(&self, other: &OcamlName) -> bool {
+        self.last == other.last && self.modules == other.modules
     }
 
     /// The module with which the path starts.

@@ -241,8 +241,10 @@ pub struct Declarations {
     pub lazy: Option<LazyType>,
     /// Whether a `let rec` may have made a cycle that passes through nothing mutable.
     pub has_cyclic_data: bool,
-    /// The abstract types that stand for OCaml's.
+    /// The types that stand for OCaml's.
     pub external_types: BTreeMap<TypeName, OcamlName>,
+    /// The exceptions that stand for OCaml's. One may be another's second name, or a built-in one's.
+    pub external_exceptions: BTreeMap<Constructor, OcamlName>,
     /// What stands behind each type that a signature declares, or that is a private abbreviation.
     /// Inference keeps the two apart. After it, the type is an alias of this.
     pub representations: BTreeMap<TypeName, Template>,
@@ -272,6 +274,7 @@ impl Declarations {
             lazy: None,
             has_cyclic_data: false,
             external_types: BTreeMap::new(),
+            external_exceptions: BTreeMap::new(),
             representations: BTreeMap::new(),
             outside: None,
             inline_records: BTreeMap::new(),
@@ -413,6 +416,18 @@ impl Declarations {
     /// The inverse of `merged_with`.
     pub fn merged_record(&self, constructor: Constructor) -> Option<TypeName> {
         self.inline_record(constructor).map(|it| it.0).filter(|&it| self.merged_with(it).is_some())
+    }
+
+    /// Whether it is an external type whose constructors or fields the program has declared.
+    pub fn shares_members(&self, name: TypeName) -> bool {
+        self.external_types.contains_key(&name)
+            && !matches!(self.types[name].definition, Definition::Abstract)
+    }
+
+    /// Whether OCaml code has declared it, and so has fixed its layout.
+    pub fn is_external_constructor(&self, constructor: Constructor) -> bool {
+        self.external_exceptions.contains_key(&constructor)
+            || self.external_types.contains_key(&self.constructors[constructor].owner)
     }
 
     pub fn is_private_constructor(&self, constructor: Constructor) -> bool {

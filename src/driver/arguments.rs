@@ -1,5 +1,6 @@
 //! The command line. The doc comments here are the text of `--help`.
 
+use super::bind::parse_module;
 use super::project::Dependency;
 use super::toolchain::parse_dialect;
 use crate::pipeline::{Dialect, Rules, Style};
@@ -44,6 +45,9 @@ pub enum Command {
     /// Serve an editor over stdin and stdout, by the Language Server Protocol
     #[command(after_help = "Example: reprise lsp -I lib")]
     Lsp(Lsp),
+    /// Print a file of externals for an installed OCaml module
+    #[command(after_help = "Example: reprise bind Unix > unix.rep")]
+    Bind(Bind),
     /// Make a dune project with a library in Reprise, and a program and a test in OCaml
     #[command(after_help = "Example: reprise new search")]
     New(New),
@@ -239,6 +243,16 @@ pub struct Setup {
     /// Only look for the toolchain; install nothing
     #[arg(long)]
     pub check: bool,
+}
+
+#[derive(Args)]
+pub struct Bind {
+    /// The module, such as Unix or Unix.LargeFile
+    #[arg(value_parser = parse_module)]
+    pub module: String,
+    /// The OCaml library that has it; may be repeated [default: OCaml's own, or the module's namesake]
+    #[arg(long = "library", value_name = "NAME", value_parser = Dependency::parse)]
+    pub libraries: Vec<Dependency>,
 }
 
 #[derive(Args)]

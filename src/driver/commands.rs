@@ -5,7 +5,7 @@ use super::cache::{self, Entry};
 use super::failure::{Failure, Outcome};
 use super::input::Inputs;
 use super::native::Executable;
-use super::project::{Project, library_name};
+use super::project::{Dependency, Project, library_name};
 use super::toolchain::{self, Missing};
 use super::{dune_rule, native, new, output, report, setup, terminal};
 use crate::diagnostic::Diagnostic;
@@ -34,6 +34,7 @@ pub fn execute(command: Command) -> Outcome<u8> {
         Command::Run(options) => return run(options),
         Command::Core(options) => core(options)?,
         Command::Trace(options) => return trace(options),
+        Command::Bind(options) => super::bind::run(options)?,
         Command::New(options) => new::create(&options.name)?,
         Command::Setup(Setup { check: true }) => setup::check()?,
         Command::Setup(Setup { check: false }) => setup::run()?,
@@ -74,11 +75,12 @@ fn completions(shell: clap_complete::Shell) -> Outcome<()> {
     Ok(terminal::print(&String::from_utf8_lossy(&script))?)
 }
 
-fn emit(options: Emit) -> Outcome<()> {
+fn emit(mut options: Emit) -> Outcome<()> {
     let extent = if options.lib { Extent::Whole } else { Extent::Reached };
     let mut program = Program::load(&options.file, &options.search, extent)?;
     let checked = program.take_checked()?;
     let Program { sources, inputs, .. } = program;
+    Dependency::add_from(&sources, &mut options.ocaml.libraries);
     let dialect =
         LazyCell::new(|| options.ocaml.dialect.unwrap_or_else(toolchain::dialect_on_path));
     let target = Target { dialect: &|| *dialect, ..options.style().into() };
@@ -113,9 +115,10 @@ fn generated_path(options: &Emit, file_name: &str) -> String {
     rule.locate(&options.output.as_ref().map_or_else(beside, |directory| directory.join(file_name)))
 }
 
-fn build(options: Build) -> Outcome<()> {
+fn build(mut options: Build) -> Outcome<()> {
     let mut program = Program::load(&options.file, &options.search, Extent::Reached)?;
     let destination = output::executable_path(options.output, &program.inputs)?;
+    Dependency::add_from(&program.sources, &mut options.compilation.ocaml.libraries);
     let options = &options.compilation;
     let mut built = match program.cached(options) {
         Some(executable) => Ok(executable),
@@ -128,8 +131,9 @@ fn build(options: Build) -> Outcome<()> {
     Ok(output::write_executable(&built.map_err(setup::explain)?, &destination)?)
 }
 
-fn run(Run { argv, search, native, interpret, compilation: options }: Run) -> Outcome<u8> {
+fn run(Run { argv, search, native, interpret, compilation: mut options }: Run) -> Outcome<u8> {
     let mut program = Program::load(Path::new(&argv[0]), &search, Extent::Reached)?;
+    Dependency::add_from(&program.sources, &mut options.ocaml.libraries);
     let needs_ocaml = program.checked.as_ref().and_then(Accepted::needs_ocaml);
     if interpret {
         refuse(&program.sources, needs_ocaml)?;

@@ -1,6 +1,7 @@
 //! Files, processes and the command line. Knows nothing of the passes' insides.
 
 mod arguments;
+mod bind;
 mod cache;
 mod commands;
 mod dune_rule;

@@ -100,13 +100,13 @@ fn run_dune(
 }
 
 /// Where dune is to look for libraries. It runs elsewhere, so no directory may be relative.
-fn library_path(libraries: &[Dependency]) -> Option<(&'static str, OsString)> {
+pub fn library_path(libraries: &[Dependency]) -> Option<(&'static str, OsString)> {
     let given = env::var_os("OCAMLPATH").filter(|_| !libraries.is_empty())?;
     let directories = env::split_paths(&given).flat_map(std::path::absolute);
     Some(("OCAMLPATH", env::join_paths(directories).ok()?))
 }
 
-fn missing_library(libraries: &[Dependency], log: &str) -> Option<Failure> {
+pub fn missing_library(libraries: &[Dependency], log: &str) -> Option<Failure> {
     let mut names = libraries.iter().map(Dependency::name);
     let name = names.find(|name| log.contains(&format!("Library \"{name}\" not found")))?;
     Some(anyhow!("OCaml has no library `{name}`; install it, or add its place to OCAMLPATH").into())

@@ -3,7 +3,8 @@
 //! A program's module is always `Main`. So no file name reaches dune, and none can hide a module of
 //! OCaml's library, as `list.rep` or `effect.rep` would. A library's name is cut down to a word.
 
-use crate::pipeline::{Style, number_lines};
+use crate::pipeline::{self, LIBRARY_NAME_RULE, Style, is_library_name, number_lines};
+use crate::source::Sources;
 use std::path::Path;
 
 /// What dune builds, relative to the project and to its `_build/default`.
@@ -30,10 +31,16 @@ pub struct Dependency(String);
 
 impl Dependency {
     pub fn parse(name: &str) -> Result<Dependency, &'static str> {
-        let is_name = name.starts_with(|first: char| first.is_ascii_alphanumeric())
-            && name.chars().all(|it| it.is_ascii_alphanumeric() || "_-.".contains(it));
-        let rule = "a library's name is made of letters, digits, `_`, `-` and `.`";
-        is_name.then(|| Dependency(name.to_owned())).ok_or(rule)
+        is_library_name(name).then(|| Dependency(name.to_owned())).ok_or(LIBRARY_NAME_RULE)
+    }
+
+    /// Adds to `given` those that the program's files ask for.
+    pub fn add_from(sources: &Sources, given: &mut Vec<Dependency>) {
+        for name in pipeline::dependencies(sources) {
+            if given.iter().all(|it| it.0 != name) {
+                given.push(Dependency(name.to_owned()));
+            }
+        }
     }
 
     pub fn name(&self) -> &str {

@@ -35,26 +35,30 @@ pub fn lower(program: core::Program) -> Program {
         exports.for_each_value_mut(&mut |it| items.push((Origin::Program, lowering.export(it))));
     }
     let externals = lowering.externals;
-    let mut items = without_unused_stdlib(items);
+    let (mut items, used) = without_unused_stdlib(items);
+    let (externals, unused_externals) =
+        externals.into_iter().partition(|it| used.contains(&it.variable));
     continuations::forget_record(&mut declarations);
     if exports.is_some() {
         // OCaml code is promised a constructor of several arguments, with or without parentheses.
         for constructor in declarations.constructors.indices() {
-            declarations.constructors[constructor].boxes_tuple = false;
+            let is_external = declarations.is_external_constructor(constructor);
+            declarations.constructors[constructor].boxes_tuple &= is_external;
         }
     }
     super::spread::spread_tuples(&mut items, &declarations, &mut variables);
     super::flatten::flatten_constructors(&mut items, &declarations);
     let catches = super::exceptions::catches(&items);
     let mut program =
-        Program { declarations, variables, types, items, externals, exports, catches };
+        Program { declarations, variables, types, items, externals, unused_externals, exports, catches };
     super::replies::reply_with_exceptions(&mut program);
     super::exceptions::mark_what_raises(&mut program);
     super::once::remove_needless_flags(&mut program);
     program
 }
 
-fn without_unused_stdlib(items: Vec<(Origin, Item)>) -> Vec<Item> {
+/// Also gives the variables that the remaining items use.
+fn without_unused_stdlib(items: Vec<(Origin, Item)>) -> (Vec<Item>, FxHashSet<Variable>) {
     let mut used = FxHashSet::default();
     let mut kept = Vec::new();
     for (origin, item) in items.into_iter().rev() {
@@ -71,7 +75,7 @@ fn without_unused_stdlib(items: Vec<(Origin, Item)>) -> Vec<Item> {
         kept.push(item);
     }
     kept.reverse();
-    kept
+    (kept, used)
 }
 
 struct Lowering<'a> {

@@ -27,9 +27,10 @@ pub use resumptions::Resumptions;
 pub use term::*;
 
 use crate::core::{
-    Declarations, Exports, External, Pattern, Type, TypeNode, Types, Variable, VariableInfo,
+    Declarations, Exports, External, Pattern, Template, Type, TypeName, TypeNode, Types, Variable, VariableInfo,
     Variables,
 };
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug)]
 pub struct Program {
@@ -41,6 +42,8 @@ pub struct Program {
     pub items: Vec<Item>,
     /// No item binds their variables.
     pub externals: Vec<External>,
+    /// OCaml checks these too, but they have no bearing on the rest of the code.
+    pub unused_externals: Vec<External>,
     /// Given for a library. Each export's variable is then an unknown function, to which one of the
     /// last items passes the value. So no pass can assume that it sees every use.
     pub exports: Option<Exports>,
@@ -56,6 +59,14 @@ impl Program {
         self.exports.is_some() || self.externals.iter().any(|one| self.takes_function(one.ty))
     }
 
+    /// Whether it takes anything from OCaml, even if it never uses that.
+    pub fn has_externals(&self) -> bool {
+        !(self.externals.is_empty()
+            && self.unused_externals.is_empty()
+            && self.declarations.external_types.is_empty()
+            && self.declarations.external_exceptions.is_empty())
+    }
+
     fn takes_function(&self, ty: Type) -> bool {
         match &self.types[ty] {
             TypeNode::Arrow { parameter, result, .. } => {
@@ -68,11 +79,32 @@ impl Program {
     fn holds_function(&self, ty: Type) -> bool {
         match &self.types[ty] {
             TypeNode::Arrow { .. } => true,
+            TypeNode::Named(name, _) if self.declares_function(*name) => true,
             TypeNode::Named(_, parts) | TypeNode::Tuple(parts) => {
                 parts.iter().any(|&part| self.holds_function(part))
             }
             TypeNode::Variable(_) | TypeNode::Effect(_) => false,
         }
+    }
+
+    /// Whether the definition of the type leads to an arrow.
+    fn declares_function(&self, name: TypeName) -> bool {
+        let (mut pending, mut seen) = (self.declarations.parts_of(name), BTreeSet::from([name]));
+        if name == TypeName::EXN {
+            let shared = self.declarations.external_exceptions.keys();
+            pending.extend(shared.flat_map(|&it| self.declarations.arguments_of(it)));
+        }
+        while let Some(template) = pending.pop() {
+            match template {
+                Template::Arrow { .. } => return true,
+                Template::Named(name, _) if seen.insert(*name) => {
+                    pending.extend(self.declarations.parts_of(*name));
+                }
+                _ => {}
+            }
+            pending.extend(template.parts());
+        }
+        false
     }
 }
 

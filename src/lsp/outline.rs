@@ -148,8 +148,17 @@ impl Outliner<'_> {
                 Item::External { name, primitive, .. } => {
                     symbols.push(self.symbol(name, SymbolKind::FUNCTION, primitive.span));
                 }
-                Item::ExternalType { name, target, .. } => {
-                    symbols.push(self.symbol(name, SymbolKind::CLASS, target.span));
+                Item::ExternalType { declaration, target } => {
+                    symbols.push(match declaration.definition {
+                        TypeDefinition::Abstract => {
+                            self.symbol(&declaration.name, SymbolKind::CLASS, target.span)
+                        }
+                        _ => self.ty(declaration),
+                    });
+                }
+                Item::ExternalException { declaration, target } => {
+                    let name = &declaration.name;
+                    symbols.push(self.symbol(name, SymbolKind::ENUM_MEMBER, target.span));
                 }
                 Item::Extension { constructors, .. } => {
                     symbols.extend(constructors.iter().map(|added| match added {
@@ -315,7 +324,7 @@ impl Outliner<'_> {
                 "let" | "and" | "val" | "type" | "effect" | "exception" | "external" | "module"
             )
         });
-        let is_second = |at: usize| at > 0 && self.tokens[at - 1].text == "module";
+        let is_second = |at: usize| at > 0 && matches!(self.tokens[at - 1].text, "module" | "external");
         let keyword = keyword.map(|at| at - usize::from(is_second(at)));
         let start = keyword.map_or(first.start, |keyword| self.tokens[keyword].start as u32);
         self.balanced(Span { start, ..first }, last)

@@ -44,10 +44,8 @@ pub trait Finder {
 }
 
 /// For a program of one file.
-#[cfg(test)]
 pub struct NoModules;
 
-#[cfg(test)]
 impl Finder for NoModules {
     fn find(
         &mut self,

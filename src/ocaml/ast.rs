@@ -28,6 +28,8 @@ pub enum Item {
     EffectAlias(Name, Name),
     /// `exception New = Original`, or the same for the other extensible type that is given.
     ExceptionAlias(Name, Name, Option<Type>),
+    /// A name for the exception at this path, whose arguments OCaml must find to be as declared.
+    SharedException(ConstructorDeclaration, Name),
     /// The items for some `external`s, inside the generated file of this name.
     Claims {
         claims: Vec<(SourceLine, Item)>,

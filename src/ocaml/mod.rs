@@ -94,8 +94,7 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
 
     let usage = usage::Usage::of(&program);
     warnings.extend(warnings::about_declarations(&program, &usage));
-    let has_externals =
-        !program.externals.is_empty() || !program.declarations.external_types.is_empty();
+    let has_externals = program.has_externals();
     let positions = Positions::of(&program);
     let surroundings = Surroundings { has_externals, target, positions };
     let (mechanisms, imports, expansive) = (&mechanisms, &imports, &expansive[..]);

@@ -47,10 +47,14 @@ pub enum Item {
         ty: Type,
         primitive: Identifier,
     },
-    /// `external type 'a name = "Target.t"`
+    /// `external type 'a name = "Target.t"`, which may go on with constructors or fields.
     ExternalType {
-        name: Identifier,
-        parameters: Vec<Identifier>,
+        declaration: Box<TypeDeclaration>,
+        target: Identifier,
+    },
+    /// `external exception Name of type = "Target.Name"`
+    ExternalException {
+        declaration: ConstructorDeclaration,
         target: Identifier,
     },
     /// `module Name = …`

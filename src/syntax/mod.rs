@@ -3,6 +3,7 @@
 mod allocator;
 pub mod ast;
 mod convert;
+pub mod dependencies;
 mod error;
 mod literal;
 mod next_items;
@@ -55,10 +56,17 @@ pub fn parse_interface(
     }
     let (trees, mut errors) = recovery::parse(file, text, kind, pieces::PIECE_BYTES);
     let items = convert::specifications(file, text, trees, &mut errors);
+    errors.extend(dependencies::dependencies(file, text).into_iter().filter_map(Result::err));
     errors.sort_by_key(|error| error.labels.first().map(|label| label.span.start));
     let span = Span { file, start: 0, end: text.len() as u32 };
     let signature = ast::ModuleType { kind: ast::ModuleTypeKind::Signature(items), span };
     if errors.is_empty() { Ok(signature) } else { Err(errors) }
+}
+
+/// What a string in OCaml's quotes stands for, if that is text.
+pub fn string_literal(quoted: &str) -> Option<String> {
+    quoted.strip_prefix('"')?.strip_suffix('"')?;
+    String::from_utf8(literal::string(quoted).ok()?).ok()
 }
 
 /// Whether nothing is wrong with `text` but that it stops too soon.
@@ -81,6 +89,7 @@ fn parse_in_pieces(
 ) -> (Vec<ast::Item>, Vec<Diagnostic>) {
     let (trees, mut errors) = recovery::parse(file, text, kind, bytes);
     let items = convert::items(file, text, trees, &mut errors);
+    errors.extend(dependencies::dependencies(file, text).into_iter().filter_map(Result::err));
     errors.sort_by_key(|error| error.labels.first().map(|label| label.span.start));
     (items, errors)
 }

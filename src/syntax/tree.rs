@@ -67,6 +67,7 @@ kinds! {
         Attribute = "attribute",
         ExternalItem = "external_item",
         ExternalTypeItem = "external_type_item",
+        ExternalExceptionItem = "external_exception_item",
         ModuleItem = "module_item",
         OpenItem = "open_item",
         Structure = "structure",

@@ -137,7 +137,8 @@ impl<'a, F: FnMut(Node<'a>, Binders<'a>)> Parts<F> {
                 self.plain(Node::Module(module));
             }
             Item::ModuleType(_, ty) => self.plain(Node::ModuleType(ty)),
-            Item::ExternalType { .. } => {}
+            Item::ExternalType { declaration, .. } => self.declaration(declaration),
+            Item::ExternalException { declaration, .. } => self.constructor(declaration),
             Item::Expression(expr) => self.expr(expr),
         }
     }

@@ -195,20 +195,21 @@ impl Inferred {
 
     /// The error for a program that only native code can run.
     pub fn needs_ocaml(&self) -> Option<Diagnostic> {
-        self.externals().next().map(externals::beyond_the_interpreter)
+        self.external_code().next().map(externals::beyond_the_interpreter)
     }
 
-    fn externals(&self) -> impl Iterator<Item = &core::External> {
-        self.0.items.iter().filter_map(|(_, item)| match item {
-            core::Item::External(external) => Some(external),
+    /// The values and the exceptions that the program takes from OCaml.
+    fn external_code(&self) -> impl Iterator<Item = &core::OcamlName> {
+        let values = self.0.items.iter().filter_map(|(_, item)| match item {
+            core::Item::External(external) => Some(&external.name),
             _ => None,
-        })
+        });
+        values.chain(self.0.declarations.external_exceptions.values())
     }
 
-    /// Every name that the program takes from OCaml, for a type or a value.
+    /// Every name that the program takes from OCaml.
     pub fn ocaml_names(&self) -> impl Iterator<Item = &core::OcamlName> {
-        let values = self.externals().map(|external| &external.name);
-        self.0.declarations.external_types.values().chain(values)
+        self.0.declarations.external_types.values().chain(self.external_code())
     }
 
     pub fn into_explicit(mut self) -> Explicit {

@@ -146,6 +146,14 @@ impl Toolchain {
 
     /// Dune, set to use our OCaml even where an older one comes first on PATH.
     pub fn dune(&self) -> Command {
+        self.command(&self.dune)
+    }
+
+    pub fn ocamlopt(&self) -> Command {
+        self.command(&self.ocamlopt)
+    }
+
+    fn command(&self, tool: &Tool) -> Command {
         let (library, companions) = match &self.standard_library {
             StandardLibrary::Known => (None, None),
             StandardLibrary::Given(library) => (Some(library.clone()), None),
@@ -156,9 +164,9 @@ impl Toolchain {
         };
         let first =
             Vec::from_iter(self.ocamlopt.path.parent().into_iter().chain(companions.as_deref()));
-        let mut dune = unconfigured(&self.dune.path, &first);
-        dune.envs(library.map(|library| ("OCAMLLIB", library)));
-        dune
+        let mut command = unconfigured(&tool.path, &first);
+        command.envs(library.map(|library| ("OCAMLLIB", library)));
+        command
     }
 
     /// The shell command after which the user's own `dune` uses these tools, if one is needed.

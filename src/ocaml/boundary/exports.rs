@@ -154,7 +154,10 @@ pub fn export_items(exports: &Exports, views: [&Declared; 2], is_top: bool) -> V
     let alias = |(name, ty): (Name, TypeName)| {
         let is_sealed = is_sealed_with_members(ty, declared.source);
         match is_sealed.then(|| implementation(ty, declared.source)).flatten() {
-            Some(own) => TypeDeclaration { name, ..outside.repeating(ty, declared[own].clone()) },
+            Some(own) => {
+                let is_private = declared.is_private_in_ocaml(own);
+                TypeDeclaration { name, is_private, ..outside.repeating(ty, declared.definer(own)) }
+            }
             None => declared.alias(name, ty),
         }
     };

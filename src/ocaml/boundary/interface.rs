@@ -129,10 +129,13 @@ impl Writer<'_> {
                 let shown = reexport.as_ref().and(self.declared.reexported_by(*original));
                 let repeat = reexport.unwrap_or_else(|| self.repeat(name, *original));
                 repeats.push((shown.unwrap_or(*original), repeat));
+            } else if self.can_repeat_external(*original) {
+                repeats.push((*original, self.declared.alias(name.clone(), *original)));
             } else if self.open.len() > 1 || *name != self.declared[*original] {
-                let alias = self.declared.alias(name.clone(), *original);
-                let definition = Definition::Abstract;
-                repeats.push((*original, TypeDeclaration { definition, ..alias }));
+                let flat = self.declared[*original].clone();
+                let alias = self.declared.repeating(*original, flat);
+                let (name, definition) = (name.clone(), Definition::Abstract);
+                repeats.push((*original, TypeDeclaration { name, definition, ..alias }));
             } else {
                 self.homeless.insert(*original);
             }
@@ -143,6 +146,13 @@ impl Writer<'_> {
         let repeats =
             repeats.into_iter().map(|(original, it)| self.respelt(original, it)).collect();
         self.push(Item::Aliases(repeats));
+    }
+
+    /// Whether it has constructors or fields, and no module of the signature hides OCaml's path to them.
+    fn can_repeat_external(&self, name: TypeName) -> bool {
+        let source = self.declared.source;
+        let is_hidden = |root: &str| self.open.iter().any(|it| it.has_declared(&root.into()));
+        source.shares_members(name) && !source.external_types[&name].root().is_some_and(is_hidden)
     }
 
     /// OCaml repeats constructors and fields only for a type that is given by its own path, and not
@@ -206,7 +216,7 @@ impl Writer<'_> {
         let values = value_names(exports).into_iter().zip(&exports.values);
         let values = values.map(|(name, it)| {
             let (_, ty) = scheme(it.ty, &it.generics, self.types, self.declared);
-            Item::Value(name, with_labels(ty, it))
+            Item::Value(name, with_labels(ty, &it.labels))
         });
         operations.chain(exceptions).chain(values).collect()
     }

@@ -1,15 +1,15 @@
-//! The labels in the type of an export.
+//! The labels in the type of an export or an external.
 //!
 //! The code has none. But OCaml represents a labelled function as it does a plain one, and passes
-//! an optional argument as an option, so a cast gives a value its labels.
+//! an optional argument as an option, so a cast gives a value its labels, or takes them away.
 
-use crate::core::{Export, Label};
+use crate::core::Label;
 use crate::ocaml::ast::Type;
 use crate::ocaml::names::lexical::lowercase_name;
 
-/// `ty`, which is that of `export` without labels, with them.
-pub fn with_labels(mut ty: Type, export: &Export) -> Type {
-    let mut labels = export.labels.iter();
+/// `labels` are for the arrows of `ty`, outermost first and from left to right.
+pub fn with_labels(mut ty: Type, labels: &[Option<Label>]) -> Type {
+    let mut labels = labels.iter();
     ty.walk_mut(&mut |part| {
         if let Type::Arrow(parameter, _) = part
             && let Some(Some(label)) = labels.next()

@@ -13,6 +13,7 @@ use std::collections::BTreeSet;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Warning {
+    Deprecated,
     UnusedValue,
     UnusedType,
     UnusedVariable,
@@ -39,6 +40,7 @@ pub const ABOUT_CASTS: [Warning; 3] =
 impl Warning {
     fn name(self) -> &'static str {
         match self {
+            Warning::Deprecated => "3",
             Warning::UnusedValue => "unused-value-declaration",
             Warning::UnusedType => "unused-type-declaration",
             Warning::UnusedVariable => "unused-var",
@@ -93,6 +95,10 @@ pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
         }
     }
     warnings.extend((!declarations.external_types.is_empty()).then_some(Warning::UnusedType));
+    warnings.extend(program.has_externals().then_some(Warning::Deprecated));
+    let has_labels = program.externals.iter().any(|it| !it.labels.is_empty());
+    warnings.extend(has_labels.then_some(Warning::UnusedType));
+    warnings.extend((!declarations.external_exceptions.is_empty()).then_some(Warning::UnusedExtension));
     warnings.extend(usage.has_types_for_printers.then_some(Warning::UnusedType));
     warnings.extend(usage.matches_message.then_some(Warning::MatchedMessage));
     let is_unbuilt = |it: &Constructor| !it.is_built_in_exception() && !usage.built.contains(it);

@@ -1,7 +1,8 @@
 //! OCaml's names for types, constructors, fields, operations and exceptions.
 //!
 //! In a program no two share a name. A library keeps the names that OCaml code sees, so there a
-//! constructor or a field that has a namesake is reached through a module of its own.
+//! constructor or a field that has a namesake is reached through a module of its own. So is every
+//! one of an external type.
 
 use super::lexical::{Namespace, capitalised_name, distinct, lowercase_name, with_home};
 use crate::core::{
@@ -40,12 +41,16 @@ impl Naming {
         // The entry file has the first choice of names.
         named.sort_by_key(|&name| source.types[name].home.is_some());
         all.name_types(source, &named, exports);
-        let [mut constructors, mut fields]: [Namespace; 2] = Default::default();
+        let [mut constructors, mut fields, mut modules]: [Namespace; 3] = Default::default();
+        exports.iter().flat_map(|top| &top.modules).for_each(|it| _ = modules.reserve(&it.0));
         for &name in &named {
             if exports.is_some() {
                 (constructors, fields) = Default::default();
             }
-            all.name_members(source, name, &mut constructors, &mut fields);
+            match source.shares_members(name) {
+                true => all.name_shared_members(source, name, &mut modules),
+                false => all.name_members(source, name, &mut constructors, &mut fields),
+            }
         }
         if let Some(exports) = exports {
             constructors = Namespace::default();
@@ -62,8 +67,8 @@ impl Naming {
             all.operations.entry(operation).or_insert_with(legal);
         }
         all.name_exceptions(source, usage, exports, &mut constructors);
-        if let Some(exports) = exports {
-            all.qualify_namesakes(source, &named, exports);
+        if exports.is_some() {
+            all.qualify_namesakes(source, &named, &mut modules);
         }
         all
     }
@@ -92,7 +97,7 @@ impl Naming {
         let mut promised: FxHashMap<TypeName, Name> = FxHashMap::default();
         for (name, spelling) in exported.clone().zip(top.map(type_names).unwrap_or_default()) {
             // The code has only an alias for such a type, so it is declared again at the end.
-            if is_sealed_with_members(name, source) || promised.contains_key(&name) {
+            if is_sealed_with_members(name, source) || source.shares_members(name) || promised.contains_key(&name) {
                 if basic.clone().all(|it| source.types[it].name != spelling) {
                     namespace.reserve(&spelling);
                 }
@@ -222,9 +227,21 @@ impl Naming {
         }
     }
 
-    fn qualify_namesakes(&mut self, source: &Declarations, named: &[TypeName], top: &Exports) {
-        let mut modules = Namespace::default();
-        top.modules.iter().for_each(|(name, _)| _ = modules.reserve(name));
+    /// They must keep OCaml's names, whatever else has those.
+    fn name_shared_members(&mut self, source: &Declarations, name: TypeName, modules: &mut Namespace) {
+        let home = modules.claim(format!("Type_{}", self.types[&name]).into());
+        for &constructor in source.constructors_of(name) {
+            let given = capitalised_name(&source.constructors[constructor].name);
+            self.constructors.insert(constructor, format!("{home}.{given}").into());
+        }
+        for (index, field) in source.fields(name).iter().enumerate() {
+            let given = lowercase_name(&field.name);
+            self.fields.insert(Field { record: name, index }, format!("{home}.{given}").into());
+        }
+        self.homes.insert(name, home);
+    }
+
+    fn qualify_namesakes(&mut self, source: &Declarations, named: &[TypeName], modules: &mut Namespace) {
         let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
         let is_in_scope = |record| source.merged_with(record).is_none();
         let fields = self.fields.iter().filter(|it| is_in_scope(it.0.record)).map(|it| it.1);

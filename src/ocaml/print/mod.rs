@@ -56,6 +56,11 @@ impl<'a> Printer<'a> {
             Item::ExceptionAlias(name, original, extends) => {
                 self.extension_head(extends.as_ref()) + self.text(format!(" {name} = {original}"))
             }
+            Item::SharedException(constructor, path) => {
+                self.text(format!("include (struct exception {} = {path} end : sig ", constructor.name))
+                    + self.exception(constructor, false)
+                    + " end)"
+            }
             Item::Claims { claims, file_name } => self.claims(claims, file_name),
             Item::Module { name, items, is_signature } => self.module(name, items, *is_signature),
             Item::Exports(exports) => self.exports(exports),

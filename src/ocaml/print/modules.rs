@@ -13,7 +13,8 @@ impl<'a> Printer<'a> {
         let mut lines = Vec::new();
         for (place, item) in claims {
             lines.push(place.directive());
-            lines.push(self.item(item).pretty(isize::MAX as usize).to_string());
+            let text = self.item(item).pretty(isize::MAX as usize).to_string();
+            lines.push(Vec::from_iter(text.lines().map(str::trim)).join(" "));
         }
         lines.push(returning_to(file_name).trim_end().to_owned());
         self.arena.intersperse(lines.into_iter().map(|line| self.text(line)), self.arena.hardline())

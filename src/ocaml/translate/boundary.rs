@@ -1,7 +1,7 @@
 //! The items at the two ends of a file: what it takes from OCaml, and what a library gives.
 
 use super::Translator;
-use crate::core::{Export, External, TypeNode};
+use crate::core::{Export, External, TypeNode, Variable};
 use crate::ocaml::ast::{Bindings, Expr, Item, LetKind, Pattern, Type};
 use crate::ocaml::boundary::exports::{generalised, scheme};
 use crate::ocaml::boundary::externals::SourceLine;
@@ -17,19 +17,45 @@ impl Translator<'_> {
         self.claims(self.declared.source.external_types.iter().map(declare).collect())
     }
 
-    pub(super) fn external_values(&self, externals: &[External]) -> Option<Item> {
-        let bind = |external: &External| {
-            let mut value = Expr::global(&external_path(&external.name));
-            if matches!(self.types[external.ty], TypeNode::Arrow { .. }) {
-                // This leaves out the optional arguments with which the function starts.
-                value = value.typed(Type::arrow(Type::Any, Type::Any));
+    /// What OCaml is to check of shared constructors, fields and exceptions. These may mention any type.
+    pub(super) fn external_members(&self) -> Option<Item> {
+        let (source, place) = (self.declared.source, |it| SourceLine::of(it, self.context.sources));
+        let types = source.external_types.iter().filter(|it| source.shares_members(*it.0));
+        let types = types.map(|(&name, original)| (place(original), self.declared.home(name)));
+        let exceptions = source.external_exceptions.iter().map(|(&exception, original)| {
+            let (constructor, path) = (self.declared.exception(exception), external_path(original));
+            (place(original), Item::SharedException(constructor, path.into()))
+        });
+        self.claims(types.chain(exceptions).collect())
+    }
+
+    pub(super) fn external_values(&mut self, used: &[External], unused: &[External]) -> Vec<Item> {
+        let (mut claims, mut casts) = (Vec::new(), Vec::new());
+        for external in used {
+            let mut variable = external.variable;
+            // The code calls it without labels; see `labels`.
+            if !external.labels.is_empty() {
+                variable = self.fresh("with_labels");
+                let record = self.declared.unused_name(&format!("_generalised_{}", variable.0));
+                let ty = self.polymorphic(external.ty, &external.generics);
+                casts.extend(generalised(external.variable, record, ty, Expr::Variable(variable)));
             }
-            let ty = self.polymorphic(external.ty, &external.generics);
-            let pattern = Pattern::Variable(external.variable).typed(ty);
-            let item = Item::Let(Bindings::one(LetKind::Plain, pattern, value));
-            (SourceLine::of(&external.name, self.context.sources), item)
-        };
-        self.claims(externals.iter().map(bind).collect())
+            claims.push(self.claimed_value(external, variable));
+        }
+        claims.extend(unused.iter().map(|it| self.claimed_value(it, it.variable)));
+        self.claims(claims).into_iter().chain(casts).collect()
+    }
+
+    fn claimed_value(&self, external: &External, variable: Variable) -> (SourceLine, Item) {
+        let mut value = Expr::global(&external_path(&external.name));
+        let starts_with_label = matches!(external.labels.first(), Some(Some(_)));
+        if matches!(self.types[external.ty], TypeNode::Arrow { .. }) && !starts_with_label {
+            // This leaves out the optional arguments with which the function starts.
+            value = value.typed(Type::arrow(Type::Any, Type::Any));
+        }
+        let ty = with_labels(self.polymorphic(external.ty, &external.generics), &external.labels);
+        let item = Item::Let(Bindings::one(LetKind::Plain, Pattern::Variable(variable).typed(ty), value));
+        (SourceLine::of(&external.name, self.context.sources), item)
     }
 
     fn claims(&self, claims: Vec<(SourceLine, Item)>) -> Option<Item> {
@@ -48,7 +74,7 @@ impl Translator<'_> {
     pub(super) fn generalising(&self, mut group: Bindings, casts: &[Export]) -> Vec<Item> {
         if let [(Pattern::Variable(bound), _)] = group.bindings[..]
             && let Some(export) = casts.iter().find(|export| export.variable == bound)
-            && let ty = with_labels(self.polymorphic(export.ty, &export.generics), export)
+            && let ty = with_labels(self.polymorphic(export.ty, &export.generics), &export.labels)
             && (matches!(ty, Type::Forall(..)) || !export.labels.is_empty())
         {
             let record = self.declared.unused_name(&format!("_generalised_{}", bound.0));

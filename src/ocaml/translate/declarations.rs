@@ -11,6 +11,7 @@ use crate::ocaml::ast::{
 };
 use crate::ocaml::names::declared::{Naming, unqualified};
 use crate::ocaml::names::lexical::{Namespace, lowercase_name};
+use crate::ocaml::names::modules::external_path;
 use crate::ocaml::prepare::mechanism::{Mechanism, Mechanisms};
 use crate::source::Name;
 use rustc_hash::FxHashMap;
@@ -83,14 +84,17 @@ impl<'p> Declared<'p> {
 
     /// All but the external types.
     pub fn items(&self, mechanisms: &Mechanisms) -> Vec<Item> {
-        let homes = self.names.homes.iter().map(|(&name, home)| Item::Module {
-            name: home.clone(),
-            items: vec![Item::Aliases(vec![self.alias(self[name].clone(), name)])],
-            is_signature: false,
-        });
+        let homes = self.names.homes.keys().filter(|&&it| !self.source.shares_members(it));
+        let homes = homes.map(|&name| self.home(name));
         let operations = self.usage.operations.keys();
         let operations = operations.map(|&it| self.operation(it, mechanisms.of(it)));
         self.type_groups().into_iter().chain(homes).chain(operations).collect()
+    }
+
+    /// The module through which code reaches the type's constructors or fields.
+    pub fn home(&self, name: TypeName) -> Item {
+        let items = vec![Item::Aliases(vec![self.alias(self[name].clone(), name)])];
+        Item::Module { name: self.names.homes[&name].clone(), items, is_signature: false }
     }
 
     pub fn type_names(&self) -> impl Iterator<Item = (TypeName, &Name)> {
@@ -127,12 +131,33 @@ impl<'p> Declared<'p> {
     }
 
     pub fn external_type(&self, name: TypeName, path: &str) -> Item {
-        Item::Aliases(vec![self.repeating(name, path.into())])
+        let (repeated, definition) = (self.repeating(name, path.into()), ast::Definition::Abstract);
+        Item::Aliases(vec![TypeDeclaration { definition, ..repeated }])
+    }
+
+    /// The name under which OCaml knows the type's constructors or fields.
+    pub fn definer(&self, name: TypeName) -> Name {
+        if !self.source.shares_members(name) {
+            return self[name].clone();
+        }
+        let original = &self.source.external_types[&name];
+        match (original.root(), external_path(original)) {
+            // One of the program's own types may have such a name.
+            (None, path) if path == "option" => "Stdlib.Option.t".into(),
+            (None, path) => format!("Stdlib.{path}").into(),
+            (_, path) => path.into(),
+        }
+    }
+
+    /// The code's own types never are, since the module that defines one makes its values.
+    pub fn is_private_in_ocaml(&self, name: TypeName) -> bool {
+        self.source.shares_members(name) && self.source.types[name].is_private
     }
 
     /// The type once more, with its constructors or fields, under the name `alias`.
     pub fn alias(&self, alias: Name, name: TypeName) -> TypeDeclaration {
-        TypeDeclaration { name: alias, ..self.repeating(name, self[name].clone()) }
+        let is_private = self.is_private_in_ocaml(name);
+        TypeDeclaration { name: alias, is_private, ..self.repeating(name, self.definer(name)) }
     }
 
     /// The type whose constructors or fields `name` re-exports, if OCaml can repeat those.

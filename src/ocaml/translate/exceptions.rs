@@ -8,7 +8,10 @@ impl Translator<'_> {
     /// The declarations of all that are not local, in the order in which `compare` puts them.
     pub(super) fn exception_items(&self) -> Vec<Item> {
         let is_global = |it: &Constructor| {
-            !it.is_built_in_exception() && !self.declared.source.exceptions[it].is_local
+            let source = self.declared.source;
+            !it.is_built_in_exception()
+                && !source.exceptions[it].is_local
+                && !source.external_exceptions.contains_key(it)
         };
         let declare = |exception: Constructor| {
             let constructor = self.declared.exception(exception);

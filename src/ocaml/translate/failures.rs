@@ -72,7 +72,8 @@ impl Translator<'_> {
     pub(super) fn raise(&mut self, error: &Term) -> Expr {
         // Any other constructor makes an exception that cannot be taken for an earlier one.
         let is_new = matches!(error, Term::Strict(Operator::Construct(constructor), _)
-            if ![Constructor::INVALID_ARGUMENT, Constructor::DIVISION_BY_ZERO].contains(constructor));
+            if ![Constructor::INVALID_ARGUMENT, Constructor::DIVISION_BY_ZERO].contains(constructor)
+                && !self.declared.source.external_exceptions.contains_key(constructor));
         let mut error = self.term(error);
         if !is_new && self.context.positions == Positions::Noted {
             error = Expr::call("Fail.forget", [error]);
@@ -142,7 +143,7 @@ impl Translator<'_> {
     pub(super) fn caught_pattern(&mut self, pattern: &core::Pattern) -> Pattern {
         let bare = self.monomorphic_pattern(pattern);
         let is_blind = matches!(bare, Pattern::Wildcard);
-        if self.context.positions != Positions::Carried || is_blind || !may_be_located(pattern) {
+        if self.context.positions != Positions::Carried || is_blind || !may_be_located(pattern, self.declared.source) {
             return bare;
         }
         let inside = Pattern::Construct("Fail.At".into(), vec![Pattern::Wildcard, bare.clone()]);
@@ -151,14 +152,15 @@ impl Translator<'_> {
 }
 
 /// Whether the pattern can match an exception that a primitive raises with a position.
-fn may_be_located(pattern: &core::Pattern) -> bool {
+fn may_be_located(pattern: &core::Pattern, source: &core::Declarations) -> bool {
     match pattern {
+        core::Pattern::Construct(it, _) if source.external_exceptions.contains_key(it) => true,
         core::Pattern::Construct(constructor, _) => {
             (Constructor::FAILURE..=Constructor::OUT_OF_MEMORY).contains(constructor)
                 && *constructor != Constructor::END_OF_FILE
         }
-        core::Pattern::Or(alternatives) => alternatives.iter().any(may_be_located),
-        core::Pattern::Alias(inner, _) => may_be_located(inner),
+        core::Pattern::Or(alternatives) => alternatives.iter().any(|it| may_be_located(it, source)),
+        core::Pattern::Alias(inner, _) => may_be_located(inner, source),
         _ => true,
     }
 }

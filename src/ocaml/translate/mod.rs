@@ -101,9 +101,10 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
     let mut items = Vec::from_iter(translator.frames.binding_operator());
     items.extend(translator.external_types());
     items.extend(translator.declared.items(translator.context.mechanisms));
+    items.extend(translator.external_members());
     items.extend(translator.exception_items());
     items.extend(local_names);
-    items.extend(translator.external_values(&program.externals));
+    items.extend(translator.external_values(&program.externals, &program.unused_externals));
     items.extend(translator.printer_definitions());
     items.extend(own);
     let interface = exports.map(|exports| {

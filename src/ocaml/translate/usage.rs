@@ -41,7 +41,8 @@ impl Usage {
         }
         finder.is_outside = false;
         program.declarations.external_types.keys().for_each(|&name| finder.type_name(name));
-        for external in &program.externals {
+        program.declarations.external_exceptions.keys().for_each(|&it| finder.constructor(it));
+        for external in program.externals.iter().chain(&program.unused_externals) {
             finder.template(&as_template(external.ty, &program.types, &[]));
         }
         for item in &program.items {
@@ -264,8 +265,9 @@ impl Finder<'_> {
             Pattern::Construct(constructor, parts) => {
                 let is_name =
                     |part: &Pattern| matches!(part, Pattern::Wildcard | Pattern::Variable(_));
-                self.usage.matches_message |=
-                    constructor.is_built_in_exception() && !parts.iter().all(is_name);
+                let is_ocamls = constructor.is_built_in_exception()
+                    || self.program.declarations.is_external_constructor(*constructor);
+                self.usage.matches_message |= is_ocamls && !parts.iter().all(is_name);
                 self.constructor(*constructor);
             }
             Pattern::Record(fields) => fields.iter().for_each(|(field, _)| self.read(*field)),

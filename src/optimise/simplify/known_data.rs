@@ -118,7 +118,9 @@ impl Simplifier<'_> {
             (Pattern::Construct(expected, _), _, Some((Operator::Construct(actual), _)))
                 if expected != actual =>
             {
-                Outcome::Fails
+                // OCaml's exceptions can have several names.
+                let is_external = |it| self.declarations.external_exceptions.contains_key(it);
+                if is_external(expected) || is_external(actual) { Outcome::Unknown } else { Outcome::Fails }
             }
             (Pattern::Construct(_, parts) | Pattern::Tuple(parts), _, Some((_, operands))) => {
                 let outcomes =

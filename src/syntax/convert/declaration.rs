@@ -15,20 +15,26 @@ impl Converter<'_> {
         Ok(Item::Types(group))
     }
 
+    pub(super) fn type_definition(&mut self, body: &Node) -> Converted<TypeDefinition> {
+        Ok(match body.kind {
+            Kind::Extensible => TypeDefinition::Extensible,
+            Kind::VariantDeclaration => TypeDefinition::Variant(
+                self.each(self.children(body), Self::constructor_declaration)?,
+            ),
+            Kind::RecordDeclaration => {
+                TypeDefinition::Record(self.each(self.children(body), Self::field_declaration)?)
+            }
+            _ => TypeDefinition::Alias(self.ty(body)?),
+        })
+    }
+
     fn type_declaration(&mut self, node: &Node) -> Converted<TypeDeclaration> {
         let (parameters, rest) = self.parameters(self.children(node));
         let is_private = rest.iter().any(|part| part.kind == Kind::Private);
         let mut parts = rest[1..].iter().filter(|part| part.kind != Kind::Private).rev();
         let definition = match parts.next() {
             None => TypeDefinition::Abstract,
-            Some(body) if body.kind == Kind::Extensible => TypeDefinition::Extensible,
-            Some(body) if body.kind == Kind::VariantDeclaration => TypeDefinition::Variant(
-                self.each(self.children(body), Self::constructor_declaration)?,
-            ),
-            Some(body) if body.kind == Kind::RecordDeclaration => {
-                TypeDefinition::Record(self.each(self.children(body), Self::field_declaration)?)
-            }
-            Some(body) => TypeDefinition::Alias(self.ty(body)?),
+            Some(body) => self.type_definition(body)?,
         };
         let equals = parts.next().map(|ty| self.ty(ty)).transpose()?;
         let name = self.identifier(&rest[0]);

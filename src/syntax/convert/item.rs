@@ -4,7 +4,7 @@ use super::{Converted, Converter, misshapen, take_first, take_last};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::ast::{
     AddedConstructor, Binding, Bindings, EffectDeclaration, Expr, ExprKind, Identifier, Item, Mark,
-    Pattern, PatternKind,
+    Pattern, PatternKind, TypeDeclaration,
 };
 use crate::syntax::tree::{Kind, Node};
 
@@ -30,10 +30,22 @@ impl Converter<'_> {
                 Item::External { name: self.identifier(name), ty: self.ty(ty)?, primitive }
             }
             (Kind::ExternalTypeItem, parts) => {
-                let (parameters, [name, target]) = self.parameters(parts) else { misshapen(node) };
-                let (name, target) = (self.identifier(name), self.unquoted(target));
-                Item::ExternalType { name, parameters, target }
+                let (parameters, [name, target, members @ ..]) = self.parameters(parts) else {
+                    misshapen(node)
+                };
+                let mut declaration =
+                    TypeDeclaration::of_abstract(&self.identifier(name), &parameters);
+                let (private, members) = take_first(members, Kind::Private);
+                declaration.is_private = private.is_some();
+                if let [members] = members {
+                    declaration.definition = self.type_definition(members)?;
+                }
+                Item::ExternalType { declaration: declaration.into(), target: self.unquoted(target) }
             }
+            (Kind::ExternalExceptionItem, [_, declaration, target]) => Item::ExternalException {
+                declaration: self.constructor_declaration(declaration)?,
+                target: self.unquoted(target),
+            },
             (Kind::ModuleItem, [name, rest @ ..])
                 if take_last(rest, Kind::ModuleAnnotation).1.is_none() =>
             {

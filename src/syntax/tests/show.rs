@@ -42,8 +42,11 @@ fn item(item: &Item) -> String {
         Item::NamedSet { name, parameters, set } => {
             format!("effect {}{} = {}", variables(parameters), name.name, ty(set))
         }
-        Item::ExternalType { name, parameters, target } => {
-            format!("external type {}{} = {}", variables(parameters), name.name, target.name)
+        Item::ExternalType { declaration: declared, target } => {
+            format!("external type {} = {}", declaration(declared), target.name)
+        }
+        Item::ExternalException { declaration: declared, target } => {
+            format!("external exception {} = {}", constructor(declared), target.name)
         }
         Item::Module(name, definition) => format!("module {} = {}", name.name, module(definition)),
         Item::Open(opened) => format!("open {}", module(opened)),

@@ -2,7 +2,7 @@
 //! exception whose type needs no other operation.
 
 use crate::core::{
-    Constructor, Export, Exports, Kind, Label, Operation, OperationSet, Template, Type, TypeName,
+    Constructor, Export, Exports, Kind, Operation, OperationSet, Template, Type, TypeName,
     Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
@@ -270,21 +270,8 @@ impl Exporter<'_> {
             span: self.inference.item_starts[0].1,
             generics,
             ty: scheme.ty,
-            labels: self.labels(scheme.ty),
+            labels: self.inference.labels_in(scheme.ty),
         })
-    }
-
-    /// Those that come from the stdlib are left out, since a program need not use them.
-    fn labels(&self, ty: Type) -> Vec<Option<Label>> {
-        let (store, mut pending, mut labels) = (&self.inference.store, vec![ty], Vec::new());
-        while let Some(ty) = pending.pop() {
-            let Some((head, parts)) = store.compound(ty) else { continue };
-            pending.extend(parts.iter().rev());
-            if head == Head::Arrow {
-                labels.push(store.label(ty).filter(|label| label.is_strict()).cloned());
-            }
-        }
-        if labels.iter().all(Option::is_none) { Vec::new() } else { labels }
     }
 
     /// The operations in the `effects` of `ty`, and in the declarations that it leads to. One that a

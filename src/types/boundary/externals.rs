@@ -1,12 +1,12 @@
-//! A program's `external` values and types, and the operations that may cross them.
+//! A program's `external` values, and the operations that may cross them.
 
-use crate::core::{self, External, Kind, OcamlName, Operation, OperationSet, Type, Variable};
+use crate::core::{self, External, Kind, Label, OcamlName, Operation, OperationSet, Type, Variable};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Origin;
 use crate::stdlib::ocaml_primitives;
 use crate::syntax::ast::{self, Identifier};
 use crate::types::solver::effects::{Cause, Limit};
-use crate::types::solver::store::Node;
+use crate::types::solver::store::{Head, Node};
 use crate::types::structure::templates::{ANONYMOUS, Expansion, Unwritten};
 use crate::types::{Fallible, Inference};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,19 +21,15 @@ impl Inference {
         let ocaml_name = OcamlName::value(&target.name, name.span.to(target.span))
             .ok_or_else(|| not_a_name(target, "value", "\"Sys.getenv_opt\" or \"( + )\""))?;
         let claimed = self.claimed_type(ty)?;
-        if self.store.holds(claimed, |part| self.store.label(part).is_some()) {
-            let error = Diagnostic::new(Code::Unsupported, "an `external` cannot have labels")
-                .label(ty.span, "this type has a labelled or optional parameter")
-                .note("name an OCaml function that takes the arguments by position and calls this one");
-            return Err(error.into());
-        }
         self.settle(ty.span)?;
         // OCaml's value may store what it is given, so its type variables are weak.
         self.weaken(claimed, ty.span)?;
         let variable = self.declare(name.name.clone(), claimed);
         let generics = self.generalise(claimed, &[variable], true);
         self.bring_into_scope(&[variable]);
-        let external = External { variable, generics, ty: claimed, name: ocaml_name };
+        self.require_small(claimed, ty.span)?;
+        let labels = self.labels_in(claimed);
+        let external = External { variable, generics, ty: claimed, labels, name: ocaml_name };
         self.items.push((Origin::Program, core::Item::External(external)));
         Ok(variable)
     }
@@ -90,18 +86,18 @@ impl Inference {
             .expand(&template, &arguments)
     }
 
-    pub fn declare_external_type(
-        &mut self,
-        name: &Identifier,
-        parameters: &[Identifier],
-        target: &Identifier,
-    ) -> Fallible<()> {
-        let ocaml_name = OcamlName::of_type(&target.name, name.span.to(target.span))
-            .ok_or_else(|| not_a_name(target, "type", "\"Queue.t\", without its parameters"))?;
-        let declared = core::TypeName(self.declarations.types.len() as u32);
-        self.declare_types(&[ast::TypeDeclaration::of_abstract(name, parameters)])?;
-        self.declarations.external_types.insert(declared, ocaml_name);
-        Ok(())
+    /// The label of each arrow in `ty`, outermost first and from left to right, unless none has one.
+    /// Those that come from the stdlib are left out, since a program need not use them.
+    pub(super) fn labels_in(&self, ty: Type) -> Vec<Option<Label>> {
+        let (mut pending, mut labels) = (vec![ty], Vec::new());
+        while let Some(ty) = pending.pop() {
+            let Some((head, parts)) = self.store.compound(ty) else { continue };
+            pending.extend(parts.iter().rev());
+            if head == Head::Arrow {
+                labels.push(self.store.label(ty).filter(|label| label.is_strict()).cloned());
+            }
+        }
+        if labels.iter().all(Option::is_none) { Vec::new() } else { labels }
     }
 
     /// An error for each external that an operation other than a `[@@once]` one can cross.
@@ -192,13 +188,13 @@ impl Inference {
     }
 }
 
-pub fn beyond_the_interpreter(External { name, .. }: &External) -> Diagnostic {
+pub fn beyond_the_interpreter(name: &OcamlName) -> Diagnostic {
     Diagnostic::new(Code::Unsupported, "the interpreter cannot run an `external`")
         .label(name.span, format!("`{}` is OCaml code", name.path()))
         .note("only native code can call it: use `reprise run --native` or `reprise build`")
 }
 
-fn not_a_name(target: &Identifier, what: &str, examples: &str) -> Diagnostic {
+pub(super) fn not_a_name(target: &Identifier, what: &str, examples: &str) -> Diagnostic {
     Diagnostic::new(Code::Syntax, format!("this string is not the name of an OCaml {what}"))
         .label(target.span, format!("expected a name such as {examples}"))
 }

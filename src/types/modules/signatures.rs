@@ -314,9 +314,11 @@ impl Inference {
     fn fit_declaration(&mut self, item: &Item, fitting: &Fitting) -> Fallible<()> {
         match item {
             Item::Types(group) => self.fit_types(group, fitting),
-            Item::ExternalType { name, parameters, .. } => {
-                self.fit_types(&[ast::TypeDeclaration::of_abstract(name, parameters)], fitting)
-            }
+            Item::ExternalType { declaration, .. } => self
+                .with_pure_arrows(|this| this.fit_types(std::slice::from_ref(declaration), fitting)),
+            Item::ExternalException { declaration, .. } => self.with_pure_arrows(|this| {
+                this.fit_declaration(&Item::Exception(declaration.clone()), fitting)
+            }),
             Item::Effect(declaration) => self.fit_operation(declaration, fitting),
             Item::Exception(ast::ConstructorDeclaration { name, .. })
             | Item::ExceptionAlias(name, _) => self.fit_added_constructors(item, &[name], fitting),

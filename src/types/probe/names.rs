@@ -127,7 +127,8 @@ impl Inference {
                     self.look_at_path(probe, path, Sort::Constructor, None);
                 }
             }
-            Item::ExternalType { name, .. } => self.note_site(probe, name, Sort::Type),
+            Item::ExternalType { declaration, .. } => self.look_at_definition(probe, declaration),
+            Item::ExternalException { declaration, .. } => self.look_at_exception(probe, declaration),
             Item::Extension { owner, constructors, .. } => {
                 self.look_at_path(probe, owner, Sort::Type, None);
                 for added in constructors {

@@ -267,24 +267,11 @@ impl Inference {
                 self.excuse(variables[0]);
             }
             Item::Effect(declaration) => self.scope.spoil(&declaration.name.name),
-            Item::Exception(declaration) => self.scope.spoil(&declaration.name.name),
-            Item::ExternalType { name, .. }
-            | Item::NamedSet { name, .. }
+            Item::Exception(declaration) | Item::ExternalException { declaration, .. } => self.scope.spoil(&declaration.name.name),
+            Item::NamedSet { name, .. }
             | Item::ExceptionAlias(name, _) => self.scope.spoil(&name.name),
-            Item::Types(group) => {
-                for declaration in group {
-                    let members: Vec<_> = match &declaration.definition {
-                        TypeDefinition::Variant(cases) => cases.iter().map(|it| &it.name).collect(),
-                        TypeDefinition::Record(all) => all.iter().map(|it| &it.name).collect(),
-                        TypeDefinition::Abstract
-                        | TypeDefinition::Extensible
-                        | TypeDefinition::Alias(_) => Vec::new(),
-                    };
-                    for name in members.into_iter().chain([&declaration.name]) {
-                        self.scope.spoil(&name.name);
-                    }
-                }
-            }
+            Item::Types(group) => group.iter().for_each(|one| self.spoil_type(one)),
+            Item::ExternalType { declaration, .. } => self.spoil_type(declaration),
             Item::Extension { constructors, .. } => {
                 constructors.iter().for_each(|added| self.scope.spoil(&added.name().name));
             }
@@ -293,6 +280,17 @@ impl Inference {
         }
         self.bring_into_scope(&variables);
         variables.into_iter().for_each(|variable| self.export(variable));
+    }
+
+    fn spoil_type(&mut self, declaration: &ast::TypeDeclaration) {
+        let members: Vec<_> = match &declaration.definition {
+            TypeDefinition::Variant(cases) => cases.iter().map(|it| &it.name).collect(),
+            TypeDefinition::Record(all) => all.iter().map(|it| &it.name).collect(),
+            TypeDefinition::Abstract | TypeDefinition::Extensible | TypeDefinition::Alias(_) => Vec::new(),
+        };
+        for name in members.into_iter().chain([&declaration.name]) {
+            self.scope.spoil(&name.name);
+        }
     }
 }
 

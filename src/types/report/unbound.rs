@@ -166,10 +166,10 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
     let is_outermost = within.iter().all(|outer| outer.name == "Stdlib");
     if let Some(advice) = absent::module(&module.name).filter(|_| is_outermost) {
         let message = format!("Reprise does not have OCaml's module `{}`", module.name);
-        return Diagnostic::new(Code::Unbound, message)
+        let error = Diagnostic::new(Code::Unbound, message)
             .about(Topic::UnknownName { bare_value: None })
-            .label(module.span, "not part of Reprise's library")
-            .note(advice);
+            .label(module.span, "not part of Reprise's library");
+        return advice.into_iter().fold(error, Diagnostic::note);
     }
     if let Some(note) = misplaced(holder, &module.name, Sort::Module) {
         return error.note(note);
@@ -182,6 +182,8 @@ pub fn module(holder: &Namespace, within: &[Identifier], module: &Identifier) ->
         error = error.note(format!(
             "there is no {file} or {other} beside the program, or in a directory given with `-I`"
         ));
+        let command = absent::bind_command(&module.name);
+        error = error.note(format!("if it is an installed OCaml module, bind it: {command}"));
     }
     match nearest(&module.name, known) {
         Some(guess) => suggest(error, module.span, guess.to_owned()),

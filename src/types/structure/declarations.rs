@@ -83,7 +83,7 @@ impl Inference {
         Ok(())
     }
 
-    pub(super) fn define(
+    pub(in crate::types) fn define(
         &mut self,
         owner: TypeName,
         definition: &TypeDefinition,
@@ -134,7 +134,7 @@ impl Inference {
     }
 
     /// The variables that `types` use as effects, going by the kinds that are known so far.
-    pub(super) fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
+    pub(in crate::types) fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
         let mut pending: Vec<_> = types.iter().map(|&ty| (ty, Kind::Type)).collect();
         let mut effects = FxHashSet::default();
         while let Some((ty, kind)) = pending.pop() {
@@ -208,7 +208,7 @@ impl Inference {
 }
 
 /// The written types that say what the declared one is.
-fn parts_of(declaration: &TypeDeclaration) -> Vec<&ast::Type> {
+pub(in crate::types) fn parts_of(declaration: &TypeDeclaration) -> Vec<&ast::Type> {
     if let Some(original) = &declaration.equals {
         return vec![original];
     }
@@ -220,7 +220,7 @@ fn parts_of(declaration: &TypeDeclaration) -> Vec<&ast::Type> {
     }
 }
 
-pub(super) fn as_type_parameters(variables: &[ast::Identifier]) -> Vec<(Name, Kind)> {
+pub(in crate::types) fn as_type_parameters(variables: &[ast::Identifier]) -> Vec<(Name, Kind)> {
     variables.iter().map(|variable| (variable.name.clone(), Kind::Type)).collect()
 }
 

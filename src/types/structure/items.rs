@@ -43,7 +43,9 @@ impl Inference {
             Item::Exception(declaration) => declaration.name.span,
             Item::ExceptionAlias(name, _) | Item::NamedSet { name, .. } => name.span,
             Item::Types(group) => group[0].name.span,
-            Item::External { name, .. } | Item::ExternalType { name, .. } => name.span,
+            Item::External { name, .. } => name.span,
+            Item::ExternalType { declaration, .. } => declaration.name.span,
+            Item::ExternalException { declaration, .. } => declaration.name.span,
             Item::Extension { owner, .. } => owner.span,
             Item::Module(name, _) | Item::ModuleType(name, _) => name.span,
             Item::Open(Module::Path(path)) | Item::Include(Module::Path(path)) => path[0].span,
@@ -107,11 +109,14 @@ impl Inference {
             Item::External { name, ty, primitive } => {
                 return Ok(vec![self.declare_primitive(name, ty, primitive, origin)?]);
             }
-            Item::ExternalType { name, target, .. } if origin == Origin::Stdlib => {
-                self.name_built_in_type(name, target)?;
+            Item::ExternalType { declaration, target } if origin == Origin::Stdlib => {
+                self.name_built_in_type(&declaration.name, target)?;
             }
-            Item::ExternalType { name, parameters, target } => {
-                self.declare_external_type(name, parameters, target)?;
+            Item::ExternalType { declaration, target } => {
+                self.declare_external_type(declaration, target)?;
+            }
+            Item::ExternalException { declaration, target } => {
+                self.declare_external_exception(declaration, target)?;
             }
             Item::Module(..) | Item::ModuleType(..) | Item::Open(_) | Item::Include(_) => {
                 unreachable!("`check_items` takes these")

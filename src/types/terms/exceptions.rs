@@ -245,7 +245,7 @@ impl Inference {
         Ok(Some((record, outer_types)))
     }
 
-    fn add_exception(
+    pub(in crate::types) fn add_exception(
         &mut self,
         owner: TypeName,
         declaration: &ConstructorDeclaration,
