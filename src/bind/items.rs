@@ -27,7 +27,8 @@ impl Binder<'_> {
                 Member::Exception(name, declared) => {
                     let declared = declared.as_ref().map_err(String::clone);
                     let text = declared.and_then(|it| self.in_members(|this| this.constructor(it)));
-                    let text = text.map(|it| format!("external exception {it} = \"{path}.{name}\""));
+                    let text =
+                        text.map(|it| format!("external exception {it} = \"{path}.{name}\""));
                     self.add(format!("exception {name}"), text);
                 }
                 Member::Module(name, original) => self.module(path, name, original.as_deref()),
@@ -109,7 +110,8 @@ impl Binder<'_> {
             self.add(format!("type {}", declared.name), text);
         }
         for (declared, original) in with_members {
-            let (what, head) = (format!("type {}", declared.name), external_head(declared, original));
+            let (what, head) =
+                (format!("type {}", declared.name), external_head(declared, original));
             match self.in_members(|this| this.with_members(&head, declared)) {
                 Ok(text) => self.add(what, Ok(text)),
                 Err(why) => {
@@ -128,7 +130,9 @@ impl Binder<'_> {
         match self.original(&path, &declared.parameters) {
             Ok(Some(original)) if is_shared(&original) => Plan::Alias,
             Ok(Some(original)) if original == path || has_members => Plan::External(original),
-            Ok(Some(original)) if self.visible_name(&original).is_none() => Plan::External(original),
+            Ok(Some(original)) if self.visible_name(&original).is_none() => {
+                Plan::External(original)
+            }
             Ok(_) => Plan::Alias,
             Err(_) => Plan::External(path),
         }
@@ -152,7 +156,10 @@ impl Binder<'_> {
         let (on_one_line, on_many) = match declared.members.as_ref().map_err(String::clone)? {
             Members::Variant(all) => {
                 let all = all.iter().map(|it| self.constructor(it)).collect::<Bound<Vec<_>>>()?;
-                (format!("{head} {}", all.join(" | ")), format!("{head}\n  | {}", all.join("\n  | ")))
+                (
+                    format!("{head} {}", all.join(" | ")),
+                    format!("{head}\n  | {}", all.join("\n  | ")),
+                )
             }
             Members::Record(all) => {
                 let all = self.fields(all)?;
@@ -164,7 +171,10 @@ impl Binder<'_> {
         Ok(if self.fits(&on_one_line) { on_one_line } else { on_many })
     }
 
-    fn constructor(&mut self, Constructor { name, arguments, fields }: &Constructor) -> Bound<String> {
+    fn constructor(
+        &mut self,
+        Constructor { name, arguments, fields }: &Constructor,
+    ) -> Bound<String> {
         Ok(match (&arguments[..], &fields[..]) {
             ([], []) => name.to_string(),
             ([], _) => format!("{name} of {{ {} }}", self.fields(fields)?.join("; ")),

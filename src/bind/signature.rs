@@ -4,9 +4,9 @@
 
 use crate::diagnostic::Code;
 use crate::source::{FileId, FileKind, Name};
+use crate::syntax;
 use crate::syntax::ast::{self, Item, ModuleTypeKind, Specification, TypeDefinition, TypeKind};
 use crate::syntax::tokens::{self, Token};
-use crate::syntax;
 use rustc_hash::FxHashSet;
 
 /// The error says why an item has to be left out.
@@ -71,9 +71,13 @@ impl Type {
                 let given = parameters.iter().zip(arguments).find(|it| it.0 == name);
                 given.map_or(self, |it| it.1).clone()
             }
-            Type::Named(path, parts) => Type::Named(path.clone(), parts.iter().map(inner).collect()),
+            Type::Named(path, parts) => {
+                Type::Named(path.clone(), parts.iter().map(inner).collect())
+            }
             Type::Tuple(parts) => Type::Tuple(parts.iter().map(inner).collect()),
-            Type::Arrow(label, sides) => Type::Arrow(label.clone(), sides.each_ref().map(inner).into()),
+            Type::Arrow(label, sides) => {
+                Type::Arrow(label.clone(), sides.each_ref().map(inner).into())
+            }
             Type::Polymorphic(names, body) => Type::Polymorphic(names.clone(), inner(body).into()),
         }
     }
@@ -135,21 +139,28 @@ impl Reader<'_> {
         let tokens = Vec::from_iter(tokens::as_compiled(text));
         let words = Vec::from_iter(tokens.iter().map(|token| token.text));
         let group = split_before(text, |line| line.starts_with("and "));
-        let other = |what: &str, name: &str, why| vec![Member::Other(format!("{what} {name}"), why)];
+        let other =
+            |what: &str, name: &str, why| vec![Member::Other(format!("{what} {name}"), why)];
         match words[..] {
             ["val" | "external", ..] => Vec::from_iter(self.value(text, &tokens)),
-            ["exception", name, ..] => vec![Member::Exception(name.to_owned(), self.exception(text))],
+            ["exception", name, ..] => {
+                vec![Member::Exception(name.to_owned(), self.exception(text))]
+            }
             ["type", ..] if words.contains(&"+=") => {
                 let added = words.iter().skip_while(|&&word| word != "+=");
                 let name = { added }.find(|word| word.starts_with(char::is_uppercase));
-                let why = "of the constructors that are added to a type, only exceptions can be shared";
+                let why =
+                    "of the constructors that are added to a type, only exceptions can be shared";
                 other("constructor", name.unwrap_or(&""), why)
             }
             ["type", second, ..] => vec![Member::Types(self.types(&group, second != "nonrec"))],
-            ["module", "type", name, ..] => other("module type", name, "an `external` cannot name one"),
+            ["module", "type", name, ..] => {
+                other("module type", name, "an `external` cannot name one")
+            }
             ["module", ..] => group.into_iter().filter_map(|one| self.module(one)).collect(),
             ["class", ..] => {
-                let names = Vec::from_iter(group.into_iter().filter_map(Head::of).map(|it| it.name));
+                let names =
+                    Vec::from_iter(group.into_iter().filter_map(Head::of).map(|it| it.name));
                 self.in_scope.extend(names.iter().cloned());
                 other("class", &names.join(", "), "Reprise does not have objects or classes")
             }
@@ -226,15 +237,18 @@ impl Reader<'_> {
         } else if text.contains("[@@unboxed]") {
             return Err("it is `[@@unboxed]`".to_owned());
         }
-        let Specification::Declaration(Item::Types(group)) = parse(&format!("type t {text}"))? else {
+        let Specification::Declaration(Item::Types(group)) = parse(&format!("type t {text}"))?
+        else {
             return Err(UNREADABLE.to_owned());
         };
         match &group[0].definition {
             TypeDefinition::Record(fields) => self.fields(fields).map(Members::Record),
             TypeDefinition::Variant(all) if all.is_empty() => Ok(Members::None),
-            TypeDefinition::Variant(all) => {
-                all.iter().map(|one| self.constructor(one)).collect::<Bound<_>>().map(Members::Variant)
-            }
+            TypeDefinition::Variant(all) => all
+                .iter()
+                .map(|one| self.constructor(one))
+                .collect::<Bound<_>>()
+                .map(Members::Variant),
             TypeDefinition::Extensible => Err("it is extensible".to_owned()),
             TypeDefinition::Abstract | TypeDefinition::Alias(_) => Err(UNREADABLE.to_owned()),
         }
@@ -315,7 +329,9 @@ impl Head<'_> {
 const UNREADABLE: &str = "Reprise cannot read its type";
 
 fn parse(text: &str) -> Bound<Specification> {
-    match syntax::parse_interface(FileId::default(), text, FileKind::OcamlInterface).map(|it| it.kind) {
+    match syntax::parse_interface(FileId::default(), text, FileKind::OcamlInterface)
+        .map(|it| it.kind)
+    {
         Ok(ModuleTypeKind::Signature(mut items)) if items.len() == 1 => Ok(items.remove(0)),
         Err(mut errors) if errors[0].code == Code::Unsupported => Err(errors.remove(0).message),
         _ => Err(UNREADABLE.to_owned()),

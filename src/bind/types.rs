@@ -6,8 +6,24 @@ use crate::source::Name;
 
 /// The types that are the same in Reprise and in OCaml, and have no module there.
 const PREDEFINED: [&str; 18] = [
-    "int", "float", "char", "string", "bool", "unit", "array", "list", "option", "result", "ref",
-    "exn", "int32", "int64", "nativeint", "bytes", "in_channel", "out_channel",
+    "int",
+    "float",
+    "char",
+    "string",
+    "bool",
+    "unit",
+    "array",
+    "list",
+    "option",
+    "result",
+    "ref",
+    "exn",
+    "int32",
+    "int64",
+    "nativeint",
+    "bytes",
+    "in_channel",
+    "out_channel",
 ];
 
 /// Those that have one.
@@ -146,7 +162,8 @@ impl Binder<'_> {
 
     /// A name for the type at `path` that nothing hides in the innermost open module.
     pub(super) fn visible_name(&self, path: &str) -> Option<String> {
-        let is_hidden = |name: &str, depth| self.open[depth..].iter().any(|it| it.names.contains(name));
+        let is_hidden =
+            |name: &str, depth| self.open[depth..].iter().any(|it| it.names.contains(name));
         if is_shared(path) {
             return Some(match path {
                 _ if !path.contains('.') && !is_hidden(path, 0) => path.to_owned(),
@@ -169,7 +186,8 @@ impl Binder<'_> {
         if !path.contains('.') {
             name.insert_str(0, "ocaml_");
         }
-        while self.top_types.contains(&name) || self.open.iter().any(|it| it.names.contains(&name)) {
+        while self.top_types.contains(&name) || self.open.iter().any(|it| it.names.contains(&name))
+        {
             name.push('_');
         }
         let parameters = Vec::from_iter((0..arity).map(|index| match u8::try_from(index) {

@@ -1,6 +1,6 @@
 //! Where a program meets OCaml: the names that it takes, and those that a library gives.
 
-use super::operators::is_operator;
+use super::operators::{as_value, is_operator, is_sugar_operator, is_symbolic};
 use super::{Constructor, Label, Operation, Type, TypeName, Variable};
 use crate::source::{Name, Span};
 use std::collections::BTreeMap;
@@ -91,11 +91,9 @@ impl OcamlName {
         let inside = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
         let last = inside.map_or(rest, |inside| inside.trim_matches(' '));
         let is_word = is_lowercase_word(last) || is_capitalised_word(last) && !modules.is_empty();
-        (is_operator(last) && last != "::" || is_word && inside.is_none()).then(|| OcamlName {
-            modules,
-            last: last.into(),
-            span,
-        })
+        let is_sugar = is_sugar_operator(last) && !modules.is_empty() && is_plain_sugar(last);
+        (is_operator(last) && last != "::" || is_sugar || is_word && inside.is_none())
+            .then(|| OcamlName { modules, last: last.into(), span })
     }
 
     /// `M.N.t`
@@ -108,6 +106,11 @@ impl OcamlName {
     pub fn of_exception(text: &str, span: Span) -> Option<OcamlName> {
         let (modules, last) = split_modules(text);
         is_capitalised_word(last).then(|| OcamlName { modules, last: last.into(), span })
+    }
+
+    /// The name at the end of the path.
+    pub fn last(&self) -> &Name {
+        &self.last
     }
 
     pub fn is_same_as(&self, other: &OcamlName) -> bool {
@@ -123,8 +126,7 @@ impl OcamlName {
     pub fn path(&self) -> String {
         match self.modules.join(".") {
             modules if modules.is_empty() => self.last.to_string(),
-            modules if is_operator(&self.last) => format!("{modules}.( {} )", self.last),
-            modules => format!("{modules}.{}", self.last),
+            modules => format!("{modules}.{}", as_value(&self.last)),
         }
     }
 }
@@ -138,6 +140,14 @@ fn split_modules(mut text: &str) -> (Vec<Name>, &str) {
         text = rest;
     }
     (modules, text)
+}
+
+/// Whether it is `let*` or `.%()<-` or their like, with nothing else in it.
+fn is_plain_sugar(text: &str) -> bool {
+    let index = text.strip_suffix("<-").unwrap_or(text);
+    let mut brackets = ["()", "[]", "{}", "(;..)", "[;..]", "{;..}"].into_iter();
+    !text.starts_with('.')
+        || brackets.any(|it| index[1..].strip_suffix(it).is_some_and(is_symbolic))
 }
 
 fn is_word(text: &str) -> bool {
@@ -167,6 +177,9 @@ mod tests {
         for same in ["print_string", "Sys.getenv_opt", "A.B.c'", "Unix.O_RDONLY", "+.", "mod"] {
             assert_eq!(value(same).as_deref(), Some(same));
         }
+        assert_eq!(value("M.(let*)").as_deref(), Some("M.( let* )"));
+        assert_eq!(value("M.( .%()<- )").as_deref(), Some("M.( .%()<- )"));
+        assert_eq!(value("M.( .%() f () )"), None);
         assert_eq!(value("( * )").as_deref(), Some("*"));
         assert_eq!(value("Stdlib.(*)").as_deref(), Some("Stdlib.( * )"));
         assert_eq!(value("Stdlib.+.").as_deref(), Some("Stdlib.( +. )"));

@@ -38,8 +38,10 @@ pub fn run(Bind { module, mut libraries }: Bind) -> Outcome<()> {
     let toolchain = toolchain::find()?.map_err(setup::explain)?;
     let root = module.split('.').next().unwrap_or(&module);
     let distributed = DISTRIBUTED.iter().find(|it| it.0 == root).map(|it| it.1);
-    let is_given = |name: &str| libraries.iter().any(|it| it.name().split('.').next() == Some(name));
-    libraries.extend(distributed.filter(|it| !is_given(it)).and_then(|it| Dependency::parse(it).ok()));
+    let is_given =
+        |name: &str| libraries.iter().any(|it| it.name().split('.').next() == Some(name));
+    libraries
+        .extend(distributed.filter(|it| !is_given(it)).and_then(|it| Dependency::parse(it).ok()));
     let mut probe = Probe::new(&toolchain, libraries)?;
     if probe.libraries.is_empty() && matches!(probe.signature(root), Err(Refusal::NoSuchModule)) {
         // Most libraries are named after their module.
@@ -95,10 +97,12 @@ impl<'t> Probe<'t> {
         let mut dune = self.toolchain.dune();
         dune.args(["top", "--root", ".", "--no-config", "--cache=disabled"]);
         dune.envs(native::library_path(&self.libraries)).current_dir(&self.directory);
-        let output = dune.output().map_err(|it| Failure::Toolchain(format!("cannot run dune: {it}")))?;
+        let output =
+            dune.output().map_err(|it| Failure::Toolchain(format!("cannot run dune: {it}")))?;
         if !output.status.success() {
             let log = String::from_utf8_lossy(&output.stderr);
-            let other = || Failure::Toolchain(format!("dune cannot load `{names}`\n{}", log.trim_end()));
+            let other =
+                || Failure::Toolchain(format!("dune cannot load `{names}`\n{}", log.trim_end()));
             return Err(native::missing_library(&self.libraries, &log).unwrap_or_else(other));
         }
         let directory = |line: &str| {
@@ -118,7 +122,9 @@ impl<'t> Probe<'t> {
             .map_err(|error| Refusal::Other(format!("cannot run ocamlopt: {error}")))?;
         let log = String::from_utf8_lossy(&output.stderr);
         match log.split_once("Error: ").map_or(&*log, |it| it.1).trim_end() {
-            _ if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
+            _ if output.status.success() => {
+                Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+            }
             said if said.starts_with("Unbound module") => Err(Refusal::NoSuchModule),
             said if said.contains("not a structure") || said.contains("is a functor") => {
                 Err(Refusal::Functor)

@@ -49,8 +49,16 @@ pub fn lower(program: core::Program) -> Program {
     super::spread::spread_tuples(&mut items, &declarations, &mut variables);
     super::flatten::flatten_constructors(&mut items, &declarations);
     let catches = super::exceptions::catches(&items);
-    let mut program =
-        Program { declarations, variables, types, items, externals, unused_externals, exports, catches };
+    let mut program = Program {
+        declarations,
+        variables,
+        types,
+        items,
+        externals,
+        unused_externals,
+        exports,
+        catches,
+    };
     super::replies::reply_with_exceptions(&mut program);
     super::exceptions::mark_what_raises(&mut program);
     super::once::remove_needless_flags(&mut program);

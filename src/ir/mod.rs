@@ -27,8 +27,8 @@ pub use resumptions::Resumptions;
 pub use term::*;
 
 use crate::core::{
-    Declarations, Exports, External, Pattern, Template, Type, TypeName, TypeNode, Types, Variable, VariableInfo,
-    Variables,
+    Declarations, Exports, External, Pattern, Template, Type, TypeName, TypeNode, Types, Variable,
+    VariableInfo, Variables,
 };
 use std::collections::BTreeSet;
 

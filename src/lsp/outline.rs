@@ -324,7 +324,8 @@ impl Outliner<'_> {
                 "let" | "and" | "val" | "type" | "effect" | "exception" | "external" | "module"
             )
         });
-        let is_second = |at: usize| at > 0 && matches!(self.tokens[at - 1].text, "module" | "external");
+        let is_second =
+            |at: usize| at > 0 && matches!(self.tokens[at - 1].text, "module" | "external");
         let keyword = keyword.map(|at| at - usize::from(is_second(at)));
         let start = keyword.map_or(first.start, |keyword| self.tokens[keyword].start as u32);
         self.balanced(Span { start, ..first }, last)

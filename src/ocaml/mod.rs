@@ -95,6 +95,9 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     let usage = usage::Usage::of(&program);
     warnings.extend(warnings::about_declarations(&program, &usage));
     let has_externals = program.has_externals();
+    let declarations = &program.declarations;
+    let repeats_members =
+        declarations.external_types.keys().any(|&it| declarations.shares_members(it));
     let positions = Positions::of(&program);
     let surroundings = Surroundings { has_externals, target, positions };
     let (mechanisms, imports, expansive) = (&mechanisms, &imports, &expansive[..]);
@@ -114,7 +117,9 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
         Some(interface) => surroundings.library(needed, &code, interface),
         None => surroundings.program(needed, code, &warnings),
     };
-    let interface = interface.map(|text| Header::default().resolve(&text));
+    // OCaml may have deprecated a constructor or a field that the interface has to repeat.
+    let quiet = if repeats_members { "[@@@alert \"-deprecated\"]\n\n" } else { "" };
+    let interface = interface.map(|text| quiet.to_owned() + &Header::default().resolve(&text));
     Emitted { text: if surroundings.has_externals { number_lines(&text) } else { text }, interface }
 }
 

@@ -49,7 +49,8 @@ pub fn number_lines(text: &str) -> String {
 
 /// The error for the `external` that is at fault, if the `log` of a failed build shows that one is.
 pub fn blame(names: &[OcamlName], sources: &Sources, log: &str) -> Option<Diagnostic> {
-    const LINKING: &str = "if it is in an OCaml library, link that with `[@@@library \"NAME\"]` or `--library NAME`";
+    const LINKING: &str =
+        "if it is in an OCaml library, link that with `[@@@library \"NAME\"]` or `--library NAME`";
     let words = log.replace('"', "");
     names.iter().find_map(|name| {
         let (path, SourceLine { file, line }) = (name.path(), SourceLine::of(name, sources));

@@ -82,10 +82,20 @@ impl Writer<'_> {
         let group_of = |name: TypeName| self.declared.source.types[name].group;
         let groups: Vec<_> = types.chunk_by(|a, b| group_of(a.1) == group_of(b.1)).collect();
         let mut modules: VecDeque<_> = exports.modules.iter().collect();
+        let mut waiting = Vec::new();
         for group in groups {
             let mut needs = self.needs_of_types(group.iter().map(|it| it.1));
             needs.retain(|need| group.iter().all(|it| it.1 != *need));
             while !self.missing(&needs).is_empty() && self.next_module(&mut modules) {}
+            // An external type can get its members after an alias that they mention is declared.
+            if self.declared.source.shares_members(group[0].1) && !self.missing(&needs).is_empty() {
+                waiting.push((group, needs));
+                continue;
+            }
+            self.give_up_on(&needs);
+            self.group(group);
+        }
+        for (group, needs) in waiting {
             self.give_up_on(&needs);
             self.group(group);
         }

@@ -98,7 +98,8 @@ pub fn about_declarations(program: &Program, usage: &Usage) -> Warnings {
     warnings.extend(program.has_externals().then_some(Warning::Deprecated));
     let has_labels = program.externals.iter().any(|it| !it.labels.is_empty());
     warnings.extend(has_labels.then_some(Warning::UnusedType));
-    warnings.extend((!declarations.external_exceptions.is_empty()).then_some(Warning::UnusedExtension));
+    warnings
+        .extend((!declarations.external_exceptions.is_empty()).then_some(Warning::UnusedExtension));
     warnings.extend(usage.has_types_for_printers.then_some(Warning::UnusedType));
     warnings.extend(usage.matches_message.then_some(Warning::MatchedMessage));
     let is_unbuilt = |it: &Constructor| !it.is_built_in_exception() && !usage.built.contains(it);

@@ -97,7 +97,10 @@ impl Naming {
         let mut promised: FxHashMap<TypeName, Name> = FxHashMap::default();
         for (name, spelling) in exported.clone().zip(top.map(type_names).unwrap_or_default()) {
             // The code has only an alias for such a type, so it is declared again at the end.
-            if is_sealed_with_members(name, source) || source.shares_members(name) || promised.contains_key(&name) {
+            if is_sealed_with_members(name, source)
+                || source.shares_members(name)
+                || promised.contains_key(&name)
+            {
                 if basic.clone().all(|it| source.types[it].name != spelling) {
                     namespace.reserve(&spelling);
                 }
@@ -228,7 +231,12 @@ impl Naming {
     }
 
     /// They must keep OCaml's names, whatever else has those.
-    fn name_shared_members(&mut self, source: &Declarations, name: TypeName, modules: &mut Namespace) {
+    fn name_shared_members(
+        &mut self,
+        source: &Declarations,
+        name: TypeName,
+        modules: &mut Namespace,
+    ) {
         let home = modules.claim(format!("Type_{}", self.types[&name]).into());
         for &constructor in source.constructors_of(name) {
             let given = capitalised_name(&source.constructors[constructor].name);
@@ -241,7 +249,12 @@ impl Naming {
         self.homes.insert(name, home);
     }
 
-    fn qualify_namesakes(&mut self, source: &Declarations, named: &[TypeName], modules: &mut Namespace) {
+    fn qualify_namesakes(
+        &mut self,
+        source: &Declarations,
+        named: &[TypeName],
+        modules: &mut Namespace,
+    ) {
         let mut uses: FxHashMap<Name, usize> = FxHashMap::default();
         let is_in_scope = |record| source.merged_with(record).is_none();
         let fields = self.fields.iter().filter(|it| is_in_scope(it.0.record)).map(|it| it.1);

@@ -57,8 +57,10 @@ impl<'a> Printer<'a> {
                 self.extension_head(extends.as_ref()) + self.text(format!(" {name} = {original}"))
             }
             Item::SharedException(constructor, path) => {
-                self.text(format!("include (struct exception {} = {path} end : sig ", constructor.name))
-                    + self.exception(constructor, false)
+                self.text(format!(
+                    "include (struct exception {} = {path} end : sig ",
+                    constructor.name
+                )) + self.exception(constructor, false)
                     + " end)"
             }
             Item::Claims { claims, file_name } => self.claims(claims, file_name),

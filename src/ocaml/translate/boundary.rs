@@ -54,7 +54,8 @@ impl Translator<'_> {
             value = value.typed(Type::arrow(Type::Any, Type::Any));
         }
         let ty = with_labels(self.polymorphic(external.ty, &external.generics), &external.labels);
-        let item = Item::Let(Bindings::one(LetKind::Plain, Pattern::Variable(variable).typed(ty), value));
+        let item =
+            Item::Let(Bindings::one(LetKind::Plain, Pattern::Variable(variable).typed(ty), value));
         (SourceLine::of(&external.name, self.context.sources), item)
     }
 

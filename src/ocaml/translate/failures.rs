@@ -143,7 +143,10 @@ impl Translator<'_> {
     pub(super) fn caught_pattern(&mut self, pattern: &core::Pattern) -> Pattern {
         let bare = self.monomorphic_pattern(pattern);
         let is_blind = matches!(bare, Pattern::Wildcard);
-        if self.context.positions != Positions::Carried || is_blind || !may_be_located(pattern, self.declared.source) {
+        if self.context.positions != Positions::Carried
+            || is_blind
+            || !may_be_located(pattern, self.declared.source)
+        {
             return bare;
         }
         let inside = Pattern::Construct("Fail.At".into(), vec![Pattern::Wildcard, bare.clone()]);

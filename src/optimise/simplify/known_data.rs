@@ -120,7 +120,11 @@ impl Simplifier<'_> {
             {
                 // OCaml's exceptions can have several names.
                 let is_external = |it| self.declarations.external_exceptions.contains_key(it);
-                if is_external(expected) || is_external(actual) { Outcome::Unknown } else { Outcome::Fails }
+                if is_external(expected) || is_external(actual) {
+                    Outcome::Unknown
+                } else {
+                    Outcome::Fails
+                }
             }
             (Pattern::Construct(_, parts) | Pattern::Tuple(parts), _, Some((_, operands))) => {
                 let outcomes =

@@ -40,7 +40,10 @@ impl Converter<'_> {
                 if let [members] = members {
                     declaration.definition = self.type_definition(members)?;
                 }
-                Item::ExternalType { declaration: declaration.into(), target: self.unquoted(target) }
+                Item::ExternalType {
+                    declaration: declaration.into(),
+                    target: self.unquoted(target),
+                }
             }
             (Kind::ExternalExceptionItem, [_, declaration, target]) => Item::ExternalException {
                 declaration: self.constructor_declaration(declaration)?,

@@ -2,8 +2,7 @@
 //! exception whose type needs no other operation.
 
 use crate::core::{
-    Constructor, Export, Exports, Kind, Operation, OperationSet, Template, Type, TypeName,
-    Variable,
+    Constructor, Export, Exports, Kind, Operation, OperationSet, Template, Type, TypeName, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Name, Origin, Span, qualify};

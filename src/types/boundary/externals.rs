@@ -1,6 +1,8 @@
 //! A program's `external` values, and the operations that may cross them.
 
-use crate::core::{self, External, Kind, Label, OcamlName, Operation, OperationSet, Type, Variable};
+use crate::core::{
+    self, External, Kind, Label, OcamlName, Operation, OperationSet, Type, Variable,
+};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::Origin;
 use crate::stdlib::ocaml_primitives;

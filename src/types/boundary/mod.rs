@@ -2,5 +2,5 @@
 
 pub mod exports;
 pub mod externals;
-mod shared;
 pub mod released;
+mod shared;

@@ -39,11 +39,17 @@ impl Inference {
         let has_members = !matches!(declaration.definition, TypeDefinition::Abstract);
         let shared = match self.earlier_external(declaration, &ocaml_name) {
             Some(earlier) if !has_members => {
+                // Messages call it by OCaml's own name, if any declaration has that.
+                let info = &mut self.declarations.types[earlier];
+                if info.name != *ocaml_name.last() && name.name == *ocaml_name.last() {
+                    (info.name, info.home) = (name.name.clone(), self.structure.home.clone());
+                }
                 self.scope.define(name.name.clone(), Entry::Type(earlier));
                 return Ok(());
             }
             Some(earlier) if self.declarations.shares_members(earlier) => {
-                return self.with_pure_arrows(|this| this.repeat_members(earlier, declaration, target));
+                return self
+                    .with_pure_arrows(|this| this.repeat_members(earlier, declaration, target));
             }
             Some(earlier) => {
                 self.with_pure_arrows(|this| this.give_members(earlier, declaration))?;
@@ -51,7 +57,9 @@ impl Inference {
             }
             None => {
                 let new = TypeName::from_position(self.declarations.types.len());
-                self.with_pure_arrows(|this| this.declare_types(std::slice::from_ref(declaration)))?;
+                self.with_pure_arrows(|this| {
+                    this.declare_types(std::slice::from_ref(declaration))
+                })?;
                 new
             }
         };
@@ -59,7 +67,11 @@ impl Inference {
         self.require_shareable(self.declarations.parts_of(shared), name.span)
     }
 
-    fn earlier_external(&self, declaration: &TypeDeclaration, wanted: &OcamlName) -> Option<TypeName> {
+    fn earlier_external(
+        &self,
+        declaration: &TypeDeclaration,
+        wanted: &OcamlName,
+    ) -> Option<TypeName> {
         // A bare name such as "float" can make several types that the program means to keep apart.
         if wanted.root().is_none() || !self.effect_variables(&parts_of(declaration)).is_empty() {
             return None;
@@ -69,14 +81,18 @@ impl Inference {
             parameters.len() == declaration.parameters.len()
                 && parameters.iter().all(|(_, kind)| *kind == Kind::Type)
         };
-        let namesakes = self.declarations.external_types.iter().filter(|it| it.1.is_same_as(wanted));
+        let namesakes =
+            self.declarations.external_types.iter().filter(|it| it.1.is_same_as(wanted));
         namesakes.map(|it| *it.0).find(has_its_parameters)
     }
 
     /// `earlier` has been abstract so far. It takes this declaration's name too.
     fn give_members(&mut self, earlier: TypeName, declaration: &TypeDeclaration) -> Fallible<()> {
         let named = declaration.parameters.iter().filter(|it| it.name != "_");
-        require_distinct("type variable", Vec::from_iter(named).iter().map(|it| (&it.name, it.span)))?;
+        require_distinct(
+            "type variable",
+            Vec::from_iter(named).iter().map(|it| (&it.name, it.span)),
+        )?;
         let (name, parameters) = (&declaration.name.name, &declaration.parameters);
         self.declarations.types[earlier] = TypeInfo {
             home: self.structure.home.clone(),
@@ -84,7 +100,8 @@ impl Inference {
             ..TypeInfo::new(name.clone(), as_type_parameters(parameters), earlier)
         };
         self.scope.add(name.clone(), Entry::Type(earlier));
-        self.declarations.types[earlier].definition = self.define(earlier, &declaration.definition)?;
+        self.declarations.types[earlier].definition =
+            self.define(earlier, &declaration.definition)?;
         self.scope.define_type(earlier, &self.declarations);
         Ok(())
     }
@@ -101,12 +118,15 @@ impl Inference {
         let span = target.span;
         let path = ast::Path { modules: Vec::new(), name: target.name.clone(), span };
         let mut declaration = declaration.clone();
-        for (index, unnamed) in declaration.parameters.iter_mut().enumerate().filter(|it| it.1.name == "_") {
+        for (index, unnamed) in
+            declaration.parameters.iter_mut().enumerate().filter(|it| it.1.name == "_")
+        {
             unnamed.name = index.to_string().into();
         }
         let variable =
             |it: &Identifier| ast::Type { kind: ast::TypeKind::Variable(it.name.clone()), span };
-        let kind = ast::TypeKind::Named(path, declaration.parameters.iter().map(variable).collect());
+        let kind =
+            ast::TypeKind::Named(path, declaration.parameters.iter().map(variable).collect());
         declaration.equals = Some(ast::Type { kind, span });
         self.declare_types(&[declaration])
     }
@@ -141,7 +161,8 @@ impl Inference {
         while let Some(template) = pending.pop() {
             match template {
                 Template::Arrow { label: Some(label), .. } if label.is_strict() => {
-                    let message = "a function inside an external type or exception cannot have labels";
+                    let message =
+                        "a function inside an external type or exception cannot have labels";
                     return Err(Diagnostic::new(Code::Unsupported, message)
                         .label(span, format!("this holds a function with the parameter `{label}`"))
                         .note("leave the type abstract, and bind OCaml functions that use it")

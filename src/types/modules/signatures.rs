@@ -314,8 +314,9 @@ impl Inference {
     fn fit_declaration(&mut self, item: &Item, fitting: &Fitting) -> Fallible<()> {
         match item {
             Item::Types(group) => self.fit_types(group, fitting),
-            Item::ExternalType { declaration, .. } => self
-                .with_pure_arrows(|this| this.fit_types(std::slice::from_ref(declaration), fitting)),
+            Item::ExternalType { declaration, .. } => self.with_pure_arrows(|this| {
+                this.fit_types(std::slice::from_ref(declaration), fitting)
+            }),
             Item::ExternalException { declaration, .. } => self.with_pure_arrows(|this| {
                 this.fit_declaration(&Item::Exception(declaration.clone()), fitting)
             }),

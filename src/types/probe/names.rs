@@ -128,7 +128,9 @@ impl Inference {
                 }
             }
             Item::ExternalType { declaration, .. } => self.look_at_definition(probe, declaration),
-            Item::ExternalException { declaration, .. } => self.look_at_exception(probe, declaration),
+            Item::ExternalException { declaration, .. } => {
+                self.look_at_exception(probe, declaration)
+            }
             Item::Extension { owner, constructors, .. } => {
                 self.look_at_path(probe, owner, Sort::Type, None);
                 for added in constructors {

@@ -18,15 +18,19 @@ pub fn module(name: &str) -> Option<Vec<String>> {
     let instead = match name {
         "Oo" => return Some(vec!["there are no objects; use a record of functions".to_owned()]),
         "Type" => return Some(vec!["there are no GADTs; use a variant".to_owned()]),
-        "Obj" => Some("a cast would break the promise of the types; a variant can hold values of several"),
+        "Obj" => Some(
+            "a cast would break the promise of the types; a variant can hold values of several",
+        ),
         "Marshal" => Some(MARSHAL),
         "Domain" | "Mutex" | "Condition" | "Semaphore" | "Thread" | "Event" => Some(PARALLEL),
         "Weak" | "Ephemeron" => Some(WEAK),
         "Bigarray" => Some(ARRAYS),
-        "Unix" | "UnixLabels" | "Str" | "Lexing" | "Parsing" | "Callback" | "Dynlink" | "Runtime_events" => None,
+        "Unix" | "UnixLabels" | "Str" | "Lexing" | "Parsing" | "Callback" | "Dynlink"
+        | "Runtime_events" => None,
         _ => return None,
     };
-    let binding = format!("to use it in native code, run {} beside the program", bind_command(name));
+    let binding =
+        format!("to use it in native code, run {} beside the program", bind_command(name));
     Some(instead.map(str::to_owned).into_iter().chain([binding]).collect())
 }
 
@@ -39,8 +43,8 @@ pub fn value(written: &str) -> Option<&'static str> {
             "read the collector's figures with `Gc.quick_stat`"
         }
         "Sys.signal" | "Sys.set_signal" | "Sys.catch_break" => {
-"native code can bind it with `external`; `reprise bind Sys` shows how"
-},
+            "native code can bind it with `external`; `reprise bind Sys` shows how"
+        }
         "Format.synchronized_formatter_of_out_channel" | "Format.make_synchronized_formatter" => {
             "a program runs on one domain, so `Format.formatter_of_out_channel` serves"
         }

@@ -267,9 +267,12 @@ impl Inference {
                 self.excuse(variables[0]);
             }
             Item::Effect(declaration) => self.scope.spoil(&declaration.name.name),
-            Item::Exception(declaration) | Item::ExternalException { declaration, .. } => self.scope.spoil(&declaration.name.name),
-            Item::NamedSet { name, .. }
-            | Item::ExceptionAlias(name, _) => self.scope.spoil(&name.name),
+            Item::Exception(declaration) | Item::ExternalException { declaration, .. } => {
+                self.scope.spoil(&declaration.name.name)
+            }
+            Item::NamedSet { name, .. } | Item::ExceptionAlias(name, _) => {
+                self.scope.spoil(&name.name)
+            }
             Item::Types(group) => group.iter().for_each(|one| self.spoil_type(one)),
             Item::ExternalType { declaration, .. } => self.spoil_type(declaration),
             Item::Extension { constructors, .. } => {
@@ -286,7 +289,9 @@ impl Inference {
         let members: Vec<_> = match &declaration.definition {
             TypeDefinition::Variant(cases) => cases.iter().map(|it| &it.name).collect(),
             TypeDefinition::Record(all) => all.iter().map(|it| &it.name).collect(),
-            TypeDefinition::Abstract | TypeDefinition::Extensible | TypeDefinition::Alias(_) => Vec::new(),
+            TypeDefinition::Abstract | TypeDefinition::Extensible | TypeDefinition::Alias(_) => {
+                Vec::new()
+            }
         };
         for name in members.into_iter().chain([&declaration.name]) {
             self.scope.spoil(&name.name);

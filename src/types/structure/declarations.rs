@@ -134,7 +134,10 @@ impl Inference {
     }
 
     /// The variables that `types` use as effects, going by the kinds that are known so far.
-    pub(in crate::types) fn effect_variables<'t>(&self, types: &[&'t ast::Type]) -> FxHashSet<&'t Name> {
+    pub(in crate::types) fn effect_variables<'t>(
+        &self,
+        types: &[&'t ast::Type],
+    ) -> FxHashSet<&'t Name> {
         let mut pending: Vec<_> = types.iter().map(|&ty| (ty, Kind::Type)).collect();
         let mut effects = FxHashSet::default();
         while let Some((ty, kind)) = pending.pop() {
