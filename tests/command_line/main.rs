@@ -1,11 +1,14 @@
 //! The `reprise` command, as a user meets it.
 
+mod binding;
 mod boundary;
 mod cache;
 mod calculus;
 mod checking;
 mod cleanup;
 mod discovery;
+mod dune_check;
+mod echo_server;
 mod exhaustion;
 mod files;
 mod interop;

@@ -61,7 +61,7 @@ fn an_unused_label_cannot_be_renamed() {
 }
 
 #[test]
-fn an_external_has_none() {
-    let source = r#"external starts : prefix:string -> string -> bool = "String.starts_with""#;
+fn a_field_of_an_external_type_has_none() {
+    let source = r#"external type hooks = "Hooks.t" = { starts : prefix:string -> bool }"#;
     says(&["unsupported"], source);
 }
