@@ -292,6 +292,10 @@ impl<'l, 'a> Mentions<'l, 'a> {
 
 fn member(loader: &mut Loader, shape: &Shape, module: &Identifier) -> Option<Rc<Shape>> {
     match shape.members.get(&module.name) {
+        // The checker refuses it, and no file may be taken for it.
+        None if shape.stdlib_name.as_deref() == Some("Effect") && module.name == "Shallow" => {
+            Some(Rc::default())
+        }
         None if shape.holds_stdlib => Some(loader.import(module, Origin::Stdlib)?.1),
         found => found.cloned(),
     }

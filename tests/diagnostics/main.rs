@@ -10,6 +10,7 @@ mod explain;
 mod labels;
 mod mismatches;
 mod names;
+mod ocaml_effects;
 mod order;
 mod output;
 mod paths;

@@ -16,6 +16,9 @@ pub enum Mechanism {
 
 pub struct Mechanisms {
     resumptions: Resumptions,
+    /// OCaml's own effects. To free a continuation that the program drops would run the clean-ups of
+    /// any OCaml code in it.
+    left_to_the_program: OperationSet,
     /// Whether a fatal failure can happen, and must be told apart from an exception.
     pub can_fail_fatally: bool,
 }
@@ -27,7 +30,13 @@ impl Mechanisms {
             // A handler with both would make a new fiber each time that frames are resumed.
             Style::Optimised => Resumptions::by_handler(program),
         };
-        Mechanisms { resumptions, can_fail_fatally: program.catches && can_fail_fatally(program) }
+        let declarations = &program.declarations;
+        let left_to_the_program = declarations.ocaml_effects.all().intersection(&declarations.once);
+        Mechanisms {
+            resumptions,
+            left_to_the_program,
+            can_fail_fatally: program.catches && can_fail_fatally(program),
+        }
     }
 
     pub fn of(&self, operation: Operation) -> Mechanism {
@@ -43,7 +52,9 @@ impl Mechanisms {
     /// Whether the clause shows when its continuation is no longer needed. One for a `[@@once]`
     /// operation may instead keep it for later.
     pub fn owns_continuation(&self, clause: &Clause) -> bool {
-        self.of(clause.operation) == Mechanism::Native && self.resumptions.is_at_most_once(clause)
+        self.of(clause.operation) == Mechanism::Native
+            && !self.left_to_the_program.contains(clause.operation)
+            && self.resumptions.is_at_most_once(clause)
     }
 
     /// Whether a clause for the operation can abandon, and so run clean-ups.

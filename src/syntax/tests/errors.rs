@@ -171,7 +171,6 @@ fn a_part_of_ocaml_is_absent() {
         "exception E : int -> exn",
         "let f (A (type a) (x : a)) = 1",
         "let f = function A -> .",
-        "type _ Effect.t += Ask : int Effect.t",
         "type 'a t = 'a list constraint 'a = int",
         "let x = [%name 1]",
         "let%name x = 1",

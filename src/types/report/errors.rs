@@ -88,7 +88,9 @@ impl Inference {
             }
             Conflict::Escape(ty) => self.rigid(ty).map(|rigid| match rigid.renames {
                 Some(_) => self.interference(span, rigid, None),
-                None => escape(span, rigid),
+                None => {
+                    escape(span, rigid, self.declarations.ocaml_effects.contains(rigid.operation))
+                }
             }),
             Conflict::Weak(ty, origin) => {
                 self.rigid(ty).map(|rigid| self.weak_error(span, rigid, origin))
@@ -165,10 +167,14 @@ fn abstract_escape(span: Span, variable: &LocallyAbstract) -> Diagnostic {
         ))
 }
 
-fn escape(span: Span, rigid: &Rigid) -> Diagnostic {
-    let name = &rigid.name;
-    Diagnostic::new(Code::EscapingType, format!("the type `'{name}` would leave its clause"))
+/// `is_ocamls` says whether the operation is one of OCaml's effects, which has words of its own.
+fn escape(span: Span, rigid: &Rigid, is_ocamls: bool) -> Diagnostic {
+    let (name, (clause, resume)) =
+        (&rigid.name, if is_ocamls { ("case", "continue") } else { ("clause", "resume") });
+    Diagnostic::new(Code::EscapingType, format!("the type `'{name}` would leave its {clause}"))
         .label(span, format!("this would make `'{name}` known outside"))
-        .label(rigid.span, format!("`'{name}` can be another type each time this clause runs"))
-        .note("a clause may use such a value and pass it to `resume`, but not return it or store it outside")
+        .label(rigid.span, format!("`'{name}` can be another type each time this {clause} runs"))
+        .note(format!(
+            "a {clause} may use such a value and pass it to `{resume}`, but not return it or store it outside"
+        ))
 }

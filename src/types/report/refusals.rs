@@ -133,6 +133,9 @@ impl Inference {
                     .note("OCaml would raise `Effect.Unhandled` if the `perform` is reached this way")
                     .note(format!("put a handler around it: `try … with effect {name}{argument}, k -> …`"))
             }
+            (Limit::TopLevel, false) if arity.is_some() => error.note(format!(
+                "`{name}` is private or hidden here; run this code under a function that handles it"
+            )),
             (Limit::TopLevel, true) => {
                 error.note(format!("put a handler around it: `handle … with {name} x -> …`"))
             }

@@ -74,7 +74,9 @@ impl Inference {
             let clause = self.usage.clauses[index];
             if self.wants_warnings() && !self.may_perform(clause.handled_effect, clause.operation) {
                 let name = self.scope.visible.spell_operation(clause.operation, &self.declarations);
-                let message = format!("this clause for `{name}` can never run");
+                let is_ocamls = self.declarations.ocaml_effects.contains(clause.operation);
+                let noun = if is_ocamls { "case" } else { "clause" };
+                let message = format!("this {noun} for `{name}` can never run");
                 let mut warning = Diagnostic::new(Code::NeedlessClause, message)
                     .label(clause.head, format!("no `{name}` reaches it"))
                     .label(clause.handled, "this is what it handles");
