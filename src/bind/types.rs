@@ -165,12 +165,19 @@ impl Binder<'_> {
         let is_hidden =
             |name: &str, depth| self.open[depth..].iter().any(|it| it.names.contains(name));
         if is_shared(path) {
-            return Some(match path {
-                _ if !path.contains('.') && !is_hidden(path, 0) => path.to_owned(),
-                "exn" => "Stdlib.Printexc.t".to_owned(),
-                _ if path == "ref" || path.contains('.') => format!("Stdlib.{path}"),
-                _ => format!("Stdlib.{}{}.t", path[..1].to_uppercase(), &path[1..]),
-            });
+            let in_stdlib = match path {
+                _ if !path.contains('.') && !is_hidden(path, 0) => return Some(path.to_owned()),
+                "exn" => "Printexc.t".to_owned(),
+                _ if path == "ref" || path.contains('.') => path.to_owned(),
+                _ => format!("{}{}.t", path[..1].to_uppercase(), &path[1..]),
+            };
+            let first = in_stdlib.split('.').next().unwrap_or_default();
+            // With `Stdlib.`, no file beside this one can be taken for the module.
+            match (is_hidden("Stdlib", 0), is_hidden(first, 0)) {
+                (false, _) => return Some(format!("Stdlib.{in_stdlib}")),
+                (true, false) => return Some(in_stdlib),
+                (true, true) => {}
+            }
         }
         self.places.get(path)?.iter().rev().find_map(|place| {
             let around = self.open[1..].iter().zip(place);

@@ -45,8 +45,24 @@ fn a_forgotten_handler_in_a_program_fails_the_tests_and_not_the_build() {
     test().success().stderr("");
 
     sandbox.write("src/main.ml", "\nlet () = assert (Age.since 0. > 0.)\n");
-    test().code(1).says("File \"src/main.ml\", line 2").says("[unhandled-operation]").says("`Now`");
+    test()
+        .code(1)
+        .says("File \"src/main.ml\", line 2")
+        .says("[unhandled-operation]")
+        .says("`Clock.Now`");
     dune(&sandbox.path(""), false, &["exec", "src/main.exe"]).code(2).says("Unhandled");
+}
+
+#[test]
+fn effects_are_followed_into_a_wrapped_library_of_the_project() {
+    let sandbox = project("library (name timing)");
+    bind(&sandbox, &["Unix"], "src/unix.rep");
+    let rule = rule().replace("(deps", "(deps (glob_files ../src/*.{ml,mli,rep})");
+    let rule = rule.replace("reprise check", "reprise check -I src");
+    sandbox.write("bin/dune", format!("(executable (name main) (libraries timing))\n{rule}"));
+    sandbox.write("bin/timing.rep", "module Age = Age");
+    sandbox.write("bin/main.ml", "let () = print_float (Timing.Age.since 0.)\n");
+    dune(&sandbox.path(""), true, &["test"]).code(1).says("nothing handles `Clock.Now`");
 }
 
 #[test]

@@ -58,6 +58,20 @@ fn symbols_nest_and_cover_their_definitions() {
 }
 
 #[test]
+fn what_is_shared_with_ocaml_has_symbols() {
+    let text = "external type t = \"M.t\"
+                external type r = \"M.r\" = { x : t }
+                external exception E of r = \"M.E\"";
+    let expected = [
+        "t: external type t = \"M.t\"",
+        "r: external type r = \"M.r\" = { x : t }",
+        "  x: x : t",
+        "E: external exception E of r = \"M.E\"",
+    ];
+    assert_eq!(outline(text), expected);
+}
+
+#[test]
 fn exceptions_are_symbols_wherever_they_are_declared() {
     let text = "let broken = (\nexception A of (int)\nexception B = A
                 let f ~x = let exception C in x;;

@@ -44,6 +44,11 @@ module Inner = struct
   let twice n = [ n; n ]
 end
 
+module Hiding = struct
+  module Stdlib = struct end
+  let buffer = Buffer.create 1
+end
+
 module Names = Set.Make (String)
 module type S = sig end
 module Make (X : S) = struct end
