@@ -296,7 +296,11 @@ impl Finder<'_> {
         if declarations.field_variables.contains(&name) || !self.usage.types.insert(name) {
             return;
         }
-        declarations.merged_with(name).into_iter().for_each(|it| self.constructor(it));
+        if let Some(constructor) = declarations.merged_with(name) {
+            self.constructor(constructor);
+            // The output has this in the record's place, even if it is `exn`.
+            self.type_name(declarations.constructors[constructor].owner);
+        }
         self.definition(&declarations.types[name].definition);
         if self.is_outside {
             self.definition(declarations.outer_definition(name));

@@ -10,5 +10,7 @@ let () =
   assert (Shared.Sealed.o = Shared.Sealed.Other);
   assert (try Shared.fail () with Zoo.Tupled (n, _) -> n = 1);
   assert (try Zoo.fail 1 with Shared.Sealed.Two (n, _) -> n = 1);
+  assert (try Zoo.fail 3 with Shared.Sealed.Named { line } -> line = 3);
+  assert (try raise (Shared.Sealed.Own { line = 1 }) with Shared.Sealed.Own { line } -> line = 1);
   assert (Zoo.eval (Whole.Block [ { Whole.label = "a"; value = Num 3 } ]) = 3);
   print_string "ok"
