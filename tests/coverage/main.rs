@@ -20,7 +20,7 @@ const HEADING: &str = "\n## Coverage\n";
 const VERSION: &str = "5.3";
 
 /// The modules that are about the insides of OCaml's runtime, its threads, or its other tools.
-const LEFT_OUT: &str = "Bigarray Callback Condition Domain Effect Ephemeron Lexing Marshal Mutex Obj \
+const LEFT_OUT: &str = "Bigarray Callback Condition Domain Ephemeron Lexing Marshal Mutex Obj \
                         Oo Parsing Semaphore Type Weak";
 
 /// It fits the parameter of each functor.
@@ -100,7 +100,8 @@ static GROUPS: LazyLock<Vec<(Group, Vec<String>)>> = LazyLock::new(|| {
         String::from_utf8_lossy(&fs::read(Path::new(&directory).join(file)).unwrap()).into_owned()
     };
     let mut modules = interfaces::modules_of_stdlib(&read("Stdlib"));
-    modules.retain(|module| !LEFT_OUT.split(' ').any(|it| it == module));
+    // The functions of `Effect` are no values, so they cannot be tried as the others are.
+    modules.retain(|module| module != "Effect" && !LEFT_OUT.split(' ').any(|it| it == module));
     modules.insert(0, "Stdlib".to_owned());
     let groups = modules.iter().flat_map(|module| interfaces::groups(module, &read(module)));
     let split = |mut group: Group| {
@@ -121,8 +122,8 @@ fn section() -> String {
     let left_out = LEFT_OUT.split(' ').map(|it| format!("`{it}`")).collect::<Vec<_>>().join(", ");
     let mut text = format!(
         "{HEADING}\nOf the {theirs} values that the `.mli` files of OCaml {VERSION} declare for these modules, the \
-         library has {ours}, or {:.1}%.\nA module's row counts the modules and functors inside it. Not counted, and \
-         absent, are\n{left_out}.\n\n| module | has | of | absent |\n| --- | --: | --: | --- |\n",
+         library has {ours}, or {:.1}%.\nA module's row counts the modules and functors inside it. Not counted are \
+         `Effect`, and these, which are absent:\n{left_out}.\n\n| module | has | of | absent |\n| --- | --: | --: | --- |\n",
         100.0 * ours as f64 / theirs as f64
     );
     for module in GROUPS.chunk_by(|a, b| a.0.path[0] == b.0.path[0]) {
