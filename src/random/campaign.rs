@@ -59,7 +59,15 @@ fn mode(seed: u64) -> Mode {
 }
 
 fn program(seed: u64) -> Node {
-    generate::program(mode(seed), seed)
+    match seed % 7 == 6 || setting("REPRISE_OCAML_HANDLERS", 0) == 1 {
+        true => with_ocaml_handlers(seed),
+        false => generate::program(mode(seed), seed),
+    }
+}
+
+pub fn with_ocaml_handlers(seed: u64) -> Node {
+    let mode = Some(mode(seed)).filter(|&it| it != Mode::Calculus).unwrap_or(Mode::Language);
+    generate::program_with_ocaml_handlers(mode, seed)
 }
 
 pub fn generated(seed: u64) -> Vec<Node> {

@@ -12,6 +12,8 @@ pub enum Promise {
     Once,
     /// A resumption may run many times, and each run cleans up.
     AtLeastOnce,
+    /// A case for one of OCaml's effects never abandons, so it may drop a run.
+    AtMostOnce,
 }
 
 /// `None` if it has no clean-up, or if a function holds a resumption, which is never abandoned.
@@ -22,7 +24,12 @@ pub fn promise(program: &Node) -> Option<Promise> {
     }
     let may_repeat = [RepeatedResume, NestedResume, FreeResume, WindingClause];
     let repeats = may_repeat.into_iter().any(|it| program.has(it));
-    Some(if repeats { Promise::AtLeastOnce } else { Promise::Once })
+    match (repeats, program.has(Perform)) {
+        (false, false) => Some(Promise::Once),
+        (true, false) => Some(Promise::AtLeastOnce),
+        (false, true) => Some(Promise::AtMostOnce),
+        (true, true) => None,
+    }
 }
 
 /// How often `output` has `trace` before each number.
@@ -41,6 +48,7 @@ pub fn balance(program: &Node, run: &Behaviour) -> Result<(), Fault> {
     let is_kept = match promise {
         Promise::Once => entered == left,
         Promise::AtLeastOnce => entered.iter().all(|(site, count)| left.get(site) >= Some(count)),
+        Promise::AtMostOnce => left.iter().all(|(site, count)| entered.get(site) >= Some(count)),
     };
     if is_kept {
         return Ok(());

@@ -1,7 +1,7 @@
 //! The random tests can fail: their programs are not trivial, and they catch unsound rules.
 
-use super::campaign::{Counterexample, Judge, generated, search};
-use super::generate::{self, Feature, Mode, QUOTAS};
+use super::campaign::{Counterexample, Judge, generated, search, with_ocaml_handlers};
+use super::generate::{self, Feature, Mode, OCAML_QUOTAS, QUOTAS};
 use super::judge::{self, Behaviour, FaultKind};
 use super::mutate::{Mutation, Mutator, mutants};
 use super::tree::{Node, atom};
@@ -39,6 +39,18 @@ fn each_feature_is_generated_often() {
         }
     }
     assert_eq!(shortfalls, []);
+}
+
+#[test]
+fn each_feature_of_ocaml_handlers_is_generated_often() {
+    let programs: Vec<_> = (0..200).map(with_ocaml_handlers).collect();
+    let is_rare = |&&(feature, quota): &&(Feature, usize)| {
+        let percent = programs.iter().filter(|it| it.has(feature)).count() * 100 / programs.len();
+        println!("{feature:?}: {percent}%");
+        percent < quota
+    };
+    let shortfalls: Vec<_> = OCAML_QUOTAS.iter().filter(is_rare).collect();
+    assert!(shortfalls.is_empty(), "{shortfalls:?}");
 }
 
 /// Finds one of the programs from `make` whose native code differs under `sabotage`.

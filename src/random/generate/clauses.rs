@@ -87,26 +87,45 @@ impl Generator {
         number: usize,
         pattern: fn(&mut Generator, &Type) -> Pattern,
     ) -> (String, Scope) {
+        let (pattern, inner) = self.bind_operation(at, answer, number, pattern);
+        match inner.resumption.as_ref().and_then(|it| it.continuation.as_ref()) {
+            Some(held) => (format!("\n| effect {pattern}, {held}"), inner),
+            None => (format!("\n| {pattern}"), inner),
+        }
+    }
+
+    /// The operation's name with a pattern for its argument, and the scope after that.
+    pub(super) fn bind_operation(
+        &mut self,
+        at: &Scope,
+        answer: &Type,
+        number: usize,
+        pattern: fn(&mut Generator, &Type) -> Pattern,
+    ) -> (String, Scope) {
         let operation = self.operations[number].clone();
         let signature = &operation.signature;
         let is_weak = !operation.is_parameterised() || signature.mark == Mark::Weak;
         let variables: Vec<_> =
             signature.variables.iter().map(|_| self.type_variable(is_weak)).collect();
         let rigid = renaming(&signature.variables, &variables);
-        let (pattern, parameters) = pattern(self, &signature.parameter.substitute(&rigid));
+        let (pattern, parameters) = match operation.ocaml_arity {
+            Some(0) => Pattern::default(),
+            _ => pattern(self, &signature.parameter.substitute(&rigid)),
+        };
         let mut inner = at.quantify(&variables).bind_all(&parameters);
         inner.resumes_freely = false;
         inner.resumption = Some(Resumption {
             operation: number,
             variables,
             parameters,
+            continuation: operation.ocaml_arity.map(|_| self.name("k")),
             argument: signature.result.substitute(&rigid),
             effects: at.effects,
             answer: answer.clone(),
             is_in_argument: false,
             is_in_function: false,
         });
-        (format!("\n| {} {pattern}", operation.name), inner)
+        (format!("{} {pattern}", operation.name), inner)
     }
 
     pub(super) fn clause(&mut self, at: &Scope, answer: &Type, number: usize) -> Option<Node> {
@@ -150,7 +169,12 @@ impl Generator {
     }
 
     /// The body of a clause, and the trace that has to come before it.
-    fn styled_body(&mut self, at: &Scope, answer: &Type, number: usize) -> Option<(String, Node)> {
+    pub(super) fn styled_body(
+        &mut self,
+        at: &Scope,
+        answer: &Type,
+        number: usize,
+    ) -> Option<(String, Node)> {
         let chosen = if self.hazard(4) {
             Style::Nested
         } else if self.raises(40) {
@@ -256,7 +280,12 @@ impl Generator {
     }
 
     /// The `fun` that takes the state, and its body.
-    fn state_body(&mut self, at: &Scope, goal: &Type, state: &[Type]) -> Option<(String, Node)> {
+    pub(super) fn state_body(
+        &mut self,
+        at: &Scope,
+        goal: &Type,
+        state: &[Type],
+    ) -> Option<(String, Node)> {
         let (function, inner) = self.take_state(&at.share(2), state);
         let mut body = match self.resume(&inner) {
             Some(resumed) => {
@@ -366,7 +395,10 @@ impl Generator {
         let clause = self.resumable(at)?;
         let resumption = Some(Resumption { is_in_argument: true, ..clause.clone() });
         let raised = self.exception_term(&Scope { resumption, ..at.clone() })?;
-        let term = form("(resume exception $)", [raised]).with(Feature::ResumeException);
+        let term = match &clause.continuation {
+            Some(held) => self.use_continuation(at, ("discontinue", held), raised)?,
+            None => form("(resume exception $)", [raised]).with(Feature::ResumeException),
+        };
         Some(self.finish_resume(at, clause, term))
     }
 
@@ -428,7 +460,11 @@ impl Generator {
         inner.resumption = Some(Resumption { is_in_argument: true, ..clause.clone() });
         let ty = clause.argument.substitute(&renaming);
         let argument = argument(self, &inner, &ty)?;
-        let term = form("(resume $)", [self.judged(&inner, &ty, argument)]);
+        let argument = self.judged(&inner, &ty, argument);
+        let term = match &clause.continuation {
+            Some(held) => self.use_continuation(at, ("continue", held), argument)?,
+            None => form("(resume $)", [argument]),
+        };
         Some(self.finish_resume(at, clause, term))
     }
 }

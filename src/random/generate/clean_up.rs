@@ -91,7 +91,8 @@ impl Generator {
         let clause = self.clause_body(&inner, goal, style)?;
         let clause = self.judged(&inner, goal, clause);
         let head = format!("{head}{}; ", self.trace());
-        Some(form("(handle $ with$)", [body, self.finish_clause(operation, head, clause)]))
+        let text = format!("({} $ with$)", self.operations[operation].keyword());
+        Some(form(text, [body, self.finish_clause(operation, head, clause)]))
     }
 
     /// The body of a clause that may resume, raise and perform on each of many paths.

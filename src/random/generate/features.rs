@@ -1,14 +1,18 @@
 //! What a generated program can hold, and how often it must.
 
 macro_rules! features {
-    ($($name:ident: $calculus:literal $language:literal $extensions:literal $hazards:literal $modules:literal,)*) => {
+    ($($name:ident: $calculus:literal $language:literal $extensions:literal $hazards:literal $modules:literal,)*; $($topical:ident: $quota:literal,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Feature {
             $($name,)*
+            $($topical,)*
         }
 
         /// The least percentage of programs that have each feature, in each mode.
         pub const QUOTAS: &[(Feature, [usize; 5])] = &[$((Feature::$name, [$calculus, $language, $extensions, $hazards, $modules]),)*];
+
+        /// The same among the programs with OCaml's handlers, over all of their modes.
+        pub const OCAML_QUOTAS: &[(Feature, usize)] = &[$((Feature::$topical, $quota),)*];
     };
 }
 
@@ -125,4 +129,26 @@ features! {
     HandlerInLazy: 0 0 0 0 4,
     LazyPattern: 0 0 0 0 43,
     InlineRecord: 0 0 0 0 49,
+    ;
+    ConstantEffect: 15,
+    EffectOfTwoArguments: 8,
+    PolymorphicEffect: 25,
+    EffectInModule: 10,
+    EffectInFunctor: 2,
+    Perform: 50,
+    EffectCase: 40,
+    HandlerRecord: 35,
+    CaseOfEffc: 35,
+    GuardedEffectCase: 20,
+    DecliningCase: 10,
+    PassingEffect: 20,
+    Continue: 40,
+    Discontinue: 10,
+    DroppedContinuation: 20,
+    RepeatedContinuation: 10,
+    ContinuationInData: 15,
+    ContinuationToHelper: 15,
+    SharedContinuation: 10,
+    StateThroughEffects: 15,
+    BothKindsOfHandler: 15,
 }

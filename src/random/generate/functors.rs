@@ -10,7 +10,7 @@ use super::operations::Operation;
 use super::scope::{Scope, Variable, variable};
 use super::signatures::{Mark, Signature};
 use super::types::{Effects, Type, TypeVariable, arrow};
-use super::{Feature, Generator, item};
+use super::{Feature, Generator, item, ocaml_handlers};
 use crate::random::tree::{Node, atom, concatenate, form};
 use std::rc::Rc;
 
@@ -133,7 +133,11 @@ impl Generator {
         let [parameter, result, payload] = [is_declarable; 3].map(&mut side);
         let operation = self.chance(60).then(|| {
             let signature = Signature { mark: Mark::Plain, variables: vec![], parameter, result };
-            let (name, style) = (self.name("own"), self.weighted(STYLES));
+            let ocaml_arity = self.in_ocaml(75).then_some(1);
+            let (name, style) = match ocaml_arity {
+                Some(_) => (self.name("Own"), self.continuation_style()),
+                None => (self.name("own"), self.weighted(STYLES)),
+            };
             self.add_member(Operation {
                 name,
                 signature,
@@ -142,6 +146,7 @@ impl Generator {
                 arguments: String::new(),
                 parameter: None,
                 named_set: None,
+                ocaml_arity,
             })
         });
         let effect = at.effect_variables.fresh_variable();
@@ -163,7 +168,7 @@ impl Generator {
     }
 
     /// An operation that only the terms which have it in their effects can name.
-    fn add_member(&mut self, operation: Operation) -> usize {
+    pub(super) fn add_member(&mut self, operation: Operation) -> usize {
         let number = self.operations.len();
         self.operations.push(Operation { rivals: Effects::only(number), ..operation });
         number
@@ -185,11 +190,18 @@ impl Generator {
         }
         let own: Effects = functor.operation.into_iter().collect();
         if let Some(number) = functor.operation {
-            let Operation { name, signature, .. } = &self.operations[number];
+            let Operation { name, signature, ocaml_arity, .. } = &self.operations[number];
             let sides = [&signature.parameter, &signature.result].map(|it| functor.source(it));
-            let declaration = format!("effect {name} : {}\n", sides.join(" ~> "));
+            let declaration = match *ocaml_arity {
+                Some(arity) => ocaml_handlers::declaration(name, arity, sides) + "\n",
+                None => format!("effect {name} : {}\n", sides.join(" ~> ")),
+            };
             listed += if functor.is_omitted { "" } else { &declaration };
-            members.push(atom(declaration).with(Feature::OperationInFunctor));
+            members.push(
+                atom(declaration)
+                    .with(Feature::OperationInFunctor)
+                    .with_if(ocaml_arity.is_some(), Feature::EffectInFunctor),
+            );
         }
         members.push(form("let () = $\n", [self.effectful(&inside.share(4), &Type::Unit)?]));
 

@@ -84,6 +84,9 @@ impl Generator {
 
     /// TS_Handle, applied to its initial state if it has any.
     pub(super) fn handler(&mut self, at: &Scope, goal: &Type, plan: Plan) -> Option<Node> {
+        if self.ocaml_effects(plan.handled) != Effects::PURE {
+            return self.ocaml_handler(at, goal, plan);
+        }
         let Plan { handled, state, body_type, body } = plan;
         let body_type = match body_type {
             Some(ty) => ty,

@@ -82,11 +82,16 @@ impl Generator {
         let [drain, queue] = ["drain", "queue"].map(|stem| self.name(stem));
         let again = if self.chance(20) { "print_string \"+\"; ignore (next ()); " } else { "" };
         let rest = self.term(&at.share(4), goal)?;
+        let keyword = self.operations[operation].keyword();
         let term = if at.effects.has_variables() || self.chance(50) {
+            let start = match keyword {
+                "try" => "match $ with\n|",
+                _ => "handle $ with\n| return",
+            };
             let text = format!(
                 "(let rec {drain} stream = match stream with Done -> ()\n\
                  | More (item, next) -> print_int item; $; {again}{drain} (next ()) in\n\
-                 {drain} (handle $ with\n| return _ -> Done{head}More ($, fun () -> $));\n$)"
+                 {drain} ({start} _ -> Done{head}More ($, fun () -> $));\n$)"
             );
             form(text, [between, body, self.term(&clause, &Type::Int)?, resumed, rest])
         } else {
@@ -94,7 +99,7 @@ impl Generator {
                 "(let {queue} = ref [] in\n\
                  let rec {drain} () = match !{queue} with [] -> ()\n\
                  | next :: later -> {queue} := later; $; {again}next (); {drain} () in\n\
-                 (handle $ with{head}{queue} := !{queue} @ [fun () -> $]);\n{drain} ();\n$)"
+                 ({keyword} $ with{head}{queue} := !{queue} @ [fun () -> $]);\n{drain} ();\n$)"
             );
             form(text, [between, body, resumed, rest])
         };

@@ -22,6 +22,7 @@ mod laziness;
 mod library;
 mod modules;
 mod names;
+mod ocaml_handlers;
 mod operations;
 mod parameters;
 mod patterns;
@@ -36,7 +37,7 @@ mod values;
 mod walks;
 
 pub use clean_up::{ENTER, LEAVE};
-pub use features::{Feature, QUOTAS};
+pub use features::{Feature, OCAML_QUOTAS, QUOTAS};
 pub use types::Type;
 
 use super::tree::{Judgement, Kind, Node, atom, concatenate, form};
@@ -148,6 +149,11 @@ struct Topics {
     labels: bool,
     /// Always in their own mode, and sometimes beside modules.
     hazards: bool,
+    /// Effects that are declared, performed and handled in OCaml's syntax. Not chosen by chance.
+    ocaml_handlers: bool,
+    /// Only beside those. Whether a continuation may be kept where the optimiser cannot follow it.
+    escaping_continuations: bool,
+    opens_effect: bool,
 }
 
 struct Generator {
@@ -168,8 +174,17 @@ struct Generator {
 
 /// The same seed gives the same program.
 pub fn program(mode: Mode, seed: u64) -> Node {
+    program_with(Topics::default(), mode, seed)
+}
+
+/// For any mode but the calculus.
+pub fn program_with_ocaml_handlers(mode: Mode, seed: u64) -> Node {
+    program_with(Topics { ocaml_handlers: true, ..Topics::default() }, mode, seed)
+}
+
+fn program_with(topics: Topics, mode: Mode, seed: u64) -> Node {
     let random = Rng::with_seed(seed);
-    let (topics, exceptions, operations, declared, library, opened, counter) = Default::default();
+    let (exceptions, operations, declared, library, opened, counter) = Default::default();
     Generator { random, mode, topics, exceptions, operations, declared, library, opened, counter }
         .program()
 }
@@ -192,6 +207,7 @@ impl Generator {
                 signature_sets,
                 labels,
                 hazards,
+                ..self.topics
             };
             let mut declarations = data::DECLARATIONS.to_vec();
             if hidden_sets {
@@ -212,8 +228,17 @@ impl Generator {
             }
             self.library = self.library_functions();
         }
-        for _ in 0..self.random.usize(1..=4) {
-            items.push(item(self.declare_operation()));
+        if self.topics.ocaml_handlers {
+            items.extend(self.prepare_ocaml_handlers());
+            items.push(item(self.declare_ocaml_effect()));
+        }
+        for _ in 0..self.random.usize(1..=4 - usize::from(self.topics.ocaml_handlers)) {
+            let declaration = if self.in_ocaml(35) {
+                self.declare_ocaml_effect()
+            } else {
+                self.declare_operation()
+            };
+            items.push(item(declaration));
             if self.topics.hidden_sets && self.chance(35) {
                 items.extend(self.declare_named_set().map(item));
             }

@@ -55,7 +55,7 @@ const NAMESPACES: [Namespace; 8] = [
         feature: Feature::ClashingMember,
     },
     Namespace {
-        stems: "Leaf Node Done More Spread Boxed E",
+        stems: "Leaf Node Done More Spread Boxed E Op",
         words: "None Some Ok Error Not_found Failure Exit Invalid_argument Stack_overflow \
                 Capture Request Dropped At Word Op0",
         percent: 30,
@@ -130,6 +130,9 @@ impl Generator {
         let mut present = BTreeSet::new();
         for_each_text(&mut program, &mut |text| present.extend(tokens(text).map(str::to_owned)));
         let mut taken = present.clone();
+        if self.topics.opens_effect {
+            taken.extend(["t", "continuation", "perform", "continue"].map(str::to_owned));
+        }
         let mut renaming = FxHashMap::default();
         for Namespace { stems, words, percent, feature } in NAMESPACES {
             let mut words: Vec<_> = words.split(' ').filter(|&it| !taken.contains(it)).collect();

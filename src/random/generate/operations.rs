@@ -26,6 +26,8 @@ pub struct Operation {
     pub parameter: Option<TypeParameter>,
     /// A set that was named just after it was declared.
     pub named_set: Option<(String, Effects)>,
+    /// If it is a constructor of `Effect.t`, how many arguments that has.
+    pub ocaml_arity: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -39,6 +41,11 @@ pub struct TypeParameter {
 impl Operation {
     pub fn is_parameterised(&self) -> bool {
         self.rivals.operations().len() > 1
+    }
+
+    /// The word that starts its handler, if that has no other clause.
+    pub fn keyword(&self) -> &'static str {
+        if self.ocaml_arity.is_some() { "try" } else { "handle" }
     }
 
     pub fn at_argument(&self, argument: &Type) -> Operation {
@@ -118,8 +125,16 @@ impl Generator {
             let (name, signature) = (name.clone(), open.clone());
             let parameter =
                 variable.map(|variable| TypeParameter { variable, open, argument: Type::Unit });
-            let member =
-                Operation { name, signature, style, rivals, arguments, parameter, named_set: None };
+            let member = Operation {
+                name,
+                signature,
+                style,
+                rivals,
+                arguments,
+                parameter,
+                named_set: None,
+                ocaml_arity: None,
+            };
             self.operations.push(member.at_argument(&argument));
         }
         self.declared = self.declared.union(rivals);

@@ -51,6 +51,7 @@ impl Generator {
                 arguments: arguments.to_owned(),
                 parameter: None,
                 named_set: None,
+                ocaml_arity: None,
             });
         }
     }

@@ -23,6 +23,8 @@ pub struct Resumption {
     pub variables: Vec<TypeVariable>,
     /// What the clause's pattern binds and nothing has shadowed.
     pub parameters: Vec<(String, Type)>,
+    /// The `k` of a case for one of OCaml's effects.
+    pub continuation: Option<String>,
     pub argument: Type,
     pub effects: Effects,
     pub answer: Type,

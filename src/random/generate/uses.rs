@@ -168,12 +168,18 @@ impl Generator {
             false => form(text, parts),
         };
         for step in &steps {
-            match step {
-                Step::Apply(parameter) => {
+            match (step, self.performed_arity(&text)) {
+                (Step::Apply(parameter), Some(arity)) => {
+                    let parameter = parameter.substitute(&instance);
+                    parts =
+                        vec![self.perform_constructor(&each, (&text[1..], arity), &parameter)?];
+                    text = "$".into();
+                }
+                (Step::Apply(parameter), None) => {
                     parts.push(self.term(&each, &parameter.substitute(&instance))?);
                     text += " $";
                 }
-                Step::Project(around) => {
+                (Step::Project(around), _) => {
                     parts = vec![form(*around, [close(text, parts)])];
                     text = "$".into();
                 }

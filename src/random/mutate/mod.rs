@@ -2,6 +2,7 @@
 
 mod exceptions;
 mod modules;
+mod ocaml_handlers;
 mod operations;
 
 use super::tree::{Kind, Node, Path, atom, form};
@@ -38,6 +39,8 @@ pub const MUTATIONS: &[Mutation] = &[
     Mutator::escape_behind_signature,
     Mutator::escape_in_lazy,
     Mutator::share_lazily,
+    Mutator::guard_effect_case,
+    Mutator::decline_effect,
 ];
 
 const MUTANTS_PER_PROGRAM: usize = 5;
