@@ -70,6 +70,7 @@ conditions! {
     PlainGuard,
     DroppedOnceFlag,
     UnmarkedEffect,
+    RaisingResumption,
     NarrowedCall,
     PureDivision,
     PureComparison,

@@ -111,8 +111,8 @@ impl Planner<'_, '_, '_> {
             Term::Variable(_) | Term::Literal(_) | Term::Function(_) => Some(()),
             Term::Strict(operator, operands) => {
                 // A resumption has no twin.
-                if matches!(operator, Operator::ResumeRaising(bound) if bound.meets(&self.plan.handled))
-                {
+                let performs = matches!(operator, Operator::ResumeRaising(bound) if bound.meets(&self.plan.handled));
+                if !Condition::RaisingResumption.allows(!performs) {
                     return None;
                 }
                 if matches!(operator, Operator::Call(bound) if bound.meets(&self.plan.handled)) {

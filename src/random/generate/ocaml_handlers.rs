@@ -330,7 +330,9 @@ impl Generator {
         let (is_dropped, is_repeated) =
             (body.has(Feature::AbortingClause), body.has(Feature::RepeatedResume));
         let mut body = form(start + "$", [body]);
-        let declines = is_effc && !is_total && self.chance(50);
+        // `None` passes the effect outwards, and not to a later case.
+        let may_pass = !is_total && at.effects.includes(Effects::only(number));
+        let declines = is_effc && may_pass && self.chance(50);
         if is_effc {
             let parameter = match reply {
                 Some(reply) => format!("({held} : ({reply}, _) Effect.Deep.continuation)"),

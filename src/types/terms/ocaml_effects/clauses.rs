@@ -318,6 +318,9 @@ impl Inference {
         parts.forwards = true;
         let (Demand { operation, span, .. }, instance) =
             (parts.fixed.clone(), parts.instance.clone());
+        // As at any `perform`: the next handler may store at these types.
+        let quantified = self.declarations.operations[operation].quantified.len();
+        instance[..quantified].iter().try_for_each(|&variable| self.weaken(variable, span))?;
         let own = self.effect_of_forwarding_clause(parts.effect, &parts.fixed);
         self.store.effect_mut(own).does_work = true;
         let body = Expr::Perform { operation, instance, argument: name(parts.argument).into() };
