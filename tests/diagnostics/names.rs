@@ -50,7 +50,7 @@ let ( *** ) a n = if n = 0 then 1 else a * (a *** (n - 1))";
 fn habits_from_elsewhere() {
     let source = r#"let a = throw (Oops "no")
 let b = perform (Ask ())
-let c = Effect.Deep.continue
+let c = continue k ()
 let d = True
 let e = 5 % 2
 let f = print "hello""#;
