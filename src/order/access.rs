@@ -12,10 +12,12 @@ impl Object {
     pub const STDOUT: Object = Object(2);
     pub const STDERR: Object = Object(3);
     pub const RANDOM: Object = Object(4);
+    /// Whatever handles an operation. It learns the order in which they are performed.
+    pub const HANDLER: Object = Object(5);
 
     /// A table in which these exist already.
     pub fn table<T>(unknown: impl Fn() -> T) -> Table<Object, T> {
-        (0..=Object::RANDOM.0).map(|_| unknown()).collect()
+        (0..=Object::HANDLER.0).map(|_| unknown()).collect()
     }
 }
 
@@ -54,6 +56,10 @@ pub struct Access {
 }
 
 impl Access {
+    pub fn of_performing(site: Span) -> Access {
+        Access { object: Object::HANDLER, slot: Slot::Whole, mode: Mode::Advance, site, body: 0 }
+    }
+
     pub fn is_like(&self, other: &Access) -> bool {
         (self.object, self.slot, self.mode, self.body)
             == (other.object, other.slot, other.mode, other.body)

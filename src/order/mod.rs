@@ -104,6 +104,9 @@ impl Search<'_> {
                 let mut made = self.operands(arguments.iter().map(|it| &it.value), !is_in_order);
                 // Last, since the function of `a.(i)` spans the operands.
                 merge(&mut made, self.expression(function));
+                if name == "perform" && matches!(arguments[0].value.kind, ExprKind::Construct(..)) {
+                    merge(&mut made, [Access::of_performing(expr.span)]);
+                }
                 made
             }
             ExprKind::Match(subject, cases) => {
@@ -122,8 +125,13 @@ impl Search<'_> {
         for site in Vec::from_iter(sites.filter(|site| site.1 <= end)) {
             merge(&mut made, self.unclaimed.remove(&site).into_iter().flatten());
         }
-        if matches!(expr.kind, ExprKind::Lambda(..) | ExprKind::Function(_)) {
-            made.clear();
+        match expr.kind {
+            ExprKind::Lambda(..) | ExprKind::Function(_) => made.clear(),
+            // It may be their handler.
+            ExprKind::Handle(..) | ExprKind::Try(..) => {
+                made.retain(|it| it.object != Object::HANDLER)
+            }
+            _ => {}
         }
         made
     }
@@ -197,6 +205,7 @@ fn warning(first: (Span, &Access), second: (Span, &Access)) -> Diagnostic {
         (Object::STDIN, ..) => ("this reads input", "and so does this"),
         (Object::STDOUT | Object::STDERR, ..) => ("this prints", "and so does this"),
         (Object::RANDOM, ..) => ("this uses the random generator", "and so does this"),
+        (Object::HANDLER, ..) => ("this performs an effect", "and so does this"),
         (_, Mode::Read, _) => ("this reads a value", "that this changes"),
         (_, _, Mode::Read) => ("this changes a value", "that this reads"),
         _ => ("this changes a value or a channel", "that this changes too"),

@@ -36,6 +36,9 @@ let rec find i = if parent.(i) = i then i else (parent.(i) <- find parent.(i); p
 let checked n = if n < 0 then (print_endline "negative"; exit 1) else n
 let sum list = let s = ref 0 in List.iter (fun x -> s := !s + x) list; !s
 let rec quiet_map f = function [] -> [] | x :: rest -> f x :: quiet_map f rest
+type _ Effect.t += Next : int Effect.t
+let ask () = Effect.perform Next
+let answered n = try ask () with effect Next, k -> Effect.Deep.continue k n
 let is_verbose = false
 let logged n = if is_verbose then print_int n; n
 "#;
@@ -59,6 +62,8 @@ const DEPENDENT: &[&str] = &[
     "(take lexer, take lexer)",
     "(pop (), pop ())",
     "say 1 + say 2",
+    "Effect.perform Next - Effect.perform Next",
+    "(ask (), Effect.perform Next)",
     r#"Printf.printf "%d %d" (next ()) !count"#,
     "between ~low:(next ()) ~high:(next ())",
     "(twice next, List.map (fun _ -> next ()) [ 1 ])",
@@ -97,6 +102,7 @@ const INDEPENDENT: &[&str] = &[
     "checked 1 - checked 2",
     "sum [ 1 ] - sum [ 2 ]",
     "logged 1 - logged 2",
+    "answered 1 - answered (ask ())",
     "((fun () -> next ()), fun () -> next ())",
     r#"(Printf.printf "%d", Printf.printf "%s")"#,
     r#"Printf.sprintf "%d" 1 ^ Printf.sprintf "%d" 2"#,

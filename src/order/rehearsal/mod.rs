@@ -118,7 +118,7 @@ pub fn accesses(
         let only = only_sites.entry(access.object).or_insert(Some(access.site));
         only.take_if(|site| *site != access.site);
     }
-    accesses.retain(|access| only_sites[&access.object].is_none());
+    accesses.retain(|it| it.object == Object::HANDLER || only_sites[&it.object].is_none());
     accesses
 }
 
@@ -266,6 +266,19 @@ impl<'p> Rehearsal<'p> {
                         value
                     }
                 })
+            }
+            // Outside all calls it has no site here, and is found in the text.
+            Expr::Perform { argument, .. } if self.is_inside_call() => {
+                self.term(argument, scope, matters);
+                self.accesses.push(Access::of_performing(self.site));
+                self.unknown()
+            }
+            Expr::Handle(..) => {
+                let first = self.accesses.len();
+                term.for_each_part(|part| _ = self.term(part, scope, matters));
+                let inside = self.accesses.split_off(first).into_iter();
+                self.accesses.extend(inside.filter(|it| it.object != Object::HANDLER));
+                self.unknown()
             }
             Expr::Data { form, operands, .. } => self.data(form, operands, scope),
             Expr::AssertionFailure(..) => Object::NEVER,
