@@ -56,6 +56,7 @@ codes! {
     NotExported = "not-exported",
     NotOpened = "not-opened",
     EvaluationOrder = "evaluation-order",
+    LocalEffect = "local-effect",
 }
 
 impl Code {
@@ -68,6 +69,7 @@ impl Code {
                     | Code::NotExported
                     | Code::NotOpened
                     | Code::EvaluationOrder
+                    | Code::LocalEffect
             )
     }
 

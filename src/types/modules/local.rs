@@ -6,6 +6,7 @@ use crate::core::{
 use crate::diagnostic::{Code, Diagnostic};
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, Item};
+use crate::types::report::ocaml_effects;
 use crate::types::solver::scopes::Watch;
 use crate::types::structure::modules::Structure;
 use crate::types::structure::outer::OuterVariable;
@@ -75,6 +76,10 @@ impl Inference {
             for operation in operations.map(Operation::from_position) {
                 if escaped.as_ref().is_none_or(|escaped| escaped.contains(operation)) {
                     term = self.stamp(operation, term, head)?;
+                    if self.declarations.ocaml_effects.contains(operation) {
+                        let name = &self.declarations.operations[operation].name;
+                        self.warn(ocaml_effects::leaves_its_scope(name, head));
+                    }
                 }
             }
         }

@@ -90,3 +90,10 @@ pub fn shallow(span: Span) -> Diagnostic {
         .label(span, "`Effect.Shallow` is not part of Reprise")
         .note("use `Effect.Deep`; a handler whose cases change can keep its state in a `ref`")
 }
+
+pub fn leaves_its_scope(name: &str, scope: Span) -> Diagnostic {
+    Diagnostic::new(Code::LocalEffect, format!("`{name}` is only partly checked"))
+        .label(scope, "each evaluation of this makes a new effect, which code outside can perform")
+        .note("the check takes them all for one, so it cannot tell if one misses its own handler")
+        .note("if one reaches another's handler, Reprise ends the program, and OCaml passes it outwards")
+}
