@@ -76,6 +76,10 @@ fn add_entries(lines: &[&str], home: &str, holder: &str, entries: &mut Vec<Entry
         if let Some(comment) = text.strip_prefix("(** ") {
             let comment = comment.strip_suffix(" *)").expect("a comment ends its line");
             entries.push(Entry { description: markdown(comment), heads: Vec::new() });
+        } else if text.starts_with("let ") && text.ends_with("= assert false") {
+            // The checker writes out each call of it, so it is no value and has only its annotations.
+            let head = text.trim_start_matches("let ").trim_end_matches(" = assert false");
+            add(Head::Written(format!("{prefix}{head}")));
         } else if let Some(name) = value_name(&text) {
             add(Head::Value {
                 prefix: prefix.clone(),

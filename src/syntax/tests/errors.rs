@@ -206,7 +206,6 @@ fn the_usual_slips() {
         "handle f () with\n| get k -> match k with A -> 1 | B -> 2\n| put v -> 3",
         "handle f () with\n| get k ->\n  match k with\n  | A -> 1\n| return v -> 3",
         "match a with\n| Some f -> handle f () with get k -> 1\n| None -> 3",
-        "match f () with x -> x | effect E, k -> continue k 1",
         "let a = \"one\nlet b = \"two\"",
     ]);
     insta::assert_snapshot!(errors);
@@ -219,7 +218,6 @@ fn slips_in_exceptions() {
         "try f () with",
         "try f () with E",
         "try f () with exception E -> 0",
-        "try f () with effect E, k -> 0",
         "match f () with exception E -> 0",
         "function exception E -> 0",
         "exception empty",

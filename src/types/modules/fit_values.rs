@@ -62,6 +62,7 @@ impl Inference {
         own: Variable,
         fitting: &Fitting,
     ) -> Fallible<Variable> {
+        self.refuse_restricted(own, name.span)?;
         let listed = self.listed_type(written)?;
         self.level += 1;
         let ty = self.seen_through(listed, fitting, written.span, &mut FxHashMap::default())?;

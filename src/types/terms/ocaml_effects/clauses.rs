@@ -12,6 +12,7 @@ use crate::core::{
     Pattern, Resume, Type, TypeName, Variable,
 };
 use crate::source::Span;
+use crate::stdlib::Module;
 use crate::syntax::ast::{self, Identifier, Path, PatternKind};
 use crate::types::report::mismatch::Cause;
 use crate::types::report::ocaml_effects::{self as errors, Restricted};
@@ -249,13 +250,14 @@ impl Inference {
         for (case, (pattern, bound)) in cases.iter().zip(patterns) {
             let start = self.scope.mark();
             self.bring_into_scope(&bound.variables);
+            // As in OCaml, a guard does not see the continuation.
+            let guard = self.check_guard(case.written)?;
             if let Some(written) = case.continuation {
                 let (pattern, bound) = self.check_irrefutable(written, held)?;
                 self.bring_into_scope(&bound.variables);
                 let value = name(parts.continuation);
                 bindings.push(Binding { pattern, generics: Vec::new(), ty: held, value });
             }
-            let guard = self.check_guard(case.written)?;
             let body = match case.continuation {
                 Some(_) => {
                     self.check_because(&case.written.body, parts.answer, Cause::EffectCase)?
@@ -344,6 +346,13 @@ impl Inference {
         parts: &mut ClauseParts,
     ) -> Fallible<()> {
         let held = parts.continuation;
+        if let Expr::Apply { function, argument, .. } = term
+            && self.is_some(function)
+        {
+            let (form, operands) = (DataForm::Construct(Constructor::SOME), vec![argument.take()]);
+            *term =
+                Expr::Data { form, operands, ty: self.store.named(TypeName::OPTION, &[receiver]) };
+        }
         let call = |function: Expr| Expr::Apply {
             function: function.into(),
             argument: name(held).into(),
@@ -403,12 +412,23 @@ impl Inference {
     /// Whether `term` calls one of the stdlib's functions that never return.
     fn only_fails(&self, term: &Expr) -> bool {
         let Expr::Apply { function, .. } = term else { return false };
-        let Expr::Variable { variable, .. } = **function else { return false };
-        let info = &self.variables[variable];
-        info.stdlib_module() == Some(crate::stdlib::Module::Stdlib)
-            && matches!(
-                &*info.name,
-                "raise" | "raise_notrace" | "failwith" | "invalid_arg" | "exit"
-            )
+        let names = ["raise", "raise_notrace", "failwith", "invalid_arg", "exit"];
+        self.is_in_stdlib(function, Module::Stdlib, &names)
+    }
+
+    /// Whether `function` is `Option.some`, perhaps before `@@`.
+    fn is_some(&self, function: &Expr) -> bool {
+        match function {
+            Expr::Apply { function, argument, .. } => {
+                self.is_in_stdlib(function, Module::Stdlib, &["@@"]) && self.is_some(argument)
+            }
+            _ => self.is_in_stdlib(function, Module::Option, &["some"]),
+        }
+    }
+
+    fn is_in_stdlib(&self, function: &Expr, module: Module, names: &[&str]) -> bool {
+        let Expr::Variable { variable, .. } = function else { return false };
+        let info = &self.variables[*variable];
+        info.stdlib_module() == Some(module) && names.contains(&&*info.name)
     }
 }

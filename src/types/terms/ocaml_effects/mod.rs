@@ -48,7 +48,7 @@ impl Inference {
         }
     }
 
-    pub(super) fn refuse_restricted(&self, variable: Variable, span: Span) -> Fallible<()> {
+    pub fn refuse_restricted(&self, variable: Variable, span: Span) -> Fallible<()> {
         match self.effect_names.restricted.get(&variable) {
             Some(&what) => {
                 Err(errors::not_a_value(what, &self.variables[variable].name, span).into())
