@@ -26,6 +26,7 @@ impl Checker<'_> {
                 // The value of an operation on its way out is that of its context.
                 Form::Sequence | Form::If | Form::Capture(..) => all(&term.parts[1..]),
                 Form::Unwind(..) => true,
+                Form::OnExit { .. } => self.makes_no_state(&term.parts[0]),
                 Form::Apply => self.stores_nothing(term) && all(&term.parts),
                 Form::Data { form, .. } if self.only_remembers(form, &term.parts) => true,
                 Form::Data { form, allocates, .. } => {
