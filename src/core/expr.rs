@@ -208,6 +208,17 @@ pub struct Clause {
     /// parameter, and `body` has one `Match` on it, whose cases they are. A `resume` has copies of
     /// the variables of its case's pattern.
     pub subject: Option<Variable>,
+    pub place: ClausePlace,
+}
+
+/// Where a clause is written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct ClausePlace {
+    pub handler: Span,
+    /// The name of the operation, in the first case for it.
+    pub head: Span,
+    /// For a copy of one of the stdlib's clauses, the call that it was inlined at.
+    pub inlined_at: Option<Span>,
 }
 
 /// `resume β̄ y. e`, which belongs to the nearest enclosing operation clause. That of a marked

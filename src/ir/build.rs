@@ -32,7 +32,16 @@ impl Term {
         arguments: impl IntoIterator<Item = Term>,
         performs: OperationSet,
     ) -> Term {
-        Term::Strict(Operator::Call(performs), std::iter::once(function).chain(arguments).collect())
+        let operands = std::iter::once(function).chain(arguments).collect();
+        Term::Strict(Operator::Call(performs, Span::default()), operands)
+    }
+
+    /// Gives a call its place in the source.
+    pub fn at(mut self, place: Span) -> Term {
+        if let Term::Strict(Operator::Call(_, own), _) = &mut self {
+            *own = place;
+        }
+        self
     }
 
     pub fn bind(variable: Variable, value: Term, body: Term) -> Term {

@@ -30,7 +30,7 @@ pub fn callee<'k>(known: &'k KnownFunctions, operands: &[Term]) -> Option<&'k Kn
 /// The operations that an operator can perform, once its operands are evaluated.
 pub fn performed_by(operator: &Operator) -> OperationSet {
     match operator {
-        Operator::Call(performs) | Operator::ResumeRaising(performs) => performs.clone(),
+        Operator::Call(performs, _) | Operator::ResumeRaising(performs) => performs.clone(),
         Operator::Perform(operation, raises) => {
             std::iter::once(*operation).chain(raises.then_some(Operation::RAISE)).collect()
         }
@@ -64,7 +64,7 @@ pub fn refine(program: &mut Program) -> KnownFunctions {
 /// A function's body bounds a call only if the call has no argument left over, since the function
 /// that the body returns may perform anything.
 fn narrow(term: &mut Term, known: &KnownFunctions) {
-    if let Term::Strict(Operator::Call(performs), operands) = term
+    if let Term::Strict(Operator::Call(performs, _), operands) = term
         && let Some(function) = callee(known, operands)
     {
         let arguments = operands.len() - 1;
@@ -190,7 +190,7 @@ impl Graph<'_> {
     }
 
     fn operator(&mut self, operator: &Operator, operands: &[Term], node: usize) {
-        if let (Operator::Call(bound), [Term::Variable(name), arguments @ ..]) =
+        if let (Operator::Call(bound, _), [Term::Variable(name), arguments @ ..]) =
             (operator, operands)
             && let Some(&(body, arity)) = self.known.get(name)
             && arguments.len() <= arity

@@ -38,8 +38,12 @@ impl Use {
 
     /// For a continuation that is known to be a clause's `resumption`.
     pub fn of_resumption(self, resumption: Term, reply: Term, performs: OperationSet) -> Term {
-        let operator = if self == Use::Continue { Operator::Call } else { Operator::ResumeRaising };
-        Term::Strict(operator(performs), vec![resumption, reply])
+        match self {
+            Use::Continue => Term::call(resumption, [reply], performs),
+            Use::Discontinue => {
+                Term::Strict(Operator::ResumeRaising(performs), vec![resumption, reply])
+            }
+        }
     }
 
     /// A new variable for OCaml's function, which takes any continuation.
@@ -102,7 +106,7 @@ fn is_only_called(clause: &super::Clause) -> bool {
     let (mut uses, mut calls) = (0, 0);
     let is_own = |term: &Term| term.as_variable() == Some(clause.resumption);
     clause.body.walk(&mut |term| match term {
-        Term::Strict(Operator::Call(_) | Operator::ResumeRaising(_), operands) => {
+        Term::Strict(Operator::Call(..) | Operator::ResumeRaising(_), operands) => {
             calls += usize::from(is_own(&operands[0]));
         }
         _ => uses += usize::from(is_own(term)),

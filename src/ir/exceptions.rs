@@ -24,7 +24,7 @@ pub fn mark_what_raises(program: &mut Program) {
             // With no `OnExit` there is nothing to tell.
             Term::Strict(Operator::Abandon, _) if !program.catches => *term = Term::UNIT,
             Term::Strict(operator, operands) if program.catches => match operator {
-                Operator::Call(performs) | Operator::ResumeRaising(performs) => {
+                Operator::Call(performs, _) | Operator::ResumeRaising(performs) => {
                     performs.insert(Operation::RAISE);
                 }
                 Operator::Primitive(used) => {

@@ -22,7 +22,7 @@ impl Term {
 
     /// For a call of a variable: that, the arguments, and what the call can perform.
     pub fn as_call(&self) -> Option<(Variable, &[Term], &OperationSet)> {
-        let Term::Strict(Operator::Call(performs), operands) = self else { return None };
+        let Term::Strict(Operator::Call(performs, _), operands) = self else { return None };
         Some((operands[0].as_variable()?, &operands[1..], performs))
     }
 
@@ -79,7 +79,7 @@ impl Term {
                 return handler.bodies().any(|body| body.can_perform(wanted))
                     || !passing.is_empty() && body.can_perform(&passing);
             }
-            Term::Strict(Operator::Call(operations), _) => wanted.meets(operations),
+            Term::Strict(Operator::Call(operations, _), _) => wanted.meets(operations),
             Term::Strict(operator, _) => wanted.meets(&performed_by(operator)),
             _ => false,
         };

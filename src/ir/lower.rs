@@ -58,6 +58,7 @@ pub fn lower(program: core::Program) -> Program {
         unused_externals,
         exports,
         catches,
+        decisions: Default::default(),
     };
     super::replies::reply_with_exceptions(&mut program);
     super::exceptions::mark_what_raises(&mut program);
@@ -84,6 +85,18 @@ fn without_unused_stdlib(items: Vec<(Origin, Item)>) -> (Vec<Item>, FxHashSet<Va
     }
     kept.reverse();
     (kept, used)
+}
+
+/// That of the name which the callee starts with, since core has no other.
+fn place_of_callee(callee: &Expr) -> Span {
+    match callee {
+        Expr::Variable { span, .. } => *span,
+        Expr::Apply { function: first, .. } | Expr::If(first, ..) | Expr::Match(first, _) => {
+            place_of_callee(first)
+        }
+        Expr::Data { operands, .. } => operands.first().map(place_of_callee).unwrap_or_default(),
+        _ => Span::default(),
+    }
 }
 
 struct Lowering<'a> {
@@ -308,9 +321,8 @@ impl<'a> Lowering<'a> {
             Expr::Resume(resume) => {
                 self.originals.extend(resume.copies.iter().map(|one| (one.copy, one.original)));
                 let (resumption, performs) = self.resumptions[self.resumptions.len() - 1].clone();
-                let operator = if resume.raises { Operator::ResumeRaising } else { Operator::Call };
-                let operands = vec![Term::Variable(resumption), self.term(resume.argument)];
-                Term::Strict(operator(performs), operands)
+                let what = if resume.raises { Use::Discontinue } else { Use::Continue };
+                what.of_resumption(Term::Variable(resumption), self.term(resume.argument), performs)
             }
         }
     }
@@ -375,7 +387,7 @@ impl<'a> Lowering<'a> {
             [only] if !only.body.mentions(error) => (only.pattern.clone(), only.body.take()),
             _ => (Pattern::Variable(error), self.match_(Term::Variable(error), cases)),
         };
-        Clause { operation: Operation::RAISE, parameter, resumption, body }
+        Clause { operation: Operation::RAISE, parameter, resumption, body, place: None }
     }
 
     fn handler(&mut self, handler: core::Handler) -> Handler {
@@ -386,7 +398,8 @@ impl<'a> Lowering<'a> {
             self.resumptions.push((resumption, performs.clone()));
             let body = self.term(clause.body);
             self.resumptions.pop();
-            Clause { operation: clause.operation, parameter: clause.parameter, resumption, body }
+            let core::Clause { operation, parameter, place, .. } = clause;
+            Clause { operation, parameter, resumption, body, place: Some(place) }
         };
         let mut clauses: Vec<_> = handler.clauses.into_iter().map(clause).collect();
         if !handler.exception_cases.is_empty() {
@@ -403,6 +416,7 @@ impl<'a> Lowering<'a> {
             arguments.push((*argument, self.effect(effect)));
             head = *function;
         }
+        let place = place_of_callee(&head);
         let mut term = match head {
             Expr::Variable { variable, instance, span, .. } => match self.primitives.get(&variable)
             {
@@ -428,7 +442,7 @@ impl<'a> Lowering<'a> {
                 }
                 None => {
                     let call = self.continuation_call(variable, &mut arguments);
-                    call.unwrap_or_else(|| self.variable(variable))
+                    call.map_or_else(|| self.variable(variable), |call| call.at(place))
                 }
             },
             other => self.term(other),
@@ -443,7 +457,7 @@ impl<'a> Lowering<'a> {
             });
             let performs = if effect.does_work { effect.reach.clone() } else { Default::default() };
             match &mut term {
-                Term::Strict(Operator::Call(operations), operands)
+                Term::Strict(Operator::Call(operations, _), operands)
                     if can_wait && Condition::JoinedOperations.allows(operations.is_empty()) =>
                 {
                     *operations = performs;
@@ -451,7 +465,7 @@ impl<'a> Lowering<'a> {
                     has_worked = has_worked.map(|earlier| earlier || effect.does_work);
                 }
                 _ => {
-                    term = Term::call(term, [argument], performs);
+                    term = Term::call(term, [argument], performs).at(place);
                     has_worked = Some(effect.does_work);
                 }
             }

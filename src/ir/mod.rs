@@ -8,6 +8,7 @@
 mod build;
 pub mod calls;
 pub mod continuations;
+pub mod decisions;
 mod exceptions;
 mod facts;
 mod flatten;
@@ -50,6 +51,7 @@ pub struct Program {
     /// Whether it had exception cases or an `OnExit` when it was lowered. If not, every failure ends
     /// it, and no set holds `RAISE`.
     pub catches: bool,
+    pub decisions: decisions::Decisions,
 }
 
 impl Program {

@@ -62,13 +62,15 @@ impl Rewriter<'_> {
                 self.resumptions.extend(changed.map(|clause| clause.resumption));
             }
             Term::Strict(Operator::Abandon, _) => return,
-            Term::Strict(operator @ (Operator::Call(_) | Operator::ResumeRaising(_)), operands)
-                if operands[0].as_variable().is_some_and(|it| self.resumptions.contains(&it)) =>
-            {
+            Term::Strict(
+                operator @ (Operator::Call(..) | Operator::ResumeRaising(_)),
+                operands,
+            ) if operands[0].as_variable().is_some_and(|it| self.resumptions.contains(&it)) => {
                 operands[1..].iter_mut().for_each(|operand| self.term(operand));
                 let mut outcome = self.ok;
                 if let Operator::ResumeRaising(performs) = operator {
-                    (*operator, outcome) = (Operator::Call(std::mem::take(performs)), self.error);
+                    (*operator, outcome) =
+                        (Operator::Call(std::mem::take(performs), Default::default()), self.error);
                 }
                 operands[1] = construct(outcome, operands[1].take());
                 return;

@@ -302,7 +302,7 @@ fn flow(term: &Term, resumption: Variable) -> Flow {
             let performs = performed_by(operator);
             match (operator, operands.as_slice()) {
                 (
-                    Operator::Call(_) | Operator::ResumeRaising(_) | Operator::Abandon,
+                    Operator::Call(..) | Operator::ResumeRaising(_) | Operator::Abandon,
                     [Term::Variable(callee), arguments @ ..],
                 ) if *callee == resumption => {
                     let before = OperationSet::default();

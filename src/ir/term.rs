@@ -1,8 +1,8 @@
 //! Terms of the IR, and the ways to walk them.
 
 use crate::core::{
-    Assertion, Constructor, Declarations, Field, Literal, Operation, OperationSet, Pattern,
-    Primitive, Purity, Type, TypeName, Variable, Width,
+    Assertion, ClausePlace, Constructor, Declarations, Field, Literal, Operation, OperationSet,
+    Pattern, Primitive, Purity, Type, TypeName, Variable, Width,
 };
 use crate::sabotage::Condition;
 use crate::source::Span;
@@ -55,7 +55,8 @@ pub struct OnExit {
 pub enum Operator {
     /// The function, then at least one argument, applied one after another. Only the last
     /// application can perform operations, and only these. But any of them can `RAISE`, if that is here.
-    Call(OperationSet),
+    /// The span is only for explaining decisions, and is empty if the source has no such call.
+    Call(OperationSet, Span),
     /// Has exactly as many operands as its arity.
     Primitive(PrimitiveUse),
     Tuple,
@@ -151,6 +152,8 @@ pub struct Clause {
     /// A function of one argument: `resume e` is a `Call` of it.
     pub resumption: Variable,
     pub body: Term,
+    /// `None` for exception cases, and for a clause that a pass made up.
+    pub place: Option<ClausePlace>,
 }
 
 impl Scalar {
@@ -200,7 +203,7 @@ impl Operator {
             Operator::Update(fields) => if_mutable(fields, Purity::Reads),
             Operator::Field(field) if declarations.field(*field).mutable => Purity::Reads,
             Operator::Field(_) => Purity::Pure,
-            Operator::Call(_)
+            Operator::Call(..)
             | Operator::SetField(_)
             | Operator::Perform(..)
             | Operator::ResumeRaising(_)

@@ -245,7 +245,8 @@ impl Mover<'_, '_> {
                 ["error", "k"].map(|name| fresh_variable(self.variables, name));
             let body = self.leave(Term::Strict(Operator::PassOn, vec![Term::Variable(error)]));
             let parameter = Pattern::Variable(error);
-            let clauses = vec![Clause { operation: Operation::RAISE, parameter, resumption, body }];
+            let operation = Operation::RAISE;
+            let clauses = vec![Clause { operation, parameter, resumption, body, place: None }];
             let handler = Handler { return_clause: None, clauses };
             *step = Term::Handle(Box::new(step.take()), Box::new(handler));
         }

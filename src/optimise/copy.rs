@@ -133,7 +133,7 @@ pub trait Rebuild<'v>: Sized {
     fn rebuild_clause(&mut self, clause: &Clause, body: impl FnOnce(&mut Self) -> Term) -> Clause {
         let resumption = self.copier().bind(clause.resumption);
         let (parameter, body) = self.rebuild_arm(&clause.parameter, body);
-        Clause { operation: clause.operation, parameter, resumption, body }
+        Clause { operation: clause.operation, parameter, resumption, body, place: clause.place }
     }
 
     /// Copies the outermost layer of `term`, and has `part` make what is inside.

@@ -34,7 +34,7 @@ fn escapes(term: &Term, holders: &mut FxHashSet<Variable>) -> bool {
         Term::Handle(_, handler) if handler.is_try() => {}
         Term::Variable(_) | Term::Function(_) | Term::Handle(..) => return holds(term, holders),
         Term::Strict(
-            Operator::Call(_) | Operator::ResumeRaising(_) | Operator::Abandon,
+            Operator::Call(..) | Operator::ResumeRaising(_) | Operator::Abandon,
             operands,
         ) if operands[0].is_atom() => {
             return operands[1..].iter().any(|argument| escapes(argument, holders));

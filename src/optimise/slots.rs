@@ -10,13 +10,20 @@ use super::unwinding::{
     Surroundings, abandon, only_raising, rewrite_after_abandonment, without_raising,
 };
 use crate::core::{Constructor, Operation, OperationSet, Pattern, Primitive, Variable, Variables};
+use crate::ir::decisions::{Decisions, Obstacle, Rewrite};
 use crate::ir::spine::{self, Binding};
-use crate::ir::{Case, Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable};
+use crate::ir::{
+    Case, Clause, Handler, Operator, Program, Resumptions, Term, fresh_variable, roots,
+};
 use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
 
 pub fn bind_clauses_dynamically(program: &mut Program) {
     if program.is_called_from_ocaml() {
+        let Program { items, decisions, .. } = program;
+        for root in roots(items) {
+            for_each_clause(root, |_, it| decisions.refuse_slot(it, Obstacle::CalledFromOcaml));
+        }
         return;
     }
     let Resumptions { never, ever_abandoned, .. } = Resumptions::of(program);
@@ -30,6 +37,7 @@ pub fn bind_clauses_dynamically(program: &mut Program) {
         surroundings: &surroundings,
     };
     let (operations, jumping) = choose_operations(&term, known, &abandoning);
+    record_choice(&term, known, &operations, &mut program.decisions);
     if !operations.is_empty() {
         let jump = clauses::declare_jump(&mut program.declarations);
         if jumping.meets(&surroundings.under_clean_up) {
@@ -51,6 +59,33 @@ pub fn bind_clauses_dynamically(program: &mut Program) {
         }
     }
     spine::put(program, term);
+}
+
+/// Gives `visit` each clause, after the body of its handler.
+fn for_each_clause(program: &Term, mut visit: impl FnMut(&Term, &Clause)) {
+    program.walk(&mut |term| {
+        if let Term::Handle(body, handler) = term {
+            handler.clauses.iter().for_each(|clause| visit(body, clause));
+        }
+    });
+}
+
+fn record_choice(program: &Term, known: Operations, chosen: &OperationSet, log: &mut Decisions) {
+    for_each_clause(program, |body, clause| {
+        let operation = clause.operation;
+        if chosen.contains(operation) {
+            log.rewrite(clause, Rewrite::Slot);
+        } else if known.declarations.once.contains(operation) {
+            log.refuse_slot(clause, Obstacle::Once(operation));
+        } else if let Some(endings) = Endings::of(clause, known) {
+            let involved = without_raising(&body.performs().union(&endings.performs));
+            let captured = involved.without(chosen).without(known.never_resumed);
+            let other = captured.iter().find(|&it| it != operation);
+            log.refuse_slot(clause, Obstacle::Captured(other.unwrap_or(operation)));
+        } else {
+            log.refuse_slot(clause, Obstacle::NeedsContinuation);
+        }
+    });
 }
 
 /// A clause in a slot runs under whatever its operation is under, and so do its own operations.
@@ -147,7 +182,7 @@ impl Slots<'_> {
                 *term = self.install(body.take(), handler);
                 return;
             }
-            Term::Strict(Operator::Call(performs) | Operator::ResumeRaising(performs), _) => {
+            Term::Strict(Operator::Call(performs, _) | Operator::ResumeRaising(performs), _) => {
                 *performs = self.remaining(performs);
             }
             Term::Strict(Operator::Perform(operation, _), operands)
@@ -266,7 +301,7 @@ impl Slots<'_> {
         if self.abandoning.contains(operation) {
             body = Term::sequence(abandon(resumption), body);
         }
-        Clause { operation, parameter: Pattern::Variable(parameter), resumption, body }
+        Clause { operation, parameter: Pattern::Variable(parameter), resumption, body, place: None }
     }
 
     /// The clause for a jump, which may be meant for a handler further out.

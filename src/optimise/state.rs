@@ -281,7 +281,7 @@ impl Conversion<'_> {
         }
         let body =
             self.read(state, |_, saved| Term::bind(result, perform, write(state, saved, resume)));
-        Clause { operation, parameter: Pattern::Variable(parameter), resumption, body }
+        Clause { operation, parameter: Pattern::Variable(parameter), resumption, body, place: None }
     }
 }
 

@@ -125,7 +125,7 @@ pub fn is_never_unwound(term: &Term) -> bool {
     let mut is_safe = match term {
         Term::Function(_) => return true,
         Term::LetRec(_, body) => return is_never_unwound(body),
-        Term::Strict(Operator::Call(_) | Operator::ResumeRaising(_), _)
+        Term::Strict(Operator::Call(..) | Operator::ResumeRaising(_), _)
         | Term::Strict(Operator::Abandon | Operator::AssertionFailure(..), _) => false,
         Term::Strict(operator, _) => performed_by(operator).is_empty(),
         _ => true,

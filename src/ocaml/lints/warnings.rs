@@ -208,7 +208,7 @@ impl Inspector<'_> {
                 let is_ignored = used.primitive == Primitive::Ignore && ends_in_call(&operands[0]);
                 self.expect_if(is_ignored, Warning::IgnoredFunction);
             }
-            Term::Strict(Operator::Call(_), operands) => {
+            Term::Strict(Operator::Call(..), operands) => {
                 let is_function = match (&operands[0], callee(self.known, operands)) {
                     (_, Some(function)) if operands.len() <= function.arity + 1 => true,
                     (Term::Variable(name), _) => self.typed.contains(name),
@@ -234,7 +234,7 @@ impl Inspector<'_> {
     fn returns(&self, term: &Term, is_typed: &dyn Fn(&Variable) -> bool) -> bool {
         any_ending(term, &|ending| match ending {
             Term::Strict(Operator::Primitive(used), _) => has_fixed_result(used.primitive),
-            Term::Strict(Operator::Call(_), operands) => {
+            Term::Strict(Operator::Call(..), operands) => {
                 let arity = callee(self.known, operands).map(|function| function.arity);
                 matches!(&operands[0], Term::Variable(name) if is_typed(name))
                     && arity.is_none_or(|arity| operands.len() <= arity + 1)
@@ -276,7 +276,7 @@ fn ends_in_call(term: &Term) -> bool {
         Term::Strict(Operator::Primitive(used), _) => !has_fixed_result(used.primitive),
         Term::Strict(operator, _) => {
             use Operator::*;
-            matches!(operator, Call(_) | ResumeRaising(_) | Perform(..) | Cast)
+            matches!(operator, Call(..) | ResumeRaising(_) | Perform(..) | Cast)
         }
         _ => matches!(ending, Term::Handle(..)),
     })

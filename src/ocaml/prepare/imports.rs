@@ -76,7 +76,7 @@ struct Replacer<'a> {
 impl Replacer<'_> {
     fn term(&self, term: &mut Term) {
         match term {
-            Term::Strict(Operator::Call(performs), operands) => {
+            Term::Strict(Operator::Call(performs, _), operands) => {
                 if let [Term::Variable(callee), arguments @ ..] = operands.as_mut_slice()
                     && self.known.get(callee).is_some_and(|it| it.arity <= arguments.len())
                     && !self.mechanisms.can_capture(performs)

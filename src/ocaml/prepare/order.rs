@@ -213,9 +213,9 @@ impl Orderer<'_> {
     fn strict(&mut self, operator: &Operator, operands: &mut [Term]) -> Split {
         let arguments = operands.len().saturating_sub(1);
         let purity = match (operator, callee(self.known, operands)) {
-            (Operator::Call(_), Some(function)) if arguments < function.arity => Purity::Pure,
+            (Operator::Call(..), Some(function)) if arguments < function.arity => Purity::Pure,
             // A function that cannot write, fail or perform may still read, or never return.
-            (Operator::Call(_), Some(function))
+            (Operator::Call(..), Some(function))
                 if arguments == function.arity && Condition::QuietCall.allows(!function.acts) =>
             {
                 Purity::Reads
@@ -226,7 +226,7 @@ impl Orderer<'_> {
         let hint = |this: &Self, index| this.hint(operator, index, count);
         let mut split = self.operands(operands.iter_mut().collect(), Some(operator), hint);
         let cells = match operator {
-            Operator::Call(_) => {
+            Operator::Call(..) => {
                 split.of_rest.cells.bound().max(self.callees.of_call(self.known, operands))
             }
             _ => Cells::made_by(operator, self.declarations),
@@ -293,8 +293,8 @@ impl Orderer<'_> {
             (Operator::Update(_) | Operator::Field(_) | Operator::SetField(_), 0, _) => "record",
             (Operator::Construct(Constructor::CONS), 0, _) => "head",
             (Operator::Construct(Constructor::CONS), _, _) => "tail",
-            (Operator::Call(_), 0, _) => "callee",
-            (Operator::Call(_), _, _) => "argument",
+            (Operator::Call(..), 0, _) => "callee",
+            (Operator::Call(..), _, _) => "argument",
             (Operator::List | Operator::Array, _, _) => "item",
             (_, 0, 2) => "left",
             (_, 1, 2) => "right",

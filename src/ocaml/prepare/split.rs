@@ -66,7 +66,7 @@ impl Splitter<'_> {
             {
                 *term = self.concatenation(operator, std::mem::take(items));
             }
-            Term::Strict(Operator::Call(performs), operands) if operands.len() > LONG => {
+            Term::Strict(Operator::Call(performs, _), operands) if operands.len() > LONG => {
                 *term = self.call_in_stages(std::mem::take(operands), performs.clone());
                 return self.term(term);
             }

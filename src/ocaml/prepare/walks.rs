@@ -98,7 +98,7 @@ impl Finder {
                 _,
             ) => Contact::Changes,
             Term::Strict(Operator::Primitive(used), _) => self.container.contact(used),
-            Term::Strict(Operator::Call(_), operands) => {
+            Term::Strict(Operator::Call(..), operands) => {
                 self.contact_of_call(&operands[0], operands.len() - 1)
             }
             _ => Contact::None,
@@ -121,7 +121,7 @@ impl Finder {
     }
 
     fn replace_walks(&self, term: &mut Term, variables: &mut Variables) {
-        if let Term::Strict(Operator::Call(performs), operands) = term
+        if let Term::Strict(Operator::Call(performs, _), operands) = term
             && let [Term::Variable(callee), function, rest @ ..] = &mut operands[..]
             && let info @ VariableInfo { name, .. } = &variables[*callee]
             && info.stdlib_module() == Some(self.container.module())

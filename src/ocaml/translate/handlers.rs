@@ -228,7 +228,7 @@ impl Translator<'_> {
         let mut performs = OperationSet::default();
         clause.body.walk(&mut |term| {
             if let Term::Strict(operator, operands) = term
-                && !(matches!(operator, Operator::Call(_) | Operator::ResumeRaising(_))
+                && !(matches!(operator, Operator::Call(..) | Operator::ResumeRaising(_))
                     && operands[0].as_variable() == Some(clause.resumption))
             {
                 performs.insert_all(&performed_by(operator));

@@ -155,7 +155,7 @@ impl Translator<'_> {
 
     fn strict(&mut self, operator: &Operator, operands: &[Term]) -> Expr {
         match operator {
-            Operator::Call(_) => match &operands[0] {
+            Operator::Call(..) => match &operands[0] {
                 Term::Variable(callee) if self.continuations.contains_key(callee) => {
                     self.resume_native(*callee, &operands[1..])
                 }

@@ -5,6 +5,7 @@
 use super::twins::Twinning;
 use super::{Elimination, Method};
 use crate::core::{Literal, Operation, OperationSet, Pattern, Primitive, Variable};
+use crate::ir::decisions::{Obstacle, Rewrite};
 use crate::ir::{ForLoop, Function, Handler, Term};
 use crate::optimise::copy::{Position, Rebuild};
 use crate::optimise::unwinding::{remove_abandonment, without_raising};
@@ -23,7 +24,7 @@ impl Elimination<'_, '_> {
         // Exception cases would have to be around each piece of the body, and around no clause.
         let handled = without_raising(&handler.operations());
         if !Condition::ContinuationsUnderExceptionCase.allows(handled == handler.operations()) {
-            return None;
+            return self.give_up(Obstacle::ExceptionCases);
         }
         let plan = self.plan(body, handled, &OperationSet::default())?;
         // An exception beats closures, unless its handler keeps one further out from being removed.
@@ -31,7 +32,7 @@ impl Elimination<'_, '_> {
             && plan.needs_stack
             && !body.performs().without(&plan.handled).meets(&self.capturing)
         {
-            return None;
+            return self.give_up(Obstacle::NeverResumed);
         }
         let mut twinning = Twinning::new(
             &plan,
@@ -60,6 +61,7 @@ impl Elimination<'_, '_> {
         }
         let body = twinning.convert_body(body, Some(finish))?;
         self.room = self.room.saturating_sub(plan.size);
+        handler.clauses.iter().for_each(|it| self.decisions.rewrite(it, Rewrite::Continuations));
         Some(functions.into_iter().rfold(body, |body, (name, value)| Term::bind(name, value, body)))
     }
 }

@@ -5,6 +5,7 @@
 use super::twins::Twinning;
 use super::{Elimination, Method};
 use crate::core::{Operation, OperationSet, Pattern, Primitive, Variable, Variables};
+use crate::ir::decisions::Rewrite;
 use crate::ir::{Clause, Handler, Term, fresh_variable};
 use crate::optimise::clauses::{Endings, Operations, declare_jump, perform_jump, without_resume};
 use crate::optimise::copy::{Position, Rebuild};
@@ -38,7 +39,7 @@ impl Exit {
         if self.runs_clean_ups {
             body = Term::sequence(abandon(resumption), body);
         }
-        Clause { operation: self.jump, parameter: Pattern::Wildcard, resumption, body }
+        Clause { operation: self.jump, parameter: Pattern::Wildcard, resumption, body, place: None }
     }
 }
 
@@ -93,7 +94,7 @@ impl Elimination<'_, '_> {
             None => rest,
         };
         let mut functions = Vec::new();
-        for clause in removed {
+        for &clause in &removed {
             let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
             twinning.clauses.insert(clause.operation, name);
             let copy = twinning.rebuild_clause(clause, |this| this.copy(&clause.body));
@@ -102,6 +103,7 @@ impl Elimination<'_, '_> {
         }
         let body = twinning.convert_body(body, None)?;
         self.room = self.room.saturating_sub(plan.size);
+        removed.iter().for_each(|clause| self.decisions.rewrite(clause, Rewrite::Direct));
 
         let returned = handler.return_clause.as_ref();
         let return_clause =
@@ -146,7 +148,7 @@ impl Twinning<'_, '_> {
             let resumption = self.bind_twin_only(clause.resumption);
             let (parameter, body) =
                 self.rebuild_arm(&clause.parameter, |this| this.convert(&clause.body, None));
-            Clause { operation: clause.operation, parameter, resumption, body }
+            Clause { operation: clause.operation, parameter, resumption, body, place: clause.place }
         };
         let clauses = handler.clauses.iter().map(clause).collect();
         Term::Handle(Box::new(body), Box::new(Handler { return_clause, clauses }))

@@ -16,6 +16,7 @@ use super::clauses::{Endings, Operations};
 use super::copy::renew_exceptions;
 use super::unwinding::Surroundings;
 use crate::core::{Declarations, OperationSet, Pattern, Variable, Variables};
+use crate::ir::decisions::{Decisions, Obstacle, Refusal};
 use crate::ir::spine;
 use crate::ir::{Function, Handler, Program, Resumptions, Term};
 use rustc_hash::FxHashMap;
@@ -42,6 +43,9 @@ pub fn eliminate_handlers(program: &mut Program, method: Method, size_limit: usi
         never_resumed: &never_resumed,
         surroundings: &surroundings,
     };
+    if method == Method::Direct {
+        program.decisions.not_removed.clear();
+    }
     let mut elimination = Elimination {
         method,
         definitions: definitions(&term),
@@ -54,6 +58,8 @@ pub fn eliminate_handlers(program: &mut Program, method: Method, size_limit: usi
         room,
         search: SEARCH_PER_COPY * size_limit,
         replacements: FxHashMap::default(),
+        decisions: &mut program.decisions,
+        refusal: None,
     };
     elimination.visit(&term);
     let mut replacements = elimination.replacements;
@@ -136,9 +142,17 @@ struct Elimination<'t, 'p> {
     room: usize,
     search: usize,
     replacements: FxHashMap<Variable, Term>,
+    decisions: &'p mut Decisions,
+    /// Why the handler at hand has to stay.
+    refusal: Option<Refusal>,
 }
 
 impl Elimination<'_, '_> {
+    fn give_up<T>(&mut self, obstacle: Obstacle) -> Option<T> {
+        self.refusal = Some(obstacle.into());
+        None
+    }
+
     fn visit(&mut self, term: &Term) {
         let before = self.replacements.len();
         match term {
@@ -157,12 +171,21 @@ impl Elimination<'_, '_> {
         if let Term::Handle(body, handler) = term
             && self.replacements.len() == before
             && !handler.is_try()
-            && !handler.operations().meets(&self.declarations.once)
         {
-            let replacement = match self.method {
-                Method::Direct => self.eliminate_directly(body, handler),
-                Method::Continuations => self.pass_continuations(body, handler, term.performs()),
+            let once = handler.operations().intersection(&self.declarations.once).iter().next();
+            let replacement = match (once, self.method) {
+                (Some(operation), _) => self.give_up(Obstacle::Once(operation)),
+                (_, Method::Direct) => self.eliminate_directly(body, handler),
+                (_, Method::Continuations) => {
+                    self.pass_continuations(body, handler, term.performs())
+                }
             };
+            if let Some(why) = self.refusal.take().filter(|_| replacement.is_none()) {
+                handler
+                    .clauses
+                    .iter()
+                    .for_each(|it| self.decisions.refuse_removal(it, why.clone()));
+            }
             self.replacements.extend(identity(handler).zip(replacement));
         }
     }

@@ -5,10 +5,12 @@
 
 use super::conventions::{Conventions, Place};
 use super::recursion::Recursion;
-use super::{Elimination, Method, defined_functions};
+use super::{Definition, Elimination, Method, defined_functions};
 use crate::core::{OperationSet, Pattern, Variable};
+use crate::ir::decisions::{Obstacle, Refusal};
 use crate::ir::{Function, Handler, Operator, Term};
 use crate::sabotage::Condition;
+use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each layer of continuations adds a parameter to every function, so a deep stack of them would
@@ -57,9 +59,13 @@ impl Elimination<'_, '_> {
             current: None,
             recursion: Recursion::default(),
             steps: 0,
+            last_call: Span::default(),
+            first_calls: FxHashMap::default(),
+            refusal: None,
         };
         let outcome = planner.run(body);
-        let plan = planner.plan;
+        let Planner { plan, refusal, .. } = planner;
+        self.refusal = refusal;
         self.search = self.search.saturating_sub(plan.size);
         outcome.map(|()| plan)
     }
@@ -78,9 +84,34 @@ struct Planner<'a, 't, 'p> {
     recursion: Recursion,
     /// How many active steps of the function at hand come before the term being scanned.
     steps: usize,
+    /// The place of the active call being scanned.
+    last_call: Span,
+    /// For each twin, the call that first needed it, and the function which that is in.
+    first_calls: FxHashMap<Variable, (Span, Option<Variable>)>,
+    refusal: Option<Refusal>,
 }
 
 impl Planner<'_, '_, '_> {
+    /// Blames the call being scanned.
+    fn give_up_on_call<T>(&mut self, obstacle: Obstacle) -> Option<T> {
+        self.refuse(obstacle, vec![self.last_call])
+    }
+
+    /// Blames the call that led to the function being scanned.
+    fn give_up<T>(&mut self, obstacle: Obstacle) -> Option<T> {
+        self.refuse(obstacle, Vec::new())
+    }
+
+    fn refuse<T>(&mut self, obstacle: Obstacle, mut calls: Vec<Span>) -> Option<T> {
+        let mut function = self.current.map(|(name, _)| name);
+        while let Some(&(call, caller)) = function.and_then(|name| self.first_calls.get(&name)) {
+            calls.push(call);
+            function = caller;
+        }
+        self.refusal = Some(Refusal { obstacle, calls });
+        None
+    }
+
     fn run(&mut self, body: &Term) -> Option<()> {
         self.scan(body, true)?;
         self.plan.needs_stack = false;
@@ -102,7 +133,7 @@ impl Planner<'_, '_, '_> {
     fn scan(&mut self, term: &Term, is_tail: bool) -> Option<()> {
         self.plan.size += usize::from(!term.is_atom() && !matches!(term, Term::Let(..)));
         if self.plan.size > self.context.search.min(self.context.room) {
-            return None;
+            return self.give_up(Obstacle::TooLarge);
         }
         self.local.extend(defined_functions(term).map(|(name, _)| name));
         self.has_active_loop |=
@@ -113,11 +144,14 @@ impl Planner<'_, '_, '_> {
                 // A resumption has no twin.
                 let performs = matches!(operator, Operator::ResumeRaising(bound) if bound.meets(&self.plan.handled));
                 if !Condition::RaisingResumption.allows(!performs) {
-                    return None;
+                    return self.give_up(Obstacle::ResumedWithException);
                 }
-                if matches!(operator, Operator::Call(bound) if bound.meets(&self.plan.handled)) {
+                if let Operator::Call(bound, place) = operator
+                    && bound.meets(&self.plan.handled)
+                {
+                    self.last_call = *place;
                     self.plan.needs_stack |= !is_tail;
-                    self.call(operands[0].as_variable()?, &operands[1..])?;
+                    self.call(operands[0].as_variable(), &operands[1..])?;
                     if let Some(caller) = self.current {
                         self.recursion.note_call(caller, operands, is_tail);
                     }
@@ -130,7 +164,7 @@ impl Planner<'_, '_, '_> {
                     && value.can_perform(&self.plan.handled);
                 self.steps += usize::from(makes_continuation);
                 if self.steps > MOST_STEPS {
-                    return None;
+                    return self.give_up_on_call(Obstacle::TooManySteps);
                 }
                 self.scan(body, is_tail)?;
                 self.steps -= usize::from(makes_continuation);
@@ -153,10 +187,14 @@ impl Planner<'_, '_, '_> {
             Term::LetException(_, body) => self.scan(body, is_tail),
             Term::OnExit(_) if !term.can_perform(&self.plan.handled) => Some(()),
             // A continuation that is a function could not be abandoned.
-            Term::OnExit(_) if self.context.method == Method::Continuations => None,
+            Term::OnExit(_) if self.context.method == Method::Continuations => {
+                self.give_up(Obstacle::CleanUp)
+            }
             Term::OnExit(on_exit) => self.scan(&on_exit.body, false),
             // That one goes first. If it cannot, it may nest without bound, and so would the twins.
-            Term::Handle(_, handler) if handler.operations().meets(&self.plan.handled) => None,
+            Term::Handle(_, handler) if handler.operations().meets(&self.plan.handled) => {
+                self.give_up(Obstacle::under(handler))
+            }
             Term::Handle(..) if !term.can_perform(&self.plan.handled) => Some(()),
             Term::Handle(body, handler)
                 if handler.is_try() && !body.can_perform(&self.plan.handled) =>
@@ -169,48 +207,58 @@ impl Planner<'_, '_, '_> {
 
     fn inner_handler(&mut self, body: &Term, handler: &Handler) -> Option<()> {
         if self.context.method == Method::Continuations {
-            return None;
+            return self.give_up(Obstacle::under(handler));
         }
         // The clauses will run inside this handler, which must not catch what they perform.
         let catches =
             handler.operations().meets(self.forwarded) && body.can_perform(&self.plan.handled);
         if !Condition::ClauseUnderInnerHandler.allows(!catches) {
-            return None;
+            return self.give_up(Obstacle::under(handler));
         }
         self.scan(body, false)?;
         self.plan.resumptions.extend(handler.clauses.iter().map(|clause| clause.resumption));
         handler.bodies().try_for_each(|body| self.scan(body, false))
     }
 
-    fn call(&mut self, callee: Variable, arguments: &[Term]) -> Option<()> {
-        if self.plan.resumptions.contains(&callee) {
-            return (arguments.len() == 1).then_some(());
+    fn call(&mut self, callee: Option<Variable>, arguments: &[Term]) -> Option<()> {
+        if callee.is_some_and(|it| self.plan.resumptions.contains(&it)) {
+            return self.expect_same_arity((arguments.len() == 1).then_some(()));
         }
         let place = self.demand_twin(callee)?;
-        self.conventions.call(place, arguments)?;
+        let outcome = self.conventions.call(place, arguments);
+        self.expect_same_arity(outcome)?;
         while let Some((argument, place)) = self.conventions.next_twin_passed() {
-            let own = self.demand_twin(argument?)?;
-            self.conventions.unify(own, place)?;
+            let own = self.demand_twin(argument)?;
+            let outcome = self.conventions.unify(own, place);
+            self.expect_same_arity(outcome)?;
         }
         Some(())
     }
 
+    fn expect_same_arity(&mut self, outcome: Option<()>) -> Option<()> {
+        outcome.or_else(|| self.give_up_on_call(Obstacle::PartialApplication))
+    }
+
     /// `name` must be a known function, or a parameter of a twin.
-    fn demand_twin(&mut self, name: Variable) -> Option<Place> {
+    fn demand_twin(&mut self, name: Option<Variable>) -> Option<Place> {
+        let Some(name) = name else { return self.give_up_on_call(Obstacle::UnknownFunction) };
         if let Some(place) = self.conventions.place_of(name) {
             return Some(place);
         }
-        let function = self.context.definitions.get(&name)?.function;
+        let Some(&Definition { function, .. }) = self.context.definitions.get(&name) else {
+            return self.give_up_on_call(Obstacle::UnknownFunction);
+        };
         // The twin of a function around this handler would hold the handler again, without end.
         if self.context.enclosing.contains(&name) {
-            return None;
+            return self.give_up_on_call(Obstacle::Recursive);
         }
         if self.context.method == Method::Continuations
             && function.parameters.len() >= MOST_PARAMETERS
         {
-            return None;
+            return self.give_up_on_call(Obstacle::TooManyLayers);
         }
         self.plan.twinned.insert(name);
+        self.first_calls.insert(name, (self.last_call, self.current.map(|(caller, _)| caller)));
         self.pending.push((name, function));
         Some(self.conventions.add_function(name, &function.parameters))
     }

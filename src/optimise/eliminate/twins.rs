@@ -171,7 +171,7 @@ impl<'a, 'v> Twinning<'a, 'v> {
                 arguments.push(self.copy(&operands[0]));
                 Some(Term::call(clause, arguments, self.added.clone()))
             }
-            Operator::Call(performs) if performs.meets(&self.plan.handled) => {
+            Operator::Call(performs, written) if performs.meets(&self.plan.handled) => {
                 arguments.extend(self.depth_for(&operands[0]));
                 let callee =
                     operands[0].as_variable().and_then(|name| self.plan.converted.get(&name));
@@ -184,7 +184,7 @@ impl<'a, 'v> Twinning<'a, 'v> {
                     });
                 }
                 let performs = performs.without(&self.plan.handled).union(&self.added);
-                Some(Term::call(self.twin_of(&operands[0]), arguments, performs))
+                Some(Term::call(self.twin_of(&operands[0]), arguments, performs).at(*written))
             }
             _ => None,
         }

@@ -8,6 +8,7 @@ use crate::ir::{Function, Operator, Term, fresh_variable};
 use crate::optimise::copy::{Copier, Rebuild, renew_exceptions};
 use crate::optimise::unwinding::{has_operation, only_raising};
 use crate::sabotage::Condition;
+use crate::source::Span;
 use crate::stdlib;
 
 /// A body of this size is no more than the call that it replaces.
@@ -25,16 +26,20 @@ impl Simplifier<'_> {
         head: Term,
         arguments: Vec<Term>,
         performs: OperationSet,
+        place: Span,
     ) -> Term {
-        let Term::Variable(name) = head else { return Term::call(head, arguments, performs) };
-        if let Some(function) = self.postponed.remove(&name) {
-            return self.inline(function, arguments, performs);
+        let Term::Variable(name) = head else {
+            return Term::call(head, arguments, performs).at(place);
+        };
+        if let Some(mut function) = self.postponed.remove(&name) {
+            self.put_down_to_call(name, &mut function.body, place);
+            return self.inline(function, arguments, performs, place);
         }
         let Some(callee) = self.callees.get(&name).cloned() else {
-            return Term::call(head, arguments, performs);
+            return Term::call(head, arguments, performs).at(place);
         };
         if arguments.len() < callee.arity {
-            return self.complete(head, arguments, callee.arity, callee.performs.clone());
+            return self.complete(head, arguments, callee.arity, callee.performs.clone(), place);
         }
         match &callee.definition {
             Definition::Plain(function, traits) => {
@@ -48,8 +53,9 @@ impl Simplifier<'_> {
                 if is_worthwhile && self.can_copy(name, traits, functions, &performs) {
                     let mut copy = Copier::new(self.variables).copy_function(function);
                     renew_exceptions(&mut copy.body, self.declarations);
+                    self.put_down_to_call(name, &mut copy.body, place);
                     self.uses.add(&copy.body);
-                    return self.deeper(|this| this.inline(copy, arguments, performs));
+                    return self.deeper(|this| this.inline(copy, arguments, performs, place));
                 }
             }
             Definition::Recursive(group, member) => {
@@ -64,13 +70,28 @@ impl Simplifier<'_> {
                     && self.can_copy(name, &group.traits, functions, &performs)
                 {
                     return self.deeper(|this| {
-                        this.specialise(group, *member, &fixed, arguments, performs)
+                        this.specialise(group, *member, &fixed, arguments, performs, place)
                     });
                 }
             }
             Definition::Opaque => {}
         }
-        Term::call(head, arguments, performs)
+        Term::call(head, arguments, performs).at(place)
+    }
+
+    /// In a copy of the stdlib's function `name`, what happens is put down to the call at `place`.
+    fn put_down_to_call(&self, name: Variable, body: &mut Term, place: Span) {
+        if self.variables[name].stdlib_module().is_none() || place == Span::default() {
+            return;
+        }
+        body.walk_mut(&mut |term| match term {
+            Term::Strict(Operator::Call(_, own), _) => *own = place,
+            Term::Handle(_, handler) => {
+                let written = handler.clauses.iter_mut().flat_map(|clause| &mut clause.place);
+                written.for_each(|it| it.inlined_at = Some(place));
+            }
+            _ => {}
+        });
     }
 
     /// If any of the atoms is a known function, whether any of those performs operations.
@@ -123,12 +144,13 @@ impl Simplifier<'_> {
         given: Vec<Term>,
         arity: usize,
         performs: OperationSet,
+        place: Span,
     ) -> Term {
         self.changed = true;
         let missing = (given.len()..arity).map(|_| fresh_variable(self.variables, "x"));
         let missing: Vec<Variable> = missing.collect();
         let arguments = given.into_iter().chain(missing.iter().copied().map(Term::Variable));
-        let body = Term::call(head, arguments, performs);
+        let body = Term::call(head, arguments, performs).at(place);
         Term::function(missing.into_iter().map(Pattern::Variable).collect(), body)
     }
 
@@ -137,6 +159,7 @@ impl Simplifier<'_> {
         function: Function,
         mut arguments: Vec<Term>,
         performs: OperationSet,
+        place: Span,
     ) -> Term {
         self.changed = true;
         let Function { parameters, mut body } = function;
@@ -152,7 +175,7 @@ impl Simplifier<'_> {
             return self.flatten(body);
         }
         let head = self.atom(body);
-        self.call(head, rest, performs)
+        self.call(head, rest, performs, place)
     }
 
     /// Defines a copy of the group without the `fixed` parameters, and calls that.
@@ -163,6 +186,7 @@ impl Simplifier<'_> {
         fixed: &[&Vec<usize>],
         arguments: Vec<Term>,
         performs: OperationSet,
+        place: Span,
     ) -> Term {
         self.changed = true;
         let mut copier = Copier::new(self.variables);
@@ -170,7 +194,7 @@ impl Simplifier<'_> {
         let mut copies: Vec<_> =
             group.functions.iter().map(|(_, f)| copier.copy_function(f)).collect();
         let shorten_call = &mut |term: &mut Term| {
-            if let Term::Strict(Operator::Call(_), operands) = term
+            if let Term::Strict(Operator::Call(..), operands) = term
                 && let Some(callee) =
                     names.iter().position(|&n| operands[0].as_variable() == Some(n))
             {
@@ -195,10 +219,11 @@ impl Simplifier<'_> {
                 Pattern::Literal(Literal::Unit),
             );
             copy.body.walk_mut(shorten_call);
+            self.put_down_to_call(group.functions[index].0, &mut copy.body, place);
             renew_exceptions(&mut copy.body, self.declarations);
             self.uses.add(&copy.body);
         }
-        let mut call = Term::call(Term::Variable(names[member]), arguments, performs);
+        let mut call = Term::call(Term::Variable(names[member]), arguments, performs).at(place);
         shorten_call(&mut call);
         self.bind_recursive(names.iter().copied().zip(copies).collect());
         call
@@ -229,7 +254,7 @@ fn narrow(term: &mut Term, bound: &OperationSet) {
         Term::Function(_) | Term::Handle(..) if !Condition::NarrowedBody.is_waived() => {}
         Term::LetRec(_, body) => narrow(body, bound),
         _ => {
-            if let Term::Strict(Operator::Call(performs), _) = term {
+            if let Term::Strict(Operator::Call(performs, _), _) = term {
                 *performs = performs.intersection(bound);
             }
             term.for_each_part_mut(|part| narrow(part, bound));

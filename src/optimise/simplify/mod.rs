@@ -202,17 +202,17 @@ impl Simplifier<'_> {
 
     fn strict(&mut self, operator: Operator, operands: Vec<Term>) -> Term {
         let is_table = operands.len() > WIDE
-            && !matches!(operator, Operator::Call(_))
+            && !matches!(operator, Operator::Call(..))
             && operands.iter().all(|operand| !has_operation(&operand.performs()));
         let operand = |operand| if is_table { self.block(operand) } else { self.atom(operand) };
         let mut operands: Vec<Term> = operands.into_iter().map(operand).collect();
         match operator {
-            Operator::Call(performs) => match self.use_of_resumption(&operands) {
+            Operator::Call(performs, place) => match self.use_of_resumption(&operands) {
                 Some(what) => {
                     self.changed = true;
-                    what.of_resumption(operands[1].take(), operands[2].take(), performs)
+                    what.of_resumption(operands[1].take(), operands[2].take(), performs).at(place)
                 }
-                None => self.call(operands.remove(0), operands, performs),
+                None => self.call(operands.remove(0), operands, performs, place),
             },
             _ => self.fold(&operator, &operands).unwrap_or(Term::Strict(operator, operands)),
         }

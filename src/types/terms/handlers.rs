@@ -4,8 +4,8 @@ use super::cases::Row;
 use super::patterns::Bound;
 use super::resume::EnclosingClause;
 use crate::core::{
-    Case, Clause, Expr, Handler, Mark, Operation, OperationSet, ParameterCopy, Pattern, Provenance,
-    Type, Variable,
+    Case, Clause, ClausePlace, Expr, Handler, Mark, Operation, OperationSet, ParameterCopy,
+    Pattern, Provenance, Type, Variable,
 };
 use crate::diagnostic::{Code, Diagnostic};
 use crate::sabotage::Sabotage;
@@ -312,6 +312,7 @@ impl Inference {
             parameter,
             body,
             subject,
+            place: ClausePlace { handler: whole, head: span, inlined_at: None },
         })
     }
 }

@@ -146,7 +146,13 @@ impl Inference {
                 handled_effect: inner,
             };
             let (clause, forwards) = self.one_of_several(&mut answer, |this, answer| {
-                this.check_ocaml_clause(fixed.clone(), &cases, effc, [answer, handler.effect])
+                this.check_ocaml_clause(
+                    fixed.clone(),
+                    &cases,
+                    effc,
+                    [answer, handler.effect],
+                    whole,
+                )
             })?;
             handler.clauses.push(clause);
             if forwards {
@@ -175,6 +181,7 @@ impl Inference {
         cases: &[EffectCase],
         effc: &Effc,
         [answer, effect]: [Type; 2],
+        whole: Span,
     ) -> Fallible<(Clause, bool)> {
         let (operation, span, signature) = (fixed.operation, fixed.span, cases[0].seen.signature);
         let (outside, outer_variables) = (self.enter_rigid_scope(), self.outer_variables.len());
@@ -220,8 +227,9 @@ impl Inference {
             _ => (Pattern::Variable(argument), Expr::Match(name(argument).into(), checked)),
         };
         let body = bindings.into_iter().rfold(body, |body, it| Expr::Let(it.into(), body.into()));
+        let place = crate::core::ClausePlace { handler: whole, head: span, inlined_at: None };
         Ok((
-            Clause { operation, generics, arguments, parameter, body, subject: None },
+            Clause { operation, generics, arguments, parameter, body, subject: None, place },
             parts.forwards,
         ))
     }
