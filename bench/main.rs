@@ -1,5 +1,6 @@
 //! `cargo bench`: each benchmark's CPU time as a ratio to its floor's.
 
+mod cliffs;
 mod clock;
 mod contenders;
 mod measure;
@@ -10,6 +11,7 @@ mod toolchain;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use clap::Parser;
+use cliffs::{Cliff, Trial};
 use contenders::{Contender, PEERS, Workshop};
 use report::{Report, Times};
 use std::num::NonZeroUsize;
@@ -21,7 +23,7 @@ use toolchain::Toolchain;
 #[derive(Parser)]
 #[command(bin_name = "cargo bench --")]
 struct Options {
-    /// The programs, or groups (suite, styles, effect-free, exceptions, ocaml5), to measure [default: all]
+    /// The programs, or groups (suite, styles, everyday, effect-free, exceptions, ocaml5, growth, corner), to measure [default: all]
     names: Vec<String>,
     /// How many times to run each executable
     #[arg(long, default_value = "5")]
@@ -29,9 +31,12 @@ struct Options {
     /// Which input to give
     #[arg(long, default_value = "large")]
     size: Size,
-    /// What to compare with the floor, separated by commas
+    /// What to measure, separated by commas
     #[arg(long, default_value = "reprise", value_delimiter = ',')]
     contenders: Vec<Contender>,
+    /// What to compare the contenders with; a task that it lacks is left out
+    #[arg(long, default_value = "floor")]
+    against: Contender,
     /// Adds every peer that is installed to the contenders
     #[arg(long)]
     peers: bool,
@@ -53,8 +58,14 @@ fn main() -> Result<()> {
     let directory = tempfile::tempdir()?;
     let workshop = Workshop { reprise, toolchain, directory: directory.path() };
 
+    let mut over_limit = Vec::new();
     for group in GROUPS {
-        let members: Vec<_> = benchmarks.iter().filter(|each| each.group == group).collect();
+        let mut members: Vec<_> = benchmarks.iter().filter(|each| each.group == group).collect();
+        let cliff = Cliff::of(group);
+        members.retain(|each| match cliff {
+            Some(_) => options.against == Contender::Floor,
+            None => options.against.source(each).is_some(),
+        });
         let takes_part = |contender: &Contender| {
             members.iter().any(|benchmark| contender.source(benchmark).is_some())
         };
@@ -62,7 +73,20 @@ fn main() -> Result<()> {
         if contenders.is_empty() {
             continue;
         }
-        let mut report = Report::begin(title(group), &contenders);
+        if let Some(cliff) = cliff {
+            for contender in contenders {
+                let trial = Trial {
+                    workshop: &workshop,
+                    cliff,
+                    contender,
+                    size: options.size,
+                    runs: options.runs.get(),
+                };
+                over_limit.extend(trial.report(title(group), &members)?);
+            }
+            continue;
+        }
+        let mut report = Report::begin(title(group), options.against.name(), &contenders);
         for benchmark in members {
             let times = median_times(&workshop, benchmark, &contenders, &options)
                 .with_context(|| format!("in the benchmark {}", benchmark.name))?;
@@ -70,6 +94,7 @@ fn main() -> Result<()> {
         }
         report.finish();
     }
+    ensure!(over_limit.is_empty(), "over the limit: {}", over_limit.join(", "));
     Ok(())
 }
 
@@ -77,6 +102,9 @@ fn title(group: Group) -> &'static str {
     match group {
         Group::Suite => "suite",
         Group::Styles => "styles",
+        Group::Everyday => "everyday",
+        Group::Growth => "growth",
+        Group::Corner => "corner",
         Group::EffectFree => "effect-free",
         Group::Exceptions => "exceptions",
         Group::Ocaml5 => "ocaml5",
@@ -120,14 +148,15 @@ fn median_times(
     contenders: &[Contender],
     options: &Options,
 ) -> Result<Times> {
-    let built = contenders.iter().map(|&contender| workshop.build(benchmark, contender));
-    let built: Vec<_> = built.collect::<Result<_>>()?;
-    let mut executables = vec![workshop.build_floor(benchmark)?];
-    executables.extend(built.iter().flatten().cloned());
-
     let workload = benchmark.workload(options.size);
-    let times = measure::median_times(&executables, workload, options.runs.get())?;
+    let mut executables = Vec::new();
+    for &contender in [&options.against].into_iter().chain(contenders) {
+        if let Some(source) = contender.source(benchmark) {
+            executables.push((workshop.build(contender, &source)?, workload));
+        }
+    }
+    let times = measure::median_times(&executables, options.runs.get())?;
     let mut others = times[1..].iter().copied();
-    let contenders = built.iter().map(|executable| executable.as_ref().and_then(|_| others.next()));
-    Ok(Times { floor: times[0], contenders: contenders.collect() })
+    let contenders = contenders.iter().map(|it| it.source(benchmark).and_then(|_| others.next()));
+    Ok(Times { baseline: times[0], contenders: contenders.collect() })
 }

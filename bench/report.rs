@@ -5,7 +5,8 @@ use crate::measure::geometric_mean;
 
 /// CPU seconds for one task.
 pub struct Times {
-    pub floor: f64,
+    /// What the others are compared with.
+    pub baseline: f64,
     /// `None` for a contender that has no version of the task.
     pub contenders: Vec<Option<f64>>,
 }
@@ -16,20 +17,20 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn begin(group: &str, contenders: &[Contender]) -> Report {
+    pub fn begin(group: &str, baseline: &str, contenders: &[Contender]) -> Report {
         let headings = contenders.iter().map(|each| (format!("{} s", each.name()), "ratio".into()));
-        print_row(group, "floor s", headings);
+        print_row(group, &format!("{baseline} s"), headings);
         Report { ratios: vec![Vec::new(); contenders.len()] }
     }
 
     pub fn add(&mut self, program: &str, times: &Times) {
         let cells = times.contenders.iter().zip(&mut self.ratios).map(|(time, ratios)| {
             let Some(time) = time else { return ("-".into(), "-".into()) };
-            let ratio = time / times.floor;
+            let ratio = time / times.baseline;
             ratios.push(ratio);
             (format!("{time:.3}"), format!("{ratio:.2}"))
         });
-        print_row(&format!("  {program}"), &format!("{:.3}", times.floor), cells);
+        print_row(&format!("  {program}"), &format!("{:.3}", times.baseline), cells);
     }
 
     /// A peer's figures cover only its own tasks, so the mean says how many those are.
@@ -46,7 +47,7 @@ impl Report {
     }
 }
 
-fn print_row(name: &str, floor: &str, cells: impl Iterator<Item = (String, String)>) {
-    let cells: String = cells.map(|(time, ratio)| format!("{time:>12}{ratio:>8}")).collect();
-    println!("{name:<24}{floor:>8}{cells}");
+fn print_row(name: &str, baseline: &str, cells: impl Iterator<Item = (String, String)>) {
+    let cells: String = cells.map(|(time, ratio)| format!("{time:>14}{ratio:>8}")).collect();
+    println!("{name:<24}{baseline:>12}{cells}");
 }
