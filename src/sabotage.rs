@@ -108,6 +108,7 @@ conditions! {
     NestedValue,
 
     WalkInPlace,
+    WalkWithExit,
     WalkThatMarks,
     UnnamedRead,
     UnnamedAction,

@@ -1,17 +1,16 @@
 (** What a container holds now. A walk over this can be resumed many times, and
     is not disturbed by later changes to the container. *)
 
-val queue : 'a Queue.t -> 'a list
-(** Oldest first. *)
+type 'a t = 'a Seq.t
 
-val table : ('a, 'b) Hashtbl.t -> ('a * 'b) list
-(** The bindings, in the order of [Hashtbl.iter]. *)
+val next : 'a t -> ('a * 'a t) option
+(** The first item, and the others. *)
 
-val keys : ('a, 'b) Hashtbl.t -> 'a array
-(** The keys alone, in that order. *)
+val queue : 'a Queue.t -> 'a t
+(** Oldest first. It copies nothing. *)
 
-val values : ('a, 'b) Hashtbl.t -> 'b array
-(** The values alone, in that order. *)
+val table : ('a, 'b) Hashtbl.t -> ('a * 'b) t
+(** A copy of the bindings, in the order of [Hashtbl.iter]. {!Walked} needs no copy. *)
 
 val histogram : ('a, 'b) Hashtbl.t -> int array
 (** How many buckets there are of each length. *)

@@ -43,16 +43,18 @@ impl TypeName {
     pub const UCHAR: TypeName = TypeName(21);
     pub const UTF_DECODE: TypeName = TypeName(22);
     pub const RANDOM_STATE: TypeName = TypeName(23);
+    /// What a queue or a table held at some time. Only the stdlib can name it.
+    pub const SNAPSHOT: TypeName = TypeName(24);
 
-    /// Whether OCaml has this type too, under the same name.
+    /// Whether OCaml or the runtime has this type too, under the same name.
     pub fn is_built_in(self) -> bool {
-        self <= TypeName::RANDOM_STATE
+        self <= TypeName::SNAPSHOT
     }
 
     /// Whether it is a built-in type of stored values that only primitives can look into.
     pub fn is_opaque(self) -> bool {
         (TypeName::IN_CHANNEL..=TypeName::HASHTBL).contains(&self)
-            || (TypeName::BYTES..=TypeName::RANDOM_STATE).contains(&self)
+            || (TypeName::BYTES..=TypeName::SNAPSHOT).contains(&self)
     }
 }
 
@@ -312,6 +314,7 @@ impl Declarations {
         ] {
             all.add_built_in(name, &[], Definition::Abstract);
         }
+        all.add_built_in("Snapshot.t", &["a"], Definition::Abstract);
         all.types[TypeName::EXN].is_extensible = true;
         all.add_built_in_exceptions();
         all

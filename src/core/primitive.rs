@@ -238,7 +238,7 @@ primitives! {
     QueuePeekOpt = "Queue.peek_opt", 1, Reads;
     QueueClear = "Queue.clear", 1, Acts;
     QueueTransfer = "Queue.transfer", 2, Acts;
-    QueueItems = "Snapshot.queue", 1, Acts;
+    QueueSnapshot = "Snapshot.queue", 1, Acts;
 
     Hash = "Hashtbl.hash", 1, Reads;
     HashWithLimits = "Hashtbl.seeded_hash_param", 4, Reads;
@@ -254,10 +254,9 @@ primitives! {
     HashtblFindOpt = "Hashtbl.find_opt", 2, Acts;
     HashtblFindAll = "Hashtbl.find_all", 2, Acts;
     HashtblMem = "Hashtbl.mem", 2, Acts;
-    HashtblBindings = "Snapshot.table", 1, Acts;
-    HashtblKeys = "Snapshot.keys", 1, Acts;
-    HashtblValues = "Snapshot.values", 1, Acts;
+    HashtblSnapshot = "Snapshot.table", 1, Acts;
     HashtblHistogram = "Snapshot.histogram", 1, Acts;
+    SnapshotNext = "Snapshot.next", 1, Acts;
 
     RandomInit = "Random.init", 1, Acts;
     RandomFullInit = "Random.full_init", 1, Acts;

@@ -12,7 +12,7 @@ use std::rc::Rc;
 /// Queues and buckets are chains of cells, each with the rest of the chain as its last field.
 const END: Value = Value::Constant(Constructor::NIL);
 
-fn cell<const N: usize>(fields: [Value; N]) -> Value {
+pub fn cell<const N: usize>(fields: [Value; N]) -> Value {
     Value::Variant(Constructor::CONS, Block::from_iter(fields))
 }
 
@@ -66,7 +66,12 @@ impl Queue<'_> {
     }
 
     pub fn items(&self) -> impl Iterator<Item = Value> + use<> {
-        self.0.get(Self::FIRST).items()
+        self.chain().items()
+    }
+
+    /// The cells, which are laid out as those of a list.
+    pub fn chain(&self) -> Value {
+        self.0.get(Self::FIRST)
     }
 
     pub fn add(&self, item: Value) {
@@ -120,16 +125,16 @@ impl HashTable<'_> {
         Ok(Value::Record(TypeName::HASHTBL, Block::from_iter(fields)))
     }
 
-    fn empty(width: usize) -> Outcome<Value> {
+    pub fn empty(width: usize) -> Outcome<Value> {
         Ok(Value::Array(Block::new(memory::repeat(END, width)?.into())))
     }
 
-    fn buckets(&self) -> Block {
+    pub fn buckets(&self) -> Block {
         self.block.get(Self::BUCKETS).block().clone()
     }
 
     /// The array of buckets, and the place in it for `key`.
-    fn place(&self, key: &Value) -> (Block, usize) {
+    pub fn place(&self, key: &Value) -> (Block, usize) {
         let buckets = self.buckets();
         let index = self.layout.hash(key) as usize % buckets.len();
         (buckets, index)
@@ -165,8 +170,11 @@ impl HashTable<'_> {
     /// The keys and their values, in the order of `Hashtbl.iter`.
     pub fn bindings(&self) -> Vec<[Value; 2]> {
         let buckets = self.buckets().fields().to_vec();
-        let all = buckets.into_iter().flat_map(cells);
-        all.map(|cell| [cell.get(Self::KEY), cell.get(Self::VALUE)]).collect()
+        buckets.into_iter().flat_map(Self::bindings_in).collect()
+    }
+
+    pub fn bindings_in(bucket: Value) -> impl Iterator<Item = [Value; 2]> {
+        cells(bucket).map(|cell| [cell.get(Self::KEY), cell.get(Self::VALUE)])
     }
 
     /// How many buckets there are of each length.
@@ -230,15 +238,16 @@ impl HashTable<'_> {
     }
 
     pub fn copy(&self) -> Value {
+        let copy = self.block.copy();
+        copy.set(Self::BUCKETS, self.copy_of_buckets());
+        Value::Record(TypeName::HASHTBL, copy)
+    }
+
+    pub fn copy_of_buckets(&self) -> Value {
         let copy_chain = |chain: &Value| {
             let old: Vec<_> = cells(chain.clone()).collect();
             old.iter().rfold(END, |rest, it| cell([it.get(Self::KEY), it.get(Self::VALUE), rest]))
         };
-        let copy = self.block.copy();
-        copy.set(
-            Self::BUCKETS,
-            Value::Array(self.buckets().fields().iter().map(copy_chain).collect()),
-        );
-        Value::Record(TypeName::HASHTBL, copy)
+        Value::Array(self.buckets().fields().iter().map(copy_chain).collect())
     }
 }

@@ -26,6 +26,7 @@ mod reachable;
 mod release;
 pub mod session;
 mod sized;
+mod snapshots;
 mod stack;
 pub mod steps;
 mod stop;

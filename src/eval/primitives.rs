@@ -48,7 +48,7 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     let channel = || Channel::of(&operands[0]);
     let buffer = || Buffer(block(0));
     let queue = |index: usize| Queue(block(index));
-    let World { arguments, channels, random, layout, .. } = world;
+    let World { arguments, channels, random, layout, watches, .. } = world;
     let table = || HashTable { block: block(0), layout };
     let empty_queue = || Stop::constant(Constructor::QUEUE_EMPTY);
     let unit = |(): ()| Unit;
@@ -233,32 +233,42 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         QueuePeekOpt => Value::option(queue(0).items().next()),
         QueueClear => unit(queue(0).clear()),
         QueueTransfer => unit(queue(0).transfer_to(&queue(1))),
-        QueueItems => Value::list(queue(0).items().collect::<Vec<_>>().into_iter()),
+        QueueSnapshot => super::snapshots::of_queue(&queue(0)),
+        SnapshotNext => watches.next(&operands[0], layout),
 
         Hash => Int(layout.hash(&operands[0])),
         HashWithLimits => Int(layout.hash_within(int(0), int(1), int(2), &operands[3])),
-        HashtblKeys => Value::Array(table().bindings().into_iter().map(|[key, _]| key).collect()),
-        HashtblValues => {
-            Value::Array(table().bindings().into_iter().map(|[_, value]| value).collect())
-        }
         HashtblHistogram => Value::Array(table().histogram().into_iter().map(Int).collect()),
         HashtblCreate => HashTable::create(int(0))?,
         HashtblCopy => table().copy(),
-        HashtblClear => unit(table().clear()),
-        HashtblReset => unit(table().reset()?),
-        HashtblAdd => unit(table().add(&operands[1], &operands[2])?),
-        HashtblReplace => unit(table().replace(&operands[1], &operands[2])?),
-        HashtblRemove => unit(table().remove(&operands[1])?),
+        HashtblClear => {
+            watches.before_emptying(&table());
+            unit(table().clear())
+        }
+        HashtblReset => {
+            watches.before_emptying(&table());
+            unit(table().reset()?)
+        }
+        HashtblAdd => {
+            watches.before_change(&table(), &operands[1], || Ok(true))?;
+            unit(table().add(&operands[1], &operands[2])?)
+        }
+        HashtblReplace => {
+            let is_new = || Ok(table().find(&operands[1])?.is_none());
+            watches.before_change(&table(), &operands[1], is_new)?;
+            unit(table().replace(&operands[1], &operands[2])?)
+        }
+        HashtblRemove => {
+            watches.before_change(&table(), &operands[1], || Ok(false))?;
+            unit(table().remove(&operands[1])?)
+        }
         HashtblFind => {
             table().find(&operands[1])?.ok_or_else(|| Stop::constant(Constructor::NOT_FOUND))?
         }
         HashtblFindOpt => Value::option(table().find(&operands[1])?),
         HashtblFindAll => Value::list(table().find_all(&operands[1])?.into_iter()),
         HashtblMem => Bool(table().find(&operands[1])?.is_some()),
-        HashtblBindings => {
-            let pair = |binding: [Value; 2]| Value::Tuple(binding.into_iter().collect());
-            Value::list(table().bindings().into_iter().map(pair))
-        }
+        HashtblSnapshot => watches.snapshot(&table())?,
 
         RandomInit => unit(*random = Generator::seeded([int(0)])),
         RandomFullInit => unit(*random = Generator::from_array(&operands[0])),

@@ -6,6 +6,7 @@ use super::ending::Hooks;
 use super::exception;
 use super::layout::Layout;
 use super::random::Generator;
+use super::snapshots::Watches;
 use super::stop::{Outcome, Stop};
 use super::value::{Value, ill_typed};
 use crate::core::Program;
@@ -21,6 +22,7 @@ pub struct World<'a> {
     pub random: Generator,
     pub layout: Layout,
     pub hooks: Hooks,
+    pub watches: Watches,
     /// `Sys.executable_name`
     pub program_name: Value,
     /// What `Gc.set` has set, which changes nothing else.
@@ -38,6 +40,7 @@ impl<'a> World<'a> {
         World {
             program_name: host.arguments.first().cloned().unwrap_or_default().into(),
             hooks: Hooks::default(),
+            watches: Watches::default(),
             collector_settings: super::system::COLLECTOR_SETTINGS.into(),
             arguments: Value::Array(host.arguments.into_iter().map(Value::from).collect()),
             channels: Channels::new(host.input, host.output, host.errors),

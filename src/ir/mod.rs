@@ -91,16 +91,22 @@ impl Program {
 
     /// Whether the definition of the type leads to an arrow.
     fn declares_function(&self, name: TypeName) -> bool {
-        let (mut pending, mut seen) = (self.declarations.parts_of(name), BTreeSet::from([name]));
-        if name == TypeName::EXN {
-            let shared = self.declarations.external_exceptions.keys();
-            pending.extend(shared.flat_map(|&it| self.declarations.arguments_of(it)));
-        }
+        let named = Template::Named(name, Vec::new());
+        self.leads_to(&named, |part| matches!(part, Template::Arrow { .. }))
+    }
+
+    /// Whether the type, or a definition that it leads to, has a part that is `wanted`.
+    pub fn leads_to(&self, template: &Template, wanted: impl Fn(&Template) -> bool) -> bool {
+        let (mut pending, mut seen) = (vec![template], BTreeSet::new());
         while let Some(template) = pending.pop() {
             match template {
-                Template::Arrow { .. } => return true,
+                _ if wanted(template) => return true,
                 Template::Named(name, _) if seen.insert(*name) => {
                     pending.extend(self.declarations.parts_of(*name));
+                    if *name == TypeName::EXN {
+                        let shared = self.declarations.external_exceptions.keys();
+                        pending.extend(shared.flat_map(|&it| self.declarations.arguments_of(it)));
+                    }
                 }
                 _ => {}
             }

@@ -1,6 +1,6 @@
 //! The containers that can be walked in place, and what each primitive does to them.
 //!
-//! No match here has a catch-all case, so a new container or primitive does not compile until it
+//! The matches of `Container` have no catch-all case, so a new container or primitive does not compile until it
 //! has been given its place.
 
 use crate::core::Primitive;
@@ -24,7 +24,7 @@ pub enum Contact {
 }
 
 impl Container {
-    /// One that is missing here is always copied before a walk.
+    /// One that is missing here is always walked through a snapshot.
     pub const WALKED_IN_PLACE: [Container; 2] = [Container::Table, Container::Queue];
 
     pub fn module(self) -> Module {
@@ -200,14 +200,13 @@ impl Container {
             | QueueLength
             | QueuePeek
             | QueuePeekOpt
-            | QueueItems
+            | QueueSnapshot
             | HashtblCreate
             | HashtblLength
             | HashtblClear
             | HashtblReset
-            | HashtblBindings
-            | HashtblKeys
-            | HashtblValues
+            | HashtblSnapshot
+            | SnapshotNext
             | HashtblHistogram
             | RandomInit
             | RandomFullInit
@@ -256,5 +255,18 @@ impl Container {
             | ExceptionText
             | Deeper => Contact::None,
         }
+    }
+}
+
+/// The runtime's function for a primitive, in a program whose tables have snapshots that copy nothing.
+pub fn on_watched_tables(primitive: Primitive) -> Option<&'static str> {
+    match primitive {
+        Primitive::HashtblSnapshot => Some("Walked.snapshot"),
+        Primitive::HashtblAdd => Some("Walked.add"),
+        Primitive::HashtblReplace => Some("Walked.replace"),
+        Primitive::HashtblRemove => Some("Walked.remove"),
+        Primitive::HashtblClear => Some("Walked.clear"),
+        Primitive::HashtblReset => Some("Walked.reset"),
+        _ => None,
     }
 }

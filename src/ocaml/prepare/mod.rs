@@ -1,6 +1,6 @@
 //! IR to IR, for OCaml's sake: afterwards each term means the same there as here.
 
-mod containers;
+pub mod containers;
 pub mod discontinue;
 pub mod imports;
 pub mod local_cells;

@@ -1,15 +1,15 @@
 //! Walks a table or a queue in place, where no program could tell.
 //!
-//! The stdlib's `iter` and `fold` walk a copy, since their function may change the container or be
-//! resumed twice. The copy is skipped if the function, with all that it calls, is in sight, performs
-//! nothing, and changes no container of that kind. This runs before the optimiser, which would inline
-//! the walks.
+//! The stdlib's `iter` and `fold` walk a snapshot, since their function may change the container or be
+//! resumed twice. That is skipped if the function, with all that it calls, is in sight, changes no
+//! container of that kind, and performs only operations that end the walk. This runs before the
+//! optimiser, which would inline the walks.
 
 use super::containers::{Contact, Container};
 use crate::core::{
     Operation, OperationSet, Pattern, Provenance, Variable, VariableInfo, Variables,
 };
-use crate::ir::{Function, Item, Operator, Program, Term, roots_mut};
+use crate::ir::{Function, Item, Operator, Program, Resumptions, Term, roots, roots_mut};
 use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
 
@@ -19,7 +19,8 @@ pub fn walk_in_place(program: &mut Program) {
         if !program.variables.iter().any(|(_, info)| is_member(info)) {
             continue;
         }
-        let mut finder = Finder { container, functions: FxHashMap::default() };
+        let mut finder =
+            Finder { container, exits: exits(program), functions: FxHashMap::default() };
         for item in &program.items {
             match item {
                 Item::Let { pattern, value, .. } => finder.note_binding(pattern, value),
@@ -33,6 +34,31 @@ pub fn walk_in_place(program: &mut Program) {
     }
 }
 
+/// `RAISE`, and the operations that are exceptions in all but name. A handler of one that is performed
+/// under OCaml's walk has to stay, so it must stand in the way of no operation that is resumed.
+fn exits(program: &Program) -> OperationSet {
+    let mut never = Resumptions::of(program).never;
+    never.insert(Operation::RAISE);
+    let mut exits = never.clone();
+    for root in roots(&program.items) {
+        root.walk(&mut |term| {
+            if let Term::Handle(body, handler) = term
+                && !handler.is_try()
+                && let handled = handler.operations()
+                && handled.meets(&exits)
+                && !body.performs().union(&handled).without(&never).is_empty()
+            {
+                exits = exits.without(&handled);
+            }
+        });
+    }
+    if Condition::WalkWithExit.is_waived() {
+        exits = program.declarations.operations.indices().collect();
+    }
+    exits.insert(Operation::RAISE);
+    exits
+}
+
 /// A function in sight, and the most that a call with all its arguments can do to a container.
 #[derive(Clone, Copy)]
 struct Summary {
@@ -42,6 +68,7 @@ struct Summary {
 
 struct Finder {
     container: Container,
+    exits: OperationSet,
     functions: FxHashMap<Variable, Summary>,
 }
 
@@ -92,6 +119,7 @@ impl Finder {
             Term::Function(_) => return Contact::None,
             Term::LetRec(_, body) => return self.contact(body),
             Term::Handle(_, handler) if handler.is_try() => Contact::None,
+            Term::Strict(Operator::Perform(it, _), _) if self.exits.contains(*it) => Contact::None,
             Term::Handle(..)
             | Term::Strict(
                 Operator::Perform(..) | Operator::ResumeRaising(_) | Operator::Abandon,
@@ -132,7 +160,7 @@ impl Finder {
             let name = format!("{module}.{name}").into();
             let theirs = VariableInfo { name, provenance: Provenance::Ocaml, ..info.clone() };
             *callee = variables.push(theirs);
-            *performs = performs.intersection(&OperationSet::from_iter([Operation::RAISE]));
+            *performs = performs.intersection(&self.exits);
         }
         term.for_each_part_mut(|part| self.replace_walks(part, variables));
     }

@@ -7,6 +7,7 @@ use crate::core::{Constructor, Literal, Primitive, SizedPrimitive, TextPrimitive
 use crate::ir::{PrimitiveUse, Scalar, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern, Type};
+use crate::ocaml::prepare::containers::on_watched_tables;
 
 impl Translator<'_> {
     pub(super) fn primitive(&mut self, used: &PrimitiveUse, operands: &[Term]) -> Expr {
@@ -24,6 +25,9 @@ impl Translator<'_> {
             && self.may_record_backtraces()
             && let Some(function) = without_backtrace(primitive)
         {
+            return Expr::call(function, operands);
+        }
+        if let Some(function) = on_watched_tables(primitive).filter(|_| self.usage.watches_tables) {
             return Expr::call(function, operands);
         }
         let scalar = used.scalar.filter(|_| self.context.target.style == Style::Optimised);

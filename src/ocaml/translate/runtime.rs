@@ -17,6 +17,7 @@ const MODULES: &[(&str, &str)] = &[
     ("Collector", include_str!("../../../runtime-ml/src/collector.ml")),
     ("Rand", include_str!("../../../runtime-ml/src/rand.ml")),
     ("Snapshot", include_str!("../../../runtime-ml/src/snapshot.ml")),
+    ("Walked", include_str!("../../../runtime-ml/src/walked.ml")),
     ("Unmarked", include_str!("../../../runtime-ml/src/unmarked.ml")),
     ("Knot", include_str!("../../../runtime-ml/src/knot.ml")),
     ("Show", include_str!("../../../runtime-ml/src/show.ml")),
@@ -115,11 +116,16 @@ fn words(code: &str) -> impl Iterator<Item = &str> {
     code.split(is_separator).filter(|word| word.starts_with(|it: char| it.is_ascii_alphabetic()))
 }
 
-/// The name of a definition, and for a type its constructors too.
+/// The name of a definition, and for a type its constructors and fields too.
 fn defined_names(code: &str) -> Vec<&str> {
+    let before_colons = code.rsplit(':').skip(1).filter_map(|before| words(before).last());
+    let fields = before_colons.filter(|_| code.trim_start().starts_with("type "));
     let mut words = words(code).filter(|word| !["rec", "never"].contains(word));
     let is_type = words.next() == Some("type");
     let name = words.next();
     let is_constructor = |word: &&str| word.starts_with(char::is_uppercase) && !word.contains('.');
-    name.into_iter().chain(words.filter(|word| is_type && is_constructor(word))).collect()
+    name.into_iter()
+        .chain(words.filter(|word| is_type && is_constructor(word)))
+        .chain(fields)
+        .collect()
 }

@@ -3,7 +3,7 @@
 use super::sites::is_access;
 use crate::core::{
     Constructor, Declarations, Definition, Exports, Field, Kind, Literal, Operation, Pattern,
-    Template, Type, TypeName, TypeNode, Types, Variable,
+    Primitive, Template, Type, TypeName, TypeNode, Types, Variable,
 };
 use crate::ir::roots;
 use crate::ir::{Item, Operator, Program, Term};
@@ -26,6 +26,8 @@ pub struct Usage {
     pub matches_message: bool,
     /// Whether it indexes an array or a string.
     pub indexes: bool,
+    /// Whether it takes snapshots of tables, and no OCaml code can change one behind its back.
+    pub watches_tables: bool,
     pub performed: FxHashSet<Operation>,
     pub built: FxHashSet<Constructor>,
     pub read: FxHashSet<Field>,
@@ -55,11 +57,14 @@ impl Usage {
         for root in roots(&program.items) {
             root.walk(&mut |term| {
                 finder.term(term);
+                finder.usage.watches_tables |= matches!(term, Term::Strict(Operator::Primitive(used), _)
+                    if used.primitive == Primitive::HashtblSnapshot);
                 if let Term::Strict(Operator::Show(ty), _) = term {
                     shown.template(program.declarations.printed_type(*ty));
                 }
             });
         }
+        finder.usage.watches_tables = finder.usage.watches_tables && !shares_tables(program);
         finder.usage.shows_exceptions =
             shown.usage.types.iter().any(|&it| program.declarations.types[it].is_extensible);
         if finder.usage.shows_exceptions {
@@ -81,6 +86,15 @@ impl Usage {
     pub fn is_used_once(&self, variable: Variable) -> bool {
         self.occurrences.get(&variable) == Some(&1)
     }
+}
+
+/// Whether OCaml code can hold one of the program's tables, or run the program on another thread.
+fn shares_tables(program: &Program) -> bool {
+    let exception = Template::Named(TypeName::EXN, Vec::new());
+    let types = program.externals.iter().map(|it| as_template(it.ty, &program.types, &[]));
+    let is_table = |part: &Template| matches!(part, Template::Named(TypeName::HASHTBL, _));
+    program.is_called_from_ocaml()
+        || types.chain([exception]).any(|it| program.leads_to(&it, is_table))
 }
 
 /// Visits every whole pattern of the program.

@@ -14,7 +14,7 @@ struct Store {
     add: &'static str,
     remove: &'static str,
     /// Each with `#` for the names of an item's parts.
-    walks: [&'static str; 2],
+    walks: [&'static str; 3],
     parts: Vec<Type>,
     name: String,
 }
@@ -26,10 +26,15 @@ impl Generator {
             let key = Some(self.comparable_type(1)).filter(|it| !it.has_mutable_part());
             Store {
                 module: "Hashtbl",
-                size: "1",
+                // A wide table is not copied for a walk.
+                size: self.one_of(["1", "40"]),
                 add: self.one_of(["Hashtbl.replace @ $ $", "Hashtbl.add @ $ $"]),
                 remove: "Hashtbl.remove @ 1",
-                walks: ["Hashtbl.iter (fun # -> $()) @", "Hashtbl.fold (fun # () -> $()) @ ()"],
+                walks: [
+                    "Hashtbl.iter (fun # -> $()) @",
+                    "Hashtbl.fold (fun # () -> $()) @ ()",
+                    "Seq.iter (fun (#) -> $()) (Hashtbl.to_seq @)",
+                ],
                 parts: vec![key.filter(|it| *it != Type::Unit).unwrap_or(Type::Int), item],
                 name,
             }
@@ -39,7 +44,11 @@ impl Generator {
                 size: "()",
                 add: "Queue.add $ @",
                 remove: "ignore (Queue.take_opt @)",
-                walks: ["Queue.iter (fun # -> $()) @", "Queue.fold (fun () # -> $()) () @"],
+                walks: [
+                    "Queue.iter (fun # -> $()) @",
+                    "Queue.fold (fun () # -> $()) () @",
+                    "Seq.iter (fun (#) -> $()) (Queue.to_seq @)",
+                ],
                 parts: vec![item],
                 name,
             }
@@ -84,7 +93,8 @@ impl Generator {
             });
         }
         let names: Vec<_> = bound.iter().map(|(name, _)| name.as_str()).collect();
-        let text = self.one_of(store.walks).replace('#', &names.join(" ")).replace('@', name);
+        let walk = self.one_of(store.walks).replace("(#)", &format!("({})", names.join(", ")));
+        let text = walk.replace('#', &names.join(" ")).replace('@', name);
         Some(form(text, [statements(steps)]))
     }
 }
