@@ -12,25 +12,35 @@ use std::sync::Arc;
 
 /// The text of each of the program's files.
 #[derive(Default)]
-pub struct Places(FxHashMap<FileId, (Arc<SourceFile>, OnceCell<Surroundings>)>);
+pub struct Places(FxHashMap<FileId, Text>);
+
+struct Text {
+    source: Arc<SourceFile>,
+    /// If not, no attribute allows a partial match, and `surroundings` need not be found for that.
+    mentions_warning: bool,
+    surroundings: OnceCell<Surroundings>,
+}
 
 impl Places {
     pub fn add(&mut self, file: FileId, source: Arc<SourceFile>) {
-        self.0.entry(file).or_insert((source, OnceCell::new()));
+        self.0.entry(file).or_insert_with(|| {
+            let mentions_warning = source.text.contains("warning");
+            Text { source, mentions_warning, surroundings: OnceCell::new() }
+        });
     }
 
     fn of(&self, span: Span) -> Option<(&SourceFile, &Surroundings)> {
-        let (source, surroundings) = self.0.get(&span.file)?;
+        let Text { source, surroundings, .. } = self.0.get(&span.file)?;
         Some((source, surroundings.get_or_init(|| Surroundings::of(&source.text, source.kind()))))
     }
 
     pub fn is_in_ocaml(&self, span: Span) -> bool {
-        self.0.get(&span.file).is_some_and(|(source, _)| source.is_ocaml())
+        self.0.get(&span.file).is_some_and(|it| it.source.is_ocaml())
     }
 
     /// The argument of `Match_failure`, if the match, function or pattern at `span` may be partial.
     pub fn match_failure(&self, span: Span) -> Option<Vec<Literal>> {
-        self.0.get(&span.file).filter(|(source, _)| source.text.contains("warning"))?;
+        self.0.get(&span.file).filter(|it| it.mentions_warning)?;
         let (source, surroundings) = self.of(span).filter(|it| it.1.allows_partial(span))?;
         let offset = surroundings.failure_offset(span, &source.text);
         let (line, column) = source.line_and_byte(offset as usize);
@@ -39,7 +49,8 @@ impl Places {
 
     /// Whether a name or a closing parenthesis ends just where `span` starts.
     pub fn touches_operand(&self, span: Span) -> bool {
-        let before = self.0.get(&span.file).and_then(|it| it.0.text.get(..span.start as usize));
+        let before =
+            self.0.get(&span.file).and_then(|it| it.source.text.get(..span.start as usize));
         before.is_some_and(|it| it.ends_with(|c| crate::syntax::tokens::is_word(c) || c == ')'))
     }
 
