@@ -1,7 +1,7 @@
 //! Text to an AST with spans. The only user of tree-sitter; knows nothing of types.
 
-mod allocator;
 pub mod ast;
+mod automaton;
 mod convert;
 pub mod dependencies;
 mod error;

@@ -1,18 +1,12 @@
-//! Parsing a long file in pieces. Each piece's tree then fits the processor's cache, its memory
-//! serves the next piece, and the cores share the work.
+//! Parsing a long file in pieces, so that to explain an error only one piece has to be replayed.
 //!
 //! A cut is a guess that a line starts an item. It is right if the text before it is a program that
 //! the line cannot continue, so the result is always that of parsing the file whole.
 
 use super::tree::Tree;
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
 
 pub const PIECE_BYTES: usize = 8 << 10;
-
-const MAX_THREADS: usize = 8;
 
 /// Adds the trees of the pieces from `start` on. Fails with the start of one that has a syntax error.
 pub fn parse(
@@ -25,7 +19,7 @@ pub fn parse(
     let mut rest = &pieces[..];
     while !rest.is_empty() {
         let before = trees.len();
-        trees.extend(parse_each(text, rest));
+        trees.extend(rest.iter().map_while(|piece| parse_piece(text, piece.clone())));
         rest = &rest[trees.len() - before..];
         let Some(first) = rest.first() else { break };
         // The cut after it may be wrong, so it takes in more and more of those that follow.
@@ -79,34 +73,6 @@ fn seems_to_start_item(before: &str, line: &str) -> bool {
 fn parse_piece(text: &str, piece: Range<usize>) -> Option<Tree> {
     let is_last = piece.end == text.len();
     Tree::parse(text, piece).filter(|tree| is_last || !ends_in_semicolon(text, tree))
-}
-
-/// The tree of each piece before the first that does not stand alone.
-fn parse_each(text: &str, pieces: &[Range<usize>]) -> Vec<Tree> {
-    if let [only] = pieces {
-        return Vec::from_iter(parse_piece(text, only.clone()));
-    }
-    let trees: Vec<_> = pieces.iter().map(|_| OnceLock::new()).collect();
-    let next = AtomicUsize::new(0);
-    let work = || {
-        loop {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(piece) = pieces.get(index) else { return };
-            match parse_piece(text, piece.clone()) {
-                Some(tree) => _ = trees[index].set(tree),
-                None => next.store(pieces.len(), Ordering::Relaxed),
-            }
-        }
-    };
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    thread::scope(|scope| {
-        for _ in 1..cores.min(MAX_THREADS).min(pieces.len()) {
-            // If the system refuses a thread, the others do its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
-    trees.into_iter().map_while(OnceLock::into_inner).collect()
 }
 
 /// The one way in which a complete item can go on with a keyword: `a;` and then `let b = c in d`.

@@ -1,4 +1,4 @@
-//! tree-sitter's tree, copied in one walk to an array that is cheap to read.
+//! The generated parser, and the tree of a text as an array that is cheap to read.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::LazyLock;
@@ -7,11 +7,10 @@ use tree_sitter::{Language, ParseOptions, ParseState, Parser};
 use tree_sitter_language::LanguageFn;
 
 unsafe extern "C" {
-    fn tree_sitter_reprise() -> *const ();
+    pub(super) fn tree_sitter_reprise() -> *const ();
 }
 
 pub fn language() -> Language {
-    super::allocator::install();
     // SAFETY: the function comes from the generated parser, and returns its static tables.
     unsafe { LanguageFn::from_raw(tree_sitter_reprise) }.into()
 }
@@ -39,7 +38,7 @@ pub fn parse_until(
 
 macro_rules! kinds {
     (rules { $($rule:ident = $name:literal,)* } keywords { $($keyword:ident = $word:literal,)* }) => {
-        /// The nodes that carry meaning. Punctuation and comments are not copied.
+        /// The nodes that carry meaning. Punctuation and comments are left out.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Kind {
             $($rule,)*
@@ -212,12 +211,24 @@ kinds! {
     }
 }
 
+/// What a token or a rule of the grammar adds to the tree.
+#[derive(Clone, Copy)]
+pub enum Role {
+    Kept(Kind),
+    /// Its children stand in its place.
+    Hidden,
+    Dropped,
+}
+
 /// Indexed by tree-sitter's number for a kind.
-static KINDS: LazyLock<Vec<Option<Kind>>> = LazyLock::new(|| {
+pub static KINDS: LazyLock<Vec<Role>> = LazyLock::new(|| {
     let language = language();
-    (0..language.node_kind_count() as u16)
-        .map(|id| kind_named(language.node_kind_for_id(id)?, language.node_kind_is_named(id)))
-        .collect()
+    let kind = |id| kind_named(language.node_kind_for_id(id)?, language.node_kind_is_named(id));
+    let role = |id| match language.node_kind_is_visible(id) {
+        true => kind(id).map_or(Role::Dropped, Role::Kept),
+        false => Role::Hidden,
+    };
+    (0..language.node_kind_count() as u16).map(role).collect()
 });
 
 #[derive(Clone, Copy, Debug)]
@@ -225,55 +236,22 @@ pub struct Node {
     pub kind: Kind,
     pub start: u32,
     pub end: u32,
-    first_child: u32,
-    child_count: u32,
+    pub(super) first_child: u32,
+    pub(super) child_count: u32,
 }
 
 /// A file with no syntax error. The children of a node lie side by side, and the root is last.
+#[derive(Default)]
 pub struct Tree {
-    nodes: Vec<Node>,
+    pub(super) nodes: Vec<Node>,
     /// In the order of the text. They can stand anywhere, and so are no node's children.
-    attributes: Vec<Node>,
+    pub(super) attributes: Vec<Node>,
 }
 
 impl Tree {
     /// Parses that part of `text` as if it were a file.
     pub fn parse(text: &str, part: Range<usize>) -> Option<Tree> {
-        let offset = part.start as u32;
-        let tree = parse_until(&mut parser(), &text[part], ParseState::has_error)?;
-        (!tree.root_node().has_error()).then(|| Tree::copy(&tree, offset))
-    }
-
-    fn copy(tree: &tree_sitter::Tree, offset: u32) -> Tree {
-        let kinds = &*KINDS;
-        let (mut nodes, mut attributes) = (Vec::new(), Vec::new());
-        // The nodes whose parents are unfinished, and the places of those parents among them.
-        let mut pending: Vec<Node> = Vec::new();
-        let mut parents = Vec::new();
-        let mut cursor = tree.walk();
-        loop {
-            let node = cursor.node();
-            if let Some(kind) = kinds[usize::from(node.kind_id())] {
-                let (start, end) =
-                    (offset + node.start_byte() as u32, offset + node.end_byte() as u32);
-                let list = if kind == Kind::Attribute { &mut attributes } else { &mut pending };
-                list.push(Node { kind, start, end, first_child: 0, child_count: 0 });
-                if kind != Kind::Attribute && cursor.goto_first_child() {
-                    parents.push(pending.len() - 1);
-                    continue;
-                }
-            }
-            while !cursor.goto_next_sibling() {
-                let Some(parent) = parents.pop() else {
-                    nodes.append(&mut pending);
-                    return Tree { nodes, attributes };
-                };
-                pending[parent].first_child = nodes.len() as u32;
-                pending[parent].child_count = (pending.len() - parent - 1) as u32;
-                nodes.extend(pending.drain(parent + 1..));
-                cursor.goto_parent();
-            }
-        }
+        super::automaton::parse(&text[part.clone()], part.start as u32)
     }
 
     pub fn items(&self) -> &[Node] {

@@ -1,3 +1,4 @@
+mod automaton;
 mod corpus;
 mod errors;
 mod forms;
