@@ -6,6 +6,7 @@ mod diagnostic;
 mod driver;
 mod encoding;
 mod eval;
+mod explanation;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
 mod ir;

@@ -1,22 +1,21 @@
 //! The passes, joined up: text in, and text or a status out. Touches no file.
 
-mod clause;
-
 use crate::core::OcamlName;
 use crate::core::explicit::{Explicit, Fault};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::explanation::{self, Outcome};
 use crate::modules::{Loaded, Unit};
 use crate::source::{FileId, Origin, Sources};
 use crate::{eval, ir, mend, modules, ocaml, optimise, order, syntax, types};
 
 pub use crate::eval::Host;
 pub use crate::eval::steps::{Ending, StepOptions};
+pub use crate::explanation::Explanation;
 pub use crate::modules::{Extent, Finder, NoModules};
-pub use crate::ocaml::{Dialect, Mechanism, Style, Target, number_lines};
+pub use crate::ocaml::{Dialect, Style, Target, number_lines};
 pub use crate::syntax::dependencies::{LIBRARY_NAME_RULE, is_library_name};
 pub use crate::syntax::string_literal;
 pub use crate::types::Rules;
-pub use clause::{ClauseCode, Fate, follow_clause};
 
 /// The passes recurse on the program's nesting, which the parser bounds. Only touched pages count.
 const STACK_BYTES: usize = 1 << 30;
@@ -83,9 +82,22 @@ pub fn probe(
 ) -> types::Findings {
     let (units, errors) = modules::load_leniently(sources, entry, finder, Extent::Whole);
     let mut findings = types::probe(units, entry, offset);
-    // A module that is missing may change how any clause is compiled.
-    findings.clause.take_if(|_| !errors.is_empty());
+    // A module that is missing may change how any handler is compiled.
+    findings.handler.take_if(|_| !errors.is_empty());
     findings
+}
+
+/// How the clauses that a probe has found are compiled: optimised, and in the direct translation.
+pub fn explain_watched(
+    watched: types::WatchedHandler,
+    sources: &Sources,
+) -> Option<[Explanation; 2]> {
+    let subject = explanation::own_handlers(watched.clauses.into_iter(), sources).pop()?;
+    let program = ir::lower(watched.program);
+    let styles = [(program.clone(), Style::Optimised), (program, Style::Direct)];
+    Some(
+        styles.map(|(it, style)| Outcome::of(prepare(it, style), style, sources).explain(&subject)),
+    )
 }
 
 /// A program that some `Rules` accept. They may be unsound, so it cannot become native code.
@@ -205,6 +217,16 @@ impl Accepted {
         Library { text, interface: interface.unwrap_or_default(), warnings }
     }
 
+    /// How each of the program's handlers is compiled, in the order of the text.
+    pub fn explain(self, sources: &Sources, style: Style) -> Vec<Explanation> {
+        let mut subjects = explanation::own_handlers(self.0.clauses(), sources);
+        let program = self.lower();
+        subjects.extend(explanation::library_handlers(&program, sources));
+        subjects.sort_by_key(|subject| explanation::order_of(subject.span, sources));
+        let outcome = Outcome::of(prepare(program, style), style, sources);
+        subjects.iter().map(|subject| outcome.explain(subject)).collect()
+    }
+
     pub fn claims(&self) -> Claims {
         Claims(self.0.ocaml_names().cloned().collect())
     }
@@ -237,18 +259,14 @@ impl Claims {
 }
 
 fn translate(program: ir::Program, sources: &Sources, target: Target) -> ocaml::Emitted {
-    ocaml::emit(prepare(program, target.style, |_| {}), sources, target)
+    ocaml::emit(prepare(program, target.style), sources, target)
 }
 
-/// The passes between lowering and the back end. `watch` is as for `optimise_watching`.
-fn prepare(
-    mut program: ir::Program,
-    style: Style,
-    watch: impl FnOnce(&ir::Program),
-) -> ir::Program {
+/// The passes between lowering and the back end.
+fn prepare(mut program: ir::Program, style: Style) -> ir::Program {
     ocaml::walk_in_place(&mut program);
     match style {
         Style::Direct => program,
-        Style::Optimised => optimise::optimise_watching(program, watch),
+        Style::Optimised => optimise::optimise(program),
     }
 }

@@ -211,6 +211,13 @@ impl Sources {
         self.files.iter().map(|file| &**file)
     }
 
+    /// `path:line:column`, as an error gives it.
+    pub fn place(&self, span: Span) -> String {
+        let file = self.file(span.file);
+        let (line, column) = file.line_and_column(span.start as usize);
+        format!("{}:{line}:{column}", file.path)
+    }
+
     /// `name.rep:line:column`, for the message of a run-time failure; the library has no positions.
     /// The directory is left out so that generated code is the same wherever it is compiled from.
     pub fn position(&self, span: Span) -> Option<String> {

@@ -217,7 +217,7 @@ pub struct ClausePlace {
     pub handler: Span,
     /// The name of the operation, in the first case for it.
     pub head: Span,
-    /// For a copy of one of the stdlib's clauses, the call that it was inlined at.
+    /// For a copy that inlining has made, the call that it was made for.
     pub inlined_at: Option<Span>,
 }
 

@@ -147,6 +147,9 @@ pub struct Build {
     /// Where to write the executable [default: FILE's name without its extension, here]
     #[arg(short, long, value_name = "EXE")]
     pub output: Option<PathBuf>,
+    /// Also list each handler with its mechanism, and why it has no cheaper one
+    #[arg(long)]
+    pub explain: bool,
     #[command(flatten)]
     pub compilation: Compilation,
     #[command(flatten)]

@@ -119,6 +119,11 @@ fn build(mut options: Build) -> Outcome<()> {
     let mut program = Program::load(&options.file, &options.search, Extent::Reached)?;
     let destination = output::executable_path(options.output, &program.inputs)?;
     Dependency::add_from(&program.sources, &mut options.compilation.ocaml.libraries);
+    if options.explain {
+        let handlers =
+            program.take_checked()?.explain(&program.sources, options.compilation.style());
+        super::handlers::list(&program.sources, &handlers, options.messages.message_format)?;
+    }
     let options = &options.compilation;
     let mut built = match program.cached(options) {
         Some(executable) => Ok(executable),
@@ -254,7 +259,7 @@ impl Program {
         Ok(Program { sources, inputs, checked: Some(checked) })
     }
 
-    /// Checks the program anew if it has been translated already, for a toolchain that was broken.
+    /// Checks the program anew if that has been used up, as it is for a toolchain that was broken.
     fn take_checked(&mut self) -> Outcome<Accepted> {
         let Program { sources, inputs, checked } = self;
         if let Some(checked) = checked.take() {

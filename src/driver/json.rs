@@ -1,6 +1,8 @@
-//! A diagnostic as one line of JSON. `docs/command-line.md` describes the fields.
+//! A diagnostic, or what has become of a handler, as one line of JSON.
+//! `docs/command-line.md` describes the fields.
 
 use crate::diagnostic::{Diagnostic, Edit, Fix, Label};
+use crate::pipeline::Explanation;
 use crate::source::{Sources, Span};
 use crate::stray_bytes;
 use serde_json::{Value, json};
@@ -18,6 +20,23 @@ pub fn line(sources: &Sources, diagnostic: &Diagnostic, rendered: &str) -> Strin
         "labels": Value::from_iter(diagnostic.labels.iter().map(label)),
         "notes": diagnostic.notes,
         "fixes": Value::from_iter(diagnostic.fixes.iter().map(fix)),
+        "rendered": rendered,
+    });
+    format!("{object}\n")
+}
+
+/// With the fields of a diagnostic, so that a tool which shows those can show this.
+pub fn handler(sources: &Sources, explanation: &Explanation, rendered: &str) -> String {
+    let Explanation { span, title, mechanism, reasons } = explanation;
+    let causes = reasons.iter().filter_map(|reason| Some((reason.cause?, &reason.text)));
+    let labels = std::iter::once((*span, mechanism)).chain(causes);
+    let object = json!({
+        "severity": "note",
+        "code": "handler",
+        "message": format!("{title}: {mechanism}"),
+        "labels": Value::from_iter(labels.map(|(span, text)| place(sources, span, "message", text))),
+        "notes": Value::from_iter(reasons.iter().map(|reason| reason.text.as_str())),
+        "fixes": [],
         "rendered": rendered,
     });
     format!("{object}\n")

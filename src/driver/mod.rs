@@ -9,6 +9,7 @@ mod editor;
 mod explain;
 mod failure;
 mod fingerprint;
+mod handlers;
 mod input;
 mod json;
 mod native;

@@ -24,7 +24,7 @@ mod spread;
 mod term;
 
 pub use lower::lower;
-pub use resumptions::Resumptions;
+pub use resumptions::{Repetition, Resumptions};
 pub use term::*;
 
 use crate::core::{

@@ -18,6 +18,15 @@ pub struct Resumptions {
     pub abandoning: OperationSet,
 }
 
+/// Why one run of a clause may resume twice.
+#[derive(Clone, Copy)]
+pub enum Repetition {
+    /// It has two `resume`s on a path, or one in a function or a loop.
+    Own,
+    /// Before it resumes it can perform this operation, which may be resumed more than once.
+    After(Operation),
+}
+
 impl Resumptions {
     pub fn of(program: &Program) -> Resumptions {
         Resumptions::from_clauses(&summarise_clauses(program), program)
@@ -25,10 +34,16 @@ impl Resumptions {
 
     /// Whether one run of the clause is sure not to resume twice.
     pub fn is_at_most_once(&self, clause: &Clause) -> bool {
+        self.repetition(clause).is_none()
+    }
+
+    pub fn repetition(&self, clause: &Clause) -> Option<Repetition> {
         match Resumes::of(clause) {
-            Resumes::Never => true,
-            Resumes::Once { before, .. } => !before.meets(&self.many),
-            Resumes::Many => false,
+            Resumes::Never => None,
+            Resumes::Once { before, .. } => {
+                before.iter().find(|&it| self.many.contains(it)).map(Repetition::After)
+            }
+            Resumes::Many => Some(Repetition::Own),
         }
     }
 

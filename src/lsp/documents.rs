@@ -160,8 +160,8 @@ impl<'a> Workspace<'a> {
         let is_as_written = |(&file, document): (&FileId, &Rc<Document>)| {
             sources.file(file).text == document.text.content
         };
-        // What has been left out may change how any clause is compiled.
-        findings.clause.take_if(|_| !files.documents.iter().all(is_as_written));
+        // What has been left out may change how any handler is compiled.
+        findings.handler.take_if(|_| !files.documents.iter().all(is_as_written));
         Probed { findings, files, sources }
     }
 }

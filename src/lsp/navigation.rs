@@ -2,7 +2,7 @@
 
 use super::documents::{Document, Probed, Workspace};
 use super::outline;
-use crate::pipeline::{self, ClauseCode, Fate, Mechanism};
+use crate::pipeline::{self, Explanation};
 use crate::syntax::recovery;
 use crate::syntax::tokens::{is_word, tokens};
 use lsp_types::{
@@ -53,18 +53,14 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
             parts.push(code(&general));
             parts.extend(ty.filter(is_news).map(|ty| prose(format!("Here: `{ty}`"))));
         }
-        (None, ty) if subject.is_resume => {
-            parts.push(code(&format!("resume : {}", ty?)));
-            parts.push(match findings.clause {
-                Some((program, marker)) => {
-                    prose(describe(pipeline::follow_clause(program, marker)))
-                }
-                None => {
-                    "How this clause is compiled is known once the program has no errors.".into()
-                }
-            });
-        }
+        (None, ty) if subject.is_resume => parts.push(code(&format!("resume : {}", ty?))),
         (None, ty) => parts.push(code(&ty?)),
+    }
+    if let Some(part) = subject.part_of_handler {
+        parts.push(match findings.handler.and_then(|it| pipeline::explain_watched(it, &sources)) {
+            Some(explanations) => prose(describe(part, explanations)),
+            None => format!("How this {part} is compiled is known once the program has no errors."),
+        });
     }
     let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
     let contents = MarkupContent { kind, value: parts.join("\n\n") };
@@ -72,28 +68,12 @@ pub fn hover(workspace: &Workspace, document: &Rc<Document>, position: Position)
     Some(Hover { contents: HoverContents::Markup(contents), range })
 }
 
-fn describe(clause: Option<ClauseCode>) -> String {
-    let Some(ClauseCode { operation: name, direct, optimised }) = clause else {
-        return "This clause never runs, so it is not compiled.".to_owned();
-    };
-    let [direct, optimised] = [direct, optimised].map(|fate| match fate {
-        Fate::Handled(Mechanism::Exception) => {
-            format!("an exception, since no clause resumes `{name}`")
-        }
-        Fate::Handled(Mechanism::Native) => {
-            format!("an OCaml effect, since every clause resumes `{name}` at most once")
-        }
-        Fate::Handled(Mechanism::Frames) => format!(
-            "reusable frames, since `{name}`, or an operation that is handled with it, \
-             may be resumed more than once"
-        ),
-        Fate::Slot => format!("a slot, so that `#{name}` calls this clause and captures nothing"),
-        Fate::Removed => {
-            "no handler is left; the clause becomes plain code wherever it can run".to_owned()
-        }
+fn describe(part: &str, explanations: [Explanation; 2]) -> String {
+    let [optimised, direct] = explanations.map(|Explanation { mechanism, reasons, .. }| {
+        reasons.iter().fold(mechanism, |text, reason| text + "\n  - " + &reason.text)
     });
     format!(
-        "How this clause is compiled:\n- optimised: {optimised}\n- direct translation: {direct}"
+        "How this {part} is compiled:\n- optimised: {optimised}\n- direct translation: {direct}"
     )
 }
 

@@ -38,13 +38,8 @@ struct Budget {
     size: usize,
 }
 
-#[cfg(test)]
-pub fn optimise(program: Program) -> Program {
-    optimise_watching(program, |_| {})
-}
-
-/// Runs every pass. `watch` sees the handlers that elimination has left, before any gets a slot.
-pub fn optimise_watching(mut program: Program, watch: impl FnOnce(&Program)) -> Program {
+/// Runs every pass.
+pub fn optimise(mut program: Program) -> Program {
     let size = spine::size(&program.items);
     let mut budget = Budget { copying: 3_000 + 12 * size, size: 1_000 + 5 * size };
     settle(&mut program, &mut budget);
@@ -58,7 +53,6 @@ pub fn optimise_watching(mut program: Program, watch: impl FnOnce(&Program)) -> 
         }
         settle(&mut program, &mut budget);
     }
-    watch(&program);
     slots::bind_clauses_dynamically(&mut program);
     settle(&mut program, &mut budget);
     cells::forward_stores(&mut program);

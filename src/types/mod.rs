@@ -34,7 +34,7 @@ use crate::modules::Unit;
 use crate::source::{FileId, Name, Origin, Span};
 use boundary::exports;
 use boundary::externals;
-pub use probe::{Candidate, Findings, probe};
+pub use probe::{Candidate, Findings, WatchedHandler, probe};
 use readings::{Reading, as_released};
 use report::recovery;
 use report::usage;
@@ -180,6 +180,11 @@ impl Inferred {
     /// The items of core, whose types are not final, and what their names stand for.
     pub fn terms(&self) -> (&[(Origin, core::Item)], &Declarations, &Variables) {
         (&self.0.items, &self.0.declarations, &self.0.variables)
+    }
+
+    /// Every clause for an operation, even one in a functor that is never applied.
+    pub fn clauses(&self) -> impl Iterator<Item = core::ClausePlace> {
+        self.0.usage.clause_places()
     }
 
     /// `name : type` for each top-level name, a line each.

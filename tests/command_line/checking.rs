@@ -116,6 +116,7 @@ fn completions_know_the_commands_and_their_options() {
     for shell in ["bash", "elvish", "fish", "powershell", "zsh"] {
         let script = sandbox.reprise(&["completions", shell]).success().stderr("").printed();
         assert!(["repl", "check", "no-opt"].iter().all(|word| script.contains(word)), "{shell}");
+        assert!(script.contains("--explain") || script.contains("-l explain"), "{shell}");
     }
     sandbox.reprise(&["completions", "csh"]).code(2).says("bash");
 }

@@ -10,6 +10,7 @@ mod discovery;
 mod dune_check;
 mod echo_server;
 mod exhaustion;
+mod explaining;
 mod files;
 mod interop;
 mod large_programs;

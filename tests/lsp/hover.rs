@@ -41,7 +41,6 @@ fn other_names_show_their_declarations() {
             "effect ask : unit ~> int\nlet f () = #a‸sk ()",
             "effect ask : unit ~> int\n\nHere: `int`",
         ),
-        ("effect e : int ~> int\nhandle 1 with ‸e _ -> 2", "effect e : int ~> int"),
         ("type t = A | B of int\nlet _ = ‸B 1", "type t = A | B of int\n\nHere: `t`"),
         ("type t = A and u = { x : t }\nlet f r = r.‸x", "type u = { x : t }"),
         ("type t = int * (int)\nlet f (x : ‸t) = x", "type t = int * (int)"),
@@ -156,6 +155,42 @@ fn resume_says_how_its_clause_is_compiled() {
         assert!(shown.starts_with("resume : int -> int\n"), "{shown}");
         assert!(shown.contains(&format!("- optimised: {optimised}")), "{text}\n{shown}");
         assert!(shown.contains(&format!("- direct translation: {direct}")), "{text}\n{shown}");
+    }
+}
+
+#[test]
+fn a_handler_and_its_clauses_say_how_they_are_compiled() {
+    let mut client = Client::start();
+    let text = "effect ask : unit ~> int effect stop : unit ~> int\n\
+                let tasks = Hashtbl.create 1 let () = Hashtbl.add tasks 0 (fun () -> #ask ());;\n\
+                ¹handle Hashtbl.find tasks 0 () + ²#stop () with ³ask () -> resume 1 | stop () -> 2";
+    let mut at = |mark| hover(&mut client, &text.replace(mark, "‸").replace(['¹', '²', '³'], ""));
+    let whole = at('¹');
+    let start = "int\n\nHow this handler is compiled:\n\
+                 - optimised: a slot for `ask`, an exception for `stop`\n  - it stays because the call at ";
+    assert!(whole.starts_with(start) && whole.contains(".rep:3:8 can perform"), "{whole}");
+    assert!(!at('²').contains("compiled"));
+    let clause = at('³');
+    let start = "effect ask : unit ~> int\n\nHow this clause is compiled:\n- optimised: a slot\n";
+    assert!(clause.starts_with(start), "{clause}");
+    assert!(clause.contains("\n- direct translation: an OCaml effect"), "{clause}");
+}
+
+#[test]
+fn ocamls_own_handlers_say_how_they_are_compiled() {
+    let mut client = Client::start();
+    let start = "open Effect open Effect.Deep type _ t += Ask : int t\nlet n = ";
+    let record = "{ effc = fun (type a) (e : a t) -> match e with \
+                  Ask -> Some (fun (k : (a, _) continuation) -> continue k 2) | _ -> None }";
+    for (marked, part) in [
+        ("‸match perform Ask with n -> n | effect Ask, k -> continue k 1".to_owned(), "handler"),
+        ("try perform Ask with effect ‸Ask, k -> continue k 1".to_owned(), "clause"),
+        (format!("‸try_with perform Ask {record}"), "handler"),
+        (format!("try_with perform Ask {}", record.replace("Ask", "‸Ask")), "clause"),
+    ] {
+        let shown = hover(&mut client, &format!("{start}{marked}"));
+        let expected = format!("How this {part} is compiled:\n- optimised: no handler is left");
+        assert!(shown.contains(&expected), "{marked}\n{shown}");
     }
 }
 

@@ -1,7 +1,7 @@
 //! The cheapest mechanism for each operation that is right for all of its handlers.
 
 use crate::core::{Operation, OperationSet};
-use crate::ir::{Clause, Operator, Program, Resumptions, Term, roots};
+use crate::ir::{Clause, Operator, Program, Repetition, Resumptions, Term, roots};
 use crate::ocaml::Style;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +55,10 @@ impl Mechanisms {
         self.of(clause.operation) == Mechanism::Native
             && !self.left_to_the_program.contains(clause.operation)
             && self.resumptions.is_at_most_once(clause)
+    }
+
+    pub fn repetition(&self, clause: &Clause) -> Option<Repetition> {
+        self.resumptions.repetition(clause)
     }
 
     /// Whether a clause for the operation can abandon, and so run clean-ups.

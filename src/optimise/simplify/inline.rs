@@ -54,6 +54,9 @@ impl Simplifier<'_> {
                     let mut copy = Copier::new(self.variables).copy_function(function);
                     renew_exceptions(&mut copy.body, self.declarations);
                     self.put_down_to_call(name, &mut copy.body, place);
+                    if traits.installs_handler {
+                        name_copies_of_clauses(&mut copy.body, place);
+                    }
                     self.uses.add(&copy.body);
                     return self.deeper(|this| this.inline(copy, arguments, performs, place));
                 }
@@ -228,6 +231,16 @@ impl Simplifier<'_> {
         self.bind_recursive(names.iter().copied().zip(copies).collect());
         call
     }
+}
+
+/// Tells the clauses in a copy of a function from those in its other copies.
+fn name_copies_of_clauses(body: &mut Term, call: Span) {
+    body.walk_mut(&mut |term| {
+        let Term::Handle(_, handler) = term else { return };
+        for place in handler.clauses.iter_mut().flat_map(|clause| &mut clause.place) {
+            place.inlined_at.get_or_insert(call);
+        }
+    });
 }
 
 /// Removes the fixed places from a member's parameters or arguments. A function keeps at least one.

@@ -2,7 +2,7 @@
 
 use super::names::look_at_constrained;
 use super::{Defined, Focus, Probe, Sort};
-use crate::core::{Expr, Handler, Pattern, Type, TypeName, Variable};
+use crate::core::{Expr, Type, TypeName, Variable};
 use crate::source::Span;
 use crate::syntax::ast::{
     self, ClauseHead, Constraint, ExprKind, Identifier, Item, Path, PatternKind,
@@ -17,21 +17,16 @@ impl Inference {
         &mut self,
         expr: &ast::Expr,
         expected: Type,
-        term: &mut Expr,
+        term: &Expr,
     ) {
         self.with_probe(|inference, probe| {
             inference.look_at_expression(probe, expr, expected);
-            match (&expr.kind, term) {
-                (ExprKind::Handle(_, clauses), Expr::Handle(_, handler)) => {
-                    inference.mark_clause(probe, clauses, handler);
+            inference.look_at_handler(probe, expr, term);
+            if let Expr::Resume(resume) = term {
+                for parameter in &resume.copies {
+                    let site = probe.sites.get(&Defined::Value(parameter.original)).copied();
+                    probe.sites.extend(site.map(|at| (Defined::Value(parameter.copy), at)));
                 }
-                (_, Expr::Resume(resume)) => {
-                    for parameter in &resume.copies {
-                        let site = probe.sites.get(&Defined::Value(parameter.original)).copied();
-                        probe.sites.extend(site.map(|at| (Defined::Value(parameter.copy), at)));
-                    }
-                }
-                _ => {}
             }
         });
     }
@@ -92,30 +87,6 @@ impl Inference {
             _ => {}
         }
         probe.offer(Focus::on(expr.span, None, Some(ty)));
-    }
-
-    /// Makes the innermost clause around a watched `resume` recognisable to later passes.
-    fn mark_clause(&mut self, probe: &mut Probe, written: &[ast::Clause], handler: &mut Handler) {
-        if !probe.focus.as_ref().is_some_and(|f| f.is_resume) {
-            return;
-        }
-        // In a functor, the same clause comes again for each application, and only those have code.
-        let is_wanted =
-            |body| probe.clause_marker.map_or(probe.is_within(body), |(marked, _)| marked == body);
-        let found = written.iter().find_map(|clause| match &clause.head {
-            ClauseHead::Operation(path) if is_wanted(clause.case.body.span) => {
-                Some((clause.case.body.span, self.scope.visible.operation(path).ok()?))
-            }
-            _ => None,
-        });
-        if let Some((body, operation)) = found
-            && let Some(clause) = handler.clauses.iter_mut().find(|it| it.operation == operation)
-        {
-            let marker = self.declare("parameter".into(), handler.ty);
-            let parameter = std::mem::replace(&mut clause.parameter, Pattern::Wildcard);
-            clause.parameter = Pattern::Alias(Box::new(parameter), marker);
-            probe.clause_marker = Some((body, marker));
-        }
     }
 
     /// Before `pattern` is checked against `ty`.

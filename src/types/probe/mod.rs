@@ -3,6 +3,7 @@
 //! It only looks on. Carrying on after an error is the job of `report/recovery`, as in any check.
 //! Nothing here runs, and nothing is recorded, unless inference was started by `probe`.
 
+mod handlers;
 mod hooks;
 mod labels;
 mod names;
@@ -11,10 +12,10 @@ mod report;
 use super::readings::under_some_reading;
 use super::structure::scope::{Entry, Namespace, Sort};
 use super::{Inference, Rules};
-use crate::core::{Constructor, Field, Label, Operation, Type, TypeName, Variable};
+use crate::core::{ClausePlace, Constructor, Field, Label, Operation, Type, TypeName, Variable};
 use crate::modules::Unit;
 use crate::source::{FileId, Name, Span};
-pub use report::{Candidate, Findings};
+pub use report::{Candidate, Findings, WatchedHandler};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -80,8 +81,9 @@ pub struct Probe {
     expression_types: FxHashMap<Span, Type>,
     /// The variables that the file's items define, where those have no error.
     well_typed: Vec<Variable>,
-    /// The body of the clause around the watched place, and the alias that has been put on its parameter.
-    clause_marker: Option<(Span, Variable)>,
+    /// The handler that is at the watched place, or one clause of it.
+    clauses: Vec<ClausePlace>,
+    is_on_clause: bool,
 }
 
 impl Probe {

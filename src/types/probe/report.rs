@@ -1,7 +1,7 @@
 //! What a probe has found, put into words once every type is final.
 
 use super::{Defined, Focus, Probe, Sort};
-use crate::core::{Label, Program, Variable};
+use crate::core::{ClausePlace, Label, Program, Variable};
 use crate::source::{Name, Span};
 use crate::types::structure::scope::Entry;
 use crate::types::{Inference, Inferred};
@@ -10,9 +10,13 @@ pub struct Findings {
     pub subject: Option<Subject>,
     /// The name and type of each top-level variable whose item has no error.
     pub top_level: Vec<(Span, String)>,
-    /// For a `resume` in a program with no error: the program, and the alias that has been put on
-    /// the parameter of its clause.
-    pub clause: Option<(Program, Variable)>,
+    /// Given if the subject has a `part_of_handler`, and the program has no error.
+    pub handler: Option<WatchedHandler>,
+}
+
+pub struct WatchedHandler {
+    pub program: Program,
+    pub clauses: Vec<ClausePlace>,
 }
 
 /// What is at the watched place.
@@ -23,6 +27,8 @@ pub struct Subject {
     /// The type at this place.
     pub ty: Option<String>,
     pub is_resume: bool,
+    /// "handler" or "clause", if this is a place at which to say how that is compiled.
+    pub part_of_handler: Option<&'static str>,
     /// The name in its definition.
     pub site: Option<Span>,
     /// The name that heads the declaration of a type, constructor, field, exception or operation.
@@ -48,10 +54,12 @@ impl Inference {
             Some((*site?, self.type_of(variable)?))
         };
         let top_level = probe.well_typed.iter().filter_map(typed).collect();
-        let marker = probe.clause_marker.filter(|_| self.faults.all == 0);
-        let marker = marker.filter(|_| self.prepare_to_reveal().is_ok());
-        let clause = marker.map(|(_, marker)| (Inferred(self).into_core(), marker));
-        Findings { subject, top_level, clause }
+        let clauses = probe.clauses;
+        let is_ready =
+            !clauses.is_empty() && self.faults.all == 0 && self.prepare_to_reveal().is_ok();
+        let handler =
+            is_ready.then(|| WatchedHandler { program: Inferred(self).into_core(), clauses });
+        Findings { subject, top_level, handler }
     }
 
     fn subject(&self, probe: &Probe, focus: Focus) -> Subject {
@@ -76,6 +84,10 @@ impl Inference {
                 _ => show(ty),
             }),
             is_resume: focus.is_resume,
+            part_of_handler: match focus.is_resume || probe.is_on_clause {
+                true => Some("clause"),
+                false => (!probe.clauses.is_empty()).then_some("handler"),
+            },
             site: focus.meaning.and_then(site).or(focus.label.map(|label| label.span)),
             declaration: declared.and_then(site),
             candidates: focus.candidates.into_iter().map(|one| self.candidate(one)).collect(),

@@ -2,7 +2,7 @@
 //! Only errors and warnings ask.
 
 use super::carriers::HiddenUse;
-use crate::core::{Label, Operation, Type, Variable};
+use crate::core::{ClausePlace, Label, Operation, Type, Variable};
 use crate::source::{Origin, Span};
 use crate::syntax::ast::{self, PatternKind};
 use crate::types::Inference;
@@ -69,6 +69,11 @@ pub struct Since {
 impl Usage {
     pub fn now(&self) -> Since {
         Since { sites: self.sites.len(), uses: self.uses.len(), clauses: self.clauses.len() }
+    }
+
+    pub fn clause_places(&self) -> impl Iterator<Item = ClausePlace> {
+        let sites = self.clauses.iter().chain(&self.partial_clauses);
+        sites.map(|site| ClausePlace { handler: site.handler, head: site.head, inlined_at: None })
     }
 
     pub(super) fn original(&self, mut variable: Variable) -> Variable {

@@ -61,8 +61,8 @@ impl Inference {
     /// Reports an error in `expr` and carries on. It fails only if the whole item must be given up.
     pub fn check(&mut self, expr: &ast::Expr, expected: Type) -> Fallible<Expr> {
         let checked = self.attempt(expr, expected);
-        let mut term = checked.or_else(|error| self.excuse_expression(expr, expected, error))?;
-        self.probe_expression(expr, expected, &mut term);
+        let term = checked.or_else(|error| self.excuse_expression(expr, expected, error))?;
+        self.probe_expression(expr, expected, &term);
         Ok(term)
     }
 

@@ -96,6 +96,12 @@ impl Inference {
         }
     }
 
+    /// Whether `variable` is `match_with` or `try_with`.
+    pub(in crate::types) fn makes_handler(&self, variable: crate::core::Variable) -> bool {
+        let form = self.effect_names.restricted.get(&variable);
+        matches!(form, Some(Restricted::MatchWith | Restricted::TryWith))
+    }
+
     /// The name that is applied, and all of its arguments, through `@@`, `|>` and parentheses.
     fn called_name<'a>(
         &self,
