@@ -29,6 +29,11 @@ val push : capture -> ('a -> 'b) -> 'b
 (** [push capture rest] adds the frame [rest] and raises again. ['a] must be the
     type of the expression that raised. *)
 
+val guard : capture -> ((unit -> 'a) -> 'b) -> 'b
+(** [guard capture cases] is [push] for a [try]. [cases] gets a function that
+    returns what the body has returned, or raises what it has raised. Until
+    then the [try] waits among the frames, and costs later captures nothing. *)
+
 val suspend : 'a Effect.t -> ('a -> 'b) -> 'b
 (** Performs the operation, with a first frame. *)
 
@@ -41,6 +46,15 @@ val request : capture -> ((unit -> 'a) -> 'r) -> 'r request
 
 val forward : 'r request -> 'r
 (** Passes a request to the next handler. *)
+
+val wind : (unit -> unit -> unit) -> (unit -> 'a) -> 'a
+(** [wind enter body] calls [enter ()] each time that [body] starts or is
+    resumed, and the function that this gives each time that [body] is left,
+    be it by a capture. *)
+
+val within : (unit -> unit -> unit) -> (unit -> 'a) -> 'a
+(** [wind] for one run of [body]. It is for a handler's function, which every
+    [resume] calls again. *)
 
 val abandon : ((_, exn) result -> _) -> unit
 (** Unwinds a resumption with {!Once.Abandoned}, which the place that performed

@@ -67,3 +67,29 @@ let () =
       | other -> Frames.forward other)
   in
   assert (handler (fun () -> Frames.suspend Wait reply) = 3 && !abandoned = 1)
+
+(* A [try] waits among the frames, so a capture under many of them does not pay for each again. *)
+let () =
+  let rec sum depth =
+    if depth = 0 then raise Exit
+    else
+      let cases outcome = try outcome () with Exit when depth = 5 -> 0 in
+      match
+        let* n = fun () -> Frames.perform Ask in
+        let* below = fun () -> sum (depth - 1) in
+        n + below
+      with
+      | x -> x
+      | exception Frames.Capture capture -> Frames.guard capture cases
+  in
+  let before = Gc.minor_words () in
+  assert (answering 2 (fun () -> sum 10_000) = 2 * 9_995);
+  assert (Gc.minor_words () -. before < 10_000. *. 200.)
+
+(* Each run of the frames enters and leaves again, and the handler is outside. *)
+let () =
+  let trace = Buffer.create 16 in
+  let enter () = Buffer.add_char trace '('; fun () -> Buffer.add_char trace ')' in
+  let body () = Frames.suspend Flip (fun b -> Buffer.add_string trace (string_of_bool b)) in
+  ignore (all (fun () -> Frames.wind enter body));
+  assert (Buffer.contents trace = "()(true)(false)")

@@ -34,6 +34,10 @@ impl State {
         self.size += 1;
     }
 
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn note_use(&mut self, variable: Variable) {
         self.uses.extend(self.monomorphic.get(&variable).map(|&number| (number, variable)));
     }
@@ -85,9 +89,7 @@ impl Translator<'_> {
             }
             value => value,
         };
-        let body_size = self.frames.size - size;
-        if body_size <= COPY_LIMIT {
-            self.frames.size += body_size;
+        if self.may_copy_since(size) {
             let frame = Expr::fun(pattern.clone(), body.clone());
             return self.catching(value, Case::new(pattern, body), frame);
         }
@@ -106,6 +108,14 @@ impl Translator<'_> {
         let parameters = free.into_iter().map(Pattern::Variable).chain([pattern]).collect();
         let step = self.catching(value, Case::new(Pattern::Variable(result), call), frame);
         Expr::bind(Pattern::Variable(rest), Expr::Fun(parameters, Box::new(body)), step)
+    }
+
+    /// Whether the terms after the first `start` are to be written twice. If so, counts them again.
+    pub(super) fn may_copy_since(&mut self, start: usize) -> bool {
+        let size = self.frames.size - start;
+        let may = self.context.target.style == Style::Optimised && size <= COPY_LIMIT;
+        self.frames.size += if may { size } else { 0 };
+        may
     }
 
     fn catching(&mut self, value: Expr, returning: Case, frame: Expr) -> Expr {

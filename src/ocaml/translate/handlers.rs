@@ -30,6 +30,10 @@ pub(super) struct Cases {
     pub exceptions: Vec<Case>,
     /// Whether those can run code and then pass the exception on.
     pub acts_in_passing: bool,
+    /// How many terms had been written before these.
+    pub start: usize,
+    /// The first argument of `Frames.within`, if the body was a call of `Frames.wind`.
+    pub enter: Option<Expr>,
 }
 
 impl Translator<'_> {
@@ -92,14 +96,15 @@ impl Translator<'_> {
 
     pub(super) fn handle(&mut self, body: &Term, handler: &Handler) -> Expr {
         let mechanisms = self.context.mechanisms;
-        let (body, performs) = self.tracking(|this| this.term(body));
+        let (mut body, performs) = self.tracking(|this| this.term(body));
         let handled = handler.operations();
         self.performs.insert_all(&performs.without(&handled));
+        let start = self.frames.size();
         let returning = handler
             .return_clause
             .as_ref()
             .map(|(pattern, body)| Case::new(self.monomorphic_pattern(pattern), self.term(body)));
-        let mut cases = Cases { returning, ..Cases::default() };
+        let mut cases = Cases { returning, start, ..Cases::default() };
         for clause in &handler.clauses {
             match mechanisms.of(clause.operation) {
                 _ if clause.operation == Operation::RAISE => {
@@ -114,6 +119,14 @@ impl Translator<'_> {
                 Mechanism::Frames => cases.requests.push(self.frames_clause(clause)),
             }
         }
+        if let Some(call) = call_of_wind(&mut body).filter(|_| !cases.requests.is_empty())
+            && let Expr::Apply(_, operands) = call
+            && let (Some(thunk), Some(enter)) = (operands.pop(), operands.pop())
+        {
+            cases.enter = Some(enter);
+            *call = self.under_handler(thunk.apply([Expr::UNIT]), &performs, cases);
+            return body;
+        }
         self.under_handler(body, &performs, cases)
     }
 
@@ -124,23 +137,41 @@ impl Translator<'_> {
         performs: &OperationSet,
         cases: Cases,
     ) -> Expr {
-        let Cases { returning, operations: mut cases, requests, exceptions, acts_in_passing } =
+        let Cases { returning, operations, requests, exceptions, acts_in_passing, start, enter } =
             cases;
-        let install = |this: &mut Self, body, cases| {
+        let has_fiber = operations.iter().any(|case| matches!(case.pattern, Pattern::Effect(..)));
+        let parts = (returning, operations, exceptions);
+        let install = |this: &mut Self, body, captured: Option<Case>, parts| {
+            let (returning, mut cases, exceptions): (_, Vec<Case>, Vec<Case>) = parts;
             let body = if acts_in_passing { this.pinning_positions(body) } else { body };
+            cases.extend(captured.into_iter().chain(exceptions));
             this.install(body, returning, cases)
         };
         if requests.is_empty() && !self.context.mechanisms.can_capture(performs) {
-            cases.extend(exceptions);
-            return install(self, body, cases);
+            return install(self, body, None, parts);
+        }
+
+        let [name, thunk, capture] = ["handler", "body", "capture"].map(|name| self.fresh(name));
+        let running = match enter {
+            Some(enter) => Expr::call("Frames.within", [enter, Expr::Variable(thunk)]),
+            None => Expr::Variable(thunk).apply([Expr::UNIT]),
+        };
+        // Cases for exceptions alone need not be on the stack, and can wait among the frames.
+        let is_guard = requests.is_empty() && !has_fiber;
+        if is_guard && self.may_copy_since(start) {
+            let copy = install(self, running, None, parts.clone());
+            let cases = Expr::fun(Pattern::Variable(thunk), copy);
+            let waiting = Expr::call("Frames.guard", [Expr::Variable(capture), cases]);
+            return install(self, body, Some(capture_case(capture, waiting)), parts);
         }
 
         // Frames run under their handler again, so the handler is a function.
-        let [name, thunk, capture] = ["handler", "body", "capture"].map(|name| self.fresh(name));
-        let request = Expr::call("Frames.request", [capture, name].map(Expr::Variable));
-        cases.push(capture_case(capture, self.dispatch(request, requests)));
-        cases.extend(exceptions);
-        let installed = install(self, Expr::Variable(thunk).apply([Expr::UNIT]), cases);
+        let operands = [capture, name].map(Expr::Variable);
+        let captured = match is_guard {
+            true => Expr::call("Frames.guard", operands),
+            false => self.dispatch(Expr::call("Frames.request", operands), requests),
+        };
+        let installed = install(self, running, Some(capture_case(capture, captured)), parts);
         let function = Expr::fun(Pattern::Variable(thunk), installed);
         let start = Expr::Variable(name).apply([Expr::fun(Pattern::UNIT, body)]);
         Expr::Let(
@@ -286,6 +317,18 @@ impl Translator<'_> {
             Template::Parameter(_) => None,
             result => Some(self.declared.ty(result, &|_| Type::Any)),
         }
+    }
+}
+
+/// That call, if `body` only defines functions before it.
+fn call_of_wind(body: &mut Expr) -> Option<&mut Expr> {
+    match body {
+        Expr::Apply(function, _) if function.is_global("Frames.wind") => Some(body),
+        Expr::Let(group, rest) => {
+            let is_idle = group.bindings.iter().all(|it| matches!(it.1, Expr::Fun(..)));
+            is_idle.then(|| call_of_wind(rest))?
+        }
+        _ => None,
     }
 }
 

@@ -112,6 +112,7 @@ impl Translator<'_> {
 
     pub(super) fn on_exit(&mut self, on_exit: &OnExit) -> Expr {
         let (body, performs) = self.tracking(|this| this.term(&on_exit.body));
+        let start = self.frames.size();
         let (action, of_action) = self.tracking(|this| this.term(&on_exit.action));
         self.performs.insert_all(&performs.union(&of_action));
         let can_raise = of_action.contains(Operation::RAISE);
@@ -138,7 +139,7 @@ impl Translator<'_> {
         self.under_handler(
             body,
             &performs,
-            Cases { exceptions, acts_in_passing, ..Cases::default() },
+            Cases { exceptions, acts_in_passing, start, ..Cases::default() },
         )
     }
 
