@@ -21,7 +21,7 @@ use boundary::{exports, externals};
 use lints::warnings::{self, Warnings};
 use names::modules::Header;
 use names::variables;
-use prepare::{discontinue, imports, long_runs, order, split, unwinding};
+use prepare::{discontinue, float_cells, imports, long_runs, order, split, unwinding};
 use std::collections::BTreeSet;
 use translate::failures::Positions;
 use translate::{runtime, sites, usage};
@@ -88,6 +88,9 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     order::make_explicit(&mut program, &known, &mechanisms, &imports);
     if long_runs::bundle_long_runs(&mut program, &mechanisms) {
         warnings.extend(warnings::ABOUT_CASTS);
+    }
+    if style == Style::Optimised {
+        float_cells::unbox_float_cells(&mut program, &mechanisms, &mut imports);
     }
 
     let expansive = exports::bind_exports(&mut program, |it| imports.path(it).is_some());

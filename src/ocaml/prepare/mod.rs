@@ -2,6 +2,7 @@
 
 pub mod containers;
 pub mod discontinue;
+pub mod float_cells;
 pub mod imports;
 pub mod local_cells;
 pub mod long_runs;

@@ -19,6 +19,7 @@ const MODULES: &[(&str, &str)] = &[
     ("Snapshot", include_str!("../../../runtime-ml/src/snapshot.ml")),
     ("Walked", include_str!("../../../runtime-ml/src/walked.ml")),
     ("Unmarked", include_str!("../../../runtime-ml/src/unmarked.ml")),
+    ("Unboxed", include_str!("../../../runtime-ml/src/unboxed.ml")),
     ("Knot", include_str!("../../../runtime-ml/src/knot.ml")),
     ("Show", include_str!("../../../runtime-ml/src/show.ml")),
 ];
