@@ -58,6 +58,7 @@ pub fn lower(program: core::Program) -> Program {
         unused_externals,
         exports,
         catches,
+        wound: Default::default(),
         decisions: Default::default(),
     };
     super::replies::reply_with_exceptions(&mut program);

@@ -51,6 +51,9 @@ pub struct Program {
     /// Whether it had exception cases or an `OnExit` when it was lowered. If not, every failure ends
     /// it, and no set holds `RAISE`.
     pub catches: bool,
+    /// The operations that can pass a call of `Frames.wind`. It would not notice a fiber's suspension,
+    /// so any of them that is resumed uses frames.
+    pub wound: crate::core::OperationSet,
     pub decisions: decisions::Decisions,
 }
 

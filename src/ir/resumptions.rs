@@ -3,7 +3,7 @@
 use super::calls::performed_by;
 use super::{Clause, Handler, Operator, Program, Term, roots};
 use crate::core::{Operation, OperationSet, Pattern, Table, Variable};
-use crate::sabotage::Sabotage;
+use crate::sabotage::{Condition, Sabotage};
 
 /// How operations are resumed, over all their clauses in the program. A `[@@once]` operation is
 /// resumed at most once whatever its clauses say, and may have others in OCaml.
@@ -152,6 +152,13 @@ fn summarise_clauses(program: &Program) -> Clauses {
     for operation in program.declarations.operations.indices() {
         if clauses[operation].is_some() && !others.contains(operation) {
             clauses[operation] = Some(Resumes::Never);
+        }
+    }
+    for operation in program.wound.iter().filter(|&it| it != Operation::RAISE) {
+        if let Some(resumes @ Resumes::Once { .. }) = &mut clauses[operation]
+            && !Condition::WoundFrames.is_waived()
+        {
+            *resumes = Resumes::Many;
         }
     }
     for operation in program.declarations.once.iter() {

@@ -13,7 +13,7 @@ use crate::ir::{Clause, Handler, Operator, Term, fresh_variable};
 use crate::sabotage::Condition;
 
 /// How the paths of a clause end, where each either resumes as its last act or never does.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Endings {
     /// Whether some path gives the handler's result itself, or has to raise from there.
     pub aborts: bool,
@@ -21,6 +21,29 @@ pub struct Endings {
     pub performs: OperationSet,
     /// What the endings that abort perform.
     pub performs_last: OperationSet,
+    /// The part of `performs` that is not just a step of a path, but inside a call or a larger term.
+    pub performs_in_calls: OperationSet,
+    /// How many steps can perform an operation, and how many paths resume.
+    pub steps: usize,
+    resumes: usize,
+}
+
+/// Which paths of a term can run where the operation is performed.
+pub enum Paths {
+    InPlace,
+    Captured,
+    /// For the body of a `let`, or for each branch. Some are captured, and some resume.
+    Parts(Vec<Paths>),
+}
+
+impl Paths {
+    pub fn captured(&self) -> usize {
+        match self {
+            Paths::InPlace => 0,
+            Paths::Captured => 1,
+            Paths::Parts(parts) => parts.iter().map(Paths::captured).sum(),
+        }
+    }
 }
 
 /// What is known of the program's operations.
@@ -92,49 +115,91 @@ impl Endings {
         Some(endings)
     }
 
+    /// The same for those paths that can. `None` if others cannot, and none of these resumes.
+    pub fn of_some_paths(clause: &Clause, operations: Operations) -> Option<(Endings, Paths)> {
+        let mut endings = Endings::default();
+        let paths = endings.add_some(&clause.body, Site::of(clause, operations));
+        (!matches!(paths, Paths::Captured)).then_some((endings, paths))
+    }
+
+    fn add_some(&mut self, term: &Term, site: Site) -> Paths {
+        let before = self.clone();
+        let parts = match term {
+            // A path could not take their exceptions with it.
+            Term::Handle(..) | Term::LetException(..) => self.add(term, site).map(|()| Vec::new()),
+            _ => self
+                .add_start(term, site)
+                .map(|tails| tails.into_iter().map(|tail| self.add_some(tail, site)).collect()),
+        };
+        match parts {
+            Some(parts) if parts.iter().all(|it| matches!(it, Paths::InPlace)) => Paths::InPlace,
+            Some(parts) if self.resumes > before.resumes => Paths::Parts(parts),
+            _ => {
+                *self = before;
+                Paths::Captured
+            }
+        }
+    }
+
     fn add(&mut self, term: &Term, site: Site) -> Option<()> {
-        match term {
-            _ if site.abandons(term) => self.add_abort(&Term::UNIT, site),
+        self.add_start(term, site)?.into_iter().try_for_each(|tail| self.add(tail, site))
+    }
+
+    /// Adds what the term does first, and gives the terms that can follow, each in tail position.
+    fn add_start<'t>(&mut self, term: &'t Term, site: Site) -> Option<Vec<&'t Term>> {
+        Some(match term {
             Term::Let(Pattern::Literal(_) | Pattern::Wildcard, first, rest)
                 if site.abandons(first) =>
             {
-                self.add_abort(rest, site)
+                self.add_abort(rest, site)?;
+                Vec::new()
             }
             Term::Let(_, value, body) => {
                 self.add_step(value, false, site)?;
-                self.add(body, site)
+                vec![body]
             }
             Term::LetRec(group, _)
                 if group.iter().any(|it| it.1.body.mentions(site.resumption)) =>
             {
-                None
+                return None;
             }
-            Term::LetRec(_, body) | Term::LetException(_, body) => self.add(body, site),
+            Term::LetRec(_, body) | Term::LetException(_, body) => vec![body],
             Term::If(condition, then, otherwise) => {
                 self.add_test(condition, site)?;
-                self.add(then, site)?;
-                self.add(otherwise, site)
+                vec![then, otherwise]
             }
             Term::Match(scrutinee, cases) => {
                 let guards = cases.iter().flat_map(|case| &case.guard);
                 guards.chain([&**scrutinee]).try_for_each(|test| self.add_test(test, site))?;
-                cases.iter().try_for_each(|case| self.add(&case.body, site))
+                cases.iter().map(|case| &case.body).collect()
             }
             Term::Handle(body, handler) if site.branches_on_exception(term) => {
                 self.add_step(body, true, site)?;
-                handler.bodies().try_for_each(|tail| self.add(tail, site))
+                self.performs_in_calls.insert_all(&term.performs());
+                handler.bodies().collect()
             }
-            _ => match resumed_value(term, site.resumption) {
-                Some(value) => self.add_test(value, site),
-                None if site.stays(term) => self.add_test(term, site),
-                None if site.runs_before_abort(term) => {
-                    self.aborts = true;
-                    self.add_test(term, site)
-                }
-                // The jump would run clean-ups that this path does not.
-                None if site.has_clean_up => None,
-                None => self.add_abort(term, site),
-            },
+            _ => {
+                self.add_ending(term, site)?;
+                Vec::new()
+            }
+        })
+    }
+
+    fn add_ending(&mut self, last: &Term, site: Site) -> Option<()> {
+        match resumed_value(last, site.resumption) {
+            _ if site.abandons(last) => self.add_abort(&Term::UNIT, site),
+            Some(value) => {
+                self.resumes += 1;
+                self.add_test(value, site)
+            }
+            None if site.stays(last) => self.add_test(last, site),
+            None if site.runs_before_abort(last) => {
+                self.aborts = true;
+                self.add_test(last, site)
+            }
+            // The jump would run clean-ups that this path does not.
+            None if site.has_clean_up => None,
+            None => self.add_abort(last, site),
         }
     }
 
@@ -161,6 +226,10 @@ impl Endings {
         let performs = step.performs();
         let passing = if is_tried || must_catch { without_raising(&performs) } else { performs };
         self.performs.insert_all(&passing);
+        self.steps += usize::from(unwinding::has_operation(&passing));
+        if !matches!(step, Term::Strict(Operator::Perform(..), _)) {
+            self.performs_in_calls.insert_all(&passing);
+        }
         Some(())
     }
 

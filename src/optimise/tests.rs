@@ -71,7 +71,22 @@ let rec count n = #yield n; count (n + 1)
     unknown_call_uses_a_slot, "
 effect ask : unit ~> int
 let tasks = [(fun () -> #ask ())]
-let () = handle print_int (List.hd tasks ()) with ask () -> resume 1";
+let () = handle print_int (List.hd tasks ()) with ask () -> resume 1
+let () = handle print_int (List.hd tasks ()) with ask () -> resume 2";
+
+    only_clause_is_inlined_under_an_unknown_call, "
+effect note : int ~> unit
+let tasks = [(fun () -> #note 1)]
+let total task = let sum = ref 0 in (handle task () with note n -> sum := !sum + n; resume ()); !sum
+let () = print_int (total (List.hd tasks))";
+
+    only_the_path_that_needs_it_captures, "
+effect tick : unit ~> unit
+let tasks = [(fun () -> try #tick () with Exit -> ())]
+let count = ref 0 and later = ref ignore
+let () =
+  handle List.hd tasks () with
+  | tick () -> incr count; if !count < 100 then resume () else later := fun () -> resume ()";
 }
 
 /// Doubling the provocation must not much more than double the output.

@@ -11,6 +11,7 @@ mod sensitivity;
 mod shrink;
 mod steps;
 mod theorems;
+mod towers;
 mod tree;
 
 /// As in the binary. The system's allocator takes a fifth of a long run.

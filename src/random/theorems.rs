@@ -4,7 +4,7 @@ use super::campaign::{Judge, generated, mutated, search, seeds};
 use super::judge::{self, Fault, FaultKind};
 use super::steps::{self, Run};
 use super::tree::Node;
-use super::{clean_ups, native};
+use super::{clean_ups, native, towers};
 use crate::diagnostic::Code;
 use crate::pipeline::Style;
 use std::ops::Range;
@@ -74,4 +74,20 @@ fn native_code_agrees_with_the_interpreter() {
     let styles = [Style::Direct, Style::Optimised];
     let judge = |programs: &[Node]| native::faults(programs, &styles, &judge::emit);
     expect_no_fault(seeds("REPRISE_NATIVE", 100), generated, Judge::Batch(&judge));
+}
+
+#[test]
+fn handlers_that_stay_agree_with_the_interpreter() {
+    let (wound, with_slots) = (Tally::default(), Tally::default());
+    let emit = |program: &Node, style| {
+        let text = judge::emit(program, style)?;
+        wound.count(text.contains("Frames.wi"));
+        with_slots.count(text.contains("_slot"));
+        Ok(text)
+    };
+    let judge = |programs: &[Node]| native::faults(programs, &[Style::Optimised], &emit);
+    let make = |seed| vec![towers::tower(seed)];
+    expect_no_fault(seeds("REPRISE_NATIVE", 100), make, Judge::Batch(&judge));
+    wound.expect(30..95, "programs fill slots under frames");
+    with_slots.expect(50..101, "programs have slots");
 }
