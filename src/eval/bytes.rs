@@ -30,6 +30,7 @@ pub fn read<T>(bytes: &Value, action: impl FnOnce(&[u8]) -> T) -> T {
 }
 
 /// The same, to be changed.
+#[inline]
 pub fn write<T>(bytes: &Value, action: impl FnOnce(&mut [u8]) -> T) -> T {
     let Value::String(contents) = &mut bytes.block().fields_mut()[0] else { ill_typed() };
     action(Rc::make_mut(contents).as_mut_slice())

@@ -67,6 +67,39 @@ pub fn compare(
     order: Order,
     layout: &Layout,
 ) -> Outcome<Option<Ordering>> {
+    let plainly = match (left, right) {
+        (Value::Tuple(left), Value::Tuple(right)) if left.len() == right.len() => {
+            let (left, right) = (left.fields(), right.fields());
+            let mut parts = left.iter().zip(&*right).map(|(a, b)| compare_plain(a, b));
+            parts.find(|&it| it != Some(Ordering::Equal)).unwrap_or(Some(Ordering::Equal))
+        }
+        _ => compare_plain(left, right),
+    };
+    if plainly.is_some() { Ok(plainly) } else { compare_in_depth(left, right, order, layout) }
+}
+
+/// A shortcut for the commonest values that have no parts. `None` says nothing.
+#[inline(always)]
+fn compare_plain(left: &Value, right: &Value) -> Option<Ordering> {
+    use Value::*;
+    match (left, right) {
+        (Int(left), Int(right)) => Some(left.cmp(right)),
+        (Float(left), Float(right)) => left.partial_cmp(right),
+        (Char(left), Char(right)) => Some(left.cmp(right)),
+        (Bool(left), Bool(right)) => Some(left.cmp(right)),
+        (String(left), String(right)) => Some(left.cmp(right)),
+        (Constant(left), Constant(right)) if left == right => Some(Ordering::Equal),
+        _ => None,
+    }
+}
+
+#[inline(never)]
+fn compare_in_depth(
+    left: &Value,
+    right: &Value,
+    order: Order,
+    layout: &Layout,
+) -> Outcome<Option<Ordering>> {
     let mut pending = Pending::new();
     let mut ordering = compare_heads(left, right, order, layout, &mut pending)?;
     while ordering == Some(Ordering::Equal)

@@ -126,7 +126,7 @@ impl HashTable<'_> {
     }
 
     pub fn empty(width: usize) -> Outcome<Value> {
-        Ok(Value::Array(Block::new(memory::repeat(END, width)?.into())))
+        Ok(Value::Array(memory::block(width, std::iter::repeat(END))?))
     }
 
     pub fn buckets(&self) -> Block {

@@ -1,6 +1,5 @@
 //! How OCaml lays values out in memory, which shows in hashes and in the text of exceptions.
 
-use super::matching::is_flat;
 use super::value::Value;
 use crate::core::{Constructor, Declarations, Definition, Table, Template, TypeName};
 use crate::source::Name;
@@ -74,6 +73,11 @@ impl Layout {
             _ => return None,
         })
     }
+}
+
+/// Whether the constructor's values hold the parts of its tuple, rather than the tuple.
+pub fn is_flat(constructor: Constructor, declarations: &Declarations) -> bool {
+    matches!(declarations.constructors[constructor].argument, Some(Template::Tuple(_)))
 }
 
 /// `parameters` says which of the template's parameters stand for `float`. OCaml cannot yet see

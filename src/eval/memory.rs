@@ -1,6 +1,7 @@
 //! Allocations whose size the program chooses, which fail as they do in native code.
 
 use super::stop::{Outcome, Stop};
+use super::value::{Block, Value};
 use std::alloc::{GlobalAlloc, Layout, System};
 
 /// `Sys.max_array_length` and `Sys.max_string_length`
@@ -42,6 +43,12 @@ pub fn repeat<T: Clone>(item: T, count: usize) -> Outcome<Vec<T>> {
     reserve(&mut items, count)?;
     items.resize(count, item);
     Ok(items)
+}
+
+/// A block of the first `length` of `values`.
+pub fn block(length: usize, values: impl Iterator<Item = Value>) -> Outcome<Block> {
+    require_room::<Value>(length)?;
+    Block::try_new(length, values).ok_or_else(Stop::out_of_memory)
 }
 
 /// The `parts` in a row, with `separator` between them.

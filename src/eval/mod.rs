@@ -3,6 +3,8 @@
 //! `compile` turns core into `code`, which `machine` runs on a `stack`. What the primitives mean
 //! (`primitives` and its helpers) and how values `print` do not depend on the machine.
 
+mod bits;
+mod block;
 mod bytes;
 mod channels;
 mod code;
@@ -16,7 +18,6 @@ mod format;
 mod hash;
 mod layout;
 mod machine;
-mod matching;
 mod memory;
 mod number;
 mod primitives;
@@ -54,8 +55,10 @@ pub struct Host<'a> {
 
 /// Runs the program to its end, and gives its exit status.
 pub fn interpret(program: &Program, sources: &Sources, host: Host) -> u8 {
-    let code = compile::compile(program);
+    let (code, start) = compile::compile(program);
     let mut world = world::World::new(host, program);
-    let outcome = machine::run(&code, &program.declarations, sources, &mut world);
+    let (code, globals, declarations) = (&code, &mut code.globals.clone(), &program.declarations);
+    let outcome =
+        machine::Loaded { code, globals, declarations, sources, world: &mut world }.run(start);
     world.finish(outcome, sources)
 }

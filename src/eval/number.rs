@@ -4,19 +4,23 @@ pub const MAX_INT: i64 = i64::MAX >> 1;
 pub const MIN_INT: i64 = i64::MIN >> 1;
 
 /// Keeps the low 63 bits.
+#[inline(always)]
 pub fn wrap(number: i64) -> i64 {
     (number << 1) >> 1
 }
 
 // OCaml leaves a count outside 0..=63 to the processor, which takes it modulo 64.
+#[inline]
 pub fn shift_left(number: i64, count: i64) -> i64 {
     wrap(number.wrapping_shl(count as u32))
 }
 
+#[inline]
 pub fn shift_right(number: i64, count: i64) -> i64 {
     wrap((number & i64::MAX).wrapping_shr(count as u32))
 }
 
+#[inline]
 pub fn shift_right_signed(number: i64, count: i64) -> i64 {
     number.wrapping_shr(count as u32)
 }

@@ -8,30 +8,15 @@ use super::number::{self, wrap};
 use super::random::Generator;
 use super::stop::{Outcome, Stop};
 use super::system::{self, with_path};
-use super::value::{Block, Fields, Value};
+use super::value::Value;
 use super::world::World;
 use super::{exception, format, text};
 use crate::core::{Constructor, Primitive, TypeName};
 use std::cmp::Ordering;
 use std::fs;
 use std::io::Write;
+use std::iter::repeat;
 use std::ops::Range;
-
-/// A shortcut past `apply` for the commonest primitives, where both operands are integers.
-#[inline(always)]
-pub fn apply_to_ints(primitive: Primitive, left: i64, right: i64) -> Option<Value> {
-    Some(match primitive {
-        Primitive::Add => Value::Int(wrap(left + right)),
-        Primitive::Subtract => Value::Int(wrap(left - right)),
-        Primitive::Equal => Value::Bool(left == right),
-        Primitive::NotEqual => Value::Bool(left != right),
-        Primitive::Less => Value::Bool(left < right),
-        Primitive::LessOrEqual => Value::Bool(left <= right),
-        Primitive::Greater => Value::Bool(left > right),
-        Primitive::GreaterOrEqual => Value::Bool(left >= right),
-        _ => return None,
-    })
-}
 
 /// There are as many `operands` as the primitive's arity.
 ///
@@ -65,11 +50,8 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         Add => Int(wrap(int(0) + int(1))),
         Subtract => Int(wrap(int(0) - int(1))),
         Multiply => Int(wrap(int(0).wrapping_mul(int(1)))),
-        Divide | Modulo if int(1) == 0 => {
-            return Err(Stop::constant(Constructor::DIVISION_BY_ZERO));
-        }
-        Divide => Int(wrap(int(0) / int(1))),
-        Modulo => Int(int(0) % int(1)),
+        Divide => Int(wrap(int(0) / require_divisor(int(1))?)),
+        Modulo => Int(int(0) % require_divisor(int(1))?),
         Negate => Int(wrap(-int(0))),
         Abs => Int(wrap(int(0).abs())),
         BitAnd => Int(int(0) & int(1)),
@@ -175,8 +157,7 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
         ArrayGet => block(0).get(index(int(1), block(0).len())?),
         ArraySet => unit(block(0).set(index(int(1), block(0).len())?, operands[2].clone())),
         ArrayMake => {
-            let items = memory::repeat(operands[1].clone(), array_length(int(0))?)?;
-            Value::Array(Block::new(Fields::from_vec(items)))
+            Value::Array(memory::block(array_length(int(0))?, repeat(&operands[1]).cloned())?)
         }
         ArraySub => {
             let range = range(int(1), int(2), block(0).len(), "Array.sub")?;
@@ -342,6 +323,12 @@ pub fn apply(primitive: Primitive, operands: &[Value], world: &mut World) -> Out
     })
 }
 
+#[inline(always)]
+pub fn require_divisor(number: i64) -> Outcome<i64> {
+    if number == 0 { Err(Stop::constant(Constructor::DIVISION_BY_ZERO)) } else { Ok(number) }
+}
+
+#[inline(always)]
 pub fn index(index: i64, length: usize) -> Outcome<usize> {
     let index = usize::try_from(index).ok().filter(|&index| index < length);
     index.ok_or_else(|| Stop::invalid_argument("index out of bounds"))
@@ -356,5 +343,6 @@ pub fn range(start: i64, count: i64, length: usize, complaint: &str) -> Outcome<
 
 fn join_arrays(arrays: &[Value]) -> Outcome<Value> {
     let parts: Vec<_> = arrays.iter().map(|array| array.block().fields()).collect();
-    Ok(Value::Array(Block::new(Fields::from_vec(memory::join(&parts, &[])?))))
+    let length = parts.iter().fold(0, |sum: usize, part| sum.saturating_add(part.len()));
+    Ok(Value::Array(memory::block(length, parts.iter().flat_map(|part| part.iter().cloned()))?))
 }

@@ -19,7 +19,7 @@ pub fn reachable<'a>(
     stack: &'a Stack,
 ) -> FxHashSet<usize> {
     let (mut pending, mut seen) = (Vec::from_iter(stack.holders()), FxHashSet::default());
-    globals.chain(&stack.values).for_each(|value| add_holders(value, &mut pending));
+    globals.chain(stack.live_values()).for_each(|value| add_holders(value, &mut pending));
     while let Some(holder) = pending.pop() {
         match holder {
             Holder::Block(block) if seen.insert(block.address()) => {

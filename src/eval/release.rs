@@ -12,7 +12,7 @@ thread_local! {
 }
 
 /// Drops `contents`, or leaves that to the outermost call if too many are nested. Every way for
-/// one value to own another must pass through here.
+/// one value to own another must pass through here, except a block's, which frees blocks in a loop.
 pub fn release<T: Any>(contents: T) {
     let depth = DEPTH.get();
     if depth == DEEPEST {

@@ -47,7 +47,7 @@ impl<'a> Session<'a> {
     /// The items of `program` before `first_new` are those that this session has met already.
     pub fn grow<'s>(&'s mut self, program: &'s Program, first_new: usize) -> Round<'s, 'a> {
         let compiled = compile::itemise(program);
-        self.globals.truncate(compiled.starts[first_new].globals);
+        self.globals.truncate(compiled.earlier_globals[first_new]);
         self.globals.extend_from_slice(&compiled.code.globals[self.globals.len()..]);
         self.world.layout = Layout::of(&program.declarations);
         Round { session: self, program, compiled }
@@ -64,13 +64,12 @@ impl Round<'_, '_> {
     ) -> Result<(), Halt> {
         let Session { world, globals, interrupt } = self.session;
         let is_interrupted = || interrupt.load(Ordering::Relaxed);
-        let start = self.compiled.starts[item].address;
+        let start = self.compiled.addresses[item];
         let (code, declarations) = (&self.compiled.code, &self.program.declarations);
-        let mut outcome =
-            machine::run_from(start, code, globals, declarations, sources, world, is_interrupted);
+        let mut loaded = machine::Loaded { code, globals, declarations, sources, world };
+        let mut outcome = loaded.run_until(interrupt, start);
         if outcome.as_ref().is_err_and(|stop| matches!(**stop, Stop::Exit(_))) {
-            let ended = &mut machine::Ended { code, globals, declarations, sources, world };
-            outcome = super::ending::run_hooks(ended, outcome);
+            outcome = super::ending::run_hooks(&mut loaded, outcome);
         }
         let halt = match outcome.as_ref().map_err(Box::as_ref) {
             Ok(()) => None,

@@ -3,7 +3,8 @@
 //! The newest frames are *live*: they lie in one vector and change in place. The rest are *frozen*
 //! in immutable linked lists, one between each handler and the next, which any number of
 //! continuations can share. A return into a frozen frame makes a live copy of that frame alone.
-//! Few frames are ever live, so neither capturing nor resuming depends on the depth of calls.
+//! A frame is frozen at most once for each time that it was made live, so over a run neither
+//! capturing nor resuming depends on the depth of calls.
 //!
 //! A `try` or a clean-up is a frame with a `Guard`, so operations pass it at no cost. The frozen ones
 //! are also in a list of their own, by which unwinding and abandoning skip the frames in between.
@@ -15,9 +16,13 @@ use super::stop::{Outcome, Stop};
 use super::value::{Block, Value};
 use crate::core::Constructor;
 use smallvec::SmallVec;
+use std::mem::take;
 use std::rc::Rc;
 
-const MOST_LIVE_FRAMES: usize = 256;
+/// Beyond this, frames are frozen, since a vector that doubles wastes too much memory.
+const MOST_LIVE_SLOTS: usize = 1 << 22;
+const SLOTS_ADDED_AT_ONCE: usize = 1 << 10;
+const FRAMES_BETWEEN_WEIGHINGS: usize = 256;
 
 // The stack's size is its weight, roughly in slots. No frame counts for more than
 // `HEAVIEST_FRAME`, so a million fit whatever their size, even with a handler around each.
@@ -60,7 +65,7 @@ pub struct Frame {
 impl Drop for Frame {
     fn drop(&mut self) {
         if self.caller.is_some() || !self.slots.is_empty() {
-            release((std::mem::take(&mut self.slots), self.caller.take()));
+            release((take(&mut self.slots), self.caller.take()));
         }
     }
 }
@@ -125,10 +130,13 @@ pub enum Receiver {
 
 #[derive(Default)]
 pub struct Stack {
-    /// The slots of the live frames.
-    pub values: Vec<Value>,
+    /// The slots of the live frames, and then vacant ones: at least `room` from `base` on.
+    values: Vec<Value>,
+    room: usize,
     /// Where the current frame starts in `values`.
     base: usize,
+    /// Where it ends. Most instructions leave this behind, so `set_height` comes before its uses.
+    top: usize,
     callers: Vec<Caller>,
     /// The frames between the live ones and the innermost handler.
     frozen: Frames,
@@ -138,90 +146,123 @@ pub struct Stack {
 }
 
 impl Stack {
+    /// No frame will need more than `room` slots.
+    pub fn new(room: usize) -> Stack {
+        Stack { values: vec![Value::Unit; room], room, ..Stack::default() }
+    }
+
     /// They lead to all of it but the live frames.
     pub fn holders(&self) -> impl Iterator<Item = Holder> {
         let outer = self.delimiters.iter().flat_map(|it| holders(&it.installed, &it.outside));
         outer.chain(self.frozen.newest.clone().map(Holder::Frame))
     }
 
+    pub fn live_values(&self) -> &[Value] {
+        &self.values
+    }
+
+    /// The current frame's first slot. It is good until any other method is called.
+    #[inline(always)]
+    pub fn frame_pointer(&mut self) -> *mut Value {
+        self.values.as_mut_ptr().wrapping_add(self.base)
+    }
+
+    /// Says how many of the current frame's slots are in use.
     #[inline]
-    pub fn frame(&mut self) -> &mut [Value] {
-        &mut self.values[self.base..]
+    pub fn set_height(&mut self, height: Slot) {
+        self.top = self.base + height as usize;
     }
 
     #[inline]
-    pub fn slot(&self, slot: Slot) -> &Value {
-        &self.values[self.base + slot as usize]
+    pub fn frame(&mut self) -> &mut [Value] {
+        &mut self.values[self.base..self.top]
     }
 
     #[inline]
     pub fn push(&mut self, value: Value) {
-        self.values.push(value);
+        self.values[self.top] = value;
+        self.top += 1;
     }
 
     #[inline]
     pub fn pop(&mut self) -> Value {
-        self.values.pop().expect("code pops only what it has pushed")
-    }
-
-    /// The top `count` values, in the order in which they were pushed.
-    #[inline]
-    pub fn pop_many(&mut self, count: usize) -> std::vec::Drain<'_, Value> {
-        self.values.drain(self.values.len() - count..)
+        self.top -= 1;
+        take(&mut self.values[self.top])
     }
 
     #[inline]
-    pub fn resize_frame(&mut self, height: Slot) {
-        self.values.resize_with(self.base + height as usize, || Value::Unit);
-    }
-
-    /// Puts the contents of a partial application in the place of the current frame's first slot.
-    pub fn unpack_callee(&mut self, partial: &Block) {
-        self.values.splice(self.base..=self.base, partial.fields().iter().cloned());
+    pub fn clear_frame(&mut self) {
+        self.frame().fill_with(Value::default);
+        self.top = self.base;
     }
 
     /// Makes the top `count` values a new frame. The old one ends if this is its tail, and
     /// otherwise waits to go on at `next`.
     #[inline]
     pub fn open_frame(&mut self, count: usize, position: Position, next: Address) -> Outcome<()> {
-        if position == Position::Tail {
-            self.values.drain(self.base..self.values.len() - count);
-            return Ok(());
+        let below = self.top - self.base - count;
+        if position != Position::Tail {
+            return self.open_inner_frame(below as Slot, count as Slot, None, next);
         }
-        self.open_inner_frame(count, None, next)
+        self.frame()[..below].fill_with(Value::default);
+        self.move_down(self.base + below, self.base);
+        Ok(())
     }
 
-    pub fn open_guarded_frame(&mut self, count: usize, guard: Guard, next: Address) -> Outcome<()> {
-        self.open_inner_frame(count, Some(guard), next)
-    }
-
-    /// The frame is open even if the stack overflows.
+    /// Moves the values from `start` on to the vacant slots from `target` on.
     #[inline]
-    fn open_inner_frame(
+    fn move_down(&mut self, start: usize, target: usize) {
+        for index in start..self.top {
+            self.values.swap(index, index - start + target);
+        }
+        self.top -= start - target;
+    }
+
+    /// Makes the `count` slots from `at` on a new frame. It is open even if the stack overflows.
+    #[inline(always)]
+    pub fn open_inner_frame(
         &mut self,
-        count: usize,
+        at: Slot,
+        count: Slot,
         guard: Option<Guard>,
         next: Address,
     ) -> Outcome<()> {
         self.callers.push(Caller { base: self.base, next, guard });
-        self.base = self.values.len() - count;
-        if self.callers.len() <= MOST_LIVE_FRAMES {
+        self.base += at as usize;
+        if self.base + self.room <= self.values.len()
+            && !self.callers.len().is_multiple_of(FRAMES_BETWEEN_WEIGHINGS)
+        {
             return Ok(());
         }
-        self.freeze_callers();
-        self.check_weight()
+        self.set_height(count);
+        self.make_room()
+    }
+
+    #[cold]
+    fn make_room(&mut self) -> Outcome<()> {
+        let outcome = self.check_weight();
+        // After an overflow, that lets the clean-ups make some calls before the next weighing.
+        if outcome.is_err() || self.base > MOST_LIVE_SLOTS {
+            self.freeze_callers();
+        }
+        if self.values.len() < self.base + self.room {
+            self.values.resize_with(self.base + self.room + SLOTS_ADDED_AT_ONCE, Value::default);
+        }
+        outcome
+    }
+
+    /// Makes the caller's frame current, if it is live, and gives the address at which it goes on.
+    #[inline(always)]
+    pub fn return_to_caller(&mut self) -> Option<Address> {
+        let caller = self.callers.pop()?;
+        self.base = caller.base;
+        Some(caller.next)
     }
 
     #[inline]
     pub fn close_frame(&mut self) -> Receiver {
-        self.values.truncate(self.base);
-        match self.callers.pop() {
-            Some(caller) => {
-                self.base = caller.base;
-                Receiver::Caller(caller.next)
-            }
-            None => self.thaw(),
-        }
+        self.clear_frame();
+        self.return_to_caller().map_or_else(|| self.thaw(), Receiver::Caller)
     }
 
     fn thaw(&mut self) -> Receiver {
@@ -240,10 +281,10 @@ impl Stack {
             self.frozen.guarded = own.outer.clone();
         }
         if let Some(unshared) = Rc::get_mut(&mut frame) {
-            self.values.extend(std::mem::take(&mut unshared.slots));
+            take(&mut unshared.slots).into_iter().for_each(|value| self.push(value));
             self.frozen.newest = unshared.caller.take();
         } else {
-            self.values.extend_from_slice(&frame.slots);
+            frame.slots.iter().for_each(|value| self.push(value.clone()));
             self.frozen.newest = frame.caller.clone();
         }
         frame.next
@@ -253,12 +294,13 @@ impl Stack {
     /// the address at which the frame waited.
     pub fn unwind_to_guard(&mut self) -> Option<(Guard, Address)> {
         while let Some(caller) = self.callers.pop() {
-            self.values.truncate(std::mem::replace(&mut self.base, caller.base));
+            self.clear_frame();
+            self.base = caller.base;
             if let Some(guard) = caller.guard {
                 return Some((guard, caller.next));
             }
         }
-        self.values.clear();
+        self.clear_frame();
         loop {
             if let Some(guarded) = &self.frozen.guarded {
                 let (guard, frame) = (guarded.guard, guarded.frame.clone());
@@ -271,10 +313,9 @@ impl Stack {
 
     /// Leaves only the current frame live.
     fn freeze_callers(&mut self) {
-        let mut values = self.values.drain(..self.base);
         for (index, caller) in self.callers.iter().enumerate() {
             let end = self.callers.get(index + 1).map_or(self.base, |callee| callee.base);
-            let slots: Box<[Value]> = values.by_ref().take(end - caller.base).collect();
+            let slots: Box<[Value]> = self.values[caller.base..end].iter_mut().map(take).collect();
             let own_weight = (slots.len() + FRAME_OVERHEAD).min(HEAVIEST_FRAME) as u32;
             let weight = weight(&self.frozen) + own_weight;
             let Frames { newest, guarded } = &mut self.frozen;
@@ -285,7 +326,7 @@ impl Stack {
             }
             *newest = Some(frame);
         }
-        drop(values);
+        self.move_down(self.base, 0);
         self.callers.clear();
         self.base = 0;
     }
@@ -296,7 +337,9 @@ impl Stack {
     }
 
     fn check_weight(&mut self) -> Outcome<()> {
-        let weight = self.weight();
+        let frames = self.callers.len();
+        let live = (self.base + frames * FRAME_OVERHEAD).min(frames * HEAVIEST_FRAME);
+        let weight = self.weight() + live as u32;
         if weight < HEAVIEST_STACK - RESERVE {
             self.reserve = 0;
         } else if weight > HEAVIEST_STACK + self.reserve {
@@ -316,7 +359,7 @@ impl Stack {
         if !self.callers.is_empty() {
             self.freeze_callers();
         }
-        let (weight, outside) = (self.weight() + HANDLER_WEIGHT, std::mem::take(&mut self.frozen));
+        let (weight, outside) = (self.weight() + HANDLER_WEIGHT, take(&mut self.frozen));
         self.delimiters.push(Delimiter { installed, outside, weight });
     }
 

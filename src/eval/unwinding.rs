@@ -1,6 +1,6 @@
 //! Where a failure goes, and how clean-ups come to run.
 //!
-//! Clean-ups run as ordinary code on the machine's stack, by way of the routines in `Code::PRELUDE`.
+//! Clean-ups run as ordinary code on the machine's stack, by way of the routines in `Code::prelude`.
 
 use super::code::{Address, Code, Guard};
 use super::stack::{Resumption, Stack};
@@ -21,8 +21,9 @@ pub fn unwind(stack: &mut Stack, mut stop: Box<Stop>) -> Outcome<Address> {
             }
             Guard::Cleanup { on_exception } if is_fatal || on_exception => {
                 let action = stack.pop();
-                stack.resize_frame(0);
-                stack.values.extend([Value::Failure(Rc::from(stop)), action]);
+                stack.clear_frame();
+                stack.push(Value::Failure(Rc::from(stop)));
+                stack.push(action);
                 return Ok(if is_fatal { Code::CLEAN_UP_FATAL } else { Code::CLEAN_UP_EXCEPTION });
             }
             Guard::MakeFatal => stop = stop.fatal(),
@@ -32,17 +33,15 @@ pub fn unwind(stack: &mut Stack, mut stop: Box<Stop>) -> Outcome<Address> {
     Err(stop)
 }
 
-/// Ends the current frame with `()`, by way of the clean-ups of `resumption`, which stays as it is.
+/// Makes the current frame return by way of the clean-ups of `resumption`, which stays as it is.
 ///
 /// Each waits in a frame of its own that is a clean-up too, so it runs even if an earlier one fails.
-pub fn abandon(stack: &mut Stack, resumption: &Resumption) -> Address {
-    stack.resize_frame(0);
+pub fn abandon(stack: &mut Stack, resumption: &Resumption) {
+    stack.clear_frame();
     for action in resumption.cleanups().into_iter().rev() {
         stack.push(action);
         let guard = Guard::Cleanup { on_exception: false };
         // An overflow here would lose the rest. These frames are lighter than those they stand for.
-        let _ = stack.open_guarded_frame(0, guard, Code::CLEAN_UP_ABANDONED);
+        let _ = stack.open_inner_frame(1, 0, Some(guard), Code::CLEAN_UP_ABANDONED);
     }
-    stack.push(Value::Unit);
-    Code::RETURN
 }

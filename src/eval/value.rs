@@ -1,98 +1,40 @@
 //! Values at run time.
 
+use super::bits::tag;
+pub use super::block::Block;
 use super::code::Function;
-use super::release::release;
 use super::stack::Resumption;
 use super::stop::Stop;
 use crate::core::{Constructor, Literal, TypeName, Width};
-use smallvec::SmallVec;
-use std::cell::{Ref, RefCell, RefMut};
 use std::rc::Rc;
 
-#[derive(Clone)]
+/// `bits` depends on the layout, and has the code for `clone`.
+#[derive(Default)]
+#[repr(u32)]
 pub enum Value {
-    Unit,
-    Bool(bool),
-    Int(i64),
-    Sized(Width, i64),
-    Float(f64),
-    Char(u8),
-    String(Rc<Vec<u8>>),
+    #[default]
+    Unit = tag::UNIT,
+    Bool(bool) = tag::BOOL,
+    Int(i64) = tag::INT,
+    Sized(Width, i64) = tag::SIZED,
+    Float(f64) = tag::FLOAT,
+    Char(u8) = tag::CHAR,
+    String(Rc<Vec<u8>>) = tag::STRING,
     /// A constructor without an argument.
-    Constant(Constructor),
+    Constant(Constructor) = tag::CONSTANT,
     /// A constructor that is declared with a tuple holds its parts; any other has one field.
-    Variant(Constructor, Block),
-    Tuple(Block),
-    Record(TypeName, Block),
-    Array(Block),
+    Variant(Constructor, Block) = tag::VARIANT,
+    Tuple(Block) = tag::TUPLE,
+    Record(TypeName, Block) = tag::RECORD,
+    Array(Block) = tag::ARRAY,
     /// Functions that are defined together share what they capture, so recursion makes no cycle.
-    Closure(Function, Option<Block>),
+    Closure(Function, Option<Block>) = tag::CLOSURE,
     /// A closure, then fewer arguments than it takes.
-    Partial(Block),
+    Partial(Block) = tag::PARTIAL,
     /// Only ever the value of a clause's hidden variable.
-    Resumption(Rc<Resumption>),
+    Resumption(Rc<Resumption>) = tag::RESUMPTION,
     /// Only ever in a hidden slot, while exception cases are tried or a clean-up runs.
-    Failure(Rc<Stop>),
-}
-
-/// Pairs and list cells need no allocation beside their block's.
-pub type Fields = SmallVec<[Value; 2]>;
-
-/// A row of values with an identity.
-#[derive(Clone)]
-pub struct Block(Rc<RefCell<Fields>>);
-
-impl Block {
-    pub fn new(fields: Fields) -> Block {
-        Block(Rc::new(RefCell::new(fields)))
-    }
-
-    pub fn fields(&self) -> Ref<'_, [Value]> {
-        Ref::map(self.0.borrow(), Fields::as_slice)
-    }
-
-    pub fn fields_mut(&self) -> RefMut<'_, [Value]> {
-        RefMut::map(self.0.borrow_mut(), Fields::as_mut_slice)
-    }
-
-    pub fn get(&self, index: usize) -> Value {
-        self.fields()[index].clone()
-    }
-
-    pub fn set(&self, index: usize, value: Value) {
-        self.fields_mut()[index] = value;
-    }
-
-    pub fn len(&self) -> usize {
-        self.fields().len()
-    }
-
-    pub fn copy(&self) -> Block {
-        self.fields().iter().cloned().collect()
-    }
-
-    pub fn is_shared(&self) -> bool {
-        Rc::strong_count(&self.0) > 1
-    }
-
-    pub fn address(&self) -> usize {
-        Rc::as_ptr(&self.0).addr()
-    }
-}
-
-impl FromIterator<Value> for Block {
-    fn from_iter<Values: IntoIterator<Item = Value>>(values: Values) -> Block {
-        Block::new(values.into_iter().collect())
-    }
-}
-
-impl Drop for Block {
-    #[inline]
-    fn drop(&mut self) {
-        if let Some(fields) = Rc::get_mut(&mut self.0) {
-            release(std::mem::take(fields.get_mut()));
-        }
-    }
+    Failure(Rc<Stop>) = tag::FAILURE,
 }
 
 #[cold]
@@ -101,10 +43,12 @@ pub fn ill_typed() -> ! {
 }
 
 impl Value {
+    #[inline(always)]
     pub fn bool(&self) -> bool {
         if let Value::Bool(truth) = self { *truth } else { ill_typed() }
     }
 
+    #[inline(always)]
     pub fn int(&self) -> i64 {
         if let Value::Int(number) = self { *number } else { ill_typed() }
     }
@@ -114,18 +58,22 @@ impl Value {
         if let Value::Sized(_, number) = self { *number } else { ill_typed() }
     }
 
+    #[inline(always)]
     pub fn float(&self) -> f64 {
         if let Value::Float(number) = self { *number } else { ill_typed() }
     }
 
+    #[inline(always)]
     pub fn char(&self) -> u8 {
         if let Value::Char(byte) = self { *byte } else { ill_typed() }
     }
 
+    #[inline(always)]
     pub fn bytes(&self) -> &[u8] {
         if let Value::String(bytes) = self { bytes } else { ill_typed() }
     }
 
+    #[inline(always)]
     pub fn block(&self) -> &Block {
         match self {
             Value::Variant(_, block)
@@ -144,7 +92,7 @@ impl Value {
 
     pub fn list(items: impl DoubleEndedIterator<Item = Value>) -> Value {
         items.rfold(Value::Constant(Constructor::NIL), |rest, item| {
-            Value::Variant(Constructor::CONS, Block::new(Fields::from_buf([item, rest])))
+            Value::Variant(Constructor::CONS, Block::from_iter([item, rest]))
         })
     }
 

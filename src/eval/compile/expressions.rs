@@ -1,256 +1,221 @@
 //! The code of each form of expression.
 
-use super::{Compiler, RESUMPTION, UNKNOWN};
-use crate::core::{Case, Constructor, DataForm, Expr, Field, ForLoop};
-use crate::eval::code::{Address, Instruction, Place, Position, Slot};
-use crate::eval::matching::is_flat;
-use crate::eval::value::Value;
+use super::emit::{Label, UNKNOWN, distance, last_use_from};
+use super::primitives::orders_of;
+use super::{Compiler, RESUMPTION};
+use crate::core::{Expr, ForLoop, Literal, Primitive};
+use crate::eval::code::{Control, Instruction, Operand, Orders, Position, Slot};
 
 impl Compiler<'_> {
     pub(super) fn expression(&mut self, expr: &Expr, position: Position) {
         let start = self.scope.height;
+        match self.straight(expr) {
+            Some(value) => self.deliver(value, position),
+            None => self.branching(expr, position),
+        }
+        self.scope.height = start + Slot::from(position == Position::Inner);
+    }
+
+    pub(super) fn operand(&mut self, expr: &Expr) -> Operand {
+        let start = self.scope.height;
+        self.straight(expr).unwrap_or_else(|| {
+            self.branching(expr, Position::Inner);
+            self.scope.height = start + 1;
+            Operand::temporary(start)
+        })
+    }
+
+    pub(super) fn operands<'e, All: FromIterator<Operand>>(
+        &mut self,
+        operands: impl IntoIterator<Item = &'e Expr>,
+    ) -> All {
+        operands.into_iter().map(|operand| self.operand(operand)).collect()
+    }
+
+    /// Compiles those expressions whose code is the same in every position.
+    fn straight(&mut self, expr: &Expr) -> Option<Operand> {
+        Some(match expr {
+            Expr::Variable { variable, span, .. } => self.variable(*variable, *span),
+            Expr::Literal(literal) => self.literal(literal),
+            Expr::Lambda(lambda) => self.lambda(lambda, false).1,
+            Expr::Data { form, operands, .. } => self.data(form, operands),
+            Expr::While(condition, body) => self.while_loop(condition, body),
+            Expr::For(for_loop) => self.for_loop(for_loop),
+            _ => {
+                let (primitive, span, operands) = self.as_primitive(expr)?;
+                self.primitive_call(primitive, span, &operands)
+            }
+        })
+    }
+
+    /// Compiles all the others, and leaves it to its caller to set the height.
+    fn branching(&mut self, expr: &Expr, position: Position) {
+        let start = self.scope.height;
         match expr {
-            Expr::Variable { variable, span, .. } => {
-                self.variable(*variable, *span);
-                self.deliver(position);
-            }
-            Expr::Literal(literal) => {
-                self.push_constant(literal.into());
-                self.deliver(position);
-            }
-            Expr::Lambda(lambda) => {
-                self.lambda(lambda);
-                self.deliver(position);
-            }
-            Expr::Data { form, operands, .. } => {
-                self.data(form, operands);
-                self.deliver(position);
-            }
-            Expr::While(condition, body) => {
-                self.while_loop(condition, body);
-                self.deliver(position);
-            }
-            Expr::For(for_loop) => {
-                self.for_loop(for_loop);
-                self.deliver(position);
-            }
+            Expr::Variable { .. }
+            | Expr::Literal(_)
+            | Expr::Lambda(_)
+            | Expr::Data { .. }
+            | Expr::While(..)
+            | Expr::For(_) => unreachable!("`straight` takes these"),
             Expr::Apply { .. } => self.application(expr, position),
-            Expr::Let(binding, body) => {
-                self.binding(binding);
-                self.result(body, start, position);
-            }
-            Expr::LetRec(bindings, body) => {
-                self.recursive_bindings(bindings);
-                self.result(body, start, position);
-            }
-            Expr::Sequence(first, second) => {
-                self.statement(first);
-                if position == Position::Tail {
-                    self.forget_abandoned(first, second);
-                }
-                self.expression(second, position);
+            Expr::Let(..) | Expr::LetRec(..) | Expr::LetException(..) | Expr::Sequence(..) => {
+                let last = self.leading_steps(expr, position);
+                self.result(last, start, position);
             }
             Expr::If(condition, consequent, alternative) => {
-                let to_alternative = self.condition(condition);
+                let to_alternative = self.jump_if(condition, false);
                 self.expression(consequent, position);
-                let to_end = self.leave_branch(position);
+                let does_nothing =
+                    position == Position::Statement && matches!(**alternative, Expr::Literal(_));
+                let to_end = if does_nothing { None } else { self.leave_branch(position) };
                 self.land(to_alternative);
                 self.scope.height = start;
                 self.expression(alternative, position);
-                to_end.into_iter().for_each(|jump| self.land(jump));
+                self.land(to_end);
             }
             Expr::Match(subject, cases) => self.match_cases(subject, cases, position),
             Expr::AssertionFailure(assertion, _) => {
-                self.emit(Instruction::FailAssertion(Box::new(*assertion)));
+                self.control(Control::FailAssertion(Box::new(*assertion)), 0, 0);
             }
             Expr::Perform { operation, argument, .. } => {
                 self.expression(argument, Position::Inner);
-                self.emit(Instruction::Perform(*operation, position));
-            }
-            Expr::LetException(constructor, body) => {
-                self.declare_exception(*constructor);
-                self.result(body, start, position);
+                self.control(Control::Perform(*operation, position), 1, 1);
             }
             Expr::OnExit(guarded) => self.on_exit(guarded, position),
             Expr::Abandon => {
-                self.push_variable(RESUMPTION);
-                self.emit(Instruction::Abandon(position));
+                let resumption = self.read(RESUMPTION);
+                self.push(resumption);
+                self.control(Control::Abandon(position), 1, 1);
             }
             Expr::Handle(body, handler) => self.handle(body, handler, position),
             Expr::Resume(resume) => {
                 for copy in &resume.copies {
                     self.originals.insert(copy.copy, self.original(copy.original));
                 }
-                self.push_variable(RESUMPTION);
+                let resumption = self.read(RESUMPTION);
+                self.push(resumption);
                 self.expression(&resume.argument, Position::Inner);
-                self.emit(match resume.raises {
-                    true => Instruction::ResumeRaising(position),
-                    false => Instruction::Resume(position),
-                });
+                let control = if resume.raises { Control::ResumeRaising } else { Control::Resume };
+                self.control(control(position), 2, 1);
             }
         }
-        self.scope.height = start + 1;
     }
 
-    /// Follows code that has pushed an expression's value.
-    pub(super) fn deliver(&mut self, position: Position) {
-        if position == Position::Tail {
-            self.emit(Instruction::Return);
+    /// Compiles the `let`s and statements with which `expr` starts, and gives what follows them.
+    fn leading_steps<'e>(&mut self, mut expr: &'e Expr, position: Position) -> &'e Expr {
+        loop {
+            expr = match expr {
+                Expr::Let(binding, body) => {
+                    self.binding(binding, false);
+                    body
+                }
+                Expr::LetRec(bindings, body) => {
+                    self.recursive_bindings(bindings, false);
+                    body
+                }
+                Expr::LetException(constructor, body) => {
+                    self.declare_exception(*constructor);
+                    body
+                }
+                Expr::Sequence(first, second) => {
+                    self.expression(first, Position::Statement);
+                    if position == Position::Tail {
+                        self.forget_abandoned(first, second);
+                    }
+                    second
+                }
+                _ => return expr,
+            }
         }
-    }
-
-    pub(super) fn operands<'e>(&mut self, operands: impl IntoIterator<Item = &'e Expr>) {
-        operands.into_iter().for_each(|operand| self.expression(operand, Position::Inner));
     }
 
     /// Evaluates `body`, and ends the scope of the slots from `start` on.
     pub(super) fn result(&mut self, body: &Expr, start: Slot, position: Position) {
-        let has_slots = self.scope.height > start;
-        self.expression(body, position);
-        if has_slots && position == Position::Inner {
-            self.emit(Instruction::Slide(start));
-        }
-    }
-
-    fn statement(&mut self, expr: &Expr) {
-        self.expression(expr, Position::Inner);
-        self.truncate(self.scope.height - 1);
-    }
-
-    /// Gives the jump that is taken where it is false.
-    fn condition(&mut self, condition: &Expr) -> Address {
-        self.expression(condition, Position::Inner);
-        self.operate(Instruction::JumpUnless(UNKNOWN), 1, 0)
-    }
-
-    fn leave_branch(&mut self, position: Position) -> Option<Address> {
-        (position == Position::Inner).then(|| self.emit(Instruction::Jump(UNKNOWN)))
-    }
-
-    fn match_cases(&mut self, subject: &Expr, cases: &[Case], position: Position) {
-        let start = self.scope.height;
-        let subject = self.in_slot(subject);
-        self.cases(subject, cases, start, position).into_iter().for_each(|jump| self.land(jump));
-    }
-
-    /// Goes on to the next instruction if no case matches. A case that does ends the scope of the
-    /// slots from `start` on, and leaves by one of the jumps that this gives.
-    pub(super) fn cases(
-        &mut self,
-        subject: Slot,
-        cases: &[Case],
-        start: Slot,
-        position: Position,
-    ) -> Vec<Address> {
-        // A guard may write to what a later pattern reads, so then all are matched beforehand.
-        let is_matched_first = cases.iter().any(|case| case.guard.is_some())
-            && cases.iter().any(|case| case.pattern.reads_mutable_state(self.declarations));
-        let verdicts: Vec<Option<Slot>> = (cases.iter())
-            .map(|case| is_matched_first.then(|| self.match_for_later(subject, case)))
-            .collect();
         let height = self.scope.height;
-        let mut to_end = Vec::new();
-        for (case, verdict) in cases.iter().zip(verdicts) {
-            self.scope.height = height;
-            let on_mismatch = match verdict {
-                None => self.match_slot(subject, &case.pattern),
-                Some(verdict) => {
-                    self.emit(Instruction::Push(Place::Local(verdict)));
-                    self.emit(Instruction::JumpUnless(UNKNOWN))
-                }
-            };
-            let on_refusal = case.guard.as_ref().map(|guard| self.condition(guard));
-            self.result(&case.body, start, position);
-            to_end.extend(self.leave_branch(position));
-            on_refusal.into_iter().chain([on_mismatch]).for_each(|jump| self.land(jump));
+        if position == Position::Inner && height > start {
+            let value = last_use_from(start, self.operand(body));
+            self.produce(start, Instruction::Slide { value, start, height });
+            return;
         }
-        to_end
+        self.expression(body, position);
+        if position == Position::Statement {
+            self.clear_from(start);
+        }
     }
 
-    /// Pushes the value unless it has a slot already.
-    fn in_slot(&mut self, expr: &Expr) -> Slot {
-        if let Expr::Variable { variable, .. } = expr
-            && !self.primitives.contains_key(variable)
-            && let Place::Local(slot) = self.place(*variable)
+    pub(super) fn leave_branch(&mut self, position: Position) -> Option<Label> {
+        (position != Position::Tail).then(|| self.jump())
+    }
+
+    /// Gives the jumps that are taken where the condition has this `truth`.
+    pub(super) fn jump_if(&mut self, condition: &Expr, truth: bool) -> Vec<Label> {
+        // `&&` and `||`: one truth of the first operand settles the result.
+        if let Expr::If(first, yes, no) = condition
+            && let Some((settling, result, second)) = match (&**yes, &**no) {
+                (Expr::Literal(Literal::Bool(result)), second) => Some((true, *result, second)),
+                (second, Expr::Literal(Literal::Bool(result))) => Some((false, *result, second)),
+                _ => None,
+            }
         {
-            return slot;
+            let settled = self.jump_if(first, settling);
+            let mut jumps = self.jump_if(second, truth);
+            if result == truth {
+                jumps.extend(settled)
+            } else {
+                self.land(settled)
+            }
+            return jumps;
         }
-        self.expression(expr, Position::Inner);
-        self.scope.height - 1
-    }
-
-    /// Gives the slot that tells whether the case's pattern matched.
-    fn match_for_later(&mut self, subject: Slot, case: &Case) -> Slot {
-        let on_mismatch = self.match_slot(subject, &case.pattern);
-        let verdict = self.scope.height;
-        self.push_constant(Value::Bool(true));
-        let to_end = self.emit(Instruction::Jump(UNKNOWN));
-        self.land(on_mismatch);
-        self.scope.height = verdict;
-        self.push_constant(Value::Bool(false));
-        self.land(to_end);
-        verdict
-    }
-
-    fn data(&mut self, form: &DataForm, operands: &[Expr]) {
-        let count = operands.len() as u32;
-        let indices = |fields: &[Field]| fields.iter().map(|field| field.index).collect();
-        let instruction = match form {
-            DataForm::Construct(constructor) => {
-                self.construct(*constructor, operands);
-                if let Some(stamp) = self.place_of_stamp(*constructor) {
-                    self.emit(Instruction::Stamp(stamp));
-                }
-                return;
-            }
-            DataForm::Tuple => Instruction::Tuple(count),
-            DataForm::List => Instruction::List(count),
-            DataForm::Array => Instruction::Array(count),
-            DataForm::Record(fields) => Instruction::Record(fields[0].record, indices(fields)),
-            DataForm::Update(fields) => Instruction::Update(indices(fields)),
-            DataForm::Field(field) => Instruction::Field(field.index),
-            DataForm::SetField(field) => Instruction::SetField(field.index),
+        let start = self.scope.height;
+        let jump = match self.as_primitive(condition) {
+            Some((Primitive::Not, _, operands)) => return self.jump_if(operands[0], !truth),
+            Some((primitive, _, operands)) => orders_of(primitive).map(|orders| {
+                let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
+                self.jump_if_ordered(if truth { orders } else { orders.others() }, left, right)
+            }),
+            None => None,
         };
-        self.operands(operands);
-        self.operate(instruction, operands.len(), 1);
+        let jump = jump.unwrap_or_else(|| {
+            let condition = self.operand(condition);
+            self.emit(Instruction::JumpIf { truth, condition, distance: UNKNOWN })
+        });
+        self.scope.height = start;
+        vec![jump]
     }
 
-    fn construct(&mut self, constructor: Constructor, operands: &[Expr]) {
-        let (operands, instruction) = match operands {
-            [] => return self.push_constant(Value::Constant(constructor)),
-            _ if !is_flat(constructor, self.declarations) => {
-                (operands, Instruction::Variant(constructor, 1))
-            }
-            [Expr::Data { form: DataForm::Tuple, operands: parts, .. }] => {
-                (&parts[..], Instruction::Variant(constructor, parts.len() as u32))
-            }
-            _ => (operands, Instruction::Spread(constructor)),
-        };
-        self.operands(operands);
-        self.operate(instruction, operands.len(), 1);
+    pub(super) fn jump_if_ordered(
+        &mut self,
+        orders: Orders,
+        left: Operand,
+        right: Operand,
+    ) -> Label {
+        self.emit(Instruction::JumpIfOrdered { orders, left, right, distance: UNKNOWN })
     }
 
-    fn while_loop(&mut self, condition: &Expr, body: &Expr) {
+    fn while_loop(&mut self, condition: &Expr, body: &Expr) -> Operand {
         let top = self.here();
-        let to_exit = self.condition(condition);
-        self.statement(body);
-        self.emit(Instruction::Jump(top));
+        let to_exit = self.jump_if(condition, false);
+        self.expression(body, Position::Statement);
+        self.emit(Instruction::Loop(distance(self.here(), top)));
         self.land(to_exit);
-        self.push_constant(Value::Unit);
+        Operand::UNIT
     }
 
     /// The counter changes in its slot, which is safe because closures and continuations copy it.
-    fn for_loop(&mut self, for_loop: &ForLoop) {
+    fn for_loop(&mut self, for_loop: &ForLoop) -> Operand {
         let counter = self.scope.height;
-        self.operands([&for_loop.first, &for_loop.last]);
-        self.scope.places.insert(for_loop.counter, Place::Local(counter));
-        let step = if for_loop.upward { 1 } else { -1 };
-        let to_exit = self.emit(Instruction::EnterLoop { step, exit: UNKNOWN });
+        self.expression(&for_loop.first, Position::Inner);
+        self.expression(&for_loop.last, Position::Inner);
+        let (first, last) = (Operand::local(counter), Operand::local(counter + 1));
+        self.name(for_loop.counter, first);
+        let (step, past) = if for_loop.upward { (1, Orders::GREATER) } else { (-1, Orders::LESS) };
+        let to_exit = self.jump_if_ordered(past, first, last);
         let body = self.here();
-        self.statement(&for_loop.body);
-        self.emit(Instruction::RepeatLoop { step, body });
-        self.land(to_exit);
-        self.truncate(counter);
-        self.push_constant(Value::Unit);
+        self.expression(&for_loop.body, Position::Statement);
+        let distance = distance(self.here(), body);
+        self.consume(counter, Instruction::RepeatLoop { step, counter, distance });
+        self.land([to_exit]);
+        Operand::UNIT
     }
 }

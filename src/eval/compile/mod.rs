@@ -1,77 +1,99 @@
 //! Core to instructions: items, scopes and closures. Types play no part.
 
 mod calls;
+mod data;
+mod emit;
 mod expressions;
 mod itemised;
+mod patterns;
+mod primitives;
 mod unwinding;
 
+use super::bits::Head;
 use super::code::{
-    Address, Code, Function, FunctionInfo, HandlerInfo, Instruction, Place, Position, Slot,
+    Address, Area, Code, Control, Function, FunctionInfo, HandlerInfo, Instruction, Operand,
+    Position, Site, Slot, Unary,
 };
-use super::matching::Matcher;
 use super::value::Value;
 use crate::core::{
     Binding, Declarations, Expr, Handler, Item, Lambda, Pattern, Primitive, Program,
-    RecursiveBindings, Table, Variable,
+    RecursiveBindings, Variable,
 };
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
 
 pub use itemised::{Itemised, itemise};
-
-/// The target of a forward jump, until `land` sets it.
-const UNKNOWN: Address = Address::MAX;
 
 /// Stands for the resumption of the nearest operation clause, which binds it.
 const RESUMPTION: Variable = Variable(u32::MAX);
 
-/// The variables of the functions that are being compiled together.
+#[derive(Clone, Copy)]
+enum Place {
+    At(Operand),
+    /// A local function that is defined together with the running one, or that one itself.
+    Sibling(Function),
+}
+
+/// A function that a variable is known to be.
+#[derive(Clone, Copy)]
+struct Known {
+    function: Function,
+    is_top_level: bool,
+}
+
+/// The functions that are being compiled together, or else the items.
 #[derive(Default)]
 struct Scope {
+    /// Such code can capture nothing, and never looks at its closure.
+    is_top_level: bool,
     places: FxHashMap<Variable, Place>,
     captures: Vec<Variable>,
     /// How many slots the frame has at the end of the code so far.
     height: Slot,
+    /// They join the program's code when the scope ends, after those of the functions inside it.
+    instructions: Vec<(Instruction, Site)>,
+    /// Where among them each function starts.
+    entries: Vec<(Function, usize)>,
 }
 
 struct Compiler<'a> {
     declarations: &'a Declarations,
     code: Code,
     scope: Scope,
-    globals: FxHashMap<Variable, Place>,
+    globals: FxHashMap<Variable, Operand>,
     primitives: FxHashMap<Variable, Primitive>,
     /// The one closure of each primitive that serves as a value and reports no position.
-    primitive_closures: FxHashMap<Primitive, Place>,
-    /// For a variable that is bound to a lambda: how many arguments it takes before it acts.
-    arities: FxHashMap<Variable, usize>,
+    primitive_closures: FxHashMap<Primitive, Operand>,
+    known: FxHashMap<Variable, Known>,
     /// For each `ParameterCopy`, the variable of the clause.
     originals: FxHashMap<Variable, Variable>,
 }
 
-pub fn compile(program: &Program) -> Code {
+/// Also gives the address at which the program starts.
+pub fn compile(program: &Program) -> (Code, Address) {
     let mut compiler = Compiler::new(&program.declarations);
     program.items.iter().for_each(|(_, item)| compiler.item(item));
-    compiler.emit(Instruction::Halt);
-    compiler.code
+    let start = compiler.halt();
+    (compiler.code, start)
 }
 
 impl<'a> Compiler<'a> {
     fn new(declarations: &'a Declarations) -> Self {
         Compiler {
             declarations,
-            code: Code {
-                instructions: Code::PRELUDE.into(),
-                functions: Table::default(),
-                handlers: Table::default(),
-                globals: Vec::new(),
-            },
-            scope: Scope::default(),
+            code: Code::prelude(),
+            scope: Scope { is_top_level: true, ..Scope::default() },
             globals: FxHashMap::default(),
             primitives: FxHashMap::default(),
             primitive_closures: FxHashMap::default(),
-            arities: FxHashMap::default(),
+            known: FxHashMap::default(),
             originals: FxHashMap::default(),
         }
+    }
+
+    /// Ends the code of the items since the last `Halt`, and gives its address.
+    fn halt(&mut self) -> Address {
+        self.emit(Instruction::Halt);
+        self.finish_scope()
     }
 
     fn item(&mut self, item: &Item) {
@@ -81,82 +103,34 @@ impl<'a> Compiler<'a> {
             }
             Item::External(_) => unreachable!("the driver refuses to interpret an external"),
             Item::Let(binding) => {
-                self.binding(binding);
-                self.make_global(binding.pattern.variables());
+                self.binding(binding, true);
+                binding.pattern.variables().into_iter().for_each(|it| self.make_global(it));
+                self.clear_from(0);
             }
-            Item::LetRec(bindings) => {
-                self.recursive_bindings(bindings);
-                self.make_global(bindings.functions.iter().map(|&(variable, _)| variable));
-            }
+            Item::LetRec(bindings) => self.recursive_bindings(bindings, true),
             Item::Expression(expr, ty) => {
                 self.expression(expr, Position::Inner);
-                self.operate(Instruction::Print(*ty), 1, 0);
+                self.control(Control::Print(*ty), 1, 0);
             }
         }
     }
 
-    /// No continuation reaches past an item, so each of these is set just once.
-    fn make_global(&mut self, variables: impl IntoIterator<Item = Variable>) {
-        for variable in variables {
-            self.push_variable(variable);
-            let global = self.code.globals.len() as u32;
-            self.code.globals.push(Value::Unit);
-            self.operate(Instruction::Define(global), 1, 0);
-            self.globals.insert(variable, Place::Global(global));
+    /// No continuation reaches past an item, so each global is set just once.
+    fn make_global(&mut self, variable: Variable) {
+        let mut value = self.read(variable);
+        if value.index_in(Area::Globals).is_none() {
+            self.push(value);
+            value = Operand::global(self.define() as usize);
         }
-        self.truncate(0);
+        self.globals.insert(variable, value);
     }
 
-    fn here(&self) -> Address {
-        self.code.instructions.len() as Address
-    }
-
-    /// Adds an instruction that leaves the frame's height as it is, and gives its address.
-    fn emit(&mut self, instruction: Instruction) -> Address {
-        self.code.instructions.push(instruction);
-        self.here() - 1
-    }
-
-    fn operate(&mut self, instruction: Instruction, popped: usize, pushed: usize) -> Address {
-        self.scope.height = self.scope.height - popped as Slot + pushed as Slot;
-        self.emit(instruction)
-    }
-
-    fn truncate(&mut self, height: Slot) {
-        self.scope.height = height;
-        self.emit(Instruction::Truncate(height));
-    }
-
-    /// Makes the instruction at `jump` go to the next one that is emitted.
-    fn land(&mut self, jump: Address) {
-        let here = self.here();
-        match &mut self.code.instructions[jump as usize] {
-            Instruction::Jump(target)
-            | Instruction::JumpUnless(target)
-            | Instruction::Match { otherwise: target, .. }
-            | Instruction::Catch { otherwise: target }
-            | Instruction::EnterLoop { exit: target, .. } => *target = here,
-            _ => unreachable!("only a jump lands"),
-        }
-    }
-
-    fn constant(&mut self, value: Value) -> Place {
-        self.code.globals.push(value);
-        Place::Global(self.code.globals.len() as u32 - 1)
-    }
-
-    fn push(&mut self, place: Place) {
-        self.operate(Instruction::Push(place), 0, 1);
-    }
-
-    fn push_constant(&mut self, value: Value) {
-        let place = self.constant(value);
-        self.push(place);
-    }
-
-    fn push_variable(&mut self, variable: Variable) {
-        let place = self.place(variable);
-        self.push(place);
+    /// Pops a value into a new global.
+    fn define(&mut self) -> u32 {
+        let global = self.code.globals.len() as u32;
+        self.code.globals.push(Value::Unit);
+        self.control(Control::Define(global), 1, 0);
+        global
     }
 
     fn original(&self, variable: Variable) -> Variable {
@@ -167,69 +141,94 @@ impl<'a> Compiler<'a> {
     fn place(&mut self, variable: Variable) -> Place {
         let variable = self.original(variable);
         if let Some(&global) = self.globals.get(&variable) {
-            return global;
+            return Place::At(global);
         }
-        let Scope { places, captures, .. } = &mut self.scope;
+        let Scope { places, captures, is_top_level, .. } = &mut self.scope;
         *places.entry(variable).or_insert_with(|| {
+            assert!(!*is_top_level, "a checked program binds every variable");
             captures.push(variable);
-            Place::Captured(captures.len() as u32 - 1)
+            Place::At(Operand::captured(captures.len() - 1))
         })
     }
 
-    /// Gives the pattern's variables new slots. Where it fails, it takes the jump that this returns.
-    fn match_slot(&mut self, subject: Slot, pattern: &Pattern) -> Address {
-        let (variables, first) = (pattern.variables(), self.scope.height);
-        let slot_of = |variable| first + variables.partition_point(|&v| v < variable) as Slot;
-        let (declarations, compiler) = (self.declarations, RefCell::new(&mut *self));
-        let place_of_stamp = |constructor| compiler.borrow_mut().place_of_stamp(constructor);
-        let matcher = Box::new(Matcher::new(pattern, &slot_of, &place_of_stamp, declarations));
-        self.scope.places.extend(variables.iter().map(|&v| (v, Place::Local(slot_of(v)))));
-        self.scope.height += variables.len() as Slot;
-        let height = self.scope.height;
-        self.emit(Instruction::Match { subject, matcher, height, otherwise: UNKNOWN })
-    }
-
-    /// The pattern is exhaustive.
-    fn bind(&mut self, subject: Slot, pattern: &Pattern) {
-        if let Pattern::Variable(variable) = pattern {
-            self.scope.places.insert(*variable, Place::Local(subject));
-        } else if !pattern.variables().is_empty() {
-            let jump = self.match_slot(subject, pattern);
-            self.land(jump);
+    fn read(&mut self, variable: Variable) -> Operand {
+        match self.place(variable) {
+            Place::At(operand) => operand,
+            Place::Sibling(function) => self.sibling(function, Operand::local(0)),
         }
     }
 
-    fn binding(&mut self, binding: &Binding) {
-        if let (Pattern::Variable(variable), Expr::Lambda(lambda)) =
-            (&binding.pattern, &binding.value)
-        {
-            self.arities.insert(*variable, self.uncurry(lambda).0.len());
-        }
-        self.expression(&binding.value, Position::Inner);
-        self.bind(self.scope.height - 1, &binding.pattern);
+    fn sibling(&mut self, function: Function, from: Operand) -> Operand {
+        let to = self.scope.height;
+        self.produce(to, Instruction::Sibling(function, Unary { to, from }))
     }
 
-    fn recursive_bindings(&mut self, RecursiveBindings { functions, .. }: &RecursiveBindings) {
-        let first_slot = self.scope.height;
-        self.closures(functions.len(), |compiler| {
-            let ids: Vec<_> = functions.iter().map(|_| compiler.new_function()).collect();
-            for ((variable, lambda), &id) in functions.iter().zip(&ids) {
-                compiler.scope.places.insert(*variable, Place::Sibling(id));
-                compiler.arities.insert(*variable, compiler.uncurry(lambda).0.len());
+    /// The value stays where it is for as long as the variable is in scope.
+    fn name(&mut self, variable: Variable, value: Operand) {
+        self.scope.places.insert(variable, Place::At(value.kept()));
+    }
+
+    fn binding(&mut self, Binding { pattern, value, .. }: &Binding, is_top_level: bool) {
+        match (pattern, value) {
+            (&Pattern::Variable(variable), Expr::Lambda(lambda)) => {
+                let (function, closure) = self.lambda(lambda, is_top_level);
+                self.known.insert(variable, Known { function, is_top_level });
+                return self.name(variable, closure);
             }
-            for ((_, lambda), id) in functions.iter().zip(ids) {
-                let (parameters, body) = compiler.uncurry(lambda);
-                compiler.function(id, &parameters, body);
+            // A functor gets the members of its argument so.
+            (&Pattern::Variable(alias), Expr::Variable { variable, .. }) => {
+                if let Some(&known) = self.known.get(variable) {
+                    self.known.insert(alias, known);
+                } else if let Some(&primitive) = self.primitives.get(variable)
+                    && primitive.arity() > 0
+                    && !primitive.is_located()
+                {
+                    self.primitives.insert(alias, primitive);
+                }
+            }
+            _ => {}
+        }
+        let subject = self.subject(value, [pattern]);
+        self.bind(&subject, pattern);
+    }
+
+    fn recursive_bindings(&mut self, bindings: &RecursiveBindings, is_top_level: bool) {
+        let mut members = Vec::new();
+        for (variable, lambda) in &bindings.functions {
+            let (parameters, body) = self.uncurry(lambda);
+            let function = self.new_function(parameters.len());
+            self.known.insert(*variable, Known { function, is_top_level });
+            if is_top_level {
+                let closure = self.constant(Value::Closure(function, None));
+                self.globals.insert(*variable, closure);
+            }
+            members.push((*variable, function, parameters, body));
+        }
+        let ((), captures) = self.in_new_scope(is_top_level, |compiler| {
+            let siblings = members.iter().map(|member| (member.0, Place::Sibling(member.1)));
+            compiler.scope.places.extend(siblings);
+            for (_, function, parameters, body) in &members {
+                compiler.function(*function, parameters, body);
             }
         });
-        for (slot, (variable, _)) in (first_slot..).zip(functions) {
-            self.scope.places.insert(*variable, Place::Local(slot));
+        if is_top_level {
+            return;
+        }
+        let mut first = None;
+        for (variable, function, ..) in members {
+            let closure = match first {
+                None => *first.insert(self.closure(function, &captures)),
+                Some(first) => self.sibling(function, Operand::kept(first)),
+            };
+            self.name(variable, closure);
         }
     }
 
-    fn lambda(&mut self, lambda: &Lambda) {
+    fn lambda(&mut self, lambda: &Lambda, is_top_level: bool) -> (Function, Operand) {
         let (parameters, body) = self.uncurry(lambda);
-        self.closures(1, |compiler| compiler.anonymous_function(&parameters, body));
+        let (function, captures) = self
+            .in_new_scope(is_top_level, |compiler| compiler.anonymous_function(&parameters, body));
+        (function, self.closure(function, &captures))
     }
 
     /// Joins nested lambdas, as far as nothing shows when each parameter is matched.
@@ -249,7 +248,7 @@ impl<'a> Compiler<'a> {
             self.outcome(body, handler, Position::Inner);
             return self.answer(handler, position);
         }
-        let info = self.closures(1, |compiler| {
+        let (info, captures) = self.in_new_scope(false, |compiler| {
             let body_function = compiler.start_anonymous_function(0);
             compiler.outcome(body, handler, Position::Tail);
             let answers = handler.return_clause.is_some() || !handler.exception_cases.is_empty();
@@ -265,48 +264,60 @@ impl<'a> Compiler<'a> {
             });
             HandlerInfo { body: body_function, return_clause, clauses: clauses.collect() }
         });
+        let closure = self.closure(info.body, &captures);
+        self.push(closure);
         let handler = self.code.handlers.push(info);
-        self.emit(Instruction::Handle(handler, position));
+        self.control(Control::Handle(handler, position), 1, 1);
     }
 
-    /// Pushes closures for the first `count` of the functions that `define` makes.
-    fn closures<T>(&mut self, count: usize, define: impl FnOnce(&mut Self) -> T) -> T {
-        let first = Function(self.code.functions.len() as u32);
-        let past_bodies = self.emit(Instruction::Jump(UNKNOWN));
-        let outer = std::mem::take(&mut self.scope);
+    /// Also gives the variables that the functions of `define` capture.
+    fn in_new_scope<T>(
+        &mut self,
+        is_top_level: bool,
+        define: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Vec<Variable>) {
+        let outer = std::mem::replace(&mut self.scope, Scope { is_top_level, ..Scope::default() });
         let defined = define(self);
-        let inner = std::mem::replace(&mut self.scope, outer);
-        self.land(past_bodies);
-        let captures = inner.captures.into_iter().map(|variable| self.place(variable)).collect();
-        self.operate(Instruction::Closures { first, count: count as u32, captures }, 0, count);
-        defined
+        self.finish_scope();
+        (defined, std::mem::replace(&mut self.scope, outer).captures)
     }
 
-    fn new_function(&mut self) -> Function {
-        self.code.functions.push(FunctionInfo::default())
+    fn closure(&mut self, function: Function, captures: &[Variable]) -> Operand {
+        if captures.is_empty() {
+            return self.constant(Value::Closure(function, None));
+        }
+        let to = self.scope.height;
+        let fields = captures.iter().map(|&variable| self.read(variable)).collect();
+        self.produce(to, Instruction::Make { to, head: Head::closure(function), fields })
+    }
+
+    fn new_function(&mut self, arity: usize) -> Function {
+        self.code.functions.push(FunctionInfo { entry: 0, arity: arity as u32 })
     }
 
     fn anonymous_function(&mut self, parameters: &[&Pattern], body: &Expr) -> Function {
-        let function = self.new_function();
+        let function = self.new_function(parameters.len());
         self.function(function, parameters, body);
         function
     }
 
-    fn start_anonymous_function(&mut self, arity: u32) -> Function {
-        let function = self.new_function();
-        self.start_function(function, arity);
+    fn start_anonymous_function(&mut self, arity: usize) -> Function {
+        let function = self.new_function(arity);
+        self.start_function(function);
         function
     }
 
     /// The code that follows is the function's.
-    fn start_function(&mut self, function: Function, arity: u32) {
-        self.code.functions[function] = FunctionInfo { entry: self.here(), arity };
-        self.scope.height = arity + 1;
+    fn start_function(&mut self, function: Function) {
+        self.scope.entries.push((function, self.here()));
+        self.scope.height = self.code.functions[function].arity + 1;
     }
 
     fn function(&mut self, function: Function, parameters: &[&Pattern], body: &Expr) {
-        self.start_function(function, parameters.len() as u32);
-        (1..).zip(parameters).for_each(|(slot, parameter)| self.bind(slot, parameter));
+        self.start_function(function);
+        for (slot, parameter) in (1..).zip(parameters) {
+            self.bind(&[Operand::local(slot)], parameter);
+        }
         self.expression(body, Position::Tail);
     }
 }

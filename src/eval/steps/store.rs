@@ -10,7 +10,7 @@ use crate::core::{
     ANY_TYPE, Constructor, DataForm, Declarations, Field, Literal, Primitive, Variable,
 };
 use crate::eval::code::Function;
-use crate::eval::matching::is_flat;
+use crate::eval::layout::is_flat;
 use crate::eval::print::print;
 use crate::eval::value::{Block, Value};
 use rustc_hash::FxHashMap;
