@@ -266,7 +266,10 @@ fn translate(program: ir::Program, sources: &Sources, target: Target) -> ocaml::
 fn prepare(mut program: ir::Program, style: Style) -> ir::Program {
     ocaml::walk_in_place(&mut program);
     match style {
-        Style::Direct => program,
+        Style::Direct => {
+            optimise::keep_one_shot_state_in_cells(&mut program);
+            program
+        }
         Style::Optimised => optimise::optimise(program),
     }
 }

@@ -72,8 +72,8 @@ let larger_half items i = max items.(i) 0 / 2 + 100 mod i";
 #[test]
 fn copies_only_the_runtime_that_is_used() {
     let text = translate("let () = print_int (6 / int_of_string \"2\")", Style::Direct);
-    assert!(text.contains("let div ") && text.contains("let at "));
-    for absent in ["let rem ", "module Frames", "module Once", "module Show", "Obj", "@@@warning"] {
+    assert!(text.contains("] div ") && text.contains("let located "));
+    for absent in ["] rem ", "module Frames", "module Once", "module Show", "Obj", "@@@warning"] {
         assert!(!text.contains(absent), "{absent} in\n{text}");
     }
 }

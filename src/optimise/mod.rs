@@ -21,6 +21,8 @@ mod unroll;
 mod unwinding;
 mod uses;
 
+pub use state::direct::keep_one_shot_state_in_cells;
+
 use crate::ir::{Program, calls, continuations, spine};
 use eliminate::Method;
 

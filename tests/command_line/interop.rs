@@ -78,6 +78,24 @@ fn a_library_exports_raises_and_catches_exceptions() {
     }
 }
 
+/// Builds `client.ml` against the library, with and without the optimiser. It must print "ok".
+fn expect_client_to_pass(directory: &str, library: &str) {
+    let sandbox = with_files_of(directory);
+    sandbox.write("dune-project", "(lang dune 3.0)");
+    sandbox.write("dune", "(executable (name client) (libraries threads.posix))");
+    for flags in [&[][..], &["-O"]] {
+        let file = format!("{library}.rep");
+        let emitted = sandbox.reprise(&[&["emit", "--lib", &file], flags].concat()).success();
+        sandbox.write(format!("{library}.ml"), emitted.printed());
+        dune(&sandbox.path(""), false, &["exec", "./client.exe"]).success().stdout("ok");
+    }
+}
+
+#[test]
+fn a_library_gives_a_position_to_its_own_indexes_only() {
+    expect_client_to_pass("tests/interop/positions", "grid");
+}
+
 #[test]
 fn a_false_claim_rejects_the_program_at_its_external() {
     let sandbox = Sandbox::with_real_toolchain();

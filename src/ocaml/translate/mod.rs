@@ -1,5 +1,6 @@
 //! Terms whose order is explicit, to OCaml's syntax.
 
+mod annotations;
 mod boundary;
 pub mod declarations;
 mod deep;
@@ -8,6 +9,7 @@ pub mod failures;
 mod frames;
 mod handlers;
 pub mod injectivity;
+mod library_accesses;
 mod primitives;
 mod records;
 pub mod runtime;
@@ -19,7 +21,7 @@ mod tests;
 mod unwinding;
 pub mod usage;
 
-use super::Target;
+use super::{Style, Target};
 use super::ast::{Bindings, Item, LetKind, Type};
 use super::boundary::exports::export_items;
 use super::boundary::interface::interface;
@@ -29,6 +31,7 @@ use super::prepare::mechanism::Mechanisms;
 use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
 use crate::ir;
 use crate::source::Sources;
+use annotations::Annotations;
 use declarations::Declared;
 use rustc_hash::{FxHashMap, FxHashSet};
 use usage::{Usage, as_template};
@@ -69,12 +72,19 @@ struct Translator<'t> {
     may_repeat: bool,
     is_in_function: bool,
     is_library: bool,
+    /// In a loop of a library, the variable for the position of the latest access; see `library_accesses`.
+    site: Option<Variable>,
+    annotations: Annotations,
     frames: frames::State,
     printers: show::Printers,
 }
 
 pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Translation {
     let exports = program.exports.as_ref();
+    let annotations = match context.target.style {
+        Style::Direct => Annotations::of(&program.items, &program.variables),
+        Style::Optimised => Annotations::default(),
+    };
     let mut translator = Translator {
         context,
         declared: Declared::new(&program.declarations, usage, exports),
@@ -88,6 +98,8 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
         performs: OperationSet::default(),
         may_repeat: false,
         is_library: exports.is_some(),
+        site: None,
+        annotations,
         frames: frames::State::default(),
         printers: show::Printers::default(),
     };

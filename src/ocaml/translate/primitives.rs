@@ -30,7 +30,16 @@ impl Translator<'_> {
         if let Some(function) = on_watched_tables(primitive).filter(|_| self.usage.watches_tables) {
             return Expr::call(function, operands);
         }
-        let scalar = used.scalar.filter(|_| self.context.target.style == Style::Optimised);
+        let is_direct = self.context.target.style == Style::Direct;
+        if is_direct && let Some(function) = used.scalar.and_then(|it| at_scalar(primitive, it)) {
+            match &position {
+                Some(position) => return Expr::call(function, operands.into_iter().chain([at(position)])),
+                None if !is_access(primitive) => return Expr::call(function, operands),
+                None => {}
+            }
+        }
+        let is_annotated = !is_direct || self.annotations.comparisons.contains(&used.span) && primitive.is_comparison();
+        let scalar = used.scalar.filter(|_| is_annotated);
 
         // Inlining may have left the operands polymorphic, and OCaml specialises by type.
         if let Some(element) = scalar.map(scalar_type) {
@@ -53,6 +62,9 @@ impl Translator<'_> {
                 Expr::Site { position, function: primitive.name(), operands }
             }
             (None, _) => Expr::call(function_for(primitive), operands),
+            (Some(position), Style::Optimised) if is_access(primitive) && self.is_library => {
+                self.access_in_library(primitive, operands, &position)
+            }
             (Some(position), Style::Direct) => {
                 self.checked_by_runtime(primitive, operands, &position)
             }
@@ -131,7 +143,7 @@ impl Translator<'_> {
     }
 
     /// Evaluates the operands first, so that `body` can use each of them anywhere.
-    fn with_atoms(
+    pub(super) fn with_atoms(
         &mut self,
         mut operands: Vec<Expr>,
         body: impl FnOnce(&mut Self, Vec<Expr>) -> Expr,
@@ -164,6 +176,19 @@ pub(super) fn has_our_type(primitive: Primitive) -> bool {
     primitive != Primitive::HashtblCreate
 }
 
+/// For direct code, a function that does the primitive's work more quickly at this type.
+fn at_scalar(primitive: Primitive, scalar: Scalar) -> Option<&'static str> {
+    match (primitive, scalar) {
+        (Primitive::ArrayGet, Scalar::Int) => Some("Checked.get_int"),
+        (Primitive::ArraySet, Scalar::Int) => Some("Checked.set_int"),
+        (Primitive::ArrayGet, Scalar::Float) => Some("Checked.get_float"),
+        (Primitive::ArraySet, Scalar::Float) => Some("Checked.set_float"),
+        (Primitive::Min, Scalar::Int) => Some("Int.min"),
+        (Primitive::Max, Scalar::Int) => Some("Int.max"),
+        _ => None,
+    }
+}
+
 fn is_literal(expr: &Expr) -> bool {
     matches!(expr, Expr::Literal(_))
 }
@@ -172,7 +197,7 @@ fn annotate(operand: &mut Expr, ty: Type) {
     *operand = std::mem::replace(operand, Expr::UNIT).typed(ty);
 }
 
-fn scalar_type(scalar: Scalar) -> Type {
+pub(super) fn scalar_type(scalar: Scalar) -> Type {
     Type::named(match scalar {
         Scalar::Int => "int",
         // A program's own type may be called `int64`.

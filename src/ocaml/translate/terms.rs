@@ -1,7 +1,7 @@
 //! The terms and patterns that OCaml has too, with their sugar put back.
 
 use super::Translator;
-use super::primitives::has_our_type;
+use super::primitives::{has_our_type, scalar_type};
 use crate::core::{self, Literal, Provenance, Variable};
 use crate::ir::calls::performed_by;
 use crate::ir::{self, Function, Operator, Term};
@@ -11,7 +11,7 @@ impl Translator<'_> {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
         self.frames.count_term();
         let repeats = matches!(term, Term::While(..) | Term::For(_) | Term::Handle(..));
-        self.repeating_if(repeats, |this| this.form(term))
+        self.repeating_if(repeats, |this| this.keeping_site(term, |this| this.form(term)))
     }
 
     fn repeating_if(&mut self, repeats: bool, translate: impl FnOnce(&mut Self) -> Expr) -> Expr {
@@ -71,8 +71,9 @@ impl Translator<'_> {
 
     fn function(&mut self, function: &Function) -> Expr {
         let outer = std::mem::replace(&mut self.is_in_function, true);
+        let site = self.site.take();
         let translated = self.repeating_if(true, |this| this.parameters_and_body(function));
-        self.is_in_function = outer;
+        (self.is_in_function, self.site) = (outer, site);
         translated
     }
 
@@ -217,7 +218,10 @@ impl Translator<'_> {
         let all = |parts: &[core::Pattern]| parts.iter().map(|part| self.pattern(part)).collect();
         match pattern {
             core::Pattern::Wildcard => Pattern::Wildcard,
-            core::Pattern::Variable(variable) => Pattern::Variable(*variable),
+            core::Pattern::Variable(variable) => match self.annotations.parameters.get(variable) {
+                Some(&scalar) => Pattern::Variable(*variable).typed(scalar_type(scalar)),
+                None => Pattern::Variable(*variable),
+            },
             core::Pattern::Literal(literal) => Pattern::Literal(literal.clone()),
             core::Pattern::Range(low, high) => Pattern::Range(*low, *high),
             core::Pattern::Construct(it, parts)

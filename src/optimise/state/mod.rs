@@ -5,6 +5,8 @@
 //! Where an operation of a handler further out can resume twice, a new clause forwards it and
 //! restores the cell each time.
 
+pub mod direct;
+
 use super::escape::escaping_operations;
 use super::unwinding::{self, Surroundings, has_operation, only_raising};
 use super::uses::Uses;
