@@ -106,6 +106,7 @@ conditions! {
     ReadAfterAction,
     ReadAfterGuard,
     OverwrittenCell,
+    PassedCell,
     CellInParameter,
     CellInParameterUnderHandler,
     CellInParameterUnderCleanUp,

@@ -11,6 +11,7 @@ mod dead;
 mod eliminate;
 mod escape;
 mod nest;
+mod passed_cells;
 mod registers;
 mod simplify;
 mod slots;
@@ -58,6 +59,7 @@ pub fn optimise(mut program: Program) -> Program {
     slots::bind_clauses_dynamically(&mut program);
     settle(&mut program, &mut budget);
     cells::forward_stores(&mut program);
+    passed_cells::pass_cells_as_arguments(&mut program);
     unroll::unroll_recursion(&mut program);
     settle(&mut program, &mut budget);
     registers::keep_cells_in_registers(&mut program);

@@ -80,7 +80,9 @@ impl Finder<'_> {
     /// A declared constructor or record mostly fixes the types of its parts.
     fn bind_generally(&mut self, pattern: &Pattern) {
         match pattern {
-            Pattern::Variable(name) if !self.evident.contains(name) => _ = self.general.insert(*name),
+            Pattern::Variable(name) if !self.evident.contains(name) => {
+                _ = self.general.insert(*name)
+            }
             Pattern::Construct(Constructor::CONS | Constructor::SOME, parts)
             | Pattern::Tuple(parts)
             | Pattern::Or(parts) => parts.iter().for_each(|part| self.bind_generally(part)),

@@ -33,7 +33,8 @@ impl Translator<'_> {
                 self.site = None;
                 let name = self.declared[Constructor::INVALID_ARGUMENT].clone();
                 let failed = Box::new(Pattern::Construct(name, vec![Pattern::Wildcard]));
-                let position = Expr::Labelled("at", Box::new(Expr::call("!", [Expr::Variable(site)])));
+                let position =
+                    Expr::Labelled("at", Box::new(Expr::call("!", [Expr::Variable(site)])));
                 let again = Expr::call("Checked.relocate", [Expr::Variable(error), position]);
                 let cases = vec![Case::new(Pattern::Alias(failed, error), again)];
                 let empty = Expr::call("ref", [Expr::string("")]);
@@ -58,7 +59,9 @@ impl Translator<'_> {
     }
 
     fn deserves_site(&self, whole: &Term) -> bool {
-        if self.context.target.style == Style::Direct || self.context.positions != Positions::InMessage {
+        if self.context.target.style == Style::Direct
+            || self.context.positions != Positions::InMessage
+        {
             return false;
         }
         let (mut indexes, mut is_plain, mut pending) = (false, true, vec![whole]);
@@ -89,7 +92,10 @@ impl Translator<'_> {
             }
             _ => matches!(
                 operator,
-                Operator::Call(..) | Operator::Perform(..) | Operator::ResumeRaising(_) | Operator::PassOn
+                Operator::Call(..)
+                    | Operator::Perform(..)
+                    | Operator::ResumeRaising(_)
+                    | Operator::PassOn
             ),
         }
     }

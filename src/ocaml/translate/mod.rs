@@ -21,13 +21,13 @@ mod tests;
 mod unwinding;
 pub mod usage;
 
-use super::{Style, Target};
 use super::ast::{Bindings, Item, LetKind, Type};
 use super::boundary::exports::export_items;
 use super::boundary::interface::interface;
 use super::boundary::sealed::outer_declarations;
 use super::prepare::imports::Imports;
 use super::prepare::mechanism::Mechanisms;
+use super::{Style, Target};
 use crate::core::{Export, Operation, OperationSet, Types, Variable, Variables};
 use crate::ir;
 use crate::source::Sources;

@@ -33,12 +33,15 @@ impl Translator<'_> {
         let is_direct = self.context.target.style == Style::Direct;
         if is_direct && let Some(function) = used.scalar.and_then(|it| at_scalar(primitive, it)) {
             match &position {
-                Some(position) => return Expr::call(function, operands.into_iter().chain([at(position)])),
+                Some(position) => {
+                    return Expr::call(function, operands.into_iter().chain([at(position)]));
+                }
                 None if !is_access(primitive) => return Expr::call(function, operands),
                 None => {}
             }
         }
-        let is_annotated = !is_direct || self.annotations.comparisons.contains(&used.span) && primitive.is_comparison();
+        let is_annotated = !is_direct
+            || self.annotations.comparisons.contains(&used.span) && primitive.is_comparison();
         let scalar = used.scalar.filter(|_| is_annotated);
 
         // Inlining may have left the operands polymorphic, and OCaml specialises by type.

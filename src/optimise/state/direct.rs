@@ -71,7 +71,8 @@ fn convert_all(program: &mut Program, refused: &OperationSet) -> Vec<(OperationS
             let Some(Term::Handle(body, handler)) = applied_handler(term) else { return };
             let operations = (handler.operations(), body.performs());
             if !operations.0.meets(refused)
-                && let Some(mut result) = conversion.with_named_answers(term.clone())
+                && let Some(mut result) = conversion
+                    .with_named_answers(term.clone())
                     .and_then(|named| conversion.convert(&named, Timing::Early))
             {
                 result.walk_mut(&mut |part| conversion.drop_second_name(part));

@@ -23,6 +23,23 @@ impl Generator {
         Some(form(text, parts).with(Feature::Assignment))
     }
 
+    /// A recursion that branches, and hands a reference's contents down. Some branches write it first.
+    pub(super) fn cell_under_recursion(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        let [cell, walk, depth, here] = ["cell", "walk", "n", "here"].map(|it| self.name(it));
+        let inner = at.share(6).bind(&here, &Type::Int).delayed(at.effects);
+        let again = self
+            .one_of(["", "@ := # * 2; ", "(if # > 3 then @ := 0); "])
+            .replace('@', &cell)
+            .replace('#', &here);
+        let text = format!(
+            "(let {cell} = ref 1 in\nlet rec {walk} {depth} =\nlet {here} = !{cell} in print_int {here};\n\
+             if {depth} > 0 then ({cell} := {here} + $; {walk} ({depth} - 1); {again}{walk} ({depth} - 1)) in\n\
+             {walk} 2;\n$)"
+        );
+        let parts = [self.term(&inner, &Type::Int)?, self.term(&at.share(2), goal)?];
+        Some(form(text, parts).with(Feature::Assignment))
+    }
+
     pub(super) fn assignment(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let is_place = |it: &Variable| matches!(it.scheme.ty, Type::Data(container, _) if container.is_mutable());
         let places: Vec<_> = at.variables.iter().filter(|it| is_place(it)).collect();

@@ -83,6 +83,7 @@ const RULES: &[(Rule, [usize; 2])] = &[
     (Generator::local_function, [2, 4]),
     (Generator::matching, [0, 5]),
     (Generator::new_cell, [0, 2]),
+    (Generator::cell_under_recursion, [0, 1]),
     (Generator::assignment, [0, 6]),
     (Generator::looping, [0, 3]),
     (Generator::library_call, [0, 5]),
