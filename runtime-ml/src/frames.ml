@@ -60,9 +60,9 @@ let rec gather frames count outside capture handler =
     let resume value = handler (fun () -> Obj.obj (run frames count outside (Obj.repr value))) in
     Request (operation, resume)
 
-let request capture handler = gather [] 0 Handler capture handler
+let[@inline] request capture handler = gather [] 0 Handler capture handler
 
-let forward (Request (operation, resume)) = suspend operation resume
+let[@inline] forward (Request (operation, resume)) = suspend operation resume
 
 let within enter body =
   let restore = enter () in

@@ -14,11 +14,11 @@ let drop k =
 let abandon k = try ignore (Effect.Deep.discontinue k Abandoned) with Abandoned -> ()
 
 (* The collector puts off a block with two fields, where it would follow one with one at once. *)
-let box k = Sys.opaque_identity (k, ())
+let[@inline] box k = Sys.opaque_identity (k, ())
 
-let unbox boxed = fst (Sys.opaque_identity boxed)
+let[@inline] unbox boxed = fst (Sys.opaque_identity boxed)
 
-let resume boxed value = Effect.Deep.continue (unbox boxed) value
+let[@inline] resume boxed value = Effect.Deep.continue (unbox boxed) value
 
 (* Drops [k] if [step] abandons the clause that holds it. *)
 let guard k step =

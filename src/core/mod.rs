@@ -68,6 +68,8 @@ pub enum Provenance {
     Stdlib(stdlib::Module),
     /// A top-level name that a module of the stdlib keeps to itself.
     StdlibPrivate,
+    /// The global that holds an operation's current clause.
+    Slot,
     /// No item binds it: its name is its path in OCaml.
     Ocaml,
 }
@@ -97,7 +99,10 @@ impl VariableInfo {
 
     /// Whether it is a top-level name of the stdlib, or of OCaml's.
     pub fn is_predefined(&self) -> bool {
-        !matches!(self.provenance, Provenance::Ordinary | Provenance::FunctionParameter)
+        !matches!(
+            self.provenance,
+            Provenance::Ordinary | Provenance::FunctionParameter | Provenance::Slot
+        )
     }
 }
 

@@ -9,6 +9,7 @@ mod build;
 pub mod calls;
 pub mod continuations;
 pub mod decisions;
+mod entries;
 mod exceptions;
 mod facts;
 mod flatten;

@@ -17,7 +17,7 @@ pub use prepare::walks::walk_in_place;
 
 use crate::ir::{Program, calls};
 use crate::source::Sources;
-use boundary::{exports, externals};
+use boundary::{entries, exports, externals};
 use lints::warnings::{self, Warnings};
 use names::modules::Header;
 use names::variables;
@@ -72,6 +72,7 @@ pub fn emit(mut program: Program, sources: &Sources, target: Target) -> Emitted 
     let style = target.style;
     let given_variables = program.variables.len();
     if program.exports.is_some() {
+        entries::enter_with_slots(&mut program);
         exports::spread_operations(&mut program);
     }
     let mut known = calls::refine(&mut program);

@@ -97,6 +97,11 @@ fn a_library_gives_a_position_to_its_own_indexes_only() {
 }
 
 #[test]
+fn calls_of_a_library_that_overlap_keep_their_own_handlers() {
+    expect_client_to_pass("tests/interop/slots", "rules");
+}
+
+#[test]
 fn a_false_claim_rejects_the_program_at_its_external() {
     let sandbox = Sandbox::with_real_toolchain();
     sandbox.write("main.rep", "let x = Claims.fine\n");

@@ -12,6 +12,7 @@ const MODULES: &[(&str, &str)] = &[
     ("Sites", include_str!("../../../runtime-ml/src/sites.ml")),
     ("Once", include_str!("../../../runtime-ml/src/once.ml")),
     ("Frames", include_str!("../../../runtime-ml/src/frames.ml")),
+    ("Slots", include_str!("../../../runtime-ml/src/slots.ml")),
     ("Files", include_str!("../../../runtime-ml/src/files.ml")),
     ("Ending", include_str!("../../../runtime-ml/src/ending.ml")),
     ("Collector", include_str!("../../../runtime-ml/src/collector.ml")),

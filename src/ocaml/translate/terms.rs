@@ -65,6 +65,9 @@ impl Translator<'_> {
         match self.context.imports.path(variable) {
             Some(path) => Expr::Global(path.clone()),
             None if self.continuations.contains_key(&variable) => self.continuation(variable),
+            None if self.is_library && self.variables[variable].provenance == Provenance::Slot => {
+                Expr::call("Slots.here", [Expr::Variable(variable)])
+            }
             None => Expr::Variable(variable),
         }
     }

@@ -3,8 +3,8 @@
 //! An operation that some clause resumes as its last act gets a global *slot*, which holds the clause of
 //! its nearest handler as a function. To perform it is then a call, and only the paths that need a
 //! continuation capture one. A handler fills its slots on entry, and restores them however it is left.
-//! That is right as long as no fiber holds a part of the handler, and no OCaml code runs the
-//! program's functions.
+//! That is right as long as no fiber holds a part of the handler, and OCaml code runs no function
+//! but a library's exports.
 
 mod captured_paths;
 mod install;
@@ -21,7 +21,7 @@ use only_clause::TopLevel;
 use plan::Plan;
 
 pub fn bind_clauses_dynamically(program: &mut Program) {
-    if program.is_called_from_ocaml() {
+    if !program.has_known_entries() {
         let Program { items, decisions, .. } = program;
         for root in roots(items) {
             for_each_clause(root, |it| decisions.refuse_slot(it, Obstacle::CalledFromOcaml));
@@ -44,6 +44,7 @@ pub fn bind_clauses_dynamically(program: &mut Program) {
         let slots = plan.operations.iter().map(|operation| {
             let name = &declarations.operations[operation].name;
             let cell = fresh_variable(variables, &format!("{name}_slot"));
+            variables[cell].provenance = Provenance::Slot;
             let has_one = plan.with_one_clause.contains(operation);
             (
                 operation,

@@ -72,7 +72,7 @@ const NAMESPACES: [Namespace; 8] = [
     Namespace {
         stems: "M N A Data File",
         words: "Effect Obj Printexc Sys List Option Queue Hashtbl Buffer Fun \
-                Fail Checked Sites Once Frames Snapshot Walked Show",
+                Fail Checked Sites Once Frames Slots Snapshot Walked Show",
         percent: 60,
         feature: Feature::ClashingModule,
     },
