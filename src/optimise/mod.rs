@@ -10,6 +10,7 @@ mod copy;
 mod dead;
 mod eliminate;
 mod escape;
+mod flow;
 mod nest;
 mod passed_cells;
 mod registers;
@@ -46,11 +47,13 @@ pub fn optimise(mut program: Program) -> Program {
     let size = spine::size(&program.items);
     let mut budget = Budget { copying: 3_000 + 12 * size, size: 1_000 + 5 * size };
     settle(&mut program, &mut budget);
+    let mut search = eliminate::SEARCH_PER_COPY * budget.size;
     for _ in 0..ROUNDS {
         let changed = continuations::unmark_plain_effects(&mut program)
             || state::keep_state_in_cells(&mut program)
             || eliminate::eliminate_handlers(&mut program, Method::Direct, budget.size)
-            || eliminate::eliminate_handlers(&mut program, Method::Continuations, budget.size);
+            || eliminate::eliminate_handlers(&mut program, Method::Continuations, budget.size)
+            || eliminate::eliminate_in_place(&mut program, &mut search);
         if !changed {
             break;
         }

@@ -8,7 +8,7 @@ use crate::core::{Literal, Operation, OperationSet, Pattern, Primitive, Variable
 use crate::ir::decisions::{Obstacle, Rewrite};
 use crate::ir::{ForLoop, Function, Handler, Term};
 use crate::optimise::copy::{Position, Rebuild};
-use crate::optimise::unwinding::{remove_abandonment, without_raising};
+use crate::optimise::unwinding::{abandoned, remove_abandonment, without_raising};
 use crate::sabotage::Condition;
 
 const UNIT: Pattern = Pattern::Literal(Literal::Unit);
@@ -42,13 +42,7 @@ impl Elimination<'_, '_> {
             self.variables,
         );
         let finish = twinning.copier.fresh("finish");
-        let (result, returned) = match &handler.return_clause {
-            Some((pattern, body)) => twinning.rebuild_arm(pattern, |this| this.copy(body)),
-            None => {
-                let result = twinning.copier.fresh("result");
-                (Pattern::Variable(result), Term::Variable(result))
-            }
-        };
+        let (result, returned) = twinning.return_arm(handler, None);
         let mut functions = vec![(finish, Term::function(vec![result], returned))];
         for clause in handler.clauses.iter().filter(|it| it.operation != Operation::RAISE) {
             let name = twinning.copier.fresh(&self.declarations.operations[clause.operation].name);
@@ -95,6 +89,10 @@ impl Twinning<'_, '_> {
             Term::Handle(body, handler) => self.convert_try(body, handler, k),
             Term::While(condition, body) => self.convert_while(condition, body, k),
             Term::For(for_loop) => self.convert_for(for_loop, k),
+            // A clause that starts by abandoning must still be seen to.
+            _ if abandoned(term).is_some() => {
+                Term::sequence(self.copy(term), self.jump(k, Term::UNIT))
+            }
             _ => {
                 let value = self.copy(term);
                 self.jump(k, value)
@@ -106,8 +104,27 @@ impl Twinning<'_, '_> {
         term.can_perform(&self.plan.handled)
     }
 
-    fn jump(&self, function: Variable, argument: Term) -> Term {
+    pub(super) fn jump(&self, function: Variable, argument: Term) -> Term {
         Term::call(Term::Variable(function), [argument], self.added.clone())
+    }
+
+    /// `None` for `k` leaves the clause in direct style.
+    pub(super) fn return_arm(&mut self, handler: &Handler, k: Option<Variable>) -> (Pattern, Term) {
+        match &handler.return_clause {
+            Some((pattern, rest)) => self.rebuild_arm(pattern, |this| this.arm(rest, k)),
+            None => {
+                let result = self.copier.fresh("result");
+                let value = Term::Variable(result);
+                (
+                    Pattern::Variable(result),
+                    k.into_iter().fold(value, |value, k| self.jump(k, value)),
+                )
+            }
+        }
+    }
+
+    pub(super) fn arm(&mut self, term: &Term, k: Option<Variable>) -> Term {
+        if k.is_some() { self.convert(term, k) } else { self.copy(term) }
     }
 
     /// Runs `term`, and then `rest` with its value.
@@ -122,15 +139,9 @@ impl Twinning<'_, '_> {
     /// The body is not active, and what follows it is outside the `try`.
     fn convert_try(&mut self, body: &Term, handler: &Handler, k: Variable) -> Term {
         let body = self.copy(body);
-        let return_clause = Some(match &handler.return_clause {
-            Some((pattern, rest)) => self.rebuild_arm(pattern, |this| this.convert(rest, Some(k))),
-            None => {
-                let result = self.copier.fresh("result");
-                (Pattern::Variable(result), self.jump(k, Term::Variable(result)))
-            }
-        });
-        let cases = &handler.clauses[0];
-        let clauses = vec![self.rebuild_clause(cases, |this| this.convert(&cases.body, Some(k)))];
+        let return_clause = Some(self.return_arm(handler, Some(k)));
+        let clause = |it| self.rebuild_clause(it, |this| this.convert(&it.body, Some(k)));
+        let clauses = handler.clauses.iter().map(clause).collect();
         Term::Handle(Box::new(body), Box::new(Handler { return_clause, clauses }))
     }
 

@@ -1,13 +1,14 @@
 //! Removes a handler by specialising to it everything that runs under it.
 //!
 //! Each known function that can perform the handler's operations gets a *twin*, in which an
-//! operation is a call of its clause. If an unknown function can perform one, the handler stays.
-//! So does a handler of a `[@@once]` operation, which OCaml code can perform.
+//! operation is a call of its clause. If an unknown function can perform one, the handler is left
+//! to `in_place`. A handler of a `[@@once]` operation stays, since OCaml code can perform that.
 //! After Karachalias et al. (OOPSLA 2021) and Schuster et al. (ICFP 2020).
 
 mod continuations;
 mod conventions;
 mod direct;
+mod in_place;
 mod plan;
 mod recursion;
 mod twins;
@@ -21,6 +22,8 @@ use crate::ir::spine;
 use crate::ir::{Function, Handler, Program, Resumptions, Term};
 use rustc_hash::FxHashMap;
 
+pub use in_place::eliminate_in_place;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Method {
     /// For clauses that resume as their last act, or never: twins keep their types and the stack.
@@ -30,7 +33,7 @@ pub enum Method {
 }
 
 /// Looking at a node is this many times cheaper than keeping a copy of it.
-const SEARCH_PER_COPY: usize = 16;
+pub const SEARCH_PER_COPY: usize = 16;
 
 /// Eliminates the innermost handlers that it can, while the program is within `size_limit`.
 pub fn eliminate_handlers(program: &mut Program, method: Method, size_limit: usize) -> bool {

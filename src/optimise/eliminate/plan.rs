@@ -15,11 +15,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Each layer of continuations adds a parameter to every function, so a deep stack of them would
 /// take quadratic space.
-const MOST_PARAMETERS: usize = 14;
+pub const MOST_PARAMETERS: usize = 14;
 
 /// Each active step in a row nests the continuation of the next in its own, and each holds the
 /// results so far, so `ocamlopt` takes quadratic time. A handler that stays does not have that cost.
-const MOST_STEPS: usize = 100;
+pub const MOST_STEPS: usize = 100;
 
 #[derive(Default)]
 pub struct Plan {
@@ -81,7 +81,7 @@ struct Planner<'a, 't, 'p> {
     has_active_loop: bool,
     /// The function being scanned, after the handler's own body.
     current: Option<(Variable, &'t [Pattern])>,
-    recursion: Recursion,
+    recursion: Recursion<Variable>,
     /// How many active steps of the function at hand come before the term being scanned.
     steps: usize,
     /// The place of the active call being scanned.
@@ -123,7 +123,7 @@ impl Planner<'_, '_, '_> {
         let Planner { context, plan, .. } = self;
         plan.converted = self.conventions.converted();
         if context.method == Method::Continuations {
-            plan.deepening = self.recursion.deepening_callees(&self.conventions);
+            plan.deepening = self.recursion.deepening_callees(|name| self.conventions.class(name));
         }
         plan.outer = plan.twinned.difference(&self.local).copied().collect();
         plan.outer.sort_by_key(|name| (context.definitions[name].order, *name));
@@ -152,8 +152,11 @@ impl Planner<'_, '_, '_> {
                     self.last_call = *place;
                     self.plan.needs_stack |= !is_tail;
                     self.call(operands[0].as_variable(), &operands[1..])?;
-                    if let Some(caller) = self.current {
-                        self.recursion.note_call(caller, operands, is_tail);
+                    if let Some(((caller, parameters), callee)) =
+                        self.current.zip(operands[0].as_variable())
+                    {
+                        let own = (Some(caller), parameters);
+                        self.recursion.note_call((caller, callee), own, operands, is_tail);
                     }
                 }
                 operands.iter().try_for_each(|operand| self.scan(operand, false))

@@ -3,30 +3,35 @@
 //! In continuation-passing style that fills the heap and not the stack, so those calls are counted.
 //! A function that only descends into immutable data must reach its end, and is spared the count.
 
-use super::conventions::Conventions;
 use crate::core::{Declarations, Pattern, Variable};
 use crate::ir::{Case, Term};
 use petgraph::algo::kosaraju_scc;
-use petgraph::graphmap::DiGraphMap;
+use petgraph::graphmap::{DiGraphMap, NodeTrait};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A call from one twin to another, or to a parameter that holds one.
-struct Call {
-    caller: Variable,
+struct Call<End> {
+    /// What stands for the caller and for the callee.
+    ends: (End, End),
     callee: Variable,
     is_tail: bool,
     /// For a function's call of itself, the parameters for which it passes a part of what they hold.
     shrinking: Vec<Variable>,
 }
 
-#[derive(Default)]
-pub struct Recursion {
-    calls: Vec<Call>,
+pub struct Recursion<End> {
+    calls: Vec<Call<End>>,
     /// For a variable that holds an immutable part of another's value, the outermost such other.
     wholes: FxHashMap<Variable, Variable>,
 }
 
-impl Recursion {
+impl<End> Default for Recursion<End> {
+    fn default() -> Self {
+        Recursion { calls: Vec::new(), wholes: FxHashMap::default() }
+    }
+}
+
+impl<End: NodeTrait> Recursion<End> {
     pub fn note_match(&mut self, scrutinee: &Term, cases: &[Case], declarations: &Declarations) {
         let Some(matched) = scrutinee.as_variable() else { return };
         let whole = self.wholes.get(&matched).copied().unwrap_or(matched);
@@ -42,7 +47,8 @@ impl Recursion {
     /// `operands` are the callee and its arguments.
     pub fn note_call(
         &mut self,
-        (caller, parameters): (Variable, &[Pattern]),
+        ends: (End, End),
+        (caller, parameters): (Option<Variable>, &[Pattern]),
         operands: &[Term],
         is_tail: bool,
     ) {
@@ -50,29 +56,40 @@ impl Recursion {
         let shrinks = |(parameter, argument): (&Pattern, &Term)| {
             let whole = *self.wholes.get(&argument.as_variable()?)?;
             let is_own = matches!(parameter, Pattern::Variable(name) if *name == whole);
-            (callee == caller && is_own).then_some(whole)
+            (Some(callee) == caller && is_own).then_some(whole)
         };
         let shrinking = parameters.iter().zip(&operands[1..]).filter_map(shrinks).collect();
-        self.calls.push(Call { caller, callee, is_tail, shrinking });
+        self.calls.push(Call { ends, callee, is_tail, shrinking });
+    }
+
+    /// Numbers the ends, so that those which can call each other have the same number.
+    fn cycles<Class: NodeTrait>(&self, class: impl Fn(End) -> Class) -> FxHashMap<Class, usize> {
+        let edges = self.calls.iter().map(|call| (class(call.ends.0), class(call.ends.1)));
+        let cycles = kosaraju_scc(&DiGraphMap::<_, ()>::from_edges(edges)).into_iter().enumerate();
+        cycles.flat_map(|(cycle, nodes)| nodes.into_iter().map(move |node| (node, cycle))).collect()
+    }
+
+    /// Whether any of these calls, which have been noted, can lead to itself.
+    pub fn any_recurs(&self, calls: &[(End, End)]) -> bool {
+        let cycle_of = self.cycles(|end| end);
+        calls.iter().any(|(caller, callee)| cycle_of[caller] == cycle_of[callee])
     }
 
     /// The callees of the calls that have work left after them, and can recur without end.
-    pub fn deepening_callees(&self, conventions: &Conventions) -> FxHashSet<Variable> {
-        // A parameter and the functions that are given for it are one node.
-        let ends = |call: &Call| (conventions.class(call.caller), conventions.class(call.callee));
-        let graph = DiGraphMap::<_, ()>::from_edges(self.calls.iter().map(ends));
-        let mut cycle_of = FxHashMap::default();
-        for (cycle, nodes) in kosaraju_scc(&graph).into_iter().enumerate() {
-            cycle_of.extend(nodes.into_iter().map(|node| (node, cycle)));
-        }
-        let mut cycles = FxHashMap::<usize, Vec<&Call>>::default();
+    /// A parameter and the functions that are given for it have one `class`.
+    pub fn deepening_callees<Class: NodeTrait>(
+        &self,
+        class: impl Fn(End) -> Class,
+    ) -> FxHashSet<Variable> {
+        let cycle_of = self.cycles(&class);
+        let mut cycles = FxHashMap::<usize, Vec<&Call<End>>>::default();
         for call in &self.calls {
-            let (caller, callee) = ends(call);
+            let (caller, callee) = (class(call.ends.0), class(call.ends.1));
             if cycle_of[&caller] == cycle_of[&callee] {
                 cycles.entry(cycle_of[&caller]).or_default().push(call);
             }
         }
-        let descends = |calls: &[&Call]| {
+        let descends = |calls: &[&Call<End>]| {
             let always_shrinks = |name| calls.iter().all(|call| call.shrinking.contains(name));
             calls[0].shrinking.iter().any(always_shrinks)
         };

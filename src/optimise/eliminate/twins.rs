@@ -1,5 +1,6 @@
 //! Builds the twins, and the calls between them.
 
+use super::in_place::InPlace;
 use super::plan::Plan;
 use super::{Definitions, Method, defined_functions};
 use crate::core::{Literal, Operation, OperationSet, Pattern, Primitive, Variable, Variables};
@@ -16,18 +17,25 @@ pub struct Twinning<'a, 'v> {
     pub added: OperationSet,
     /// The function that each operation becomes.
     pub clauses: FxHashMap<Operation, Variable>,
-    twins: FxHashMap<Variable, Variable>,
+    pub twins: FxHashMap<Variable, Variable>,
     /// Stands for each variable that only has a twin. If a copy mentions it, the attempt fails.
     missing: Variable,
     /// The parameter that counts the calls waiting in the current twin's continuation.
-    depth: Option<Variable>,
+    pub depth: Option<Variable>,
     /// Whether the term at hand has a longer continuation than its twin was given.
     pub has_work_left: bool,
+    /// Given if the functions are converted themselves, and get no twins.
+    pub in_place: Option<InPlace<'a>>,
 }
 
 impl<'v> Rebuild<'v> for Twinning<'_, 'v> {
     fn copier(&mut self) -> &mut Copier<'v> {
         &mut self.copier
+    }
+
+    fn copy(&mut self, term: &Term) -> Term {
+        let converted = self.convert_in_place(term, None);
+        converted.unwrap_or_else(|| self.rebuild(term, |this, part, _| this.copy(part)))
     }
 }
 
@@ -54,6 +62,7 @@ impl<'a, 'v> Twinning<'a, 'v> {
             missing,
             depth,
             has_work_left,
+            in_place: None,
         }
     }
 
@@ -70,6 +79,9 @@ impl<'a, 'v> Twinning<'a, 'v> {
 
     /// Converts live code. With a continuation, the result passes its value to that.
     pub fn convert(&mut self, term: &Term, continuation: Option<Variable>) -> Term {
+        if let Some(converted) = self.convert_in_place(term, continuation) {
+            return converted;
+        }
         if let Term::Let(_, _, body) | Term::LetRec(_, body) = term
             && defined_functions(term).any(|(name, _)| self.plan.twinned.contains(&name))
         {
@@ -109,7 +121,7 @@ impl<'a, 'v> Twinning<'a, 'v> {
         twins.into_iter().zip(functions).collect()
     }
 
-    fn name_twin(&mut self, original: Variable) -> Variable {
+    pub fn name_twin(&mut self, original: Variable) -> Variable {
         let twin = self.copier.namesake(original);
         self.twins.insert(original, twin);
         twin
@@ -145,7 +157,7 @@ impl<'a, 'v> Twinning<'a, 'v> {
     }
 
     /// The depth to give to `callee`, if twins take one.
-    fn depth_for(&self, callee: &Term) -> Option<Term> {
+    pub fn depth_for(&self, callee: &Term) -> Option<Term> {
         let deepening = &self.plan.deepening;
         let depth = self.depth.map_or(Term::Literal(Literal::Int(0)), Term::Variable);
         if self.has_work_left && callee.as_variable().is_some_and(|it| deepening.contains(&it)) {

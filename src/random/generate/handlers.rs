@@ -64,6 +64,7 @@ impl Generator {
         let is_many_shot = |&it: &usize| self.operations[it].style == Style::Twice;
         let can_cross = at.nearest.operations().iter().any(is_many_shot) && at.size > 4;
         let special = match self.random.usize(..self.by_mode([10, 16])) {
+            _ if self.mode != Mode::Calculus && self.chance(15) => self.hidden_call(at, ty),
             _ if self.modular(20) => self.one_of(MODULE_RULES)(self, at, ty),
             _ if self.topics.clean_up && self.chance(40) => self.protected(at, ty),
             _ if self.raises(6) => self.library_handler(at, ty),

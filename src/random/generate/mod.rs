@@ -31,6 +31,7 @@ mod scope;
 mod sealing;
 mod signatures;
 mod simplest;
+mod tasks;
 mod types;
 mod uses;
 mod values;
@@ -88,6 +89,7 @@ const RULES: &[(Rule, [usize; 2])] = &[
     (Generator::looping, [0, 3]),
     (Generator::library_call, [0, 5]),
     (Generator::stored_resumptions, [0, 1]),
+    (Generator::hidden_call, [0, 1]),
     (Generator::partial_primitive, [0, 1]),
 ];
 
@@ -282,6 +284,7 @@ impl Generator {
                 _ if self.topics.clean_up && self.chance(20) => self.captured_clause(&at, &goal),
                 _ if self.raises(25) => self.attempt(&at, &goal),
                 _ if self.chance(self.by_mode([0, 15])) => self.stored_resumptions(&at, &goal),
+                _ if self.mode != Mode::Calculus && self.chance(15) => self.scheduler(&at, &goal),
                 _ if self.extends(25) => self.generic_handler(&at, &goal),
                 _ if self.chance(15) => self.handle_with_state(&at, &goal),
                 _ => self.handle(&at, &goal),
