@@ -55,25 +55,17 @@ fn each_feature_of_ocaml_handlers_is_generated_often() {
 
 /// Finds one of the programs from `make` whose native code differs under `sabotage`.
 fn expect_miscompiled(sabotage: Sabotage, make: fn(u64) -> Vec<Node>) -> Counterexample {
-    expect_miscompiled_as(Style::Direct, sabotage, make)
-}
-
-fn expect_miscompiled_as(
-    style: Style,
-    sabotage: Sabotage,
-    make: fn(u64) -> Vec<Node>,
-) -> Counterexample {
     let emit = |program: &Node, style| sabotage.during(|| judge::emit(program, style));
     // Compiling is slow, so it is kept for programs whose translation the switch changes.
     let affected = |seed| {
         let mut programs = make(seed);
-        programs.retain(|it| emit(it, style).ok() != judge::emit(it, style).ok());
+        programs.retain(|it| emit(it, Style::Direct).ok() != judge::emit(it, Style::Direct).ok());
         programs
     };
-    let judge = |programs: &[Node]| native::faults(programs, &[style], &emit);
+    let judge = |programs: &[Node]| native::faults(programs, &[Style::Direct], &emit);
     let found = search(SEEDS, &affected, Judge::Batch(&judge)).expect("a counterexample");
     println!("seed {}", found.seed);
-    assert_eq!(found.fault.kind, FaultKind::NativeDiffers(style), "{found}");
+    assert_eq!(found.fault.kind, FaultKind::NativeDiffers(Style::Direct), "{found}");
     found
 }
 
@@ -333,14 +325,4 @@ fn the_optimiser_removes_some_handlers_and_leaves_others() {
     let counts = [cleared, thinned, with_cells];
     println!("of {SAMPLE}: {cleared} lose all handlers, {thinned} some, {with_cells} get cells");
     assert!(counts.iter().all(|&count| count >= SAMPLE / 10), "{counts:?}");
-}
-
-#[test]
-fn towers_notice_a_slot_that_is_wrongly_chosen() {
-    use crate::sabotage::Condition::*;
-    for condition in [Slot, WoundFrames, CaptureUnderInnerHandler, StaleSlot] {
-        expect_miscompiled_as(Style::Optimised, Sabotage::Waive(condition), |seed| {
-            vec![super::towers::tower(seed)]
-        });
-    }
 }

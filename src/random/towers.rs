@@ -125,7 +125,14 @@ impl Tower {
     fn moved(&mut self, handled: &Handled, size: usize) -> Node {
         let [own, outer] = [(); 2].map(|()| OPERATIONS[self.random.usize(..OPERATIONS.len())]);
         let inside = [&handled[..], &[own, outer]].concat();
-        let parts = [self.handler(&inside, size), self.step(handled)];
+        let mut work = self.handler(&inside, size);
+        // A clause that is itself suspended, and then needs the handler that has changed.
+        if let Some(inner) = self.random.choice(OPERATIONS).filter(|_| self.random.bool()) {
+            let clause = format!("{inner} v -> let w = #{own} v in resume (#{outer} w)");
+            work =
+                int(format!("(handle unseen (fun () -> say (#{inner} $)) with {clause})"), [work]);
+        }
+        let parts = [work, self.step(handled)];
         let started = format!(
             "(handle (handle unseen (fun () -> $) with return x -> Done x \
              | {own} v -> Paused (v, fun y -> resume y)) with {outer} v -> resume (v + $))"
