@@ -10,6 +10,7 @@ mod frames;
 mod handlers;
 pub mod injectivity;
 mod library_accesses;
+mod library_slots;
 mod primitives;
 mod records;
 pub mod runtime;
@@ -74,6 +75,8 @@ struct Translator<'t> {
     is_library: bool,
     /// In a loop of a library, the variable for the position of the latest access; see `library_accesses`.
     site: Option<Variable>,
+    /// In a loop of a library, each slot with the variable for its cell; see `library_slots`.
+    found_cells: Vec<(Variable, Variable)>,
     annotations: Annotations,
     frames: frames::State,
     printers: show::Printers,
@@ -99,6 +102,7 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
         may_repeat: false,
         is_library: exports.is_some(),
         site: None,
+        found_cells: Vec::new(),
         annotations,
         frames: frames::State::default(),
         printers: show::Printers::default(),

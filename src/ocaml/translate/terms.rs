@@ -11,7 +11,9 @@ impl Translator<'_> {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
         self.frames.count_term();
         let repeats = matches!(term, Term::While(..) | Term::For(_) | Term::Handle(..));
-        self.repeating_if(repeats, |this| this.keeping_site(term, |this| this.form(term)))
+        self.repeating_if(repeats, |this| {
+            this.finding_cells(term, |this| this.keeping_site(term, |this| this.form(term)))
+        })
     }
 
     fn repeating_if(&mut self, repeats: bool, translate: impl FnOnce(&mut Self) -> Expr) -> Expr {
@@ -65,18 +67,17 @@ impl Translator<'_> {
         match self.context.imports.path(variable) {
             Some(path) => Expr::Global(path.clone()),
             None if self.continuations.contains_key(&variable) => self.continuation(variable),
-            None if self.is_library && self.variables[variable].provenance == Provenance::Slot => {
-                Expr::call("Slots.here", [Expr::Variable(variable)])
-            }
+            None if self.is_library_slot(variable) => self.cell_of_slot(variable),
             None => Expr::Variable(variable),
         }
     }
 
     fn function(&mut self, function: &Function) -> Expr {
         let outer = std::mem::replace(&mut self.is_in_function, true);
-        let site = self.site.take();
+        let of_loop = (self.site.take(), std::mem::take(&mut self.found_cells));
         let translated = self.repeating_if(true, |this| this.parameters_and_body(function));
-        (self.is_in_function, self.site) = (outer, site);
+        self.is_in_function = outer;
+        (self.site, self.found_cells) = of_loop;
         translated
     }
 

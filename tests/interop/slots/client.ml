@@ -17,6 +17,7 @@ let often answer pause () = for _ = 1 to 20_000 do expect (12 * answer) (Rules.t
 let () =
   expect 12 (Rules.twice 1 (fun () -> expect 24 (Rules.twice 2 ignore)));
   expect 12 (Rules.twice 1 (fun () -> try ignore (Rules.twice 2 (fun () -> raise Exit)) with Exit -> ()));
+  expect 18 (Rules.sum_of 3 (fun () -> expect 8 (Rules.sum_of 2 ignore)));
   let first = suspended 1 in
   let second = suspended 2 in
   let later = Rules.staged 1 in
