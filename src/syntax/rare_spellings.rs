@@ -3,6 +3,7 @@
 //! The parser is given a text with the usual spelling in their place. Offsets stay the same.
 
 use super::tokens::{self, Token};
+use smallvec::SmallVec;
 use std::borrow::Cow;
 use std::ops::Range;
 
@@ -12,14 +13,22 @@ pub fn simplify(text: &str, parsed: &mut Cow<str>) {
     if !text.starts_with('#') && !signs.iter().any(|sign| text.contains(sign)) {
         return;
     }
-    let tokens: Vec<_> = tokens::as_compiled(text).filter(|token| !token.is_comment()).collect();
+    let mut tokens = tokens::as_compiled(text).filter(|token| !token.is_comment());
     let mut fill = |range: Range<usize>, filler: &str| {
         parsed.to_mut().replace_range(range.clone(), &filler.repeat(range.len()));
     };
     // Between `external` and its `=`.
     let mut in_external = false;
-    for (index, token) in tokens.iter().enumerate() {
-        match (token.text, &tokens[index + 1..]) {
+    let mut previous = "";
+    while let Some(token) = &tokens.next() {
+        let wanted = match token.text {
+            ";" | "'" => 1,
+            "#" | "?" => 2,
+            "=" if in_external => 2,
+            _ => 0,
+        };
+        let ahead: SmallVec<[Token; 2]> = tokens.clone().take(wanted).collect();
+        match (token.text, &ahead[..]) {
             ("#", [number, file, ..]) if is_line_directive(text, [token, number, file]) => {
                 fill(token.start..file.end(), " ");
             }
@@ -34,10 +43,9 @@ pub fn simplify(text: &str, parsed: &mut Cow<str>) {
             // `' a list`
             ("'", [name, ..]) if is_spaced(text, token, name) => fill(token.end()..name.start, "_"),
             // `type t := u` is read as `type t = u`. The converter sees the colon.
-            ("type" | "module", rest) => {
-                let previous = index.checked_sub(1).map_or("", |it| tokens[it].text);
+            ("type" | "module", _) => {
                 if !["with", "and", "module"].contains(&previous)
-                    && let Some(colon) = substitution(text, rest)
+                    && let Some(colon) = substitution(text, tokens.clone())
                 {
                     fill(colon..colon + 1, " ");
                 }
@@ -53,6 +61,7 @@ pub fn simplify(text: &str, parsed: &mut Cow<str>) {
             }
             _ => {}
         }
+        previous = token.text;
     }
 }
 
@@ -65,9 +74,9 @@ fn is_line_directive(text: &str, [hash, number, file]: [&Token; 3]) -> bool {
 }
 
 /// Where the `:=` is, if these tokens start with a name, its parameters and that sign.
-fn substitution(text: &str, tokens: &[Token]) -> Option<usize> {
-    let is_parameter = |it: &&Token| it.text.starts_with(['\'', '(', ',', ')']);
-    let name = tokens.iter().find(|it| !is_parameter(it))?;
+fn substitution<'t>(text: &str, mut tokens: impl Iterator<Item = Token<'t>>) -> Option<usize> {
+    let is_parameter = |it: &Token| it.text.starts_with(['\'', '(', ',', ')']);
+    let name = tokens.find(|it| !is_parameter(it))?;
     let after = text[name.end()..].trim_start();
     after.starts_with(":=").then(|| text.len() - after.len())
 }

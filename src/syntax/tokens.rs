@@ -69,7 +69,10 @@ pub fn is_word(character: char) -> bool {
 }
 
 pub fn is_operator(character: char) -> bool {
-    "!$%&*+-./:<=>?@^|~".contains(character)
+    matches!(
+        character,
+        '!' | '$' | '%' | '&' | '*' | '+' | '-' | '.' | '/' | ':' | '<'..='@' | '^' | '|' | '~'
+    )
 }
 
 /// What closes a bracket.
@@ -108,18 +111,22 @@ pub fn with_comments(text: &str) -> impl Iterator<Item = Token<'_>> {
 }
 
 /// As `with_comments`, but a string runs as far as it does for the parser.
-pub fn as_compiled(text: &str) -> impl Iterator<Item = Token<'_>> {
+pub fn as_compiled(text: &str) -> impl Iterator<Item = Token<'_>> + Clone {
     scan(text, Strings::ToTheirQuote)
 }
 
-fn scan(text: &str, strings: Strings) -> impl Iterator<Item = Token<'_>> {
+/// The length of the run that `text` starts with. Every `member` is ASCII.
+fn run(text: &str, member: impl Fn(char) -> bool) -> usize {
+    text.bytes().position(|byte| !member(byte.into())).unwrap_or(text.len())
+}
+
+fn scan(text: &str, strings: Strings) -> impl Iterator<Item = Token<'_>> + Clone {
     let mut rest = text;
     // Once a comment has no end, looking again would take quadratic time.
     let mut has_unclosed_comment = false;
     std::iter::from_fn(move || {
         rest = rest.trim_start();
         let first = rest.chars().next()?;
-        let run = |member: fn(char) -> bool| rest.find(|c| !member(c)).unwrap_or(rest.len());
         let mut is_unclosed = false;
         let line = || {
             is_unclosed = true;
@@ -137,12 +144,12 @@ fn scan(text: &str, strings: Strings) -> impl Iterator<Item = Token<'_>> {
                 quoted_length(rest).unwrap_or_else(line)
             }
             '{' => quoted_length(rest).unwrap_or(1),
-            '\'' => character_length(rest).unwrap_or_else(|| run(is_word)),
+            '\'' => character_length(rest).unwrap_or_else(|| run(rest, is_word)),
             // Met where a missing quote has turned a string inside out.
             '\\' if rest.starts_with("\\\"") => 2,
-            _ if ["[|", "|]", ";;"].iter().any(|pair| rest.starts_with(pair)) => 2,
-            _ if is_word(first) => run(is_word),
-            _ if is_operator(first) => run(is_operator),
+            '[' | '|' | ';' if ["[|", "|]", ";;"].iter().any(|pair| rest.starts_with(pair)) => 2,
+            _ if is_word(first) => run(rest, is_word),
+            _ if is_operator(first) => run(rest, is_operator),
             _ => first.len_utf8(),
         };
         let token = Token { start: text.len() - rest.len(), text: &rest[..length], is_unclosed };

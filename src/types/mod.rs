@@ -85,7 +85,8 @@ struct Inference {
     /// The type of each constructor and field so far. What is known of a type can choose between
     /// namesakes, so two readings can differ in this.
     choices: Vec<TypeName>,
-    /// The whole program, if a library made from it has to be read again.
+    /// The whole program, since a library made from it may have to be read again. To keep it also
+    /// saves `check` from freeing it.
     units: Option<Vec<Unit>>,
     widenings: terms::widening::Widenings,
     packings: terms::packing::Packings,
@@ -152,7 +153,7 @@ pub struct Inferred(Inference);
 /// Checks each file in turn. Gives every error that no other explains.
 pub fn infer(units: Vec<Unit>, rules: Rules) -> Result<Inferred, Vec<Diagnostic>> {
     let mut inference = as_released(|reading| check_whole(units.clone(), rules, reading));
-    inference.units = (inference.relied_on != Reading::PLAIN).then_some(units);
+    inference.units = Some(units);
     if inference.errors.is_empty() { Ok(Inferred(inference)) } else { Err(inference.errors) }
 }
 
@@ -241,7 +242,7 @@ impl Inferred {
     pub fn into_library(mut self) -> (Program, Vec<Diagnostic>) {
         // No use in OCaml is in sight to show that a value had to be polymorphic, so the reading
         // that leaves most so goes first.
-        if let Some(units) = self.0.units.take() {
+        if let Some(units) = self.0.units.take().filter(|_| self.0.relied_on != Reading::PLAIN) {
             let plain = check_whole(units, self.0.rules, Reading::PLAIN);
             if plain.accepts() {
                 self.0 = plain;
