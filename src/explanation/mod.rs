@@ -3,7 +3,7 @@
 mod library;
 mod words;
 
-use crate::core::{ClausePlace, Declarations, Operation};
+use crate::core::{ClausePlace, Declarations, Operation, OperationSet};
 use crate::ir::decisions::{Decisions, Rewrite};
 use crate::ir::{Clause, Program, Repetition, Term, calls, roots};
 use crate::ocaml::{Mechanism, Mechanisms, Style};
@@ -59,6 +59,8 @@ pub struct Outcome<'s> {
     style: Style,
     declarations: Declarations,
     decisions: Decisions,
+    /// See `Program::wound`.
+    wound: OperationSet,
     kept: Vec<Kept>,
     /// For the head of each clause: its copies, each with the call that it was made for.
     fates: FxHashMap<Span, Vec<(Option<Span>, Fate)>>,
@@ -114,8 +116,8 @@ impl<'s> Outcome<'s> {
                 kept.push(Kept { operation, place, repetition: mechanisms.repetition(clause) });
             });
         }
-        let Program { declarations, decisions, .. } = program;
-        Outcome { sources, style, declarations, decisions, kept, fates }
+        let Program { declarations, decisions, wound, .. } = program;
+        Outcome { sources, style, declarations, decisions, wound, kept, fates }
     }
 
     pub fn explain(&self, subject: &Subject) -> Explanation {

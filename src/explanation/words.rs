@@ -56,7 +56,7 @@ fn mechanism_of_clause(fates: &[Fate]) -> String {
     match fates {
         [] => UNREACHED.to_owned(),
         [Fate::Rewritten(Rewrite::Slot), kept @ Fate::Kept(_)] => {
-            format!("a slot where it resumes last and otherwise {}", kept.phrase())
+            format!("a slot ({} where it does not resume last)", kept.phrase())
         }
         _ => Vec::from_iter(fates.iter().map(|fate| fate.phrase())).join(" or "),
     }
@@ -195,7 +195,11 @@ impl Outcome<'_> {
         // Once an operation needs frames, its clauses that forward it do too. They are no cause.
         let is_cause = |it: &(Span, Repetition)| !matches!(it.1, Repetition::After(other) if other == operation);
         let Some((other, repetition)) = { repeating }.find(is_cause) else {
-            return Some(("it shares a handler with an operation that does".to_owned(), None));
+            let why = match self.wound.contains(operation) {
+                true => "it can suspend a handler that has slots",
+                false => "it shares a handler with an operation that does",
+            };
+            return Some((why.to_owned(), None));
         };
         let (clause, cause) = match other == head {
             true => ("its clause".to_owned(), None),
@@ -255,6 +259,15 @@ impl Outcome<'_> {
             }
             Obstacle::CalledFromOcaml => "OCaml code can call the program's functions".to_owned(),
             Obstacle::NeedsContinuation => "its clause does not just resume last".to_owned(),
+            Obstacle::NeverPerformed => "nothing performs it".to_owned(),
+            Obstacle::TakesFunction => {
+                "that does not pay for an operation that hands a function to a handler which captures".to_owned()
+            }
+            Obstacle::CaughtTooEarly(operation) => {
+                format!("its clause performs {}, which an inner handler would then take", self.operation(operation))
+            }
+            Obstacle::StaleSlots => "its clause can be suspended, and resumed under other handlers".to_owned(),
+            Obstacle::SkipsCleanUps => "its clause performs an operation that skips clean-ups".to_owned(),
             Obstacle::Captured(operation) => {
                 format!("a continuation of {} can hold its handler", self.operation(operation))
             }

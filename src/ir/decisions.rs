@@ -62,6 +62,16 @@ pub enum Obstacle {
     NeedsContinuation,
     /// The continuation of this operation is captured, and can hold the handler.
     Captured(Operation),
+    /// The handler captures for another clause, and this one's slot would never be used.
+    NeverPerformed,
+    /// The handler captures for another clause, and this one's argument is a function.
+    TakesFunction,
+    /// The clause performs this, and a handler between the operation and its own could take that.
+    CaughtTooEarly(Operation),
+    /// The clause can be captured, and then goes on to use the slots that it found outside.
+    StaleSlots,
+    /// The clause performs what skips clean-ups, and a jump from the clause would run them.
+    SkipsCleanUps,
 }
 
 impl Obstacle {

@@ -181,6 +181,61 @@ fn a_dearer_mechanism_has_its_reason() {
 }
 
 #[test]
+fn slots_are_chosen_for_each_handler_and_each_path() {
+    let task = "handle Hashtbl.find tasks 0 ()";
+    let twice = "resume 1 + resume 2";
+    check(&[
+        (
+            &format!(";; {task} with ask () -> resume 1;;\n{task} with ask () -> {twice}"),
+            &[
+                "a.rep:2:4: handler of `ask`: a slot\n",
+                "a.rep:3:1: handler of `ask`: reusable frames\n",
+            ],
+        ),
+        (
+            &format!(";; {task} with ask () -> if Random.bool () then resume 1 else {twice}"),
+            &["`ask`: a slot (reusable frames where it does not resume last)\n"],
+        ),
+        (
+            &format!(
+                ";; handle ({task} + #stop () with ask () -> resume 1) with stop () -> 1 + resume 1"
+            ),
+            &["`stop` needs frames because it can suspend a handler that has slots\n"],
+        ),
+        (
+            &format!(
+                "effect later : (unit -> unit) ~> unit;; handle #later ignore; Hashtbl.find tasks 0 () \
+                 with later f -> resume (f ()) | ask () -> {twice}"
+            ),
+            &[
+                "`later` has no slot because that does not pay for an operation that hands a function",
+            ],
+        ),
+        (
+            &format!(
+                "let never : (int, unit -> int ! {{stop}}) Hashtbl.t = Hashtbl.create 1;; \
+                 {task} + Hashtbl.find never 0 () with stop () -> resume 1 | ask () -> {twice}"
+            ),
+            &["`stop` has no slot because nothing performs it\n"],
+        ),
+        (
+            &format!(
+                ";; handle (handle ({task} + #stop () with stop () -> {twice}) \
+                 with ask () -> resume (#stop ())) with stop () -> {twice}"
+            ),
+            &["because its clause performs `stop`, which an inner handler would then take\n"],
+        ),
+        (
+            &format!(
+                ";; handle (handle ({task} with ask () -> let n = #stop () in #tell n; resume n) \
+                 with stop () -> {twice}) with tell _ -> resume ()"
+            ),
+            &["`ask` has no slot because its clause can be suspended, and resumed under other"],
+        ),
+    ]);
+}
+
+#[test]
 fn copies_of_a_handler_can_fare_differently() {
     let listing = explain(
         "let run f = handle f () with ask () -> resume 1;;\n\

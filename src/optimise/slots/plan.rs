@@ -123,10 +123,10 @@ impl Plan {
         for site in plan.sites.iter_mut().filter(|site| site.captures()) {
             for clause in &mut site.clauses {
                 let parameter = &known.declarations.operations[clause.operation].parameter;
-                if !performed.contains(clause.operation)
-                    || matches!(parameter, Template::Arrow { .. })
-                {
-                    clause.take_back(Obstacle::NeedsContinuation);
+                if !performed.contains(clause.operation) {
+                    clause.take_back(Obstacle::NeverPerformed);
+                } else if matches!(parameter, Template::Arrow { .. }) {
+                    clause.take_back(Obstacle::TakesFunction);
                 }
             }
         }
@@ -188,7 +188,7 @@ impl Plan {
             if let Some(early) = forbidden.get(&clause.operation).and_then(blame)
                 && !Condition::CaptureUnderInnerHandler.is_waived()
             {
-                return Some(Obstacle::Captured(early));
+                return Some(Obstacle::CaughtTooEarly(early));
             }
             // A clause remembers what the slots held outside its handler. Once it has been captured, it
             // may be resumed under other handlers.
@@ -196,8 +196,7 @@ impl Plan {
             let is_stale = (clause.captures() || suspended.is_some())
                 && endings.performs_in_calls.meets(&slots)
                 || suspended.is_some() && endings.steps > 1 && endings.performs.meets(&slots);
-            (!Condition::StaleSlot.allows(!is_stale))
-                .then(|| suspended.map_or(Obstacle::NeedsContinuation, Obstacle::Captured))
+            (!Condition::StaleSlot.allows(!is_stale)).then_some(Obstacle::StaleSlots)
         })
     }
 
@@ -354,7 +353,8 @@ fn first_choice(clause: &Clause, known: Operations, dropping: &OperationSet) -> 
             let leaves = endings.aborts || endings.performs.meets(known.never_resumed);
             Ok(InPlace { endings, paths, leaves, captures: Vec::new() })
         }
-        _ => Err(Obstacle::NeedsContinuation),
+        Some(_) => Err(Obstacle::SkipsCleanUps),
+        None => Err(Obstacle::NeedsContinuation),
     };
     let may_be_lifted = in_place.is_ok() && only_clause::may_be_lifted(clause, known.declarations);
     Choice { operation, in_place, may_be_lifted }
