@@ -137,6 +137,9 @@ impl Outcome<'_> {
         {
             for fate in self.fates(head, copy).into_iter().filter(|fate| fate.stays()) {
                 staying.push(self.why_it_stays(head, copy));
+                if fate == Fate::Kept(Mechanism::Frames) {
+                    staying.extend(self.why_not_converted(head, copy));
+                }
                 if let Fate::Kept(mechanism) = fate {
                     choosing.extend(self.why_no_slot(head, copy, mechanism));
                     choosing.extend(self.why_mechanism(head, mechanism));
@@ -154,6 +157,17 @@ impl Outcome<'_> {
             None => self.obstacle(&Obstacle::TooLarge.into()),
         };
         Reason { text: format!("it stays because {why}"), cause }
+    }
+
+    /// `None` if that was not tried, or failed for the reason that the handler stays.
+    fn why_not_converted(&self, head: Span, copy: Option<Span>) -> Option<Reason> {
+        let first = refusal(&self.decisions.not_removed, head, copy).map(|it| it.obstacle);
+        let refusal = refusal(&self.decisions.not_converted, head, copy);
+        let (why, cause) = self.obstacle(refusal.filter(|it| Some(it.obstacle) != first)?);
+        Some(Reason {
+            text: format!("the functions under it take no continuation because {why}"),
+            cause,
+        })
     }
 
     fn why_no_slot(&self, head: Span, copy: Option<Span>, mechanism: Mechanism) -> Option<Reason> {
@@ -257,6 +271,13 @@ impl Outcome<'_> {
             Obstacle::TooManyLayers => {
                 format!("{performing} in a function that would take too many parameters")
             }
+            Obstacle::ForeignFunction => "OCaml code may make or call one of them".to_owned(),
+            Obstacle::CallOutsideHandler => format!("{call} may run one of them outside it"),
+            Obstacle::SharedWithCheaper(other) => {
+                let other = self.the("handler", other.map(|it| self.visible_place(it)));
+                format!("they also run under {other}, which is faster as it is")
+            }
+            Obstacle::RecursionUnderTry => "they recurse through a `try` or a clean-up".to_owned(),
             Obstacle::CalledFromOcaml => "OCaml code can call the program's functions".to_owned(),
             Obstacle::NeedsContinuation => "its clause does not just resume last".to_owned(),
             Obstacle::NeverPerformed => "nothing performs it".to_owned(),

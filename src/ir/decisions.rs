@@ -11,6 +11,8 @@ pub struct Decisions {
     pub rewrites: Vec<(ClausePlace, Rewrite)>,
     /// From the last attempt to eliminate handlers, with the cheapest method's first.
     pub not_removed: Vec<(ClausePlace, Refusal)>,
+    /// From the last attempt to convert unknown functions in place.
+    pub not_converted: Vec<(ClausePlace, Refusal)>,
     pub not_in_slot: Vec<(ClausePlace, Refusal)>,
 }
 
@@ -56,6 +58,14 @@ pub enum Obstacle {
     TooLarge,
     TooManySteps,
     TooManyLayers,
+    /// One of the unknown functions can be made or called by OCaml code.
+    ForeignFunction,
+    /// One of them can also be called where none of the operations is handled.
+    CallOutsideHandler,
+    /// One of them also runs under a handler that needs no frames.
+    SharedWithCheaper(Option<ClausePlace>),
+    /// They recurse through a `try` or a clean-up.
+    RecursionUnderTry,
     /// OCaml code can call the program's functions.
     CalledFromOcaml,
     /// The clause needs its continuation as a value.
@@ -96,6 +106,10 @@ impl Decisions {
 
     pub fn refuse_removal(&mut self, clause: &Clause, why: impl Into<Refusal>) {
         self.not_removed.extend(clause.place.map(|place| (place, why.into())));
+    }
+
+    pub fn refuse_conversion(&mut self, clause: &Clause, why: &Refusal) {
+        self.not_converted.extend(clause.place.map(|place| (place, why.clone())));
     }
 
     pub fn refuse_slot(&mut self, clause: &Clause, why: impl Into<Refusal>) {

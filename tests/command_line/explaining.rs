@@ -5,7 +5,11 @@ use serde_json::{Value, json};
 
 /// Line 1 of most programs here. No pass can tell which function a table holds.
 const START: &str = "effect ask : unit ~> int effect tell : int ~> unit effect stop : unit ~> int \
-    let tasks = Hashtbl.create 1 let () = Hashtbl.add tasks 0 (fun () -> #ask ())\n";
+    let tasks = Hashtbl.create 1 let () = Hashtbl.add tasks 0 (fun () -> #ask ()) ";
+
+/// The rest of that line. A task is also called with no handler, so tasks cannot take continuations.
+const OUTSIDE: &str = "let zero () = 0 let others = Hashtbl.create 1 \
+    let () = Hashtbl.add tasks 1 zero; Hashtbl.add others 0 zero; print_int (Hashtbl.find others 0 ())";
 
 fn machine() -> Sandbox {
     let sandbox = Sandbox::bare();
@@ -23,7 +27,7 @@ fn explain_file(name: &str, text: &str, options: &[&str]) -> String {
 
 /// The program's own text starts on line 2.
 fn explain(text: &str) -> String {
-    explain_file("a.rep", &format!("{START}{text}"), &[])
+    explain_file("a.rep", &format!("{START}{OUTSIDE}\n{text}"), &[])
 }
 
 /// Each program's listing has these parts.
@@ -198,7 +202,8 @@ fn slots_are_chosen_for_each_handler_and_each_path() {
         ),
         (
             &format!(
-                ";; handle ({task} + #stop () with ask () -> resume 1) with stop () -> 1 + resume 1"
+                ";; {task} with ask () -> resume 2;; \
+                 handle ({task} + #stop () with ask () -> resume 1) with stop () -> 1 + resume 1"
             ),
             &["`stop` needs frames because it can suspend a handler that has slots\n"],
         ),
@@ -220,19 +225,59 @@ fn slots_are_chosen_for_each_handler_and_each_path() {
         ),
         (
             &format!(
-                ";; handle (handle ({task} + #stop () with stop () -> {twice}) \
+                "let () = Hashtbl.add tasks 2 (fun () -> #stop ());; \
+                 handle (handle ({task} with stop () -> {twice}) \
                  with ask () -> resume (#stop ())) with stop () -> {twice}"
             ),
             &["because its clause performs `stop`, which an inner handler would then take\n"],
         ),
         (
             &format!(
-                ";; handle (handle ({task} with ask () -> let n = #stop () in #tell n; resume n) \
-                 with stop () -> {twice}) with tell _ -> resume ()"
+                "let loud = Hashtbl.create 1 let () = Hashtbl.add loud 0 (fun () -> #tell 1; 1);; \
+                 handle ({task} with ask () -> let n = Hashtbl.find loud 0 () in \
+                 if n > 0 then resume n else {twice}) with tell _ -> resume ()"
             ),
             &["`ask` has no slot because its clause can be suspended, and resumed under other"],
         ),
+        (
+            "type _ Effect.t += Quit : int Effect.t;; try (handle Fun.protect ~finally:print_newline \
+             (fun () -> Hashtbl.find tasks 0 () + Effect.perform Quit) with \
+             ask () -> resume (Effect.perform Quit)) with effect Quit, _ -> 0",
+            &["`ask` has no slot because its clause performs an operation that skips clean-ups\n"],
+        ),
     ]);
+}
+
+#[test]
+fn unknown_functions_take_continuations_or_have_a_reason_not_to() {
+    let handler = ";; handle Hashtbl.find tasks 0 () with ask () -> resume 1 + resume 2";
+    let refused = "  the functions under it take no continuation because";
+    for (before, expected) in [
+        ("", "`ask`: no handler is left, only continuation-passing code\n".to_owned()),
+        (
+            &OUTSIDE.replace("(Hashtbl.find", "(\nHashtbl.find"),
+            format!("{refused} the call at a.rep:2:1 may run one of them outside it\n"),
+        ),
+        (
+            ";;\nhandle Hashtbl.find tasks 0 () with ask () -> resume 1",
+            format!(
+                "{refused} they also run under the handler at a.rep:2:1, which is faster as it is\n"
+            ),
+        ),
+        (
+            "let rec go n = if n = 0 then #ask () else try go (n - 1) with Exit -> 0 \
+             let () = Hashtbl.add tasks 1 (fun () -> go 9)",
+            format!("{refused} they recurse through a `try` or a clean-up\n"),
+        ),
+        (
+            "let bye () = () let ends = [| bye; fun () -> ignore (#ask ()) |] let () = at_exit bye \
+             let () = Hashtbl.add tasks 1 (fun () -> ends.(Random.int 2) (); 1)",
+            format!("{refused} OCaml code may make or call one of them\n"),
+        ),
+    ] {
+        let listing = explain_file("a.rep", &format!("{START}{before}{handler}"), &[]);
+        assert!(listing.contains(&expected), "{before}\n{listing}");
+    }
 }
 
 #[test]
@@ -338,7 +383,7 @@ fn a_build_from_the_cache_is_explained_too() {
 
 #[test]
 fn json_has_the_fields_of_a_diagnostic() {
-    let text = format!("{START}let _ = handle\nHashtbl.find tasks 0 () with ask () -> resume 1");
+    let text = format!("{START}\nlet _ = handle\nHashtbl.find tasks 0 () with ask () -> resume 1");
     let line = explain_file("a.rep", &text, &["--message-format", "json"]);
     let object: Value = serde_json::from_str(&line).unwrap();
     assert_eq!([&object["severity"], &object["code"]], ["note", "handler"]);

@@ -145,7 +145,7 @@ fn resume_says_how_its_clause_is_compiled() {
         (known, "‸resume 1 + resume 2", "no handler is left", "reusable frames"),
         (unknown, "‸resume 1", "a slot", "an OCaml effect"),
         (unknown, "1 + ‸resume 1", "an OCaml effect", "an OCaml effect"),
-        (unknown, "resume 1 + ‸resume 2", "reusable frames", "reusable frames"),
+        (unknown, "resume 1 + ‸resume 2", "no handler is left", "reusable frames"),
     ] {
         let text = format!(
             "effect ask : unit ~> int\nlet tasks = [|ref (fun () -> #ask ())|]\n\

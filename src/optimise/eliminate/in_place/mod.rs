@@ -15,7 +15,7 @@ use super::plan::Plan;
 use super::twins::Twinning;
 use super::{Definitions, Method, defined_functions};
 use crate::core::{Operation, OperationSet, Variable};
-use crate::ir::decisions::Rewrite;
+use crate::ir::decisions::{Obstacle, Rewrite};
 use crate::ir::spine::{self, Binding};
 use crate::ir::{Handler, Operator, Program, Resumptions, Term, roots};
 use crate::optimise::clauses::declare_jump;
@@ -41,6 +41,7 @@ pub struct InPlace<'a> {
 
 /// Converts one region, if any can be. Each node that is looked at is taken from `search`.
 pub fn eliminate_in_place(program: &mut Program, search: &mut usize) -> bool {
+    program.decisions.not_converted.clear();
     let resumptions = Resumptions::of(program);
     // Any other handler does better with a slot or a fiber, which leave its body as it is.
     let needs_frames =
@@ -59,8 +60,23 @@ pub fn eliminate_in_place(program: &mut Program, search: &mut usize) -> bool {
     let context = Context { flow: &flow, sites: &sites, declarations, never_resumed };
     let mut seeds = Vec::new();
     term.walk(&mut |part| seeds.extend(is_seed(part).then_some(part)));
-    let mut regions = seeds.into_iter().filter_map(|seed| region::find(seed, context, search));
-    let region = regions.find(|region| region.handlers.values().all(|it| needs_frames(it)));
+    let region = seeds.into_iter().find_map(|seed| {
+        let refusal = match region::find(seed, context, search) {
+            Ok(region) => {
+                let cheap = region.handlers.values().filter(|it| !needs_frames(it));
+                let places = cheap.map(|it| it.clauses.iter().find_map(|clause| clause.place));
+                match places.min_by_key(|place| place.map(|it| it.head.start)) {
+                    Some(place) => Obstacle::SharedWithCheaper(place).into(),
+                    None => return Some(region),
+                }
+            }
+            Err(refusal) => refusal,
+        };
+        if let Term::Handle(_, handler) = seed {
+            handler.clauses.iter().for_each(|it| program.decisions.refuse_conversion(it, &refusal));
+        }
+        None
+    });
     let converted = region.map(|region| convert(&term, &region, program));
     let changed = converted.is_some();
     spine::put(program, converted.unwrap_or(term));

@@ -2,6 +2,7 @@
 
 use super::sites::{CallSite, Owner, Sites};
 use crate::core::{Declarations, Operation, OperationSet, Variable};
+use crate::ir::decisions::{Obstacle, Refusal};
 use crate::ir::{Clause, Function, Handler, Operator, Term};
 use crate::optimise::eliminate::defined_functions;
 use crate::optimise::eliminate::plan::{MOST_PARAMETERS, MOST_STEPS};
@@ -63,7 +64,7 @@ pub fn find<'t>(
     seed: &'t Term,
     context: Context<'_, 't>,
     search: &mut usize,
-) -> Option<Region<'t>> {
+) -> Result<Region<'t>, Refusal> {
     let mut handled = OperationSet::default();
     loop {
         let mut finder = Finder {
@@ -78,12 +79,13 @@ pub fn find<'t>(
             is_in_layer: false,
             layered_calls: Vec::new(),
             steps: 0,
+            refusal: Obstacle::TooLarge.into(),
         };
         if finder.run(seed).is_some() {
-            return Some(finder.region);
+            return Ok(finder.region);
         }
         if !handled.insert_all(&finder.missing) {
-            return None;
+            return Err(finder.refusal);
         }
     }
 }
@@ -104,9 +106,16 @@ struct Finder<'a, 't> {
     layered_calls: Vec<(Class, Class)>,
     /// How many active steps of the function at hand come before the term being scanned.
     steps: usize,
+    /// Why the search has failed. If nothing says otherwise, `search` has run out.
+    refusal: Refusal,
 }
 
 impl<'t> Finder<'_, 't> {
+    fn give_up(&mut self, obstacle: Obstacle) -> Option<()> {
+        self.refusal = obstacle.into();
+        None
+    }
+
     fn run(&mut self, seed: &'t Term) -> Option<()> {
         self.add_handler(seed)?;
         while let Some(class) = self.pending.pop() {
@@ -114,7 +123,10 @@ impl<'t> Finder<'_, 't> {
         }
         self.region.deepening = self.recursion.deepening_callees(|class| class);
         // Each operation would take as long as the recursion is deep.
-        (!self.recursion.any_recurs(&self.layered_calls)).then_some(())
+        if self.recursion.any_recurs(&self.layered_calls) {
+            return self.give_up(Obstacle::RecursionUnderTry);
+        }
+        Some(())
     }
 
     fn is_active(&self, term: &Term) -> bool {
@@ -133,13 +145,13 @@ impl<'t> Finder<'_, 't> {
             return Some(());
         }
         let own = without_raising(&handler.operations());
-        if own.meets(&self.context.declarations.once) {
-            return None;
+        if let Some(once) = own.intersection(&self.context.declarations.once).iter().next() {
+            return self.give_up(Obstacle::Once(once));
         }
         self.missing = own.without(&self.region.handled);
         let passes = body.can_perform(&self.region.handled.without(&own));
         if !self.missing.is_empty() || !Condition::PassingOperation.allows(!passes) {
-            return None;
+            return self.give_up(Obstacle::under(handler));
         }
         self.region.has_layers |= own != handler.operations();
         self.region.added.insert_all(&term.performs());
@@ -150,12 +162,14 @@ impl<'t> Finder<'_, 't> {
     fn visit_class(&mut self, class: Class) -> Option<()> {
         let Context { flow, sites, .. } = self.context;
         if !Condition::ForeignClass.allows(!flow.is_foreign(class)) {
-            return None;
+            return self.give_up(Obstacle::ForeignFunction);
         }
         for member in sites.members(class) {
             let (function, arity) = (member.function, member.function.parameters.len());
-            if member.parameter + 1 < arity || arity >= MOST_PARAMETERS {
-                return None;
+            if member.parameter + 1 < arity {
+                return self.give_up(Obstacle::PartialApplication);
+            } else if arity >= MOST_PARAMETERS {
+                return self.give_up(Obstacle::TooManyLayers);
             }
             let performs = function.body.performs();
             self.region.added.insert_all(&performs.without(&self.region.handled));
@@ -177,12 +191,22 @@ impl<'t> Finder<'_, 't> {
     /// The code around a call of a class has to supply the continuation.
     fn visit_call(&mut self, site: &CallSite<'t>) -> Option<()> {
         *self.search = self.search.checked_sub(1)?;
-        let Term::Strict(Operator::Call(performs, _), operands) = site.term else { return None };
+        let Term::Strict(Operator::Call(performs, written), operands) = site.term else {
+            return None;
+        };
+        let mut refuse = || {
+            self.refusal =
+                Refusal { obstacle: Obstacle::CallOutsideHandler, calls: vec![*written] };
+            None
+        };
         let is_active = site.argument + 2 == operands.len() && performs.meets(&self.region.handled);
         if !is_active {
             let wrapped = operands[0].as_variable().and_then(|it| self.region.wrapped.get(&it));
             let calls_original = wrapped == Some(&(site.argument + 1));
-            return Condition::CallOutsideHandler.allows(calls_original).then_some(());
+            return Condition::CallOutsideHandler
+                .allows(calls_original)
+                .then_some(())
+                .or_else(refuse);
         }
         match self.context.sites.owner(site, &self.region.handled) {
             Owner::Function(function) => {
@@ -190,7 +214,7 @@ impl<'t> Finder<'_, 't> {
                 Some(())
             }
             Owner::Handler(term) => self.add_handler(term),
-            Owner::Nothing => None,
+            Owner::Nothing => refuse(),
         }
     }
 
@@ -215,13 +239,13 @@ impl<'t> Finder<'_, 't> {
                 }
                 Some(())
             }
-            Term::Strict(..) => None,
+            Term::Strict(..) => self.give_up(Obstacle::ResumedWithException),
             Term::Let(_, value, body) => {
                 self.scan(value, false)?;
                 let step = usize::from(self.is_active(value));
                 self.steps += step;
                 if self.steps > MOST_STEPS {
-                    return None;
+                    return self.give_up(Obstacle::TooManySteps);
                 }
                 self.scan(body, is_tail)?;
                 self.steps -= step;
@@ -244,7 +268,9 @@ impl<'t> Finder<'_, 't> {
                 self.scan(body, false)
             }
             Term::For(for_loop) => self.scan(&for_loop.body, false),
-            Term::OnExit(on_exit) if self.is_active(&on_exit.action) => None,
+            Term::OnExit(on_exit) if self.is_active(&on_exit.action) => {
+                self.give_up(Obstacle::CleanUp)
+            }
             Term::OnExit(on_exit) => {
                 self.region.has_clean_ups = true;
                 self.scan_layer(&on_exit.body)
@@ -253,7 +279,7 @@ impl<'t> Finder<'_, 't> {
                 let caught = handler.operations();
                 let only_catches = without_raising(&caught).is_subset(self.context.never_resumed);
                 if !only_catches || caught.meets(&self.region.handled) {
-                    return None;
+                    return self.give_up(Obstacle::under(handler));
                 }
                 if self.is_active(body) {
                     self.region.added.insert_all(&caught);
