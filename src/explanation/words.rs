@@ -7,7 +7,7 @@ use crate::ir::decisions::{Obstacle, Refusal, Rewrite};
 use crate::ocaml::{Mechanism, Style};
 use crate::source::Span;
 
-const UNREACHED: &str = "nothing, since no operation reaches it";
+const UNREACHED: &str = "nothing";
 
 /// A longer list ends with the number of the others.
 const MOST_LISTED: usize = 6;
@@ -114,15 +114,16 @@ impl Outcome<'_> {
     fn mechanism(&self, subject: &Subject, copy: Option<Span>) -> String {
         let clauses = Vec::from_iter(subject.heads.iter().map(|&it| (self.fates(it, copy), it)));
         let groups = group(clauses.iter().map(|(fates, head)| (mechanism_of_clause(fates), *head)));
-        let parts = groups.iter().map(|(mechanism, heads)| match groups.len() {
+        let stays = clauses.iter().flat_map(|it| &it.0).any(|fate| fate.stays());
+        let told = groups.iter().filter(|(mechanism, _)| stays || mechanism != UNREACHED);
+        let parts = told.map(|(mechanism, heads)| match groups.len() {
             1 => mechanism.clone(),
-            _ if mechanism == UNREACHED => format!("nothing for {}", self.operations_at(heads)),
             _ => format!("{mechanism} for {}", self.operations_at(heads)),
         });
         let parts = Vec::from_iter(parts).join(", ");
-        if parts == UNREACHED {
+        if parts.is_empty() {
             "no handler is left, since no operation reaches it".to_owned()
-        } else if clauses.iter().flat_map(|it| &it.0).any(|fate| fate.stays()) {
+        } else if stays {
             parts
         } else {
             format!("no handler is left, only {parts}")

@@ -53,6 +53,10 @@ fn each_mechanism_has_its_words() {
         assert_eq!(listing, format!("a.rep:2:4: handler of `ask`: {mechanism}\n"));
     }
     check(&[
+        (
+            ";; handle #ask () with ask () -> resume 1 | stop () -> 2",
+            &["`ask` and `stop`: no handler is left, only plain calls for `ask`\n"],
+        ),
         (";; handle Hashtbl.find tasks 0 () with ask () -> resume 1", &["`ask`: a slot\n"]),
         (
             ";; handle Hashtbl.find tasks 0 () with ask () -> 1",
