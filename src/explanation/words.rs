@@ -279,6 +279,7 @@ impl Outcome<'_> {
                 format!("they also run under {other}, which is faster as it is")
             }
             Obstacle::RecursionUnderTry => "they recurse through a `try` or a clean-up".to_owned(),
+            Obstacle::SeldomCaptured => "they call each other recursively, and seem to be captured seldom".to_owned(),
             Obstacle::CalledFromOcaml => "OCaml code can call the program's functions".to_owned(),
             Obstacle::NeedsContinuation => "its clause does not just resume last".to_owned(),
             Obstacle::NeverPerformed => "nothing performs it".to_owned(),

@@ -66,6 +66,8 @@ pub enum Obstacle {
     SharedWithCheaper(Option<ClausePlace>),
     /// They recurse through a `try` or a clean-up.
     RecursionUnderTry,
+    /// They are closures that call each other recursively, and look to be captured seldom.
+    SeldomCaptured,
     /// OCaml code can call the program's functions.
     CalledFromOcaml,
     /// The clause needs its continuation as a value.

@@ -31,7 +31,8 @@ fn mechanisms(source: &str) -> Vec<&'static str> {
 #[test]
 fn mechanisms_that_remain() {
     let mut report = String::new();
-    for folder in ["bench", "bench/styles", "tests/programs/optimiser"] {
+    for folder in ["bench", "bench/styles", "tests/programs/optimiser", "tests/programs/schedulers"]
+    {
         let entries = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).read_dir().unwrap();
         let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
         paths.retain(|path| path.extension().is_some_and(|extension| extension == "rep"));
@@ -80,13 +81,34 @@ let tasks = [(fun () -> #note 1)]
 let total task = let sum = ref 0 in (handle task () with note n -> sum := !sum + n; resume ()); !sum
 let () = print_int (total (List.hd tasks))";
 
+    scheduler_is_removed, "
+effect pause : unit ~> unit
+let ready = Queue.create ()
+let start task = handle task () with pause () -> Queue.add (fun () -> resume ()) ready
+let rec count n = print_int n; #pause (); if n > 0 then count (n - 1)
+let () = List.iter start [(fun () -> count 1); (fun () -> count 2)]";
+
     only_the_path_that_needs_it_captures, "
 effect tick : unit ~> unit
-let tasks = [(fun () -> try #tick () with Exit -> ())]
+let idle () = ()
+let () = at_exit idle
+let tasks = [(fun () -> try #tick () with Exit -> ()); idle]
 let count = ref 0 and later = ref ignore
 let () =
   handle List.hd tasks () with
   | tick () -> incr count; if !count < 100 then resume () else later := fun () -> resume ()";
+}
+
+#[test]
+fn an_interpreter_of_closures_keeps_frames_if_it_is_seldom_captured() {
+    let program = |pause| {
+        format!(
+            "let rec build n = if n = 0 then fun x -> {pause}; x else let f = build (n - 1) in fun x -> f x + 1
+             ;; Threads.run (fun () -> build 9 0)"
+        )
+    };
+    assert_eq!(mechanisms(&program("if x > 5 then Threads.yield ()")), ["frames"]);
+    assert!(mechanisms(&program("Threads.yield ()")).is_empty());
 }
 
 /// Doubling the provocation must not much more than double the output.

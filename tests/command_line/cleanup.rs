@@ -50,11 +50,13 @@ enum Mechanism {
     Slot,
     Fiber,
     Frames,
+    /// Removed, with its unknown body in continuation-passing style.
+    InPlace,
 }
 
 /// A program that gets `mechanism` when it is optimised, and what it prints: a line for each ending.
 fn program(mechanism: Mechanism) -> (String, String) {
-    let is_last = !matches!(mechanism, Mechanism::Fiber | Mechanism::Frames);
+    let is_last = !matches!(mechanism, Mechanism::Fiber | Mechanism::Frames | Mechanism::InPlace);
     let (open, after) = if is_last { ("(", "") } else { ("after (", "after ") };
     let fits = |ending: &&Ending| mechanism != Mechanism::Exception || !ending.clause.contains('«');
     let endings: Vec<_> = ENDINGS.iter().filter(fits).collect();
@@ -65,11 +67,19 @@ fn program(mechanism: Mechanism) -> (String, String) {
         printed += &(ending.printed.replace("AFTER", after) + "\n");
     }
     let unknown = "(Array.make (Array.length Sys.argv) work).(0)";
-    let body = if mechanism == Mechanism::Removed { "work" } else { unknown };
-    let otherwise = if mechanism == Mechanism::Frames { "resume 1 + resume 1" } else { "0" };
+    let body = match mechanism {
+        Mechanism::Removed => "work",
+        // No function of a class is converted if one of them is also called under no handler.
+        Mechanism::Frames => "List.hd [work; idle]",
+        _ => unknown,
+    };
+    let is_many_shot = matches!(mechanism, Mechanism::Frames | Mechanism::InPlace);
+    let otherwise = if is_many_shot { "resume 1 + resume 1" } else { "0" };
     let last = endings.len() - 1;
     let source = format!(
         r#"{PRELUDE}
+let idle way = way
+let _ = List.hd [idle] 0
 let attempt way =
   handle {body} way with step way ->
     (match way with
@@ -126,6 +136,11 @@ fn under_a_slot() {
 #[test]
 fn under_a_fiber() {
     cleans_up_alike(Mechanism::Fiber);
+}
+
+#[test]
+fn under_a_handler_that_is_converted_in_place() {
+    cleans_up_alike(Mechanism::InPlace);
 }
 
 #[test]

@@ -274,6 +274,11 @@ fn unknown_functions_take_continuations_or_have_a_reason_not_to() {
             format!("{refused} they recurse through a `try` or a clean-up\n"),
         ),
         (
+            "let rec build n = if n = 0 then fun () -> if Random.bool () then ignore (#ask ()); 0 \
+             else let f = build (n - 1) in fun () -> f () + 1 let () = Hashtbl.add tasks 1 (fun () -> build 9 () + 1)",
+            format!("{refused} they call each other recursively, and seem to be captured seldom\n"),
+        ),
+        (
             "let bye () = () let ends = [| bye; fun () -> ignore (#ask ()) |] let () = at_exit bye \
              let () = Hashtbl.add tasks 1 (fun () -> ends.(Random.int 2) (); 1)",
             format!("{refused} OCaml code may make or call one of them\n"),

@@ -140,12 +140,14 @@ fn resume_says_how_its_clause_is_compiled() {
     let mut client = Client::start();
     let known = "#ask ()";
     let unknown = "!(List.hd (Array.to_list tasks)) ()";
+    let guarded = "let rec go n = if n = 0 then #ask () else try go (n - 1) with _ -> 0 in go 9";
     for (body, clause, optimised, direct) in [
         (known, "‸resume 1", "no handler is left", "an OCaml effect"),
         (known, "‸resume 1 + resume 2", "no handler is left", "reusable frames"),
         (unknown, "‸resume 1", "a slot", "an OCaml effect"),
         (unknown, "1 + ‸resume 1", "an OCaml effect", "an OCaml effect"),
         (unknown, "resume 1 + ‸resume 2", "no handler is left", "reusable frames"),
+        (guarded, "resume 1 + ‸resume 2", "reusable frames", "reusable frames"),
     ] {
         let text = format!(
             "effect ask : unit ~> int\nlet tasks = [|ref (fun () -> #ask ())|]\n\

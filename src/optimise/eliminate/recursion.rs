@@ -7,6 +7,7 @@ use crate::core::{Declarations, Pattern, Variable};
 use crate::ir::{Case, Term};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::{DiGraphMap, NodeTrait};
+use petgraph::visit::Dfs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A call from one twin to another, or to a parameter that holds one.
@@ -69,10 +70,23 @@ impl<End: NodeTrait> Recursion<End> {
         cycles.flat_map(|(cycle, nodes)| nodes.into_iter().map(move |node| (node, cycle))).collect()
     }
 
-    /// Whether any of these calls, which have been noted, can lead to itself.
-    pub fn any_recurs(&self, calls: &[(End, End)]) -> bool {
+    /// The callers of those of these calls, which have been noted, that can lead to themselves.
+    pub fn recurring(&self, calls: impl Iterator<Item = (End, End)>) -> Vec<End> {
         let cycle_of = self.cycles(|end| end);
-        calls.iter().any(|(caller, callee)| cycle_of[caller] == cycle_of[callee])
+        let recurs = |(caller, callee): &(End, End)| cycle_of[caller] == cycle_of[callee];
+        calls.filter(recurs).map(|(caller, _)| caller).collect()
+    }
+
+    pub fn calls_with_work_left(&self) -> impl Iterator<Item = (End, End)> {
+        self.calls.iter().filter(|call| !call.is_tail).map(|call| call.ends)
+    }
+
+    /// Whether any of `callers` is, or can come to call, one that is wanted.
+    pub fn reaches(&self, callers: Vec<End>, is_wanted: impl FnMut(End) -> bool) -> bool {
+        let graph = DiGraphMap::<_, ()>::from_edges(self.calls.iter().map(|call| call.ends));
+        let mut search = Dfs::empty(&graph);
+        search.stack = callers;
+        std::iter::from_fn(|| search.next(&graph)).any(is_wanted)
     }
 
     /// The callees of the calls that have work left after them, and can recur without end.

@@ -44,7 +44,7 @@ features! {
     Assignment: 0 40 30 30 39,
     StoredResumption: 0 8 6 8 4,
     HiddenCall: 0 25 25 25 25,
-    Scheduler: 0 4 4 4 4,
+    Scheduler: 0 4 3 3 2,
     OperationInLoop: 0 35 26 35 36,
     LibraryCall: 0 60 45 50 56,
     OperationUnderLibrary: 0 30 22 20 29,

@@ -284,8 +284,8 @@ impl Generator {
                 _ if self.topics.clean_up && self.chance(20) => self.captured_clause(&at, &goal),
                 _ if self.raises(25) => self.attempt(&at, &goal),
                 _ if self.chance(self.by_mode([0, 15])) => self.stored_resumptions(&at, &goal),
-                _ if self.mode != Mode::Calculus && self.chance(15) => self.scheduler(&at, &goal),
-                _ if self.extends(25) => self.generic_handler(&at, &goal),
+                _ if self.extends(30) => self.generic_handler(&at, &goal),
+                _ if self.mode != Mode::Calculus && self.chance(25) => self.scheduler(&at, &goal),
                 _ if self.chance(15) => self.handle_with_state(&at, &goal),
                 _ => self.handle(&at, &goal),
             };

@@ -332,7 +332,7 @@ impl Generator {
         let mut body = form(start + "$", [body]);
         // `None` passes the effect outwards, and not to a later case.
         let may_pass = !is_total && at.effects.includes(Effects::only(number));
-        let declines = is_effc && may_pass && self.chance(50);
+        let declines = is_effc && may_pass && self.chance(65);
         if is_effc {
             let parameter = match reply {
                 Some(reply) => format!("({held} : ({reply}, _) Effect.Deep.continuation)"),

@@ -6,7 +6,9 @@ use super::{Feature, Generator};
 use crate::random::tree::{Node, form};
 
 /// Each gives back the function in its hole.
-const IMMUTABLE_HIDING: [&str; 3] = [
+const IMMUTABLE_HIDING: [&str; 4] = [
+    // A function of its class is called outside every handler, which keeps the frames.
+    "(let spare _ = assert false in if Sys.opaque_identity false then List.hd [spare] ();\nList.hd [$; spare])",
     "(match List.rev [$] with task :: _ -> task | [] -> assert false)",
     "(snd (List.nth [(0, $)] 0))",
     "(match Sys.opaque_identity (Some $) with Some task -> task | None -> assert false)",

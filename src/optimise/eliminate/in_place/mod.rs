@@ -18,9 +18,10 @@ use crate::core::{Operation, OperationSet, Variable};
 use crate::ir::decisions::{Obstacle, Rewrite};
 use crate::ir::spine::{self, Binding};
 use crate::ir::{Handler, Operator, Program, Resumptions, Term, roots};
-use crate::optimise::clauses::declare_jump;
+use crate::optimise::clauses::{Operations, declare_jump};
 use crate::optimise::copy::Rebuild;
 use crate::optimise::flow::Flow;
+use crate::optimise::unwinding::Surroundings;
 use clauses::Lifting;
 use layers::Layers;
 use region::{Context, Region, operation_clauses};
@@ -53,11 +54,13 @@ pub fn eliminate_in_place(program: &mut Program, search: &mut usize) -> bool {
     if *search == 0 || !roots(&program.items).into_iter().any(|root| contains(root, is_seed)) {
         return false;
     }
+    let surroundings = &Surroundings::of(program);
     let term = spine::take(program);
     let flow = Flow::of(&term, program);
     let sites = Sites::of(&term, &flow);
     let (declarations, never_resumed) = (&program.declarations, &resumptions.never);
-    let context = Context { flow: &flow, sites: &sites, declarations, never_resumed };
+    let known = Operations { declarations, never_resumed, surroundings };
+    let context = Context { flow: &flow, sites: &sites, known };
     let mut seeds = Vec::new();
     term.walk(&mut |part| seeds.extend(is_seed(part).then_some(part)));
     let region = seeds.into_iter().find_map(|seed| {

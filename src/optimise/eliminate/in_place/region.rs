@@ -1,9 +1,10 @@
 //! Finds the handlers and the classes of functions that have to change together, or that they cannot.
 
 use super::sites::{CallSite, Owner, Sites};
-use crate::core::{Declarations, Operation, OperationSet, Variable};
+use crate::core::{Operation, OperationSet, Variable};
 use crate::ir::decisions::{Obstacle, Refusal};
 use crate::ir::{Clause, Function, Handler, Operator, Term};
+use crate::optimise::clauses::{Endings, Operations};
 use crate::optimise::eliminate::defined_functions;
 use crate::optimise::eliminate::plan::{MOST_PARAMETERS, MOST_STEPS};
 use crate::optimise::eliminate::recursion::Recursion;
@@ -55,8 +56,7 @@ impl Region<'_> {
 pub struct Context<'a, 't> {
     pub flow: &'a Flow,
     pub sites: &'a Sites<'t>,
-    pub declarations: &'a Declarations,
-    pub never_resumed: &'a OperationSet,
+    pub known: Operations<'a>,
 }
 
 /// The region of the handler `seed`. Each node that is looked at is taken from `search`.
@@ -78,6 +78,8 @@ pub fn find<'t>(
             recursion: Recursion::default(),
             is_in_layer: false,
             layered_calls: Vec::new(),
+            is_occasional: false,
+            regular: Vec::new(),
             steps: 0,
             refusal: Obstacle::TooLarge.into(),
         };
@@ -104,6 +106,10 @@ struct Finder<'a, 't> {
     is_in_layer: bool,
     /// The caller and the callee of each call in a layer.
     layered_calls: Vec<(Class, Class)>,
+    /// Whether the term being scanned is under an `if` that has no `else`.
+    is_occasional: bool,
+    /// The other operations in functions, each with the class of its function.
+    regular: Vec<(Class, Operation)>,
     /// How many active steps of the function at hand come before the term being scanned.
     steps: usize,
     /// Why the search has failed. If nothing says otherwise, `search` has run out.
@@ -123,10 +129,30 @@ impl<'t> Finder<'_, 't> {
         }
         self.region.deepening = self.recursion.deepening_callees(|class| class);
         // Each operation would take as long as the recursion is deep.
-        if self.recursion.any_recurs(&self.layered_calls) {
+        if !self.recursion.recurring(self.layered_calls.iter().copied()).is_empty() {
             return self.give_up(Obstacle::RecursionUnderTry);
         }
+        if self.only_interrupts_closures() {
+            return self.give_up(Obstacle::SeldomCaptured);
+        }
         Some(())
+    }
+
+    /// Whether closures call each other recursively, as those of an interpreter do, and look to be
+    /// captured seldom. Frames cost less for each call, and more for each capture.
+    fn only_interrupts_closures(&self) -> bool {
+        let Context { sites, known, .. } = self.context;
+        let calls = self.recursion.calls_with_work_left();
+        let callers = self.recursion.recurring(calls.filter(|it| sites.members(it.1).len() > 1));
+        if callers.is_empty() {
+            return false;
+        }
+        let clauses = self.region.handlers.values().flat_map(|it| operation_clauses(it));
+        let capturing = clauses.filter(|clause| Endings::of_some_paths(clause, known).is_none());
+        let capturing: OperationSet = capturing.map(|clause| clause.operation).collect();
+        let regular = self.regular.iter().filter(|it| capturing.contains(it.1));
+        let captured: FxHashSet<Class> = regular.map(|it| it.0).collect();
+        !self.recursion.reaches(callers, |class| captured.contains(&class))
     }
 
     fn is_active(&self, term: &Term) -> bool {
@@ -145,7 +171,7 @@ impl<'t> Finder<'_, 't> {
             return Some(());
         }
         let own = without_raising(&handler.operations());
-        if let Some(once) = own.intersection(&self.context.declarations.once).iter().next() {
+        if let Some(once) = own.intersection(&self.context.known.declarations.once).iter().next() {
             return self.give_up(Obstacle::Once(once));
         }
         self.missing = own.without(&self.region.handled);
@@ -225,8 +251,10 @@ impl<'t> Finder<'_, 't> {
             Term::Strict(..) | Term::Handle(..) | Term::OnExit(_) if !self.is_active(term) => {
                 Some(())
             }
-            Term::Strict(Operator::Perform(..), _) => {
+            Term::Strict(Operator::Perform(operation, _), _) => {
                 self.region.performs.insert(term);
+                let caller = self.current.filter(|_| !self.is_occasional);
+                self.regular.extend(caller.map(|(class, ..)| (class, *operation)));
                 Some(())
             }
             Term::Strict(Operator::Call(..), operands) => {
@@ -253,14 +281,17 @@ impl<'t> Finder<'_, 't> {
             }
             Term::LetRec(_, body) | Term::LetException(_, body) => self.scan(body, is_tail),
             Term::If(_, then, otherwise) => {
+                let outer = self.is_occasional;
+                self.is_occasional |= otherwise.is_unit();
                 self.scan(then, is_tail)?;
+                self.is_occasional = outer;
                 self.scan(otherwise, is_tail)
             }
             Term::Match(scrutinee, cases) => {
                 if cases.iter().flat_map(|case| &case.guard).any(|guard| self.is_active(guard)) {
                     return None;
                 }
-                self.recursion.note_match(scrutinee, cases, self.context.declarations);
+                self.recursion.note_match(scrutinee, cases, self.context.known.declarations);
                 cases.iter().try_for_each(|case| self.scan(&case.body, is_tail))
             }
             Term::While(condition, body) => {
@@ -277,7 +308,8 @@ impl<'t> Finder<'_, 't> {
             }
             Term::Handle(body, handler) => {
                 let caught = handler.operations();
-                let only_catches = without_raising(&caught).is_subset(self.context.never_resumed);
+                let only_catches =
+                    without_raising(&caught).is_subset(self.context.known.never_resumed);
                 if !only_catches || caught.meets(&self.region.handled) {
                     return self.give_up(Obstacle::under(handler));
                 }
