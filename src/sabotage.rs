@@ -114,6 +114,7 @@ conditions! {
     CellInParameterUnderHandler,
     CellInParameterUnderCleanUp,
     NestedValue,
+    UncheckedLoop,
 
     WalkInPlace,
     WalkWithExit,

@@ -12,10 +12,10 @@ let[@inline] rem a b ~at = if b = 0 then raise (Fail.located at Division_by_zero
 let[@inline] within length index ~at =
   if index < 0 || index >= length then raise (Fail.located at (Invalid_argument "index out of bounds"))
 
-let relocate error ~at =
+let relocated error ~at =
   match error with
-  | Invalid_argument text when at <> "" && text = "index out of bounds" -> Fail.at at error
-  | _ -> raise error
+  | Invalid_argument text when at <> "" && text = "index out of bounds" -> Fail.located at error
+  | _ -> error
 
 let[@inline] get items index ~at =
   within (Array.length items) index ~at;

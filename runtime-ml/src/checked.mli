@@ -23,6 +23,6 @@ val set_float : float array -> int -> float -> at:string -> unit
 val within : int -> int -> at:string -> unit
 (** [within length index] fails unless [index] is in bounds. *)
 
-val relocate : exn -> at:string -> 'a
-(** Raises the exception again, at the position if that is not empty and the
+val relocated : exn -> at:string -> exn
+(** The exception to raise again: at the position if that is not empty and the
     exception is a failed bounds check. *)

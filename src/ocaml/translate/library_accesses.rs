@@ -7,13 +7,14 @@
 //! ```text
 //! let site = ref "" in
 //! try for … do site := "a.rep:3:9"; items.(i) done
-//! with Invalid_argument _ as error -> Checked.relocate error ~at:!site
+//! with Invalid_argument _ as error -> raise (Checked.relocated error ~at:!site)
 //! ```
 
 use super::Translator;
 use super::failures::{Positions, at};
+use super::loop_bounds::unchecked;
 use super::sites::is_access;
-use crate::core::{Constructor, Primitive, TextPrimitive, Variable};
+use crate::core::{Constructor, Primitive, Variable};
 use crate::ir::{Operator, Term};
 use crate::ocaml::Style;
 use crate::ocaml::ast::{Case, Expr, Pattern};
@@ -35,10 +36,17 @@ impl Translator<'_> {
                 let failed = Box::new(Pattern::Construct(name, vec![Pattern::Wildcard]));
                 let position =
                     Expr::Labelled("at", Box::new(Expr::call("!", [Expr::Variable(site)])));
-                let again = Expr::call("Checked.relocate", [Expr::Variable(error), position]);
-                let cases = vec![Case::new(Pattern::Alias(failed, error), again)];
+                let again = Expr::call("Checked.relocated", [Expr::Variable(error), position]);
+                // If the case could return, OCaml would keep the loop's variables in memory for it.
+                let cases =
+                    vec![Case::new(Pattern::Alias(failed, error), Expr::call("raise", [again]))];
                 let empty = Expr::call("ref", [Expr::string("")]);
                 Expr::bind(Pattern::Variable(site), empty, Expr::Try(Box::new(body), cases))
+            }
+            (Term::Strict(Operator::Primitive(used), operands), _)
+                if is_access(used.primitive) && self.is_in_bounds(operands) =>
+            {
+                translate(self)
             }
             (Term::Strict(operator, _), Some(site)) if self.may_fail_elsewhere(operator) => {
                 match translate(self) {
@@ -110,13 +118,7 @@ impl Translator<'_> {
             if let Some(site) = this.site {
                 return at_site(site, position, Expr::call(primitive.name(), atoms));
             }
-            let (module, unchecked) = match primitive {
-                Primitive::ArrayGet => ("Array", "unsafe_get"),
-                Primitive::ArraySet => ("Array", "unsafe_set"),
-                Primitive::StringGet => ("String", "unsafe_get"),
-                Primitive::Text(TextPrimitive::Get) => ("Bytes", "unsafe_get"),
-                _ => ("Bytes", "unsafe_set"),
-            };
+            let (module, unchecked) = unchecked(primitive);
             let length = Expr::call(&format!("{module}.length"), [atoms[0].clone()]);
             let check = Expr::call("Checked.within", [length, atoms[1].clone(), at(position)]);
             let access = Expr::call(&format!("{module}.{unchecked}"), atoms);

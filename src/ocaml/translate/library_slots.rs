@@ -1,10 +1,13 @@
 //! A library's slots, each use of which finds the cell of the current call from OCaml.
 
 use super::Translator;
-use crate::core::{Provenance, Variable};
-use crate::ir::Term;
+use crate::core::{Primitive, Provenance, Variable};
+use crate::ir::{Operator, Term};
 use crate::ocaml::ast::{Expr, Pattern};
 use crate::ocaml::prepare::mechanism::Mechanism;
+
+/// The largest scope of a `ref` that is searched, which keeps the time linear.
+const LARGEST_SCOPE: usize = 2000;
 
 impl Translator<'_> {
     pub(super) fn is_library_slot(&self, variable: Variable) -> bool {
@@ -28,7 +31,15 @@ impl Translator<'_> {
         let slots = match term {
             _ if !self.is_library => return translate(self),
             Term::While(..) | Term::For(_) if self.found_cells.is_empty() => {
-                self.slots_of_loop(term)
+                self.slots_used_by(term)
+            }
+            // Better still before the loop's own variables are made.
+            Term::Let(_, value, _)
+                if self.found_cells.is_empty()
+                    && matches!(&**value, Term::Strict(Operator::Primitive(it), _) if it.primitive == Primitive::Ref)
+                    && term.size_up_to(LARGEST_SCOPE) < LARGEST_SCOPE =>
+            {
+                self.slots_used_by(term)
             }
             // A part of it may be resumed in a later call.
             Term::Handle(..) => Vec::new(),
@@ -44,7 +55,7 @@ impl Translator<'_> {
     }
 
     /// Those that it uses itself, unless a continuation can carry it into another call.
-    fn slots_of_loop(&self, whole: &Term) -> Vec<Variable> {
+    fn slots_used_by(&self, whole: &Term) -> Vec<Variable> {
         let (mut slots, mut pending) = (Vec::new(), vec![whole]);
         while let Some(term) = pending.pop() {
             match term {

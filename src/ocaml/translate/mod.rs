@@ -11,6 +11,7 @@ mod handlers;
 pub mod injectivity;
 mod library_accesses;
 mod library_slots;
+mod loop_bounds;
 mod primitives;
 mod records;
 pub mod runtime;
@@ -77,6 +78,8 @@ struct Translator<'t> {
     site: Option<Variable>,
     /// In a loop of a library, each slot with the variable for its cell; see `library_slots`.
     found_cells: Vec<(Variable, Variable)>,
+    /// What the loop at hand has checked before it started.
+    in_bounds: Vec<loop_bounds::Reach>,
     annotations: Annotations,
     frames: frames::State,
     printers: show::Printers,
@@ -102,6 +105,7 @@ pub fn program(program: ir::Program, usage: &Usage, context: Context) -> Transla
         may_repeat: false,
         is_library: exports.is_some(),
         site: None,
+        in_bounds: Vec::new(),
         found_cells: Vec::new(),
         annotations,
         frames: frames::State::default(),

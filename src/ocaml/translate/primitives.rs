@@ -2,6 +2,7 @@
 
 use super::Translator;
 use super::failures::at;
+use super::loop_bounds::unchecked;
 use super::sites::{is_access, without_backtrace};
 use crate::core::{Constructor, Literal, Primitive, SizedPrimitive, TextPrimitive, Width};
 use crate::ir::{PrimitiveUse, Scalar, Term};
@@ -20,6 +21,7 @@ impl Translator<'_> {
             && matches!(&operands[1], Term::Literal(divisor) if divisor.integer() != Some(0));
         let can_fail = primitive.is_located() && !is_total;
         let position = can_fail.then(|| self.position(used.span)).flatten();
+        let is_in_bounds = is_access(primitive) && self.is_in_bounds(operands);
         let mut operands = self.terms(operands);
         if used.raises
             && self.may_record_backtraces()
@@ -58,6 +60,10 @@ impl Translator<'_> {
             }
         }
         match (position, self.context.target.style) {
+            _ if is_in_bounds => {
+                let (module, function) = unchecked(primitive);
+                Expr::call(&format!("{module}.{function}"), operands)
+            }
             (position, Style::Optimised)
                 if is_access(primitive) && self.may_repeat && !self.is_library =>
             {

@@ -5,7 +5,7 @@ use super::primitives::{has_our_type, scalar_type};
 use crate::core::{self, Literal, Provenance, Variable};
 use crate::ir::calls::performed_by;
 use crate::ir::{self, Function, Operator, Term};
-use crate::ocaml::ast::{Bindings, Case, Expr, ForLoop, LetKind, Pattern};
+use crate::ocaml::ast::{Bindings, Case, Expr, LetKind, Pattern};
 
 impl Translator<'_> {
     pub(super) fn term(&mut self, term: &Term) -> Expr {
@@ -38,13 +38,7 @@ impl Translator<'_> {
             Term::If(condition, then, otherwise) => self.conditional(condition, then, otherwise),
             Term::Match(scrutinee, cases) => Expr::Match(self.boxed(scrutinee), self.cases(cases)),
             Term::While(condition, body) => Expr::While(self.boxed(condition), self.boxed(body)),
-            Term::For(for_loop) => Expr::For(Box::new(ForLoop {
-                counter: for_loop.counter,
-                first: self.term(&for_loop.first),
-                last: self.term(&for_loop.last),
-                upward: for_loop.upward,
-                body: self.term(&for_loop.body),
-            })),
+            Term::For(for_loop) => self.for_loop(for_loop),
             Term::Handle(body, handler) => self.handle(body, handler),
             Term::OnExit(on_exit) => self.on_exit(on_exit),
             Term::LetException(exception, body) => {

@@ -40,6 +40,22 @@ impl Generator {
         Some(form(text, parts).with(Feature::Assignment))
     }
 
+    /// A loop that indexes by its counter, and now and then runs past an end.
+    pub(super) fn loop_over_array(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
+        let [items, index] = ["items", "i"].map(|it| self.name(it));
+        let range = if self.chance(90) {
+            self.one_of(["1 to 2", "2 downto 1"])
+        } else {
+            self.one_of(["0 to 2", "1 to 3", "3 downto 1"])
+        };
+        let text = format!(
+            "(let {items} = Array.make 4 1 in\nfor {index} = {range} do\n\
+             {items}.({index}) <- {items}.({index} - 1) + $; print_int {items}.({index} + 1) done;\n$)"
+        );
+        let step = self.term(&at.share(6).bind(&index, &Type::Int), &Type::Int)?;
+        Some(form(text, [step, self.term(&at.share(2), goal)?]).with(Feature::Assignment))
+    }
+
     pub(super) fn assignment(&mut self, at: &Scope, goal: &Type) -> Option<Node> {
         let is_place = |it: &Variable| matches!(it.scheme.ty, Type::Data(container, _) if container.is_mutable());
         let places: Vec<_> = at.variables.iter().filter(|it| is_place(it)).collect();

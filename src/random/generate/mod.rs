@@ -85,6 +85,7 @@ const RULES: &[(Rule, [usize; 2])] = &[
     (Generator::matching, [0, 5]),
     (Generator::new_cell, [0, 2]),
     (Generator::cell_under_recursion, [0, 1]),
+    (Generator::loop_over_array, [0, 1]),
     (Generator::assignment, [0, 6]),
     (Generator::looping, [0, 3]),
     (Generator::library_call, [0, 5]),
