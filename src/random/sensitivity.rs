@@ -237,7 +237,9 @@ fn expect_wrong_clean_ups(
         _ => Ok(()),
     };
     let judge = Judge::Each(&judge);
-    let found = search(SEEDS, &suitable, judge).expect("a counterexample").shrunk(judge);
+    // Few programs suit, so this takes more seeds than the other searches.
+    let seeds = SEEDS.start..8 * SEEDS.end;
+    let found = search(seeds, &suitable, judge).expect("a counterexample").shrunk(judge);
     println!("{found}");
     assert_eq!(found.fault.kind, FaultKind::Unbalanced);
     found.program
