@@ -179,7 +179,7 @@ impl Bits {
             // SAFETY: the tag says what the second word is. Nothing is dropped.
             unsafe {
                 if self.tag() >= tag::VARIANT {
-                    forget(transmute::<Word, ManuallyDrop<Option<Block>>>(self.second).clone());
+                    forget((*transmute::<Word, ManuallyDrop<Option<Block>>>(self.second)).clone());
                 } else {
                     share_without_block(self);
                 }
