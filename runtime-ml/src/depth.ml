@@ -30,7 +30,7 @@ let weigh callstack =
     deepest := frames;
     if frames > limit () / 64 && (8 * frames) + !gained > limit () then raise Stack_overflow;
     gained := !gained + gain;
-    if frames > 1 lsl 20 then enlarge_minor_heap ())
+    if frames > 1 lsl 15 then enlarge_minor_heap ())
 
 (* Unlike an alarm, a sample sees the stacks of the outer fibers. OCaml has samples since 5.3. *)
 let watch () =
