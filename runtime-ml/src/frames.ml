@@ -27,6 +27,9 @@ let[@inline] guard capture (cases : (unit -> _) -> 'b) : 'b =
 
 let[@inline] suspend (operation : 'a Effect.t) (rest : 'a -> _) = push (Performed operation) rest
 
+let[@inline] perform_before (operation : 'a Effect.t) (rest : _ -> _) : 'a =
+  raise_notrace (Capture (Pushed (Obj.magic rest, Performed operation)))
+
 let[@inline never] bind step rest =
   match step () with
   | value -> rest value

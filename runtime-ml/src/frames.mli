@@ -37,6 +37,9 @@ val guard : capture -> ((unit -> 'a) -> 'b) -> 'b
 val suspend : 'a Effect.t -> ('a -> 'b) -> 'b
 (** Performs the operation, with a first frame. *)
 
+val perform_before : 'a Effect.t -> (_ -> _) -> 'a
+(** The same, in one branch of a [let]'s value. The frame is that [let]'s body. *)
+
 val bind : (unit -> 'a) -> ('a -> 'b) -> 'b
 (** [bind step rest] is [rest (step ())], where [step] may capture. *)
 

@@ -22,6 +22,8 @@ pub struct State {
     uses_binding_operator: bool,
     /// The number of terms written so far.
     size: usize,
+    /// How many of them can capture.
+    pub captures: usize,
     /// The local variables that can become parameters, since each has one type, numbered in the
     /// order in which they are bound.
     monomorphic: FxHashMap<Variable, usize>,
@@ -67,10 +69,11 @@ impl Translator<'_> {
         self.pattern(pattern)
     }
 
+    /// `captures` counts the terms in `value` that can capture.
     pub(super) fn capturing_binding(
         &mut self,
         pattern: &core::Pattern,
-        value: Expr,
+        (value, captures): (Expr, usize),
         body: &Term,
     ) -> Expr {
         let (size, bound, used) =
@@ -91,7 +94,7 @@ impl Translator<'_> {
         };
         if self.may_copy_since(size) {
             let frame = Expr::fun(pattern.clone(), body.clone());
-            return self.catching(value, Case::new(pattern, body), frame);
+            return self.catching((value, captures), Case::new(pattern, body), frame);
         }
 
         let mut free = self.frames.free_since(bound, used);
@@ -106,7 +109,8 @@ impl Translator<'_> {
             false => Expr::fun(Pattern::Variable(result), call.clone()),
         };
         let parameters = free.into_iter().map(Pattern::Variable).chain([pattern]).collect();
-        let step = self.catching(value, Case::new(Pattern::Variable(result), call), frame);
+        let step =
+            self.catching((value, captures), Case::new(Pattern::Variable(result), call), frame);
         Expr::bind(Pattern::Variable(rest), Expr::Fun(parameters, Box::new(body)), step)
     }
 
@@ -118,12 +122,46 @@ impl Translator<'_> {
         may
     }
 
-    fn catching(&mut self, value: Expr, returning: Case, frame: Expr) -> Expr {
+    fn catching(
+        &mut self,
+        (mut value, captures): (Expr, usize),
+        returning: Case,
+        frame: Expr,
+    ) -> Expr {
+        // If only one branch can capture, and does so itself, the others need no `try`.
+        if captures == 1
+            && let Some(Expr::Apply(function, operands)) = last_operation(&mut value)
+        {
+            **function = Expr::global("Frames.perform_before");
+            operands.push(frame);
+            return Expr::bind(returning.pattern, value, returning.body);
+        }
         let capture = self.fresh("capture");
         let push = Expr::call("Frames.push", [Expr::Variable(capture), frame]);
         let mut cases = vec![returning, capture_case(capture, push)];
         cases.extend(self.passing_other_exceptions());
         Expr::Match(Box::new(value), cases)
+    }
+}
+
+/// A call of `Frames.perform` whose value would be that of `expr`.
+fn last_operation(expr: &mut Expr) -> Option<&mut Expr> {
+    if matches!(expr, Expr::Apply(function, _) if function.is_global("Frames.perform")) {
+        return Some(expr);
+    }
+    match expr {
+        Expr::Apply(function, operands) => {
+            let passes_last = function.is_global("&&")
+                || function.is_global("||")
+                || function.is_global("Obj.magic") && operands.len() == 1;
+            last_operation(operands.last_mut().filter(|_| passes_last)?)
+        }
+        Expr::Let(_, last) | Expr::Sequence(_, last) => last_operation(last),
+        Expr::If(_, then, otherwise) => {
+            last_operation(then).or_else(|| last_operation(otherwise.as_mut()?))
+        }
+        Expr::Match(_, cases) => cases.iter_mut().find_map(|case| last_operation(&mut case.body)),
+        _ => None,
     }
 }
 

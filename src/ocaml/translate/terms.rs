@@ -30,7 +30,9 @@ impl Translator<'_> {
             Term::Literal(literal) => Expr::Literal(literal.clone()),
             Term::Function(function) => self.function(function),
             Term::Strict(operator, operands) => {
-                self.performs.insert_all(&performed_by(operator));
+                let performs = performed_by(operator);
+                self.frames.captures += usize::from(self.context.mechanisms.can_capture(&performs));
+                self.performs.insert_all(&performs);
                 self.strict(operator, operands)
             }
             Term::Let(pattern, value, body) => self.binding(pattern, value, body),
@@ -108,10 +110,11 @@ impl Translator<'_> {
     }
 
     fn binding(&mut self, pattern: &core::Pattern, value: &Term, body: &Term) -> Expr {
+        let earlier = self.frames.captures;
         let (bound, performs) = self.tracking(|this| this.term(value));
         self.performs.insert_all(&performs);
         if self.context.mechanisms.can_capture(&performs) {
-            return self.capturing_binding(pattern, bound, body);
+            return self.capturing_binding(pattern, (bound, self.frames.captures - earlier), body);
         }
         let pattern = match value.is_generalisable(self.declared.source) {
             true => self.pattern(pattern),

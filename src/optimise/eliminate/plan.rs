@@ -9,6 +9,7 @@ use super::{Definition, Elimination, Method, defined_functions};
 use crate::core::{OperationSet, Pattern, Variable};
 use crate::ir::decisions::{Obstacle, Refusal};
 use crate::ir::{Function, Handler, Operator, Term};
+use crate::optimise::uses::free_variables;
 use crate::sabotage::Condition;
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,9 +18,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// take quadratic space.
 pub const MOST_PARAMETERS: usize = 14;
 
-/// Each active step in a row nests the continuation of the next in its own, and each holds the
-/// results so far, so `ocamlopt` takes quadratic time. A handler that stays does not have that cost.
-pub const MOST_STEPS: usize = 100;
+/// Each active step in a row nests the continuation of the next in its own, and each holds the results
+/// that are still needed. `ocamlopt` takes quadratic time on many of those, and in the end on the nesting
+/// too. A handler that stays does not have that cost. `rest` follows this many `steps`.
+pub fn are_too_many(steps: usize, rest: &Term) -> bool {
+    const STEPS_BETWEEN_COUNTS: usize = 100;
+    const MOST_HELD: usize = 32;
+    const MOST_STEPS: usize = 2000;
+    steps > MOST_STEPS
+        || steps > 1
+            && steps % STEPS_BETWEEN_COUNTS == 1
+            && free_variables(&mut rest.clone()).len() > MOST_HELD
+}
 
 #[derive(Default)]
 pub struct Plan {
@@ -166,7 +176,7 @@ impl Planner<'_, '_, '_> {
                 let makes_continuation = self.context.method == Method::Continuations
                     && value.can_perform(&self.plan.handled);
                 self.steps += usize::from(makes_continuation);
-                if self.steps > MOST_STEPS {
+                if makes_continuation && are_too_many(self.steps, body) {
                     return self.give_up_on_call(Obstacle::TooManySteps);
                 }
                 self.scan(body, is_tail)?;

@@ -157,19 +157,15 @@ impl Installer<'_> {
                     captures,
                     self.variables,
                 ));
-                filling.push((operation, self.clause_function(clause, it, &frame)));
+                let function = self.clause_function(clause, it, &frame);
+                filling.extend(self.held(operation, function).map(|held| (operation, held)));
                 continue;
             }
             if own.contains(operation) {
-                let given = self.fresh("x");
-                let capture = Operator::Perform(operation, false);
-                let capture = Term::Strict(capture, vec![Term::Variable(given)]);
-                filling.push((operation, Term::function(vec![Pattern::Variable(given)], capture)));
+                filling.push((operation, self.held_to_capture(operation)));
             }
             kept.push(clause);
         }
-        let held = filling.into_iter().filter_map(|(op, it)| Some((op, self.held(op, it)?)));
-        let filling = Vec::from_iter(held);
         let own = filling.iter().map(|(operation, _)| *operation).collect();
         let mut handler = Handler { return_clause: handler.return_clause, clauses: kept };
         handler.return_clause.iter_mut().for_each(|(_, body)| self.rewrite(body, nearest));
@@ -202,8 +198,22 @@ impl Installer<'_> {
     fn held(&mut self, operation: Operation, function: Term) -> Option<Term> {
         match self.slots[&operation].only_clause {
             None => Some(self.at_any_type(operation, function)),
-            Some(name) => self.top_level.lift((operation, name), function, self.variables),
+            Some(name) => {
+                let is_optional = !self.plan.is_all_in_place(operation);
+                self.top_level.lift((operation, name), function, is_optional, self.variables)
+            }
         }
+    }
+
+    /// What the slot is to hold for a clause that needs its continuation throughout.
+    fn held_to_capture(&mut self, operation: Operation) -> Term {
+        if self.slots[&operation].only_clause.is_some() {
+            return cast(Term::Strict(Operator::Construct(Constructor::NONE), Vec::new()));
+        }
+        let given = self.fresh("x");
+        let capture =
+            Term::Strict(Operator::Perform(operation, false), vec![Term::Variable(given)]);
+        self.at_any_type(operation, Term::function(vec![Pattern::Variable(given)], capture))
     }
 
     fn fill(&self, filling: Vec<(Operation, Term)>, rest: Term) -> Term {

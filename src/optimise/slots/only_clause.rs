@@ -1,10 +1,12 @@
-//! An operation with one small clause in the whole program. Its slot holds the clause's variables, and
-//! the clause becomes a function of those at the top level, which can be inlined where it is called.
+//! An operation with one small clause that runs in place, in the whole program. Its slot holds the clause's
+//! variables, and the clause becomes a function of those at the top level, which can be inlined where it is
+//! called. If other clauses capture, the slot holds an option, which is `None` for those.
 
 use crate::core::{Constructor, Declarations, Operation, Pattern, Variable, Variables};
 use crate::ir::spine::{self, Binding};
-use crate::ir::{Clause, Operator, Term, fresh_variable};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::ir::{Case, Clause, Operator, Term, fresh_variable};
+use crate::optimise::uses::free_variables;
+use rustc_hash::FxHashMap;
 
 /// Beside a larger clause, an unknown call costs little.
 const LARGEST: usize = 40;
@@ -75,6 +77,7 @@ impl TopLevel {
         &mut self,
         (operation, name): (Operation, Variable),
         mut clause: Term,
+        is_optional: bool,
         variables: &mut Variables,
     ) -> Option<Term> {
         let (place, mut needed) = (self.first_uses[&operation], free_variables(&mut clause));
@@ -82,12 +85,34 @@ impl TopLevel {
         let Term::Function(function) = &mut clause else { unreachable!("a clause has become one") };
         let given = cast_uses(&mut function.body, &needed, variables);
         let held = fresh_variable(variables, "held");
-        let rest = Box::new(function.body.take());
-        function.body = Term::Let(given, Box::new(cast(Term::Variable(held))), rest);
+        let (subject, body) = (Box::new(cast(Term::Variable(held))), function.body.take());
+        function.body = if is_optional {
+            let x = fresh_variable(variables, "x");
+            let parameter = std::mem::replace(&mut function.parameters[0], Pattern::Variable(x));
+            let body = Term::Let(parameter, Box::new(Term::Variable(x)), Box::new(body));
+            let capture =
+                Term::Strict(Operator::Perform(operation, false), vec![Term::Variable(x)]);
+            let cases = [
+                (Pattern::Construct(Constructor::SOME, vec![given]), body),
+                (Pattern::Wildcard, capture),
+            ];
+            Term::Match(
+                subject,
+                cases.map(|(pattern, body)| Case { pattern, guard: None, body }).into(),
+            )
+        } else {
+            Term::Let(given, subject, Box::new(body))
+        };
         function.parameters.insert(0, Pattern::Variable(held));
         self.lifted.entry(place).or_default().push(Binding::Let(Pattern::Variable(name), clause));
         let needed = Vec::from_iter(needed.into_iter().map(Term::Variable));
-        (!needed.is_empty()).then(|| cast(Term::tuple(needed)))
+        match is_optional {
+            true => Some(cast(Term::Strict(
+                Operator::Construct(Constructor::SOME),
+                vec![Term::tuple(needed)],
+            ))),
+            false => (!needed.is_empty()).then(|| cast(Term::tuple(needed))),
+        }
     }
 
     pub fn with_clauses(mut self, program: Term) -> Term {
@@ -102,24 +127,6 @@ impl TopLevel {
 
 pub fn cast(term: Term) -> Term {
     Term::Strict(Operator::Cast, vec![term])
-}
-
-/// In the order of their first uses. The term is left as it is.
-pub fn free_variables(term: &mut Term) -> Vec<Variable> {
-    let (mut known, mut free) = (FxHashSet::default(), Vec::new());
-    term.walk_mut(&mut |part| {
-        part.for_each_pattern_mut(|pattern| known.extend(pattern.variables()));
-        match part {
-            Term::Variable(used) => free.extend(known.insert(*used).then_some(*used)),
-            Term::LetRec(group, _) => known.extend(group.iter().map(|(name, _)| *name)),
-            Term::For(for_loop) => _ = known.insert(for_loop.counter),
-            Term::Handle(_, handler) => {
-                known.extend(handler.clauses.iter().map(|it| it.resumption))
-            }
-            _ => {}
-        }
-    });
-    free
 }
 
 /// Gives `moved` new names in the term, and a pattern that binds those from a tuple. Each use is cast,

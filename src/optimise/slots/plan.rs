@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 pub struct Plan {
     /// Those that get a slot.
     pub operations: OperationSet,
-    /// Those of them whose only clause is called directly.
+    /// Those of them with only one clause that runs in place, which is called directly.
     pub with_one_clause: OperationSet,
     sites: Vec<Site>,
     /// By resumption: the numbers of a clause's site, and of the clause there.
@@ -236,13 +236,18 @@ impl Plan {
 
     fn find_only_clauses(&self) -> OperationSet {
         let (mut seen, mut others) = (OperationSet::default(), OperationSet::default());
-        for clause in self.clauses() {
+        for clause in self.clauses().filter(|it| it.in_place.is_ok()) {
             let forwards = clause.performs().is_some_and(|it| it.meets(&self.operations));
             if !seen.insert(clause.operation) || !clause.may_be_lifted || forwards {
                 others.insert(clause.operation);
             }
         }
         self.operations.without(&others)
+    }
+
+    /// Whether each clause of the operation runs in place.
+    pub fn is_all_in_place(&self, operation: Operation) -> bool {
+        self.clauses().all(|it| it.operation != operation || it.in_place.is_ok())
     }
 
     pub fn site(&self, handler: &Handler) -> Option<&Site> {

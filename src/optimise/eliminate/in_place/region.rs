@@ -6,7 +6,7 @@ use crate::ir::decisions::{Obstacle, Refusal};
 use crate::ir::{Clause, Function, Handler, Operator, Term};
 use crate::optimise::clauses::{Endings, Operations};
 use crate::optimise::eliminate::defined_functions;
-use crate::optimise::eliminate::plan::{MOST_PARAMETERS, MOST_STEPS};
+use crate::optimise::eliminate::plan::{MOST_PARAMETERS, are_too_many};
 use crate::optimise::eliminate::recursion::Recursion;
 use crate::optimise::flow::{Class, Flow};
 use crate::optimise::unwinding::without_raising;
@@ -272,7 +272,7 @@ impl<'t> Finder<'_, 't> {
                 self.scan(value, false)?;
                 let step = usize::from(self.is_active(value));
                 self.steps += step;
-                if self.steps > MOST_STEPS {
+                if step > 0 && are_too_many(self.steps, body) {
                     return self.give_up(Obstacle::TooManySteps);
                 }
                 self.scan(body, is_tail)?;
