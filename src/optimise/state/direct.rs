@@ -5,7 +5,7 @@
 
 use super::{Conversion, Timing, only_raising};
 use crate::core::{OperationSet, Pattern, Purity, Variable};
-use crate::ir::{Operator, Program, Resumptions, Term, calls, roots, roots_mut};
+use crate::ir::{Handler, Operator, Program, Resumptions, Term, calls, roots, roots_mut};
 use crate::optimise::uses::Uses;
 use crate::sabotage::Condition;
 
@@ -27,8 +27,7 @@ pub fn keep_one_shot_state_in_cells(program: &mut Program) {
         let mut is_settled = true;
         for (handled, performed) in &converted {
             if handled.meets(&many) || !Condition::UnsavedState.allows(!performed.meets(&many)) {
-                refused.insert_all(handled);
-                is_settled = false;
+                is_settled &= !refused.insert_all(handled);
             }
         }
         if is_settled {
@@ -49,7 +48,8 @@ fn applied_handler(term: &Term) -> Option<&Term> {
         }
         _ => return None,
     };
-    matches!(function, Term::Handle(_, handler) if !handler.is_try()).then_some(function)
+    let has_operation = |it: &Handler| !it.clauses.is_empty() && !it.is_try();
+    matches!(function, Term::Handle(_, handler) if has_operation(handler)).then_some(function)
 }
 
 /// Gives, for each handler that it converts, its operations and those of its body.
