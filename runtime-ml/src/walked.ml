@@ -19,22 +19,25 @@ type ('k, 'v) watch = {
 
 type any = Watch : ('k, 'v) watch -> any
 
-(* At most eight, latest first. *)
+(* Latest first. *)
 let watches : any list ref = ref []
-
-let rec watch_among watches (table : ('k, 'v) Hashtbl.t) : ('k, 'v) watch option =
-  match watches with
-  | [] -> None
-  | Watch watch :: _ when Obj.repr watch.table == Obj.repr table -> Some (Obj.magic watch)
-  | _ :: others -> watch_among others table
 
 let release watch =
   if watch.buckets == (layout watch.table).cells then (
     watch.buckets <- (layout (Hashtbl.copy watch.table)).cells;
     watches := List.filter (fun (Watch other) -> Obj.repr other != Obj.repr watch) !watches)
 
+(* To pass over a watch is work too, and pays for its copy as a change does. *)
+let rec watch_among watches (table : ('k, 'v) Hashtbl.t) : ('k, 'v) watch option =
+  match watches with
+  | [] -> None
+  | Watch watch :: _ when Obj.repr watch.table == Obj.repr table -> Some (Obj.magic watch)
+  | Watch watch :: others ->
+    watch.changes <- watch.changes + 1;
+    if watch.changes > Array.length watch.saved then release watch;
+    watch_among others table
+
 let start_watch table =
-  (match List.nth_opt !watches 7 with Some (Watch oldest) -> release oldest | None -> ());
   let buckets = (layout table).cells in
   let saved = Array.make (Array.length buckets) [] in
   let watch = { table; saved; buckets; latest = 0; changes = 0 } in

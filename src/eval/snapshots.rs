@@ -9,8 +9,6 @@ use super::stop::Outcome;
 use super::value::{Block, Value};
 use crate::core::{Constructor, TypeName};
 
-const MOST_WATCHES: usize = 8;
-
 /// A table of so few buckets is copied at once.
 const NARROW: usize = 16;
 
@@ -107,16 +105,14 @@ impl Watches {
             let count = containers::length(table.block);
             return Ok(Snapshot { items: pairs(table.bindings()), count, later: None }.into_value());
         }
-        if self.position(table).is_none() {
-            if self.0.len() == MOST_WATCHES {
-                self.release(0, table.layout);
-            }
+        let position = self.position(table);
+        if position.is_none() {
             let saved = HashTable::empty(buckets.len())?;
             let fields = [Value::Array(buckets), saved, Value::Int(0), Value::Int(0)];
             self.0.push((table.block.clone(), Watch(Block::from_iter(fields))));
         }
-        let watch = self.position(table).map(|position| self.0[position].1.clone());
-        let later = watch.map(|watch| (watch.clone(), watch.increment(Watch::LATEST), 0));
+        let watch = &self.0[position.unwrap_or(self.0.len() - 1)].1;
+        let later = Some((watch.clone(), watch.increment(Watch::LATEST), 0));
         Ok(Snapshot { items: NIL, count: 0, later }.into_value())
     }
 
@@ -163,8 +159,19 @@ impl Watches {
         }
     }
 
-    fn position(&self, table: &HashTable) -> Option<usize> {
-        self.0.iter().position(|(watched, _)| watched.address() == table.block.address())
+    /// To pass over a watch is work too, and pays for its copy as a change does.
+    fn position(&mut self, table: &HashTable) -> Option<usize> {
+        let mut position = 0;
+        while let Some((watched, watch)) = self.0.get(position) {
+            if watched.address() == table.block.address() {
+                return Some(position);
+            }
+            match watch.increment(Watch::CHANGES) > watch.array(Watch::SAVED).len() as i64 {
+                true => self.release(position, table.layout),
+                false => position += 1,
+            }
+        }
+        None
     }
 
     fn release(&mut self, position: usize, layout: &Layout) {
