@@ -1,4 +1,6 @@
-let[@inline] deeper depth = if depth < 12_000_000 then depth + 1 else raise_notrace Stack_overflow
+let most_frames = 12_000_000
+
+let[@inline] deeper depth = if depth < most_frames then depth + 1 else raise_notrace Stack_overflow
 
 let fibers = ref 0
 

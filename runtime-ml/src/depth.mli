@@ -4,8 +4,11 @@
     on the heap nor the data that frames keep alive. All of these functions
     raise [Stack_overflow]. *)
 
+val most_frames : int
+(** The longest continuation whose frames are on the heap. *)
+
 val deeper : int -> int
-(** Adds one to the length of a continuation whose frames are on the heap. *)
+(** Adds one to the length of such a continuation. *)
 
 val watch : unit -> unit
 (** From now on, weighs the stack once in a few million words of allocation. Its

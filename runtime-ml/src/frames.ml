@@ -52,14 +52,18 @@ and leave outside outcome =
   | Guard (cases, later, count, outside) ->
     run ((fun _ -> cases outcome) :: later) (count + 1) outside (Obj.repr ())
 
+(* It fails at the operation, where the program's own [try]s can see it. *)
+let overflow _ = raise_notrace Stack_overflow
+
 (* Only a handler calls [run], so shared frames are always the outermost. *)
 let rec gather frames count outside capture handler =
   match capture with
   | Shared (later, count, outside, inner) -> gather later count outside inner handler
-  | Pushed (frame, inner) -> gather (frame :: frames) (Depth.deeper count) outside inner handler
+  | Pushed (frame, inner) -> gather (frame :: frames) (count + 1) outside inner handler
   | Guarded (cases, inner) ->
-    gather [] (Depth.deeper count) (Guard (cases, frames, count, outside)) inner handler
+    gather [] (count + 1) (Guard (cases, frames, count, outside)) inner handler
   | Performed operation ->
+    let frames = if count > Depth.most_frames then overflow :: frames else frames in
     let resume value = handler (fun () -> Obj.obj (run frames count outside (Obj.repr value))) in
     Request (operation, resume)
 

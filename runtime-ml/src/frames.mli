@@ -45,7 +45,7 @@ val bind : (unit -> 'a) -> ('a -> 'b) -> 'b
 
 val request : capture -> ((unit -> 'a) -> 'r) -> 'r request
 (** Ends a capture at the handler that caught it, which resuming puts back.
-    Raises [Stack_overflow] if there are too many frames. *)
+    If there are too many frames, resuming raises [Stack_overflow] in them. *)
 
 val forward : 'r request -> 'r
 (** Passes a request to the next handler. *)
