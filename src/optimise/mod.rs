@@ -11,6 +11,7 @@ mod dead;
 mod eliminate;
 mod escape;
 mod flow;
+mod lifting;
 mod nest;
 mod passed_cells;
 mod registers;

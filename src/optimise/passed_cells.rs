@@ -3,17 +3,12 @@
 //! State under a search is like that: each branch writes the state before it goes deeper, and nothing
 //! reads what a finished branch has left. No `ref` then remains, and so no write barrier.
 
+use super::registers::{LARGEST_SCOPE, MOST_PARAMETERS};
 use super::unwinding::has_operation;
 use crate::core::{Pattern, Primitive, Variable, Variables};
 use crate::ir::{Function, Operator, Program, Term, fresh_variable, roots_mut};
 use crate::sabotage::Condition;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// Beyond this many, OCaml passes arguments through memory.
-const MOST_PARAMETERS: usize = 8;
-
-/// The largest scope that is searched, which keeps the pass linear.
-const LARGEST_SCOPE: usize = 2000;
 
 pub fn pass_cells_as_arguments(program: &mut Program) {
     for root in roots_mut(&mut program.items) {

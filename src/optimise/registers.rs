@@ -13,10 +13,10 @@ use crate::ir::{Function, Operator, Program, Term, fresh_variable, roots_mut};
 use crate::sabotage::Condition;
 
 /// Beyond this many, OCaml passes arguments through memory.
-const MOST_PARAMETERS: usize = 8;
+pub const MOST_PARAMETERS: usize = 8;
 
 /// The largest scope that is searched, which keeps the pass linear.
-const LARGEST_SCOPE: usize = 2000;
+pub const LARGEST_SCOPE: usize = 2000;
 
 pub fn keep_cells_in_registers(program: &mut Program) {
     for root in roots_mut(&mut program.items) {

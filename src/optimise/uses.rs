@@ -2,7 +2,7 @@
 
 use crate::core::Variable;
 use crate::ir::Term;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Default)]
 pub struct Use {
@@ -35,22 +35,4 @@ impl Uses {
     pub fn get(&self, variable: Variable) -> Use {
         self.0.get(&variable).copied().unwrap_or_default()
     }
-}
-
-/// In the order of their first uses. The term is left as it is.
-pub fn free_variables(term: &mut Term) -> Vec<Variable> {
-    let (mut known, mut free) = (FxHashSet::default(), Vec::new());
-    term.walk_mut(&mut |part| {
-        part.for_each_pattern_mut(|pattern| known.extend(pattern.variables()));
-        match part {
-            Term::Variable(used) => free.extend(known.insert(*used).then_some(*used)),
-            Term::LetRec(group, _) => known.extend(group.iter().map(|(name, _)| *name)),
-            Term::For(for_loop) => _ = known.insert(for_loop.counter),
-            Term::Handle(_, handler) => {
-                known.extend(handler.clauses.iter().map(|it| it.resumption))
-            }
-            _ => {}
-        }
-    });
-    free
 }

@@ -9,7 +9,7 @@ use super::{Definition, Elimination, Method, defined_functions};
 use crate::core::{OperationSet, Pattern, Variable};
 use crate::ir::decisions::{Obstacle, Refusal};
 use crate::ir::{Function, Handler, Operator, Term};
-use crate::optimise::uses::free_variables;
+use crate::optimise::lifting::free_variables;
 use crate::sabotage::Condition;
 use crate::source::Span;
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -3,14 +3,13 @@
 //! Each of the others becomes a clause for a new operation, whose argument is the variables that the
 //! path needs. What is left of the clause performs that operation, and resumes with the reply.
 
-use super::only_clause::{cast, cast_uses};
 use crate::core::{
     Declarations, Kind, Mark, Operation, OperationInfo, OperationSet, Pattern, Template, Variable,
     Variables,
 };
 use crate::ir::{Clause, Operator, Term, fresh_variable};
 use crate::optimise::clauses::Paths;
-use crate::optimise::uses::free_variables;
+use crate::optimise::lifting::{cast, cast_uses, free_variables};
 use crate::source::Name;
 use rustc_hash::FxHashSet;
 

@@ -1,12 +1,13 @@
 //! Rewrites handlers to fill and restore their slots, and operations to call through them.
 
 use super::captured_paths;
-use super::only_clause::{TopLevel, cast};
+use super::only_clause::TopLevel;
 use super::plan::{Exits, InPlace, Nearest, Plan, Site};
 use crate::core::{Constructor, Operation, OperationSet, Pattern, Primitive, Variable, Variables};
 use crate::ir::spine::Binding;
 use crate::ir::{Case, Clause, Handler, Operator, Term, fresh_variable};
 use crate::optimise::clauses::{self, Operations};
+use crate::optimise::lifting::cast;
 use crate::optimise::unwinding::{abandon, rewrite_after_abandonment};
 use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;

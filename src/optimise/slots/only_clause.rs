@@ -5,7 +5,7 @@
 use crate::core::{Constructor, Declarations, Operation, Pattern, Variable, Variables};
 use crate::ir::spine::{self, Binding};
 use crate::ir::{Case, Clause, Operator, Term, fresh_variable};
-use crate::optimise::uses::free_variables;
+use crate::optimise::lifting::{cast, cast_uses, free_variables};
 use rustc_hash::FxHashMap;
 
 /// Beside a larger clause, an unknown call costs little.
@@ -123,28 +123,4 @@ impl TopLevel {
         }
         spine::enclose(all.into_iter(), last)
     }
-}
-
-pub fn cast(term: Term) -> Term {
-    Term::Strict(Operator::Cast, vec![term])
-}
-
-/// Gives `moved` new names in the term, and a pattern that binds those from a tuple. Each use is cast,
-/// since a pattern's variable cannot be polymorphic.
-pub fn cast_uses(term: &mut Term, moved: &[Variable], variables: &mut Variables) -> Pattern {
-    fn replace(term: &mut Term, names: &FxHashMap<Variable, Variable>) {
-        match term.as_variable().and_then(|it| names.get(&it)) {
-            Some(&name) => *term = cast(Term::Variable(name)),
-            None => term.for_each_part_mut(|part| replace(part, names)),
-        }
-    }
-    let namesake = |&old: &Variable| {
-        let name =
-            variables[old].name.rsplit('.').next().filter(|it| it.starts_with(char::is_lowercase));
-        let name = name.unwrap_or("v").to_owned();
-        (old, fresh_variable(variables, &name))
-    };
-    let names: FxHashMap<_, _> = moved.iter().map(namesake).collect();
-    replace(term, &names);
-    Pattern::tuple(moved.iter().map(|it| Pattern::Variable(names[it])).collect())
 }

@@ -12,6 +12,7 @@ use crate::ir::{Clause, Handler, Operator, Program, Term};
 use crate::optimise::copy::{Copier, Rebuild};
 use crate::optimise::eliminate::defined_functions;
 use crate::optimise::eliminate::twins::Twinning;
+use crate::optimise::lifting::cast_uses;
 use crate::optimise::unwinding::abandoned;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -191,9 +192,8 @@ impl Twinning<'_, '_> {
             if lifting.needs_evidence {
                 let evidence = self.copier.fresh("handler");
                 parameters.insert(0, Pattern::Variable(evidence));
-                let own: Vec<_> = free.iter().map(|&it| (it, self.copier.namesake(it))).collect();
-                read_from(&mut body, &own.iter().copied().collect());
-                let parts = Pattern::tuple(own.iter().map(|it| Pattern::Variable(it.1)).collect());
+                let moved = Vec::from_iter(free.iter().copied());
+                let parts = cast_uses(&mut body, &moved, self.copier.variables);
                 body = Binding::Let(parts, cast(Term::Variable(evidence))).around(body);
             }
             let name = Pattern::Variable(lifting.names[&clause.operation]);
@@ -237,13 +237,5 @@ impl Twinning<'_, '_> {
         let parts = Pattern::tuple(self.plan.handled.iter().map(part).collect());
         let call = Term::call(cast(Term::Variable(clause)), arguments, self.added.clone());
         Binding::Let(parts, cast(evidence)).around(call)
-    }
-}
-
-/// Replaces variables by parts of the evidence. Each use is cast, since one may be polymorphic.
-fn read_from(term: &mut Term, parts: &FxHashMap<Variable, Variable>) {
-    match term.as_variable().and_then(|variable| parts.get(&variable)) {
-        Some(&part) => *term = cast(Term::Variable(part)),
-        None => term.for_each_part_mut(|inner| read_from(inner, parts)),
     }
 }

@@ -21,6 +21,7 @@ use crate::ir::{Handler, Operator, Program, Resumptions, Term, roots};
 use crate::optimise::clauses::{Operations, declare_jump};
 use crate::optimise::copy::Rebuild;
 use crate::optimise::flow::Flow;
+use crate::optimise::lifting::cast;
 use crate::optimise::unwinding::Surroundings;
 use clauses::Lifting;
 use layers::Layers;
@@ -99,13 +100,6 @@ fn item_contains(item: &Term, is_wanted: impl Fn(&Term) -> bool) -> bool {
             Term::Let(_, value, _) => contains(value, is_wanted),
             _ => defined_functions(item).any(|(_, it)| contains(&it.body, &is_wanted)),
         }
-}
-
-fn cast(term: Term) -> Term {
-    match term {
-        Term::Strict(Operator::Cast, _) => term,
-        _ => Term::Strict(Operator::Cast, vec![term]),
-    }
 }
 
 fn convert(term: &Term, region: &Region, program: &mut Program) -> Term {
