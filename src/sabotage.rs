@@ -104,6 +104,7 @@ conditions! {
     WoundFrames,
     CaptureUnderInnerHandler,
     StaleSlot,
+    LoopUnderSlot,
     RestoredSlot,
     ReadAfterWrite,
     ReadAfterAction,

@@ -5,9 +5,10 @@ use super::only_clause::TopLevel;
 use super::plan::{Exits, InPlace, Nearest, Plan, Site};
 use crate::core::{Constructor, Operation, OperationSet, Pattern, Primitive, Variable, Variables};
 use crate::ir::spine::Binding;
-use crate::ir::{Case, Clause, Handler, Operator, Term, fresh_variable};
+use crate::ir::{Case, Clause, Function, Handler, Operator, Term, fresh_variable};
 use crate::optimise::clauses::{self, Operations};
 use crate::optimise::lifting::cast;
+use crate::optimise::registers::LARGEST_SCOPE;
 use crate::optimise::unwinding::{abandon, rewrite_after_abandonment};
 use crate::sabotage::Condition;
 use rustc_hash::FxHashMap;
@@ -59,7 +60,9 @@ impl Installer<'_> {
                 return;
             }
             Term::LetRec(group, body) => {
-                group.iter_mut().for_each(|(_, it)| self.rewrite(&mut it.body, &unknown));
+                let is_loop = !nearest.is_empty() && is_only_called_here(group, body);
+                let inside = if is_loop { nearest } else { &unknown };
+                group.iter_mut().for_each(|(_, it)| self.rewrite(&mut it.body, inside));
                 return self.rewrite(body, nearest);
             }
             Term::Strict(Operator::Call(performs, _) | Operator::ResumeRaising(performs), _) => {
@@ -348,4 +351,33 @@ impl Installer<'_> {
             _ => term.for_each_part_mut(|part| self.call_outer_clauses(part, frame, others)),
         }
     }
+}
+
+/// Whether the functions run only under the handlers that are around their definition.
+fn is_only_called_here(group: &[(Variable, Function)], scope: &Term) -> bool {
+    fn holds(term: &Term, group: &[(Variable, Function)], is_here: bool) -> bool {
+        let arity = |name| group.iter().find(|it| it.0 == name).map(|it| it.1.parameters.len());
+        if let Some((callee, arguments, _)) = term.as_call()
+            && let Some(arity) = arity(callee)
+        {
+            return is_here
+                && arguments.len() == arity
+                && arguments.iter().all(|it| holds(it, group, is_here));
+        }
+        let is_here = match term {
+            Term::Variable(name) => return arity(*name).is_none(),
+            Term::LetRec(others, rest) => {
+                let mut bodies = others.iter().map(|(_, it)| &it.body);
+                return bodies.all(|it| holds(it, group, false)) && holds(rest, group, is_here);
+            }
+            Term::Handle(_, handler) => is_here && handler.is_try(),
+            _ => is_here && !matches!(term, Term::Function(_)),
+        };
+        let mut all = true;
+        term.for_each_part(|part| all = all && holds(part, group, is_here));
+        all
+    }
+    let is_small = |it: &Term| it.size_up_to(LARGEST_SCOPE) < LARGEST_SCOPE;
+    let mut terms = group.iter().map(|(_, it)| &it.body).chain([scope]);
+    terms.all(|it| is_small(it) && Condition::LoopUnderSlot.allows(holds(it, group, true)))
 }
