@@ -221,7 +221,9 @@ impl Outcome<'_> {
             false => self.blame("clause", other),
         };
         let why = match repetition {
-            Repetition::Own => format!("{clause} may resume it more than once"),
+            Repetition::Own => {
+                format!("{clause} resumes it twice, or keeps `resume` in a function")
+            }
             Repetition::After(first) => {
                 format!("{clause} first performs {}, which needs them", self.operation(first))
             }
@@ -281,7 +283,7 @@ impl Outcome<'_> {
             Obstacle::RecursionUnderTry => "they recurse through a `try` or a clean-up".to_owned(),
             Obstacle::SeldomCaptured => "they call each other recursively, and seem to be captured seldom".to_owned(),
             Obstacle::CalledFromOcaml => "OCaml code can call the program's functions".to_owned(),
-            Obstacle::NeedsContinuation => "its clause does not just resume last".to_owned(),
+            Obstacle::NeedsContinuation => "its clause needs the rest of the computation as a value".to_owned(),
             Obstacle::NeverPerformed => "nothing performs it".to_owned(),
             Obstacle::TakesFunction => {
                 "that does not pay for an operation that hands a function to a handler which captures".to_owned()

@@ -66,14 +66,14 @@ fn each_mechanism_has_its_words() {
             ";; handle Hashtbl.find tasks 0 () with ask () -> 1 + resume 1",
             &[
                 "`ask`: an OCaml effect\n",
-                "`ask` has no slot because its clause does not just resume last\n",
+                "`ask` has no slot because its clause needs the rest of the computation as a value\n",
             ],
         ),
         (
             ";; handle Hashtbl.find tasks 0 () with ask () -> resume 1 + resume 2",
             &[
                 "`ask`: reusable frames\n",
-                "`ask` needs frames because its clause may resume it more than once\n",
+                "`ask` needs frames because its clause resumes it twice, or keeps `resume` in a function\n",
             ],
         ),
         (
@@ -171,7 +171,9 @@ fn a_dearer_mechanism_has_its_reason() {
             &format!(
                 ";; {task} with ask () -> 1 + resume 1;; {task} with\nask () -> resume 1 + resume 2"
             ),
-            &["`ask` needs frames because the clause at a.rep:3:1 may resume it more than once\n"],
+            &[
+                "`ask` needs frames because the clause at a.rep:3:1 resumes it twice, or keeps `resume` in a function\n",
+            ],
         ),
         (
             &format!(
