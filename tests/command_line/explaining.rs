@@ -87,7 +87,7 @@ fn each_mechanism_has_its_words() {
 #[test]
 fn a_handler_that_stays_names_the_call_to_blame() {
     let performs = "can perform its operations";
-    let steps = "let x = x + #ask () in ".repeat(101);
+    let steps = "#ask (); ".repeat(101);
     check(&[
         (
             "let rec go n = if n = 0 then 0 else\nHashtbl.find tasks 0 () + go (n - 1);; handle\n\
@@ -123,7 +123,7 @@ fn a_handler_that_stays_names_the_call_to_blame() {
             &["because an exception leaves the calls under it fastest\n"],
         ),
         (
-            &format!(";; handle let x = 0 in {steps}x with ask () -> 1 + resume 1"),
+            &format!(";; handle List.length [{steps}] with ask () -> 1 + resume 1"),
             &["it stays because it would take too many continuations in a row\n"],
         ),
         (

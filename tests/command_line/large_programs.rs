@@ -108,9 +108,12 @@ fn choices_whose_results_stay_in_use_make_machine_code_of_linear_size() {
     let sandbox = Sandbox::with_real_toolchain();
     for style in [&[][..], &["--no-opt"]] {
         let [small, medium, large] = [110, 220, 440].map(|count| {
-            let steps = each(count, |n| format!("let x{n} = #pick {n} in\n"));
+            let steps = each(count, |n| format!("let x{n} = #pick (one * {n}) in\n"));
             let sum = each(count, |n| format!("x{n} + "));
-            sandbox.write("large.rep", choosing("", &format!("{steps}{sum}0")));
+            sandbox.write(
+                "large.rep",
+                choosing("let one = Array.length Sys.argv", &format!("{steps}{sum}0")),
+            );
             sandbox.reprise(&[&["build", "large.rep", "-o", "large"], style].concat()).success();
             std::fs::metadata(sandbox.path("large")).unwrap().len()
         });

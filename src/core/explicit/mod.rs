@@ -207,6 +207,8 @@ impl Explicit {
     pub fn stored_types(&self, ty: &Ty) -> Vec<Ty> {
         match ty.head {
             Head::Named(TypeName::ARRAY) => ty.parts.clone(),
+            // Nothing can be put into a snapshot.
+            Head::Named(TypeName::SNAPSHOT) => Vec::new(),
             Head::Named(name) if name.is_opaque() => ty.parts.clone(),
             Head::Named(record) => {
                 self.fields_of(record, true).map(|field| self.field_type(field, ty)).collect()
